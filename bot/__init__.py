@@ -1,0 +1,1 @@
+"""The glassplan application: chat commands, their transports, the store and the queue."""

@@ -1,0 +1,99 @@
+"""From the tags that templates write to a `Message`. Jinja escapes every value, so users' text is never a tag.
+
+Blocks: `<h>`, `<p>`, `<note>`, `<li>`, `<hr>`, `<table>` with `<tr>`, `<td>` and `<td num>` (in the header row), and
+`<button command="…" style="primary">` or `<button form="…">`. Neighbouring `<li>` or `<button>` form one block.
+Inline: `<b>`, `<i>`, `<code>`, `<mention>`, `<channel>`, `<br>`. White space collapses, as in HTML.
+"""
+
+from __future__ import annotations
+
+import re
+from html.parser import HTMLParser
+from typing import Any
+
+from bot.message import Block, Bullets, Button, Buttons, Divider, Line, Message, Span, Table, Text
+
+_STYLES: dict[str, Any] = {"b": "bold", "i": "italic", "code": "code", "mention": "mention", "channel": "channel"}
+_TEXTS: dict[str, Any] = {"h": "heading", "p": "paragraph", "note": "note"}
+_BLANKS = re.compile(r"[ \x00-\x1f\x7f-\x9f]+")  # control characters too: a terminal would obey them
+
+
+def parse(markup: str) -> Message:
+    parser = _Parser()
+    parser.feed(markup)
+    parser.close()
+    parser.paragraph()
+    return Message(tuple(parser.blocks))
+
+
+class _Parser(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.blocks: list[Block] = []
+        self.spans: list[Span] = []
+        self.styles: list[Any] = ["plain"]
+        self.attributes: dict[str, str] = {}
+        self.rows: list[list[str]] = []
+        self.numeric: list[bool] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag in _STYLES:
+            self.styles.append(_STYLES[tag])
+            return
+        if tag == "br":
+            self.spans = [*self.line(), Span("\n")]
+            return
+        self.paragraph()
+        self.attributes = {name: value or "" for name, value in attrs}
+        if tag == "hr":
+            self.blocks.append(Divider())
+        elif tag == "table":
+            self.rows, self.numeric = [], []
+        elif tag == "tr":
+            self.rows.append([])
+        elif tag not in {*_TEXTS, "li", "td", "button"}:
+            raise ValueError(f"unknown tag <{tag}> in a template")
+
+    def handle_endtag(self, tag: str) -> None:
+        last = self.blocks[-1] if self.blocks else None
+        if tag in _STYLES:
+            self.styles.pop()
+        elif tag in _TEXTS:
+            self.paragraph(_TEXTS[tag])
+        elif tag == "li" and (item := self.line()):
+            if isinstance(last, Bullets):
+                self.blocks[-1] = Bullets((*last.items, item))
+            else:
+                self.blocks.append(Bullets((item,)))
+        elif tag == "button":
+            button = Button(self.words(), **self.attributes)
+            if isinstance(last, Buttons):
+                self.blocks[-1] = Buttons((*last.buttons, button))
+            else:
+                self.blocks.append(Buttons((button,)))
+        elif tag == "td":
+            self.rows[-1].append(self.words())
+            if len(self.rows) == 1:
+                self.numeric.append("num" in self.attributes)
+        elif tag == "table":
+            self.blocks.append(Table(tuple(map(tuple, self.rows)), tuple(self.numeric)))
+
+    def handle_data(self, data: str) -> None:
+        text = _BLANKS.sub(" ", data)
+        if not self.spans or self.spans[-1].text.endswith((" ", "\n")):
+            text = text.lstrip(" ")
+        if text:
+            self.spans.append(Span(text, self.styles[-1]))
+
+    def line(self) -> Line:
+        spans, self.spans = self.spans, []
+        if spans:
+            spans[-1] = Span(spans[-1].text.rstrip(" "), spans[-1].style)
+        return tuple(span for span in spans if span.text)
+
+    def words(self) -> str:
+        return "".join(span.text for span in self.line())
+
+    def paragraph(self, kind: Any = "paragraph") -> None:
+        if spans := self.line():
+            self.blocks.append(Text(kind, spans))

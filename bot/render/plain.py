@@ -1,0 +1,37 @@
+"""A message as plain text: for the terminal, for notifications, and for when Slack refuses blocks."""
+
+from bot.message import Block, Bullets, Buttons, Line, Message, Table, Text
+
+_SIGNS = {"mention": "@{}", "channel": "#{}", "code": "`{}`"}
+
+
+def line_text(spans: Line) -> str:
+    return "".join(_SIGNS.get(span.style, "{}").format(span.text) for span in spans)
+
+
+def table_text(table: Table) -> str:
+    widths = [max(map(len, column)) for column in zip(*table.rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if numeric else cell.ljust(width)
+            for cell, width, numeric in zip(row, widths, table.numeric, strict=True)
+        ).rstrip()
+        for row in table.rows
+    )
+
+
+def block_text(block: Block) -> str:
+    """A button becomes the command to type; one that opens a form is left out."""
+    if isinstance(block, Text):
+        return line_text(block.spans)
+    if isinstance(block, Bullets):
+        return "\n".join(f"• {line_text(item)}" for item in block.items)
+    if isinstance(block, Table):
+        return table_text(block)
+    if isinstance(block, Buttons):
+        return "  ".join(f"[{button.label}: {button.command}]" for button in block.buttons if button.command)
+    return "─" * 20
+
+
+def plain_text(message: Message) -> str:
+    return "\n".join(filter(None, map(block_text, message.blocks)))

@@ -1,0 +1,124 @@
+"""The templates, in one language and currency.
+
+`templates/NAME.j2` holds macros, called as `NAME.macro`. Sentences are English and go through gettext; the
+catalogues in `templates/locale/` translate them. The public formatting methods of `Voice` are Jinja filters too.
+"""
+
+from __future__ import annotations
+
+import gettext
+import io
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import cache, lru_cache
+from typing import Any
+
+from babel import Locale, dates, lists, numbers
+from babel.messages import mofile, pofile
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from bot.message import Message
+from bot.render.markup import parse
+from bot.render.plain import plain_text
+from bot.resources import TEMPLATES
+from planning.problems import Problem
+
+LOCALES = {"en": "en", "pt-BR": "pt_BR"}
+_FILTERS = ("number", "money", "tonnes", "percent", "day", "weekday", "date", "moment", "listing")
+
+
+class Voice:
+    """Get one from `voice()`, which keeps compiled templates."""
+
+    def __init__(self, language: str, currency: str) -> None:
+        self.language, self.currency = language, currency
+        self.locale = Locale.parse(LOCALES[language])
+        self._jinja = Environment(
+            loader=FileSystemLoader(TEMPLATES),
+            extensions=["jinja2.ext.i18n"],
+            autoescape=True,
+            undefined=StrictUndefined,
+            auto_reload=False,
+        )
+        self._jinja.policies["ext.i18n.trimmed"] = True
+        self._jinja.install_gettext_translations(_translations(language), newstyle=True)  # type: ignore[attr-defined]
+        self._jinja.filters.update({name: getattr(self, name) for name in _FILTERS}, cause=self._cause)
+        self._jinja.globals.update(say=self._markup, currency=currency, language=language)
+
+    def message(self, macro: str, /, *args: Any, **data: Any) -> Message:
+        return parse(self._markup(macro, *args, **data))
+
+    def text(self, macro: str, /, *args: Any, **data: Any) -> str:
+        """A macro as plain text, for charts, workbooks and the command line."""
+        return plain_text(self.message(macro, *args, **data))
+
+    def number(self, value: float, digits: int = 1, sign: bool = False, fixed: bool = False) -> str:
+        """At most `digits` decimals, or exactly that many if `fixed`."""
+        value = round(float(value), digits) + 0.0  # never "-0"
+        pattern = "#,##0" + ("." + ("0" if fixed else "#") * digits if digits else "")
+        return ("+" if sign and value > 0 else "") + numbers.format_decimal(value, pattern, locale=self.locale)
+
+    def money(self, value: float, sign: bool = False) -> str:
+        if not self.currency:
+            return self.number(value, 2, sign, fixed=True)
+        value = round(float(value), 2) + 0.0
+        return ("+" if sign and value > 0 else "") + numbers.format_currency(value, self.currency, locale=self.locale)
+
+    def tonnes(self, value: float, sign: bool = False) -> str:
+        """To a tenth of a tonne, or finer where that would read as nothing."""
+        return f"{self.number(value, 3 if abs(value) < 0.1 else 1, sign)}\N{NO-BREAK SPACE}t"
+
+    def percent(self, share: float, digits: int = 1, sign: bool = False) -> str:
+        return f"{self.number(share * 100, digits, sign)}%"
+
+    def day(self, value: date) -> str:
+        """12 Jan"""
+        return self._dated(value, "d MMM")
+
+    def weekday(self, value: date) -> str:
+        """Tue 12 Jan"""
+        return self._dated(value, "EEE d MMM")
+
+    def date(self, value: date) -> str:
+        """12 Jan 2027, or 12/01/2027 in Portuguese."""
+        return self._dated(value, "d MMM y" if self.language == "en" else "dd/MM/y")
+
+    def moment(self, value: datetime) -> str:
+        """12 Jan 06:30, in the value's own time zone."""
+        return f"{self.day(value.date())} {value:%H:%M}"
+
+    def listing(self, items: Iterable[Any], style: Any = "standard") -> Markup:
+        """A, B and C; with `style="or"`, A, B or C."""
+        return Markup(lists.format_list([str(escape(item)) for item in items], style, locale=self.locale))
+
+    def _dated(self, value: Any, pattern: str) -> str:
+        return dates.format_date(value, pattern, locale=self.locale).replace(".", "")
+
+    def _markup(self, macro: str, /, *args: Any, **data: Any) -> Markup:
+        file, name = macro.rsplit(".", 1)
+        return Markup(getattr(self._jinja.get_template(f"{file}.j2").module, name)(*args, **data).strip())
+
+    def _cause(self, problem: Problem) -> Markup:
+        """A problem's sentence: the macro named by its code, in any file of `templates/problems/`."""
+        for path in sorted((TEMPLATES / "problems").glob("*.j2")):
+            if hasattr(self._jinja.get_template(f"problems/{path.name}").module, problem.code):
+                return self._markup(f"problems/{path.stem}.{problem.code}", problem)
+        raise LookupError(f"no wording for the problem {problem.code!r}")
+
+
+@lru_cache(maxsize=16)
+def voice(language: str = "en", currency: str = "") -> Voice:
+    return Voice(language, currency)
+
+
+@cache
+def _translations(language: str) -> gettext.NullTranslations:
+    """Compiled on first use, so no built catalogue can go stale."""
+    translations = gettext.NullTranslations()
+    for path in sorted((TEMPLATES / "locale" / LOCALES[language]).glob("*.po")):
+        compiled = io.BytesIO()
+        with path.open("rb") as source:
+            mofile.write_mo(compiled, pofile.read_po(source, locale=LOCALES[language]))
+        translations.add_fallback(gettext.GNUTranslations(io.BytesIO(compiled.getvalue())))
+    return translations

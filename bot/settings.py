@@ -1,0 +1,104 @@
+"""The operator's settings: one TOML file, overridden by the environment, and checked at start."""
+
+from __future__ import annotations
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
+
+from planning.names import suggest
+
+PREFIX = "GLASSPLAN_"
+FILE_VARIABLE = "GLASSPLAN_CONFIG"
+
+
+class SettingsError(ValueError):
+    """One line for each bad setting."""
+
+
+class Config(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    slack_bot_token: SecretStr | None = None
+    slack_app_token: SecretStr | None = None
+    slack_signing_secret: SecretStr | None = None
+    slack_api_url: str = Field("https://slack.com/api/", pattern=r"^https?://[^/]+")
+    host: str = "0.0.0.0"
+    port: int = Field(3000, ge=0, le=65535)
+
+    data_dir: Path = Field(default_factory=lambda: Path.home() / ".local" / "share" / "glassplan")
+    database_url: SecretStr | None = None
+    redis_url: SecretStr | None = None
+
+    language: Literal["en", "pt-BR"] = "en"
+    timezone: str = "UTC"
+    solve_seconds: float = Field(10, gt=0)
+    max_solve_seconds: float = Field(600, gt=0)
+    solver: str = "cbc"
+    workers: int = Field(2, ge=1, le=64)
+    jobs_per_user: int = Field(5, ge=1)
+
+    planners: tuple[str, ...] = ()
+    allow_guests: bool = False
+    allow_external_users: bool = False
+    allow_shared_channels: bool = False
+
+    retention_days: int | None = Field(None, ge=1)
+    metrics_host: str = "127.0.0.1"
+    metrics_port: int | None = Field(None, ge=0, le=65535)
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    @field_validator("planners", mode="before")
+    @classmethod
+    def _split(cls, value: object) -> object:
+        return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("slack_api_url")
+    @classmethod
+    def _end_with_slash(cls, value: str) -> str:
+        return value.rstrip("/") + "/"
+
+
+def variable(field: str) -> str:
+    """The environment variable of a setting."""
+    return field.upper() if field.startswith("slack_") or field == "port" else PREFIX + field.upper()
+
+
+def load_config(environment: Mapping[str, str] = os.environ) -> Config:
+    """Raises `SettingsError`, with every fault and no secret."""
+    variables = {variable(field): field for field in Config.model_fields}
+    path = environment.get(FILE_VARIABLE)
+    values = _read_file(path) if path else {}
+    faults = [_unknown(f"{path}: {key}", key, Config.model_fields) for key in values if key not in Config.model_fields]
+    values = {key: value for key, value in values.items() if key in Config.model_fields}
+    places = {key: f"{path}: {key}" for key in values}
+    for name, value in environment.items():
+        if name in variables and value:
+            values[variables[name]], places[variables[name]] = value, name
+        elif name.startswith(PREFIX) and name not in variables and name != FILE_VARIABLE:
+            faults.append(_unknown(name, name, variables))
+    try:
+        config = Config(**values)
+    except ValidationError as error:
+        faults += [
+            f"{places[str(item['loc'][0])] if item['loc'] else 'settings'}: {item['msg']}" for item in error.errors()
+        ]
+    if faults:
+        raise SettingsError("\n".join(faults))
+    return config
+
+
+def _read_file(path: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise SettingsError(f"{path}: {error}") from None
+
+
+def _unknown(place: str, name: str, known: Mapping[str, object]) -> str:
+    near = suggest(name, known, most=1)
+    return f"{place}: no such setting" + (f"; did you mean {near[0]}?" if near else "")

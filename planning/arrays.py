@@ -1,0 +1,209 @@
+"""A plant by index: m is a machine, i and j are articles, t is a day of the horizon."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from planning.plant import ChangeoverRule, Plant
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+ANY = "*"
+NONE = -1
+LONG_ENOUGH = 1_000_000
+TOLERANCE_T = 1e-6
+"""Tonnes by which a limit may be passed: room for binary floats, and nothing a plant could weigh."""
+
+
+@dataclass(frozen=True, eq=False)
+class Arrays:
+    """Shared by everything that uses the plant: copy an array before changing it."""
+
+    machines: tuple[str, ...]
+    articles: tuple[str, ...]
+    article_index: dict[str, int]
+    mounted: Ints  # [m]
+    days_running: Ints  # [m]
+    can_make: Bools  # [m, i]
+    pull: Floats  # [m, i], 0 without a rate
+    good: Floats  # [m, i]
+    setup_h: Floats  # [m, i, j], 0 where i == j or no row covers it
+    warmup_h: Floats  # [m, i, j]
+    extra_cost: Floats  # [m, i, j]
+    loss: Floats  # [m, i, j], the fraction of the day lost
+    changeover_cost: Floats  # [m, i, j]
+    steps: Ints  # [m, i, j], whole steps of change in pull
+    variation_cost: Floats  # [m, i, j]
+    demand: Floats  # [i, t]
+    stock: Floats  # [i], opening
+    backlog: Floats  # [i], opening
+    holding_cost: Floats  # [i]
+    backlog_cost: Floats  # [i]
+    lost_sale_cost: Floats  # [i]
+    safety_stock: Floats  # [i]
+    min_run: Ints  # [i]
+    mould_sets: Ints  # [i], the number of machines where there is no limit
+    furnace: Floats  # [t]
+    down: Bools  # [m, t]
+    may_change: Bools  # [m, t], false when down, closed by the calendar or outside the changeover weekdays
+    pinned: Bools  # [m, t]
+    pin_allows: Bools  # [m, t, i]
+    published: Ints  # [m, t], the commitment's article, or NONE
+    frozen: Bools  # [m, t], must equal `published`; elsewhere a difference costs `replan_cost`
+    allowed: Bools  # [m, t, i], by rates, pins and frozen days together
+
+
+def build_arrays(plant: Plant) -> Arrays:
+    settings = plant.settings
+    machines = tuple(machine.name for machine in plant.machines)
+    index = {article.name: i for i, article in enumerate(plant.articles)}
+    can_make, pull, good = _rates(plant, machines, index)
+
+    values = [(rule.setup_h, rule.warmup_h, rule.extra_cost) for rule in plant.changeovers]
+    setup_h, warmup_h, extra_cost = np.array([*values, (0.0, 0.0, 0.0)]).T[:, covering_rules(plant)]
+    loss = (setup_h + warmup_h / 2) / 24
+    # The allowance makes 128.2 - 118.2 a whole step.
+    steps = np.floor(np.abs(pull[:, :, None] - pull[:, None, :]) / settings.pull_step_t + 1e-9).astype(np.int64)
+    steps *= can_make[:, :, None] & can_make[:, None, :]
+
+    demand = np.zeros((len(index), settings.days))
+    for order in plant.demand:
+        if 0 <= (t := (order.date - settings.start_date).days) < settings.days:
+            demand[index[order.article], t] += order.demand_t
+
+    furnace, down, may_change, pinned, pin_allows = _calendar(plant, machines, index)
+    published, frozen = _commitment(plant, machines, index)
+    as_published = ~frozen[:, :, None] | (published[:, :, None] == np.arange(len(index)))
+    articles = plant.articles
+    return Arrays(
+        machines=machines,
+        articles=tuple(index),
+        article_index=index,
+        mounted=_ints((index[machine.article] for machine in plant.machines), 0),
+        days_running=_ints((machine.days_running for machine in plant.machines), LONG_ENOUGH),
+        can_make=can_make,
+        pull=pull,
+        good=good,
+        setup_h=setup_h,
+        warmup_h=warmup_h,
+        extra_cost=extra_cost,
+        loss=np.ascontiguousarray(loss),
+        changeover_cost=np.ascontiguousarray(
+            settings.melt_cost * loss * np.maximum(good[:, :, None], good[:, None, :]) + extra_cost
+        ),
+        steps=steps,
+        variation_cost=steps * np.float64(settings.melt_cost * settings.pull_step_loss * settings.furnace_t_per_day),
+        demand=demand,
+        stock=_floats((article.stock_t for article in articles), 0),
+        backlog=_floats((article.backlog_t for article in articles), 0),
+        holding_cost=_floats((article.holding_cost for article in articles), settings.holding_cost),
+        backlog_cost=_floats((article.backlog_cost for article in articles), settings.backlog_cost),
+        lost_sale_cost=_floats((article.lost_sale_cost for article in articles), settings.lost_sale_cost),
+        safety_stock=_floats((article.safety_stock_t for article in articles), 0),
+        min_run=_ints((article.min_run_days for article in articles), settings.min_run_days),
+        mould_sets=_ints((article.mould_sets for article in articles), len(machines)),
+        furnace=furnace,
+        down=down,
+        may_change=may_change,
+        pinned=pinned,
+        pin_allows=pin_allows,
+        published=published,
+        frozen=frozen,
+        allowed=can_make[:, None, :] & pin_allows & as_published,
+    )
+
+
+def specificity(rule: ChangeoverRule, articles: dict[str, int]) -> tuple[int, bool, int]:
+    """A higher value wins: articles beat families, which beat `*`; then a named machine; then fewer `*`."""
+    levels = [2 if name in articles else int(name != ANY) for name in (rule.from_article, rule.to_article)]
+    return sum(levels), rule.machine != ANY, min(levels)
+
+
+def covering_rules(plant: Plant) -> Ints:
+    """[m, i, j]: the row of `plant.changeovers` that applies, or NONE. Of equally specific rows, the longer applies."""
+    index = {article.name: i for i, article in enumerate(plant.articles)}
+    articles: dict[str, list[int]] = {}
+    for i, article in enumerate(plant.articles):
+        articles.setdefault(article.family, []).append(i)
+    articles |= {ANY: list(index.values())} | {name: [i] for name, i in index.items()}
+    machines = {machine.name: [m] for m, machine in enumerate(plant.machines)} | {ANY: [*range(len(plant.machines))]}
+
+    def rank(row: tuple[int, ChangeoverRule]) -> tuple[object, ...]:
+        rule = row[1]
+        return specificity(rule, index), rule.setup_h + rule.warmup_h / 2, rule.extra_cost, rule.setup_h
+
+    covering = np.full((len(plant.machines), len(index), len(index)), NONE, dtype=np.int64)
+    for number, rule in sorted(enumerate(plant.changeovers), key=rank):
+        on = machines.get(rule.machine, [])
+        old, new = articles.get(rule.from_article, []), articles.get(rule.to_article, [])
+        if len(on) == len(old) == len(new) == 1:  # most rows, and ten times as fast
+            covering[on[0], old[0], new[0]] = number
+        else:
+            covering[np.ix_(on, old, new)] = number
+    covering[:, articles[ANY], articles[ANY]] = NONE
+    return covering
+
+
+def _floats(values: Iterable[float | None], default: float) -> Floats:
+    return np.array([default if value is None else value for value in values], dtype=np.float64)
+
+
+def _ints(values: Iterable[int | None], default: int) -> Ints:
+    return _floats(values, default).astype(np.int64)
+
+
+def _rates(plant: Plant, machines: tuple[str, ...], index: dict[str, int]) -> tuple[Bools, Floats, Floats]:
+    shape = len(machines), len(index)
+    can_make, pull, good = np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(shape)
+    for rate in plant.rates:
+        cell = machines.index(rate.machine), index[rate.article]
+        can_make[cell], pull[cell], good[cell] = True, rate.pull_t_per_day, rate.good_t_per_day
+    return can_make, pull, good
+
+
+def _days(plant: Plant, first: date, last: date) -> slice:
+    start = plant.settings.start_date
+    return slice(max((first - start).days, 0), max((last - start).days + 1, 0))
+
+
+def _calendar(
+    plant: Plant, machines: tuple[str, ...], index: dict[str, int]
+) -> tuple[Floats, Bools, Bools, Bools, Bools]:
+    shape = len(machines), plant.settings.days
+    furnace = np.full(shape[1], np.inf)
+    down, pinned = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
+    may_change = np.tile([day.weekday() in plant.settings.changeover_weekdays for day in plant.dates], (shape[0], 1))
+    pin_allows = np.ones((*shape, len(index)), dtype=bool)
+    for rule in plant.calendar:
+        days = _days(plant, rule.first, rule.last)
+        if rule.rule == "furnace":
+            furnace[days] = np.minimum(furnace[days], rule.tonnes or 0.0)
+            continue
+        on = slice(None) if rule.machine == ANY else machines.index(rule.machine)
+        if rule.rule == "pin":
+            pinned[on, days] = True
+            pin_allows[on, days] &= np.arange(len(index)) == index[rule.article]
+        else:
+            may_change[on, days] = False
+            down[on, days] |= rule.rule == "down"
+    furnace[np.isinf(furnace)] = plant.settings.furnace_t_per_day
+    return furnace, down, may_change, pinned, pin_allows
+
+
+def _commitment(plant: Plant, machines: tuple[str, ...], index: dict[str, int]) -> tuple[Ints, Bools]:
+    published = np.full((len(machines), plant.settings.days), NONE, dtype=np.int64)
+    if plant.commitment is None:
+        return published, published != NONE
+    plan = plant.commitment.plan
+    for m, machine in enumerate(machines):
+        published[m] = [index.get(plan.article_on(machine, day) or "", NONE) for day in plant.dates]
+    return published, (published != NONE) & (np.arange(plant.settings.days) < plant.commitment.frozen_days)

@@ -1,0 +1,20 @@
+"""Comparing names as people type them."""
+
+import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def fold(text: str) -> str:
+    """The text without case, accents or stray spaces: for keywords, headers and suggestions."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join("".join(char for char in letters if not unicodedata.combining(char)).split())
+
+
+def suggest(typed: str, names: Iterable[str], most: int = 3) -> tuple[str, ...]:
+    """The known names nearest to `typed`, best first."""
+    known = {fold(name): name for name in names}
+    key = fold(typed)[:100]
+    close = get_close_matches(key, known, n=most, cutoff=0.6)
+    containing = [name for name in known if len(key) > 1 and key in name]
+    return tuple(known[name] for name in dict.fromkeys(close + containing))[:most]
