@@ -12,6 +12,7 @@ from planning.plan import Plan
 
 __all__ = [
     "ANY",
+    "MOST_DAYS",
     "Article",
     "CalendarRule",
     "ChangeoverRule",
@@ -23,6 +24,7 @@ __all__ = [
     "Settings",
 ]
 
+MOST_DAYS = 366
 EVERY_WEEKDAY = (0, 1, 2, 3, 4, 5, 6)
 
 

@@ -33,5 +33,11 @@ def block_text(block: Block) -> str:
     return "─" * 20
 
 
-def plain_text(message: Message) -> str:
-    return "\n".join(filter(None, map(block_text, message.blocks)))
+def plain_text(message: Message, *, spaced: bool = False) -> str:
+    """`spaced` puts an empty line between blocks, except after one that introduces the next."""
+    text = ""
+    for block in message.blocks:
+        if shown := block_text(block):
+            introduces = isinstance(block, Text) and all(span.style == "bold" for span in block.spans)
+            text += shown + ("\n\n" if spaced and not introduces else "\n")
+    return text.rstrip("\n")

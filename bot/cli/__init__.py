@@ -1,0 +1,54 @@
+"""The `glassplan` command. Each subcommand imports what it needs when it runs, so that all of them start fast."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+
+from bot.cli import chat, inspect, operate, solve
+from bot.cli.common import BAD_INPUT, report_problems
+from bot.settings import SettingsError
+from planning.problems import InputError
+
+__all__ = ["main"]
+
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page must not lose the answer over a dash
+    arguments = _parser().parse_args(argv)
+    try:
+        return int(arguments.run(arguments))
+    except InputError as error:
+        report_problems(arguments, error.problems)
+    except (SettingsError, OSError) as error:
+        print(f"glassplan: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return BAD_INPUT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="glassplan",
+        description="Plan production for a glass container plant.",
+        epilog="Exit status: 0 done, 2 bad input, 3 infeasible or a plan that breaks a rule, 4 no plan found in time.",
+    )
+    parser.add_argument("--version", action="version", version=f"glassplan {_version()}")
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for module in (chat, solve, inspect, operate):
+        module.add_commands(commands)
+    return parser
+
+
+def _version() -> str:
+    try:
+        return metadata.version("glassplan")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"

@@ -1,0 +1,105 @@
+"""What the subcommands that read files share: their options, their output and their exit statuses."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bot.render.plain import plain_text
+from bot.render.voice import LOCALES, Voice, voice
+from planning.plant import MOST_DAYS, Plant
+from planning.problems import InputError, Problem
+
+if TYPE_CHECKING:
+    from planning.alerts import Alert
+    from planning.evaluate import Evaluation
+    from planning.files import Conventions
+    from planning.plan import Plan
+    from planning.result import Result
+
+DONE, BAD_INPUT, INFEASIBLE, NO_PLAN = 0, 2, 3, 4
+OUT = Path("glassplan-out")
+
+
+def _positive(kind: type[float], most: int) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not 0 < (value := kind(text)) <= most:
+            raise ArgumentTypeError(f"{text} is not above 0 and at most {most}")
+        return value
+
+    return number
+
+
+days, seconds, count = _positive(int, MOST_DAYS), _positive(float, 10**6), _positive(int, 10**15)
+
+
+def add_input_options(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="CSV files, a folder, a ZIP or a workbook")
+    parser.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, if the files leave it open")
+    parser.add_argument("--dates", choices=("dmy", "mdy"), help="day or month first, if the files leave it open")
+    parser.add_argument("--language", choices=list(LOCALES), default="en")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def conventions(arguments: Namespace) -> Conventions:
+    from planning.files import Conventions
+
+    return Conventions(arguments.decimal, arguments.dates)
+
+
+def load_plant(arguments: Namespace) -> tuple[Plant, Voice]:
+    """Warnings go to standard error."""
+    from planning.files import read_plant
+
+    reading = read_plant(arguments.paths, conventions(arguments))
+    speaker = voice(arguments.language, reading.plant.settings.currency)
+    for note in reading.notes:
+        print(speaker.text("cli.note", note), file=sys.stderr)
+    return reading.plant, speaker
+
+
+def load_plan(arguments: Namespace, path: Path, plant: Plant) -> Plan:
+    from planning.files import read_plan, sources
+
+    found = sources([path])
+    if len(found) != 1:
+        raise InputError(Problem("plan_is_one_file", file=str(path)))
+    return read_plan(found[0], plant, conventions(arguments))
+
+
+def report_problems(arguments: Namespace, problems: Sequence[Problem]) -> None:
+    speaker = voice(getattr(arguments, "language", None) or "en")
+    lines = [speaker.text("common.problem", problem) for problem in problems]
+    print("\n".join(lines), file=sys.stderr)
+    if getattr(arguments, "json", False):
+        errors = [
+            {key: getattr(problem, key) for key in ("code", "file", "row", "column", "value")} | {"message": line}
+            for problem, line in zip(problems, lines, strict=True)
+        ]
+        print_json({"errors": errors})
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, indent=2, default=str))
+
+
+def plan_json(evaluation: Evaluation, alerts: Sequence[Alert]) -> dict[str, Any]:
+    return {
+        "total": evaluation.total,
+        "costs": evaluation.costs,
+        "alerts": [asdict(alert) for alert in alerts],
+        "violations": [asdict(violation) for violation in evaluation.violations],
+        "changeovers": [asdict(changeover) for changeover in evaluation.changeovers],
+        "shortages": [asdict(shortage) for shortage in evaluation.shortages],
+    }
+
+
+def plan_text(evaluation: Evaluation, result: Result | None, alerts: Sequence[Alert], speaker: Voice) -> str:
+    message = speaker.message("plan.headline", speaker.text("plan.title"), result, evaluation, alerts)
+    message += speaker.message("plan.costs", evaluation)
+    return plain_text(message + speaker.message("plan.details", evaluation, alerts, whole=True), spaced=True)

@@ -1,0 +1,49 @@
+"""`glassplan check` and `glassplan evaluate`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from bot.cli import common
+
+
+def add_commands(commands: Any) -> None:
+    evaluate = commands.add_parser("evaluate", help="price a plan and list the rules it breaks")
+    common.add_input_options(evaluate)
+    evaluate.add_argument("--plan", type=Path, required=True, metavar="FILE", help="a CSV file or a workbook")
+    evaluate.add_argument("--days", type=common.days, help="price this many days, instead of the plant's horizon")
+    evaluate.set_defaults(run=_evaluate)
+
+    check = commands.add_parser("check", help="read and validate a plant's files")
+    common.add_input_options(check)
+    check.set_defaults(run=_check)
+
+
+def _check(arguments: Namespace) -> int:
+    from planning.files import canonical
+
+    plant, speaker = common.load_plant(arguments)
+    if arguments.json:
+        common.print_json(canonical(plant))
+    else:
+        print(speaker.text("cli.checked", plant))
+    return common.DONE
+
+
+def _evaluate(arguments: Namespace) -> int:
+    from planning.alerts import find_alerts
+    from planning.evaluate import evaluate
+
+    plant, speaker = common.load_plant(arguments)
+    if arguments.days:
+        plant = plant.with_settings(days=arguments.days)
+    evaluation = evaluate(plant, common.load_plan(arguments, arguments.plan, plant))
+    alerts = find_alerts(evaluation)
+    if arguments.json:
+        status = "feasible" if evaluation.feasible else "infeasible"
+        common.print_json({"status": status} | common.plan_json(evaluation, alerts))
+    else:
+        print(common.plan_text(evaluation, None, alerts, speaker))
+    return common.DONE if evaluation.feasible else common.INFEASIBLE

@@ -1,0 +1,97 @@
+"""`glassplan solve`."""
+
+from __future__ import annotations
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bot.cli import common
+from bot.render.voice import Voice
+
+if TYPE_CHECKING:
+    from planning.plan import Plan
+    from planning.plant import Plant
+    from planning.result import Progress, Result
+
+
+def add_commands(commands: Any) -> None:
+    solve = commands.add_parser("solve", help="make a plan: plan.csv, schedule.png and plan.xlsx")
+    common.add_input_options(solve)
+    solve.add_argument("--out", type=Path, default=common.OUT, metavar="DIR", help="default: %(default)s")
+    solve.add_argument("--seconds", type=common.seconds, default=10.0, help="the time limit (default: 10)")
+    solve.add_argument("--days", type=common.days, help="plan this many days, instead of the plant's horizon")
+    solve.add_argument("--seed", type=int, default=0)
+    solve.add_argument("--iterations", type=common.count, help="stop the search after this many moves, to repeat a run")
+    solve.add_argument("--engine", choices=("auto", "search", "mip", "paper"), default="auto")
+    solve.add_argument("--solver", default="cbc", help="cbc (default), highs, or any other solver that PuLP finds")
+    solve.add_argument("--start", type=Path, metavar="FILE", help="carry on from this plan")
+    solve.add_argument("--trace", type=Path, metavar="FILE", help="write the progress there, a JSON object a line")
+    solve.set_defaults(run=_solve)
+
+
+def _solve(arguments: Namespace) -> int:
+    plant, speaker = common.load_plant(arguments)
+    if arguments.days:
+        plant = plant.with_settings(days=arguments.days)
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    result = _search(arguments, plant, speaker)
+    summary = {
+        key: getattr(result, key) for key in ("status", "total", "costs", "lower_bound", "gap", "seconds", "engine")
+    }
+    if result.plan is not None:
+        status, (facts, text) = common.DONE, _write_plan(arguments.out, plant, result.plan, result, speaker)
+    elif result.status == "infeasible":
+        status, facts, text = common.INFEASIBLE, {"alerts": []}, speaker.text("solve.infeasible")
+    else:
+        status, facts, text = common.NO_PLAN, {"alerts": []}, speaker.text("solve.nothing_in_time", arguments.seconds)
+    if arguments.json:
+        common.print_json(summary | facts)
+    else:
+        print(text)
+    return status
+
+
+def _search(arguments: Namespace, plant: Plant, speaker: Voice) -> Result:
+    from tqdm import tqdm
+
+    from planning import engines
+
+    start = common.load_plan(arguments, arguments.start, plant) if arguments.start else None
+    with ExitStack() as stack:
+        trace = stack.enter_context(arguments.trace.open("w")) if arguments.trace else None
+        look: dict[str, Any] = {"bar_format": "{bar:20} {desc}", "leave": False, "disable": not sys.stderr.isatty()}
+        bar = stack.enter_context(tqdm(total=arguments.seconds, desc=speaker.text("solve.waiting"), **look))
+
+        def show(progress: Progress) -> None:
+            if trace:
+                print(json.dumps(asdict(progress)), file=trace)
+            if not bar.disable:
+                bar.n = min(progress.seconds, arguments.seconds)
+                if progress.total is not None:
+                    bar.desc = speaker.text("queue.best_so_far", progress, arguments.seconds)
+                bar.refresh()
+
+        options = {key: getattr(arguments, key) for key in ("seconds", "engine", "solver", "seed", "iterations")}
+        return engines.solve(plant, start=start, on_progress=show, **options)
+
+
+def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, speaker: Voice) -> tuple[dict[str, Any], str]:
+    """Save the three files, and describe the plan as JSON and as text."""
+    from bot.render.charts import schedule_chart
+    from bot.render.plan_workbook import plan_workbook
+    from planning.alerts import find_alerts
+    from planning.evaluate import evaluate
+    from planning.files import plan_csv
+
+    evaluation = evaluate(plant, plan)
+    alerts, title = find_alerts(evaluation), speaker.text("plan.title")
+    (out / "plan.csv").write_bytes(plan_csv(plan))
+    (out / "schedule.png").write_bytes(schedule_chart(evaluation, alerts, speaker, title))
+    (out / "plan.xlsx").write_bytes(plan_workbook(evaluation, result, alerts, speaker, title))
+    text = common.plan_text(evaluation, result, alerts, speaker) + "\n\n" + speaker.text("cli.written", out)
+    return common.plan_json(evaluation, alerts), text

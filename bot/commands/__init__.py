@@ -1,0 +1,1 @@
+"""What planners can ask. Each module lists its `COMMANDS`, and `router` joins them into one table."""

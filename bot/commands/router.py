@@ -1,0 +1,74 @@
+"""From a request's words and files to a command."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from bot.commands import example, plans, solve, status, upload
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from planning.names import fold, suggest
+
+_STRAIGHT = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u200b": None, "\ufeff": None})
+
+
+def route(turn: Turn) -> None:
+    """Files come first, so `solve` sent with an upload solves the new data. Other words beside files are chatter."""
+    request = turn.request
+    command, word, rest = _read(request.text, scheduled=request.source == "schedule")
+    if request.files:
+        if upload.receive_files(turn) and command and request.source != "overheard":
+            _run(turn, command, rest)
+    elif command:
+        _run(turn, command, rest)
+    elif word:
+        raise _unknown(word)
+    else:
+        _help(turn, "")
+
+
+def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, str]:
+    words = unicodedata.normalize("NFC", text).translate(_STRAIGHT).replace("\xa0", " ").strip()
+    for length in (1, 2):  # "what if" and "por que" are typed as two words
+        parts = words.split(maxsplit=length)
+        command = _BY_WORD.get(fold("".join(parts[:length])).replace("-", "").strip("/*_`.,:!?"))
+        if command and (command.role == "schedule") <= scheduled:
+            return command, parts[0], "".join(parts[length:])
+    return None, "".join(words.split()[:1]), ""
+
+
+def _run(turn: Turn, command: Command, rest: str) -> None:
+    if turn.request.source != "schedule" and (command.role == "planner" or (command.role == "setting" and rest)):
+        turn.require_planner()
+    command.run(turn, rest)
+
+
+def _unknown(word: str) -> CommandError:
+    known = [name for command in COMMANDS if command.help for name in (command.name, *command.aliases)]
+    near: dict[str, str] = {}
+    for name in suggest(word, known):
+        near.setdefault(_BY_WORD[fold(name).replace("-", "")].name, name)
+    return CommandError("general.unknown_command", word=word[:60], near=list(near.values()))
+
+
+def _help(turn: Turn, rest: str) -> None:
+    command, word, _ = _read(rest)
+    if command and command.help:
+        turn.say("general.help_on", command=command)
+    elif word:
+        raise _unknown(word)
+    else:
+        listed = [each for each in COMMANDS if each.help and (turn.is_planner or each.role != "planner")]
+        turn.say("general.help", commands=listed)
+
+
+COMMANDS = (
+    *example.COMMANDS,
+    *upload.COMMANDS,
+    *solve.COMMANDS,
+    *status.COMMANDS,
+    *plans.COMMANDS,
+    Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help"),
+)
+
+_BY_WORD = {fold(word).replace("-", ""): command for command in COMMANDS for word in (command.name, *command.aliases)}

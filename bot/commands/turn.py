@@ -1,0 +1,123 @@
+"""One request's view of the world. A conversation has one turn at a time, and it takes effect whole or not at all."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection
+
+from bot import codec
+from bot.jobs.task import Task
+from bot.message import Attachment, Message
+from bot.render.voice import Voice, voice
+from bot.settings import Config
+from bot.store import mail, queue
+from bot.store.database import Database
+from bot.store.ledger import Ledger
+from bot.store.records import Preferences
+from bot.transport import Address, Request, Transport
+
+
+class CommandError(Exception):
+    """Drops the turn's changes and replies, and answers with this macro instead."""
+
+    def __init__(self, macro: str, /, **data: Any) -> None:
+        super().__init__(macro)
+        self.macro, self.data = macro, data
+
+
+def voice_of(ledger: Ledger, config: Config) -> Voice:
+    chosen = ledger.get(Preferences)
+    return voice(chosen.language or config.language, chosen.currency)
+
+
+def zone_of(ledger: Ledger, config: Config) -> ZoneInfo:
+    return ZoneInfo(ledger.get(Preferences).timezone or config.timezone)
+
+
+class Turn:
+    def __init__(
+        self, database: Database, config: Config, transport: Transport, request: Request, now: datetime, slot: str = ""
+    ) -> None:
+        self.config, self.transport, self.request, self.now = config, transport, request, now
+        self._database, self._slot = database, slot
+        self._posts: list[tuple[mail.Post, bytes | None]] = []
+        self._submitted: list[tuple[queue.Ticket, str]] = []
+        self._cancelled: list[str] = []
+        self.sign("")
+
+    def sign(self, user: str) -> None:
+        """Name the person whose turn this is, before it changes anything."""
+        self.user = user
+        self.ledger = Ledger(self._database, self.request.address.conversation, user, self.now)
+
+    @property
+    def voice(self) -> Voice:
+        return voice_of(self.ledger, self.config)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return zone_of(self.ledger, self.config)
+
+    @property
+    def today(self) -> date:
+        """In the plant's time zone."""
+        return self.now.astimezone(self.zone).date()
+
+    @property
+    def is_planner(self) -> bool:
+        return not self.config.planners or self.request.address.user in self.config.planners
+
+    def require_planner(self) -> None:
+        if not self.is_planner:
+            raise CommandError("general.planners_only")
+
+    def say(self, macro: str, /, **data: Any) -> None:
+        self.post(self.voice.message(macro, **data))
+
+    def post(self, message: Message, files: Iterable[Attachment] = (), *, to: Address | None = None) -> None:
+        """Reply, with any files in the reply's thread."""
+        address, slot = to or self.request.address, secrets.token_hex(8) if to else self._next_slot()
+        for number, part in enumerate(self.transport.split(message)):
+            self._posts.append((mail.Post(address, slot, part, threaded=number > 0), None))
+        for file in files:
+            post = mail.Post(address, slot, threaded=True, file_name=file.name, file_title=file.title)
+            self._posts.append((post, file.data))
+
+    def submit(self, task: Task[Any]) -> None:
+        """Queue a task. Unless the bot asked for it itself, one message shows its progress and then its answer."""
+        address, scheduled = self.request.address, self.request.source == "schedule"
+        follows_a_job = self.request.key.startswith("job:")
+        if not scheduled and not follows_a_job:
+            mine = [job for job in queue.active(self._database) if job.ticket.address.user == address.user]
+            if len(mine) >= self.config.jobs_per_user:
+                raise CommandError("queue.full", count=len(mine))
+        slot = "" if scheduled else self._next_slot()
+        ticket = queue.Ticket(secrets.token_hex(6), task.kind, address, self.user, task.seconds, task.quick, slot)
+        self._submitted.append((ticket, codec.dump(task)))
+
+    def jobs(self) -> list[queue.Job]:
+        """This conversation's queued and running jobs."""
+        here = self.request.address.conversation
+        return [job for job in queue.active(self._database) if job.ticket.address.conversation == here]
+
+    def cancel(self, job: queue.Job) -> None:
+        self._cancelled.append(job.ticket.key)
+
+    def commit(self, connection: Connection) -> None:
+        self.ledger.commit(connection)
+        for post, data in self._posts:
+            mail.enqueue(connection, post.address.conversation, post, data)
+        for ticket, task in self._submitted:
+            queue.add(connection, ticket, task)
+        for key in self._cancelled:
+            queue.cancel(connection, key)
+
+    def _next_slot(self) -> str:
+        """After a job, its progress message goes to whatever comes first: the answer, or a further job."""
+        slot, self._slot = self._slot or secrets.token_hex(8), ""
+        return slot

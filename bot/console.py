@@ -1,0 +1,161 @@
+"""The terminal as a transport: the same commands, store and queue as in Slack."""
+
+from __future__ import annotations
+
+import getpass
+import secrets
+import shlex
+import shutil
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from bot.message import Attachment, Buttons, Message
+from bot.render.plain import block_text, plain_text
+from bot.runtime import Runtime
+from bot.settings import Config
+from bot.store import mail, schema
+from bot.transport import Address, FileRef, Receipt, Request
+from planning import files
+from planning.names import fold
+from planning.problems import InputError
+
+CONVERSATION = "terminal"
+PROMPT = "glassplan> "
+_CLEAR_LINE, _LINE_UP = "\r\x1b[K", "\x1b[A"
+
+try:
+    from readline import get_line_buffer
+except ImportError:  # Windows edits lines itself
+
+    def get_line_buffer() -> str:
+        return ""
+
+
+class Console:
+    """Implements `Transport`, for one user in one conversation."""
+
+    def __init__(self, config: Config, out: Path) -> None:
+        self._out = out
+        self._user = "planner"
+        with suppress(OSError, KeyError):
+            self._user = getpass.getuser()
+        self._attached: dict[str, files.Source] = {}
+        self._printing = threading.Lock()
+        self._prompting = self._progress_is_last = False
+        # Its own store: sharing the server's would let a terminal take posts meant for Slack.
+        own = {"data_dir": config.data_dir / CONVERSATION, "database_url": None, "redis_url": None, "planners": ()}
+        workers = 2 if sys.stdin.isatty() else 1
+        self.runtime = Runtime(config.model_copy(update=own | {"workers": workers}), self)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self.runtime.start()
+        try:
+            yield
+        finally:
+            self.runtime.stop()
+
+    def converse(self) -> None:
+        """Read commands until the input ends. At a terminal the prompt comes back while a solve runs."""
+        at_terminal = sys.stdin.isatty()
+        if at_terminal:
+            self.tell("cli.welcome")
+        for line in self._typed() if at_terminal else sys.stdin:
+            if fold(line) in ("quit", "exit", "sair"):
+                break
+            if line.strip():
+                self.ask(line.strip().lstrip("\ufeff"), wait=not at_terminal, echo=not at_terminal)
+
+    def ask(self, line: str, *, wait: bool = True, echo: bool = True) -> None:
+        if echo:
+            self._print(PROMPT + line)
+        word, _, rest = line.partition(" ")
+        attached = self._attach(rest) if fold(word) in ("upload", "enviar") else None
+        if attached != ():
+            text = "" if attached else line.removeprefix("/plan ").removeprefix("@glassplan ")
+            address = Address(CONVERSATION, user=self._user)
+            self.runtime.accept(Request(f"{CONVERSATION}:{secrets.token_hex(8)}", address, text, attached or ()))
+        while not (self.runtime.idle() if wait else self._answered()):
+            time.sleep(0.02)
+        self._attached.clear()
+
+    def tell(self, macro: str, **data: object) -> None:
+        self._print(self.runtime.voice(CONVERSATION).text(macro, **data) + "\n")
+
+    def admit(self, request: Request) -> str:
+        return self._user
+
+    def may_share(self, user: str, conversation: str) -> bool:
+        return False
+
+    def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
+        source = self._attached[file.id]
+        return source.name, source.data
+
+    def split(self, message: Message) -> list[Message]:
+        return [message]
+
+    def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
+        if not _is_progress(message):
+            self._print(plain_text(message, spaced=True) + "\n")
+        elif sys.stdout.isatty():
+            self._print(block_text(message.blocks[0])[: shutil.get_terminal_size().columns - 1], progress=True)
+        return Receipt(CONVERSATION, "printed")
+
+    def upload(self, address: Address, file: Attachment) -> None:
+        path = self._out.resolve() / Path(file.name).name
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(file.data)
+        except OSError as error:
+            self.tell("cli.not_saved", path=path, reason=error.strerror)
+        else:
+            self.tell("cli.saved", path=path)
+
+    def _answered(self) -> bool:
+        return not any(mail.waiting(self.runtime.database, table) for table in (schema.inbox, schema.outbox))
+
+    def _typed(self) -> Iterator[str]:
+        while True:
+            self._prompting = True
+            try:
+                line = input(PROMPT)
+            except EOFError:
+                return
+            finally:
+                self._prompting = self._progress_is_last = False
+            yield line
+
+    def _attach(self, words: str) -> tuple[FileRef, ...]:
+        """Nothing, after saying why, if the paths cannot be read."""
+        paths = [words.strip()]
+        if not words.strip() or not Path(words.strip()[:4000]).expanduser().exists():
+            with suppress(ValueError):  # an open quote
+                paths = [part.strip('"') for part in shlex.split(words, posix=sys.platform != "win32")]
+        try:
+            found = files.sources([Path(path).expanduser() for path in paths]) if paths else []
+        except InputError as error:
+            self.tell("general.problems", problems=error.problems)
+            return ()
+        if not found:
+            self.tell("cli.upload_usage")
+        self._attached = {secrets.token_hex(8): source for source in found}
+        return tuple(FileRef(source.name, key, size=len(source.data)) for key, source in self._attached.items())
+
+    def _print(self, text: str, *, progress: bool = False) -> None:
+        """Above the prompt, and over the last line if that was progress."""
+        with self._printing:
+            before = (_CLEAR_LINE if self._prompting else "") + (_LINE_UP + _CLEAR_LINE) * self._progress_is_last
+            typed = get_line_buffer() if self._prompting else ""
+            after = PROMPT + ("" if typed.endswith("\n") else typed) if self._prompting else ""
+            print(before + text.replace("\xa0", " ") + "\n" + after, end="", flush=True)
+            self._progress_is_last = progress
+
+
+def _is_progress(message: Message) -> bool:
+    last = message.blocks[-1]
+    return isinstance(last, Buttons) and last.buttons[0].command.startswith("cancel ")

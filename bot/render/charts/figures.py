@@ -1,0 +1,106 @@
+"""The three charts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from bot.render.charts.runs import fills, runs_panel
+from bot.render.charts.sheet import BLUE, GREY, INK, WARNING, Sheet, drawing
+from bot.render.voice import Voice
+from planning.alerts import Alert
+from planning.arrays import Floats
+from planning.evaluate import Evaluation
+
+
+def schedule_chart(
+    evaluation: Evaluation, alerts: Sequence[Alert], voice: Voice, title: str, today: date | None = None
+) -> bytes:
+    """The schedule over furnace pull, with its flagged days, and stock."""
+    plan, plant = evaluation.plan, evaluation.plant
+    shaken = [alert for alert in alerts if alert.kind == "pull_variation" and plan.start <= alert.date <= plan.last]
+    with drawing():
+        sheet = Sheet(plan.start, plan.last, voice, voice.text("chart.heading", title, evaluation), today)
+        flagged = {(alert.machine, alert.date) for alert in shaken if alert.machine}
+        runs_panel(sheet, evaluation, fills(sheet, [plant]), flagged=flagged)
+
+        pull = evaluation.pull.sum(axis=0)
+        axes = _pull_panel(sheet, evaluation, pull)
+        if days := sorted({sheet.x(alert.date) for alert in shaken}):
+            marks = axes.scatter(np.add(days, 0.5), pull[days], 60, WARNING, marker="D", zorder=6)
+            sheet.legend[sheet.word("flagged")] = marks
+
+        axes = sheet.panel(sheet.word("stock"), 1.2, dated=True)
+        stock = np.append(plant.arrays.stock.sum(), evaluation.total_stock)
+        axes.fill_between(range(len(stock)), stock, color=BLUE, alpha=0.25, lw=0)
+        axes.plot(stock, color=BLUE, lw=2.5)
+        storage = plant.settings.storage_t
+        top = min(max(storage, stock.max()), 4 * stock.max() or storage) or 1  # a vast warehouse would flatten the line
+        axes.set_ylim(0, top * 1.25)
+        _limit(sheet, axes, np.full(sheet.days, storage), sheet.word("storage", tonnes=storage))
+        return sheet.png()
+
+
+def comparison_chart(before: Evaluation, after: Evaluation, voice: Voice, titles: tuple[str, str]) -> bytes:
+    """Two schedules on one axis of days, with the differences framed. Plans far apart in time get their own axes."""
+    first, last = min(before.plan.start, after.plan.start), max(before.plan.last, after.plan.last)
+    with drawing():
+        apart = (last - first).days >= before.plan.days + after.plan.days
+        longer = max(before.plan, after.plan, key=lambda plan: plan.days)
+        sheet = Sheet(
+            *((longer.start, longer.last) if apart else (first, last)),
+            voice,
+            voice.text("chart.difference", before, after),
+        )
+        colours = fills(sheet, [before.plant, after.plant])
+        for title, shown, other in zip(titles, (before, after), (after, before), strict=True):
+            if apart:
+                sheet.first = shown.plan.start
+            runs_panel(sheet, shown, colours, voice.text("chart.heading", title, shown), against=other.plan)
+        return sheet.png()
+
+
+def stock_chart(evaluation: Evaluation, article: str, voice: Voice, title: str) -> bytes:
+    """One article's stock and backlog, its demand, and its runs among the others."""
+    plan, data = evaluation.plan, evaluation.plant.arrays
+    i = data.article_index[article]
+    with drawing():
+        sheet = Sheet(plan.start, plan.last, voice, title)
+        axes = sheet.panel(sheet.word("net_stock"), 2.2)
+        net = np.append(data.stock[i] - data.backlog[i], evaluation.net_stock[i])
+        x = np.arange(len(net))
+        axes.plot(net, color=INK, lw=2, zorder=3)
+        axes.axhline(0, color=GREY, lw=1)
+        held = axes.fill_between(x, net, where=net >= 0, interpolate=True, color=BLUE, alpha=0.3, lw=0)
+        sheet.legend[sheet.word("in_stock")] = held
+        if (net < 0).any():
+            owed = axes.fill_between(x, net, where=net <= 0, interpolate=True, fc="none", ec=WARNING, hatch="////")
+            sheet.legend[sheet.word("backlog")] = owed
+        if target := data.safety_stock[i]:
+            sheet.legend[sheet.word("safety_stock")] = axes.axhline(target, color=INK, ls="--")
+
+        axes = sheet.panel(sheet.word("demand"), 1.1)
+        axes.bar(x[:-1] + 0.5, data.demand[i], 0.7, color=GREY)
+        axes.set_ylim(0, data.demand[i].max() * 1.05 or 1)
+        runs_panel(sheet, evaluation, dict.fromkeys(data.articles, "#77aadd"), sheet.word("runs"), only=article)
+        return sheet.png()
+
+
+def _pull_panel(sheet: Sheet, evaluation: Evaluation, pull: Floats) -> Axes:
+    capacity = evaluation.plant.arrays.furnace
+    axes = sheet.panel(sheet.word("pull"), 1.4)
+    axes.stairs(pull, color=BLUE, lw=2.5, baseline=None, zorder=3)
+    low, high = min(pull.min(), capacity.min()), max(pull.max(), capacity.max())
+    margin = max(high - low, high / 20) or 1
+    axes.set_ylim(low - 0.15 * margin, high + 0.3 * margin)
+    _limit(sheet, axes, capacity, sheet.word("capacity", tonnes=capacity[-1]))
+    return axes
+
+
+def _limit(sheet: Sheet, axes: Axes, daily: Floats, label: str) -> None:
+    axes.stairs(daily, color=INK, lw=1.5, ls="--", baseline=None, zorder=2)
+    height = min(daily[-1], axes.get_ylim()[1])
+    axes.annotate(label, (sheet.days, height), (-3, 3), textcoords="offset points", ha="right", va="bottom", size=11)

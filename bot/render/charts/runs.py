@@ -1,0 +1,126 @@
+"""The schedule panel: machines by days, with labelled runs."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
+
+from bot.render.charts.sheet import BLUE, CHARACTER_EM, INK, TEXT_PT, WARNING, Sheet, shorten
+from planning.evaluate import Evaluation
+from planning.plan import Plan, Run
+from planning.plant import Plant
+
+# Paul Tol's light scheme, made for black labels.
+_FILLS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#ee8866", "#bbcc33", "#dddddd")
+_MUTED = "#f3f3f3"
+_ROW, _BAR = 1.15, 0.8  # a machine's height in inches, and the share of it that a run fills
+_SMALLEST_PT = 5.5
+
+
+def fills(sheet: Sheet, plants: Sequence[Plant]) -> dict[str, str]:
+    """Article → colour: by family if there are a few, as changing family is what costs; otherwise by article."""
+    articles = [article for plant in plants for article in plant.articles]
+    families = sorted({article.family for article in articles})
+    if not 1 < len(families) <= len(_FILLS):
+        return dict(zip(sorted({article.name for article in articles}), cycle(_FILLS)))
+    colours = dict(zip(families, _FILLS, strict=False))
+    for family in filter(None, families):
+        sheet.legend[sheet.word("family", name=shorten(family, 12))] = Patch(color=colours[family])
+    return {article.name: colours[article.family] for article in articles}
+
+
+def runs_panel(
+    sheet: Sheet,
+    evaluation: Evaluation,
+    colours: dict[str, str],
+    caption: str = "",
+    *,
+    flagged: Collection[tuple[str, date]] = (),
+    against: Plan | None = None,
+    only: str = "",
+) -> None:
+    """`flagged` machine-days get a warning mark; days that differ from `against` are framed; `only` mutes the rest."""
+    plan = evaluation.plan
+    axes = sheet.panel(caption, _ROW * len(plan.machines), dated=True)
+    axes.set_ylim(len(plan.machines) - 0.5, -0.55)
+    names = [shorten(name, 12) for name in plan.machines]
+    size = min(TEXT_PT + 1, 70 / (0.72 * max(map(len, names))))
+    axes.set_yticks(range(len(names)), names, weight="bold", size=size)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+
+    runs = plan.runs()
+    boxes = [_box(sheet.x(run.first), run.days, plan.machines.index(run.machine)) for run in runs]
+    faces = [colours[run.article] if only in ("", run.article) else _MUTED for run in runs]
+    axes.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors=INK, linewidths=0.8, zorder=2))
+    for run in runs:
+        _label(sheet, axes, run, plan.machines.index(run.machine))
+    _changeovers(sheet, axes, evaluation, flagged)
+    _rules(sheet, axes, evaluation)
+    if against:
+        moved = [
+            [
+                against.article_on(machine, day) not in (None, article)
+                for day, article in zip(evaluation.plant.dates, row, strict=True)
+            ]
+            for machine, row in zip(plan.machines, plan.articles, strict=True)
+        ]
+        _cover(sheet, axes, "differs", np.array(moved), sheet.x(plan.start), facecolor="none", edgecolor=INK, lw=3.5)
+
+
+def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _BAR / 2) -> list[tuple[float, float]]:
+    return [(x, row + top), (x + days, row + top), (x + days, row + bottom), (x, row + bottom)]
+
+
+def _label(sheet: Sheet, axes: Axes, run: Run, row: int) -> None:
+    """Across or upright, whichever lets the name be larger."""
+    wide, tall = run.days * sheet.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4
+    per_point = len(run.article) * CHARACTER_EM
+    across, upright = min((wide - 4) / per_point, TEXT_PT + 1), min(tall / per_point, wide, TEXT_PT)
+    size, room = (across, wide - 4) if across >= upright else (upright, tall)
+    if size < 8:
+        size = min(8, wide)  # a cut name that can be read, rather than a whole one that cannot
+    if size >= _SMALLEST_PT:
+        name = shorten(run.article, max(3, int(room / (size * CHARACTER_EM) + 0.01)))
+        angle = 0 if across >= upright else 90
+        x = sheet.x(run.first) + run.days / 2
+        axes.text(x, row, name, size=size, rotation=angle, ha="center", va="center", color=INK, zorder=4)
+
+
+def _changeovers(sheet: Sheet, axes: Axes, evaluation: Evaluation, flagged: Collection[tuple[str, date]]) -> None:
+    machines = evaluation.plan.machines
+    plain = {(each.machine, each.date) for each in evaluation.changeovers} - set(flagged)
+    for name, cells, marker, colour in (("changeover", plain, "v", INK), ("flagged", flagged, "D", WARNING)):
+        if cells:
+            x = [sheet.x(day) for _, day in cells]
+            y = [machines.index(machine) - _BAR / 2 - 0.05 for machine, _ in cells]
+            sheet.legend[sheet.word(name)] = axes.scatter(x, y, 60, colour, marker=marker, zorder=6, clip_on=False)
+
+
+def _rules(sheet: Sheet, axes: Axes, evaluation: Evaluation) -> None:
+    data, offset = evaluation.plant.arrays, sheet.x(evaluation.plan.start)
+    _cover(sheet, axes, "down", data.down, offset, facecolor="white", edgecolor="#9a9a9a", hatch="xx", lw=0.8)
+    under = (_BAR / 2, _BAR / 2 + 0.08)
+    _cover(sheet, axes, "frozen", data.frozen, offset, under, facecolor="white", edgecolor=BLUE, hatch="|||", lw=1)
+    _cover(sheet, axes, "pinned", data.pinned, offset, under, facecolor=BLUE, lw=0)
+
+
+def _cover(
+    sheet: Sheet, axes: Axes, name: str, cells: np.ndarray, offset: int, span: tuple[float, ...] = (), **style: Any
+) -> None:
+    """One box over each stretch of true days in `cells[machine, day]`."""
+    boxes = [
+        _box(offset + first, after - first, row, *span)
+        for row, days in enumerate(cells)
+        for first, after in np.flatnonzero(np.diff(days, prepend=False, append=False)).reshape(-1, 2)
+    ]
+    if boxes:
+        axes.add_collection(PolyCollection(boxes, zorder=3, clip_on=False, **style))
+        sheet.legend[sheet.word(name)] = Patch(**style)

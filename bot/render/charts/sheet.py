@@ -1,0 +1,119 @@
+"""A picture made of panels that share one axis of days. Lengths are in inches, and text sizes in points."""
+
+from __future__ import annotations
+
+import io
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, timedelta
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from bot.render.voice import Voice
+
+INK, GREY, WEEKEND = "#1d1c1d", "#6b6b6b", "#e4e4e4"
+BLUE, WARNING = "#0072b2", "#d55e00"  # Okabe and Ito's
+TEXT_PT = 13
+CHARACTER_EM = 0.65  # the width of a capital or digit in DejaVu Sans, near enough to fit labels without measuring
+
+_LEFT, _RIGHT, _TOP, _CAPTION, _TICKS, _LEGEND_ROW = 1.15, 0.25, 0.6, 0.45, 0.35, 0.3
+_LEGEND_COLUMNS = 5
+_MOST_PIXELS = 3200
+_STYLE: Any = {"text.parse_math": False, "font.size": TEXT_PT, "hatch.linewidth": 1.2, "axes.edgecolor": GREY}
+_drawing = threading.Lock()  # matplotlib's fonts and settings are shared by all threads
+
+
+def shorten(text: str, most: int) -> str:
+    """Cut in the middle: article codes differ at both ends."""
+    if len(text) <= most:
+        return text
+    head = (most - 1) // 2
+    return f"{text[:head]}…{text[len(text) - (most - 1 - head) :]}"
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    with _drawing, rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+class Sheet:
+    """Add panels from the top down, then take the `png`. Day `first` spans x = 0 to 1."""
+
+    def __init__(self, first: date, last: date, voice: Voice, title: str, today: date | None = None) -> None:
+        self.first, self.days, self.voice = first, (last - first).days + 1, voice
+        self.width = min(max(11.0, 2 + self.days * 0.16), 24.0)
+        self.day_width = (self.width - _LEFT - _RIGHT) / self.days
+        self.legend: dict[str, Any] = {}
+        self._title, self._today = title, today
+        self._figure = Figure(facecolor="white")
+        self._panels: list[tuple[Axes, float, float]] = []
+        self._height = _TOP
+
+    def x(self, day: date) -> int:
+        return (day - self.first).days
+
+    def word(self, name: str, /, **data: Any) -> str:
+        return self.voice.text(f"chart.{name}", **data)
+
+    def panel(self, caption: str, height: float, *, dated: bool = False) -> Axes:
+        axes = self._figure.add_axes((0, 0, 1, 1))
+        self._height += height + (_CAPTION if caption else 0.1)
+        self._panels.append((axes, self._height, height))
+        self._height += _TICKS if dated else 0
+        axes.set_title(self._fitted(caption, TEXT_PT), loc="left", size=TEXT_PT, weight="bold", y=1, pad=6)
+        axes.set_xlim(0, self.days)
+        axes.set_xticks(*(self._ticks() if dated else ([],)))
+        axes.yaxis.set_major_locator(MaxNLocator(3))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: self.voice.number(value, 2)))
+        axes.spines[["top", "right"]].set_visible(False)
+        weekends = [(t, 1) for t in range(self.days) if (self.first + timedelta(t)).weekday() >= 5]
+        shade = axes.broken_barh(weekends, (0, 1), transform=axes.get_xaxis_transform(), color=WEEKEND, lw=0, zorder=0)
+        if weekends:
+            self.legend[self.word("weekend")] = shade
+        if self._today and 0 <= (t := self.x(self._today)) < self.days:
+            self.legend[self.word("today")] = axes.axvspan(t, t + 1, fill=False, ec=BLUE, lw=2, zorder=5, clip_on=False)
+        return axes
+
+    def png(self) -> bytes:
+        figure, width = self._figure, self.width
+        height = self._height + 0.25 + _LEGEND_ROW * -(-len(self.legend) // _LEGEND_COLUMNS)
+        figure.set_size_inches(width, height)
+        for axes, bottom, tall in self._panels:
+            axes.set_position((_LEFT / width, 1 - bottom / height, 1 - (_LEFT + _RIGHT) / width, tall / height))
+        figure.text(0.2 / width, 1 - 0.15 / height, self._fitted(self._title, 17), size=17, weight="bold", va="top")
+        figure.legend(
+            self.legend.values(),
+            self.legend.keys(),
+            loc="lower center",
+            ncols=_LEGEND_COLUMNS,
+            frameon=False,
+            fontsize=11,
+            columnspacing=1.3,
+            handlelength=1.5,
+        )
+        figure.set_dpi(min(130, _MOST_PIXELS / max(width, height)))
+        picture = io.BytesIO()
+        FigureCanvasAgg(figure).print_png(picture, pil_kwargs={"compress_level": 3})  # type: ignore[no-untyped-call]
+        return picture.getvalue()
+
+    def _fitted(self, text: str, size: float) -> str:
+        return shorten(text, int((self.width - _LEFT) * 72 / (size * CHARACTER_EM)))
+
+    def _ticks(self) -> tuple[Sequence[float], Sequence[str]]:
+        """Every day if there is room, else every other day, else Mondays."""
+        days = [self.first + timedelta(t) for t in range(self.days)]
+        if self.day_width < 0.45:
+            days = [day for day in days if day.weekday() == 0][:: 1 + int(0.11 / self.day_width)]
+        elif self.day_width < 0.9:
+            days = days[::2]
+        label = self.voice.day if self.day_width < 0.2 or 0.45 <= self.day_width < 1.2 else self.voice.weekday
+        return [self.x(day) + 0.5 for day in days], [label(day) for day in days]

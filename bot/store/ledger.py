@@ -1,0 +1,146 @@
+"""One conversation's plant: its data versions, plans, publications and documents."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any, ClassVar, Protocol, TypeVar
+
+from sqlalchemy import Connection, Table, delete, insert, select
+
+from bot import codec
+from bot.store import schema
+from bot.store.database import Database
+from bot.store.records import PlanKind, PlanRecord, Preferences, Publication, Version
+from planning.files.draft import Draft
+from planning.plant import Plant
+from planning.result import Result
+
+
+class Document(Protocol):
+    """A dataclass whose fields all have defaults. A conversation keeps one of each `document` name."""
+
+    document: ClassVar[str]
+
+
+T = TypeVar("T")
+D = TypeVar("D", bound=Document)
+
+
+class Ledger:
+    """Reads see this ledger's own changes, and nothing is written until `commit`.
+
+    Every query is bound to the conversation, so no number can reach another's plant.
+    """
+
+    def __init__(self, database: Database, conversation: str, user: str, now: datetime) -> None:
+        self._database, self.conversation, self._user, self._now = database, conversation, user, now
+        self._added: list[tuple[Table, dict[str, Any]]] = []
+        self._documents: dict[str, str] = {}
+
+    def get(self, kind: type[D]) -> D:
+        table = schema.documents
+        body = self._documents.get(kind.document) or self._database.value(
+            select(table.c.body).where(table.c.conversation == self.conversation, table.c.name == kind.document)
+        )
+        return codec.load(kind, body) if body else kind()
+
+    def put(self, document: Document) -> None:
+        self._documents[document.document] = codec.dump(document)
+
+    def version(self, number: int | None = None) -> Version | None:
+        """That version, or the latest."""
+        return next(iter(self._load(Version, schema.versions, "body", number, 1)), None)
+
+    def versions(self, most: int | None = None) -> list[Version]:
+        """Newest first, as are `plans` and `publications`."""
+        return self._load(Version, schema.versions, "body", None, most)
+
+    def draft(self, number: int | None = None) -> Draft:
+        """The data of that version, or of the latest; empty if there is none."""
+        return next(iter(self._load(Draft, schema.versions, "draft", number, 1)), Draft())
+
+    def add_version(
+        self, draft: Draft, action: str, note: str = "", *, counted: tuple[str, ...] = (), like: Version | None = None
+    ) -> Version:
+        """`counted` names the tables that arrived now. `like` is the earlier version that an undo returns to."""
+        latest = self.version()
+        source = like or latest
+        version = Version(
+            number=latest.number + 1 if latest else 1,
+            user=self._user,
+            at=self._now,
+            action=action,
+            note=note,
+            previous=like.previous if like else latest.number if latest else None,
+            counted=(source.counted if source else {}) | dict.fromkeys(counted, self._now),
+        )
+        self._add(schema.versions, version, draft=codec.dump(draft))
+        if draft.settings:
+            chosen = self.get(Preferences)
+            self.put(Preferences(chosen.language, chosen.timezone, draft.settings.currency))
+        return version
+
+    def plan(self, number: int) -> PlanRecord | None:
+        return next(iter(self._load(PlanRecord, schema.plans, "body", number, 1)), None)
+
+    def plans(self, most: int | None = None) -> list[PlanRecord]:
+        return self._load(PlanRecord, schema.plans, "body", None, most)
+
+    def plant_of(self, record: PlanRecord) -> Plant:
+        """The plant exactly as that plan was made for it: rolled forward, shortened or changed by a what-if."""
+        return self._load(Plant, schema.plans, "plant", record.number, 1)[0]
+
+    def add_plan(
+        self, plant: Plant, result: Result, version: int, kind: PlanKind, note: str = "", base: int | None = None
+    ) -> PlanRecord:
+        number = sum(latest.number for latest in self.plans(1)) + 1
+        record = PlanRecord(number, self._user, self._now, version, kind, result, note, base)
+        self._add(schema.plans, record, plant=codec.dump(plant))
+        return record
+
+    def publications(self, most: int | None = None) -> list[Publication]:
+        return self._load(Publication, schema.publications, "body", None, most)
+
+    def publish(self, record: PlanRecord) -> Publication:
+        number = sum(latest.number for latest in self.publications(1)) + 1
+        publication = Publication(number, self._user, self._now, record.number)
+        self._add(schema.publications, publication, plan=record.number)
+        return publication
+
+    def commit(self, connection: Connection) -> None:
+        for table, row in self._added:
+            connection.execute(insert(table), row)
+        table = schema.documents
+        for name, body in self._documents.items():
+            connection.execute(delete(table).where(table.c.conversation == self.conversation, table.c.name == name))
+            connection.execute(insert(table), {"conversation": self.conversation, "name": name, "body": body})
+
+    def _add(self, table: Table, record: Version | PlanRecord | Publication, **more: object) -> None:
+        row = {"conversation": self.conversation, "number": record.number, "at": self._now.timestamp()}
+        self._added.append((table, row | {"body": codec.dump(record)} | more))
+
+    def _load(self, kind: type[T], table: Table, column: str, number: int | None, most: int | None) -> list[T]:
+        if number is not None and not 0 < number < 2**31:
+            return []
+        bodies = [row[column] for to, row in reversed(self._added) if to is table and number in (None, row["number"])]
+        if most is None or len(bodies) < most:
+            query = select(table.c[column]).where(table.c.conversation == self.conversation)
+            if number is not None:
+                query = query.where(table.c.number == number)
+            bodies += [row[0] for row in self._database.rows(query.order_by(table.c.number.desc()).limit(most))]
+        return [codec.load(kind, body) for body in bodies[:most]]
+
+
+def conversations(database: Database) -> list[str]:
+    """Every conversation that has stored anything."""
+    query = select(schema.versions.c.conversation).union(select(schema.documents.c.conversation))
+    return [row[0] for row in database.rows(query)]
+
+
+def move_conversation(database: Database, old: str, new: str) -> None:
+    """Give a plant to the conversation's new id, unless that has a plant of its own."""
+    if new in conversations(database):
+        return
+    with database.transaction() as connection:
+        for table in (schema.versions, schema.plans, schema.publications, schema.documents):
+            connection.execute(table.update().where(table.c.conversation == old).values(conversation=new))

@@ -1,0 +1,123 @@
+"""The job queue. A job is `queued`, `running`, then `ended` until its conversation has dealt with the result."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
+
+from bot import codec
+from bot.store.database import Database
+from bot.store.schema import inbox, jobs
+from bot.transport import Address
+from planning.result import Progress
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """The part of a job that never changes."""
+
+    key: str
+    kind: str
+    address: Address
+    user: str
+    seconds: float
+    quick: bool
+    slot: str  # the message that shows its progress and then its answer; empty if nobody waits for it
+
+
+@dataclass(frozen=True)
+class Job:
+    ticket: Ticket
+    state: str
+    attempts: int
+    cancelled: bool
+    started: float | None
+    progress: Progress | None
+    error: str | None
+
+
+def add(connection: Connection, ticket: Ticket, task: str) -> None:
+    row = {"key": ticket.key, "conversation": ticket.address.conversation, "body": codec.dump(ticket)}
+    connection.execute(insert(jobs), row | {"at": time.time(), "task": task})
+
+
+def active(database: Database) -> list[Job]:
+    """Queued and running jobs, oldest first."""
+    return _load(database, jobs.c.state != "ended")
+
+
+def job(database: Database, key: str) -> Job | None:
+    return next(iter(_load(database, jobs.c.key == key)), None)
+
+
+def task_and_result(database: Database, key: str) -> tuple[str, str | None]:
+    row = database.rows(select(jobs.c.task, jobs.c.result).where(jobs.c.key == key))[0]
+    return row.task, row.result
+
+
+def claim(database: Database, waiting: Job) -> bool:
+    """Begin the job's next attempt."""
+    begun = {"state": "running", "attempts": waiting.attempts + 1, "started": time.time(), "progress": None}
+    return database.change(update(jobs).where(_in(waiting.ticket.key, waiting.attempts, "queued")).values(begun)) == 1
+
+
+def report(database: Database, key: str, attempt: int, progress: Progress) -> None:
+    database.change(update(jobs).where(_in(key, attempt, "running")).values(progress=codec.dump(progress)))
+
+
+def wanted(database: Database, key: str, attempt: int) -> bool:
+    """Whether this attempt should go on."""
+    return database.value(select(jobs.c.id).where(_in(key, attempt, "running"), ~jobs.c.cancelled)) is not None
+
+
+def release(database: Database, key: str, attempt: int) -> None:
+    """Put a job back in the queue after its worker was lost."""
+    database.change(update(jobs).where(_in(key, attempt, "running")).values(state="queued", progress=None))
+
+
+def end(database: Database, key: str, attempt: int, *, result: str | None = None, error: str | None = None) -> None:
+    """Store the outcome and tell the conversation. Only the current attempt can, and only once."""
+    ending = (
+        update(jobs).where(_in(key, attempt, "queued", "running")).values(state="ended", result=result, error=error)
+    )
+    with database.transaction() as connection:
+        if conversation := connection.scalar(ending.returning(jobs.c.conversation)):
+            connection.execute(
+                insert(inbox).values(key=f"job:{key}", conversation=conversation, job=key, at=time.time())
+            )
+
+
+def cancel(connection: Connection, key: str) -> None:
+    connection.execute(update(jobs).where(jobs.c.key == key).values(cancelled=True))
+
+
+def hold(connection: Connection, key: str) -> bool:
+    """Whether the job is active; if so it cannot end before this transaction does."""
+    held = update(jobs).where(jobs.c.key == key, jobs.c.state != "ended").values(state=jobs.c.state)
+    return connection.execute(held).rowcount == 1
+
+
+def remove(connection: Connection, key: str) -> None:
+    connection.execute(delete(jobs).where(jobs.c.key == key))
+
+
+def _in(key: str, attempt: int, *states: str) -> ColumnElement[bool]:
+    return (jobs.c.key == key) & (jobs.c.attempts == attempt) & jobs.c.state.in_(states)
+
+
+def _load(database: Database, where: ColumnElement[bool]) -> list[Job]:
+    light = [column for column in jobs.c if column.name not in ("task", "result")]
+    return [
+        Job(
+            codec.load(Ticket, row.body),
+            row.state,
+            row.attempts,
+            row.cancelled,
+            row.started,
+            codec.load(Progress, row.progress) if row.progress else None,
+            row.error,
+        )
+        for row in database.rows(select(*light).where(where).order_by(jobs.c.id))
+    ]

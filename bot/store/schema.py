@@ -1,0 +1,118 @@
+"""The tables. A `body` is a dataclass as JSON (`bot.codec`); times are seconds since the epoch."""
+
+import zlib
+from typing import Any
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Dialect,
+    Double,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+
+class Packed(TypeDecorator[str]):
+    """Long text, compressed: a large plant is over a megabyte of JSON, and every plan keeps its own."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> bytes | None:
+        return None if value is None else zlib.compress(value.encode(), 1)
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> str | None:
+        return None if value is None else zlib.decompress(value).decode()
+
+
+metadata = MetaData()
+
+
+def _numbered(name: str, *more: Column[Any]) -> Table:
+    return Table(
+        name,
+        metadata,
+        Column("conversation", Text, primary_key=True),
+        Column("number", Integer, primary_key=True, autoincrement=False),
+        Column("at", Double, nullable=False),
+        Column("body", Text, nullable=False),
+        *more,
+    )
+
+
+versions = _numbered("versions", Column("draft", Packed, nullable=False))
+plans = _numbered("plans", Column("plant", Packed, nullable=False))
+publications = _numbered("publications", Column("plan", Integer, nullable=False))
+
+documents = Table(
+    "documents",
+    metadata,
+    Column("conversation", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("body", Packed, nullable=False),
+)
+
+inbox = Table(
+    "inbox",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("key", Text, nullable=False, unique=True),
+    Column("conversation", Text, nullable=False),
+    Column("at", Double, nullable=False),
+    Column("body", Text),  # a Request, or else
+    Column("job", Text),  # a job that has ended
+    Column("done", Boolean, nullable=False, default=False),
+    Column("attempts", Integer, nullable=False, default=0),
+    Column("not_before", Double, nullable=False, default=0),
+    Index("inbox_waiting", "done", "conversation", "id"),
+    sqlite_autoincrement=True,
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("key", Text, nullable=False, unique=True),
+    Column("conversation", Text, nullable=False),
+    Column("at", Double, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("task", Packed, nullable=False),
+    Column("state", Text, nullable=False, default="queued"),
+    Column("attempts", Integer, nullable=False, default=0),
+    Column("cancelled", Boolean, nullable=False, default=False),
+    Column("started", Double),
+    Column("progress", Text),
+    Column("result", Packed),
+    Column("error", Text),
+    sqlite_autoincrement=True,
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("conversation", Text, nullable=False),
+    Column("at", Double, nullable=False),
+    Column("slot", Text, nullable=False),
+    Column("passing", Boolean, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("data", LargeBinary),
+    Column("attempts", Integer, nullable=False, default=0),
+    Column("not_before", Double, nullable=False, default=0),
+    Index("outbox_waiting", "conversation", "id"),
+    sqlite_autoincrement=True,
+)
+
+receipts = Table(
+    "receipts",
+    metadata,
+    Column("slot", Text, primary_key=True),
+    Column("at", Double, nullable=False),
+    Column("body", Text, nullable=False),
+)
