@@ -1,0 +1,1 @@
+"""Lagrangian lower bounds, and the branch and bound that turns them into proofs."""

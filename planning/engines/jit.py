@@ -1,0 +1,73 @@
+"""Numba's settings and its disk cache, in one place.
+
+Compiled code allocates nothing and holds no lock, so two threads run it at full speed.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz", "nnan"},  # lets sums vectorise, and keeps infinities
+    "no_cfunc_wrapper": True,
+    "_nrt": False,  # counting references to arrays would cost more than the work done on them
+}
+
+
+def inline(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the result on disk."""
+    folder = cache_folder()
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first place that this user can write to, or None.
+
+    It is named after all compiled sources, as Numba would miss a change to a function inlined from another file.
+    """
+    sources = [path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))]
+    digest = hashlib.sha256(b"".join(text for text in sources if b"engines.jit import" in text)).hexdigest()[:12]
+    for parent in _cache_parents():
+        with suppress(OSError):
+            folder = parent / f"numba-{digest}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _cache_parents() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    yield _PACKAGE / "__pycache__"
+    with suppress(RuntimeError):  # no home folder
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "glassplan"
+    with suppress(OSError, AttributeError):
+        # The cache holds code that will run, so in a shared place it has to be ours alone.
+        private = Path(tempfile.gettempdir()) / f"glassplan-cache-{os.getuid()}"
+        private.mkdir(mode=0o700, exist_ok=True)
+        if (found := private.lstat()).st_uid == os.getuid() and not found.st_mode & 0o077:
+            yield private

@@ -1,0 +1,235 @@
+"""Runs any PuLP problem on any solver under a deadline, on PuLP 3.3 and 4 alike.
+
+The solver works in a child process that is killed at the deadline, and that kills itself if its parent dies.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import psutil
+
+from planning.names import suggest
+from planning.problems import InputError, Problem
+from planning.result import Status
+
+if TYPE_CHECKING:
+    from pulp import LpProblem
+
+RELATIVE_GAP = 1e-7
+_POLL_SECONDS = 0.01
+_ALIASES = {"COIN_CMD": "cbc", "PULP_CBC_CMD": "cbc"}
+
+
+class SolverError(RuntimeError):
+    """The solver's process failed, which says nothing of the problem."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`optimal` and `infeasible` are the solver's proofs. `values` are by variable name, and want checking."""
+
+    status: Status
+    values: dict[str, float] = field(default_factory=dict)
+    objective: float | None = None
+    bound: float | None = None
+
+
+def available_solvers() -> list[str]:
+    """What `solver` may be on this machine."""
+    return sorted(_installed())
+
+
+def check_solver(name: str) -> str:
+    """The name in its usual spelling. Raises `InputError` if PuLP finds no such solver."""
+    usual = _ALIASES.get(name.upper(), name.lower())
+    if usual not in (known := available_solvers()):
+        raise InputError(Problem("unknown_solver", {"known": known}, value=name, suggestions=suggest(name, known)))
+    return usual
+
+
+def run_solver(
+    problem: LpProblem | Callable[[], LpProblem],
+    solver: str = "cbc",
+    *,
+    seconds: float,
+    should_stop: Callable[[], bool] | None = None,
+) -> Outcome:
+    """Minimise `problem`, and return within `seconds` whatever the solver does.
+
+    Given a picklable function that builds the problem, the deadline covers the building too. The problem itself is
+    left as it was: read the answer with `outcome.values[variable.name]`.
+    """
+    deadline = time.monotonic() + seconds
+    build = problem if callable(problem) else partial(_rebuild, problem.toDataclass(), _constant(problem))
+    with tempfile.TemporaryDirectory(prefix="glassplan-mip-") as name:
+        folder = Path(name)
+        (folder / "job").write_bytes(pickle.dumps((build, solver, time.time() + deadline - time.monotonic())))
+        with _start_child(folder) as child:
+            try:
+                while child.poll() is None and time.monotonic() < deadline and not (should_stop and should_stop()):
+                    time.sleep(_POLL_SECONDS)
+                failed = bool(child.poll())
+            finally:
+                if child.poll() is None:
+                    _kill_tree(psutil.Process(child.pid))
+        if not (folder / "outcome").exists():
+            if failed:
+                raise SolverError((folder / "errors").read_text(errors="replace")[-2000:])
+            return Outcome("unknown")
+        outcome: Outcome | InputError = pickle.loads((folder / "outcome").read_bytes())
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
+
+
+def solve_here(problem: LpProblem, solver: str, seconds: float, folder: Path) -> Outcome:
+    """Solve in this process, trusting the solver to keep to `seconds`. Its files go in `folder`."""
+    import pulp
+
+    name, log, constant = check_solver(solver), folder / "log", _constant(problem)
+    options = {"logPath": str(log)} if name == "cbc" else {}
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        try:
+            engine = pulp.getSolver(_installed()[name], msg=False, timeLimit=seconds, gapRel=RELATIVE_GAP, **options)
+        except TypeError:  # not every solver takes a gap
+            engine = pulp.getSolver(_installed()[name], msg=False, timeLimit=seconds)
+        engine.tmpDir = str(folder)
+        started = time.monotonic()
+        status = _status(problem, problem.solve(engine))
+    # Out of time, solvers have been seen to claim both "optimal" and "infeasible".
+    if time.monotonic() - started >= seconds:
+        status = "feasible" if status in ("optimal", "feasible") else "unknown"
+    values = {variable.name: variable.varValue or 0.0 for variable in problem.variables()}
+    if status in ("optimal", "feasible") and not _holds(problem, values):
+        status = "unknown"
+    objective = constant + sum(weight * values[variable.name] for variable, weight in _terms(problem))
+    if status == "optimal":
+        return Outcome(status, values, objective, objective - RELATIVE_GAP * abs(objective - constant))
+    bound = None if status == "infeasible" else _bound(problem, name, log)
+    bound = None if bound is None else bound + constant
+    return Outcome(status, values, objective, bound) if status == "feasible" else Outcome(status, bound=bound)
+
+
+@cache
+def _installed() -> dict[str, str]:
+    """PuLP's name for each solver that it finds. PuLP 3.3 ships CBC, and PuLP 4 finds the one in `cbcbox`."""
+    import pulp
+
+    with warnings.catch_warnings(action="ignore"):
+        names = sorted(pulp.listSolvers(onlyAvailable=True))
+    return {_ALIASES.get(name, name.lower()): name for name in names}
+
+
+def _status(problem: LpProblem, returned: Any) -> Status:
+    """PuLP 3.3 returns a number and keeps the details on the problem; PuLP 4 returns an object."""
+    if isinstance(returned, int):
+        found: dict[int, Status] = {1: "optimal", 2: "feasible"}
+        return "infeasible" if returned == -1 else found.get(problem.sol_status, "unknown")
+    if returned.status.name == "Infeasible":
+        return "infeasible"
+    if not returned.has_solution:
+        return "unknown"
+    return "optimal" if returned.status.name in ("Optimal", "GapLimit") else "feasible"
+
+
+def _terms(problem: LpProblem) -> list[tuple[Any, float]]:
+    return [] if problem.objective is None else list(problem.objective.items())
+
+
+def _constant(problem: LpProblem) -> float:
+    return 0.0 if problem.objective is None else float(problem.objective.constant)
+
+
+def _holds(problem: LpProblem, values: dict[str, float]) -> bool:
+    """After a time-out the values may be those of a relaxation."""
+    whole = (values[variable.name] for variable in problem.variables() if variable.cat != "Continuous")
+    return all(abs(value - round(value)) < 1e-4 for value in whole)
+
+
+def _bound(problem: LpProblem, solver: str, log: Path) -> float | None:
+    """A bound from an unfinished solve, without the objective's constant."""
+    if solver == "highs":
+        bound = float(problem.solverModel.getInfo().mip_dual_bound)
+        return bound - 1e-6 * abs(bound) if math.isfinite(bound) and problem.isMIP() else None
+    return cbc_bound(log.read_text(errors="replace")) if solver == "cbc" and log.exists() else None
+
+
+def cbc_bound(log: str) -> float | None:
+    """The best bound that CBC reported while it worked, less the rounding of its six digits.
+
+    Its closing summary is passed over, since that may come from a relaxation that the clock cut short.
+    """
+    number = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
+    reports = rf"^Continuous objective value is {number}|^Cbc0010I After \d+ nodes.*best possible {number}"
+    bounds = [float(root or tree) for root, tree in re.findall(reports, log, re.MULTILINE)]
+    return max((bound - 1e-5 * abs(bound) for bound in bounds if abs(bound) < 1e40), default=None)
+
+
+def _rebuild(description: Any, constant: float) -> LpProblem:
+    import pulp
+
+    _, problem = pulp.LpProblem.fromDataclass(description)
+    problem.setObjective(pulp.lpSum(weight * variable for variable, weight in _terms(problem)) + constant)
+    return problem
+
+
+def _start_child(folder: Path) -> subprocess.Popen[bytes]:
+    paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
+    with (folder / "errors").open("wb") as errors:
+        return subprocess.Popen(
+            [sys.executable, "-c", f"from {__name__} import _serve; _serve()"],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+            start_new_session=True,  # Ctrl-C is the parent's to handle
+        )
+
+
+def _kill_tree(root: psutil.Process) -> None:
+    with suppress(psutil.Error):
+        if root.pid != os.getpid():
+            root.suspend()  # or it could start a solver after its children were listed
+        for process in [*root.children(recursive=True), root]:
+            with suppress(psutil.Error):
+                process.kill()
+
+
+def _die_with_parent() -> None:
+    os.read(0, 1)  # returns when the parent's end of the pipe closes
+    _kill_tree(psutil.Process())
+
+
+def _serve() -> None:
+    threading.Thread(target=_die_with_parent, daemon=True).start()
+    build, solver, deadline = pickle.loads(Path("job").read_bytes())
+    import pulp  # noqa: F401 (so that its loading is not taken for building)
+
+    started = time.time()
+    problem = build()
+    # Handing the problem over and reading the answer take about as long as building it.
+    seconds = 0.93 * (deadline - time.time()) - 1.5 * (time.time() - started)
+    outcome: Outcome | InputError
+    try:
+        outcome = solve_here(problem, solver, max(seconds, 0.1), Path())
+    except InputError as error:
+        outcome = error
+    Path("outcome.part").write_bytes(pickle.dumps(outcome))
+    Path("outcome.part").replace("outcome")

@@ -1,0 +1,1 @@
+"""Simulated annealing on runs: finds plans, proves nothing."""
