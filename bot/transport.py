@@ -10,6 +10,7 @@ from bot.message import Attachment, Message
 
 if TYPE_CHECKING:
     from bot.render.voice import Voice
+    from planning.plant import Plant
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,9 @@ class Inbox(Protocol):
 
     def conversations(self) -> list[str]:
         """Every conversation that has a plant."""
+
+    def plant(self, conversation: str) -> Plant | None:
+        """The plant that a what-if there would start from, if it is complete."""
 
     def home(self, visible: Mapping[str, str]) -> Message:
         """The overview of these plants, given as conversation → its display name (empty for a direct message)."""

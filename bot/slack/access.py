@@ -1,0 +1,146 @@
+"""Who may use the bot, and which conversations may hold a plant's data."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Literal
+
+from bot.settings import Config
+from bot.slack.api import Api, Json, SlackError
+from bot.slack.pace import Pace
+from bot.transport import RefusedError, Request, TryLaterError
+
+USER_SECONDS = 60
+CHANNEL_SECONDS = 10
+_STALE_SECONDS = 300
+
+
+def is_direct(conversation: str) -> bool:
+    return conversation.startswith("D")
+
+
+class _Facts:
+    """Slack's answers about users or channels, kept briefly; a little longer while Slack cannot be asked again."""
+
+    def __init__(self, ask: Callable[[str], Json], seconds: float) -> None:
+        self._ask, self._seconds = ask, seconds
+        self._pace = Pace(per_minute=40, burst=10)
+        self._known: dict[str, tuple[float, Json]] = {}
+
+    def about(self, key: str) -> Json:
+        """The answer, or `{"error": code}`."""
+        asked, facts = self._known.get(key, (float("-inf"), {}))
+        age = time.monotonic() - asked
+        if age < self._seconds or not self._pace.allows(needed=age > _STALE_SECONDS):
+            return facts
+        try:
+            facts = self._ask(key)
+        except SlackError as error:
+            return {"error": error.code}
+        except TryLaterError:
+            if age > _STALE_SECONDS:
+                raise
+            return facts
+        self._known[key] = (time.monotonic(), facts)
+        return facts
+
+    def forget(self, key: str) -> None:
+        self._known.pop(key, None)
+
+
+class Access:
+    """Fails closed. Only a server with no such method at all (`unknown_method`) is taken to have nobody to keep out."""
+
+    def __init__(self, config: Config, api: Api) -> None:
+        self._config, self._api = config, api
+        self._users = _Facts(lambda user: api.call("users.info", user=user).get("user") or {}, USER_SECONDS)
+        self._channels = _Facts(
+            lambda channel: api.call("conversations.info", channel=channel).get("channel") or {}, CHANNEL_SECONDS
+        )
+        self._said_shared: dict[str, bool] = {}
+
+    def note_sharing(self, conversation: str, shared: bool) -> None:
+        """Remember what an event said of its channel. Makes no call."""
+        if self._said_shared.get(conversation, shared) != shared:
+            self._channels.forget(conversation)
+        self._said_shared[conversation] = shared
+
+    def admit(self, request: Request) -> str:
+        name = self.admit_user(request.address.user, request.team) if request.address.user else ""
+        if self.audience(request.address.conversation) == "shared":
+            raise RefusedError("shared_channel")
+        return name
+
+    def admit_user(self, user: str, team: str = "") -> str:
+        """The user's display name. Raises `RefusedError`."""
+        facts = self._users.about(user)
+        if self._is_outsider(facts, team) and not self._config.allow_external_users:
+            raise RefusedError("outsider")
+        if facts.get("deleted"):
+            raise RefusedError("outsider")
+        if not self._config.allow_guests:
+            if facts.get("is_restricted") or facts.get("is_ultra_restricted"):
+                raise RefusedError("guest")
+            if facts.get("error") == "missing_scope" and user not in self._config.planners:
+                raise RefusedError("unverified")
+        profile = facts.get("profile") or {}
+        names = (profile.get("display_name"), profile.get("real_name"), facts.get("real_name"), facts.get("name"))
+        return str(next(filter(None, names), user))
+
+    def audience(self, conversation: str) -> Literal["allowed", "shared", "unknown"]:
+        """Whether everyone who reads this conversation may see a plant's data."""
+        if self._config.allow_shared_channels or is_direct(conversation):
+            return "allowed"
+        if self._said_shared.get(conversation):
+            return "shared"
+        try:
+            facts = self._channels.about(conversation)
+        except TryLaterError:
+            if conversation not in self._said_shared:
+                raise
+            return "allowed"
+        if facts.get("is_ext_shared") or facts.get("is_pending_ext_shared"):
+            return "shared"
+        if facts.get("error", "unknown_method") == "unknown_method" or conversation in self._said_shared:
+            return "allowed"
+        return "unknown"
+
+    def may_share(self, user: str, conversation: str) -> bool:
+        self._channels.forget(conversation)  # the user may have just invited the bot
+        if is_direct(conversation) or self.audience(conversation) != "allowed":
+            return False
+        facts = self._channels.about(conversation)
+        if facts.get("is_archived") or facts.get("is_member") is False:
+            return False
+        return self._is_member(user, conversation)
+
+    def channels_of(self, user: str, among: Iterable[str]) -> dict[str, str]:
+        """Those of these channels that the user is in, with their names."""
+        channels = [conversation for conversation in among if not is_direct(conversation)]
+        if not channels:
+            return {}
+        with suppress(SlackError):
+            listed = self._api.pages(
+                "users.conversations", "channels", user=user, types="public_channel,private_channel,mpim"
+            )
+            names = {channel["id"]: channel.get("name") or channel["id"] for channel in listed}
+            return {channel: names[channel] for channel in channels if channel in names}
+        # That call needs a scope for each kind of channel; asking one by one works with any of them.
+        joined = [channel for channel in channels if self._is_member(user, channel)]
+        return {channel: self._channels.about(channel).get("name") or channel for channel in joined}
+
+    def _is_member(self, user: str, channel: str) -> bool:
+        try:
+            return user in self._api.pages("conversations.members", "members", channel=channel)
+        except SlackError:
+            return False
+
+    def _is_outsider(self, facts: Json, team: str) -> bool:
+        if facts.get("is_stranger") or facts.get("error") not in {None, "missing_scope", "unknown_method"}:
+            return True
+        me = self._api.identity()
+        if me.enterprise and (facts.get("enterprise_user") or {}).get("enterprise_id") == me.enterprise:
+            return False
+        return any(other and other != me.team for other in (team, facts.get("team_id")))

@@ -1,0 +1,161 @@
+"""Slack's Web API, with every failure sorted into "try later" or "Slack said no"."""
+
+from __future__ import annotations
+
+import logging
+import ssl
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from http.client import HTTPException
+from typing import Any
+from urllib.parse import urlsplit
+from urllib.request import Request, proxy_bypass
+
+from slack_sdk import WebClient
+from slack_sdk.errors import SlackApiError
+
+from bot.settings import Config, SettingsError
+from bot.transport import TryLaterError
+
+Json = dict[str, Any]
+
+log = logging.getLogger(__name__)
+# Below ERROR, Bolt and the SDK log whole payloads, which hold plant data and response URLs.
+library_log = logging.getLogger("bot.slack.library")
+library_log.setLevel(logging.ERROR)
+
+TIMEOUT_SECONDS = 15
+_BAD_TOKEN = {
+    "invalid_auth",
+    "not_authed",
+    "token_revoked",
+    "token_expired",
+    "account_inactive",
+    "not_allowed_token_type",
+}
+_PASSING = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+_RATE_LIMITED = {"ratelimited", "rate_limited"}
+
+
+class SlackError(Exception):
+    """Slack refused the call, and would refuse it again."""
+
+    def __init__(self, code: str) -> None:
+        super().__init__(code)
+        self.code = code
+
+
+class UncertainError(TryLaterError):
+    """The call failed in a way that does not say whether it took effect."""
+
+
+class TokenError(TryLaterError):
+    """The token is refused. What waits to be sent is kept until the operator replaces it."""
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Who the bot is. `scopes` is `None` if the server does not list them."""
+
+    user: str
+    team: str
+    enterprise: str
+    workspace: str
+    scopes: frozenset[str] | None
+
+
+class _Client(WebClient):
+    def _perform_urllib_http_request_internal(self, url: str, req: Request) -> Json:
+        """urllib would hand the token to whichever host a redirect names."""
+        if token := req.headers.pop("Authorization", None):
+            req.add_unredirected_header("Authorization", token)
+        return super()._perform_urllib_http_request_internal(url, req)
+
+
+class Api:
+    """Never sleeps and never retries: the caller's queue does."""
+
+    def __init__(self, config: Config) -> None:
+        if config.slack_bot_token is None:
+            raise SettingsError("SLACK_BOT_TOKEN: not set; copy the token that starts with xoxb- from Install App")
+        self.client: WebClient = _Client(
+            token=config.slack_bot_token.get_secret_value(),
+            base_url=config.slack_api_url,
+            timeout=TIMEOUT_SECONDS,
+            ssl=ssl.create_default_context(),
+            retry_handlers=[],
+            logger=library_log,
+        )
+        if proxy_bypass(urlsplit(config.slack_api_url).hostname or ""):
+            self.client.proxy = None
+        self.known_identity: Identity | None = None
+        self._held_until: dict[str, float] = {}
+
+    def identity(self) -> Identity:
+        if self.known_identity is None:
+            answer, headers = self._exchange("auth.test", {})
+            scopes = headers.get("x-oauth-scopes")
+            self.known_identity = Identity(
+                user=answer.get("user_id", ""),
+                team=answer.get("team_id", ""),
+                enterprise=answer.get("enterprise_id") or "",
+                workspace=answer.get("team", ""),
+                scopes=frozenset(scopes.replace(",", " ").split()) if scopes else None,
+            )
+        return self.known_identity
+
+    def call(self, method: str, /, **arguments: Any) -> Json:
+        """Call the SDK's method of that name, leaving out empty strings. Raises `SlackError` or `TryLaterError`."""
+        return self._exchange(method, {name: value for name, value in arguments.items() if value != ""})[0]
+
+    def pages(self, method: str, key: str, /, **arguments: Any) -> Iterator[Any]:
+        """The items under `key`, from every page."""
+        cursor = ""
+        while True:
+            page = self.call(method, limit=200, cursor=cursor, **arguments)
+            yield from page.get(key) or ()
+            if not (cursor := (page.get("response_metadata") or {}).get("next_cursor", "")):
+                return
+
+    def _exchange(self, method: str, arguments: Json) -> tuple[Json, dict[str, str]]:
+        # Slack limits posts by channel, and every other method as a whole.
+        limit = f"{method} {arguments['channel']}" if method == "chat.postMessage" else method
+        if (wait := self._held_until.get(limit, 0) - time.monotonic()) > 0:
+            raise TryLaterError(f"{method}: rate limited", wait)
+        try:
+            response = getattr(self.client, method.replace(".", "_"))(**arguments)
+        except SlackApiError as error:
+            failure = _failure(method, error.response)
+        except (OSError, HTTPException) as error:
+            failure = UncertainError(f"{method}: {error}")
+        else:
+            return response.data, _lower(response.headers)
+        if type(failure) is TryLaterError and failure.seconds:
+            self._held_until[limit] = time.monotonic() + failure.seconds
+        raise failure
+
+
+def retry_after(headers: Mapping[str, str]) -> float | None:
+    seconds = _lower(headers).get("retry-after", "").strip()
+    return float(seconds) if seconds.isdecimal() else None
+
+
+def _lower(headers: Mapping[str, str]) -> dict[str, str]:
+    return {name.lower(): value for name, value in headers.items()}
+
+
+def _failure(method: str, response: Any) -> Exception:
+    status, code = response.status_code, str(response.data.get("error", "") if isinstance(response.data, dict) else "")
+    if status == 429 or code in _RATE_LIMITED:
+        return TryLaterError(f"{method}: rate limited", retry_after(response.headers))
+    if code in _BAD_TOKEN:
+        log.error("Slack refuses the token for %s: %s", method, code)
+        return TokenError(code, 60)
+    if status in {404, 501}:
+        return SlackError("unknown_method")
+    if status >= 500 or code in _PASSING or not code.isidentifier():  # the last is a proxy's page, not Slack's answer
+        return UncertainError(f"{method}: {code if code.isidentifier() else f'HTTP {status}'}")
+    if code == "missing_scope":
+        log.warning("%s needs the Slack scope %s", method, response.data.get("needed", "named in the manifest"))
+    return SlackError(code)

@@ -1,0 +1,115 @@
+"""The Bolt app. A listener stores the request and returns; only then is Slack told that it arrived."""
+
+from __future__ import annotations
+
+import logging
+import re
+
+from slack_bolt import Ack, App, BoltResponse
+from slack_bolt.authorization import AuthorizeResult
+
+from bot.slack.api import Json, library_log
+from bot.slack.forms import UPLOAD, FieldError, submitted_at, uploaded
+from bot.slack.incoming import Presses, from_command, from_message, pressed_at, team_of
+from bot.slack.transport import SlackTransport
+from bot.slack.views import Views
+from bot.slack.whatif_form import WHATIF, whatif_command
+from bot.transport import Inbox, Request
+
+log = logging.getLogger(__name__)
+
+_ANY = re.compile("")
+
+
+def build_app(signing_secret: str, transport: SlackTransport, inbox: Inbox, views: Views) -> App:
+    app = App(
+        name="glassplan",
+        logger=library_log,
+        client=transport.api.client,
+        signing_secret=signing_secret,
+        authorize=_authorize,
+        process_before_response=True,  # by default, Bolt acknowledges an event before its listener runs
+        attaching_conversation_kwargs_enabled=False,
+    )
+    listeners = _Listeners(transport, inbox, views)
+    app.event("message")(listeners.message)
+    app.event("app_mention")(listeners.message)
+    app.event("app_home_opened")(listeners.home)
+    app.event("channel_id_changed")(listeners.moved)
+    app.event(re.compile("^channel_(un)?shared$"))(listeners.sharing)
+    app.event(_ANY)(listeners.ignore)  # or Slack would send it again
+    app.command(_ANY)(listeners.command)  # the admin may have renamed /plan
+    app.action(re.compile("^run:"))(listeners.press)
+    app.action(re.compile("^form:"))(listeners.open_form)
+    app.action(_ANY)(listeners.ignore)
+    app.view(re.compile(f"^({UPLOAD}|{WHATIF})$"))(listeners.submit)
+    app.error(_failed)
+    return app
+
+
+def _authorize(enterprise_id: str | None, team_id: str | None) -> AuthorizeResult:
+    """In place of Bolt's own, which calls Slack before the first acknowledgement. `Access` checks each user later."""
+    return AuthorizeResult(enterprise_id=enterprise_id, team_id=team_id)
+
+
+def _failed(error: Exception) -> BoltResponse:
+    """Not acknowledged, so Slack sends an event again, and tells the user that a command or a press failed."""
+    log.error("A Slack request was not accepted", exc_info=error)
+    return BoltResponse(status=500, body="")
+
+
+class _Listeners:
+    def __init__(self, transport: SlackTransport, inbox: Inbox, views: Views) -> None:
+        self._transport, self._inbox, self._views = transport, inbox, views
+        self._presses = Presses()
+
+    def message(self, body: Json, event: Json) -> None:
+        self._transport.access.note_sharing(event.get("channel", ""), bool(body.get("is_ext_shared_channel")))
+        if request := from_message(event, self._bot_user(body)):
+            self._inbox.accept(request)
+
+    def command(self, ack: Ack, body: Json) -> None:
+        self._inbox.accept(from_command(body))
+        ack()
+
+    def press(self, ack: Ack, body: Json) -> None:
+        self._inbox.accept(self._presses.request(body))
+        ack()
+
+    def open_form(self, ack: Ack, body: Json, action: Json) -> None:
+        self._views.open_form(action["value"], body["trigger_id"], pressed_at(body), team_of(body))
+        ack()
+
+    def submit(self, ack: Ack, body: Json, view: Json) -> None:
+        address = submitted_at(body)
+        try:
+            text, files = ("", uploaded(view)) if view["callback_id"] == UPLOAD else (whatif_command(view), ())
+        except FieldError as error:
+            voice = self._inbox.voice(address.conversation)
+            errors = {name: voice.text(f"forms.{fault}") for name, fault in error.faults.items()}
+            ack(response_action="errors", errors=errors)
+            return
+        self._inbox.accept(Request(f"form:{view['id']}", address, text, files, "form", team=team_of(body)))
+        ack()
+
+    def home(self, event: Json) -> None:
+        if event.get("tab", "home") == "home":
+            self._views.publish_home(event["user"], event.get("channel", ""))
+
+    def moved(self, event: Json) -> None:
+        self._inbox.move(event["old_channel_id"], event["new_channel_id"])
+
+    def sharing(self, event: Json) -> None:
+        shared = event["type"] == "channel_shared" or bool(event.get("is_ext_shared"))
+        self._transport.access.note_sharing(event["channel"], shared)
+
+    def ignore(self, ack: Ack) -> None:
+        ack()
+
+    def _bot_user(self, body: Json) -> str:
+        if identity := self._transport.api.known_identity:
+            return identity.user
+        for authorization in body.get("authorizations") or ():
+            if authorization.get("is_bot"):
+                return str(authorization["user_id"])
+        raise LookupError("Slack has not yet said who the bot is, so a mention cannot be told from other talk")

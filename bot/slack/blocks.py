@@ -1,0 +1,147 @@
+"""A `Message` as Block Kit. Text goes into elements that Slack does not parse, so only a `mention` span notifies."""
+
+from __future__ import annotations
+
+import re
+
+from bot.message import Block, Bullets, Button, Buttons, Line, Message, Span, Table, Text
+from bot.render.plain import block_text, line_text, table_text
+from bot.slack.api import Json
+
+MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
+MOST_ROWS = 100
+MOST_BUTTONS = 25
+_MOST_COLUMNS = 20
+_CELL = 80
+_PHONE_COLUMNS = 36  # of fixed-width text, before a phone wraps it
+_ID = re.compile(r"[A-Z][A-Z0-9_]+")
+_MRKDWN_SIGNS = re.compile(r"[*_~`]|:\S+:")
+
+
+def to_blocks(message: Message, native: bool = True) -> list[Json]:
+    """The blocks of a message that `split` has made to fit. Without `native`, every table is fixed-width text."""
+    chosen = _native_table(message) if native else None
+    blocks = [_block(block) for block in message.blocks]
+    if chosen:
+        blocks[message.blocks.index(chosen)] = _table(chosen)
+    return [block for block in blocks if block]
+
+
+def summary(message: Message) -> str:
+    """The opening lines, for notifications and screen readers."""
+    lines = [block for block in message.blocks if isinstance(block, Text | Bullets)][:2]
+    return escape(clip(_plain(Message(tuple(lines) or message.blocks)), 400)) or "…"
+
+
+def unformatted(message: Message) -> str:
+    """The whole message as escaped text, for when Slack refuses its blocks."""
+    return escape(_plain(message)) or "…"
+
+
+def escape(text: str) -> str:
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def clip(text: str, most: int) -> str:
+    """Shortened in the middle, since long names tend to differ at the end."""
+    tail = most // 4
+    return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
+
+
+def label(text: str, most: int) -> Json:
+    return {"type": "plain_text", "text": clip(text, most) or "…", "emoji": False}
+
+
+def _plain(message: Message) -> str:
+    lines = (
+        "\n".join(" | ".join(row) for row in _clipped(block).rows) if isinstance(block, Table) else block_text(block)
+        for block in message.blocks
+    )
+    return "\n".join(filter(None, lines))
+
+
+def _native_table(message: Message) -> Table | None:
+    """Slack allows one. It scrolls where fixed-width text would wrap, so it goes to the first table that needs that."""
+    tables = [b for b in message.blocks if isinstance(b, Table) and b.rows and 0 < len(b.numeric) <= _MOST_COLUMNS]
+    wide = [table for table in tables if max(map(len, table_text(table).split("\n"))) > _PHONE_COLUMNS]
+    return next(iter(wide or tables), None)
+
+
+def _block(block: Block) -> Json | None:
+    if isinstance(block, Text):
+        return _text(block) if line_text(block.spans).strip() else None
+    if isinstance(block, Bullets):
+        items = [_section(item) for item in block.items if line_text(item)]
+        return _rich({"type": "rich_text_list", "style": "bullet", "elements": items}) if items else None
+    if isinstance(block, Table):
+        text = table_text(_clipped(block)) if block.rows else ""
+        return _rich({"type": "rich_text_preformatted", "elements": [_span(Span(text))]}) if text.strip() else None
+    if isinstance(block, Buttons):
+        # A command that was cut short would be another command.
+        buttons = [_button(button, n) for n, button in enumerate(block.buttons) if len(button.command) <= 2000]
+        return {"type": "actions", "elements": buttons} if buttons else None
+    return {"type": "divider"}
+
+
+def _text(block: Text) -> Json:
+    styles, words = {span.style for span in block.spans}, "".join(span.text for span in block.spans)
+    has_ids = bool(styles & {"mention", "channel"})
+    if block.kind == "heading":
+        if len(words) <= 150 and not has_ids:
+            return {"type": "header", "text": label(words, 150)}
+        return _rich(_section(tuple(Span(s.text, "bold") if s.style == "plain" else s for s in block.spans)))
+    if block.kind == "note" and not has_ids and len(escape(words)) <= 2000:
+        if styles == {"plain"} or _MRKDWN_SIGNS.search(words):
+            return {"type": "context", "elements": [label(words, 2000)]}
+        return {"type": "context", "elements": [{"type": "mrkdwn", "text": _mrkdwn(block.spans), "verbatim": True}]}
+    return _rich(_section(block.spans))
+
+
+def _mrkdwn(spans: Line) -> str:
+    """Small print takes no rich text. Only for text with none of mrkdwn's own signs."""
+    signs = {"bold": "*", "italic": "_", "code": "`"}
+    return "".join("{0}{1}{0}".format(signs.get(span.style, ""), escape(span.text)) for span in spans)
+
+
+def _rich(element: Json) -> Json:
+    return {"type": "rich_text", "elements": [element]}
+
+
+def _section(spans: Line) -> Json:
+    return {"type": "rich_text_section", "elements": [_span(span) for span in spans if span.text]}
+
+
+def _span(span: Span) -> Json:
+    if span.style in {"mention", "channel"} and _ID.fullmatch(span.text):
+        kind = "channel" if span.style == "channel" else "usergroup" if span.text.startswith("S") else "user"
+        return {"type": kind, f"{kind}_id": span.text}
+    if span.style in {"bold", "italic", "code"}:
+        return {"type": "text", "text": span.text, "style": {span.style: True}}
+    return {"type": "text", "text": span.text}
+
+
+def _clipped(table: Table) -> Table:
+    return Table(tuple(tuple(clip(cell, _CELL) for cell in row) for row in table.rows), table.numeric)
+
+
+def _table(table: Table) -> Json:
+    # One empty cell would make Slack refuse the whole message.
+    header, *rows = ([cell.strip() or "–" for cell in row] for row in _clipped(table).rows)
+    return {
+        "type": "table",
+        "column_settings": [{"align": "right"} if numeric else {"is_wrapped": True} for numeric in table.numeric],
+        "rows": [
+            [_rich(_section((Span(cell, "bold"),))) for cell in header],
+            *([{"type": "raw_text", "text": cell} for cell in row] for row in rows),
+        ],
+    }
+
+
+def _button(button: Button, place: int) -> Json:
+    element = {
+        "type": "button",
+        "action_id": f"{'form' if button.form else 'run'}:{place}",
+        "text": label(button.label, 75),
+        "value": button.form or button.command or "help",
+    }
+    return element | ({"style": button.style} if button.style in {"primary", "danger"} else {})

@@ -1,0 +1,168 @@
+"""Receiving from Slack, by Socket Mode or over HTTP."""
+
+from __future__ import annotations
+
+import json
+import logging
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from slack_bolt import App, BoltRequest
+from slack_bolt.adapter.wsgi import SlackRequestHandler
+from slack_sdk.socket_mode.builtin import SocketModeClient
+from slack_sdk.socket_mode.client import BaseSocketModeClient
+from slack_sdk.socket_mode.request import SocketModeRequest
+from slack_sdk.socket_mode.response import SocketModeResponse
+from waitress import wasyncore
+from waitress.server import create_server
+from waitress.task import ThreadedTaskDispatcher
+
+from bot.settings import Config, SettingsError
+from bot.slack.api import Api, SlackError, TokenError, library_log
+from bot.slack.app import build_app
+from bot.slack.transport import SlackTransport
+from bot.slack.views import Views
+from bot.transport import Inbox, TryLaterError
+
+log = logging.getLogger(__name__)
+
+PATH = "/slack/events"
+NO_WAY_IN = "set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP"
+_THREADS = 8
+
+
+@dataclass(frozen=True)
+class Connection:
+    """`connected()` says whether requests can arrive now. `port` is the one served, or `None` in Socket Mode."""
+
+    connected: Callable[[], bool]
+    port: int | None = None
+
+
+@contextmanager
+def listen(config: Config, transport: SlackTransport, inbox: Inbox) -> Iterator[Connection]:
+    """Pass Slack's requests to `inbox` until the block ends.
+
+    Raises `SettingsError` for a missing or refused token, or a port that cannot be served. While Slack is out of
+    reach it keeps trying, in the background.
+    """
+    if not config.slack_app_token and not config.slack_signing_secret:
+        raise SettingsError(f"SLACK_BOT_TOKEN is not enough: {NO_WAY_IN}")
+    transport.voice = inbox.voice
+    secret = config.slack_signing_secret.get_secret_value() if config.slack_signing_secret else ""
+    with closing(Views(transport, inbox)) as views, _persisting("SLACK_BOT_TOKEN", transport.api.identity):
+        app = build_app(secret, transport, inbox, views)
+        token = config.slack_app_token
+        with _socket_mode(app, transport.api, token.get_secret_value()) if token else _http(app, config) as connection:
+            yield connection
+
+
+@contextmanager
+def _persisting(setting: str, step: Callable[[], object]) -> Iterator[None]:
+    """Take a step that needs the token in `setting`: now or, if Slack is out of reach, as soon as it is back."""
+    stop = threading.Event()
+
+    def keep_trying(pause: float) -> None:
+        while not stop.wait(pause):
+            try:
+                step()
+            except (TryLaterError, SlackError) as error:
+                pause = getattr(error, "seconds", None) or min(2 * pause, 15)
+                log.warning("Still no answer from Slack with %s (%s); next try in %g s", setting, error, pause)
+            else:
+                return
+
+    with ExitStack() as stack:
+        try:
+            step()
+        except (TokenError, SlackError) as error:
+            raise SettingsError(f"{setting}: Slack refuses it ({error})") from None
+        except TryLaterError as error:
+            log.warning("Slack is out of reach (%s); trying again in the background", error)
+            thread = threading.Thread(target=keep_trying, args=[error.seconds or 0.5], name="slack-start", daemon=True)
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(stop.set)
+        yield
+
+
+class _SocketClient(SocketModeClient):
+    def __init__(self, api: Api, app_token: str) -> None:
+        # The SDK notices a lost connection only when it pings, and recurses once for each buffer of a burst.
+        super().__init__(
+            app_token, library_log, api.client, ping_interval=2, receive_buffer_size=2**16, concurrency=_THREADS
+        )
+        self.proxy, self._api = api.client.proxy, api
+
+    def issue_new_wss_url(self) -> str:
+        """The SDK's own sleeps through a rate limit, and shutting down would wait for it."""
+        return str(self._api.call("apps.connections.open", app_token=self.app_token)["url"])
+
+    def connect(self) -> None:
+        self.disconnect()
+        super().connect()
+
+    def disconnect(self) -> None:
+        """Wake the reader first. Otherwise closing waits up to 3 s for it, which is all that a command can wait."""
+        self.current_session_state.terminated = True
+        if self.current_session and (sock := self.current_session.sock):
+            with suppress(OSError):
+                sock.shutdown(socket.SHUT_RD)
+        super().disconnect()
+
+    def close(self) -> None:
+        self.closed = True
+        self.message_queue.put(None)  # wakes the thread that closing waits for
+        super().close()
+
+
+@contextmanager
+def _socket_mode(app: App, api: Api, app_token: str) -> Iterator[Connection]:
+    def dispatch(client: BaseSocketModeClient, request: SocketModeRequest) -> None:
+        response = app.dispatch(BoltRequest(mode="socket_mode", body=request.payload))
+        if response.status == 200:
+            payload = json.loads(response.body) if response.body else None
+            client.send_socket_mode_response(SocketModeResponse(request.envelope_id, payload))
+
+    with closing(_SocketClient(api, app_token)) as client:
+        client.socket_mode_request_listeners.append(dispatch)
+        with _persisting("SLACK_APP_TOKEN", client.connect):
+            log.info("Listening to Slack by Socket Mode")
+            yield Connection(client.is_connected)
+
+
+@contextmanager
+def _http(app: App, config: Config) -> Iterator[Connection]:
+    try:
+        family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
+        listener = socket.create_server((config.host, config.port), family=family)
+    except OSError as error:
+        raise SettingsError(f"PORT: cannot listen on {config.host}:{config.port} ({error.strerror})") from None
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns of every burst
+    channels: dict[int, Any] = {}
+    workers = ThreadedTaskDispatcher()
+    workers.set_thread_count(_THREADS)
+    server: Any = create_server(
+        SlackRequestHandler(app, PATH),
+        map=channels,
+        _dispatcher=workers,
+        sockets=[listener],
+        connection_limit=500,
+        max_request_body_size=2**21,
+        ident="glassplan",
+    )
+    thread = threading.Thread(target=server.run, name="slack-http", daemon=True)
+    thread.start()
+    port = listener.getsockname()[1]
+    log.info("Listening to Slack on %s:%d%s", config.host, port, PATH)
+    try:
+        yield Connection(thread.is_alive, port)
+    finally:
+        workers.shutdown()
+        # Closed by the loop's own thread, which ends once it has nothing left to watch.
+        server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
+        thread.join()

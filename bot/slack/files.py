@@ -1,0 +1,102 @@
+"""Files to and from Slack."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+
+from bot.message import Attachment
+from bot.slack.api import Api, Json, SlackError, UncertainError
+from bot.slack.blocks import clip
+from bot.slack.doubts import Doubts
+from bot.slack.posts import in_thread
+from bot.slack.web import UntrustedError, Web
+from bot.transport import FileRef, Receipt
+from planning.problems import InputError, Problem
+
+_WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*(<!--.*?-->\s*)*<(!doctype html|html|head|body)", re.IGNORECASE | re.DOTALL)
+
+
+def file_ref(file: Json) -> FileRef:
+    """A Slack Connect stub has nothing but an id."""
+    return FileRef(
+        name=file.get("name") or file.get("title") or "",
+        id=file.get("id") or "",
+        url=file.get("url_private_download") or file.get("url_private") or "",
+        size=file.get("size") or 0,
+    )
+
+
+class Files:
+    def __init__(self, api: Api, web: Web) -> None:
+        self._api, self._web = api, web
+        self._doubts: Doubts[str] = Doubts()
+
+    def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
+        file = file if file.url else self._look_up(file)
+        name = file.name or file.id
+        too_large = Problem("slack_file_too_large", {"megabytes": most_bytes / 2**20}, file=name)
+        if file.size > most_bytes:
+            raise InputError(too_large)
+        try:
+            answer = self._web.download(file.url, most_bytes)
+        except UntrustedError:
+            raise InputError(Problem("slack_file_elsewhere", file=name)) from None
+        # A web page of exactly the stated size is what the user attached, and the reader will say what it is.
+        if answer.status in {401, 403} or (_WEB_PAGE.match(answer.body[:2000]) and len(answer.body) != file.size):
+            raise InputError(Problem("slack_file_forbidden" if answer.status != 404 else "slack_file_gone", file=name))
+        if answer.status != 200:
+            raise InputError(Problem("slack_file_gone", file=name))
+        if len(answer.body) > most_bytes:
+            raise InputError(too_large)
+        return name, answer.body
+
+    def share(self, channel: str, thread: str, file: Attachment) -> Receipt:
+        """Share once, as `Posts.post` posts once. Raises `SlackError`."""
+        key = (channel, thread, file)
+        if not ((doubted := self._doubts.get(key)) and self._is_shared(doubted)):
+            in_thread(thread, lambda thread: self._complete(key, channel, thread, file))
+        self._doubts.settle(key)
+        return Receipt(channel, "")
+
+    def _complete(self, key: tuple[str, str, Attachment], channel: str, thread: str, file: Attachment) -> None:
+        file_id = self._send_bytes(file)
+        # A title is shown in notifications, where angle brackets could be read as a mention.
+        title = clip((file.title or file.name).replace("<", "‹").replace(">", "›"), 200)
+        try:
+            self._api.call(
+                "files.completeUploadExternal",
+                files=[{"id": file_id, "title": title}],
+                channel_id=channel,
+                thread_ts=thread,
+            )
+        except UncertainError:
+            self._doubts.add(key, file_id)
+            raise
+
+    def _send_bytes(self, file: Attachment) -> str:
+        slot = self._api.call("files.getUploadURLExternal", filename=file.name, length=len(file.data))
+        try:
+            answer = self._web.post(slot["upload_url"], file.data, "application/octet-stream")
+        except UntrustedError:
+            raise SlackError("untrusted_url") from None
+        if answer.status != 200:
+            raise SlackError(f"upload_refused_{answer.status}")
+        return str(slot["file_id"])
+
+    def _is_shared(self, file_id: str) -> bool:
+        with suppress(SlackError):
+            facts = self._api.call("files.info", file=file_id).get("file") or {}
+            return any(facts.get(place) for place in ("shares", "channels", "groups", "ims"))
+        return False
+
+    def _look_up(self, stub: FileRef) -> FileRef:
+        try:
+            file = file_ref(self._api.call("files.info", file=stub.id).get("file") or {})
+        except SlackError as error:
+            if error.code == "missing_scope":
+                raise InputError(Problem("slack_file_forbidden", file=stub.name or stub.id)) from None
+            file = stub
+        if not file.url:
+            raise InputError(Problem("slack_file_gone", file=stub.name or stub.id))
+        return file

@@ -1,0 +1,75 @@
+"""Modals: the frame that both forms share, and the upload form."""
+
+from __future__ import annotations
+
+import json
+
+from bot.message import Message
+from bot.render.voice import Voice
+from bot.slack.api import Json
+from bot.slack.blocks import label, to_blocks
+from bot.slack.files import file_ref
+from bot.transport import Address, FileRef
+
+UPLOAD = "upload"
+
+
+class FieldError(ValueError):
+    """Entries that cannot be used: for each field, the macro in `templates/forms.j2` that says why."""
+
+    def __init__(self, faults: dict[str, str]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+
+def modal(form: str, voice: Voice, address: Address, blocks: list[Json]) -> Json:
+    """Slack keeps `private_metadata` out of the user's reach, so the submission can be trusted to name its plant."""
+    return notice(form, voice, Message(())) | {
+        "callback_id": form,
+        "private_metadata": json.dumps([address.conversation, address.thread, address.response_url]),
+        "submit": label(voice.text("forms.submit", form), 24),
+        "blocks": blocks,
+    }
+
+
+def notice(form: str, voice: Voice, message: Message) -> Json:
+    """A modal with nothing to submit."""
+    return {
+        "type": "modal",
+        "title": label(voice.text("forms.title", form), 24),
+        "close": label(voice.text("forms.close"), 24),
+        "blocks": to_blocks(message),
+    }
+
+
+def field(name: str, caption: str, element: Json, optional: bool = True) -> Json:
+    return {
+        "type": "input",
+        "block_id": name,
+        "label": label(caption, 150),
+        "element": {"action_id": name, **element},
+        "optional": optional,
+    }
+
+
+def submitted_at(body: Json) -> Address:
+    conversation, thread, response_url = json.loads(body["view"]["private_metadata"])
+    return Address(conversation, thread, body["user"]["id"], response_url)
+
+
+def entries(view: Json) -> dict[str, Json]:
+    """The state of each field, by its name."""
+    return {name: actions[name] for name, actions in view["state"]["values"].items() if name in actions}
+
+
+def upload_form(voice: Voice, address: Address) -> Json:
+    files = field("files", voice.text("forms.files"), {"type": "file_input", "max_files": 10}, optional=False)
+    return modal(UPLOAD, voice, address, [files, *to_blocks(voice.message("forms.upload_help"))])
+
+
+def uploaded(view: Json) -> tuple[FileRef, ...]:
+    """Raises `FieldError`."""
+    files = entries(view).get("files", {}).get("files")
+    if not files:
+        raise FieldError({"files": "needed"})
+    return tuple(file_ref(file) for file in files)

@@ -1,0 +1,101 @@
+"""Slack's payloads as `Request`s, keyed so that one act of a user runs once however often Slack reports it."""
+
+from __future__ import annotations
+
+import hashlib
+import threading
+import time
+import uuid
+
+from bot.slack.access import is_direct
+from bot.slack.api import Json
+from bot.slack.files import file_ref
+from bot.slack.markup import addressed_to, mention_of, unwrap
+from bot.transport import Address, FileRef, Request
+
+DOUBLE_CLICK_SECONDS = 3
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip")
+_EDIT_SECONDS = 3600
+_FROM_PEOPLE = {None, "file_share", "thread_broadcast"}
+
+
+def from_message(event: Json, bot_user: str) -> Request | None:
+    """A `message` or `app_mention` event, if it is for the bot. Both events of one mention give the same request."""
+    user, channel, raw = event.get("user"), event.get("channel", ""), event.get("text") or ""
+    if not user or user in {bot_user, "USLACKBOT"} or event.get("bot_id") or event.get("subtype") not in _FROM_PEOPLE:
+        return None
+    # An edit that adds the mention runs, as its key is new. The key of an old message may have been forgotten.
+    if float((event.get("edited") or {}).get("ts") or 0) > float(event["ts"]) + _EDIT_SECONDS:
+        return None
+    files = tuple(file_ref(file) for file in event.get("files") or ())
+    # With the files in the key, a copy of the event that lacks them cannot shut out the one that has them.
+    key = f"message:{channel}:{event['ts']}{':files' if files else ''}"
+    address = Address(channel, _thread(event), user)
+    team = event.get("user_team") or event.get("team") or ""
+    direct = event.get("channel_type") == "im" or is_direct(channel)
+    if direct or event["type"] == "app_mention" or mention_of(bot_user).search(raw):
+        text, mentions, channels = unwrap(addressed_to(raw, bot_user))
+        return Request(key, address, text, files, "typed", mentions, channels, team)
+    tables = tuple(file for file in files if _may_be_table(file))
+    return Request(key, address, "", tables, "overheard", team=team) if tables else None
+
+
+def from_command(body: Json) -> Request:
+    address = Address(body["channel_id"], "", body["user_id"], body.get("response_url", ""))
+    text, mentions, channels = unwrap(body.get("text") or "")
+    key = "command:" + _digest(body.get("trigger_id") or uuid.uuid4().hex, repr(address), text)
+    return Request(key, address, text, (), "typed", mentions, channels, body.get("team_id", ""))
+
+
+def pressed_at(body: Json) -> Address:
+    """Where a button was pressed. A button on Home belongs to the user's direct conversation, named in the view."""
+    container = body.get("container") or {}
+    conversation = (
+        (body.get("channel") or {}).get("id")
+        or container.get("channel_id")
+        or (body.get("view") or {}).get("private_metadata", "")
+    )
+    thread = _thread(
+        body.get("message") or {"ts": container.get("message_ts"), "thread_ts": container.get("thread_ts")}
+    )
+    return Address(conversation, thread, body["user"]["id"], body.get("response_url", ""))
+
+
+def team_of(body: Json) -> str:
+    """The workspace of whoever pressed or submitted; `body["team"]` is the bot's, even for an outsider."""
+    return str(body["user"].get("team_id") or "")
+
+
+class Presses:
+    """Gives both clicks of a double click one key, and a later press of the same button another."""
+
+    def __init__(self) -> None:
+        self._recent: dict[str, float] = {}
+        self._lock = threading.Lock()
+
+    def request(self, body: Json) -> Request:
+        action, address = body["actions"][0], pressed_at(body)
+        command = action.get("value", "")
+        message = (body.get("container") or {}).get("message_ts") or (body.get("message") or {}).get("ts", "")
+        button = _digest(address.conversation, address.user, message, command)
+        now = float(action.get("action_ts") or time.time())
+        with self._lock:
+            self._recent = {key: at for key, at in self._recent.items() if now - at < 60}
+            if abs(now - self._recent.get(button, float("-inf"))) >= DOUBLE_CLICK_SECONDS:
+                self._recent[button] = now
+            first = self._recent[button]
+        return Request(f"press:{button}:{first:.6f}", address, command, source="button", team=team_of(body))
+
+
+def _thread(message: Json) -> str:
+    """Empty for a top-level message, even one that has replies."""
+    thread = message.get("thread_ts") or ""
+    return "" if thread == message.get("ts") else thread
+
+
+def _may_be_table(file: FileRef) -> bool:
+    return not file.name or file.name.lower().endswith(TABLE_ENDINGS)
+
+
+def _digest(*parts: str) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]

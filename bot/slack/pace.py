@@ -1,0 +1,27 @@
+"""Keeping calls that can be skipped inside a rate limit, so that there is room for those that cannot."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+
+
+class Pace:
+    """A token bucket that allows no more than `per_minute` calls in any minute, `burst` of them at once."""
+
+    def __init__(self, per_minute: int, burst: int, clock: Callable[[], float] = time.monotonic) -> None:
+        self._rate, self._burst, self._clock = (per_minute - burst) / 60, burst, clock
+        self._tokens, self._counted = float(burst), clock()
+        self._lock = threading.Lock()
+
+    def allows(self, *, needed: bool = False) -> bool:
+        """Whether to make a call now. A `needed` one is always made, and the others wait longer for it."""
+        with self._lock:
+            now = self._clock()
+            self._tokens = min(self._burst, self._tokens + (now - self._counted) * self._rate)
+            self._counted = now
+            if self._tokens < 1 and not needed:
+                return False
+            self._tokens = max(self._tokens - 1, -60 * self._rate)
+            return True

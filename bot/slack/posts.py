@@ -1,0 +1,140 @@
+"""The four ways of putting a message in front of someone. Each raises `SlackError` if that way is shut."""
+
+from __future__ import annotations
+
+import json
+import logging
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from bot.message import Buttons, Message
+from bot.slack.api import Api, Json, SlackError, UncertainError
+from bot.slack.blocks import MOST_TEXT, summary, to_blocks, unformatted
+from bot.slack.doubts import Doubts
+from bot.slack.pace import Pace
+from bot.slack.web import UntrustedError, Web
+from bot.transport import Receipt, TryLaterError
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+_BAD_CONTENT = {
+    "invalid_arguments",
+    "invalid_blocks",
+    "invalid_blocks_format",
+    "invalid_payload",
+    "msg_blocks_too_long",
+    "msg_too_long",
+    "no_text",
+    "only_one_table_allowed",
+}
+_BAD_THREAD = {
+    "cannot_reply_to_message",
+    "invalid_thread_ts",
+    "restricted_action_non_threadable_channel",
+    "restricted_action_thread_locked",
+    "thread_not_found",
+}
+_LITERAL = {"parse": "none", "link_names": False}
+_NO_PREVIEWS = {"mrkdwn": False, "unfurl_links": False, "unfurl_media": False}
+_CLOCK_SKEW_SECONDS = 300
+
+
+class Posts:
+    def __init__(self, api: Api, web: Web) -> None:
+        self._api, self._web = api, web
+        self._doubts: Doubts[tuple[str, float]] = Doubts()
+        self._updates = Pace(per_minute=44, burst=10)  # of Slack's 50
+
+    def post(self, channel: str, thread: str, message: Message) -> Receipt:
+        """Post once: after a failure that may have been a success, the next try first looks for the message."""
+        key = (channel, thread, message)
+        mark, since = self._doubts.get(key) or (uuid.uuid4().hex, 0.0)
+        if since and (found := self._find(channel, thread, mark, since)):
+            self._doubts.settle(key)
+            return Receipt(channel, found)
+
+        def attempt(thread: str, content: Json) -> Json:
+            if content["blocks"]:
+                content["blocks"][0]["block_id"] = mark
+            return self._api.call("chat.postMessage", channel=channel, thread_ts=thread, **content, **_NO_PREVIEWS)
+
+        started = time.time()
+        try:
+            answer = in_thread(thread, lambda thread: _or_plain(message, lambda content: attempt(thread, content)))
+        except UncertainError:
+            self._doubts.add(key, (mark, since or started))
+            raise
+        self._doubts.settle(key)
+        return Receipt(answer.get("channel") or channel, answer.get("ts", ""))
+
+    def update(self, receipt: Receipt, message: Message) -> Receipt:
+        """Progress is skipped when it cannot be shown now: waiting would hold up the conversation's other replies."""
+        needed, place = not _is_progress(message), {"channel": receipt.conversation, "ts": receipt.id}
+        try:
+            if self._updates.allows(needed=needed):
+                _or_plain(message, lambda content: self._api.call("chat.update", **place, **content))
+        except TryLaterError:
+            if needed:
+                raise
+        return receipt
+
+    def whisper(self, channel: str, thread: str, user: str, message: Message) -> Receipt:
+        place = {"channel": channel, "thread_ts": thread, "user": user}
+        _or_plain(message, lambda content: self._api.call("chat.postEphemeral", **place, **content))
+        return Receipt(channel, "")
+
+    def respond(self, url: str, channel: str, thread: str, message: Message) -> Receipt:
+        """Always for the asker's eyes only, and never in the place of the message whose button was pressed."""
+        manner = {"response_type": "ephemeral", "replace_original": False} | ({"thread_ts": thread} if thread else {})
+        _or_plain(message, lambda content: self._respond(url, manner | content | _NO_PREVIEWS))
+        return Receipt(channel, "")
+
+    def _respond(self, url: str, body: Json) -> None:
+        try:
+            answer = self._web.post(url, json.dumps(body).encode(), "application/json;charset=utf-8")
+        except UntrustedError:
+            raise SlackError("untrusted_url") from None
+        said = answer.body.decode(errors="replace")
+        if answer.status != 200 or '"ok":false' in said.replace(" ", ""):
+            raise SlackError(next((code for code in _BAD_CONTENT if code in said), "expired_url"))
+
+    def _find(self, channel: str, thread: str, mark: str, since: float) -> str:
+        """The `ts` of the post that carries this mark, if the bot may read the conversation."""
+        method, place = ("conversations.replies", {"ts": thread}) if thread else ("conversations.history", {})
+        oldest = f"{since - _CLOCK_SKEW_SECONDS:.6f}"
+        with suppress(SlackError):
+            for post in self._api.pages(method, "messages", channel=channel, oldest=oldest, **place):
+                if any(block.get("block_id") == mark for block in post.get("blocks") or ()):
+                    return str(post["ts"])
+        return ""
+
+
+def in_thread(thread: str, attempt: Callable[[str], T]) -> T:
+    """In the thread or, if it is deleted or locked, beside it."""
+    try:
+        return attempt(thread)
+    except SlackError as error:
+        if not thread or error.code not in _BAD_THREAD:
+            raise
+    return attempt("")
+
+
+def _is_progress(message: Message) -> bool:
+    """A message that offers Cancel is about a running job, and that job's answer will replace it."""
+    buttons = [button for block in message.blocks if isinstance(block, Buttons) for button in block.buttons]
+    return any(button.command.partition(" ")[0] == "cancel" for button in buttons)
+
+
+def _or_plain(message: Message, attempt: Callable[[Json], T]) -> T:
+    try:
+        return attempt({"text": summary(message), "blocks": to_blocks(message), **_LITERAL})
+    except SlackError as error:
+        if error.code not in _BAD_CONTENT:
+            raise
+        log.warning("Slack refused a message's blocks (%s); sending it as plain text", error.code)
+    return attempt({"text": unformatted(message)[:MOST_TEXT], "blocks": [], **_LITERAL})

@@ -1,0 +1,136 @@
+"""Cutting a message into parts that Slack accepts, both as blocks and as plain text."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from bot.message import Block, Bullets, Buttons, Line, Message, Span, Table, Text
+from bot.slack.blocks import MOST_BUTTONS, MOST_ROWS, to_blocks, unformatted
+
+_LONGEST_LINE = 600
+_LEADING_ROWS = 12
+
+
+class Room(NamedTuple):
+    blocks: int
+    json: int
+    text: int
+
+    def holds(self, message: Message) -> bool:
+        for block in message.blocks:
+            if isinstance(block, Table) and len(block.rows) > MOST_ROWS:
+                return False
+            if isinstance(block, Buttons) and len(block.buttons) > MOST_BUTTONS:
+                return False
+        return (
+            len(message.blocks) <= self.blocks
+            and len(unformatted(message)) <= self.text
+            and len(json.dumps(to_blocks(message), ensure_ascii=False, separators=(",", ":"))) <= self.json
+        )
+
+
+# Slack has refused 11,341 characters of blocks. The margins are for the page number and a note on delivery.
+POST = Room(blocks=47, json=10_000, text=3600)
+HOME = Room(blocks=98, json=40_000, text=9000)
+
+
+class _Piece(NamedTuple):
+    """A line, row or button of the message's block number `origin`."""
+
+    origin: int
+    place: int
+    block: Block
+
+
+def split(message: Message, room: Room = POST) -> list[Message]:
+    """The first part keeps the headline, the top of the first table and the closing buttons; the order is kept."""
+    if room.holds(message):
+        return [message]
+    pieces = [
+        _Piece(origin, place, piece)
+        for origin, block in enumerate(message.blocks)
+        for place, piece in enumerate(_pieces(block))
+    ]
+    part: list[_Piece] = []
+    for piece in _leading(pieces):
+        if not part or room.holds(_join([*part, piece])):
+            part.append(piece)
+    leading, parts = set(part), []
+    for piece in (piece for piece in pieces if piece not in leading):
+        if not room.holds(_join([*part, piece])):
+            carried = _introduction(part, piece, room) if part[-1] not in leading else []
+            parts.append(_join(part[: len(part) - len(carried)]))
+            part = carried
+        part.append(piece)
+    parts.append(_join(part))
+    if len(parts) == 1:
+        return parts
+    return [part + Message((Text("note", (Span(f"{n}/{len(parts)}"),)),)) for n, part in enumerate(parts, 1)]
+
+
+def _leading(pieces: Sequence[_Piece]) -> list[_Piece]:
+    table = next((piece.origin for piece in pieces if isinstance(piece.block, Table)), None)
+    buttons = next((piece.origin for piece in reversed(pieces) if isinstance(piece.block, Buttons)), None)
+    wanted = [
+        *pieces[:1],
+        *(piece for piece in pieces if piece.origin == buttons),
+        *(piece for piece in pieces if piece.origin == table and piece.place < _LEADING_ROWS),
+    ]
+    return list(dict.fromkeys(wanted))
+
+
+def _introduction(part: Sequence[_Piece], following: _Piece, room: Room) -> list[_Piece]:
+    """The part's last line, if it belongs with the table, list or buttons that open the next part."""
+    last = part[-1]
+    introduces = isinstance(last.block, Text) and last.place == 0 and not isinstance(following.block, Text)
+    return [last] if len(part) > 1 and introduces and room.holds(_join([last, following])) else []
+
+
+def _pieces(block: Block) -> Iterator[Block]:
+    if isinstance(block, Text):
+        yield from (Text(block.kind, line) for line in _lines(block.spans))
+    elif isinstance(block, Bullets):
+        yield from (Bullets((line,)) for item in block.items for line in _lines(item))
+    elif isinstance(block, Table) and len(block.rows) > 1:
+        yield from (Table((block.rows[0], row), block.numeric) for row in block.rows[1:])
+    elif isinstance(block, Buttons):
+        yield from (Buttons((button,)) for button in block.buttons)
+    else:
+        yield block
+
+
+def _lines(spans: Line) -> Iterator[Line]:
+    """The spans in runs short enough for any post, however much of them needs escaping."""
+    line: list[Span] = []
+    for span in spans:
+        for start in range(0, len(span.text), _LONGEST_LINE):
+            cut = Span(span.text[start : start + _LONGEST_LINE], span.style)
+            if len(line) >= 60 or sum(len(other.text) for other in line) + len(cut.text) > _LONGEST_LINE:
+                yield tuple(line)
+                line = []
+            line.append(cut)
+    yield tuple(line)
+
+
+def _join(pieces: Sequence[_Piece]) -> Message:
+    ordered = sorted(pieces, key=lambda piece: (piece.origin, piece.place))
+    return Message(
+        tuple(_whole([piece.block for piece in group]) for _, group in groupby(ordered, key=lambda piece: piece.origin))
+    )
+
+
+def _whole(blocks: Sequence[Block]) -> Block:
+    """Pieces of one block, put together again."""
+    first = blocks[0]
+    if isinstance(first, Text):
+        return Text(first.kind, tuple(span for block in blocks if isinstance(block, Text) for span in block.spans))
+    if isinstance(first, Bullets):
+        return Bullets(tuple(block.items[0] for block in blocks if isinstance(block, Bullets)))
+    if isinstance(first, Buttons):
+        return Buttons(tuple(block.buttons[0] for block in blocks if isinstance(block, Buttons)))
+    if isinstance(first, Table) and len(blocks) > 1:
+        return Table((first.rows[0], *(block.rows[1] for block in blocks if isinstance(block, Table))), first.numeric)
+    return first

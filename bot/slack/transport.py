@@ -1,0 +1,125 @@
+"""Delivery to Slack: where a message or file may go, and the ways round when it cannot go there."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from bot.message import Attachment, Buttons, Message
+from bot.render.voice import Voice, voice
+from bot.settings import Config
+from bot.slack.access import Access, is_direct
+from bot.slack.api import Api, SlackError
+from bot.slack.files import Files
+from bot.slack.posts import Posts
+from bot.slack.split import split
+from bot.slack.web import Web
+from bot.transport import Address, FileRef, Receipt, Request, UndeliverableError
+
+log = logging.getLogger(__name__)
+
+# Refusals that concern the conversation, not the one post. The last two are ours.
+_CLOSED = ("not_in_channel", "channel_not_found", "is_archived", "restricted_action", "messages_tab_disabled")
+_SHARED, _UNKNOWN = "shared", "unknown"
+
+
+class SlackTransport:
+    """A `bot.transport.Transport`. Making one calls nothing; it raises `SettingsError` without a bot token."""
+
+    def __init__(self, config: Config) -> None:
+        self.api = Api(config)
+        self.access = Access(config, self.api)
+        self.voice: Callable[[str], Voice] = lambda conversation: voice(config.language)
+        web = Web(config.slack_api_url, self.api.client.token or "")
+        self._posts, self._files = Posts(self.api, web), Files(self.api, web)
+        self._direct: dict[str, str] = {}
+
+    def admit(self, request: Request) -> str:
+        return self.access.admit(request)
+
+    def may_share(self, user: str, conversation: str) -> bool:
+        return self.access.may_share(user, conversation)
+
+    def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
+        return self._files.fetch(file, most_bytes)
+
+    def split(self, message: Message) -> list[Message]:
+        return split(message)
+
+    def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
+        if replacing and replacing.id and self.access.audience(replacing.conversation) == "allowed":
+            moved = replacing.conversation != address.conversation
+            with suppress(SlackError):  # deleted, or no longer ours to edit: post afresh
+                return self._posts.update(replacing, self._diverted(address, message) if moved else message)
+        if address.private and not is_direct(address.conversation):
+            return self._first(self._private_ways(address, message))
+        try:
+            self._check(address.conversation)
+            return self._posts.post(address.conversation, address.thread, message)
+        except SlackError as error:
+            log.info("Cannot post in %s: %s", address.conversation, error.code)
+            receipt = self._first(self._private_ways(address, message, error.code))
+            return replace(receipt, closed=error.code.startswith((*_CLOSED, _SHARED, _UNKNOWN)))
+
+    def upload(self, address: Address, file: Attachment) -> None:
+        """Into the conversation, or else the asker's direct messages; failing both, they are told that it failed."""
+
+        def here() -> Receipt:
+            self._check(address.conversation)
+            return self._files.share(address.conversation, address.thread, file)
+
+        def direct() -> Receipt:
+            return self._files.share(self.direct(address.user), "", file)
+
+        try:
+            self._first([direct] if address.private else [here, direct])
+        except UndeliverableError as error:
+            log.warning("Cannot upload to %s: %s", address.conversation, error)
+            self.send(address, self.voice(address.conversation).message("access.not_attached", file.name))
+
+    def direct(self, user: str) -> str:
+        """The bot's direct conversation with this user. Raises `SlackError`."""
+        if not user:
+            raise SlackError("no_user")
+        if user not in self._direct:
+            self._direct[user] = self.api.call("conversations.open", users=user)["channel"]["id"]
+        return self._direct[user]
+
+    def _check(self, conversation: str) -> None:
+        if (audience := self.access.audience(conversation)) != "allowed":
+            raise SlackError(audience)
+
+    def _private_ways(self, address: Address, message: Message, reason: str = "") -> Iterator[Callable[[], Receipt]]:
+        """The ways to reach the asker alone, best first. `reason` is why the conversation took no post."""
+        channel, thread, user = address.conversation, address.thread, address.user
+        noted = message + self.voice(channel).message("access.not_posted", reason) if reason else message
+
+        def whisper() -> Receipt:
+            return self._posts.whisper(channel, thread, user, noted)
+
+        def direct() -> Receipt:
+            return self._posts.post(self.direct(user), "", self._diverted(address, message))
+
+        if address.response_url:
+            yield lambda: self._posts.respond(address.response_url, channel, thread, noted)
+        if user:
+            # What was meant for the whole channel should last, and an ephemeral message does not.
+            yield from (direct, whisper) if reason else (whisper, direct)
+
+    def _diverted(self, address: Address, message: Message) -> Message:
+        """A message for one conversation, shown in another, where its buttons would act on the wrong plant."""
+        kept = Message(tuple(block for block in message.blocks if not isinstance(block, Buttons)))
+        channel = "" if is_direct(address.conversation) else address.conversation
+        return kept + self.voice(address.conversation).message("access.diverted", channel)
+
+    @staticmethod
+    def _first(ways: Iterable[Callable[[], Receipt]]) -> Receipt:
+        reasons = []
+        for way in ways:
+            try:
+                return way()
+            except SlackError as error:
+                reasons.append(error.code)
+        raise UndeliverableError(", ".join(reasons) or "nobody to tell")

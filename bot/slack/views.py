@@ -1,0 +1,128 @@
+"""Opening modals and publishing Home, off the listeners' threads. Neither changes anything, so neither is stored."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import uuid
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+
+from bot.message import Message
+from bot.slack.api import Json, SlackError
+from bot.slack.blocks import to_blocks
+from bot.slack.forms import UPLOAD, notice, upload_form
+from bot.slack.split import HOME, split
+from bot.slack.transport import SlackTransport
+from bot.slack.whatif_form import whatif_form
+from bot.transport import Address, Inbox, RefusedError, Request, TryLaterError
+
+log = logging.getLogger(__name__)
+
+PATIENCE_SECONDS = 1.0  # of the three that a trigger lasts
+_TRIES = 3
+
+
+class Views:
+    def __init__(self, transport: SlackTransport, inbox: Inbox) -> None:
+        self._transport, self._inbox, self._api = transport, inbox, transport.api
+        # Apart, so that a slow Home never uses up a trigger.
+        self._openers = ThreadPoolExecutor(8, "slack-modal")
+        self._builders = ThreadPoolExecutor(8, "slack-form")
+        self._publishers = ThreadPoolExecutor(2, "slack-home")
+        self._waiting_for_home: set[str] = set()
+        self._closing = threading.Event()
+
+    def open_form(self, form: str, trigger: str, address: Address, team: str) -> None:
+        self._openers.submit(self._open, form, trigger, address, team).add_done_callback(_log_failure)
+
+    def publish_home(self, user: str, direct: str) -> None:
+        if user not in self._waiting_for_home:
+            self._waiting_for_home.add(user)
+            self._publishers.submit(self._patiently, lambda: self._publish(user, direct)).add_done_callback(
+                _log_failure
+            )
+
+    def close(self) -> None:
+        self._closing.set()
+        for pool in (self._openers, self._builders, self._publishers):
+            pool.shutdown(cancel_futures=True)
+
+    def _open(self, form: str, trigger: str, address: Address, team: str) -> None:
+        """Open the form at once if it is ready in time, or else a placeholder that it then replaces."""
+        voice = self._inbox.voice(address.conversation)
+        built = self._builders.submit(self._build, form, address, team)
+        try:
+            if wait([built], PATIENCE_SECONDS).done:
+                self._api.call("views.open", trigger_id=trigger, view=built.result())
+                return
+            placeholder = notice(form, voice, voice.message("forms.loading"))
+            opened = self._api.call("views.open", trigger_id=trigger, view=placeholder)["view"]["id"]
+            self._patiently(lambda: self._api.call("views.update", view_id=opened, view=built.result()))
+        except (SlackError, TryLaterError) as error:
+            log.warning("The %s form did not open: %s", form, error)
+            apology = voice.message("forms.not_opened")
+            self._patiently(lambda: self._transport.send(replace(address, private=True), apology))
+
+    def _build(self, form: str, address: Address, team: str) -> Json:
+        voice = self._inbox.voice(address.conversation)
+        try:
+            self._transport.admit(Request("", address, source="form", team=team))
+            if form == UPLOAD:
+                return upload_form(voice, address)
+            if plant := self._inbox.plant(address.conversation):
+                return whatif_form(voice, address, plant)
+            return notice(form, voice, voice.message("forms.no_plant"))
+        except RefusedError as refusal:
+            return notice(form, voice, voice.message(f"access.{refusal.reason}"))
+        except TryLaterError:
+            return notice(form, voice, voice.message("forms.not_opened"))
+        except Exception:
+            return notice(form, voice, voice.message("forms.failed", _logged(f"the {form} form")))
+
+    def _publish(self, user: str, direct: str) -> None:
+        self._waiting_for_home.discard(user)
+        direct = direct or self._transport.direct(user)
+        message = split(self._home(user, direct), HOME)[0]
+        view = {"type": "home", "private_metadata": direct, "blocks": to_blocks(message)}
+        try:
+            self._api.call("views.publish", user_id=user, view=view)
+        except SlackError as error:
+            log.warning("Slack refused a Home view (%s); publishing it without a native table", error.code)
+            self._api.call("views.publish", user_id=user, view=view | {"blocks": to_blocks(message, native=False)})
+
+    def _home(self, user: str, direct: str) -> Message:
+        access, voice = self._transport.access, self._inbox.voice(direct)
+        try:
+            access.admit_user(user)
+            plants = self._inbox.conversations()
+            return self._inbox.home(access.channels_of(user, plants) | ({direct: ""} if direct in plants else {}))
+        except RefusedError as refusal:
+            return voice.message(f"access.{refusal.reason}")
+        except TryLaterError:
+            raise
+        except Exception:  # the old view must go all the same: it may show a channel that the user has left
+            return voice.message("forms.failed", _logged("Home"))
+
+    def _patiently(self, call: Callable[[], object]) -> None:
+        for tries_left in reversed(range(_TRIES)):
+            try:
+                call()
+            except TryLaterError as error:
+                if not tries_left or self._closing.wait(min(error.seconds or 1, 30)):
+                    raise
+            else:
+                return
+
+
+def _logged(what: str) -> str:
+    """Log the exception being handled, and return its reference."""
+    reference = uuid.uuid4().hex[:8]
+    log.exception("Could not build %s (reference %s)", what, reference)
+    return reference
+
+
+def _log_failure(future: Future[None]) -> None:
+    if not future.cancelled() and (error := future.exception()):
+        log.error("A Slack view was not shown", exc_info=error)

@@ -1,0 +1,42 @@
+"""An inbox that only records, and short ways to write messages."""
+
+from bot.message import Button, Buttons, Message, Span, Text
+from bot.render.voice import voice
+
+
+def said(text, *blocks):
+    return Message((Text("paragraph", (Span(text),)), *blocks))
+
+
+def buttons(**commands):
+    return Buttons(tuple(Button(label, command) for label, command in commands.items()))
+
+
+class RecordingInbox:
+    def __init__(self):
+        self.accepted, self.plants, self.moves = {}, {}, []
+        self.language, self.broken = "en", False
+
+    @property
+    def requests(self):
+        return list(self.accepted.values())
+
+    def accept(self, request):
+        if self.broken:
+            raise OSError("the disk is full")
+        return self.accepted.setdefault(request.key, request) is request
+
+    def voice(self, conversation):
+        return voice(self.language)
+
+    def conversations(self):
+        return list(self.plants)
+
+    def plant(self, conversation):
+        return self.plants.get(conversation)
+
+    def home(self, visible):
+        return said(f"plants: {sorted(visible.items())}", buttons(Example="example"))
+
+    def move(self, old, new):
+        self.moves.append((old, new))

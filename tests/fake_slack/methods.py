@@ -1,0 +1,205 @@
+"""The Web API. Each function is the method of that name, and takes the workspace and the call's arguments."""
+
+import json
+import time
+
+from tests.fake_slack.limits import check_message, check_view
+from tests.fake_slack.workspace import BOT, TEAM, Post, Refusal, View
+
+METHODS = {}
+# Calls a minute: for each channel in the case of chat.postMessage, and otherwise for the workspace.
+RATE_LIMITS = {"chat.postMessage": 60, "chat.update": 50, "conversations.info": 50, "conversations.open": 50}
+OTHER_RATE_LIMIT = 100
+
+
+def method(name, scope=""):
+    def register(function):
+        METHODS[name] = (function, scope)
+        return function
+
+    return register
+
+
+def need_scope(slack, scope):
+    if scope and scope not in slack.scopes:
+        raise Refusal("missing_scope", scope)
+
+
+def _json(value):
+    return json.loads(value) if isinstance(value, str) else value
+
+
+def _visible(slack, channel, use=""):
+    facts = slack.channels.get(channel)
+    if facts is None or (facts.get("is_private") and not facts["is_member"]):
+        raise Refusal("channel_not_found")
+    if use:
+        need_scope(
+            slack, f"{'im' if facts.get('is_im') else 'groups' if facts.get('is_private') else 'channels'}:{use}"
+        )
+    return facts
+
+
+def _check_writable(slack, channel):
+    facts = _visible(slack, channel)
+    if facts.get("is_archived"):
+        raise Refusal("is_archived")
+    if not facts["is_member"]:
+        raise Refusal("not_in_channel")
+
+
+def content(args):
+    text, blocks = args.get("text") or "", _json(args.get("blocks")) or []
+    check_message(text, blocks)
+    return {"text": text, "blocks": blocks}
+
+
+def _post(slack, channel, args, **more):
+    _check_writable(slack, channel)
+    thread = args.get("thread_ts") or ""
+    if thread and any(post.ts == thread and post.thread for post in slack.posts):
+        raise Refusal("cannot_reply_to_message", "thread_ts must be the parent's")
+    slack.posts.append(post := Post(channel, slack.new_ts(), thread, **more))
+    return post
+
+
+def _page(items, key, args):
+    start = int(args.get("cursor") or 0)
+    end = start + min(int(args.get("limit") or 100), 100)
+    return {key: items[start:end], "response_metadata": {"next_cursor": str(end) if end < len(items) else ""}}
+
+
+@method("auth.test")
+def _(slack, args):
+    return {"team": "Glassworks", "team_id": TEAM, "user": "glassplan", "user_id": BOT, "bot_id": "B0BOT"}
+
+
+@method("apps.connections.open")
+def _(slack, args):
+    return {"url": f"{slack.url.replace('http', 'ws')}/socket?ticket={slack.new_id('t')}"}
+
+
+@method("chat.postMessage", "chat:write")
+def _(slack, args):
+    post = _post(slack, args["channel"], args, **content(args))
+    return {"channel": post.channel, "ts": post.ts}
+
+
+@method("chat.postEphemeral", "chat:write")
+def _(slack, args):
+    _check_writable(slack, args["channel"])
+    if args["user"] not in slack.members[args["channel"]]:
+        raise Refusal("user_not_in_channel")
+    return {"message_ts": _post(slack, args["channel"], args, to=args["user"], **content(args)).ts}
+
+
+@method("chat.update", "chat:write")
+def _(slack, args):
+    _check_writable(slack, args["channel"])
+    for post in reversed(slack.posts):
+        if (post.channel, post.ts, post.to) == (args["channel"], args["ts"], ""):
+            before = post.words
+            vars(post).update(content({"blocks": post.blocks} | args))  # blocks stay unless they are named
+            post.earlier.append(before)
+            return {"channel": post.channel, "ts": post.ts}
+    raise Refusal("message_not_found")
+
+
+@method("conversations.history")
+@method("conversations.replies")
+def _(slack, args):
+    _visible(slack, args["channel"], "history")
+    place, oldest = (args["channel"], args.get("ts", ""), ""), float(args.get("oldest", 0))
+    posts = [post for post in slack.posts if (post.channel, post.thread, post.to) == place and float(post.ts) > oldest]
+    return _page(
+        [{"ts": post.ts, "user": BOT, "text": post.text, "blocks": post.blocks} for post in posts], "messages", args
+    )
+
+
+@method("conversations.info")
+def _(slack, args):
+    return {"channel": _visible(slack, args["channel"], "read")}
+
+
+@method("conversations.members")
+def _(slack, args):
+    _visible(slack, args["channel"], "read")
+    return _page(sorted(slack.members[args["channel"]]), "members", args)
+
+
+@method("conversations.open", "im:write")
+def _(slack, args):
+    if args["users"] not in slack.users:
+        raise Refusal("user_not_found")
+    return {"channel": {"id": slack.direct(args["users"])}}
+
+
+@method("users.conversations", "channels:read")
+def _(slack, args):
+    need_scope(slack, "groups:read" if "private_channel" in args.get("types", "") else "")
+    joined = [facts for channel, facts in slack.channels.items() if args.get("user") in slack.members[channel]]
+    seen = [facts for facts in joined if not facts.get("is_im") and (facts["is_member"] or not facts.get("is_private"))]
+    return _page(seen, "channels", args)
+
+
+@method("users.info", "users:read")
+def _(slack, args):
+    if args["user"] not in slack.users:
+        raise Refusal("user_not_found")
+    return {"user": slack.users[args["user"]]}
+
+
+@method("files.info", "files:read")
+def _(slack, args):
+    if args["file"] not in slack.files:
+        raise Refusal("file_not_found")
+    return {"file": {key: value for key, value in slack.files[args["file"]].items() if key != "data"}}
+
+
+@method("files.getUploadURLExternal", "files:write")
+def _(slack, args):
+    if int(args["length"]) < 1:
+        raise Refusal("invalid_arguments", "length must be positive")
+    file = slack.new_id("F")
+    slack.files[file] = {"id": file, "name": args["filename"], "size": int(args["length"])}
+    return {"file_id": file, "upload_url": f"{slack.url}/upload/{file}"}
+
+
+@method("files.completeUploadExternal", "files:write")
+def _(slack, args):
+    for named in _json(args["files"]):
+        file = slack.files.get(named["id"], {})
+        if "channels" in file or len(file.get("data", b"")) != file.get("size"):
+            raise Refusal("file_not_found")
+        _post(slack, args["channel_id"], args, file=file)
+        file.update(title=named.get("title", ""), channels=[args["channel_id"]])
+    return {"files": _json(args["files"])}
+
+
+@method("views.open")
+def _(slack, args):
+    if args["trigger_id"] not in slack.triggers:
+        raise Refusal("exchanged_trigger_id")
+    check_view(_json(args["view"]))
+    user, pulled = slack.triggers.pop(args["trigger_id"])
+    if time.monotonic() - pulled > slack.deadline:
+        raise Refusal("expired_trigger_id")
+    slack.modals.append(view := View(slack.new_id("V"), user, _json(args["view"])))
+    return {"view": {"id": view.id}}
+
+
+@method("views.update")
+def _(slack, args):
+    check_view(_json(args["view"]))
+    for view in slack.modals:
+        if view.id == args["view_id"]:
+            view.body = _json(args["view"])
+            return {"view": {"id": view.id}}
+    raise Refusal("not_found")
+
+
+@method("views.publish")
+def _(slack, args):
+    check_view(_json(args["view"]))
+    slack.homes[args["user_id"]] = view = View(slack.new_id("V"), args["user_id"], _json(args["view"]))
+    return {"view": {"id": view.id}}
