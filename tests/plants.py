@@ -124,3 +124,13 @@ def every_plan(plant):
 def enumerated_optimum(plant):
     """The evaluation of the cheapest plan that breaks no rule, or None."""
     return min((each for each in every_plan(plant) if each.feasible), key=lambda each: each.total, default=None)
+
+
+def renamed(plant, old, new):
+    """The plant with one article or machine under another name."""
+
+    def rows(table):
+        return tuple(replace(row, **{key: new for key, value in vars(row).items() if value == old}) for row in table)
+
+    tables = ("articles", "machines", "rates", "changeovers", "demand", "calendar")
+    return replace(plant, **{name: rows(getattr(plant, name)) for name in tables})

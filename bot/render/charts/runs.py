@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import cycle
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from planning.plant import Plant
 _FILLS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#ee8866", "#bbcc33", "#dddddd")
 _MUTED = "#f3f3f3"
 _ROW, _BAR = 1.15, 0.8  # a machine's height in inches, and the share of it that a run fills
-_SMALLEST_PT = 5.5
+_READABLE_PT, _SMALLEST_PT = 7.0, 5.5
 
 
 def fills(sheet: Sheet, plants: Sequence[Plant]) -> dict[str, str]:
@@ -60,8 +61,8 @@ def runs_panel(
     boxes = [_box(sheet.x(run.first), run.days, plan.machines.index(run.machine)) for run in runs]
     faces = [colours[run.article] if only in ("", run.article) else _MUTED for run in runs]
     axes.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors=INK, linewidths=0.8, zorder=2))
-    for run in runs:
-        _label(sheet, axes, run, plan.machines.index(run.machine))
+    for run, face in zip(runs, faces, strict=True):
+        _label(sheet, axes, evaluation, run, face)
     _changeovers(sheet, axes, evaluation, flagged)
     _rules(sheet, axes, evaluation)
     if against:
@@ -79,19 +80,38 @@ def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _B
     return [(x, row + top), (x + days, row + top), (x + days, row + bottom), (x, row + bottom)]
 
 
-def _label(sheet: Sheet, axes: Axes, run: Run, row: int) -> None:
-    """Across or upright, whichever lets the name be larger."""
-    wide, tall = run.days * sheet.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4
-    per_point = len(run.article) * CHARACTER_EM
-    across, upright = min((wide - 4) / per_point, TEXT_PT + 1), min(tall / per_point, wide, TEXT_PT)
-    size, room = (across, wide - 4) if across >= upright else (upright, tall)
-    if size < 8:
-        size = min(8, wide)  # a cut name that can be read, rather than a whole one that cannot
+def _label(sheet: Sheet, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
+    """On the run's longest stretch between stops."""
+    row, offset = evaluation.plan.machines.index(run.machine), (run.first - evaluation.plan.start).days
+    working = _stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days])
+    first, after = max(working, key=lambda stretch: stretch[1] - stretch[0], default=(0, run.days))
+    text, size, angle = fit_label(run.article, (after - first) * sheet.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
     if size >= _SMALLEST_PT:
-        name = shorten(run.article, max(3, int(room / (size * CHARACTER_EM) + 0.01)))
-        angle = 0 if across >= upright else 90
-        x = sheet.x(run.first) + run.days / 2
-        axes.text(x, row, name, size=size, rotation=angle, ha="center", va="center", color=INK, zorder=4)
+        x = sheet.x(run.first) + (first + after) / 2
+        backing = {"fc": fill, "lw": 0, "pad": 0} if after - first > 1 else None  # frames and stripes pass behind
+        axes.text(x, row, text, size=size, rotation=angle, ha="center", va="center", bbox=backing, zorder=5.5)
+
+
+def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
+    """The text, size and angle that show a name largest in a box: across or upright, on up to three lines."""
+    ways = []
+    for angle, along, athwart in ((0, wide - 4, tall), (90, tall, wide)):
+        for parts in (1, 2, 3):
+            lines = wrap(name, -(-len(name) // parts) + 2, break_long_words=False, break_on_hyphens=False) or [name]
+            longest = max(map(len, lines)) * CHARACTER_EM
+            size = min(along / longest, athwart / (1.25 * len(lines) - 0.25), TEXT_PT + 1)
+            ways.append(("\n".join(lines), size, angle))
+    best = max(ways, key=lambda way: way[1])
+    if best[1] >= _READABLE_PT:
+        return best
+    size = min(_READABLE_PT, wide)  # a cut name that can be read, rather than a whole one that cannot
+    return shorten(name, max(3, int(max(wide - 4, tall) / (size * CHARACTER_EM)))), size, 0 if wide - 4 > tall else 90
+
+
+def _stretches(days: np.ndarray) -> list[tuple[int, int]]:
+    """The first day and the day after the last, for each stretch of true days."""
+    edges = np.flatnonzero(np.diff(days, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _changeovers(sheet: Sheet, axes: Axes, evaluation: Evaluation, flagged: Collection[tuple[str, date]]) -> None:
@@ -119,7 +139,7 @@ def _cover(
     boxes = [
         _box(offset + first, after - first, row, *span)
         for row, days in enumerate(cells)
-        for first, after in np.flatnonzero(np.diff(days, prepend=False, append=False)).reshape(-1, 2)
+        for first, after in _stretches(days)
     ]
     if boxes:
         axes.add_collection(PolyCollection(boxes, zorder=3, clip_on=False, **style))

@@ -23,7 +23,7 @@ BLUE, WARNING = "#0072b2", "#d55e00"  # Okabe and Ito's
 TEXT_PT = 13
 CHARACTER_EM = 0.65  # the width of a capital or digit in DejaVu Sans, near enough to fit labels without measuring
 
-_LEFT, _RIGHT, _TOP, _CAPTION, _TICKS, _LEGEND_ROW = 1.15, 0.25, 0.6, 0.45, 0.35, 0.3
+_LEFT, _RIGHT, _TOP, _CAPTION, _TICKS, _LEGEND_ROW = 1.15, 0.25, 0.6, 0.45, 0.45, 0.3
 _LEGEND_COLUMNS = 5
 _MOST_PIXELS = 3200
 _STYLE: Any = {"text.parse_math": False, "font.size": TEXT_PT, "hatch.linewidth": 1.2, "axes.edgecolor": GREY}
@@ -72,7 +72,8 @@ class Sheet:
         axes.set_title(self._fitted(caption, TEXT_PT), loc="left", size=TEXT_PT, weight="bold", y=1, pad=6)
         axes.set_xlim(0, self.days)
         axes.set_xticks(*(self._ticks() if dated else ([],)))
-        axes.yaxis.set_major_locator(MaxNLocator(3))
+        axes.tick_params(axis="x", labelsize=11 if 0.26 <= self.day_width < 0.4 else TEXT_PT)
+        axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: self.voice.number(value, 2)))
         axes.spines[["top", "right"]].set_visible(False)
         weekends = [(t, 1) for t in range(self.days) if (self.first + timedelta(t)).weekday() >= 5]
@@ -109,11 +110,13 @@ class Sheet:
         return shorten(text, int((self.width - _LEFT) * 72 / (size * CHARACTER_EM)))
 
     def _ticks(self) -> tuple[Sequence[float], Sequence[str]]:
-        """Every day if there is room, else every other day, else Mondays."""
+        """Every day if there is room, by number with Mondays in full beneath; else only Mondays."""
         days = [self.first + timedelta(t) for t in range(self.days)]
-        if self.day_width < 0.45:
+        if self.day_width >= 1.2:
+            labels = [self.voice.weekday(day) for day in days]
+        elif self.day_width >= 0.26:
+            labels = [f"{day.day}\n{self.voice.weekday(day)}" if day.weekday() == 0 else str(day.day) for day in days]
+        else:
             days = [day for day in days if day.weekday() == 0][:: 1 + int(0.11 / self.day_width)]
-        elif self.day_width < 0.9:
-            days = days[::2]
-        label = self.voice.day if self.day_width < 0.2 or 0.45 <= self.day_width < 1.2 else self.voice.weekday
-        return [self.x(day) + 0.5 for day in days], [label(day) for day in days]
+            labels = [self.voice.day(day) for day in days]
+        return [self.x(day) + 0.5 for day in days], labels

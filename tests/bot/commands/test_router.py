@@ -1,0 +1,53 @@
+from collections import Counter
+
+import pytest
+
+from bot.commands.router import COMMANDS
+from planning.names import fold
+from tests.plants import small_plant
+
+LISTED = [command for command in COMMANDS if command.help]
+
+
+def test_no_word_names_two_commands():
+    words = Counter(
+        word for each in COMMANDS for word in {fold(w).replace("-", "") for w in (each.name, *each.aliases)}
+    )
+    assert [word for word, count in words.items() if count > 1] == []
+
+
+def test_help_lists_every_command(chat):
+    reply = chat.say("")
+    assert [command.name for command in LISTED if f"`{command.name}" not in reply] == []
+
+
+@pytest.mark.parametrize(("typo", "meant"), [("solev", "solve"), ("histroy", "history"), ("resolvr", "resolver")])
+def test_a_typo_gets_a_hint_and_runs_nothing(chat, typo, meant):
+    assert f"Did you mean {meant}" in chat.say(typo)
+
+
+@pytest.mark.parametrize("language", ["en", "pt-BR"])
+def test_every_command_answers_with_or_without_a_plant_whatever_follows_it(make_chat, language):
+    chat = make_chat(language=language)
+    chat.load(small_plant(), "C2")
+    for command in LISTED:
+        for conversation in (f"C-{command.name}", "C2") if command.name != "example" else ("C3",):
+            for words in ("", " <!here> '; \x00 -1e999"):
+                reply = chat.say(command.name + words, conversation=conversation)
+                assert reply.text, command.name
+                assert "Something went wrong" not in reply, command.name + words
+                assert "Algo deu errado" not in reply, command.name + words
+
+
+def test_only_planners_change_the_plant(make_chat):
+    chat = make_chat(planners=("ana",))
+    for command in (each for each in COMMANDS if each.role in ("planner", "setting")):
+        assert "Only this plant's planners" in chat.say(f"{command.name} 1", user="guest"), command.name
+    assert chat.ledger.version() is None
+
+
+def test_the_example_starts_today(chat):
+    assert chat.say("example").buttons["Solve"] == "solve"
+    plant = chat.ledger.draft().plant()
+    assert plant.settings.start_date == chat.now.date()
+    assert plant.arrays.demand.sum() > 5000

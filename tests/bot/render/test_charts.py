@@ -1,0 +1,61 @@
+import io
+from dataclasses import replace
+
+import pytest
+from PIL import Image
+
+from bot.render.charts import comparison_chart, schedule_chart, stock_chart
+from bot.render.charts.runs import fit_label
+from bot.render.voice import voice
+from planning.alerts import find_alerts
+from planning.evaluate import evaluate
+from planning.plant import CalendarRule
+from tests.plants import day, plan_of, renamed, small_plant
+
+PLAN = plan_of(M1="JAR BEER BEER BEER", M2="BEER BEER WINE WINE")
+VOICE = voice("en", "BRL")
+VERMILION, BLUE = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2)
+
+
+def pixels(png, colour):
+    return {each: count for count, each in Image.open(io.BytesIO(png)).convert("RGB").getcolors(10**6)}.get(colour, 0)
+
+
+def chart(plant, plan=PLAN):
+    evaluation = evaluate(plant, plan.fitted(plant))
+    return schedule_chart(evaluation, find_alerts(evaluation), VOICE, "Plan")
+
+
+def test_only_a_plan_that_shakes_the_furnace_has_warning_marks():
+    assert pixels(chart(small_plant()), VERMILION) > 100
+    assert pixels(chart(small_plant(pull_step_t=50)), VERMILION) == 0
+
+
+def test_pins_are_drawn():
+    pinned = replace(small_plant(), calendar=(CalendarRule(day(0), day(1), "M2", "pin", "BEER"),))
+    assert pixels(chart(pinned), BLUE) > pixels(chart(small_plant()), BLUE) + 3000
+
+
+@pytest.mark.parametrize("days", [1, 14, 92, 366])
+def test_any_horizon_gives_a_picture_of_bounded_size(days):
+    assert 1000 < max(Image.open(io.BytesIO(chart(small_plant(days=days)))).size) <= 3200
+
+
+@pytest.mark.parametrize("name", [r"$\frac{$ x $", "_瓶 <b>&amp;"])
+def test_names_are_never_read_as_maths(name):
+    plant = renamed(small_plant(), "JAR", name)
+    evaluation = evaluate(plant, PLAN.fitted(plant))
+    assert stock_chart(evaluation, name, VOICE, name).startswith(b"\x89PNG")
+
+
+def test_plans_a_year_apart_are_compared_without_the_year_between():
+    later = small_plant(start_date=day(365))
+    pair = evaluate(small_plant(), PLAN), evaluate(later, PLAN.fitted(later))
+    assert Image.open(io.BytesIO(comparison_chart(*pair, VOICE, ("A", "B")))).width < 1500
+
+
+def test_a_label_turns_upright_then_wraps_and_is_cut_only_as_a_last_resort():
+    assert fit_label("LN355-03", 200, 60)[::2] == ("LN355-03", 0)
+    assert fit_label("LN355-03", 20, 60)[::2] == ("LN355-03", 90)
+    assert fit_label("Long neck 355 ml âmbar", 20, 62)[0].split() == ["Long", "neck", "355", "ml", "âmbar"]
+    assert fit_label("GARRAFA-LONG-NECK-355-AMBAR", 20, 60)[0] == "GARRAF…-AMBAR"

@@ -1,0 +1,92 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from bot.cli import main
+from planning import engines, files
+from planning.result import Result
+from tests.plants import enumerated_optimum, plan_of, small_plant
+
+ROOT = Path(__file__).parents[2]
+
+
+def write(folder, plant):
+    folder.mkdir()
+    for source in files.plant_csvs(plant):
+        (folder / source.name).write_bytes(source.data)
+    return folder
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return write(tmp_path / "my plant", small_plant())
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        status = main([*map(str, arguments), "--json"])
+        return status, json.loads(capsys.readouterr().out)
+
+    return run
+
+
+def test_solve_writes_three_files_whose_plan_evaluates_to_the_same_cost(run, plant, tmp_path):
+    status, solved = run("solve", plant, "--out", tmp_path / "out")
+    assert (status, solved["status"]) == (0, "optimal")
+    assert solved["total"] == pytest.approx(enumerated_optimum(small_plant()).total)
+    assert solved["lower_bound"] <= solved["total"]
+    assert {"kind": "pull_variation"}.items() <= next(a for a in solved["alerts"] if a["machine"]).items()
+    assert (tmp_path / "out/schedule.png").read_bytes().startswith(b"\x89PNG")
+    for name in ("plan.csv", "plan.xlsx"):
+        status, priced = run("evaluate", plant, "--plan", tmp_path / "out" / name)
+        assert (status, priced["status"], priced["costs"]) == (0, "feasible", solved["costs"])
+
+
+def test_a_plan_that_breaks_a_rule_exits_3(run, plant, tmp_path):
+    (tmp_path / "mine.csv").write_bytes(files.plan_csv(plan_of(M1="BEER BEER BEER BEER", M2="WINE WINE WINE WINE")))
+    status, priced = run("evaluate", plant, "--plan", tmp_path / "mine.csv")
+    assert (status, priced["status"], priced["violations"][0]["rule"]) == (3, "infeasible", "changeover_limit")
+
+
+def test_an_infeasible_plant_exits_3_and_running_out_of_time_exits_4(run, plant, tmp_path, monkeypatch):
+    status, answer = run("solve", write(tmp_path / "small", small_plant(furnace_t_per_day=200)), "--out", tmp_path)
+    assert (status, answer["status"], answer["total"]) == (3, "infeasible", None)
+    monkeypatch.setattr(engines, "solve", lambda *_, **__: Result("unknown"))
+    status, answer = run("solve", plant, "--out", tmp_path)
+    assert (status, answer["status"]) == (4, "unknown")
+
+
+def test_bad_input_exits_2_and_names_its_place(run, plant):
+    (plant / "demand.csv").write_text("date,article,demand_t\n2027-03-01,JAR,12O\n")
+    status, answer = run("check", plant)
+    (error,) = answer["errors"]
+    assert (status, error["row"], error["column"], error["value"]) == (2, 2, "demand_t", "12O")
+    assert "demand.csv" in error["message"]
+
+
+@pytest.mark.parametrize("option", ["--seconds=0", "--seconds=nan", "--days=0", "--days=9999"])
+def test_a_senseless_option_exits_2(plant, option):
+    with pytest.raises(SystemExit, match="2"):
+        main(["solve", str(plant), option])
+
+
+def test_piped_chat_finishes_each_command_before_the_next(plant, tmp_path):
+    chat = subprocess.run(
+        [sys.executable, "-m", "bot", "chat", "--out", tmp_path / "out"],
+        input=f'upload nowhere.csv\nupload "{plant}"\nsolve\nhistory\n',
+        env=os.environ | {"GLASSPLAN_DATA_DIR": str(tmp_path / "data")},
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        timeout=300,
+        check=True,
+    )
+    assert "nowhere.csv" in chat.stdout.split("glassplan> ")[1].split("\n", 1)[1]
+    assert f"Plan 1: R${enumerated_optimum(small_plant()).total:,.2f}" in chat.stdout.split("glassplan> history")[1]
+    assert str(tmp_path / "out" / "plan-1.png") in chat.stdout
+    assert (tmp_path / "out" / "plan-1.png").exists()
