@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
 
+from bot.zones import find_zone, near_zones
 from planning.names import suggest
 
 PREFIX = "GLASSPLAN_"
@@ -56,6 +57,14 @@ class Config(BaseModel):
     @classmethod
     def _split(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str) -> str:
+        if zone := find_zone(value):
+            return zone
+        near = "".join(f"; did you mean {name}?" for name in near_zones(value)[:1])
+        raise ValueError(f"{value!r} is not a time zone such as America/Sao_Paulo{near}")
 
     @field_validator("slack_api_url")
     @classmethod

@@ -1,0 +1,65 @@
+"""Which data versions led to which, and which publications belong to them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from bot.store.ledger import Ledger
+from bot.store.records import Version
+from planning.files.draft import Draft
+
+
+def arrived(version: Version, table: str) -> bool:
+    """Whether that table, or count, came with this very version."""
+    return version.counted.get(table) == version.at
+
+
+class Lineage:
+    """The history of a conversation's data, as if whatever was undone had never happened."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._versions = {version.number: version for version in reversed(ledger.versions())}
+        self._drafts: dict[int, Draft] = {}
+        self._founders: dict[int, int] = {}
+        for version in self._versions.values():
+            self._founders[version.number] = self._found(version)
+
+    def draft(self, version: Version) -> Draft:
+        if version.number not in self._drafts:
+            self._drafts[version.number] = self._ledger.draft(version.number)
+        return self._drafts[version.number]
+
+    def back_from(self, number: int | None) -> Iterator[Version]:
+        """That version and those it grew out of, newest first, for as long as they describe the same plant."""
+        founder = self._founders.get(number or 0)
+        while number in self._versions and self._founders[number] == founder:
+            version = self._origin(self._versions[number])
+            yield version
+            number = version.previous
+
+    def same_plant(self, one: int, other: int) -> bool:
+        """The example is a plant of its own: what is published for it never binds real data, nor the reverse."""
+        return self._founders.get(one, 0) == self._founders.get(other, 0)
+
+    def _origin(self, version: Version) -> Version:
+        """An undo repeats an earlier version, which is the one that followed its `previous`."""
+        return self._versions.get((version.previous or 0) + 1, version) if version.action == "undo" else version
+
+    def _found(self, version: Version) -> int:
+        """The number of the version that brought this plant into the conversation; 0 for the first real one."""
+        if (origin := self._origin(version)) is not version:
+            return self._founders[origin.number]
+        founder = self._founders.get(version.previous or 0, 0)
+        return version.number if version.action == "example" or self._ends_example(version, founder) else founder
+
+    def _ends_example(self, version: Version, founder: int) -> bool:
+        example = self._versions.get(founder)
+        if example is None or example.action != "example" or version.action != "upload":
+            return False
+        if not all(arrived(version, table) for table in ("plant", "articles", "rates")):
+            return False
+        old, new = self.draft(example), self.draft(version)
+        starts = {draft.settings.start_date for draft in (old, new) if draft.settings}
+        names = [{article.name for article in draft.articles or ()} for draft in (old, new)]
+        return len(starts) > 1 or not names[0] <= names[1]  # otherwise it is the example's own export, edited

@@ -1,0 +1,180 @@
+"""Moving a plant's horizon to a later day, by following what was published. Nothing here is ever stored."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from planning.plan import Plan
+from planning.plant import ANY, Article, CalendarRule, Commitment, Demand, Machine, Plant
+
+DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Published:
+    """A plan, and the day on which it became the plan of record."""
+
+    plan: Plan
+    on: date
+    number: int = 0  # the caller's name for the plan
+
+
+@dataclass(frozen=True)
+class Past:
+    """What is known of the days gone by. Every figure holds at the opening of its date."""
+
+    published: tuple[Published, ...]  # oldest first
+    stock_as_of: Mapping[str, date]  # for each article, the date of its stock and backlog
+    mounted: Mapping[date, tuple[Machine, ...]]  # the machines, each time that they were reported
+    rates: Mapping[date, Plant]  # whose rates and changeover times hold from each date on
+    shipped: tuple[Demand, ...] = ()  # past demand that the plant's table no longer lists
+    stops: tuple[CalendarRule, ...] = ()  # and past stops
+
+    @classmethod
+    def opening(cls, plant: Plant, published: tuple[Published, ...]) -> Past:
+        """Every figure as of the plant's start date."""
+        start = plant.settings.start_date
+        as_of = {article.name: start for article in plant.articles}
+        return cls(published, as_of, {start: plant.machines}, {start: plant})
+
+    @property
+    def first(self) -> date:
+        return min(self.mounted)
+
+    def has_begun(self, today: date) -> bool:
+        """Whether there is anything to roll: a published plan covers the first day, and that day is over."""
+        return self.first < today and any(each.plan.start <= self.first <= each.plan.last for each in self.published)
+
+
+def in_force(published: Sequence[Published], day: date) -> Published | None:
+    """The plan of record on that day: the latest that had been published and had begun. It may have run out.
+
+    A day that it leaves uncovered goes to the first plan published afterwards that covers it, if there is one.
+    """
+    latest = next((each for each in reversed(published) if max(each.on, each.plan.start) <= day), None)
+    if latest and day <= latest.plan.last:
+        return latest
+    return next((each for each in published if each.plan.start <= day <= each.plan.last and day < each.on), latest)
+
+
+def roll(plant: Plant, past: Past, today: date) -> Plant:
+    """The plant as of the opening of `today`, with a horizon as long as before.
+
+    An article's stock moves only from its own date on, so nothing is counted twice.
+    """
+    names = {ANY, *(machine.name for machine in plant.machines)}
+    calendar = past.stops + plant.calendar
+    machines, made = _produce(past, calendar, today)
+    sold = [(order.date, order.article, -order.demand_t) for order in past.shipped + plant.demand]
+    net = {article.name: article.stock_t - article.backlog_t for article in plant.articles}
+    for day, name, tonnes in made + sold:
+        if name in net and past.stock_as_of[name] <= day < today:
+            net[name] += tonnes
+
+    can_make = {(rate.machine, rate.article) for rate in plant.rates}
+    projected = {machine.name: machine for machine in machines if (machine.name, machine.article) in can_make}
+    return replace(
+        plant.with_settings(start_date=today),
+        articles=tuple(
+            _with_net(each, net[each.name]) if past.stock_as_of[each.name] < today else each for each in plant.articles
+        ),
+        machines=tuple(projected.get(machine.name, machine) for machine in plant.machines),
+        demand=tuple(order for order in plant.demand if order.date >= today),
+        # Yesterday's stops stay: a machine that restarts today moves the furnace.
+        calendar=tuple(rule for rule in calendar if rule.last >= today - DAY and rule.machine in names),
+    )
+
+
+def committed(plant: Plant, published: Sequence[Published], today: date) -> Plant:
+    """The plant, bound to what is published for its horizon. Frozen days count from `today`, not from its start."""
+    records = [in_force(published, day) for day in plant.dates]
+    plans = [each.plan if each and day <= each.plan.last else None for each, day in zip(records, plant.dates, strict=True)]
+    while plans and plans[-1] is None:
+        plans.pop()
+    names = plant.arrays.machines
+    rows = tuple(
+        tuple((plan and plan.article_on(name, day)) or "" for plan, day in zip(plans, plant.dates, strict=False))
+        for name in names
+    )
+    if not any(map(any, rows)):
+        return plant
+    frozen = plant.settings.frozen_days - max((plant.settings.start_date - today).days, 0)
+    return replace(plant, commitment=Commitment(Plan(plant.settings.start_date, names, rows), max(frozen, 0)))
+
+
+def followed(plant: Plant, plan: Plan | None) -> Plan:
+    """What the machines will have over the horizon if `plan` is left to run, by the same rules as `roll`."""
+    machines, days = plant.machines, []
+    for day in plant.dates:
+        machines = tuple(_step(machine, day, plan, plant, plant.calendar) for machine in machines)
+        days.append([machine.article for machine in machines])
+    return Plan(plant.settings.start_date, plant.arrays.machines, tuple(zip(*days, strict=True)))
+
+
+def already_shipped(old: Sequence[Demand], new: Sequence[Demand], today: date) -> tuple[Demand, ...]:
+    """The past rows that a new demand table leaves standing: it speaks only from its own first date on."""
+    begins = min([today, *(order.date for order in new)])
+    return tuple(order for order in old if order.date < begins)
+
+
+def already_stopped(old: Sequence[CalendarRule], new: Sequence[CalendarRule], today: date) -> tuple[CalendarRule, ...]:
+    """The past stops that a new calendar leaves standing: those that no stop of its own corrects."""
+
+    def corrected(stop: CalendarRule) -> bool:
+        same = (rule for rule in new if rule.rule == "down" and rule.machine == stop.machine)
+        return any(rule.first <= stop.last and stop.first <= rule.last for rule in same)
+
+    stops = (rule for rule in old if rule.rule == "down" and rule.first < today and not corrected(rule))
+    return tuple(replace(stop, last=min(stop.last, today - DAY)) for stop in stops)
+
+
+def _produce(
+    past: Past, calendar: Sequence[CalendarRule], today: date
+) -> tuple[tuple[Machine, ...], list[tuple[date, str, float]]]:
+    """The machines at the opening of `today`, and the good tonnes of each machine-day before it."""
+    machines: tuple[Machine, ...] = ()
+    data, made = past.rates[min(past.rates)], []
+    for day in (past.first + offset * DAY for offset in range((today - past.first).days)):
+        data, before = past.rates.get(day, data), past.mounted.get(day, machines)
+        record = in_force(past.published, day)
+        machines = tuple(_step(machine, day, record.plan if record else None, data, calendar) for machine in before)
+        made += [
+            (day, new.article, _output(data, old, new.article))
+            for old, new in zip(before, machines, strict=True)
+            if not _is_down(calendar, new.name, day)
+        ]
+    return past.mounted.get(today, machines), made
+
+
+def _is_down(calendar: Sequence[CalendarRule], machine: str, day: date) -> bool:
+    return any(each.rule == "down" and each.machine in (machine, ANY) and each.first <= day <= each.last for each in calendar)
+
+
+def _step(machine: Machine, day: date, plan: Plan | None, data: Plant, calendar: Sequence[CalendarRule]) -> Machine:
+    """The machine at the day's close. It never idles: it keeps its article unless it can change to the plan's."""
+    wanted = plan and plan.article_on(machine.name, day)
+    stopped = _is_down(calendar, machine.name, day)
+    if wanted and wanted != machine.article and not stopped and _can_make(data, machine.name, wanted):
+        return Machine(machine.name, wanted, 1)
+    return machine if machine.days_running is None else replace(machine, days_running=machine.days_running + 1)
+
+
+def _can_make(plant: Plant, machine: str, article: str) -> bool:
+    data = plant.arrays
+    known = machine in data.machines and article in data.article_index
+    return known and bool(data.can_make[data.machines.index(machine), data.article_index[article]])
+
+
+def _output(plant: Plant, before: Machine, article: str) -> float:
+    if not _can_make(plant, before.name, article):
+        return 0.0
+    data = plant.arrays
+    m, j = data.machines.index(before.name), data.article_index[article]
+    return float((1 - data.loss[m, data.article_index.get(before.article, j), j]) * data.good[m, j])
+
+
+def _with_net(article: Article, tonnes: float) -> Article:
+    tonnes = round(tonnes, 9)  # what binary floats leave of nothing is no backlog
+    return replace(article, stock_t=max(0.0, tonnes), backlog_t=max(0.0, -tonnes))
