@@ -90,7 +90,9 @@ def roll(plant: Plant, past: Past, today: date) -> Plant:
 def committed(plant: Plant, published: Sequence[Published], today: date) -> Plant:
     """The plant, bound to what is published for its horizon. Frozen days count from `today`, not from its start."""
     records = [in_force(published, day) for day in plant.dates]
-    plans = [each.plan if each and day <= each.plan.last else None for each, day in zip(records, plant.dates, strict=True)]
+    plans = [
+        each.plan if each and day <= each.plan.last else None for each, day in zip(records, plant.dates, strict=True)
+    ]
     while plans and plans[-1] is None:
         plans.pop()
     names = plant.arrays.machines
@@ -149,7 +151,9 @@ def _produce(
 
 
 def _is_down(calendar: Sequence[CalendarRule], machine: str, day: date) -> bool:
-    return any(each.rule == "down" and each.machine in (machine, ANY) and each.first <= day <= each.last for each in calendar)
+    return any(
+        each.rule == "down" and each.machine in (machine, ANY) and each.first <= day <= each.last for each in calendar
+    )
 
 
 def _step(machine: Machine, day: date, plan: Plan | None, data: Plant, calendar: Sequence[CalendarRule]) -> Machine:

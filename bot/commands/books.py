@@ -38,7 +38,9 @@ def read_books(ledger: Ledger, zone: ZoneInfo, number: int, *, begun_by: date | 
     lineage = Lineage(ledger)
     if begun_by:
         drafts = ((version, lineage.draft(version)) for version in lineage.back_from(number))
-        begun = (v for v, draft in drafts if draft.settings and not draft.missing and draft.settings.start_date <= begun_by)
+        begun = (
+            v for v, draft in drafts if draft.settings and not draft.missing and draft.settings.start_date <= begun_by
+        )
         number = next((version.number for version in begun), number)
     latest = lineage.draft(next(lineage.back_from(number))).plant()
     publications = _publications(ledger, lineage, number, latest, zone)
@@ -66,7 +68,9 @@ def _publications(
         if record is None or not lineage.same_plant(record.version, number):
             continue
         plan = record.plan
-        if any((name, each) in can_make for name, row in zip(plan.machines, plan.articles, strict=True) for each in row):
+        if any(
+            (name, each) in can_make for name, row in zip(plan.machines, plan.articles, strict=True) for each in row
+        ):
             found.append((publication, Published(plan, publication.at.astimezone(zone).date(), record.number)))
     return found
 
@@ -101,14 +105,18 @@ def _enter(past: Past, old: Plant, new: Plant, version: Version, day: date) -> P
     # On its own, an unchanged machines table can only mean that the planned changeovers did not happen.
     restated = uploaded and arrived(version, "machines") and (moved or not arrived(version, "rates"))
     if restated or set(new.machines) != set(old.machines):
-        past = replace(past, mounted={since: each for since, each in past.mounted.items() if since < as_of} | {as_of: new.machines})
+        past = replace(
+            past, mounted={since: each for since, each in past.mounted.items() if since < as_of} | {as_of: new.machines}
+        )
     if _recipes(new) != _recipes(old):
         past = replace(past, rates={**past.rates, day: new})
     if uploaded and new.demand != old.demand:
         past = replace(past, shipped=already_shipped(past.shipped + old.demand, new.demand, day))
     return replace(
         past,
-        stock_as_of={each.name: as_of if each.name in counted else past.stock_as_of[each.name] for each in new.articles},
+        stock_as_of={
+            each.name: as_of if each.name in counted else past.stock_as_of[each.name] for each in new.articles
+        },
         stops=already_stopped(past.stops + old.calendar, new.calendar, day),
     )
 
