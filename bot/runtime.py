@@ -9,7 +9,8 @@ from datetime import UTC, datetime
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from bot.commands.home import home_view
-from bot.commands.turn import voice_of
+from bot.commands.state import working_plant
+from bot.commands.turn import CommandError, Turn, voice_of
 from bot.jobs import daily
 from bot.jobs.clerk import Clerk
 from bot.jobs.courier import Courier
@@ -22,7 +23,8 @@ from bot.settings import Config
 from bot.store import mail, queue, schema
 from bot.store.database import Database
 from bot.store.ledger import Ledger, conversations, move_conversation
-from bot.transport import Request, Transport
+from bot.transport import Address, Request, Transport
+from planning.plant import Plant
 
 SUPERVISE_EVERY_S = 0.1
 SCHEDULES_EVERY_S = 20
@@ -39,7 +41,7 @@ class Runtime:
         clock: Callable[[], datetime] = lambda: datetime.now(UTC),
         pool: Callable[[Config], Pool] = ProcessPool,
     ) -> None:
-        self.config, self._clock = config, clock
+        self.config, self._transport, self._clock = config, transport, clock
         self.database = Database(config)
         self.database.upgrade()
         self._pool = pool(config)
@@ -101,6 +103,13 @@ class Runtime:
 
     def conversations(self) -> list[str]:
         return conversations(self.database)
+
+    def plant(self, conversation: str) -> Plant | None:
+        turn = Turn(self.database, self.config, self._transport, Request("", Address(conversation)), self._clock())
+        try:
+            return working_plant(turn).plant
+        except CommandError:
+            return None
 
     def home(self, visible: Mapping[str, str]) -> Message:
         plants = [(name, self.ledger(conversation)) for conversation, name in visible.items()]
