@@ -1,0 +1,281 @@
+"""The grammar. A clause is a keyword and the parts that its form allows, in any order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from planning.plant import ANY, Plant
+from planning.problems import InputError, Problem
+from planning.scenario import changes, fields
+from planning.scenario.amounts import read_quantity
+from planning.scenario.changes import Amount, Change, Scope
+from planning.scenario.dates import read_duration, read_period, read_weekdays
+from planning.scenario.horizon import Horizon
+from planning.scenario.text import Reader, Typed, keywords, names
+
+_ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
+_CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
+_DIRECTIONS = {
+    1: "up|more|plus|add|raise|increases?|rises?|grows?|mais|aumenta[r]?|aumento|sobe|subir|cresce[r]?",
+    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|menos|reduz(?:ir)?|diminuir?|cair?|queda",
+}
+
+
+@dataclass(frozen=True)
+class Clause:
+    """The parts found in one clause, and what they are read against."""
+
+    parts: dict[str, Any]
+    plant: Plant
+    horizon: Horizon
+
+    @property
+    def keyword(self) -> Any:
+        return self.parts["keyword"]
+
+    @property
+    def machine(self) -> str:
+        return str(self.parts.get("machine", ANY))
+
+    @property
+    def scope(self) -> Scope:
+        scope: Scope = self.parts.get("scope") or Scope(self.parts.get("article", ""))
+        return scope
+
+    @property
+    def is_dated(self) -> bool:
+        return "period" in self.parts or "duration" in self.parts
+
+    def amount(self, unit: fields.Unit) -> Amount:
+        weight = next((each.weight_g for each in self.plant.articles if each.name == self.scope.article), None)
+        amount: Amount = self.parts["amount"].amount(
+            unit, self.horizon.language, self.parts.get("direction", 0), weight
+        )
+        return amount
+
+    def tonnes(self) -> float:
+        """A plain weight, as an order has."""
+        amount = self.amount("tonnes")
+        if amount.how == "percent" or amount.value <= 0:
+            raise InputError(Problem("change_order_tonnes", value=self.parts["amount"].shown))
+        return amount.value
+
+    def dates(self) -> tuple[date, date]:
+        """Without any, the horizon."""
+        horizon, period, days = self.horizon, self.parts.get("period"), self.parts.get("duration")
+        first, last = horizon.dates(period) if period else (horizon.now if days else horizon.first, horizon.last)
+        if not days:
+            return first, last
+        length = timedelta(days=days - 1)
+        if period and period.first is None:
+            return last - length, last
+        if period and period.last and last not in (first, first + length):
+            raise InputError(Problem("change_two_lengths", {"days": days}, value=period.shown))
+        return first, first + length
+
+
+@dataclass(frozen=True)
+class Form:
+    """`name` picks the example that an error shows. `fillers` are words that mean nothing in this form."""
+
+    name: str
+    keyword: Reader
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    build: Callable[[Clause], Change]
+    fillers: str = ""
+
+
+def readers(plant: Plant) -> dict[str, Reader]:
+    """How each part other than the keyword is read."""
+    article = names(each.name for each in plant.articles)
+    family = names({each.family for each in plant.articles})
+    machine = names(each.name for each in plant.machines)
+    family_word = keywords({True: "family|familia"})
+    every_article = keywords({True: f"(?:{_ALL})(?: articles?| products?| os artigos| os produtos)?"})
+    every_machine = keywords({ANY: f"(?:{_ALL})(?: machines?| as maquinas)?"})
+
+    def scope(typed: Typed, at: int) -> Iterator[tuple[int, Scope]]:
+        """The longest name wins; at equal length an article beats a family, and a family the word `all`."""
+        ranked = [(end, 2, Scope(name)) for end, name in article(typed, at)]
+        for start in (at, *(end + 1 for end, _ in family_word(typed, at))):
+            ranked += [(end, 1, Scope(family=name)) for end, name in family(typed, start)]
+        ranked += [(end, 0, Scope()) for end, _ in every_article(typed, at)]
+        best = max((each[:2] for each in ranked), default=None)
+        yield from ((end, value) for end, rank, value in ranked if (end, rank) == best)
+
+    return {
+        "article": article,
+        "scope": scope,
+        "machine": lambda typed, at: list(machine(typed, at)) or every_machine(typed, at),
+        "amount": read_quantity,
+        "direction": keywords(_DIRECTIONS),
+        "period": read_period,
+        "duration": read_duration,
+        "weekdays": read_weekdays,
+        "text": _read_text,
+    }
+
+
+def _read_text(typed: Typed, at: int) -> Iterator[tuple[int, str]]:
+    """All that follows the keyword, to the end of the clause."""
+    after_keyword = re.search(r"(?:name|nome|currency|moeda)(?: ?[=:] ?| )$", typed.plain[max(at - 12, 0) : at])
+    if after_keyword and (
+        found := re.compile(r'"(.+?)"(?= ?;|$)|(?:to |para )?([^;"=: ][^;]*)').match(typed.shown, at)
+    ):
+        yield found.end(), (found[1] or found[2]).strip(" *_`")
+
+
+def _demand(clause: Clause) -> Change:
+    return changes.DemandChange(clause.scope, clause.amount("tonnes"), *clause.dates())
+
+
+def _order(clause: Clause) -> Change:
+    period, (first, last) = clause.parts["period"], clause.dates()
+    if period.first and (first != last or period.last is None):
+        raise InputError(Problem("change_one_day", value=period.shown))
+    return changes.Order(clause.scope.article, clause.tonnes(), last)
+
+
+def _cancellation(clause: Clause) -> Change:
+    tonnes = clause.tonnes() if "amount" in clause.parts else None
+    return changes.Cancellation(clause.scope.article, tonnes, *clause.dates())
+
+
+def _booking(clause: Clause) -> Change:
+    return changes.Booking(clause.keyword, clause.machine, *clause.dates(), clause.scope.article)
+
+
+def _release(clause: Clause) -> Change:
+    first, last = clause.dates()
+    period = clause.parts.get("period")
+    ends = "duration" in clause.parts or (period and period.last)
+    return changes.Release(clause.keyword, clause.machine, first, last if ends else None, clause.scope.article)
+
+
+def _furnace(clause: Clause) -> Change:
+    if clause.is_dated:
+        return changes.FurnaceChange(clause.amount("tonnes"), *clause.dates())
+    return _number(clause)
+
+
+def _number(clause: Clause) -> Change:
+    field = clause.keyword
+    amount = clause.amount(fields.FIELDS[field].unit)
+    if field in fields.RATES:
+        return changes.RateChange(field, clause.machine, clause.scope, amount)
+    if field in fields.CHANGEOVERS:
+        return changes.ChangeoverChange(field, amount)
+    if field in fields.SETTINGS and "scope" not in clause.parts:
+        return changes.SettingChange(field, amount)
+    if "scope" not in clause.parts and amount.how != "percent":
+        raise InputError(Problem("change_whose", {"field": field}))
+    return changes.ArticleChange(field, clause.scope, amount)
+
+
+def _horizon_end(clause: Clause) -> Change:
+    period, horizon = clause.parts["period"], clause.horizon
+    first, last = horizon.open_ended().dates(period)
+    if period.last is None or first not in (horizon.first, last):
+        raise InputError(Problem("change_one_day", value=period.shown))
+    return changes.SettingChange("days", Amount("to", (last - horizon.first).days + 1))
+
+
+def _start(clause: Clause) -> Change:
+    first, last = clause.horizon.dates(period := clause.parts["period"], anywhere=True)
+    if period.last and first != last:
+        raise InputError(Problem("change_one_day", value=period.shown))
+    return changes.StartChange(first)
+
+
+def _label(clause: Clause) -> Change:
+    text = clause.parts["text"]
+    if clause.keyword == "name":
+        return changes.LabelChange("name", text[:80])
+    if not re.fullmatch("[A-Za-z]{3}", text):
+        raise InputError(Problem("change_bad_currency", value=text[:40]))
+    return changes.LabelChange("currency", text.upper())
+
+
+def _words(table: dict[str, fields.Field], *chosen: str) -> Reader:
+    return keywords({name: field.words for name, field in table.items() if name in chosen or not chosen})
+
+
+_WHEN = ("period", "duration")
+_ORDER = "(?:orders?|pedidos?)"
+_PLAIN_SETTINGS = fields.SETTINGS.keys() - fields.ARTICLES.keys() - {"furnace_t_per_day"}
+
+FORMS = (
+    Form(
+        "demand", keywords({1: "demands?|sales|demandas?|vendas"}), ("amount",), ("scope", "direction", *_WHEN), _demand
+    ),
+    Form(
+        "order",
+        keywords({1: f"{_ORDER}|rush|encomenda"}),
+        ("article", "amount", "period"),
+        (),
+        _order,
+        "rush|new|extra|urgent|add|novo|urgente",
+    ),
+    Form(
+        "cancel",
+        keywords({1: "cancel|cancell?ed|cancels|cancelar?|cancelado"}),
+        ("article",),
+        ("amount", *_WHEN),
+        _cancellation,
+        f"{_ORDER}|demand|demanda",
+    ),
+    Form(
+        "down",
+        keywords({"down": "down|stops?|stopped|breaks?(?: down)?|broken|parad[ao]s?|parar|quebrar?|quebrada"}),
+        ("machine",),
+        _WHEN,
+        _booking,
+        "maintenance|manutencao",
+    ),
+    Form(
+        "up",
+        keywords({"down": "up|back(?: up)?|not down|voltar?|de volta|sem parada|funcionando"}),
+        ("machine",),
+        _WHEN,
+        _release,
+    ),
+    Form(
+        "pin", keywords({"pin": "pin|pinned|fixar?|fixad[ao]"}), ("machine", "article"), _WHEN, _booking, "to|with|com"
+    ),
+    Form("unpin", keywords({"pin": "unpin|desafixar|desfixar|soltar"}), (), ("machine", "article", *_WHEN), _release),
+    Form(
+        "closed",
+        keywords({"no_changeover": f"(?:no|sem) {_CHANGEOVERS}(?: de fabricacao)?"}),
+        (),
+        ("machine", *_WHEN),
+        _booking,
+    ),
+    Form(
+        "open",
+        keywords({"no_changeover": f"(?:allow|permitir|liberar) {_CHANGEOVERS}(?: de fabricacao)?"}),
+        (),
+        ("machine", *_WHEN),
+        _release,
+    ),
+    Form("furnace", _words(fields.SETTINGS, "furnace_t_per_day"), ("amount",), ("direction", *_WHEN), _furnace),
+    Form("setting", _words(fields.SETTINGS, *_PLAIN_SETTINGS), ("amount",), ("direction",), _number),
+    Form("article", _words(fields.ARTICLES), ("amount",), ("scope", "direction"), _number),
+    Form("rate", _words(fields.RATES), ("amount",), ("machine", "scope", "direction"), _number),
+    Form("changeover", _words(fields.CHANGEOVERS), ("amount",), ("direction",), _number),
+    Form("horizon", keywords({1: "horizon|horizonte"}), ("period",), (), _horizon_end, "to|ends|termina"),
+    Form(
+        "weekdays",
+        keywords({1: "changeover (?:weekdays|days)|changeovers|dias de troca|trocas(?: de fabricacao)?"}),
+        ("weekdays",),
+        (),
+        lambda clause: changes.WeekdaysChange(clause.parts["weekdays"]),
+        "only|to|apenas|so|somente",
+    ),
+    Form("start", keywords({1: "start(?: date)?|(?:data de )?inicio"}), ("period",), (), _start, "to"),
+    Form("label", keywords({"name": "name|nome", "currency": "currency|moeda"}), ("text",), (), _label),
+)

@@ -1,0 +1,85 @@
+"""Changes as what-if text that reads back to the same changes, in either language and on any day."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date
+
+from planning.plant import ANY
+from planning.scenario import changes
+from planning.scenario.changes import Amount, Change, Scope
+from planning.scenario.fields import FIELDS
+
+_BOOK = {"down": "down", "no_changeover": "no changeovers", "pin": "pin"}
+_RELEASE = {"down": "up", "no_changeover": "allow changeovers", "pin": "unpin"}
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+
+def write(items: Iterable[Change]) -> str:
+    return "; ".join(" ".join(filter(None, _words(change))) for change in items)
+
+
+def _words(change: Change) -> tuple[str, ...]:
+    match change:
+        case changes.DemandChange(scope, amount, first, last):
+            return "demand", _scope(scope), _amount(amount), _period(first, last)
+        case changes.Order(article, tonnes, due):
+            return "order", _quoted(article), f"{_number(tonnes)}t", f"by {due}"
+        case changes.Cancellation(article, tonnes, first, last):
+            return "cancel order", _quoted(article), f"{_number(tonnes)}t" if tonnes else "", _period(first, last)
+        case changes.Booking(rule, machine, first, last, article) | changes.Release(
+            rule, machine, first, last, article
+        ):
+            keyword = (_BOOK if change.kind == "booking" else _RELEASE)[rule]
+            opening = (_machine(machine), keyword) if rule == "down" else (keyword, _machine(machine))
+            return *opening, _quoted(article), _period(first, last)
+        case changes.FurnaceChange(amount, first, last):
+            return "furnace", _amount(amount), _period(first, last)
+        case changes.SettingChange(field, amount) | changes.ChangeoverChange(field, amount):
+            return _keyword(field), _amount(amount, field)
+        case changes.ArticleChange(field, scope, amount):
+            return _keyword(field), _scope(scope), _amount(amount, field)
+        case changes.RateChange(field, machine, scope, amount):
+            on = "" if machine == ANY else _quoted(machine)
+            return _keyword(field), on, "" if scope == Scope() else _scope(scope), _amount(amount, field)
+        case changes.WeekdaysChange(weekdays):
+            return "changeover weekdays", ",".join(_WEEKDAYS[day] for day in weekdays)
+        case changes.StartChange(first):
+            return "start", str(first)
+        case changes.LabelChange(field, text):
+            return field, _quoted(text)
+
+
+def _keyword(field: str) -> str:
+    return FIELDS[field].words.split("|")[0]
+
+
+def _quoted(name: str) -> str:
+    return f'"{name}"' if name else ""
+
+
+def _machine(name: str) -> str:
+    return "all machines" if name == ANY else _quoted(name)
+
+
+def _scope(scope: Scope) -> str:
+    return f"family {_quoted(scope.family)}" if scope.family else _quoted(scope.article) or "all articles"
+
+
+def _period(first: date, last: date | None) -> str:
+    return f"from {first}" if last is None else str(first) if first == last else f"{first}..{last}"
+
+
+def _amount(amount: Amount, field: str = "") -> str:
+    sign = "" if amount.how == "to" else "-" if amount.value < 0 else "+"
+    if amount.how == "percent":
+        return f"{sign}{_number(abs(amount.value))}%"
+    if field and FIELDS[field].unit == "share":
+        return f"{sign}{_number(abs(amount.value) * 100)}{'pp' if sign else '%'}"
+    return sign + _number(abs(amount.value))
+
+
+def _number(value: float) -> str:
+    """Never with three decimals, which could be taken for thousands."""
+    digits = f"{value:.9f}".rstrip("0").rstrip(".")
+    return digits + "0" if digits[-4:-3] == "." else digits
