@@ -58,12 +58,13 @@ class Clerk:
 
         def act(turn: Turn) -> None:
             turn.sign(ticket.user)
-            if job.error:
-                raise CommandError("general.failed", reference=job.error)
             stored, outcome = queue.task_and_result(self.database, ticket.key)
             task = codec.load(TASKS[ticket.kind], stored)
             result: object = codec.load(task.returns, outcome) if outcome else None
-            (task.cancelled if job.cancelled else task.finish)(turn, result)
+            if job.error:
+                task.failed(turn, job.error)
+            else:
+                (task.cancelled if job.cancelled else task.finish)(turn, result)
 
         return self._attempt(item, lambda: self._turn(request, ticket.slot), act)
 

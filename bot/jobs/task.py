@@ -48,3 +48,7 @@ class Task(ABC, Generic[R]):
     def cancelled(self, turn: Turn, result: R | None) -> None:
         """Called instead of `finish`, with the result so far if the task had begun."""
         turn.say("queue.cancelled")
+
+    def failed(self, turn: Turn, reference: str) -> None:
+        """Called instead of `finish` when the task raised an error or kept losing its worker."""
+        turn.say("general.failed", reference=reference)
