@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 
 from bot.message import Block, Bullets, Button, Buttons, Line, Message, Span, Table, Text
-from bot.render.plain import block_text, line_text, table_text
+from bot.render.plain import block_text, table_text
 from bot.slack.api import Json
 
-MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
 MOST_ROWS = 100
 MOST_BUTTONS = 25
+_MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
 _MOST_COLUMNS = 20
 _CELL = 80
 _PHONE_COLUMNS = 36  # of fixed-width text, before a phone wraps it
@@ -34,8 +34,9 @@ def summary(message: Message) -> str:
 
 
 def unformatted(message: Message) -> str:
-    """The whole message as escaped text, for when Slack refuses its blocks."""
-    return escape(_plain(message)) or "…"
+    """The whole message as escaped text, for when Slack refuses its blocks. `split` keeps it short enough."""
+    text = escape(_plain(message)) or "…"
+    return text if len(text) <= _MOST_TEXT else re.sub(r"&\w*$", "", text[:_MOST_TEXT]) + "…"
 
 
 def escape(text: str) -> str:
@@ -69,9 +70,9 @@ def _native_table(message: Message) -> Table | None:
 
 def _block(block: Block) -> Json | None:
     if isinstance(block, Text):
-        return _text(block) if line_text(block.spans).strip() else None
+        return _text(block) if any(span.text.strip() for span in block.spans) else None
     if isinstance(block, Bullets):
-        items = [_section(item) for item in block.items if line_text(item)]
+        items = [_section(item) for item in block.items if any(span.text for span in item)]
         return _rich({"type": "rich_text_list", "style": "bullet", "elements": items}) if items else None
     if isinstance(block, Table):
         text = table_text(_clipped(block)) if block.rows else ""

@@ -14,7 +14,7 @@ from bot.slack.web import UntrustedError, Web
 from bot.transport import FileRef, Receipt
 from planning.problems import InputError, Problem
 
-_WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*(<!--.*?-->\s*)*<(!doctype html|html|head|body)", re.IGNORECASE | re.DOTALL)
+_WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body)", re.IGNORECASE)
 
 
 def file_ref(file: Json) -> FileRef:
@@ -42,11 +42,11 @@ class Files:
             answer = self._web.download(file.url, most_bytes)
         except UntrustedError:
             raise InputError(Problem("slack_file_elsewhere", file=name)) from None
-        # A web page of exactly the stated size is what the user attached, and the reader will say what it is.
-        if answer.status in {401, 403} or (_WEB_PAGE.match(answer.body[:2000]) and len(answer.body) != file.size):
-            raise InputError(Problem("slack_file_forbidden" if answer.status != 404 else "slack_file_gone", file=name))
-        if answer.status != 200:
+        if answer.status not in {200, 401, 403}:
             raise InputError(Problem("slack_file_gone", file=name))
+        # A refused download ends at the login page, with status 200. A page of the stated size is the file itself.
+        if answer.status != 200 or (_WEB_PAGE.match(answer.body) and len(answer.body) != file.size):
+            raise InputError(Problem("slack_file_forbidden", file=name))
         if len(answer.body) > most_bytes:
             raise InputError(too_large)
         return name, answer.body

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from bot.message import Buttons, Message
 from bot.slack.api import Api, Json, SlackError, UncertainError
-from bot.slack.blocks import MOST_TEXT, summary, to_blocks, unformatted
+from bot.slack.blocks import summary, to_blocks, unformatted
 from bot.slack.doubts import Doubts
 from bot.slack.pace import Pace
 from bot.slack.web import UntrustedError, Web
@@ -137,4 +137,4 @@ def _or_plain(message: Message, attempt: Callable[[Json], T]) -> T:
         if error.code not in _BAD_CONTENT:
             raise
         log.warning("Slack refused a message's blocks (%s); sending it as plain text", error.code)
-    return attempt({"text": unformatted(message)[:MOST_TEXT], "blocks": [], **_LITERAL})
+    return attempt({"text": unformatted(message), "blocks": [], **_LITERAL})

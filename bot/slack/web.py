@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from http.client import HTTPException
-from urllib.parse import urljoin, urlsplit
+from string import punctuation
+from urllib.parse import quote, urljoin, urlsplit
 from urllib.request import HTTPHandler, HTTPSHandler, OpenerDirector, ProxyHandler, Request
 
 from bot.slack.api import TIMEOUT_SECONDS, UncertainError, retry_after
@@ -41,7 +42,7 @@ def _origin(url: str) -> tuple[str, str, int] | None:
         port = parts.port or {"http": 80, "https": 443}[parts.scheme]
     except (ValueError, KeyError):
         return None
-    if not url.isascii() or not parts.hostname or {"@", "\\", "%"} & set(parts.netloc):
+    if not parts.netloc.isascii() or not parts.hostname or {"@", "\\", "%"} & set(parts.netloc):
         return None
     return parts.scheme, parts.hostname, port
 
@@ -69,6 +70,7 @@ class Web:
         return self._open(url, {"Content-Type": content_type}, data, 10_000)
 
     def _open(self, url: str, headers: dict[str, str], data: bytes | None, most_bytes: int) -> Answer:
+        url = quote(url, safe=punctuation)  # it may end in the file's own name
         if not trusted(url, self._api_url):
             raise UntrustedError
         host = urlsplit(url).hostname  # all of the URL that may be logged

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -15,7 +16,7 @@ from planning.plant import Plant
 
 WHATIF = "whatif"
 _MOST_OPTIONS = 100  # in a select, or in each of its groups
-_MOST_NAMES = 400  # beyond which a list is no help, and the view grows too large
+_MOST_JSON = 65_000  # for each select, as a whole view is limited to 250 kB; beyond it the name is typed
 _ALL = "all"
 
 # Each change, with its fields in order; a field is named "change.field".
@@ -79,9 +80,9 @@ def _element(name: str, choices: Mapping[str, Mapping[str, str]]) -> Json:
         return {"type": "datepicker"}
     if name in _NUMBERS:
         return {"type": "number_input", "is_decimal_allowed": True}
-    if len(choices[name]) > _MOST_NAMES or any(len(value) > 150 for value in choices[name]):
-        return {"type": "plain_text_input", "max_length": 300}
     options = [{"text": label(text, 75), "value": value} for value, text in choices[name].items()]
+    if len(json.dumps(options)) > _MOST_JSON or any(len(value) > 150 for value in choices[name]):
+        return {"type": "plain_text_input", "max_length": 300}
     if len(options) <= _MOST_OPTIONS:
         return {"type": "static_select", "options": options}
     starts = range(0, len(options), _MOST_OPTIONS)

@@ -71,7 +71,7 @@ def _page(items, key, args):
 
 @method("auth.test")
 def _(slack, args):
-    return {"team": "Glassworks", "team_id": TEAM, "user": "glassplan", "user_id": BOT, "bot_id": "B0BOT"}
+    return {"team": "Glassworks", "team_id": TEAM, "enterprise_id": slack.enterprise, "user_id": BOT, "bot_id": "B0BOT"}
 
 
 @method("apps.connections.open")

@@ -106,6 +106,7 @@ class View(Surface):
 class Workspace:
     def __init__(self):
         self.scopes = set(re.findall(r"^ +- (commands|\w+:[\w.]+)$", MANIFEST, re.MULTILINE))
+        self.enterprise = None
         self.users, self.channels, self.members, self.files = {}, {}, {}, {}
         self.posts, self.modals, self.homes = [], [], {}
         self.calls = []  # the name of each call, in order

@@ -1,0 +1,130 @@
+import threading
+from dataclasses import replace
+
+import pytest
+
+from bot.message import Button, Buttons
+from bot.transport import Address
+from planning.plant import Article
+from tests.bot.slack.stand_ins import said
+from tests.fake_slack import ANA, CHANNEL, wait_until
+from tests.plants import small_plant
+
+DAY_1, DAY_2 = "2027-03-01", "2027-03-02"
+
+
+@pytest.fixture
+def post(slack, inbox):
+    inbox.plants[CHANNEL] = small_plant()
+    forms = Buttons((Button("What if", form="whatif"), Button("Upload", form="upload")))
+    inbox.transport.send(Address(CHANNEL, "1.0"), said("Plan 1", forms))
+    return slack.posts[0]
+
+
+def opened(slack, post, label="What if", user=ANA):
+    modal = slack.open_form(post, label, user)
+    wait_until(lambda: "One moment" not in modal.words and "Um momento" not in modal.words)
+    return modal
+
+
+def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_in(slack, inbox, post):
+    entries = {
+        "demand.target": "Family DRINK",
+        "demand.percent": 20,
+        "demand.first": DAY_1,
+        "demand.last": DAY_2,
+        "order.article": "JAR",
+        "order.tonnes": "1.250",
+        "order.by": DAY_2,
+        "down.machine": "M2",
+        "down.first": DAY_2,
+        "pin.machine": "M1",
+        "pin.article": "BEER",
+        "pin.first": DAY_1,
+        "pin.last": DAY_2,
+        "limits.furnace": 340,
+        "limits.storage": "1.125",
+    }
+    slack.submit(opened(slack, post), entries).again()
+    slack.submit(opened(slack, post), {"demand.target": "All articles", "demand.percent": "-12.5"})
+    everything, fall = inbox.requests
+    assert everything.text.split("; ") == [
+        f'whatif demand "DRINK" +20% {DAY_1}..{DAY_2}',
+        f'order "JAR" 1.25t by {DAY_2}',
+        f'"M2" down {DAY_2}..{DAY_2}',
+        f'pin "M1" "BEER" {DAY_1}..{DAY_2}',
+        "furnace 340",
+        "storage 1.1250",
+    ]
+    assert fall.text == "whatif demand all -12.5%"
+    assert (replace(fall.address, response_url=""), fall.source) == (Address(CHANNEL, "1.0", ANA), "form")
+
+
+@pytest.mark.parametrize(
+    ("entries", "errors"),
+    [
+        ({}, {"demand.target": "at least one"}),
+        ({"order.tonnes": 5}, {"order.article": "needed", "order.by": "needed"}),
+        ({"demand.target": "JAR", "demand.percent": -101}, {"demand.percent": "-100"}),
+        ({"demand.target": "JAR", "demand.percent": 5, "demand.first": DAY_1}, {"demand.last": "needed"}),
+        ({"down.machine": "M1", "down.first": DAY_2, "down.last": DAY_1}, {"down.last": "before the first"}),
+        (
+            {"limits.furnace": 0, "limits.storage": "9; undo"},
+            {"limits.furnace": "above zero", "limits.storage": "12.5"},
+        ),
+    ],
+)
+def test_a_bad_entry_is_pointed_out_in_the_form(slack, inbox, post, entries, errors):
+    answer = slack.submit(opened(slack, post), entries).answer
+    assert (answer["response_action"], answer["errors"].keys()) == ("errors", errors.keys())
+    assert all(words in answer["errors"][field] for field, words in errors.items())
+    assert inbox.requests == []
+
+
+@pytest.mark.parametrize(
+    ("count", "length", "kind"), [(150, 20, "static_select"), (150, 70, ""), (900, 9, ""), (3, 200, "")]
+)
+@pytest.mark.parametrize("language", ["en", "pt-BR"])
+def test_any_article_can_be_chosen_however_many_and_long_the_names(slack, inbox, post, count, length, kind, language):
+    names = [f"{n:03d}".rjust(length, "ã") for n in range(count)]
+    inbox.plants[CHANNEL], inbox.language = replace(small_plant(), articles=tuple(map(Article, names))), language
+    modal = opened(slack, post)
+    assert modal.fields["order.article"]["type"] == (kind or "plain_text_input")
+    assert "…" not in modal.body["title"]["text"] + modal.body["submit"]["text"]
+    slack.submit(modal, {"order.article": names[-1], "order.tonnes": 5, "order.by": DAY_1})
+    assert inbox.requests[0].text == f'whatif order "{names[-1]}" 5t by {DAY_1}'
+
+
+def test_the_upload_form_hands_over_its_files(slack, inbox, post):
+    slack.submit(opened(slack, post, "Upload"), {"files": {"demand.csv": "a", "rates.csv": "b"}})
+    [request] = inbox.requests
+    assert [inbox.transport.fetch(file, 9) for file in request.files] == [("demand.csv", b"a"), ("rates.csv", b"b")]
+    assert (request.address.conversation, request.text) == (CHANNEL, "")
+
+
+@pytest.mark.parametrize("label", ["What if", "Upload"])
+@pytest.mark.parametrize(("flags", "reason"), [({"team": "T0OTHER"}, "outsider"), ({"is_restricted": True}, "guest")])
+def test_a_refused_user_gets_no_form_and_sees_no_names(slack, inbox, post, label, flags, reason):
+    modal = opened(slack, post, label, slack.add_user("U0EVA", **flags))
+    assert (modal.words, modal.fields) == (inbox.voice("").text(f"access.{reason}"), {})
+
+
+def test_without_a_plant_the_form_says_how_to_get_one(slack, inbox, post):
+    inbox.plants.clear()
+    assert "no complete plant yet" in opened(slack, post).words
+
+
+def test_a_slow_form_opens_as_a_placeholder_and_is_filled_in(slack, inbox, post, monkeypatch):
+    monkeypatch.setattr("bot.slack.views.PATIENCE_SECONDS", 0)
+    ready = threading.Event()
+    inbox.plant = lambda conversation: ready.wait(60) and small_plant()
+    modal = slack.open_form(post, "What if")
+    assert modal.words == "One moment…"
+    ready.set()
+    assert "limits.furnace" in wait_until(lambda: modal.fields)
+
+
+def test_an_expired_trigger_is_explained_to_the_user(slack, post):
+    slack.fail("views.open", error="expired_trigger_id")
+    slack.press(post, "What if")
+    assert slack.wait_for("Press the button again").to == ANA
