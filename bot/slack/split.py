@@ -11,13 +11,16 @@ from bot.message import Block, Bullets, Buttons, Line, Message, Span, Table, Tex
 from bot.slack.blocks import MOST_BUTTONS, MOST_ROWS, to_blocks, unformatted
 
 _LONGEST_LINE = 600
+_LARGEST_BLOCK = 10_000
 _LEADING_ROWS = 12
 
 
 class Room(NamedTuple):
+    """The most blocks, characters of JSON, and characters of the plain text that may have to stand in for them."""
+
     blocks: int
     json: int
-    text: int
+    text: int | None = None
 
     def holds(self, message: Message) -> bool:
         for block in message.blocks:
@@ -25,16 +28,15 @@ class Room(NamedTuple):
                 return False
             if isinstance(block, Buttons) and len(block.buttons) > MOST_BUTTONS:
                 return False
-        return (
-            len(message.blocks) <= self.blocks
-            and len(unformatted(message)) <= self.text
-            and len(json.dumps(to_blocks(message), ensure_ascii=False, separators=(",", ":"))) <= self.json
-        )
+        sizes = [len(json.dumps(block, ensure_ascii=False, separators=(",", ":"))) for block in to_blocks(message)]
+        if len(sizes) > self.blocks or sum(sizes) > self.json or max(sizes, default=0) > _LARGEST_BLOCK:
+            return False
+        return self.text is None or len(unformatted(message)) <= self.text
 
 
 # Slack has refused 11,341 characters of blocks. The margins are for the page number and a note on delivery.
 POST = Room(blocks=47, json=10_000, text=3600)
-HOME = Room(blocks=98, json=40_000, text=9000)
+HOME = Room(blocks=98, json=40_000)
 
 
 class _Piece(NamedTuple):
