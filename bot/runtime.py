@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from datetime import UTC, datetime
+from functools import partial
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
@@ -17,21 +20,39 @@ from bot.jobs.courier import Courier
 from bot.jobs.pool import Pool, ProcessPool
 from bot.jobs.pump import Pump
 from bot.jobs.supervisor import Supervisor
+from bot.logs import Routine
 from bot.message import Message
-from bot.render.voice import Voice
+from bot.ops.metrics import ACCEPT_SECONDS, REQUESTS
+from bot.ops.retention import tidy
+from bot.render.voice import Voice, voice
 from bot.settings import Config
-from bot.store import mail, queue, schema
+from bot.store import mail, migrations, queue, schema
 from bot.store.database import Database
-from bot.store.ledger import Ledger, conversations, move_conversation
+from bot.store.ledger import Ledger, conversations
+from bot.store.lock import Lock
+from bot.store.move import move_conversation
 from bot.transport import Address, Request, Transport
 from planning.plant import Plant
 
 SUPERVISE_EVERY_S = 0.1
 SCHEDULES_EVERY_S = 20
+TIDY_EVERY_S = 3600
+STALLED_AFTER_S = 60
+
+
+def configured_pool(config: Config) -> Pool:
+    if config.redis_url:
+        from bot.jobs.group import CeleryPool  # an optional extra
+
+        return CeleryPool(config)
+    return ProcessPool(config)
 
 
 class Runtime:
-    """Implements `Inbox`. Either `start` it, or call `drain` to do the waiting work in the calling thread."""
+    """Implements `Inbox`. Either `start` it, or call `drain` to do the waiting work in the calling thread.
+
+    Raises `StoreError` if the database cannot be used, or another bot is using it.
+    """
 
     def __init__(
         self,
@@ -39,33 +60,49 @@ class Runtime:
         transport: Transport,
         *,
         clock: Callable[[], datetime] = lambda: datetime.now(UTC),
-        pool: Callable[[Config], Pool] = ProcessPool,
+        pool: Callable[[Config], Pool] = configured_pool,
     ) -> None:
         self.config, self._transport, self._clock = config, transport, clock
-        self.database = Database(config)
-        self.database.upgrade()
-        self._pool = pool(config)
-        self._supervisor = Supervisor(self.database, self._pool, self.voice)
-        self._inbox = Pump(self.database, schema.inbox, Clerk(self.database, config, transport, clock).answer, 4)
-        self._outbox = Pump(self.database, schema.outbox, Courier(self.database, transport, self._closed).deliver, 8)
+        self.database = database = Database(config)
+        with ExitStack() as opened, database.explaining():
+            opened.callback(database.close)
+            self.lock = Lock(database)
+            opened.callback(self.lock.release)
+            with database.transaction() as connection:
+                migrations.upgrade(connection)
+            workers = pool(config)
+            opened.callback(workers.close)
+            self._opened = opened.pop_all()
+        self.supervisor = Supervisor(database, workers, self.voice)
+        self._supervising = Routine("supervising the queue", self.supervisor.tick)
+        self._schedules: dict[str, Routine] = {}
+        clerk = Clerk(database, config, transport, clock, self.voice)
+        courier = Courier(database, transport, self.voice, self._closed)
+        self._inbox = Pump("inbox", partial(mail.due_incoming, database), clerk.answer, threads=4)
+        self._outbox = Pump("outbox", partial(mail.due_outgoing, database), courier.deliver, threads=8)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
     def start(self) -> None:
-        now = datetime.now(UTC)
-        self._scheduler.add_job(self._supervisor.tick, "interval", seconds=SUPERVISE_EVERY_S, next_run_time=now)
-        self._scheduler.add_job(self.run_schedules, "interval", seconds=SCHEDULES_EVERY_S, next_run_time=now)
+        # It reports every run, and warns whenever it skips one because the last has not ended, as is intended.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        tidying = Routine("tidying", lambda: tidy(self.database, self.config.retention_days, self._clock()))
+        for routine, seconds in (
+            (self._supervising, SUPERVISE_EVERY_S),
+            (Routine("reading the schedules", self.run_schedules), SCHEDULES_EVERY_S),
+            (tidying, TIDY_EVERY_S),
+        ):
+            self._scheduler.add_job(routine, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
         self._scheduler.start()
         self._inbox.start()
         self._outbox.start()
 
     def stop(self) -> None:
         """Unfinished work stays stored, and goes on at the next start."""
-        if self._scheduler.running:
-            self._scheduler.shutdown()
-        self._inbox.stop()
-        self._outbox.stop()
-        self._pool.close()
-        self.database.close()
+        with self._opened:
+            if self._scheduler.running:
+                self._scheduler.shutdown()
+            self._inbox.stop()
+            self._outbox.stop()
 
     def idle(self) -> bool:
         """Whether every request is answered. Work moves inbox ⇄ queue → outbox, hence the order of asking."""
@@ -80,26 +117,41 @@ class Runtime:
     def drain(self) -> None:
         while not self.idle():
             answered = self._inbox.step()
-            self._supervisor.tick()
+            self.supervisor.tick()
             if not (self._outbox.step() or answered):
                 time.sleep(0.01)
 
     def run_schedules(self) -> None:
-        for conversation in self.conversations():
-            for request in daily.due(self.ledger(conversation), self.config, self._clock()):
-                self.accept(request)
+        """One conversation's fault does not keep the others from their posts."""
+        self._schedules = {
+            each: self._schedules.get(each) or Routine(f"the schedule of {each}", partial(self._run_schedule, each))
+            for each in self.conversations()
+        }
+        for schedule in self._schedules.values():
+            schedule()
+
+    def stalled(self) -> list[str]:
+        """The parts of a started bot that have not worked for a while."""
+        routines = self._supervising, self._inbox.looking, self._outbox.looking
+        return [each.name for each in routines if time.monotonic() - each.succeeded > STALLED_AFTER_S]
 
     def ledger(self, conversation: str) -> Ledger:
         """For reading only: changes go through the inbox."""
         return Ledger(self.database, conversation, "", self._clock())
 
     def accept(self, request: Request) -> bool:
-        stored = mail.accept(self.database, request)
-        self._inbox.wake()
+        with ACCEPT_SECONDS.time():
+            stored = mail.accept(self.database, request)
+        if stored:
+            REQUESTS.inc()
+            self._inbox.wake()
         return stored
 
     def voice(self, conversation: str) -> Voice:
-        return voice_of(self.ledger(conversation), self.config)
+        try:
+            return voice_of(self.ledger(conversation), self.config)
+        except (ValueError, LookupError):  # damaged preferences must not silence the apology for them
+            return voice(self.config.language)
 
     def conversations(self) -> list[str]:
         return conversations(self.database)
@@ -117,6 +169,10 @@ class Runtime:
 
     def move(self, old: str, new: str) -> None:
         move_conversation(self.database, old, new)
+
+    def _run_schedule(self, conversation: str) -> None:
+        for request in daily.due(self.ledger(conversation), self.config, self._clock()):
+            self.accept(request)
 
     def _closed(self, conversation: str) -> None:
         for request in daily.on_closed(self.ledger(conversation), self._clock()):

@@ -5,16 +5,30 @@ from __future__ import annotations
 import os
 import tomllib
 from collections.abc import Mapping
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
+from urllib.parse import unquote, urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from bot.zones import find_zone, near_zones
 from planning.names import suggest
 
 PREFIX = "GLASSPLAN_"
 FILE_VARIABLE = "GLASSPLAN_CONFIG"
+
+_SCHEMES = {"database_url": ("postgresql", "postgres", "postgresql+psycopg"), "redis_url": ("redis", "rediss")}
+_GROUP_PACKAGES = ("celery", "psycopg", "redis")
 
 
 class SettingsError(ValueError):
@@ -40,7 +54,7 @@ class Config(BaseModel):
     solve_seconds: float = Field(10, gt=0)
     max_solve_seconds: float = Field(600, gt=0)
     solver: str = "cbc"
-    workers: int = Field(2, ge=1, le=64)
+    workers: int = Field(3, ge=1, le=64)
     jobs_per_user: int = Field(5, ge=1)
 
     planners: tuple[str, ...] = ()
@@ -50,13 +64,28 @@ class Config(BaseModel):
 
     retention_days: int | None = Field(None, ge=1)
     metrics_host: str = "127.0.0.1"
-    metrics_port: int | None = Field(None, ge=0, le=65535)
+    metrics_port: int = Field(9464, ge=0, le=65535)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     @field_validator("planners", mode="before")
     @classmethod
     def _split(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("slack_api_url")
+    @classmethod
+    def _end_with_slash(cls, value: str) -> str:
+        return value.rstrip("/") + "/"
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _upper(cls, value: object) -> object:
+        return value.upper() if isinstance(value, str) else value
+
+    @field_validator("data_dir")
+    @classmethod
+    def _absolute(cls, value: Path) -> Path:
+        return value.expanduser().absolute()
 
     @field_validator("timezone")
     @classmethod
@@ -66,10 +95,32 @@ class Config(BaseModel):
         near = "".join(f"; did you mean {name}?" for name in near_zones(value)[:1])
         raise ValueError(f"{value!r} is not a time zone such as America/Sao_Paulo{near}")
 
-    @field_validator("slack_api_url")
+    @field_validator("database_url", "redis_url")
     @classmethod
-    def _end_with_slash(cls, value: str) -> str:
-        return value.rstrip("/") + "/"
+    def _service_url(cls, value: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+        schemes = _SCHEMES[info.field_name or ""]
+        if value and _scheme(value.get_secret_value()) not in schemes:
+            raise ValueError(f"write it as {schemes[0]}://USER:PASSWORD@HOST:PORT/DATABASE, the password %-encoded")
+        return value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.solve_seconds > self.max_solve_seconds:
+            raise ValueError(f"solve_seconds is above max_solve_seconds ({self.max_solve_seconds:g})")
+        if bool(self.database_url) != bool(self.redis_url):
+            unset = "redis_url" if self.database_url else "database_url"
+            raise ValueError(f"database_url and redis_url go together: set {variable(unset)} too, or neither")
+        if self.database_url and (missing := [name for name in _GROUP_PACKAGES if not find_spec(name)]):
+            raise ValueError(
+                f"database_url and redis_url need {', '.join(missing)}: pip install '.[group]' in glassplan's folder"
+            )
+        return self
+
+    def secrets(self) -> list[str]:
+        """What must never be logged: the tokens, the signing secret and the services' passwords."""
+        found = {name: value.get_secret_value() for name, value in self if isinstance(value, SecretStr)}
+        passwords = [urlsplit(found.pop(name)).password or "" for name in _SCHEMES if name in found]
+        return [*found.values(), *passwords, *map(unquote, passwords)]
 
 
 def variable(field: str) -> str:
@@ -93,9 +144,9 @@ def load_config(environment: Mapping[str, str] = os.environ) -> Config:
     try:
         config = Config(**values)
     except ValidationError as error:
-        faults += [
-            f"{places[str(item['loc'][0])] if item['loc'] else 'settings'}: {item['msg']}" for item in error.errors()
-        ]
+        for item in error.errors():
+            place = places[str(item["loc"][0])] if item["loc"] else "settings"
+            faults.append(f"{place}: {item['msg'].removeprefix('Value error, ')}")
     if faults:
         raise SettingsError("\n".join(faults))
     return config
@@ -111,3 +162,12 @@ def _read_file(path: str) -> dict[str, Any]:
 def _unknown(place: str, name: str, known: Mapping[str, object]) -> str:
     near = suggest(name, known, most=1)
     return f"{place}: no such setting" + (f"; did you mean {near[0]}?" if near else "")
+
+
+def _scheme(url: str) -> str:
+    """Empty if the URL is malformed. The parser's own error could quote the password."""
+    try:
+        parts = urlsplit(url)
+        return parts.scheme if parts.port != 0 and url.startswith(f"{parts.scheme}://") else ""
+    except ValueError:
+        return ""

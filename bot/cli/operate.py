@@ -3,18 +3,86 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 from bot.cli import common
-from bot.settings import load_config
+from bot.settings import Config, SettingsError, load_config
 
 
 def add_commands(commands: Any) -> None:
     commands.add_parser("serve", help="run the Slack bot").set_defaults(run=run_serve)
+    commands.add_parser("worker", help="solve for a bot that uses PostgreSQL and Redis").set_defaults(run=run_worker)
+    commands.add_parser("doctor", help="check settings, Slack, solver and storage").set_defaults(run=run_doctor)
+
+    backup = commands.add_parser("backup", help="copy the bot's database to a file, even while it runs")
+    backup.add_argument("file", type=Path, metavar="FILE", help="a new file")
+    backup.set_defaults(run=run_backup)
+
+    restore = commands.add_parser("restore", help="load a backup into the database of a stopped bot")
+    restore.add_argument("file", type=Path, metavar="FILE")
+    restore.add_argument("--replace", action="store_true", help="overwrite a database that is not empty")
+    restore.set_defaults(run=run_restore)
 
 
 def run_serve(arguments: Namespace) -> int:
+    config = load_config()
     from bot.serve import serve
 
-    serve(load_config())
+    _prepare_service(config, solves=not config.redis_url)
+    serve(config)
     return common.DONE
+
+
+def run_worker(arguments: Namespace) -> int:
+    config = load_config()
+    if not config.redis_url:
+        raise SettingsError(
+            "a worker needs GLASSPLAN_DATABASE_URL and GLASSPLAN_REDIS_URL; without them `glassplan serve` runs its own"
+        )
+    from bot.jobs.pool import ProcessPool
+    from bot.jobs.station import work
+
+    _prepare_service(config, solves=True)
+    work(config, ProcessPool(config))
+    return common.DONE
+
+
+def run_doctor(arguments: Namespace) -> int:
+    config = load_config()
+    from bot.ops.doctor import examine
+
+    failed = False
+    print("ok    Settings")
+    for name, passed, detail in examine(config):
+        print(f"{'ok  ' if passed else 'FAIL'}  {name}: {detail}", flush=True)
+        failed |= not passed
+    return common.BAD_INPUT if failed else common.DONE
+
+
+def run_backup(arguments: Namespace) -> int:
+    from bot.ops.backup import back_up
+
+    print(f"Saved to {arguments.file}: {_contents(back_up(load_config(), arguments.file))}")
+    return common.DONE
+
+
+def run_restore(arguments: Namespace) -> int:
+    from bot.ops.backup import restore
+
+    counts = restore(load_config(), arguments.file, replace=arguments.replace)
+    print(f"Restored from {arguments.file}: {_contents(counts)}")
+    return common.DONE
+
+
+def _prepare_service(config: Config, *, solves: bool) -> None:
+    from bot.logs import start_logging
+    from bot.ops.doctor import require_solver
+
+    start_logging(config)
+    if solves and config.solver != "cbc":  # CBC comes with the package, and PuLP is slow to load
+        require_solver(config)
+
+
+def _contents(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name} {counts[name]}" for name in ("versions", "plans", "publications", "jobs"))

@@ -2,23 +2,33 @@
 
 from __future__ import annotations
 
+import secrets
+import threading
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import OperationalError
 
 from bot import codec
 from bot.commands.router import route
 from bot.commands.turn import CommandError, Turn
 from bot.jobs.courier import backoff
 from bot.jobs.task import TASKS
-from bot.logs import log_failure
+from bot.logs import log_event, log_failure
+from bot.ops.metrics import TURN_SECONDS, TURNS
+from bot.render.voice import Voice
 from bot.settings import Config
 from bot.store import mail, queue, schema
 from bot.store.database import Database
-from bot.transport import RefusedError, Request, Transport, TryLaterError
+from bot.transport import Address, RefusedError, Request, Transport, TryLaterError
 from planning.problems import InputError
 
-MOST_ATTEMPTS = 8
+MOST_POSTPONEMENTS = 15  # about ten minutes of a chat system that does not answer
+MOST_CRASHES = 3
 
 
 @dataclass(frozen=True)
@@ -27,67 +37,106 @@ class Clerk:
     config: Config
     transport: Transport
     clock: Callable[[], datetime]
+    voice: Callable[[str], Voice]
+    _alone: threading.Lock = field(default_factory=threading.Lock)
 
     def answer(self, number: int) -> None:
         if (item := mail.incoming(self.database, number)) is None:
             return
+        # Items that a crash cut short go one at a time, so that only the one which causes crashes is blamed.
+        with self._alone if item.begun else nullcontext():
+            started = time.monotonic()
+            outcome = self._settle(item)
+        seconds = time.monotonic() - started
+        TURNS.labels(outcome).inc()
+        TURN_SECONDS.observe(seconds)
+        what = "job result" if item.job else "request"
+        log_event(f"{what} {outcome}", conversation=item.conversation, job=item.job, seconds=round(seconds, 3))
+
+    def _settle(self, item: mail.Incoming) -> str:
+        if item.begun >= MOST_CRASHES:
+            return self._fail(item, f"given up after {item.begun} tries that never finished")
+        mail.mark_begun(self.database, item.id)
         try:
-            turn = self._request(item, item.request) if item.request else self._job(item)
+            turn, outcome = self._take_turn(item)
+            self._close(item, turn.commit)
         except TryLaterError as error:
-            mail.put_off(self.database, schema.inbox, number, backoff(error, item.attempts))
-            return
-        with self.database.transaction() as connection:
-            if mail.mark_done(connection, number) and turn:
-                turn.commit(connection)
-                if item.job:
-                    queue.remove(connection, item.job)
+            if item.attempts >= MOST_POSTPONEMENTS:
+                return self._fail(item, "the chat system did not answer")
+            mail.put_off(self.database, schema.inbox, item.id, backoff(error, item.attempts))
+            return "postponed"
+        except OperationalError:
+            raise  # the database's fault, not the item's
+        except Exception:
+            return self._fail(item, "request failed")
+        return outcome
 
-    def _request(self, item: mail.Incoming, request: Request) -> Turn | None:
-        def act(turn: Turn) -> None:
-            if request.source != "schedule":
-                turn.sign(self.transport.admit(request))
-            route(turn)
-
-        return self._attempt(item, lambda: self._turn(request), act)
-
-    def _job(self, item: mail.Incoming) -> Turn | None:
-        if (job := queue.job(self.database, item.job or "")) is None:
-            return None
-        ticket = job.ticket
-        request = Request(f"job:{ticket.key}", ticket.address, source="typed" if ticket.slot else "schedule")
-
-        def act(turn: Turn) -> None:
-            turn.sign(ticket.user)
-            stored, outcome = queue.task_and_result(self.database, ticket.key)
-            task = codec.load(TASKS[ticket.kind], stored)
-            result: object = codec.load(task.returns, outcome) if outcome else None
-            if job.error:
-                task.failed(turn, job.error)
-            else:
-                (task.cancelled if job.cancelled else task.finish)(turn, result)
-
-        return self._attempt(item, lambda: self._turn(request, ticket.slot), act)
-
-    def _turn(self, request: Request, slot: str = "") -> Turn:
-        return Turn(self.database, self.config, self.transport, request, self.clock(), slot)
-
-    def _attempt(self, item: mail.Incoming, new: Callable[[], Turn], act: Callable[[Turn], None]) -> Turn:
-        """The turn that `act` completed or, if it failed, a fresh one that only says why."""
-        turn, apology = new(), new()
+    def _take_turn(self, item: mail.Incoming) -> tuple[Turn, str]:
+        """The turn that was completed or, if the request was turned down, a fresh one that only says why."""
+        request, slot, job = self._origin(item)
+        turn, apology = (
+            Turn(self.database, self.config, self.transport, request, self.clock(), slot) for _ in range(2)
+        )
         try:
-            act(turn)
+            if job:
+                self._finish(turn, job)
+            else:
+                if request.source != "schedule":
+                    turn.sign(self.transport.admit(request))
+                route(turn)
         except RefusedError as refusal:
-            if turn.request.source != "overheard":
-                private = replace(turn.request.address, private=True)
+            if request.source != "overheard":
+                private = replace(request.address, private=True)
                 apology.post(apology.voice.message(f"access.{refusal.reason}"), to=private)
+            return apology, "refused"
         except CommandError as error:
             apology.say(error.macro, **error.data)
         except InputError as error:
             apology.say("general.problems", problems=error.problems)
-        except Exception as error:
-            if isinstance(error, TryLaterError) and item.attempts < MOST_ATTEMPTS:
-                raise
-            apology.say("general.failed", reference=log_failure("request failed", request=turn.request.key))
         else:
-            return turn
-        return apology
+            return turn, "answered"
+        return apology, "answered"
+
+    def _origin(self, item: mail.Incoming) -> tuple[Request, str, queue.Job | None]:
+        """What was asked, the message that its answer replaces, and the job that has ended."""
+        if request := item.request:
+            return request, "", None
+        if (job := queue.job(self.database, item.job or "")) is None:
+            raise LookupError(f"job {item.job} is gone")
+        ticket = job.ticket
+
+        request = Request(f"job:{ticket.key}", ticket.address, source="typed" if ticket.slot else "schedule")
+        return request, ticket.slot, job
+
+    def _finish(self, turn: Turn, job: queue.Job) -> None:
+        turn.sign(job.ticket.user)
+        stored, outcome = queue.task_and_result(self.database, job.ticket.key)
+        task = codec.load(TASKS[job.ticket.kind], stored)
+        result: object = codec.load(task.returns, outcome) if outcome else None
+        if job.error:
+            task.failed(turn, job.error)
+        else:
+            (task.cancelled if job.cancelled else task.finish)(turn, result)
+
+    def _fail(self, item: mail.Incoming, event: str) -> str:
+        """Answer with a reference. It takes no turn, as the fault may be in what a turn would load."""
+        reference = log_failure(event, conversation=item.conversation, job=item.job)
+        request, slot = Request("", Address(item.conversation)), ""
+        with suppress(ValueError, LookupError):
+            request, slot, _ = self._origin(item)
+        message = self.voice(item.conversation).message("general.failed", reference=reference)
+
+        def apologise(connection: Connection) -> None:
+            if request.source != "overheard":
+                post = mail.Post(request.address, slot or secrets.token_hex(8), message, apology=True)
+                mail.enqueue(connection, item.conversation, post)
+
+        self._close(item, apologise)
+        return "failed"
+
+    def _close(self, item: mail.Incoming, store: Callable[[Connection], None]) -> None:
+        with self.database.transaction() as connection:
+            if mail.mark_done(connection, item.id):
+                store(connection)
+                if item.job:
+                    queue.remove(connection, item.job)

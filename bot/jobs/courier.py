@@ -1,53 +1,63 @@
-"""Delivering the outbox."""
+"""Delivering the outbox. A post leaves it only after the transport took it, so a crash in between repeats one."""
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from bot.logs import log, log_failure
+from sqlalchemy.exc import OperationalError
+
+from bot.logs import log_event, log_failure
 from bot.message import Attachment
+from bot.ops.metrics import POSTS
+from bot.render.voice import Voice
 from bot.store import mail, schema
 from bot.store.database import Database
-from bot.transport import Receipt, Transport, TryLaterError, UndeliverableError
+from bot.transport import Address, Receipt, Transport, TryLaterError, UndeliverableError
 
-GIVE_UP_AFTER_S = 24 * 3600.0
+# Both, so that neither a long stop of the bot nor a burst of rate limits loses a post.
+GIVE_UP_AFTER_S = 3 * 24 * 3600.0
+GIVE_UP_AFTER_ATTEMPTS = 100
+
+LONGEST_BACKOFF_S = 60.0
 
 
 def backoff(error: TryLaterError, attempts: int) -> float:
-    return error.seconds if error.seconds is not None else min(0.5 * 2.0 ** min(attempts, 7), 60.0)
+    """What the chat system asked for, or else twice as long each time."""
+    return error.seconds if error.seconds is not None else min(0.5 * 2.0 ** min(attempts, 7), LONGEST_BACKOFF_S)
 
 
 @dataclass(frozen=True)
 class Courier:
     database: Database
     transport: Transport
+    voice: Callable[[str], Voice]
     on_closed: Callable[[str], None]  # told of each conversation that takes no posts
 
     def deliver(self, number: int) -> None:
         if (item := mail.outgoing(self.database, number)) is None:
             return
-        landed = None
         try:
-            landed = self._send(item)
+            landed = self._send(item.post, item.data)
         except TryLaterError as error:
-            if time.time() - item.at < GIVE_UP_AFTER_S:
-                mail.put_off(self.database, schema.outbox, number, backoff(error, item.attempts))
-                return
-            log.error("gave up on a post to %s: %s", item.post.address.conversation, error)
+            self._postpone(item, error)
         except UndeliverableError as error:
-            log.warning("cannot post to %s: %s", item.post.address.conversation, error)
-            self.on_closed(item.post.address.conversation)
+            self._drop(item, error)
+            self.on_closed(item.conversation)
+        except OperationalError:
+            raise  # the database's fault, not the post's
         except Exception:
-            log_failure("dropped a post", conversation=item.post.address.conversation)
-        if landed and landed.closed:
-            self.on_closed(item.post.address.conversation)
-        mail.mark_sent(self.database, item, landed)
+            self._apologise(item, log_failure("post failed", conversation=item.conversation))
+        else:
+            mail.mark_sent(self.database, item, landed)
+            POSTS.labels("sent").inc()
+            if landed and landed.closed:
+                self.on_closed(item.conversation)
 
-    def _send(self, item: mail.Outgoing) -> Receipt | None:
-        post, address = item.post, item.post.address
-        parent = mail.receipt(self.database, post.slot)
+    def _send(self, post: mail.Post, data: bytes | None) -> Receipt | None:
+        address, parent = post.address, mail.receipt(self.database, post.slot)
         if post.message is not None and not post.threaded:
             if parent and not parent.id and post.passing:
                 return None  # each update would be a new message
@@ -58,5 +68,36 @@ class Courier:
         if post.message is not None:
             self.transport.send(address, post.message)
         else:
-            self.transport.upload(address, Attachment(post.file_name, item.data or b"", post.file_title))
+            self.transport.upload(address, Attachment(post.file_name, data or b"", post.file_title))
         return None
+
+    def _postpone(self, item: mail.Outgoing, error: TryLaterError) -> None:
+        if item.attempts >= GIVE_UP_AFTER_ATTEMPTS and time.time() - item.at > GIVE_UP_AFTER_S:
+            self._drop(item, error)
+        elif item.post.passing and mail.receipt(self.database, item.slot):
+            # Retrying would use the next free call on old news, ahead of an answer.
+            mail.mark_sent(self.database, item)
+            POSTS.labels("skipped").inc()
+        else:
+            mail.put_off(self.database, schema.outbox, item.id, backoff(error, item.attempts))
+            POSTS.labels("postponed").inc()
+            if item.attempts.bit_count() == 1:  # the 2nd, 3rd, 5th, 9th… failure
+                log_event("post put off", logging.WARNING, conversation=item.conversation, cause=error)
+
+    def _drop(self, item: mail.Outgoing, cause: object) -> None:
+        log_event("post dropped", logging.ERROR, conversation=item.conversation, cause=cause)
+        mail.mark_sent(self.database, item)
+        POSTS.labels("dropped").inc()
+
+    def _apologise(self, item: mail.Outgoing, reference: str) -> None:
+        try:
+            post = item.post
+        except ValueError:
+            post = mail.Post(Address(item.conversation), item.slot)
+        if post.passing or post.apology:
+            self._drop(item, reference)
+        else:
+            message = self.voice(item.conversation).message("queue.not_delivered", reference=reference)
+            mail.substitute(
+                self.database, item, mail.Post(post.address, post.slot, message, post.threaded, apology=True)
+            )

@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import signal
+import logging
 import threading
-from contextlib import suppress
-from multiprocessing.connection import Connection
+import time
+from dataclasses import dataclass
 from typing import Protocol
 
-import psutil
-
-from bot.jobs.worker import run_job, warm_up
+from bot.jobs.process import WorkerProcess
+from bot.jobs.worker import run_job
+from bot.logs import Routine, log_event, log_failure
 from bot.settings import Config
 from bot.store.database import Database
 
+MOST_FAILED_STARTS = 3  # in a row, before jobs stop waiting for a worker
+LONGEST_WARM_UP_S = 900.0
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 1.0, 60.0
+
+
+class NoWorkersError(Exception):
+    """No worker can be had, and none is expected soon. The log says why under `reference`."""
+
+    def __init__(self, reference: str) -> None:
+        super().__init__(reference)
+        self.reference = reference
+
 
 class Pool(Protocol):
-    """Somewhere to run jobs. Only the supervisor calls it."""
+    """Somewhere to run jobs, for one thread at a time."""
 
     size: int
 
     def free(self) -> int:
-        """How many more jobs could start now."""
+        """How many more jobs could start now. Called often, as it also replaces workers. Raises `NoWorkersError`."""
 
     def start(self, key: str, attempt: int) -> None: ...
 
@@ -35,87 +45,83 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+@dataclass
+class _Worker:
+    """A process, and the thread that stands between it and the database while it has a job."""
+
+    process: WorkerProcess
+    key: str = ""
+    thread: threading.Thread | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self.thread is not None and self.thread.is_alive()
+
+
 class ProcessPool:
-    def __init__(self, config: Config) -> None:
-        self.size, self._config = config.workers, config
+    def __init__(self, config: Config, preparation: str = "bot.jobs.child:warm_up") -> None:
+        self.size, self._preparation = config.workers, preparation
+        self._database = Database(config)
         self._workers: list[_Worker] = []
+        self._warming: WorkerProcess | None = None
+        self._failed_starts, self._next_start, self._reference = 0, 0.0, ""
+
+    @property
+    def warm(self) -> int:
+        return len(self._workers)
 
     def free(self) -> int:
-        self._look()
-        # One at a time: the first fills the compilation cache for the others.
-        if len(self._workers) < self.size and all(worker.warm for worker in self._workers):
-            self._workers.append(_Worker(self._config))
-        return sum(worker.idle for worker in self._workers)
+        for worker in [worker for worker in self._workers if worker.process.exit_code is not None]:
+            log_event("worker died", logging.WARNING, worker=worker.process.pid, status=worker.process.exit_code)
+            self._drop(worker)
+        self._grow()
+        if self._failed_starts >= MOST_FAILED_STARTS and not self._workers:
+            raise NoWorkersError(self._reference)
+        return sum(not worker.busy for worker in self._workers)
 
     def start(self, key: str, attempt: int) -> None:
-        worker = next(worker for worker in self._workers if worker.idle)
-        worker.job = key
-        with suppress(OSError):  # a dead worker is found at the next look
-            worker.pipe.send((key, attempt))
+        worker = next(worker for worker in self._workers if not worker.busy)
+        job = Routine(f"job {key}", lambda: run_job(self._database, key, attempt, worker.process.perform))
+        worker.key, worker.thread = key, threading.Thread(target=job, name=f"job-{key}", daemon=True)
+        worker.thread.start()
 
     def holds(self, key: str) -> bool:
-        self._look()
-        return any(worker.job == key for worker in self._workers)
+        return any(worker.busy and worker.key == key for worker in self._workers)
 
     def kill(self, key: str) -> None:
-        for worker in [worker for worker in self._workers if worker.job == key]:
+        for worker in [worker for worker in self._workers if worker.busy and worker.key == key]:
             self._drop(worker)
 
     def close(self) -> None:
+        if self._warming:
+            self._warming.kill()
         for worker in list(self._workers):
             self._drop(worker)
+        self._database.close()
 
-    def _look(self) -> None:
-        for worker in list(self._workers):
+    def _grow(self) -> None:
+        """One at a time: the first fills the compilation cache for the others."""
+        if process := self._warming:
+            if process.warm:
+                log_event("worker ready", worker=process.pid, seconds=round(time.monotonic() - process.born, 1))
+                self._workers.append(_Worker(process))
+                self._warming, self._failed_starts = None, 0
+            elif process.exit_code is not None or time.monotonic() - process.born > LONGEST_WARM_UP_S:
+                process.kill()
+                self._note_failed_start(worker=process.pid, status=process.exit_code)
+        elif len(self._workers) < self.size and time.monotonic() >= self._next_start:
             try:
-                if worker.pipe.poll():
-                    worker.pipe.recv()
-                    worker.warm, worker.job = True, None
-            except (EOFError, OSError):
-                self._drop(worker)
+                self._warming = WorkerProcess(self._preparation)
+            except OSError:
+                self._note_failed_start()
+
+    def _note_failed_start(self, **fields: object) -> None:
+        self._reference = log_failure("a worker could not start", **fields)
+        self._next_start = time.monotonic() + min(FIRST_PAUSE_S * 2 ** min(self._failed_starts, 10), LONGEST_PAUSE_S)
+        self._warming, self._failed_starts = None, self._failed_starts + 1
 
     def _drop(self, worker: _Worker) -> None:
         self._workers.remove(worker)
-        _kill_tree(worker.process.pid)
-        worker.process.join()
-        worker.pipe.close()
-
-
-class _Worker:
-    def __init__(self, config: Config) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(config, theirs), daemon=True)
-        self.process.start()
-        theirs.close()
-        self.warm = False
-        self.job: str | None = None
-
-    @property
-    def idle(self) -> bool:
-        return self.warm and self.job is None
-
-
-def _serve(config: Config, pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_die_with_parent, daemon=True).start()
-    warm_up()
-    database = Database(config)
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            pipe.send("idle")
-            run_job(database, *pipe.recv())
-
-
-def _die_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        _kill_tree(os.getpid())
-
-
-def _kill_tree(pid: int | None) -> None:
-    with suppress(psutil.Error):
-        root = psutil.Process(pid)
-        for process in [*root.children(recursive=True), root]:
-            with suppress(psutil.Error):
-                process.kill()
+        worker.process.kill()
+        if worker.thread:
+            worker.thread.join()

@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from sqlalchemy import Table
-
-from bot.logs import log_failure
-from bot.store import mail
-from bot.store.database import Database
+from bot.logs import Routine, log_failure
 
 LOOK_EVERY_S = 0.1
-AFTER_FAILURE_S = 1.0
+AFTER_FAILURE_S = 2.0
 
 
 class Pump:
-    def __init__(self, database: Database, table: Table, handle: Callable[[int], None], threads: int) -> None:
-        self._database, self._table, self._handle = database, table, handle
-        self._threads = ThreadPoolExecutor(threads, thread_name_prefix=table.name)
-        self._looker = threading.Thread(target=self._look, name=table.name, daemon=True)
+    """`due` gives each conversation's next item, and `handle` deals with one."""
+
+    def __init__(
+        self, name: str, due: Callable[[], Mapping[str, int]], handle: Callable[[int], None], threads: int
+    ) -> None:
+        self._name, self._due, self._handle = name, due, handle
+        self.looking = Routine(f"reading the {name}", self._look)
+        self._threads = ThreadPoolExecutor(threads, thread_name_prefix=name)
+        self._looker = threading.Thread(target=self._keep_looking, name=name, daemon=True)
         self._busy: set[str] = set()
         self._woken, self._stopped = threading.Event(), threading.Event()
 
@@ -31,6 +32,7 @@ class Pump:
         self._woken.set()
 
     def stop(self) -> None:
+        """Items that are begun are finished first."""
         self._stopped.set()
         self._woken.set()
         if self._looker.is_alive():
@@ -39,30 +41,29 @@ class Pump:
 
     def step(self) -> bool:
         """Handle what is due in the calling thread, for a pump that is not started."""
-        items = mail.due(self._database, self._table)
-        for _, item in items:
+        items = self._due()
+        for item in items.values():
             self._handle(item)
         return bool(items)
 
-    def _look(self) -> None:
+    def _keep_looking(self) -> None:
         while not self._stopped.is_set():
             self._woken.clear()
-            try:
-                busy = set(self._busy)  # before the query, whose rows may be stale for those that finish meanwhile
-                for conversation, item in mail.due(self._database, self._table):
-                    if conversation not in busy:
-                        self._busy.add(conversation)
-                        self._threads.submit(self._run, conversation, item)
-            except Exception:
-                log_failure("cannot read the mailbox", mailbox=self._table.name)
-                self._stopped.wait(AFTER_FAILURE_S)
+            self.looking()
             self._woken.wait(LOOK_EVERY_S)
+
+    def _look(self) -> None:
+        busy = set(self._busy)  # before the query, whose rows may be stale for those that finish meanwhile
+        for conversation, item in self._due().items():
+            if conversation not in busy:
+                self._busy.add(conversation)
+                self._threads.submit(self._run, conversation, item)
 
     def _run(self, conversation: str, item: int) -> None:
         try:
             self._handle(item)
         except Exception:
-            log_failure("item stays in the mailbox", mailbox=self._table.name, item=item)
+            log_failure(f"an item stays in the {self._name}", conversation=conversation, item=item)
             self._stopped.wait(AFTER_FAILURE_S)
         finally:
             self._busy.discard(conversation)

@@ -1,87 +1,110 @@
-"""Giving queued jobs to workers, taking them back from lost ones, and showing how each is going."""
+"""Giving queued jobs to workers, and taking them back from workers that die, hang or ignore a cancel."""
 
 from __future__ import annotations
 
+import logging
 import time
-from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 
-from bot.jobs.pool import Pool
-from bot.jobs.task import TASKS
-from bot.logs import log
+from bot.jobs.fairness import next_job, waiting_order
+from bot.jobs.pool import NoWorkersError, Pool
+from bot.jobs.progress import ProgressBoard
+from bot.logs import log_event, log_failure
+from bot.ops.metrics import JOBS
 from bot.render.voice import Voice
-from bot.store import mail, queue
+from bot.store import queue
 from bot.store.database import Database
 from bot.store.queue import Job
 
-MOST_ATTEMPTS = 3
+MOST_LOSSES = 3
+MOST_ATTEMPTS = 10  # restarts of the bot are no fault of a job's, unless it causes them
 GRACE_S = 30.0  # past a job's budget, before its worker counts as hung
-SHOW_EVERY_S = 2.0
+CANCEL_GRACE_S = 5.0
 
 
-def waiting_order(jobs: list[Job]) -> list[Job]:
-    """Queued jobs as they will start: quick ones first, then conversations in turn."""
-    ahead = Counter(job.ticket.address.conversation for job in jobs if job.state == "running")
-    turns = {}
-    for job in jobs:
-        if job.state == "queued":
-            turns[job] = (not job.ticket.quick, ahead[job.ticket.address.conversation])
-            ahead[job.ticket.address.conversation] += 1
-    return sorted(turns, key=turns.__getitem__)
+@dataclass
+class _Watch:
+    deadline: float
+    ours: bool  # started by this run of the bot
 
 
 class Supervisor:
     def __init__(self, database: Database, pool: Pool, voice: Callable[[str], Voice]) -> None:
-        self._database, self._pool, self._voice = database, pool, voice
-        self._shown: dict[str, tuple[float, object, bool]] = {}
+        self._database, self._pool = database, pool
+        self._board = ProgressBoard(database, voice)
+        self._watches: dict[str, _Watch] = {}
+        self._served: dict[str, float] = {}
+        self.workers = 0  # that are warm, whether busy or not
+        self.has_no_workers = False
 
     def tick(self) -> None:
-        for job in queue.active(self._database):
-            self._check(job)
-        self._start(queue.active(self._database))
-        self._show(queue.active(self._database))
+        jobs = queue.active(self._database)
+        if sum(self._check(job) for job in jobs):
+            jobs = queue.active(self._database)
+        if self._start(jobs):
+            jobs = queue.active(self._database)
+        self._board.show(jobs, waiting_order(jobs, self._served))
+        self._watches = {key: self._watches[key] for job in jobs if (key := job.ticket.key) in self._watches}
+        busy = {job.ticket.address.conversation for job in jobs}
+        self._served = {conversation: at for conversation, at in self._served.items() if conversation in busy}
 
-    def _check(self, job: Job) -> None:
-        key = job.ticket.key
-        if job.state == "queued":
-            if job.cancelled:
-                queue.end(self._database, key, job.attempts)
-            return
-        if time.time() > (job.started or 0) + job.ticket.seconds + GRACE_S:
-            self._pool.kill(key)
-        if self._pool.holds(key):
-            return
-        if job.attempts < MOST_ATTEMPTS:
-            queue.release(self._database, key, job.attempts)
+    def _check(self, job: Job) -> bool:
+        """Whether the job had to change state."""
+        if job.state == "running":
+            return self._watch(job)
+        if job.cancelled:
+            queue.end(self._database, job.ticket.key, job.attempts)
+        elif job.losses >= MOST_LOSSES or job.attempts >= MOST_ATTEMPTS:
+            self._abandon(job, log_failure("job given up", job=job.ticket.key, attempts=job.attempts))
         else:
-            log.error("job lost its worker on every attempt, reference %s", key)
-            queue.end(self._database, key, job.attempts, error=key)
+            return False
+        return True
 
-    def _start(self, jobs: list[Job]) -> None:
-        free = self._pool.free()
-        # One worker is kept for quick jobs, so no solve makes a what-if wait.
-        for_solves = max(1, self._pool.size - 1) - sum(job.state == "running" and not job.ticket.quick for job in jobs)
-        for job in waiting_order(jobs):
-            if free and not job.cancelled and (job.ticket.quick or for_solves > 0) and queue.claim(self._database, job):
-                self._pool.start(job.ticket.key, job.attempts + 1)
-                free -= 1
-                for_solves -= not job.ticket.quick
+    def _watch(self, job: Job) -> bool:
+        key, now = job.ticket.key, time.monotonic()
+        watch = self._watches.setdefault(key, _Watch(now + job.ticket.seconds + GRACE_S, ours=False))
+        if job.cancelled:
+            watch.deadline = min(watch.deadline, now + CANCEL_GRACE_S)
+        if now > watch.deadline:
+            log_event("job overran, so its worker is killed", logging.WARNING, job=key)
+            self._pool.kill(key)
+        elif self._pool.holds(key):
+            return False
+        if queue.release(self._database, key, job.attempts, lost=watch.ours):
+            log_event("job back in the queue", logging.WARNING, job=key, attempt=job.attempts)
+            JOBS.labels("interrupted").inc()
+            self._check(queue.job(self._database, key) or job)
+        return True
 
-    def _show(self, jobs: list[Job]) -> None:
-        positions = {job.ticket.key: place for place, job in enumerate(waiting_order(jobs), 1)}
-        self._shown = {job.ticket.key: self._shown[job.ticket.key] for job in jobs if job.ticket.key in self._shown}
-        for job in jobs:
-            ticket = job.ticket
-            state = positions.get(ticket.key), job.progress
-            at, before, had_plan = self._shown.get(ticket.key, (-SHOW_EVERY_S, None, False))
-            first_plan = job.progress is not None and not had_plan
-            if not ticket.slot or state == before or (time.monotonic() - at < SHOW_EVERY_S and not first_plan):
-                continue
-            self._shown[ticket.key] = time.monotonic(), state, job.progress is not None
-            message = self._voice(ticket.address.conversation).message(
-                "queue.progress", job=job, position=state[0], waiting=TASKS[ticket.kind].waiting
-            )
-            with self._database.transaction() as connection:
-                if queue.hold(connection, ticket.key):
-                    post = mail.Post(ticket.address, ticket.slot, message, passing=True)
-                    mail.enqueue(connection, ticket.address.conversation, post)
+    def _start(self, jobs: list[Job]) -> bool:
+        """Whether any job changed state."""
+        waiting, running = waiting_order(jobs, self._served), [job for job in jobs if job.state == "running"]
+        before = len(waiting)
+        try:
+            free = self._pool.free()
+        except NoWorkersError as error:
+            self.workers, self.has_no_workers = 0, True
+            for job in waiting:
+                self._abandon(job, error.reference)
+            return bool(waiting)
+        self.workers, self.has_no_workers = free + len(running), False
+        for _ in range(free):
+            if chosen := next_job(waiting, running, self._pool.size):
+                waiting.remove(chosen)
+                running.append(chosen)
+                self._begin(chosen)
+        return len(waiting) < before
+
+    def _begin(self, job: Job) -> None:
+        ticket = job.ticket
+        if queue.claim(self._database, job):
+            log_event("job started", job=ticket.key, kind=ticket.kind, attempt=job.attempts + 1)
+            JOBS.labels("started").inc()
+            self._served[ticket.address.conversation] = time.time()
+            self._watches[ticket.key] = _Watch(time.monotonic() + ticket.seconds + GRACE_S, ours=True)
+            self._pool.start(ticket.key, job.attempts + 1)
+
+    def _abandon(self, job: Job, reference: str) -> None:
+        JOBS.labels("abandoned").inc()
+        queue.end(self._database, job.ticket.key, job.attempts, error=reference)

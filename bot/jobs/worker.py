@@ -1,54 +1,69 @@
-"""Running one job, in whichever process was given it."""
+"""One attempt at a job: from the stored task to the stored outcome."""
 
 from __future__ import annotations
 
+import logging
+import math
 import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from sqlalchemy.exc import OperationalError
 
 from bot import codec
-from bot.jobs.task import TASKS
-from bot.logs import log_failure
+from bot.jobs.task import TASKS, Control
+from bot.logs import log_event, log_failure
 from bot.store import queue
 from bot.store.database import Database
 from planning.result import Progress
 
-REPORT_EVERY_S = 0.5
-ASK_EVERY_S = 0.1
+REPORT_EVERY_S = 1.0
+ASK_EVERY_S = 0.2
+
+Perform = Callable[[str, str, Control], str]
 
 
-def warm_up() -> None:
-    """Load every kind of task and the compiled search, so that no request waits for either."""
-    import bot.commands.router  # noqa: F401
-    from planning import engines
-
-    engines.warm_up()
+class WorkerLostError(Exception):
+    """The process that ran the task is gone. Another may do better."""
 
 
-def run_job(database: Database, key: str, attempt: int) -> None:
+def perform(kind: str, task: str, control: Control) -> str:
+    """Run a stored task in this process, and return its result as it is stored."""
+    return codec.dump(codec.load(TASKS[kind], task).run(control))
+
+
+def run_job(database: Database, key: str, attempt: int, perform: Perform = perform) -> None:
+    """If this leaves the job running, the supervisor finds that nobody holds it."""
     job = queue.job(database, key)
     if job is None or job.state != "running" or job.attempts != attempt:
         return
     try:
-        task = codec.load(TASKS[job.ticket.kind], queue.task_and_result(database, key)[0])
-        result = codec.dump(task.run(_Control(database, key, attempt)))
+        result = perform(job.ticket.kind, queue.task_and_result(database, key)[0], _Control(database, key, attempt))
+    except (WorkerLostError, OperationalError) as error:
+        log_event("job cut short", logging.WARNING, job=key, attempt=attempt, cause=error)
     except Exception:
-        queue.end(database, key, attempt, error=log_failure("job failed", job=key))
+        queue.end(database, key, attempt, error=log_failure("job failed", job=key, kind=job.ticket.kind))
     else:
         queue.end(database, key, attempt, result=result)
 
 
 class _Control:
+    """A database that is briefly away does not stop the solve."""
+
     def __init__(self, database: Database, key: str, attempt: int) -> None:
         self._job = database, key, attempt
-        self._reported = self._asked = -float("inf")
+        self._reported = self._asked = -math.inf
         self._stop = False
 
     def report(self, progress: Progress) -> None:
         if progress.total is not None and time.monotonic() - self._reported >= REPORT_EVERY_S:
             self._reported = time.monotonic()
-            queue.report(*self._job, progress)
+            with suppress(OperationalError):
+                queue.report(*self._job, progress)
 
     def should_stop(self) -> bool:
         if not self._stop and time.monotonic() - self._asked >= ASK_EVERY_S:
             self._asked = time.monotonic()
-            self._stop = not queue.wanted(*self._job)
+            with suppress(OperationalError):
+                self._stop = not queue.wanted(*self._job)
         return self._stop

@@ -5,25 +5,37 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Executable, Row, create_engine, event
+from sqlalchemy import URL, Connection, Engine, Executable, Row, Table, create_engine, event, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import DBAPIError
 
-from bot.settings import Config
-from bot.store.schema import metadata
+from bot.settings import Config, SettingsError
+
+FILE_NAME = "glassplan.db"
+
+
+class StoreError(SettingsError):
+    """The database cannot be used as it is set up. The text is for the operator, and holds no secret."""
 
 
 class Database:
-    def __init__(self, config: Config) -> None:
-        config.data_dir.mkdir(parents=True, exist_ok=True)
-        url = f"sqlite:///{config.data_dir / 'glassplan.db'}"
-        self.engine = create_engine(url, connect_args={"timeout": 30}, max_overflow=-1, hide_parameters=True)
-        event.listen(self.engine, "connect", _tune_sqlite)
-        # SQLite makes a second writer sleep and poll; a lock hands over at once.
-        self._writing = threading.Lock() if self.engine.dialect.name == "sqlite" else nullcontext()
+    """The configured database or, given a path, that SQLite file."""
 
-    def upgrade(self) -> None:
-        metadata.create_all(self.engine)
+    def __init__(self, where: Config | Path) -> None:
+        self.path: Path | None = None
+        if isinstance(where, Config) and where.database_url:
+            self.engine = _postgres(where.database_url.get_secret_value())
+        else:
+            self.path = where.data_dir / FILE_NAME if isinstance(where, Config) else where
+            self.engine = _sqlite(self.path)
+        self._writing = _turnstile(self.path) if self.path else nullcontext()
+
+    def __str__(self) -> str:
+        return str(self.path or self.engine.url.set(drivername="postgresql", query={}))
 
     def rows(self, query: Executable) -> Sequence[Row[Any]]:
         with self.engine.connect() as connection:
@@ -38,6 +50,15 @@ class Database:
     def transaction(self) -> Iterator[Connection]:
         """Keep it short: acknowledging a request waits for it."""
         with self._writing, self.engine.begin() as connection:
+            if self.path:  # the driver would leave reads and CREATE TABLE outside the transaction
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Reads of one moment, which hold up no writer."""
+        with self.engine.connect() as connection:
+            connection.exec_driver_sql("BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     def change(self, statement: Executable) -> int:
@@ -45,9 +66,52 @@ class Database:
         with self.transaction() as connection:
             return connection.execute(statement).rowcount
 
+    def add_if_new(self, table: Table, **row: object) -> bool:
+        """False if a unique column has that value already."""
+        statement = (sqlite if self.path else postgresql).insert(table).values(row).on_conflict_do_nothing()
+        return self.change(statement.execution_options(preserve_rowcount=True)) == 1
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Turn the driver's failures into a `StoreError`, for work that an operator started."""
+        try:
+            yield
+        except DBAPIError as error:
+            raise StoreError(f"cannot use the database {self}: {' '.join(str(error.orig).split())}") from None
+
     def close(self) -> None:
         self.engine.dispose()
 
 
+@cache
+def _turnstile(path: Path) -> threading.Lock:
+    """SQLite makes a second writer sleep and poll; a lock hands over at once."""
+    return threading.Lock()
+
+
+def _sqlite(path: Path) -> Engine:
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # Never opened if it exists: closing any handle on a file drops this process's locks on it.
+        if not path.exists():
+            path.touch(mode=0o600)
+    except OSError as error:
+        raise StoreError(f"cannot keep a database in {path.parent}: {error.strerror}") from None
+    url = URL.create("sqlite", database=str(path))
+    engine = create_engine(url, connect_args={"timeout": 30}, pool_size=8, max_overflow=-1, hide_parameters=True)
+    event.listen(engine, "connect", _tune_sqlite)
+    return engine
+
+
 def _tune_sqlite(connection: Any, _: object) -> None:
     connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA synchronous = FULL")  # an acknowledged request has to outlast a power cut
+    connection.execute("PRAGMA journal_size_limit = 16777216")
+
+
+def _postgres(text: str) -> Engine:
+    url = make_url(text).set(drivername="postgresql+psycopg")
+    # Without time-outs, a host that vanishes would hold a thread for a quarter of an hour.
+    usual = {"connect_timeout": 10, "tcp_user_timeout": 30_000, "keepalives_idle": 30, "client_encoding": "utf8"}
+    arguments = {name: value for name, value in usual.items() if name not in url.query}
+    return create_engine(url, connect_args=arguments, pool_pre_ping=True, max_overflow=25, hide_parameters=True)

@@ -135,12 +135,3 @@ def conversations(database: Database) -> list[str]:
     """Every conversation that has stored anything."""
     query = select(schema.versions.c.conversation).union(select(schema.documents.c.conversation))
     return [row[0] for row in database.rows(query)]
-
-
-def move_conversation(database: Database, old: str, new: str) -> None:
-    """Give a plant to the conversation's new id, unless that has a plant of its own."""
-    if new in conversations(database):
-        return
-    with database.transaction() as connection:
-        for table in (schema.versions, schema.plans, schema.publications, schema.documents):
-            connection.execute(table.update().where(table.c.conversation == old).values(conversation=new))

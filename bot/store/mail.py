@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import ColumnElement, Connection, Table, delete, func, insert, select, true, update
-from sqlalchemy.exc import IntegrityError
 
 from bot import codec
 from bot.message import Message
@@ -14,15 +13,23 @@ from bot.store.database import Database
 from bot.store.schema import inbox, outbox, receipts
 from bot.transport import Address, Receipt, Request
 
+STUCK_AFTER_ATTEMPTS = 12  # about six minutes of failures; then later messages may pass it
+
 
 @dataclass(frozen=True)
 class Incoming:
-    """A request, or the key of a job that has ended."""
+    """A request, or the key of a job that has ended. `begun` counts earlier tries that were cut short."""
 
     id: int
+    conversation: str
     attempts: int
-    request: Request | None
+    begun: int
+    body: str | None
     job: str | None
+
+    @property
+    def request(self) -> Request | None:
+        return codec.load(Request, self.body) if self.body else None
 
 
 @dataclass(frozen=True)
@@ -39,46 +46,84 @@ class Post:
     file_name: str = ""
     file_title: str = ""
     passing: bool = False  # a progress update: a newer post supersedes it
+    apology: bool = False  # stands in for a post that failed, so its own failure gets none
+
+    @property
+    def kind(self) -> str:
+        return "progress" if self.passing else "file" if self.message is None else "message"
 
 
 @dataclass(frozen=True)
 class Outgoing:
     id: int
+    conversation: str
+    slot: str
     attempts: int
     at: float
-    post: Post
+    body: str
     data: bytes | None
+
+    @property
+    def post(self) -> Post:
+        return codec.load(Post, self.body)
 
 
 def accept(database: Database, request: Request) -> bool:
-    row = {"key": request.key, "conversation": request.address.conversation, "body": codec.dump(request)}
-    try:
-        database.change(insert(inbox).values(**row, at=time.time()))
-    except IntegrityError:
-        return False
-    return True
+    files = tuple(replace(file, name=_storable(file.name)) for file in request.files)
+    body = codec.dump(replace(request, text=_storable(request.text), files=files))
+    conversation = request.address.conversation
+    return database.add_if_new(inbox, key=request.key, conversation=conversation, body=body, at=time.time())
 
 
-def due(database: Database, table: Table) -> list[tuple[str, int]]:
+def due_incoming(database: Database) -> dict[str, int]:
     """The first waiting item of each conversation, unless it is put off."""
-    firsts = select(func.min(table.c.id)).where(_waiting(table)).group_by(table.c.conversation)
-    query = select(table.c.conversation, table.c.id).where(table.c.id.in_(firsts), table.c.not_before <= time.time())
-    return [(row.conversation, row.id) for row in database.rows(query.order_by(table.c.id))]
+    firsts = select(func.min(inbox.c.id)).where(_waiting(inbox)).group_by(inbox.c.conversation)
+    query = select(inbox.c.conversation, inbox.c.id).where(inbox.c.id.in_(firsts), inbox.c.not_before <= time.time())
+    return {row.conversation: row.id for row in database.rows(query.order_by(inbox.c.id))}
+
+
+def due_outgoing(database: Database) -> dict[str, int]:
+    """What each conversation should be sent next.
+
+    Messages keep their order, and so do a slot's posts. Progress goes last, and a file that is put off holds up
+    nothing but its own thread, so that neither delays an answer.
+    """
+    firsts = select(func.min(outbox.c.id)).group_by(outbox.c.conversation, outbox.c.slot)
+    query = select(outbox.c.id, outbox.c.conversation, outbox.c.kind, outbox.c.attempts, outbox.c.not_before)
+    due: dict[str, int] = {}
+    held = set()
+    for row in database.rows(query.where(outbox.c.id.in_(firsts)).order_by(outbox.c.kind == "progress", outbox.c.id)):
+        if row.not_before > time.time():
+            if row.kind == "message" and row.attempts < STUCK_AFTER_ATTEMPTS:
+                held.add(row.conversation)
+        elif row.conversation not in held:
+            due.setdefault(row.conversation, row.id)
+    return due
 
 
 def waiting(database: Database, table: Table) -> int:
     return int(database.value(select(func.count()).select_from(table).where(_waiting(table))))
 
 
+def longest_wait(database: Database, table: Table) -> float:
+    """In seconds."""
+    oldest = database.value(select(func.min(table.c.at)).where(_waiting(table)))
+    return max(0.0, time.time() - float(oldest)) if oldest else 0.0
+
+
 def put_off(database: Database, table: Table, item: int, seconds: float) -> None:
     later = {"attempts": table.c.attempts + 1, "not_before": time.time() + seconds}
-    database.change(update(table).where(table.c.id == item).values(later))
+    database.change(update(table).where(table.c.id == item).values(later | ({"begun": 0} if table is inbox else {})))
 
 
 def incoming(database: Database, item: int) -> Incoming | None:
     for row in database.rows(select(inbox).where(inbox.c.id == item, _waiting(inbox))):
-        return Incoming(row.id, row.attempts, codec.load(Request, row.body) if row.body else None, row.job)
+        return Incoming(row.id, row.conversation, row.attempts, row.begun, row.body, row.job)
     return None
+
+
+def mark_begun(database: Database, item: int) -> None:
+    database.change(update(inbox).where(inbox.c.id == item).values(begun=inbox.c.begun + 1))
 
 
 def mark_done(connection: Connection, item: int) -> bool:
@@ -88,17 +133,23 @@ def mark_done(connection: Connection, item: int) -> bool:
 
 
 def enqueue(connection: Connection, conversation: str, post: Post, data: bytes | None = None) -> None:
-    connection.execute(
-        delete(outbox).where(outbox.c.conversation == conversation, outbox.c.slot == post.slot, outbox.c.passing)
-    )
-    row = {"conversation": conversation, "slot": post.slot, "passing": post.passing, "body": codec.dump(post)}
+    same_slot = (outbox.c.conversation == conversation) & (outbox.c.slot == post.slot)
+    connection.execute(delete(outbox).where(same_slot, outbox.c.kind == "progress"))
+    row = {"conversation": conversation, "slot": post.slot, "kind": post.kind, "body": codec.dump(post)}
     connection.execute(insert(outbox), row | {"at": time.time(), "data": data})
 
 
 def outgoing(database: Database, item: int) -> Outgoing | None:
     for row in database.rows(select(outbox).where(outbox.c.id == item)):
-        return Outgoing(row.id, row.attempts, row.at, codec.load(Post, row.body), row.data)
+        return Outgoing(row.id, row.conversation, row.slot, row.attempts, row.at, row.body, row.data)
     return None
+
+
+def substitute(database: Database, item: Outgoing, post: Post) -> None:
+    """Send this post in the item's place."""
+    database.change(
+        update(outbox).where(outbox.c.id == item.id).values(kind=post.kind, body=codec.dump(post), data=None)
+    )
 
 
 def receipt(database: Database, slot: str) -> Receipt | None:
@@ -110,9 +161,14 @@ def mark_sent(database: Database, item: Outgoing, landed: Receipt | None = None)
     with database.transaction() as connection:
         connection.execute(delete(outbox).where(outbox.c.id == item.id))
         if landed:
-            connection.execute(delete(receipts).where(receipts.c.slot == item.post.slot))
-            connection.execute(insert(receipts).values(slot=item.post.slot, at=time.time(), body=codec.dump(landed)))
+            connection.execute(delete(receipts).where(receipts.c.slot == item.slot))
+            connection.execute(insert(receipts).values(slot=item.slot, at=time.time(), body=codec.dump(landed)))
 
 
 def _waiting(table: Table) -> ColumnElement[bool]:
-    return ~table.c.done if table is inbox else true()
+    return table.c.done == False if table is inbox else true()  # noqa: E712 (NOT would pass over the index)
+
+
+def _storable(text: str) -> str:
+    """Half an emoji, or a byte that a terminal could not decode, has no UTF-8."""
+    return text.encode(errors="replace").decode()

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, update
 
 from bot import codec
 from bot.store.database import Database
@@ -36,6 +38,8 @@ class Job:
     started: float | None
     progress: Progress | None
     error: str | None
+    losses: int = 0
+    queued: float = 0.0
 
 
 def add(connection: Connection, ticket: Ticket, task: str) -> None:
@@ -53,7 +57,7 @@ def job(database: Database, key: str) -> Job | None:
 
 
 def task_and_result(database: Database, key: str) -> tuple[str, str | None]:
-    row = database.rows(select(jobs.c.task, jobs.c.result).where(jobs.c.key == key))[0]
+    [row] = database.rows(select(jobs.c.task, jobs.c.result).where(jobs.c.key == key))
     return row.task, row.result
 
 
@@ -72,9 +76,10 @@ def wanted(database: Database, key: str, attempt: int) -> bool:
     return database.value(select(jobs.c.id).where(_in(key, attempt, "running"), ~jobs.c.cancelled)) is not None
 
 
-def release(database: Database, key: str, attempt: int) -> None:
-    """Put a job back in the queue after its worker was lost."""
-    database.change(update(jobs).where(_in(key, attempt, "running")).values(state="queued", progress=None))
+def release(database: Database, key: str, attempt: int, *, lost: bool) -> bool:
+    """Put a running job back in the queue. `lost` says that its worker died or hung, and was not merely stopped."""
+    queued = {"state": "queued", "progress": None, "losses": jobs.c.losses + int(lost)}
+    return database.change(update(jobs).where(_in(key, attempt, "running")).values(queued)) == 1
 
 
 def end(database: Database, key: str, attempt: int, *, result: str | None = None, error: str | None = None) -> None:
@@ -109,15 +114,20 @@ def _in(key: str, attempt: int, *states: str) -> ColumnElement[bool]:
 
 def _load(database: Database, where: ColumnElement[bool]) -> list[Job]:
     light = [column for column in jobs.c if column.name not in ("task", "result")]
-    return [
-        Job(
-            codec.load(Ticket, row.body),
-            row.state,
-            row.attempts,
-            row.cancelled,
-            row.started,
-            codec.load(Progress, row.progress) if row.progress else None,
-            row.error,
-        )
-        for row in database.rows(select(*light).where(where).order_by(jobs.c.id))
-    ]
+    rows = database.rows(select(*light).where(where).order_by(jobs.c.id))
+    return [_job(row) for row in rows]
+
+
+def _job(row: Row[Any]) -> Job:
+    progress = codec.load(Progress, row.progress) if row.progress else None
+    ticket = _ticket(row.key, row.conversation, row.body)
+    return Job(ticket, row.state, row.attempts, row.cancelled, row.started, progress, row.error, row.losses, row.at)
+
+
+@lru_cache(maxsize=1024)  # the supervisor reads the whole queue ten times a second
+def _ticket(key: str, conversation: str, body: str) -> Ticket:
+    """A damaged one becomes a job of no known kind, which fails and is answered without holding up the others."""
+    try:
+        return codec.load(Ticket, body)
+    except ValueError:
+        return Ticket(key, "", Address(conversation), "", 0, True, "")

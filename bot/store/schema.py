@@ -1,4 +1,7 @@
-"""The tables. A `body` is a dataclass as JSON (`bot.codec`); times are seconds since the epoch."""
+"""The tables. A `body` is a dataclass as JSON (`bot.codec`); times are seconds since the epoch.
+
+A change here needs a migration in `migrations/versions/`.
+"""
 
 import zlib
 from typing import Any
@@ -68,6 +71,7 @@ inbox = Table(
     Column("body", Text),  # a Request, or else
     Column("job", Text),  # a job that has ended
     Column("done", Boolean, nullable=False, default=False),
+    Column("begun", Integer, nullable=False, default=0),  # tries that neither finished nor were put off
     Column("attempts", Integer, nullable=False, default=0),
     Column("not_before", Double, nullable=False, default=0),
     Index("inbox_waiting", "done", "conversation", "id"),
@@ -85,6 +89,7 @@ jobs = Table(
     Column("task", Packed, nullable=False),
     Column("state", Text, nullable=False, default="queued"),
     Column("attempts", Integer, nullable=False, default=0),
+    Column("losses", Integer, nullable=False, default=0),  # attempts whose worker died or hung
     Column("cancelled", Boolean, nullable=False, default=False),
     Column("started", Double),
     Column("progress", Text),
@@ -100,12 +105,12 @@ outbox = Table(
     Column("conversation", Text, nullable=False),
     Column("at", Double, nullable=False),
     Column("slot", Text, nullable=False),
-    Column("passing", Boolean, nullable=False),
+    Column("kind", Text, nullable=False),  # message, file or progress
     Column("body", Text, nullable=False),
     Column("data", LargeBinary),
     Column("attempts", Integer, nullable=False, default=0),
     Column("not_before", Double, nullable=False, default=0),
-    Index("outbox_waiting", "conversation", "id"),
+    Index("outbox_waiting", "conversation", "slot", "id"),
     sqlite_autoincrement=True,
 )
 

@@ -1,0 +1,113 @@
+"""The inside of a worker process. It has no database and no secrets, and ends when its parent does.
+
+Each line in either direction is a JSON list. In: `run` with a kind and a task, and `stop`. Out: `warm`, then for
+each task any `progress`, and its `result` or `failure`.
+"""
+
+from __future__ import annotations
+
+import faulthandler
+import json
+import os
+import pkgutil
+import shutil
+import sys
+import tempfile
+import threading
+import traceback
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import IO, NoReturn
+
+import psutil
+
+from bot import codec
+from planning.result import Progress
+
+NICENESS = 5  # so that acknowledging Slack comes before solving
+
+
+def warm_up() -> None:
+    """Load every kind of task and the compiled search, so that no request waits for either."""
+    import bot.commands.router  # noqa: F401
+    from planning import engines
+
+    engines.warm_up()
+
+
+def send(pipe: IO[bytes], *words: str) -> None:
+    pipe.write(json.dumps(words).encode() + b"\n")
+    pipe.flush()
+
+
+def kill_descendants(pid: int) -> None:
+    with suppress(psutil.Error):
+        for process in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                process.kill()
+
+
+class _Parent:
+    """Implements `Control`."""
+
+    def __init__(self, folder: str) -> None:
+        # Copies, which solvers neither inherit nor print into.
+        self._orders, self._answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)
+        self.tasks: SimpleQueue[list[str]] = SimpleQueue()
+        self._folder, self._stop, self._telling = folder, threading.Event(), threading.Lock()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def tell(self, *words: str) -> None:
+        try:
+            with self._telling:
+                send(self._answers, *words)
+        except OSError:
+            self._leave()
+
+    def report(self, progress: Progress) -> None:
+        self.tell("progress", codec.dump(progress))
+
+    def should_stop(self) -> bool:
+        return self._stop.is_set()
+
+    def _listen(self) -> None:
+        with suppress(OSError, ValueError):  # half a line, from a parent killed while writing
+            for line in self._orders:
+                order, *details = json.loads(line)
+                if order == "stop":
+                    self._stop.set()
+                else:
+                    self._stop.clear()
+                    self.tasks.put(details)
+        self._leave()
+
+    def _leave(self) -> NoReturn:
+        kill_descendants(os.getpid())
+        shutil.rmtree(self._folder, ignore_errors=True)
+        os._exit(0)
+
+
+def _serve(preparation: str, folder: str) -> NoReturn:
+    if sys.platform == "win32":
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+    else:
+        os.nice(NICENESS)
+    faulthandler.enable()
+    parent = _Parent(folder)
+    from bot.jobs.worker import perform  # only now, as a parent that dies meanwhile must be noticed
+
+    pkgutil.resolve_name(preparation)()
+    tempfile.tempdir = folder  # so that a killed solve leaves no files behind
+    parent.tell("warm")
+    while True:
+        kind, task = parent.tasks.get()
+        try:
+            parent.tell("result", perform(kind, task, parent))
+        except Exception:
+            parent.tell("failure", traceback.format_exc())
+
+
+if __name__ == "__main__":
+    _serve(*sys.argv[1:])

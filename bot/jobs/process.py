@@ -1,0 +1,128 @@
+"""A worker process, from outside. `child` is its inside."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import IO, Any, cast
+
+import psutil
+
+from bot import codec
+from bot.jobs import child
+from bot.jobs.task import Control
+from bot.jobs.worker import WorkerLostError
+from bot.logs import log_event
+from bot.settings import variable
+from planning.result import Progress
+
+_WAIT_S = 0.1
+_SECRETS = {
+    variable(name)
+    for name in ("slack_bot_token", "slack_app_token", "slack_signing_secret", "database_url", "redis_url")
+}
+# Out of the terminal's process group, as Ctrl-C is the parent's to handle.
+_APART: dict[str, Any] = {"creationflags": 0x200} if sys.platform == "win32" else {"process_group": 0}
+
+
+class TaskError(Exception):
+    """The task raised an exception. The text is its traceback."""
+
+
+class WorkerProcess:
+    """`preparation` names the function that it calls first, as `module:function`."""
+
+    def __init__(self, preparation: str) -> None:
+        self.born, self.warm = time.monotonic(), False
+        self._folder = tempfile.mkdtemp(prefix="glassplan-worker-")
+        environment = {name: value for name, value in os.environ.items() if name not in _SECRETS}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", child.__name__, preparation, self._folder],
+            env=environment | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            **_APART,
+        )
+        self.pid = self._process.pid
+        self._orders = cast(IO[bytes], self._process.stdin)
+        self._answers: SimpleQueue[list[str]] = SimpleQueue()
+        threading.Thread(target=self._listen, args=[self._process.stdout], name="worker", daemon=True).start()
+        threading.Thread(target=self._relay, args=[self._process.stderr], name="worker-log", daemon=True).start()
+
+    @property
+    def exit_code(self) -> int | None:
+        return self._process.poll()
+
+    def perform(self, kind: str, task: str, control: Control) -> str:
+        """Raises `TaskError` or `WorkerLostError`."""
+        self._order("run", kind, task)
+        try:
+            return self._follow(control)
+        except TaskError:
+            raise
+        except Exception:
+            self.kill()  # or its answer would be taken for the next task's
+            raise
+
+    def kill(self) -> None:
+        """With any solver that it started, and its temporary files."""
+        if self.exit_code is None:
+            with suppress(psutil.Error):
+                psutil.Process(self.pid).suspend()  # or it could start a solver after its children were listed
+            child.kill_descendants(self.pid)
+            self._process.kill()
+            self._process.wait()
+        with suppress(OSError):
+            self._orders.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _follow(self, control: Control) -> str:
+        stopping = False
+        while True:
+            match self._answer():
+                case ["result", result]:
+                    return result
+                case ["failure", text]:
+                    raise TaskError(text)
+                case ["progress", progress]:
+                    control.report(codec.load(Progress, progress))
+                case ["gone"]:
+                    raise WorkerLostError(f"worker {self.pid} ended with status {self._process.wait()}")
+            if not stopping and (stopping := control.should_stop()):
+                self._order("stop")
+
+    def _order(self, *words: str) -> None:
+        with suppress(OSError, ValueError):  # a dead worker shows in its answers
+            child.send(self._orders, *words)
+
+    def _answer(self) -> list[str]:
+        try:
+            return self._answers.get(timeout=_WAIT_S)
+        except Empty:
+            return []
+
+    def _listen(self, pipe: IO[bytes]) -> None:
+        with pipe, suppress(ValueError):  # half a line, from a worker killed while writing
+            for line in pipe:
+                if (answer := json.loads(line)) == ["warm"]:
+                    self.warm = True
+                else:
+                    self._answers.put(answer)
+        self._answers.put(["gone"])
+
+    def _relay(self, pipe: IO[bytes]) -> None:
+        """Whatever it prints, a crash in native code included, joins this process's log."""
+        with pipe:
+            for line in pipe:
+                text = line.decode(errors="replace").rstrip()
+                log_event("worker output", logging.WARNING, worker=self.pid, text=text)

@@ -1,0 +1,84 @@
+"""Each job's one message: its place in the queue, then its best plan so far.
+
+Slack allows 50 edits a minute in a workspace, and an answer is an edit too. So progress has an allowance well under
+that, answers are charged to it, and a first plan comes before other news.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bot.jobs.task import TASKS
+from bot.render.voice import Voice
+from bot.store import mail, queue
+from bot.store.database import Database
+from bot.store.queue import Job
+from planning.result import Progress
+
+EDITS_PER_MINUTE = 30
+MOST_SAVED = 6
+KEPT_FOR_FIRST_PLANS = 3
+PROGRESS_EVERY_S = 2.0
+POSITION_EVERY_S = 10.0
+
+
+@dataclass(frozen=True)
+class _News:
+    position: int | None
+    progress: Progress | None
+
+
+class ProgressBoard:
+    def __init__(
+        self, database: Database, voice: Callable[[str], Voice], clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._database, self._voice, self._clock = database, voice, clock
+        self._shown: dict[str, tuple[float, _News | None]] = {}
+        self._allowance, self._counted = float(MOST_SAVED), clock()
+
+    def show(self, jobs: list[Job], waiting: list[Job]) -> None:
+        """`jobs` are all that are active, and `waiting` the queued ones in their order."""
+        watched = {job.ticket.key: job for job in jobs if job.ticket.slot and job.ticket.kind in TASKS}
+        self._settle_allowance(answered=self._shown.keys() - watched.keys())
+        positions = {job.ticket.key: place for place, job in enumerate(waiting, 1)}
+        edits = []
+        for key, job in watched.items():
+            news = _News(positions.get(key), job.progress)
+            if key not in self._shown and not mail.receipt(self._database, job.ticket.slot):
+                self._post(job, news)  # a new message, which is no edit
+                continue
+            at, shown = self._shown.setdefault(key, (-math.inf, None))
+            if (reserve := self._reserve(news, at, shown)) is not None:
+                edits.append(((reserve, job.state == "queued", at), job, news))
+        for (reserve, *_), job, news in sorted(edits, key=lambda edit: edit[0]):
+            if self._allowance >= reserve + 1:
+                self._allowance -= 1
+                self._post(job, news)
+
+    def _settle_allowance(self, answered: set[str]) -> None:
+        now = self._clock()
+        earned = min(MOST_SAVED, self._allowance + (now - self._counted) * EDITS_PER_MINUTE / 60)
+        self._allowance, self._counted = max(earned - len(answered), -EDITS_PER_MINUTE), now
+        for key in answered:
+            del self._shown[key]
+
+    def _reserve(self, news: _News, at: float, shown: _News | None) -> int | None:
+        """How much allowance this edit must leave for more urgent ones; None if it is not worth making."""
+        if news.progress and not (shown and shown.progress):
+            return 0
+        pause = POSITION_EVERY_S if news.position else PROGRESS_EVERY_S
+        return KEPT_FOR_FIRST_PLANS if news != shown and self._clock() - at >= pause else None
+
+    def _post(self, job: Job, news: _News) -> None:
+        ticket = job.ticket
+        self._shown[ticket.key] = self._clock(), news
+        message = self._voice(ticket.address.conversation).message(
+            "queue.progress", job=job, position=news.position, waiting=TASKS[ticket.kind].waiting
+        )
+        with self._database.transaction() as connection:
+            if queue.hold(connection, ticket.key):  # or it could land on top of the answer
+                post = mail.Post(ticket.address, ticket.slot, message, passing=True)
+                mail.enqueue(connection, ticket.address.conversation, post)

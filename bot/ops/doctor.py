@@ -1,0 +1,110 @@
+"""`glassplan doctor`: whether the bot could run here. It changes no stored data, and works beside a running bot."""
+
+from __future__ import annotations
+
+import shutil
+import stat
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from datetime import date
+
+from bot.commands.example import example_plant
+from bot.logs import redact
+from bot.settings import Config, SettingsError
+from bot.slack import check_slack
+from bot.store import mail, migrations, queue, schema
+from bot.store.database import FILE_NAME, Database
+from bot.store.ledger import conversations
+from planning import engines
+
+Check = tuple[str, bool, str]
+
+LEAST_FREE_BYTES = 200 * 2**20
+_TRIAL_SECONDS = 60
+
+
+class _Fault(Exception):
+    pass
+
+
+def examine(config: Config) -> Iterator[Check]:
+    """Each check's name, whether it passed, and a detail that holds no secret."""
+    yield from check_slack(config)
+    checks: dict[str, Callable[[Config], str]] = {"Solver": _solver, "Search": _search}
+    checks |= (
+        {"Database": _database, "Workers": _stations}
+        if config.redis_url
+        else {"Data folder": _folder, "Database": _database}
+    )
+    for name, check in checks.items():
+        try:
+            passed, detail = True, check(config)
+        except (_Fault, SettingsError, OSError) as error:
+            passed, detail = False, str(error)
+        except Exception as error:  # whatever breaks, the other checks still run
+            passed, detail = False, f"{type(error).__name__}: {error}"
+        yield name, passed, redact(detail, config.secrets())
+
+
+def require_solver(config: Config) -> None:
+    """Raises `SettingsError` unless the configured solver is installed."""
+    if config.solver.lower() not in (found := engines.available_solvers()):
+        raise SettingsError(f"GLASSPLAN_SOLVER: {config.solver!r} is not installed; found: {', '.join(found)}")
+
+
+def _solver(config: Config) -> str:
+    require_solver(config)
+    plant = example_plant(date(2027, 3, 1)).with_settings(days=1)
+    result = engines.solve(plant, seconds=_TRIAL_SECONDS, engine="mip", solver=config.solver)
+    if result.status != "optimal":
+        raise _Fault(f"{config.solver} gave '{result.status}' on one day of the example plant")
+    return f"{config.solver} solved one day of the example plant"
+
+
+def _search(config: Config) -> str:
+    started = time.monotonic()
+    engines.warm_up()
+    return f"compiled code ready in {time.monotonic() - started:.1f} s"
+
+
+def _folder(config: Config) -> str:
+    """Of a folder that does not exist yet, the place where it would be made."""
+    folder = next(each for each in (config.data_dir, *config.data_dir.parents) if each.exists())
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise _Fault(f"cannot write in {folder}: {error.strerror}") from None
+    if (free := shutil.disk_usage(folder).free) < LEAST_FREE_BYTES:
+        raise _Fault(f"only {free / 2**20:.0f} MB are free in {folder}")
+    file = config.data_dir / FILE_NAME
+    if sys.platform != "win32" and file.exists() and file.stat().st_mode & folder.stat().st_mode & stat.S_IROTH:
+        raise _Fault(f"every user of this machine can read the plants: chmod 700 {folder}")
+    return f"{config.data_dir}, {free / 2**30:.1f} GB free"
+
+
+def _database(config: Config) -> str:
+    if not config.database_url and not (config.data_dir / FILE_NAME).exists():
+        return "none yet; it is made at the first start"
+    with closing(Database(config)) as database, database.explaining():
+        with database.snapshot() as connection:
+            revision = migrations.revision(connection)
+            if database.path and (verdict := connection.exec_driver_sql("PRAGMA quick_check").scalar()) != "ok":
+                raise _Fault(f"{database} is damaged ({verdict}); restore a backup")
+        if revision != migrations.known_revisions()[0]:
+            return f"{database}; its tables are brought up to date at the next start"
+        requests, posts = (mail.waiting(database, table) for table in (schema.inbox, schema.outbox))
+        unfinished = f"requests {requests}, jobs {len(queue.active(database))}, posts {posts}"
+        return f"{database}; plants {len(conversations(database))}; unfinished {unfinished}"
+
+
+def _stations(config: Config) -> str:
+    from bot.jobs.group import Roster  # an optional extra
+
+    with closing(Roster(config)) as roster:
+        stations = roster.stations()
+    if not any(stations.values()):
+        raise _Fault("Redis answers, but no `glassplan worker` is ready")
+    return ", ".join(f"{workers} on {name}" for name, workers in sorted(stations.items()))

@@ -1,0 +1,126 @@
+"""The `/health` and `/metrics` endpoints."""
+
+from __future__ import annotations
+
+import json
+import logging
+import socket
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any
+
+from prometheus_client import REGISTRY, generate_latest
+from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.exposition import CONTENT_TYPE_LATEST
+from prometheus_client.registry import Collector
+from sqlalchemy.exc import DBAPIError
+
+from bot.logs import log, log_event
+from bot.runtime import Runtime
+from bot.settings import SettingsError
+from bot.store import mail, queue, schema
+
+LONGEST_INBOX_WAIT_S = 900  # longer than a request is ever put off
+
+
+class Vitals(Collector):
+    """The state of a running bot. `connected` says whether requests can reach it."""
+
+    def __init__(self, runtime: Runtime, connected: Callable[[], bool]) -> None:
+        self._runtime, self._connected = runtime, connected
+
+    def checks(self) -> dict[str, bool]:
+        try:
+            answering = mail.longest_wait(self._runtime.database, schema.inbox) < LONGEST_INBOX_WAIT_S
+        except DBAPIError:
+            answering = None
+        return {
+            "slack": self._connected(),
+            "database": answering is not None,
+            "answering": bool(answering) and not self._runtime.stalled(),
+            "workers": not self._runtime.supervisor.has_no_workers,
+        }
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        database = self._runtime.database
+        yield _gauges("healthy", "1 for each check of /health that passes", "check", self.checks())
+        yield GaugeMetricFamily("glassplan_workers", "Warm workers", self._runtime.supervisor.workers)
+        with suppress(DBAPIError):
+            states = Counter(job.state for job in queue.active(database))
+            yield _gauges("jobs", "Unfinished jobs", "state", {state: states[state] for state in ("queued", "running")})
+            for name, meaning, measure in (
+                ("waiting", "Items not yet dealt with", mail.waiting),
+                ("longest_wait_seconds", "Age of the oldest waiting item", mail.longest_wait),
+            ):
+                values = {table.name: measure(database, table) for table in (schema.inbox, schema.outbox)}
+                yield _gauges(name, meaning, "mailbox", values)
+
+
+def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> GaugeMetricFamily:
+    family = GaugeMetricFamily(f"glassplan_{name}", meaning, labels=[label])
+    for key, value in values.items():
+        family.add_metric([key], value)
+    return family
+
+
+class _Server(ThreadingHTTPServer):
+    def __init__(self, host: str, port: int, vitals: Vitals) -> None:
+        self.address_family, self.vitals = socket.AF_INET6 if ":" in host else socket.AF_INET, vitals
+        super().__init__((host, port), _Handler)
+
+    def handle_error(self, request: Any, client_address: Any) -> None:
+        log.debug("a monitoring request failed", exc_info=True)
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: _Server
+    timeout = 10
+
+    def do_GET(self) -> None:
+        vitals = self.server.vitals
+        match self.path.partition("?")[0]:
+            case "/health":
+                checks = vitals.checks()
+                body = json.dumps({"ok": all(checks.values()), "checks": checks}).encode()
+                self._answer(200 if all(checks.values()) else 503, "application/json", body)
+            case "/metrics":
+                self._answer(200, CONTENT_TYPE_LATEST, generate_latest(REGISTRY) + generate_latest(vitals))
+            case _:
+                self._answer(404, "text/plain", b"Try /health or /metrics.\n")
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """A line for every scrape would drown the log."""
+
+    def _answer(self, status: int, kind: str, body: bytes) -> None:
+        self.send_response(status)
+        self.send_header("Content-Type", kind)
+        self.send_header("Content-Length", str(len(body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+
+@contextmanager
+def monitoring(runtime: Runtime, connected: Callable[[], bool]) -> Iterator[int | None]:
+    """Serve the endpoints, and give their port. If the default port is taken the bot runs without them."""
+    host, port = runtime.config.metrics_host, runtime.config.metrics_port
+    try:
+        server = _Server(host, port, Vitals(runtime, connected))
+    except OSError as error:
+        fault = f"cannot serve /health and /metrics on {host}:{port} ({error.strerror})"
+        if {"metrics_host", "metrics_port"} & runtime.config.model_fields_set:
+            raise SettingsError(f"GLASSPLAN_METRICS_PORT: {fault}") from None
+        log_event(f"{fault}; set GLASSPLAN_METRICS_PORT", logging.WARNING)
+        server = None
+    if server is None:
+        yield None
+        return
+    with server:
+        threading.Thread(target=server.serve_forever, args=[0.2], name="monitor", daemon=True).start()
+        log_event("serving /health and /metrics", host=host, port=server.server_port)
+        try:
+            yield server.server_port
+        finally:
+            server.shutdown()

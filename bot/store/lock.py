@@ -1,0 +1,78 @@
+"""One bot at a time on a database: two would each answer a conversation's next request."""
+
+from __future__ import annotations
+
+import sqlite3
+from contextlib import closing, suppress
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError, OperationalError
+
+from bot.store.database import Database, StoreError
+
+WAIT_S = 2  # for the lock of a bot that has just been killed
+_ADVISORY_KEY = int.from_bytes(b"glasspln")
+
+
+class InUseError(StoreError):
+    def __init__(self, database: Database) -> None:
+        super().__init__(
+            f"another glassplan (serve, chat or restore) is using {database}. Stop it first, "
+            f"or give this one its own {'GLASSPLAN_DATA_DIR' if database.path else 'GLASSPLAN_DATABASE_URL'}."
+        )
+
+
+class Lock:
+    """Held by a connection, so it ends with the process however that ends. Raises `InUseError`."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._holder = self._take()
+
+    def renew(self) -> None:
+        """Take the lock again if a restart of PostgreSQL has dropped it."""
+        if isinstance(self._holder, Connection):
+            if not self._holder.invalidated:
+                with suppress(DBAPIError):
+                    self._holder.exec_driver_sql("SELECT 1")
+                    return
+            self._holder = self._take()
+
+    def release(self) -> None:
+        if isinstance(self._holder, Connection) and not self._holder.closed:
+            self._holder.invalidate()  # ends the session, where closing would return it to the pool
+        self._holder.close()
+
+    def _take(self) -> sqlite3.Connection | Connection:
+        return self._lock_file() if self._database.path else self._lock_session()
+
+    def _lock_file(self) -> sqlite3.Connection:
+        """An open transaction on an empty database is a file lock that works on every system."""
+        path = f"{self._database.path}.lock"
+        try:
+            holder = sqlite3.connect(path, timeout=WAIT_S, check_same_thread=False)
+        except sqlite3.Error as error:
+            raise StoreError(f"cannot write {path}: {error}") from None
+        try:
+            holder.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            with closing(holder):
+                if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                    raise InUseError(self._database) from None
+                raise StoreError(f"cannot write {path}: {error}") from None
+        return holder
+
+    def _lock_session(self) -> Connection:
+        holder = self._database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+        try:
+            # With keep-alives, PostgreSQL frees the lock of a machine that lost power in half a minute.
+            holder.exec_driver_sql(
+                "SET tcp_keepalives_idle = 15; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3; "
+                f"SET lock_timeout = '{WAIT_S}s'; SELECT pg_advisory_lock({_ADVISORY_KEY})"
+            )
+        except OperationalError as error:
+            holder.invalidate()
+            if getattr(error.orig, "sqlstate", None) == "55P03":  # lock_not_available
+                raise InUseError(self._database) from None
+            raise
+        return holder
