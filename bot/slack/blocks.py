@@ -13,6 +13,7 @@ MOST_BUTTONS = 25
 _MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
 _MOST_COLUMNS = 20
 _CELL = 80
+_UNWRAPPED_CELL = 20
 _PHONE_COLUMNS = 36  # of fixed-width text, before a phone wraps it
 _ID = re.compile(r"[A-Z][A-Z0-9_]+")
 _MRKDWN_SIGNS = re.compile(r"[*_~`]|:\S+:")
@@ -127,14 +128,15 @@ def _clipped(table: Table) -> Table:
 
 def _table(table: Table) -> Json:
     # One empty cell would make Slack refuse the whole message.
-    header, *rows = ([cell.strip() or "–" for cell in row] for row in _clipped(table).rows)
+    rows = [[cell.strip() or "–" for cell in row] for row in _clipped(table).rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return {
         "type": "table",
-        "column_settings": [{"align": "right"} if numeric else {"is_wrapped": True} for numeric in table.numeric],
-        "rows": [
-            [_rich(_section((Span(cell, "bold"),))) for cell in header],
-            *([{"type": "raw_text", "text": cell} for cell in row] for row in rows),
+        "column_settings": [
+            {"align": "right"} if numeric else {"is_wrapped": width > _UNWRAPPED_CELL}
+            for numeric, width in zip(table.numeric, widths, strict=True)
         ],
+        "rows": [[{"type": "raw_text", "text": cell} for cell in row] for row in rows],
     }
 
 

@@ -22,11 +22,11 @@ class FieldError(ValueError):
         self.faults = faults
 
 
-def modal(form: str, voice: Voice, address: Address, blocks: list[Json]) -> Json:
+def modal(form: str, voice: Voice, address: Address, blocks: list[Json], **remember: str) -> Json:
     """Slack keeps `private_metadata` out of the user's reach, so the submission can be trusted to name its plant."""
     return notice(form, voice, Message(())) | {
         "callback_id": form,
-        "private_metadata": json.dumps([address.conversation, address.thread, address.response_url]),
+        "private_metadata": json.dumps([address.conversation, address.thread, address.response_url, remember]),
         "submit": label(voice.text("forms.submit", form), 24),
         "blocks": blocks,
     }
@@ -53,8 +53,12 @@ def field(name: str, caption: str, element: Json, optional: bool = True) -> Json
 
 
 def submitted_at(body: Json) -> Address:
-    conversation, thread, response_url = json.loads(body["view"]["private_metadata"])
+    conversation, thread, response_url, _ = json.loads(body["view"]["private_metadata"])
     return Address(conversation, thread, body["user"]["id"], response_url)
+
+
+def remembered(view: Json) -> dict[str, str]:
+    return dict(json.loads(view["private_metadata"])[-1])
 
 
 def entries(view: Json) -> dict[str, Json]:

@@ -28,14 +28,14 @@ class Room(NamedTuple):
                 return False
             if isinstance(block, Buttons) and len(block.buttons) > MOST_BUTTONS:
                 return False
-        sizes = [len(json.dumps(block, ensure_ascii=False, separators=(",", ":"))) for block in to_blocks(message)]
+        sizes = [len(json.dumps(block)) for block in to_blocks(message)]
         if len(sizes) > self.blocks or sum(sizes) > self.json or max(sizes, default=0) > _LARGEST_BLOCK:
             return False
         return self.text is None or len(unformatted(message)) <= self.text
 
 
 # Slack has refused 11,341 characters of blocks. The margins are for the page number and a note on delivery.
-POST = Room(blocks=47, json=10_000, text=3600)
+POST = Room(blocks=47, json=10_600, text=3600)
 HOME = Room(blocks=98, json=40_000)
 
 

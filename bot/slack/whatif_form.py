@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 
 from bot.render.voice import Voice
 from bot.slack.api import Json
 from bot.slack.blocks import label, to_blocks
-from bot.slack.forms import FieldError, entries, field, modal
+from bot.slack.forms import FieldError, entries, field, modal, remembered
 from bot.transport import Address
+from planning import scenario
+from planning.names import fold
 from planning.plant import Plant
 
 WHATIF = "whatif"
 _MOST_OPTIONS = 100  # in a select, or in each of its groups
 _MOST_JSON = 65_000  # for each select, as a whole view is limited to 250 kB; beyond it the name is typed
-_ALL = "all"
 
 # Each change, with its fields in order; a field is named "change.field".
 _CHANGES = {
@@ -30,15 +31,16 @@ _CHANGES = {
 _OPTIONAL = {"demand.first", "demand.last", "down.last", "pin.last", "limits.furnace", "limits.storage"}
 _DATES = {"first", "last", "by"}
 _NUMBERS = {"percent", "tonnes", "furnace", "storage"}
+_SETTINGS = {"furnace": "furnace_t_per_day", "storage": "storage_t"}
 
 
 def whatif_form(voice: Voice, address: Address, plant: Plant) -> Json:
-    articles = _quoted(article.name for article in plant.articles)
-    families = _quoted(article.family for article in plant.articles if article.family)
+    articles = _choices("name", (article.name for article in plant.articles))
+    families = _choices("family", (article.family for article in plant.articles if article.family))
     choices = {
         "article": articles,
-        "machine": _quoted(machine.name for machine in plant.machines),
-        "target": {_ALL: voice.text("forms.all_articles")}
+        "machine": _choices("name", (machine.name for machine in plant.machines)),
+        "target": {"all:": voice.text("forms.all_articles")}
         | {value: voice.text("forms.family", name) for value, name in families.items()}
         | articles,
     }
@@ -48,7 +50,8 @@ def whatif_form(voice: Voice, address: Address, plant: Plant) -> Json:
         for name in names:
             caption = voice.text("forms.caption", name, plant.settings)
             blocks.append(field(f"{change}.{name}", caption, _element(name, choices)))
-    return modal(WHATIF, voice, address, blocks)
+    horizon = {"first": plant.dates[0].isoformat(), "last": plant.dates[-1].isoformat()}
+    return modal(WHATIF, voice, address, blocks, **horizon)
 
 
 def whatif_command(view: Json) -> str:
@@ -56,23 +59,22 @@ def whatif_command(view: Json) -> str:
     values = {name: value for name, state in entries(view).items() if (value := _value(state))}
     if not values:
         raise FieldError({"demand.target": "nothing_chosen"})
-    changes = {
+    filled = {
         change: {name: values[f"{change}.{name}"] for name in names if f"{change}.{name}" in values}
         for change, names in _CHANGES.items()
     }
-    started = {change: given for change, given in changes.items() if given}
+    started = {change: given for change, given in filled.items() if given}
+    if "demand" in started:  # without dates, it changes over the whole horizon
+        started["demand"] = remembered(view) | started["demand"]
     faults = {f"{change}.{name}": fault for change, given in started.items() for name, fault in _faults(change, given)}
     if faults:
         raise FieldError(faults)
-    return "whatif " + "; ".join(_clause(change, given) for change, given in started.items())
+    return "whatif " + scenario.write(each for change, given in started.items() for each in _read(change, given))
 
 
-def _quoted(names: Iterable[str]) -> dict[str, str]:
-    return {_quote(name): name for name in sorted(set(names), key=str.casefold)}
-
-
-def _quote(name: str) -> str:
-    return '"{}"'.format(name.replace('"', '""'))
+def _choices(kind: str, names: Iterable[str]) -> dict[str, str]:
+    """An option's value is `kind:name`, since a family and an article may share a name."""
+    return {f"{kind}:{name}": name for name in sorted(set(names), key=fold)}
 
 
 def _element(name: str, choices: Mapping[str, Mapping[str, str]]) -> Json:
@@ -80,64 +82,56 @@ def _element(name: str, choices: Mapping[str, Mapping[str, str]]) -> Json:
         return {"type": "datepicker"}
     if name in _NUMBERS:
         return {"type": "number_input", "is_decimal_allowed": True}
-    options = [{"text": label(text, 75), "value": value} for value, text in choices[name].items()]
+    options: list[Json] = [{"text": label(text, 75), "value": value} for value, text in choices[name].items()]
     if len(json.dumps(options)) > _MOST_JSON or any(len(value) > 150 for value in choices[name]):
         return {"type": "plain_text_input", "max_length": 300}
     if len(options) <= _MOST_OPTIONS:
         return {"type": "static_select", "options": options}
-    starts = range(0, len(options), _MOST_OPTIONS)
-    groups = [
-        {
-            "label": label(f"{n + 1}–{min(n + _MOST_OPTIONS, len(options))}", 75),
-            "options": options[n : n + _MOST_OPTIONS],
-        }
-        for n in starts
-    ]
-    return {"type": "static_select", "option_groups": groups}
+    groups = [options[start : start + _MOST_OPTIONS] for start in range(0, len(options), _MOST_OPTIONS)]
+    labelled = [{"label": label(f"{group[0]['text']['text']} …", 75), "options": group} for group in groups]
+    return {"type": "static_select", "option_groups": labelled}
 
 
 def _value(state: Json) -> str:
     if picked := (state.get("selected_option") or {}).get("value") or state.get("selected_date"):
         return str(picked)
     typed = str(state.get("value") or "").strip()
-    return _quote(typed) if typed and typed != _ALL and state.get("type") == "plain_text_input" else typed
+    if typed and state.get("type") == "plain_text_input":
+        return f"{'all' if fold(typed) in {'all', 'todos'} else 'name'}:{typed}"
+    return typed
 
 
-def _faults(change: str, given: Mapping[str, str]) -> Iterable[tuple[str, str]]:
+def _faults(change: str, given: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     for name in _CHANGES[change]:
-        if name not in given:
-            if f"{change}.{name}" not in _OPTIONAL or (change == "demand" and {"first", "last"} & given.keys()):
-                yield name, "needed"
-        elif name in _NUMBERS and (fault := _number_fault(name, given[name])):
+        if name not in given and f"{change}.{name}" not in _OPTIONAL:
+            yield name, "needed"
+        elif name in given and name in _NUMBERS and (fault := _number_fault(name, given[name])):
             yield name, fault
     if "last" in given and given["last"] < given.get("first", ""):
         yield "last", "ends_before_start"
 
 
 def _number_fault(name: str, text: str) -> str:
-    if not re.fullmatch(r"[+-]?(\d{1,12}(\.\d{0,12})?|\.\d{1,12})", text):
+    if not re.fullmatch(r"[+-]?(\d{1,12}(\.\d*)?|\.\d+)", text):
         return "not_a_number"
     if name == "percent":
-        return "below_minus_100" if Decimal(text) < -100 else ""
-    return "not_positive" if Decimal(text) <= 0 else ""
+        return "below_minus_100" if float(text) < -100 else ""
+    return "not_positive" if float(text) <= 0 else ""
 
 
-def _number(text: str, sign: str = "") -> str:
-    """Never with three decimals, which in 1.250 could be read as thousands."""
-    digits = f"{Decimal(text).normalize():{sign}f}"
-    return digits + "0" if re.search(r"\.\d{3}$", digits) else digits
-
-
-def _clause(change: str, given: Mapping[str, str]) -> str:
-    days = f"{given['first']}..{given.get('last', given['first'])}" if "first" in given else ""
+def _read(change: str, given: Mapping[str, str]) -> Iterator[scenario.Change]:
+    machine, article = (given.get(name, "").partition(":")[2] for name in ("machine", "article"))
+    days = {name: date.fromisoformat(given[name]) for name in _DATES & given.keys()}
     match change:
         case "demand":
-            return f"demand {given['target']} {_number(given['percent'], '+')}% {days}".rstrip()
+            kind, _, name = given["target"].partition(":")
+            scope = scenario.Scope(name if kind == "name" else "", name if kind == "family" else "")
+            amount = scenario.Amount("percent", float(given["percent"]))
+            yield scenario.DemandChange(scope, amount, days["first"], days["last"])
         case "order":
-            return f"order {given['article']} {_number(given['tonnes'])}t by {given['by']}"
-        case "down":
-            return f"{given['machine']} down {days}"
-        case "pin":
-            return f"pin {given['machine']} {given['article']} {days}"
+            yield scenario.Order(article, float(given["tonnes"]), days["by"])
+        case "down" | "pin":
+            yield scenario.Booking(change, machine, days["first"], days.get("last", days["first"]), article)
         case _:
-            return "; ".join(f"{limit} {_number(tonnes)}" for limit, tonnes in given.items())
+            for limit, tonnes in given.items():
+                yield scenario.SettingChange(_SETTINGS[limit], scenario.Amount("to", float(tonnes)))

@@ -4,7 +4,7 @@ import json
 
 from tests.fake_slack.workspace import Refusal, walk, words
 
-MOST_BLOCKS_JSON = 11_000  # undocumented: 11,341 has been refused
+MOST_BLOCKS_JSON = 11_340  # undocumented: 11,341 has been refused
 _BLOCKS = {"actions", "context", "divider", "header", "image", "input", "rich_text", "section", "table"}
 _TEXT = {"header": 150, "section": 3000, "button": 75}
 _ELEMENTS = {"actions": 25, "context": 10}
@@ -17,7 +17,7 @@ def check_message(text, blocks):
     if len(text) > 4000:
         raise Refusal("msg_too_long")
     _check_blocks(blocks, 50, banned="input")
-    if len(json.dumps(blocks, ensure_ascii=False, separators=(",", ":"))) > MOST_BLOCKS_JSON:
+    if len(json.dumps(blocks)) > MOST_BLOCKS_JSON:
         raise Refusal("msg_blocks_too_long")
 
 

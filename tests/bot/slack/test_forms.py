@@ -6,9 +6,10 @@ import pytest
 from bot.message import Button, Buttons
 from bot.transport import Address
 from planning.plant import Article
+from planning.scenario import Amount, Booking, DemandChange, Order, Scope, SettingChange, parse
 from tests.bot.slack.stand_ins import said
 from tests.fake_slack import ANA, CHANNEL, wait_until
-from tests.plants import small_plant
+from tests.plants import day, small_plant
 
 DAY_1, DAY_2 = "2027-03-01", "2027-03-02"
 
@@ -19,6 +20,12 @@ def post(slack, inbox):
     forms = Buttons((Button("What if", form="whatif"), Button("Upload", form="upload")))
     inbox.transport.send(Address(CHANNEL, "1.0"), said("Plan 1", forms))
     return slack.posts[0]
+
+
+def changes(request, plant=None):
+    word, _, rest = request.text.partition(" ")
+    assert word == "whatif"
+    return tuple(parse(rest, plant or small_plant()))
 
 
 def opened(slack, post, label="What if", user=ANA):
@@ -48,15 +55,15 @@ def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_
     slack.submit(opened(slack, post), entries).again()
     slack.submit(opened(slack, post), {"demand.target": "All articles", "demand.percent": "-12.5"})
     everything, fall = inbox.requests
-    assert everything.text.split("; ") == [
-        f'whatif demand "DRINK" +20% {DAY_1}..{DAY_2}',
-        f'order "JAR" 1.25t by {DAY_2}',
-        f'"M2" down {DAY_2}..{DAY_2}',
-        f'pin "M1" "BEER" {DAY_1}..{DAY_2}',
-        "furnace 340",
-        "storage 1.1250",
-    ]
-    assert fall.text == "whatif demand all -12.5%"
+    assert changes(everything) == (
+        DemandChange(Scope(family="DRINK"), Amount("percent", 20), day(0), day(1)),
+        Order("JAR", 1.25, day(1)),
+        Booking("down", "M2", day(1), day(1)),
+        Booking("pin", "M1", day(0), day(1), "BEER"),
+        SettingChange("furnace_t_per_day", Amount("to", 340)),
+        SettingChange("storage_t", Amount("to", 1.125)),
+    )
+    assert changes(fall) == (DemandChange(Scope(), Amount("percent", -12.5), day(0), day(3)),)
     assert (replace(fall.address, response_url=""), fall.source) == (Address(CHANNEL, "1.0", ANA), "form")
 
 
@@ -66,7 +73,7 @@ def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_
         ({}, {"demand.target": "at least one"}),
         ({"order.tonnes": 5}, {"order.article": "needed", "order.by": "needed"}),
         ({"demand.target": "JAR", "demand.percent": -101}, {"demand.percent": "-100"}),
-        ({"demand.target": "JAR", "demand.percent": 5, "demand.first": DAY_1}, {"demand.last": "needed"}),
+        ({"demand.target": "JAR", "demand.percent": 5, "demand.first": "2027-04-01"}, {"demand.last": "before"}),
         ({"down.machine": "M1", "down.first": DAY_2, "down.last": DAY_1}, {"down.last": "before the first"}),
         (
             {"limits.furnace": 0, "limits.storage": "9; undo"},
@@ -92,7 +99,14 @@ def test_any_article_can_be_chosen_however_many_and_long_the_names(slack, inbox,
     assert modal.fields["order.article"]["type"] == (kind or "plain_text_input")
     assert "…" not in modal.body["title"]["text"] + modal.body["submit"]["text"]
     slack.submit(modal, {"order.article": names[-1], "order.tonnes": 5, "order.by": DAY_1})
-    assert inbox.requests[0].text == f'whatif order "{names[-1]}" 5t by {DAY_1}'
+    assert changes(inbox.requests[0], inbox.plants[CHANNEL]) == (Order(names[-1], 5, day(0)),)
+
+
+@pytest.mark.parametrize("name", ["all", "DRINK", 'Jar 3"; wide', "P&G <1L>", "a:b", "12 Jan"])
+def test_an_awkward_name_comes_back_as_the_article_that_was_picked(slack, inbox, post, name):
+    plant = inbox.plants[CHANNEL] = replace(small_plant(), articles=(*small_plant().articles, Article(name)))
+    slack.submit(opened(slack, post), {"demand.target": name, "demand.percent": 5})
+    assert [change.scope for change in changes(inbox.requests[0], plant)] == [Scope(article=name)]
 
 
 def test_the_upload_form_hands_over_its_files(slack, inbox, post):
