@@ -22,6 +22,7 @@ from typing import IO, NoReturn
 import psutil
 
 from bot import codec
+from bot.jobs.task import perform
 from planning.result import Progress
 
 NICENESS = 5  # so that acknowledging Slack comes before solving
@@ -96,8 +97,6 @@ def _serve(preparation: str, folder: str) -> NoReturn:
         os.nice(NICENESS)
     faulthandler.enable()
     parent = _Parent(folder)
-    from bot.jobs.worker import perform  # only now, as a parent that dies meanwhile must be noticed
-
     pkgutil.resolve_name(preparation)()
     tempfile.tempdir = folder  # so that a killed solve leaves no files behind
     parent.tell("warm")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
+from bot import codec
 from planning.result import Progress
 
 if TYPE_CHECKING:
@@ -52,3 +53,8 @@ class Task(ABC, Generic[R]):
     def failed(self, turn: Turn, reference: str) -> None:
         """Called instead of `finish` when the task raised an error or kept losing its worker."""
         turn.say("general.failed", reference=reference)
+
+
+def perform(kind: str, task: str, control: Control) -> str:
+    """Run a stored task in this process, and return its result as it is stored."""
+    return codec.dump(codec.load(TASKS[kind], task).run(control))

@@ -10,8 +10,7 @@ from contextlib import suppress
 
 from sqlalchemy.exc import OperationalError
 
-from bot import codec
-from bot.jobs.task import TASKS, Control
+from bot.jobs.task import Control, perform
 from bot.logs import log_event, log_failure
 from bot.store import queue
 from bot.store.database import Database
@@ -25,11 +24,6 @@ Perform = Callable[[str, str, Control], str]
 
 class WorkerLostError(Exception):
     """The process that ran the task is gone. Another may do better."""
-
-
-def perform(kind: str, task: str, control: Control) -> str:
-    """Run a stored task in this process, and return its result as it is stored."""
-    return codec.dump(codec.load(TASKS[kind], task).run(control))
 
 
 def run_job(database: Database, key: str, attempt: int, perform: Perform = perform) -> None:
