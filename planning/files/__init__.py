@@ -2,22 +2,33 @@
 
 from planning.files.checks import check
 from planning.files.conventions import AmbiguityError, Conventions
+from planning.files.differences import TableChange, changes
 from planning.files.draft import Draft
-from planning.files.export import canonical, plan_csv, plant_csvs
-from planning.files.reading import Reading, TableRead, read, read_plan, read_plant
+from planning.files.export import Exported, canonical, field_label, plan_csv, plant_csvs, plant_tables
+from planning.files.formats import REPORT_MARK
+from planning.files.limits import LIMITS
+from planning.files.reading import NoTablesError, Reading, TableRead, read, read_plan, read_plant
 from planning.files.source import Source, sources
 
 __all__ = [
+    "LIMITS",
+    "REPORT_MARK",
     "AmbiguityError",
     "Conventions",
     "Draft",
+    "Exported",
+    "NoTablesError",
     "Reading",
     "Source",
+    "TableChange",
     "TableRead",
     "canonical",
+    "changes",
     "check",
+    "field_label",
     "plan_csv",
     "plant_csvs",
+    "plant_tables",
     "read",
     "read_plan",
     "read_plant",

@@ -2,13 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import lru_cache
+from typing import Any, TypeVar
 
+from planning.files.numbers import tidy
+from planning.files.schema import REQUIRED_TABLES
 from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Draft:
+    """`None` is a table that has not come yet. Once none is missing, a draft from `read` is a valid plant.
+
+    Figures given in bottles wait in `rates_in_bottles` and `demand_in_bottles` for the articles and their weights.
+    They are then added to the rows of `rates` and `demand`, which until then hold only what was given in tonnes.
+    """
+
     settings: Settings | None = None
     articles: tuple[Article, ...] | None = None
     machines: tuple[Machine, ...] | None = None
@@ -16,6 +33,8 @@ class Draft:
     changeovers: tuple[ChangeoverRule, ...] | None = None
     demand: tuple[Demand, ...] | None = None
     calendar: tuple[CalendarRule, ...] = ()
+    rates_in_bottles: tuple[Rate, ...] = ()
+    demand_in_bottles: tuple[Demand, ...] = ()
 
     @classmethod
     def of(cls, plant: Plant) -> Draft:
@@ -26,8 +45,7 @@ class Draft:
     @property
     def missing(self) -> tuple[str, ...]:
         """The required tables that have not come yet."""
-        tables = ("plant", "articles", "machines", "rates", "changeovers", "demand")
-        return tuple(name for name in tables if getattr(self, "settings" if name == "plant" else name) is None)
+        return tuple(name for name in REQUIRED_TABLES if getattr(self, "settings" if name == "plant" else name) is None)
 
     def plant(self) -> Plant:
         """Only when nothing is missing."""
@@ -35,3 +53,40 @@ class Draft:
             raise ValueError(f"tables are missing: {self.missing}")
         rows = self.articles or (), self.machines or (), self.rates or (), self.changeovers or (), self.demand or ()
         return Plant(self.settings, *rows, self.calendar)
+
+    def ordered(self) -> Draft:
+        """The same data in one order, with each day's demand for an article in one row."""
+        return replace(
+            self,
+            articles=_sorted(self.articles, lambda row: natural(row.name)),
+            machines=_sorted(self.machines, lambda row: natural(row.name)),
+            rates=_sorted(self.rates, lambda row: (natural(row.machine), natural(row.article))),
+            changeovers=_sorted(
+                self.changeovers, lambda row: (natural(row.machine), natural(row.from_article), natural(row.to_article))
+            ),
+            demand=None if self.demand is None else _summed(self.demand),
+            calendar=_sorted(set(self.calendar), _calendar_order) or (),
+            demand_in_bottles=_summed(self.demand_in_bottles),
+        )
+
+
+@lru_cache(maxsize=4096)
+def natural(name: str) -> tuple[str, str]:
+    """A sort key that puts IS2 before IS10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
+def _sorted(rows: Iterable[T] | None, key: Callable[[T], Any]) -> tuple[T, ...] | None:
+    return None if rows is None else tuple(sorted(rows, key=key))
+
+
+def _calendar_order(rule: CalendarRule) -> tuple[Any, ...]:
+    return rule.first, rule.last, natural(rule.machine), rule.rule, rule.article, rule.tonnes or 0
+
+
+def _summed(demand: Iterable[Demand]) -> tuple[Demand, ...]:
+    orders: dict[tuple[date, tuple[str, str]], list[float]] = defaultdict(list)
+    for row in demand:
+        if row.demand_t:
+            orders[row.date, natural(row.article)].append(row.demand_t)
+    return tuple(Demand(day, key[1], tidy(math.fsum(orders[day, key]))) for day, key in sorted(orders))

@@ -1,41 +1,57 @@
-"""From an upload to a draft."""
+"""From an upload to a draft: files, sheets, tables, values, rows, checks."""
 
 from __future__ import annotations
 
-import csv
-import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
-from planning.files.checks import check
-from planning.files.conventions import Conventions
+from planning.files import masters, rows
+from planning.files.assembly import Assembly
+from planning.files.checks import faults
+from planning.files.conventions import Conventions, settle
+from planning.files.demand import demand_of
 from planning.files.draft import Draft
+from planning.files.formats import sheets_of
+from planning.files.limits import Budget
+from planning.files.plans import plan_of
+from planning.files.records import Record, records_of
+from planning.files.remarks import remarks, ties
+from planning.files.report import Report
+from planning.files.schema import REQUIRED_TABLES, TABLES
+from planning.files.shapes import blocks_of
+from planning.files.shapes.block import Block
 from planning.files.source import Source, sources
+from planning.files.spelling import Spelling
+from planning.files.totals import wrong_totals
 from planning.plan import Plan
-from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.plant import Plant
 from planning.problems import InputError, Problem
 
-_EMPTY, _UNSAID = Draft(), Conventions()
-_ROWS: dict[str, Any] = {"articles": Article, "machines": Machine, "rates": Rate}
-_ROWS |= {"changeovers": ChangeoverRule, "demand": Demand}
-_TEXT = {"article", "machine", "family", "from_article", "to_article", "name", "currency", "rule", "value"}
-_WHOLE = {"days", "changeovers_per_day", "min_run_days", "frozen_days", "mould_sets", "days_running"}
+_EMPTY, _UNANSWERED = Draft(), Conventions()
+
+
+class NoTablesError(InputError):
+    """Nothing in the upload looks like a plant's table or a plan."""
 
 
 @dataclass(frozen=True)
 class TableRead:
-    """Which table came from which file."""
+    """Which table came from which file, with how many rows (cells, for a matrix) and which of its columns."""
 
     table: str
     file: str
     rows: int
+    columns: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+    """The articles or the machines that an articles or a machines table listed."""
 
 
 @dataclass(frozen=True)
 class Reading:
+    """`notes` are warnings, and the rules that were applied where the files left room."""
+
     draft: Draft
     tables: tuple[TableRead, ...] = ()
     plan: Plan | None = None
@@ -46,67 +62,120 @@ class Reading:
         return self.draft.plant()
 
 
-def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventions = _UNSAID) -> Reading:
-    """`base` with the tables of this upload. Raises `InputError` with every problem found."""
-    changes: dict[str, Any] = {}
-    tables, plan = [], None
-    for source in sources:
-        table = Path(source.name).stem
-        try:
-            rows = list(csv.DictReader(io.StringIO(source.data.decode("utf-8-sig"))))
-            if table == "plant":
-                changes["settings"] = Settings(**_typed({row["setting"]: row["value"] for row in rows}))
-            elif table == "calendar":
-                changes[table] = tuple(_rule(_typed(row)) for row in rows)
-            elif table in _ROWS:
-                named = [{"name" if key == table[:-1] else key: cell for key, cell in row.items()} for row in rows]
-                changes[table] = tuple(_ROWS[table](**_typed(row)) for row in named)
-            else:
-                table, plan = "plan", _plan(rows)
-        except (ValueError, TypeError, KeyError) as error:
-            raise InputError(Problem("file_not_opened", file=source.name, value=str(error))) from error
-        tables.append(TableRead(table, source.name, len(rows)))
-    draft = replace(base, **changes)
-    if not draft.missing and (problems := check(draft.plant())):
-        raise InputError(problems)
-    return Reading(draft, tuple(tables), plan)
+def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventions = _UNANSWERED) -> Reading:
+    """`base` with the tables of this upload. An upload of all six tables is a whole plant, and owes nothing to `base`.
+
+    Raises `InputError` with every problem found, or its subclasses `AmbiguityError` and `NoTablesError`.
+    """
+    return _read(sources, base, conventions, TABLES.keys())
 
 
-def read_plant(paths: Iterable[str | Path], conventions: Conventions = _UNSAID) -> Reading:
-    """A whole plant: missing tables are an `InputError`."""
-    reading = read(sources(paths), conventions=conventions)
-    if reading.draft.missing:
-        raise InputError(Problem("table_missing", {"table": table}) for table in reading.draft.missing)
-    return reading
+def read_plant(paths: Iterable[str | Path], conventions: Conventions = _UNANSWERED) -> Reading:
+    """A whole plant from files and folders: missing tables are an `InputError`."""
+    return _read(sources(paths), _EMPTY, conventions, TABLES.keys(), REQUIRED_TABLES)
 
 
-def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNSAID) -> Plan:
-    plan = read([source], Draft.of(plant), conventions).plan
+def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNANSWERED) -> Plan:
+    """The plan in a file, as a list or a grid. Any other table in it is passed over."""
+    plan = _read([source], Draft.of(plant), conventions, ("plan",), ("plan",)).plan
     if plan is None:
-        raise InputError(Problem("table_missing", {"table": "plan"}, source.name))
+        raise InputError(Problem("table_empty", {"table": "plan"}, source.name))
     return plan
 
 
-def _typed(row: dict[str, str]) -> dict[str, Any]:
-    def value(key: str, text: str) -> object:
-        if key in ("date", "start_date", "from", "to"):
-            return date.fromisoformat(text)
-        if key == "changeover_weekdays":
-            return (0, 1, 2, 3, 4) if text == "mon-fri" else tuple(map(int, text.split()))
-        return text if key in _TEXT else int(text) if key in _WHOLE else float(text)
+def _read(
+    sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Iterable[str], required: Sequence[str] = ()
+) -> Reading:
+    budget, report = Budget(), Report()
+    blocks, broken = blocks_of(sheets_of(sources, budget, report), base, report)
+    if not blocks and not broken:
+        raise NoTablesError(report.errors or [*report.notes, Problem("no_tables")])
+    blocks = [block for block in blocks if block.section.table.name in wanted]
+    tables = {block.section.table.name for block in blocks} | broken
+    if not report.errors:  # a table may be in the file that could not be opened
+        report.extend(Problem("table_missing", {"table": table}) for table in required if table not in tables)
+    if tables >= set(REQUIRED_TABLES):
+        base = _started_afresh(base, tables, report)
 
-    return {key: value(key, text) for key, text in row.items() if text}
+    upload = Assembly(base, blocks, _records(blocks, base, answers, report), budget, report)
+    draft = _assembled(upload, broken)
+    report.extend(map(upload.placed, faults(draft)))
+    plan = plan_of(upload, draft) if "plan" in upload.records else None
+    if "plan" in upload.records and not upload.records["plan"] and not report.errors:
+        report.error(Problem("table_empty", {"table": "plan"}, upload.file("plan")))
+    report.refuse_if_faulty()
+
+    if tables & {"changeovers", "articles"}:
+        for tie in ties(draft):
+            report.note(upload.placed(tie) if "changeovers" in tables else tie.problem)
+    draft = draft.ordered() if tables - {"plan"} else base
+    return Reading(draft, _summary(upload), plan, (*report.notes, *remarks(draft, tables)))
 
 
-def _rule(row: dict[str, Any]) -> CalendarRule:
-    rule = CalendarRule(row["from"], row["to"], row.get("machine", "*"), row["rule"])
-    if rule.rule == "furnace":
-        return replace(rule, tonnes=float(row["value"]))
-    return replace(rule, article=row.get("value", ""))
+def _started_afresh(base: Draft, tables: set[str], report: Report) -> Draft:
+    """The same six files then give the same plant, whatever was there before. A calendar sent ahead of them stays."""
+    if base.missing:
+        return Draft(calendar=base.calendar)
+    if base.calendar and "calendar" not in tables:
+        report.note(Problem("calendar_dropped", {"count": len(base.calendar)}))
+    return _EMPTY
 
 
-def _plan(rows: list[dict[str, str]]) -> Plan:
-    rows = sorted(rows, key=lambda row: row["date"])
-    machines = tuple(sorted({row["machine"] for row in rows}))
-    articles = tuple(tuple(row["article"] for row in rows if row["machine"] == machine) for machine in machines)
-    return Plan(date.fromisoformat(min(row["date"] for row in rows)), machines, articles)
+def _records(blocks: Sequence[Block], base: Draft, answers: Conventions, report: Report) -> dict[str, list[Record]]:
+    """The settings come first, as the start date gives a year to dates that have none."""
+    conventions = settle(blocks, answers, report)
+    near = base.settings.start_date if base.settings else None
+    records: dict[str, list[Record]] = {}
+    for block in sorted(blocks, key=lambda block: block.section.table.name != "plant"):
+        settled = conventions[block.section.sheet]
+        found = records_of(block, settled, near, report)
+        records.setdefault(block.section.table.name, []).extend(found)
+        report.extend(wrong_totals(block, settled))
+        near = next((day for record in found if isinstance(day := record.get("start_date"), date)), near)
+    return records
+
+
+def _assembled(upload: Assembly, broken: set[str]) -> Draft:
+    """A table that could not be read counts as missing, so that nothing is checked against its stored version."""
+    tables, draft = upload.records, upload.base
+    if "plant" in tables:
+        draft = replace(draft, settings=masters.settings_of(upload))
+    if "articles" in tables:
+        draft = replace(draft, articles=masters.articles_of(upload))
+    if "machines" in tables:
+        draft = replace(draft, machines=masters.machines_of(upload, Spelling.of(draft)))
+    upload.spelling = Spelling.of(draft)
+    upload.weights = None if draft.articles is None else {each.name: each.weight_g for each in draft.articles}
+    if tables.keys() & {"articles", "machines"}:
+        respelt = upload.spelling.applied(draft)
+        draft = replace(respelt, machines=draft.machines) if "machines" in tables else respelt
+    if "rates" in tables:
+        rates, in_bottles = rows.rates_of(upload)
+        draft = replace(draft, rates=rates, rates_in_bottles=in_bottles)
+    if "changeovers" in tables:
+        draft = replace(draft, changeovers=rows.changeovers_of(upload))
+    if "demand" in tables:
+        demand, orders_in_bottles = demand_of(upload)
+        draft = replace(draft, demand=demand, demand_in_bottles=orders_in_bottles)
+    if "calendar" in tables:
+        draft = replace(draft, calendar=rows.calendar_of(upload))
+    draft = rows.with_bottles_weighed(draft, upload)
+    return replace(draft, **dict.fromkeys(broken & set(REQUIRED_TABLES) - {"plant"}))
+
+
+def _summary(upload: Assembly) -> tuple[TableRead, ...]:
+    found = []
+    for table, records in sorted(upload.records.items(), key=lambda item: list(TABLES).index(item[0])):
+        blocks = [block for block in upload.blocks if block.section.table.name == table]
+        for place in dict.fromkeys(block.section.sheet.place for block in blocks):
+            own = [record for record in records if record.block.section.sheet.place == place]
+            fields = {name for block in blocks if block.section.sheet.place == place for name in block.fields}
+            names = _names(upload, table, own) if table in ("articles", "machines") else ()
+            count = len(fields) if table == "plant" else len(own)
+            found.append(TableRead(table, place, count, tuple(sorted(fields)), names))
+    return tuple(found)
+
+
+def _names(upload: Assembly, table: str, records: Sequence[Record]) -> tuple[str, ...]:
+    key, spelt = ("article", upload.spelling.article) if table == "articles" else ("machine", upload.spelling.machine)
+    return tuple(dict.fromkeys(spelt(record.get(key)) for record in records))

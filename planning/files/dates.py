@@ -1,0 +1,184 @@
+"""Days, weeks and months as people write them."""
+
+from __future__ import annotations
+
+import calendar
+import re
+from collections.abc import Callable
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from planning.files.schema import WEEKDAYS
+from planning.names import fold
+
+YEARS = range(1990, 2200)
+_EXCEL_EPOCH = date(1899, 12, 30)
+MONTH_NAMES = (
+    "january janeiro", "february fevereiro", "march marco", "april abril", "may maio", "june junho", "july julho",
+    "august agosto", "september setembro", "october outubro", "november novembro", "december dezembro",
+)  # fmt: skip
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+}
+_WEEKDAY = re.compile(
+    r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|(?:seg(?:unda)?|ter(?:ca)?|qua(?:rta)?|qui(?:nta)?|sex(?:ta)?)(?:[- ]feira)?|sab(?:ado)?|dom(?:ingo)?)s?\b\.?"
+)
+_TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$")
+_WEEK = re.compile(r"(?:(\d{4})\W*)?(?:w|wk|cw|week|s|sem|semana)\W*(\d{1,2})(?:\W+(\d{4}|\d\d))?")
+_WEEK_OF = re.compile(r"(?:week|semana|sem|w/c)\W+(?:of |starting |de )?(.*\D.*)")
+_RANGE = re.compile(r" ?\.\. ?| (?:-|a|to|ate) | ?– ?")
+
+
+class Period(NamedTuple):
+    """`first` to `last` inclusive. `unit` is day, week, month or range."""
+
+    first: date
+    last: date
+    unit: str = "day"
+
+
+class Dated(NamedTuple):
+    """A date's meaning if days come first, and if months do; `None` where it has none."""
+
+    dmy: Period | None
+    mdy: Period | None
+
+    @property
+    def evidence(self) -> str | None:
+        """The order, if only one gives a date."""
+        return "dmy" if self.mdy is None else "mdy" if self.dmy is None else None
+
+
+class YearUnknownError(ValueError):
+    """The text leaves the year out, and there is no date to take it from."""
+
+
+@lru_cache(maxsize=8192)
+def dated(text: str, near: date | None) -> Dated | None:
+    """`None` if the text is no date in either order. Without a year, it is the date closest to `near`."""
+    text = _WEEKDAY.sub("", _TIME.sub("", fold(text[:80]))).strip(" ,()-")
+    found = Dated(_period(text, True, near), _period(text, False, near))
+    return found if found.dmy or found.mdy else None
+
+
+def week_from(day: date) -> Period:
+    return Period(day, day + timedelta(days=6), "week")
+
+
+def month_of(day: date) -> Period:
+    return Period(day.replace(day=1), day.replace(day=calendar.monthrange(day.year, day.month)[1]), "month")
+
+
+def weekdays(text: str) -> tuple[int, ...] | None:
+    """`mon-fri`, `seg a sex` or `mon, wed, fri`, with Monday as 0."""
+    text = fold(text)
+    if text in ("*", "all", "every day", "daily", "todos", "todos os dias"):
+        return tuple(range(7))
+    if text in ("weekdays", "dias uteis"):
+        return tuple(range(5))
+    if text in ("none", "nenhum"):
+        return ()
+    numbers = {name: str(day) for names in WEEKDAYS.values() for day, name in enumerate(names)}
+    if re.search(r"\d", text):
+        return None  # programs disagree on which day is 1
+    text = re.sub(r" ?(?:-|–|\.\.|\b(?:a|to|ate)\b) ?", "-", _WEEKDAY.sub(lambda name: numbers[name[0][:3]], text))
+    days: set[int] = set()
+    for part in re.split(r"(?:[ ,;/+]|\b(?:e|and)\b)+", text):
+        if not re.fullmatch(r"\d(-\d)?", part):
+            return None
+        first, last = int(part[0]), int(part[-1])
+        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return tuple(sorted(days))
+
+
+def _period(text: str, day_first: bool, near: date | None) -> Period | None:
+    try:
+        period = _span(text, day_first, near) or _single(text, day_first, near)
+    except YearUnknownError:
+        raise
+    except (ValueError, OverflowError):
+        return None
+    return period if period.first.year in YEARS and period.last.year in YEARS else None
+
+
+def _span(text: str, day_first: bool, near: date | None) -> Period | None:
+    if week := _WEEK.fullmatch(text):
+        monday = _in_year(week[1] or week[3], near, lambda year: date.fromisocalendar(year, int(week[2]), 1))
+        return week_from(monday)
+    if len(ends := _RANGE.split(_WEEK_OF.sub(r"\1", text))) == 2:
+        last = _single(ends[1], day_first, near).last
+        first = _single(ends[0], day_first, last).first
+        if not 0 <= (last - first).days <= 366:
+            raise ValueError(text)
+        return Period(first, last, "range")
+    if week := _WEEK_OF.fullmatch(text):
+        return week_from(_single(week[1], day_first, near).first)
+    return None
+
+
+def _single(text: str, day_first: bool, near: date | None) -> Period:
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return _day(_EXCEL_EPOCH + timedelta(days=int(text[:5])))
+    if re.fullmatch(r"\d{8}", text):
+        return _day(date(int(text[:4]), int(text[4:6]), int(text[6:])))
+    if re.search(r"[^\w ./,'-]", text):
+        raise ValueError(text)
+    parts = re.findall(r"\d+|[a-z]+", re.sub(r"\b(de|of)\b|(?<=\d)(st|nd|rd|th|o)\b", " ", text))
+    if any(part in _MONTHS for part in parts):
+        return _with_month_name(text, parts, near)
+    if not all(part.isdigit() for part in parts) or len(parts) not in (2, 3):
+        raise ValueError(text)
+    if len(parts[0]) == 4:
+        day = date(int(parts[0]), int(parts[1]), int(parts[2]) if parts[2:] else 1)
+        return _day(day) if parts[2:] else month_of(day)
+    if len(parts) == 2 and len(parts[1]) == 4:
+        return month_of(date(int(parts[1]), int(parts[0]), 1))
+    if len(parts) == 2 and "/" not in text:
+        raise ValueError(text)  # 12.5 is a number
+    number, month = map(int, parts[:2] if day_first else parts[1::-1])
+    return _day(_in_year(parts[2] if parts[2:] else None, near, lambda year: date(year, month, number)))
+
+
+def _with_month_name(text: str, parts: list[str], near: date | None) -> Period:
+    name = next(part for part in parts if part in _MONTHS)
+    month, numbers = _MONTHS[name], [part for part in parts if part != name]
+    if len(numbers) == 2:
+        number, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        return _day(_in_year(year, near, lambda each: date(each, month, int(number))))
+    if len(numbers) > 2:
+        raise ValueError(text)
+    # Excel shows a month as jan/27 or Jan-27, and a day as 27-Jan; people write the day as Jan 27.
+    short_year = re.fullmatch(r"[a-z]+\.?[-/']\d\d", text)
+    if numbers and len(numbers[0]) != 4 and not short_year:
+        return _day(_in_year(None, near, lambda each: date(each, month, int(numbers[0]))))
+    first = _in_year(numbers[0] if numbers else None, near, lambda each: date(each, month, 1))
+    if short_year and near and abs(first.year - near.year) > 2:
+        raise ValueError(text)
+    return month_of(first)
+
+
+def _in_year(year: str | None, near: date | None, build: Callable[[int], date]) -> date:
+    if year:
+        if len(year) not in (2, 4):
+            raise ValueError(year)
+        return build(int(year) + (2000 if len(year) == 2 else 0))
+    if near is None:
+        build(2020)  # a leap year of 53 weeks: what fails here is no date in any year
+        raise YearUnknownError
+    candidates = []
+    for each in (near.year - 1, near.year, near.year + 1):
+        try:
+            candidates.append(build(each))
+        except ValueError:
+            continue
+    # Plans look ahead, so a date is taken to lie in the coming year unless it is only just past.
+    return min(day for day in candidates if (near - day).days <= 92)
+
+
+def _day(day: date) -> Period:
+    return Period(day, day)

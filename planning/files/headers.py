@@ -1,0 +1,119 @@
+"""Which field a header names, and in what unit."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from planning.files import units
+from planning.files.schema import NUMERIC, RATES, TABLES, Field, Table
+from planning.files.sheet import Cell
+from planning.files.units import Words, words
+from planning.names import suggest
+
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
+
+
+class Match(NamedTuple):
+    field: Field
+    unit: Words
+    rank: int
+
+    @property
+    def has_usable_unit(self) -> bool:
+        return self.field.kind not in NUMERIC or units.scale(self.field.kind, self.unit) is not None
+
+
+@lru_cache(maxsize=8192)
+def matches(table: Table, header: str) -> tuple[Match, ...]:
+    """The fields that the header's longest known beginning names. What follows it must be a unit."""
+    outside, inside = words(_BRACKETS.sub(" ", header)), words(" ".join(_BRACKETS.findall(header)))
+    if table is RATES and re.search(r"\bper (section|secao|seccao)\b", " ".join(outside + inside)):
+        return (Match(RATES.field("per_section_per_min"), units.times_in(outside + inside), 0),)
+    for length in range(min(len(outside), 6), 0, -1):
+        found = []
+        for field, rank in _aliases(table).get(outside[:length], ()):
+            own_unit = tuple(filter(units.is_unit, outside[:length])) if field.kind == "demand" else ()
+            after = _unit(field, outside[length:])
+            if not after or (field.kind in NUMERIC and units.scale(field.kind, after)):
+                found.append(Match(field, own_unit + after + _unit(field, inside), rank))
+        if found:
+            return tuple(found)
+    return ()
+
+
+def assign(table: Table, header: Sequence[Cell]) -> dict[str, tuple[int, Match]]:
+    """The best column for each field that has one."""
+    named = [(index, match) for index, cell in enumerate(header) if _is_word(cell) for match in matches(table, cell)]
+    named.sort(key=lambda each: (not each[1].has_usable_unit, _counts_bottles(each[1]), each[1].rank))
+    chosen: dict[str, tuple[int, Match]] = {}
+    for field in table.fields:
+        taken = {index for index, _ in chosen.values()}
+        if best := next((each for each in named if each[1].field is field and each[0] not in taken), None):
+            chosen[field.name] = best
+    return chosen
+
+
+def is_heading(cell: Cell) -> bool:
+    """Whether the cell could head a column of any table."""
+    return _is_word(cell) and _is_heading(str(cell))
+
+
+def hints(name: str) -> tuple[str, ...]:
+    """The tables that the name of a file or sheet speaks of, in the order it does."""
+    return tuple(dict.fromkeys(_titles()[stem] for word in words(name) if (stem := _stem(word)) in _titles()))
+
+
+def nearest(header: str, absent: Sequence[Field]) -> tuple[str, ...]:
+    """The header that may have been meant, in the language it seems to be in."""
+    spellings = {}
+    for field in absent:
+        spellings |= dict.fromkeys(field.aliases.split(", ")[:3], field.name)
+        spellings |= {field.name: field.name, " ".join(words(_BRACKETS.sub("", field.portuguese))): field.portuguese}
+    typed = " ".join(words(_BRACKETS.sub("", header)))
+    return tuple(spellings[each] for each in suggest(typed, spellings, most=1)) if len(typed) > 2 else ()
+
+
+def _is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lstrip("#*_ ")[:1].isalpha()
+
+
+@lru_cache(maxsize=8192)
+def _is_heading(text: str) -> bool:
+    return any(matches(table, text) for table in TABLES.values())
+
+
+def _counts_bottles(match: Match) -> bool:
+    scale = units.scale(match.field.kind, match.unit)
+    return scale is not None and scale.bottles
+
+
+def _unit(field: Field, rest: Words) -> Words:
+    """What is left once repeats of the field's name ("Setup T1") and asides are taken out."""
+    return units.without_asides(word for word in rest if units.is_unit(word) or word not in _vocabulary(field))
+
+
+@cache
+def _vocabulary(field: Field) -> frozenset[str]:
+    return frozenset(word for alias in field.aliases.split(", ") for word in words(alias))
+
+
+@cache
+def _aliases(table: Table) -> dict[Words, list[tuple[Field, int]]]:
+    index: dict[Words, list[tuple[Field, int]]] = {}
+    for field in table.fields:
+        for rank, alias in enumerate(field.aliases.split(", ")):
+            for spelling in dict.fromkeys((words(alias), ("".join(words(alias)),))):
+                index.setdefault(spelling, []).append((field, rank))
+    return index
+
+
+def _stem(word: str) -> str:
+    return (word if word in ("t1", "t2") else word.rstrip("0123456789")).removesuffix("s")
+
+
+@cache
+def _titles() -> dict[str, str]:
+    return {_stem(word): table.name for table in TABLES.values() for word in words(table.titles)}

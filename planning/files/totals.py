@@ -1,0 +1,74 @@
+"""Checking a file's own totals: one that is off means rows are missing, or were misread."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import accumulate
+
+from planning.files.conventions import Conventions
+from planning.files.numbers import tidy, written
+from planning.files.shapes.block import Block, Figure
+from planning.files.sheet import Broken, Cell, is_blank, shown
+from planning.problems import Problem
+
+_NESTED_WITHIN = 200
+
+
+def wrong_totals(block: Block, conventions: Conventions) -> Iterator[Problem]:
+    for field, figures in block.tallies:
+        for figure, expected in _mismatches(figures, conventions, may_average=field.kind not in ("tonnes", "demand")):
+            code = "total_wrong" if figure.role == "total" else "row_unnamed"
+            code = "cell_error" if isinstance(figure.cell, Broken) else code
+            place = block.section.sheet.place, figure.row, figure.label
+            yield Problem(code, {"sum": tidy(expected)}, *place, shown(figure.cell))
+
+
+def _mismatches(
+    figures: Sequence[Figure], conventions: Conventions, may_average: bool
+) -> Iterator[tuple[Figure, float]]:
+    """A total may be of everything, of the group below it, or of the rows above it back to any earlier total."""
+    parts = [_number(figure.cell, conventions) if figure.role == "part" else 0.0 for figure in figures]
+    if not all(map(math.isfinite, parts)):
+        return  # those cells are refused in their own right
+    sums = [0.0, *accumulate(parts)]
+    counts = [0, *accumulate(part != 0 for part in parts)]
+    finest = min(map(_last_place, parts), default=1.0)
+    totals = [index for index, figure in enumerate(figures) if figure.role != "part"]
+    edges = [0, *totals, len(figures)]
+    for position, index in enumerate(totals):
+        figure = figures[index]
+        if isinstance(figure.cell, Broken) and figure.cell.text.startswith("#"):
+            yield figure, sums[-1]
+        stated = _number(figure.cell, conventions)
+        if is_blank(figure.cell) or math.isnan(stated):
+            continue
+        spans = [(0, len(figures)), (index, edges[position + 2])]
+        spans += [(start, index) for start in edges[max(position - _NESTED_WITHIN, 0) : position + 1]]
+        groups = [(sums[stop] - sums[start], counts[stop] - counts[start]) for start, stop in spans]
+        groups = [group for group in groups if group[1]] or [(0.0, 0)]
+        if may_average:
+            groups += [(total / count, 1) for total, count in groups if count]
+        # A sheet adds up exact values and shows rounded ones; rounding errors grow with the root of their number.
+        step = min(finest, _last_place(stated))
+        if not any(abs(stated - total) <= 0.55 * step * math.sqrt(count + 1) + 1e-9 * total for total, count in groups):
+            yield (
+                figure,
+                sums[-1] if len(totals) == 1 or index == len(figures) - 1 else sums[index] - sums[edges[position]],
+            )
+
+
+def _number(cell: Cell, conventions: Conventions) -> float:
+    if is_blank(cell):
+        return 0.0
+    if isinstance(cell, float):
+        return cell
+    number = written(cell) if isinstance(cell, str) else None
+    if number is None or (number.point != number.comma and not (number.evidence or conventions.decimal)):
+        return math.nan
+    return float(getattr(number, number.evidence or conventions.decimal or "point"))
+
+
+def _last_place(value: float) -> float:
+    return 10.0 ** min(int(Decimal(f"{value:.12g}").as_tuple().exponent), 0) if math.isfinite(value) else 1.0
