@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 
-from bot.commands import example, plans, solve, status, upload
+from bot.commands import data, example, plans, solve, status, upload
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest
@@ -64,6 +64,7 @@ def _help(turn: Turn, rest: str) -> None:
 
 COMMANDS = (
     *example.COMMANDS,
+    *data.COMMANDS,
     *upload.COMMANDS,
     *solve.COMMANDS,
     *status.COMMANDS,

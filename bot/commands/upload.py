@@ -1,25 +1,190 @@
 """Files dropped in the conversation."""
 
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bot.commands.held import Answers, HeldUpload, held, hold, release
 from bot.commands.manual import receive_plan
 from bot.commands.table import Command
-from bot.commands.turn import Turn
+from bot.commands.turn import CommandError, Turn
+from bot.message import Attachment
+from bot.render.data_workbook import problems_csv
 from planning import files
+from planning.names import fold
+from planning.problems import InputError, Problem
 
-MOST_BYTES = 50_000_000
+MOST_SHOWN = 8
+
+_TABLES = (*files.Draft().missing, "calendar")
+_ANSWERS = {
+    ("decimal", "point"): ("point", "dot", "ponto"),
+    ("decimal", "comma"): ("comma", "virgula"),
+    ("dates", "dmy"): ("dmy", "dma", "day", "dia"),
+    ("dates", "mdy"): ("mdy", "mda", "month", "mes"),
+}
+_FORGET = {"ask", "perguntar", "forget", "esquecer", "reset", "auto"}
+_SAYS_NOTHING = {"decimal", "decimals", "dates", "date", "datas", "data", "first", "primeiro", "and", "e"}
 
 
 def receive_files(turn: Turn) -> bool:
     """Fetch, read and store the request's files. Whether they were accepted."""
-    turn.require_planner()
-    sources = [files.Source(*turn.transport.fetch(file, MOST_BYTES)) for file in turn.request.files]
-    reading = files.read(sources, turn.ledger.draft())
-    if reading.tables:
-        names = ", ".join(source.name for source in sources)
-        turn.ledger.add_version(reading.draft, "upload", names, counted=tuple(each.table for each in reading.tables))
-        turn.say("general.missing_tables", missing=reading.draft.missing)
-    if reading.plan:
+    overheard = turn.request.source == "overheard"
+    sources, unfetched = _fetch(turn)
+    tables = files.tables_in(sources) if overheard or not turn.is_planner else ()
+    if overheard and not tables:
+        return False
+    if tables != ("plan",):  # pricing a plan changes no data, so anyone may
+        turn.require_planner()
+    if unfetched:
+        _refuse(turn, unfetched)
+        return False
+    return _receive(turn, sources)
+
+
+def _fetch(turn: Turn) -> tuple[list[files.Source], list[Problem]]:
+    problems: list[Problem] = []
+    sources, room = [], files.LIMITS["bytes"]
+    for file in turn.request.files[: files.LIMITS["files"] + 1]:
+        try:
+            sources.append(files.Source(*turn.transport.fetch(file, files.LIMITS["bytes"])))
+        except InputError as error:
+            problems += error.problems
+            continue
+        if (room := room - len(sources[-1].data)) < 0:
+            break  # enough for the reader to refuse
+    return sources, problems
+
+
+def _receive(turn: Turn, sources: Sequence[files.Source], set_aside: tuple[str, ...] = ()) -> bool:
+    before = turn.ledger.draft()
+    try:
+        reading = files.read(sources, before.without(set_aside), turn.ledger.get(Answers).conventions)
+    except files.AmbiguityError as doubt:
+        hold(turn, HeldUpload.of(turn.now, sources, files.tables_in(sources)))
+        turn.say("upload.question", kind=doubt.kind, p=doubt.problem)
+        return False
+    except InputError as error:
+        _refuse(turn, error.problems, _offer(turn, sources, before, error.problems))
+        return False
+    tables = {each.table for each in reading.tables}
+    release(turn, tables)
+    if tables == {"plan"} and reading.notes:
+        turn.post(
+            turn.voice.message("upload.notes", reading.notes, _unshown(reading.notes)), _list(turn, reading.notes)
+        )
+    elif tables != {"plan"}:
+        _store(turn, before, reading, ", ".join(source.name for source in sources), set_aside)
+    if reading.plan and not reading.draft.missing:
         receive_plan(turn, reading.plan)
+    elif reading.plan:
+        turn.say("upload.plan_too_early", missing=reading.draft.missing)
     return True
 
 
-COMMANDS: tuple[Command, ...] = ()
+def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, set_aside: tuple[str, ...]) -> None:
+    tables = {each.table for each in reading.tables} - {"plan"}
+    from_example = [name for name in _from_example(turn) if name not in (*tables, *set_aside)]
+    comparable = before != files.Draft() and not tables <= set(before.missing)
+    version = turn.ledger.add_version(reading.draft, "upload", names, counted=(*sorted(tables), *_counted(reading)))
+    message = turn.voice.message(
+        "upload.accepted",
+        version=version,
+        reading=reading,
+        changes=files.changes(before, reading.draft, turn.voice.language) if comparable else None,
+        from_example=from_example,
+        set_aside=set_aside,
+        more_notes=_unshown(reading.notes),
+    )
+    turn.post(message, _list(turn, reading.notes))
+
+
+def _counted(reading: files.Reading) -> list[str]:
+    """A stock list that leaves articles out is a count of those it names, and of no others."""
+    named = {name for each in reading.tables if "stock_t" in each.columns for name in each.names}
+    return [f"stock:{name}" for name in sorted(named)] if len(named) < len(reading.draft.articles or ()) else []
+
+
+def _from_example(turn: Turn) -> list[str]:
+    """The tables that no upload has replaced since the example was loaded."""
+    latest = turn.ledger.version()
+    example = next((version for version in turn.ledger.versions() if version.action == "example"), None)
+    if latest is None or example is None:
+        return []
+    now, then = turn.ledger.draft(), turn.ledger.draft(example.number)
+    untouched = (name for name in _TABLES if latest.counted.get(name) == example.at)
+    return [name for name in untouched if now.table(name) == then.table(name)]
+
+
+def _offer(
+    turn: Turn, sources: Sequence[files.Source], before: files.Draft, problems: Sequence[Problem]
+) -> HeldUpload | None:
+    """Files that are sound, and clash only with stored tables, may be a new plant that comes one table at a time."""
+    clashing = {problem.details["table"] for problem in problems if problem.code == "stored_conflict"}
+    if not (clashing := clashing | set(_from_example(turn))) or not turn.is_planner:
+        return None
+    try:
+        reading = files.read(sources, before.without(clashing), turn.ledger.get(Answers).conventions)
+    except InputError:
+        return None
+    tables = [each.table for each in reading.tables]
+    if tables == ["plan"]:
+        return None
+    offer = HeldUpload.of(turn.now, sources, tables, (name for name in _TABLES if name in clashing - set(tables)))
+    hold(turn, offer)
+    return offer
+
+
+def _refuse(turn: Turn, problems: Sequence[Problem], offer: HeldUpload | None = None) -> None:
+    problems = _varied(problems)
+    turn.post(turn.voice.message("upload.refused", problems, _unshown(problems), offer), _list(turn, problems))
+
+
+def _varied(problems: Sequence[Problem]) -> list[Problem]:
+    """One of each kind comes first, so that a hundred rows with one fault do not hide a second."""
+    firsts = {(problem.file, problem.code): index for index, problem in reversed(list(enumerate(problems)))}
+    shown = sorted(range(len(problems)), key=lambda index: index not in firsts.values())
+    return [problems[index] for index in (*sorted(shown[:MOST_SHOWN]), *sorted(shown[MOST_SHOWN:]))]
+
+
+def _unshown(problems: Collection[Problem]) -> int:
+    return max(len(problems) - MOST_SHOWN, 0)
+
+
+def _list(turn: Turn, problems: Sequence[Problem]) -> list[Attachment]:
+    if not _unshown(problems):
+        return []
+    return [Attachment("problems.csv", problems_csv(problems, turn.voice), turn.voice.text("upload.problems_title"))]
+
+
+def _format(turn: Turn, words: str) -> None:
+    typed = set(re.findall(r"\w+", fold(words))) - _SAYS_NOTHING
+    given = [answer for answer, spellings in _ANSWERS.items() if typed.intersection(spellings)]
+    answers: dict[str, Any] = dict(given)
+    if len(answers) < len(given) or typed - _FORGET - {word for each in _ANSWERS.values() for word in each}:
+        raise CommandError("upload.format_usage")
+    conventions = replace(files.Conventions() if typed & _FORGET else turn.ledger.get(Answers).conventions, **answers)
+    if typed:
+        turn.ledger.put(Answers(conventions))
+    turn.say("upload.conventions", answers=conventions)
+    for upload in held(turn) if answers else ():
+        if not upload.set_aside:
+            release(turn, upload.tables)
+            _receive(turn, upload.sources)
+
+
+def _accept(turn: Turn, words: str) -> None:
+    offers = [upload for upload in held(turn) if upload.set_aside and words.strip() in ("", upload.token)]
+    if not offers:
+        raise CommandError("upload.nothing_held")
+    release(turn, offers[-1].tables)
+    _receive(turn, offers[-1].sources, offers[-1].set_aside)
+
+
+COMMANDS = (
+    Command("format", ("formato",), _format, "upload.help_format", "setting"),
+    Command("accept", ("aceitar",), _accept, role="planner"),
+)

@@ -4,10 +4,10 @@ from planning.files.checks import check
 from planning.files.conventions import AmbiguityError, Conventions
 from planning.files.differences import TableChange, changes
 from planning.files.draft import Draft
-from planning.files.export import Exported, canonical, field_label, plan_csv, plant_csvs, plant_tables
+from planning.files.export import Exported, canonical, plan_csv, plant_csvs, plant_tables, table_csv
 from planning.files.formats import REPORT_MARK
 from planning.files.limits import LIMITS
-from planning.files.reading import NoTablesError, Reading, TableRead, read, read_plan, read_plant
+from planning.files.reading import Reading, TableRead, read, read_plan, read_plant, tables_in
 from planning.files.source import Source, sources
 
 __all__ = [
@@ -17,7 +17,6 @@ __all__ = [
     "Conventions",
     "Draft",
     "Exported",
-    "NoTablesError",
     "Reading",
     "Source",
     "TableChange",
@@ -25,7 +24,6 @@ __all__ = [
     "canonical",
     "changes",
     "check",
-    "field_label",
     "plan_csv",
     "plant_csvs",
     "plant_tables",
@@ -33,4 +31,6 @@ __all__ = [
     "read_plan",
     "read_plant",
     "sources",
+    "table_csv",
+    "tables_in",
 ]

@@ -86,7 +86,8 @@ def weekdays(text: str) -> tuple[int, ...] | None:
     numbers = {name: str(day) for names in WEEKDAYS.values() for day, name in enumerate(names)}
     if re.search(r"\d", text):
         return None  # programs disagree on which day is 1
-    text = re.sub(r" ?(?:-|–|\.\.|\b(?:a|to|ate)\b) ?", "-", _WEEKDAY.sub(lambda name: numbers[name[0][:3]], text))
+    text = _WEEKDAY.sub(lambda name: numbers[name[0][:3]], text.replace("..", "-").removeprefix("de "))
+    text = re.sub(r" ?(?:-|–|\b(?:a|to|ate)\b) ?", "-", text)
     days: set[int] = set()
     for part in re.split(r"(?:[ ,;/+]|\b(?:e|and)\b)+", text):
         if not re.fullmatch(r"\d(-\d)?", part):
@@ -108,8 +109,8 @@ def _period(text: str, day_first: bool, near: date | None) -> Period | None:
 
 def _span(text: str, day_first: bool, near: date | None) -> Period | None:
     if week := _WEEK.fullmatch(text):
-        monday = _in_year(week[1] or week[3], near, lambda year: date.fromisocalendar(year, int(week[2]), 1))
-        return week_from(monday)
+        number = int(week[2])
+        return week_from(_in_year(week[1] or week[3], near, lambda year: date.fromisocalendar(year, number, 1)))
     if len(ends := _RANGE.split(_WEEK_OF.sub(r"\1", text))) == 2:
         last = _single(ends[1], day_first, near).last
         first = _single(ends[0], day_first, last).first

@@ -17,6 +17,8 @@ from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machin
 
 T = TypeVar("T")
 
+_FIELDS = {"plant": ("settings",), "rates": ("rates", "rates_in_bottles"), "demand": ("demand", "demand_in_bottles")}
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -45,7 +47,23 @@ class Draft:
     @property
     def missing(self) -> tuple[str, ...]:
         """The required tables that have not come yet."""
-        return tuple(name for name in REQUIRED_TABLES if getattr(self, "settings" if name == "plant" else name) is None)
+        return tuple(name for name in REQUIRED_TABLES if self.table(name) is None)
+
+    @property
+    def waiting(self) -> dict[str, tuple[Rate, ...] | tuple[Demand, ...]]:
+        """By table, the rows in bottles that wait for the articles' weights."""
+        tables = (("rates", self.rates_in_bottles), ("demand", self.demand_in_bottles))
+        return {name: rows for name, rows in tables if rows}
+
+    def table(self, name: str) -> object:
+        return getattr(self, _FIELDS.get(name, (name,))[0])
+
+    def without(self, tables: Iterable[str]) -> Draft:
+        """As if those tables had never come."""
+        blank = Draft()
+        return replace(
+            self, **{field: getattr(blank, field) for name in tables for field in _FIELDS.get(name, (name,))}
+        )
 
     def plant(self) -> Plant:
         """Only when nothing is missing."""

@@ -44,28 +44,39 @@ class Exported:
     header: tuple[str, ...]
     rows: tuple[tuple[Value, ...], ...]
 
+    @property
+    def fields(self) -> dict[str, str]:
+        """Each column's name and label; for the plant table, each setting's."""
+        if self.table == "plant":
+            return {field.name: str(row[0]) for field, row in zip(SETTINGS.fields, self.rows, strict=True)}
+        return dict(zip(self.columns, self.header, strict=True))
+
+    @property
+    def optional(self) -> set[str]:
+        needed = {*TABLES[self.table].needs[0], "machine", "backlog_t", "to"}
+        return set(self.columns) - needed
+
 
 def plant_tables(plant: Plant | Draft, language: str = "en") -> list[Exported]:
     """Every table that is there, with every column, so that loading them leaves nothing to what was stored before."""
     draft = Draft.of(plant) if isinstance(plant, Plant) else plant
-    waiting = {"rates": draft.rates_in_bottles, "demand": draft.demand_in_bottles}
     return [
         Exported(
             name,
             name if language == "en" else TABLES[name].portuguese,
             columns,
-            tuple(_label(TABLES[name].field(column), language) for column in columns),
+            tuple(TABLES[name].field(column).label(language) for column in columns),
             tuple(_rows(draft, name, language)),
         )
         for name, columns in _COLUMNS.items()
-        if name not in draft.missing and not waiting.get(name)
+        if name not in draft.missing and name not in draft.waiting
     ]
 
 
 def plant_csvs(plant: Plant | Draft, language: str = "en") -> list[Source]:
     """The clean form; in Portuguese, with the semicolons and decimal commas that Excel expects there."""
     tables = plant_tables(plant, language)
-    return [Source(f"{each.title}.csv", _csv([each.header, *each.rows], language != "en")) for each in tables]
+    return [Source(f"{each.title}.csv", table_csv([each.header, *each.rows], language)) for each in tables]
 
 
 def plan_csv(plan: Plan) -> bytes:
@@ -74,7 +85,16 @@ def plan_csv(plan: Plan) -> bytes:
         for day in range(plan.days)
         for machine, articles in zip(plan.machines, plan.articles, strict=True)
     ]
-    return _csv([("date", "machine", "article"), *rows], brazilian=False)
+    return table_csv([("date", "machine", "article"), *rows])
+
+
+def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:
+    """Any rows as a CSV file in which text stays text, and no number can be read two ways."""
+    text, brazilian = io.StringIO(), language != "en"
+    writer = csv.writer(text, delimiter=";" if brazilian else ",", lineterminator="\n")
+    writer.writerows([_text(value, brazilian) for value in row] for row in rows)
+    # Without the mark, Excel takes accented UTF-8 for Windows-1252.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def canonical(plant: Plant) -> dict[str, Any]:
@@ -87,25 +107,15 @@ def canonical(plant: Plant) -> dict[str, Any]:
     return data
 
 
-def field_label(name: str, language: str) -> str:
-    """What files in this language call a setting or an article's column."""
-    known = (*SETTINGS.fields, *(field for table in TABLES.values() for field in table.fields))
-    return _label(next(field for field in known if field.name == name), language)
-
-
-def weekday_names(days: Iterable[int], language: str) -> str:
+def _weekday_names(days: Iterable[int], language: str) -> str:
     return ", ".join(WEEKDAYS[language][day] for day in days) or ("none" if language == "en" else "nenhum")
-
-
-def _label(field: Field, language: str) -> str:
-    return field.name if language == "en" else field.portuguese
 
 
 def _rows(draft: Draft, table: str, language: str) -> Iterable[tuple[Value, ...]]:
     if table == "plant":
         for field in SETTINGS.fields:
             value = getattr(draft.settings, field.name)
-            yield _label(field, language), weekday_names(value, language) if field.kind == "weekdays" else value
+            yield field.label(language), _weekday_names(value, language) if field.kind == "weekdays" else value
     elif table == "calendar":
         for rule in draft.calendar:
             kind = rule.rule if language == "en" else RULES[rule.rule].partition(",")[0]
@@ -120,16 +130,8 @@ def _plain(value: Any, field: Field) -> Any:
     if isinstance(value, int | float):
         return int(value) if field.kind in ("days", "count") else float(value)
     if isinstance(value, tuple):
-        return weekday_names(value, "en")
+        return _weekday_names(value, "en")
     return value.isoformat() if isinstance(value, date) else value
-
-
-def _csv(rows: Iterable[Sequence[Value]], brazilian: bool) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=";" if brazilian else ",", lineterminator="\n")
-    writer.writerows([_text(value, brazilian) for value in row] for row in rows)
-    # Without the mark, Excel takes accented UTF-8 for Windows-1252.
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def _text(value: Value, brazilian: bool) -> str:

@@ -68,7 +68,7 @@ def hints(name: str) -> tuple[str, ...]:
 
 def nearest(header: str, absent: Sequence[Field]) -> tuple[str, ...]:
     """The header that may have been meant, in the language it seems to be in."""
-    spellings = {}
+    spellings: dict[str, str] = {}
     for field in absent:
         spellings |= dict.fromkeys(field.aliases.split(", ")[:3], field.name)
         spellings |= {field.name: field.name, " ".join(words(_BRACKETS.sub("", field.portuguese))): field.portuguese}
@@ -77,7 +77,7 @@ def nearest(header: str, absent: Sequence[Field]) -> tuple[str, ...]:
 
 
 def _is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lstrip("#*_ ")[:1].isalpha()
+    return isinstance(cell, str) and re.match(r"(# |[*_ ]*)[^\W\d_]", cell) is not None
 
 
 @lru_cache(maxsize=8192)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
+from planning.plant import MOST_DAYS
 from planning.problems import InputError, Problem
 
 LIMITS = {
@@ -14,7 +15,7 @@ LIMITS = {
     "cells": 2_000_000,
     "articles": 500,
     "machines": 20,
-    "days": 732,
+    "days": MOST_DAYS,
 }
 LONGEST_NAME = 200
 LARGEST_NUMBER = 1e12

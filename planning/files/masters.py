@@ -8,7 +8,7 @@ from typing import Any
 
 from planning.files.assembly import Assembly
 from planning.files.records import UNREADABLE, Record, merged
-from planning.files.schema import ARTICLES, SETTINGS
+from planning.files.schema import ARTICLES, MACHINES, SETTINGS, spellings
 from planning.files.spelling import Spelling
 from planning.names import suggest
 from planning.plant import Article, Machine, Settings
@@ -27,14 +27,15 @@ def settings_of(upload: Assembly) -> Settings | None:
         about = [replace(record, values={name: record.get(name)}) for record in records if name in record.values]
         given[name] = merged(about, (), upload.report)[0].get(name)
     stored = asdict(upload.base.settings) if upload.base.settings else {}
-    values = _DEFAULTS | stored | {name: _DEFAULTS.get(name) if v is None else v for name, v in given.items()}
+    values: dict[str, Any] = _DEFAULTS | stored
+    values |= {name: _DEFAULTS.get(name) if value is None else value for name, value in given.items()}
     for name in SETTINGS.needs[0]:
         if values.get(name) is None:
-            problem = Problem("setting_missing", {"field": name, "portuguese": SETTINGS.field(name).portuguese})
+            problem = Problem("setting_missing", {"spellings": spellings(SETTINGS, [name])})
             empty = next((record for record in records if name in record.values), None)
             upload.report.error(empty.placed(problem, name) if empty else replace(problem, file=upload.file("plant")))
     if kept := [name for name in stored if name not in given and stored[name] != _DEFAULTS.get(name)]:
-        upload.note("settings_kept", "plant", fields=tuple(kept))
+        upload.note("settings_kept", "plant", spellings=spellings(SETTINGS, kept))
     if any(values.get(field.name) is None or values[field.name] is UNREADABLE for field in fields(Settings)):
         return None
     return Settings(**values)
@@ -55,7 +56,7 @@ def articles_of(upload: Assembly) -> tuple[Article, ...]:
     listed = {article.name for article in articles}
     before = [article for article in stored.values() if article.name in listed]
     if kept := [name for name in _ARTICLE_FIELDS if name not in given and any(getattr(old, name) for old in before)]:
-        upload.note("columns_kept", "articles", fields=tuple(kept))
+        upload.note("columns_kept", "articles", spellings=spellings(ARTICLES, kept))
     if any(old.weight_g not in (None, new.weight_g) for new in articles if (old := stored.get(new.name.casefold()))):
         upload.note("weights_changed", "articles")
     unlisted = [article for article in stored.values() if article.name not in listed]
@@ -73,7 +74,7 @@ def machines_of(upload: Assembly, spelling: Spelling) -> tuple[Machine, ...]:
         days = record.get("days_running")
         if "days_running" not in record.values and old and old.article == article and old.days_running is not None:
             days = old.days_running
-            upload.note("columns_kept", "machines", fields=("days_running",))
+            upload.note("columns_kept", "machines", spellings=spellings(MACHINES, ["days_running"]))
         machines.append(upload.made(Machine(old.name if old else record.get("machine"), article, days), record))
     listed = {machine.name for machine in machines}
     unlisted = [
@@ -87,7 +88,7 @@ def _check_counted(upload: Assembly, given: set[str], updating: bool) -> None:
     for name in sorted(_COUNTED - given):
         field = ARTICLES.field(name)
         near = [note for note in upload.report.notes if {name, field.portuguese} & set(note.suggestions)]
-        details = {"table": "articles", "field": name, "portuguese": field.portuguese}
+        details = {"table": "articles", "spellings": spellings(ARTICLES, [name])}
         if near:
             upload.report.error(replace(near[0], code="column_missing", details=details))
         elif name == "stock_t" and not updating:
@@ -126,5 +127,5 @@ def _kept(
                 problem = Problem(f"{key}_unknown", suggestions=suggest(name, names.values()))
                 upload.report.error(record.placed(problem, key))
     if unlisted:
-        upload.note("rows_kept", table, table_name=table, names=tuple(row.name for row in unlisted))
+        upload.note("rows_kept", table, names=tuple(row.name for row in unlisted))
     return list(unlisted)

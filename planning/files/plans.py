@@ -14,7 +14,7 @@ from planning.problems import Problem
 
 
 def plan_of(upload: Assembly, draft: Draft) -> Plan | None:
-    """Names must be the plant's and no day may be skipped. Whether it keeps the plant's rules is the evaluator's say."""
+    """Names must be the plant's, and no day may be skipped. The plant's rules are for the evaluator to check."""
     names, errors = Names(draft), len(upload.report.errors)
     cells: dict[tuple[str, date], str] = {}
     dated = [record for record in upload.records["plan"] if isinstance(record.get("date"), date)]

@@ -32,10 +32,6 @@ from planning.problems import InputError, Problem
 _EMPTY, _UNANSWERED = Draft(), Conventions()
 
 
-class NoTablesError(InputError):
-    """Nothing in the upload looks like a plant's table or a plan."""
-
-
 @dataclass(frozen=True)
 class TableRead:
     """Which table came from which file, with how many rows (cells, for a matrix) and which of its columns."""
@@ -65,7 +61,7 @@ class Reading:
 def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventions = _UNANSWERED) -> Reading:
     """`base` with the tables of this upload. An upload of all six tables is a whole plant, and owes nothing to `base`.
 
-    Raises `InputError` with every problem found, or its subclasses `AmbiguityError` and `NoTablesError`.
+    Raises `InputError` with every problem found, or its subclass `AmbiguityError` with the first question.
     """
     return _read(sources, base, conventions, TABLES.keys())
 
@@ -83,13 +79,25 @@ def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNANSWER
     return plan
 
 
+def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
+    """The tables that these files hold or plainly mean to, whatever their faults. Never raises."""
+    report = Report()
+    try:
+        blocks, broken = blocks_of(sheets_of(sources, Budget(), report), _EMPTY, report)
+    except InputError:
+        return ()
+    found = {block.section.table.name for block in blocks}
+    found |= {problem.details["table"] for problem in report.errors if problem.code == "column_missing"} & broken
+    return tuple(name for name in TABLES if name in found)
+
+
 def _read(
     sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Iterable[str], required: Sequence[str] = ()
 ) -> Reading:
     budget, report = Budget(), Report()
     blocks, broken = blocks_of(sheets_of(sources, budget, report), base, report)
     if not blocks and not broken:
-        raise NoTablesError(report.errors or [*report.notes, Problem("no_tables")])
+        raise InputError(report.errors or [*report.notes, Problem("no_tables")])
     blocks = [block for block in blocks if block.section.table.name in wanted]
     tables = {block.section.table.name for block in blocks} | broken
     if not report.errors:  # a table may be in the file that could not be opened
@@ -160,7 +168,7 @@ def _assembled(upload: Assembly, broken: set[str]) -> Draft:
     if "calendar" in tables:
         draft = replace(draft, calendar=rows.calendar_of(upload))
     draft = rows.with_bottles_weighed(draft, upload)
-    return replace(draft, **dict.fromkeys(broken & set(REQUIRED_TABLES) - {"plant"}))
+    return draft.without(broken)
 
 
 def _summary(upload: Assembly) -> tuple[TableRead, ...]:

@@ -9,6 +9,7 @@ from planning.files.assembly import Assembly
 from planning.files.draft import Draft
 from planning.files.numbers import tidy
 from planning.files.records import UNREADABLE, Record, merged
+from planning.files.schema import spellings
 from planning.files.sheet import is_dash
 from planning.files.values import Bottles
 from planning.plant import ANY, CalendarRule, ChangeoverRule, Demand, Rate
@@ -140,5 +141,6 @@ def _needed(upload: Assembly, record: Record, name: str, instead: str = "") -> f
     if value is None:
         place = name if name in record.entry.columns else instead
         code = "cell_empty" if place in record.entry.columns else "column_needed"
-        upload.report.error(record.placed(Problem(code, {"field": name}), place))
+        details = {"spellings": spellings(record.block.section.table, [name])}
+        upload.report.error(record.placed(Problem(code, details), place))
     return UNREADABLE if value is None else value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,6 +27,9 @@ class Field:
     portuguese: str
     aliases: str
     positive: bool = False
+
+    def label(self, language: str) -> str:
+        return self.name if language == "en" else self.portuguese
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,3 +228,9 @@ WEEKDAYS = {
 def rule_named(text: str) -> str | None:
     typed = words(text)
     return next((rule for rule, names in RULES.items() if typed in map(words, (rule, *names.split(", ")))), None)
+
+
+def spellings(table: Table, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """What files call these fields, by language: for a problem that must name a column that is not there."""
+    fields = [table.field(name) for name in names]
+    return {language: tuple(field.label(language) for field in fields) for language in WEEKDAYS}

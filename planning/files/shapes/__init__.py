@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from planning.files.draft import Draft
 from planning.files.headers import assign, hints, nearest
 from planning.files.report import Report
-from planning.files.schema import REQUIRED_TABLES
+from planning.files.schema import REQUIRED_TABLES, TABLES, spellings
 from planning.files.shapes.block import Block, Known, Section
 from planning.files.shapes.lists import read_list
 from planning.files.shapes.matrices import read_dated, read_from_to
@@ -59,7 +59,8 @@ def _explain(sheet: Sheet, found: Sequence[Section], report: Report) -> str:
         return miss.table.name
     for table in hints(" ".join(word for name in names for word in words(name)[:1])):
         if table not in present and (table in REQUIRED_TABLES or not beside_tables):
-            report.error(Problem("header_not_found", {"table": table}, sheet.place))
+            needed = spellings(TABLES[table], TABLES[table].needs[0])
+            report.error(Problem("header_not_found", {"table": table, "spellings": needed}, sheet.place))
             return table
     report.note(Problem("sheet_passed_over", file=sheet.place))
     return ""
@@ -75,7 +76,7 @@ def _report_lacking(miss: Section, report: Report) -> None:
     for name in lacking(miss.table, miss.header):
         field = miss.table.field(name)
         close = next((header for header in others if nearest(header, [field])), "")
-        details = {"table": miss.table.name, "field": name, "portuguese": field.portuguese}
+        details = {"table": miss.table.name, "spellings": spellings(miss.table, [name])}
         hint = nearest(close, [field])
         report.error(Problem("column_missing", details, miss.sheet.place, miss.header.number, close, close, hint))
 

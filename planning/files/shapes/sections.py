@@ -1,9 +1,10 @@
-"""Finding the tables in a sheet: by their columns first, and by the name of the file or sheet where those leave doubt."""
+"""Finding the tables in a sheet: by their columns, and by the file's or sheet's name where those leave doubt."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from planning.files.headers import assign, hints, is_heading, matches
 from planning.files.schema import CHANGEOVERS, DEMAND, PLAN, PLANT, SETTINGS, TABLES, Table
@@ -79,14 +80,22 @@ def _first_header(sheet: Sheet) -> tuple[int, Section] | None:
 
 
 def _next_header(sheet: Sheet, index: int, current: Section) -> Section | None:
+    """Far stricter than the first: a row of data taken for a header would be lost, and the rows below misread."""
     row, above = sheet.rows[index], sheet.rows[index - 1]
+    if row.cells == current.header.cells and current.shape != "dates_across":
+        return Section(sheet, current.table, current.shape, row)
     apart = row.number > above.number + 1 or len(above.filled) == 1
-    if not apart and not any(map(is_heading, row.cells[:3])):
+    if not apart and (current.shape == "list" or not is_heading(row.at(0))):
         return None
-    loose = current.shape != "list" and apart
     named = (hints(shown(above.filled[0])) if len(above.filled) == 1 else ()) or (current.table.name,)
-    section = _header_at(sheet, index, named, loose, alone=True)
-    return section if section and (apart or section.table is current.table) else None
+    section = _header_at(sheet, index, named, loose=current.shape != "list", alone=True)
+    if section is None or index + 1 == len(sheet.rows):
+        return None
+    if section.shape == "list":
+        return None if any(map(looks_numeric, row.filled)) else section
+    if current.shape == section.shape or (apart and is_heading(row.at(0)) and section.table is not current.table):
+        return section
+    return None
 
 
 def _take_titles(previous: Section, following: Section) -> list[Row]:
@@ -130,7 +139,7 @@ def _labelled(header: Row, below: Sequence[Row], named: Sequence[str]) -> Found 
     if not any(map(is_heading, header.cells)):
         return None
     listed = _listed(header, named)
-    dates = sum(map(looks_dated, header.cells))
+    dates = len(_date_columns(header))
     if listed and (listed.name in named or dates < 2):
         return listed, "list"
     if dates and (table := _across(header, named)):
@@ -162,6 +171,8 @@ def _listed(header: Row, named: Sequence[str]) -> Table | None:
 
 def _across(header: Row, named: Sequence[str]) -> Table | None:
     columns = assign(PLAN, header.cells)
+    if all(at > _date_columns(header)[0] for name, (at, _) in columns.items() if name != "date"):
+        return None
     if "article" in columns and ("demand" in named or not (named or "machine" in columns)):
         return DEMAND
     if "article" in columns and "machine" not in columns and set(named) <= {"plan", "plant"}:
@@ -194,7 +205,7 @@ def _unlabelled(sheet: Sheet, index: int, named: Sequence[str]) -> Found | None:
         return None
     if _repeats_below(header, below, 1 if "changeovers" in named else 2):
         return CHANGEOVERS, "from_to"
-    dates = [column for column, cell in enumerate(header.cells) if looks_dated(cell)]
+    dates = _date_columns(header)
     if not dates or dates[0] == 0 or below[0].at(dates[0] - 1) == "" or set(named) - {"demand", "plan", "plant"}:
         return None
     if named and named[0] != "plant" and (len(dates) > 1 or header.at(0) == ""):
@@ -203,6 +214,15 @@ def _unlabelled(sheet: Sheet, index: int, named: Sequence[str]) -> Found | None:
     if len(dates) < 3 or header.at(0) != "":
         return None
     return DEMAND if sum(map(looks_numeric, cells)) > len(cells) / 2 else PLAN, "dates_across"
+
+
+def _date_columns(header: Row) -> list[int]:
+    """Serial numbers count only in a run of close ones, as 46,398 may just as well be kilograms."""
+    dated = [at for at, cell in enumerate(header.cells) if looks_dated(cell)]
+    serials = [float(text) for at in dated if re.fullmatch(r"\d{5}(\.\d+)?", text := shown(header.at(at)))]
+    steps = [abs(later - earlier) for earlier, later in pairwise(serials)]
+    in_a_run = all(0 < step <= 92 for step in steps) and len(serials) >= len(header.filled) / 2 - 1
+    return dated if not serials or (in_a_run and (len(steps) > 1 or any(map(is_heading, header.cells)))) else []
 
 
 def _repeats_below(header: Row, below: Sequence[Row], least: int) -> bool:

@@ -1,0 +1,77 @@
+"""What is stored, and getting it back out."""
+
+from __future__ import annotations
+
+import io
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from bot.commands.example import example_plant
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.message import Attachment
+from bot.render.data_workbook import data_workbook
+from bot.store.records import Version
+from planning import files
+from planning.names import fold
+
+_AS_CSV = {"csv", "csvs", "zip"}
+_SAYS_NOTHING = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "version", "versao", "as", "em", "como"}
+
+
+def _data(turn: Turn, words: str) -> None:
+    version, draft = _latest(turn), turn.ledger.draft()
+    tables = {table.table: table.rows for table in files.plant_tables(draft, turn.voice.language)}
+    rows = {name: len(rows) for name, rows in tables.items() if rows or name != "calendar"}
+    rows |= {name: len(waiting) for name, waiting in draft.waiting.items()}
+    turn.say(
+        "data.overview",
+        version=version,
+        at=version.at.astimezone(turn.zone),
+        draft=draft,
+        rows=rows,
+        arrived={table: at.astimezone(turn.zone) for table, at in version.counted.items()},
+        settings=tables.get("plant"),
+    )
+
+
+def _export(turn: Turn, words: str) -> None:
+    latest = _latest(turn)
+    typed = {word.strip(".*_`#").removeprefix("v") for word in fold(words).split() if word not in _SAYS_NOTHING}
+    number = "".join(typed - _AS_CSV) or str(latest.number)
+    known = len(typed - _AS_CSV) < 2 and number.isdecimal() and len(number) < 10
+    version = turn.ledger.version(int(number)) if known else None
+    if version is None:
+        raise CommandError("data.export_usage", latest=latest.number)
+    draft, name = turn.ledger.draft(version.number), f"glassplan-v{version.number}"
+    if typed & _AS_CSV:
+        file = Attachment(f"{name}.zip", _zipped(files.plant_csvs(draft, turn.voice.language)))
+    else:
+        file = Attachment(f"{name}.xlsx", data_workbook(draft, turn.voice))
+    turn.post(turn.voice.message("data.exported", version, list(draft.waiting)), [file])
+
+
+def _template(turn: Turn, words: str) -> None:
+    workbook = data_workbook(files.Draft.of(example_plant(turn.today)), turn.voice)
+    turn.post(turn.voice.message("data.template"), [Attachment("glassplan-template.xlsx", workbook)])
+
+
+def _latest(turn: Turn) -> Version:
+    version = turn.ledger.version()
+    if version is None:
+        raise CommandError("general.no_plant")
+    return version
+
+
+def _zipped(sources: list[files.Source]) -> bytes:
+    stored = io.BytesIO()
+    with ZipFile(stored, "w", ZIP_DEFLATED) as archive:
+        for source in sources:
+            archive.writestr(source.name, source.data)
+    return stored.getvalue()
+
+
+COMMANDS = (
+    Command("template", ("modelo",), _template, "data.help_template"),
+    Command("data", ("dados",), _data, "data.help_data"),
+    Command("export", ("exportar", "download", "baixar"), _export, "data.help_export"),
+)
