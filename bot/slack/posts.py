@@ -52,24 +52,18 @@ class Posts:
 
     def post(self, channel: str, thread: str, message: Message) -> Receipt:
         """Post once: after a failure that may have been a success, the next try first looks for the message."""
-        key = (channel, thread, message)
-        mark, since = self._doubts.get(key) or (uuid.uuid4().hex, 0.0)
-        if since and (found := self._find(channel, thread, mark, since)):
-            self._doubts.settle(key)
-            return Receipt(channel, found)
-
-        def attempt(thread: str, content: Json) -> Json:
-            if content["blocks"]:
-                content["blocks"][0]["block_id"] = mark
-            return self._api.call("chat.postMessage", channel=channel, thread_ts=thread, **content, **_NO_PREVIEWS)
-
-        started = time.time()
+        if receipt := self._recover(channel, thread, message):
+            return receipt
+        # Progress is superseded rather than tried again, so whatever comes next takes the place of a doubtful one.
+        if receipt := self._recover(channel, thread, None):
+            with suppress(SlackError):
+                return self.update(receipt, message)
+        mark, started = uuid.uuid4().hex, time.time()
         try:
-            answer = in_thread(thread, lambda thread: _or_plain(message, lambda content: attempt(thread, content)))
+            answer = in_thread(thread, lambda thread: self._post(channel, thread, message, mark))
         except UncertainError:
-            self._doubts.add(key, (mark, since or started))
+            self._doubts.add((channel, thread, None if _is_progress(message) else message), (mark, started))
             raise
-        self._doubts.settle(key)
         return Receipt(answer.get("channel") or channel, answer.get("ts", ""))
 
     def update(self, receipt: Receipt, message: Message) -> Receipt:
@@ -94,6 +88,14 @@ class Posts:
         _or_plain(message, lambda content: self._respond(url, manner | content | _NO_PREVIEWS))
         return Receipt(channel, "")
 
+    def _post(self, channel: str, thread: str, message: Message, mark: str) -> Json:
+        def attempt(content: Json) -> Json:
+            if content["blocks"]:
+                content["blocks"][0]["block_id"] = mark
+            return self._api.call("chat.postMessage", channel=channel, thread_ts=thread, **content, **_NO_PREVIEWS)
+
+        return _or_plain(message, attempt)
+
     def _respond(self, url: str, body: Json) -> None:
         try:
             answer = self._web.post(url, json.dumps(body).encode(), "application/json;charset=utf-8")
@@ -102,6 +104,14 @@ class Posts:
         said = answer.body.decode(errors="replace")
         if answer.status != 200 or '"ok":false' in said.replace(" ", ""):
             raise SlackError(next((code for code in _BAD_CONTENT if code in said), "expired_url"))
+
+    def _recover(self, channel: str, thread: str, message: Message | None) -> Receipt | None:
+        """Where a doubtful post of this message (or, for `None`, of any progress) landed, if it did."""
+        if (doubt := self._doubts.get((channel, thread, message))) is None:
+            return None
+        found = self._find(channel, thread, *doubt)
+        self._doubts.settle((channel, thread, message))
+        return Receipt(channel, found) if found else None
 
     def _find(self, channel: str, thread: str, mark: str, since: float) -> str:
         """The `ts` of the post that carries this mark, if the bot may read the conversation."""
