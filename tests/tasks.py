@@ -16,6 +16,7 @@ import psutil
 
 from bot.jobs.task import Task
 from bot.message import Message, Span, Text
+from planning.engines.mip.solvers import SolverError
 from planning.result import Progress
 
 
@@ -43,6 +44,8 @@ class Scripted(Task[str]):
                 os._exit(9)
             case "raise":
                 raise ZeroDivisionError("scripted")
+            case "lose the solver":
+                raise SolverError("killed")
             case "print":
                 print("noise", flush=True)
             case "environment":

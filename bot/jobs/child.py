@@ -1,7 +1,7 @@
 """The inside of a worker process. It has no database and no secrets, and ends when its parent does.
 
 Each line in either direction is a JSON list. In: `run` with a kind and a task, and `stop`. Out: `warm`, then for
-each task any `progress`, and its `result` or `failure`.
+each task any `progress`, and its `result`, `failure` or `solver died`.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ import psutil
 
 from bot import codec
 from bot.jobs.task import perform
+from planning.engines.mip.solvers import SolverError
 from planning.result import Progress
 
 NICENESS = 5  # so that acknowledging Slack comes before solving
@@ -104,6 +105,8 @@ def _serve(preparation: str, folder: str) -> NoReturn:
         kind, task = parent.tasks.get()
         try:
             parent.tell("result", perform(kind, task, parent))
+        except SolverError:
+            parent.tell("solver died", traceback.format_exc())
         except Exception:
             parent.tell("failure", traceback.format_exc())
 

@@ -96,6 +96,8 @@ class WorkerProcess:
                     raise TaskError(text)
                 case ["progress", progress]:
                     control.report(codec.load(Progress, progress))
+                case ["solver died", text]:
+                    raise WorkerLostError(text)
                 case ["gone"]:
                     raise WorkerLostError(f"worker {self.pid} ended with status {self._process.wait()}")
             if not stopping and (stopping := control.should_stop()):

@@ -23,7 +23,7 @@ Perform = Callable[[str, str, Control], str]
 
 
 class WorkerLostError(Exception):
-    """The process that ran the task is gone. Another may do better."""
+    """The process that ran the task, or its solver, is gone. Another may do better."""
 
 
 def run_job(database: Database, key: str, attempt: int, perform: Perform = perform) -> None:

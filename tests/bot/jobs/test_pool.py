@@ -73,6 +73,11 @@ def test_a_job_that_kills_its_worker_is_tried_a_bounded_number_of_times(chat, sc
     assert len(set(task.pids("runs"))) == supervisor.MOST_LOSSES
 
 
+def test_a_job_whose_solver_dies_is_tried_again(chat, script):
+    submit(chat, script("lose the solver", "finish"))
+    assert chat.wait().text == "finished: finish"
+
+
 def test_a_hung_worker_is_killed_with_its_solver_and_the_job_is_tried_again(chat, script, monkeypatch):
     task = submit(chat, script("hang", "finish"))
     until(chat, lambda: task.pids("solvers"))
