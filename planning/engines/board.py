@@ -38,6 +38,11 @@ class Board:
     def to_beat(self) -> float:
         return self.total * (1 - ROUNDING)
 
+    @property
+    def proven_at(self) -> float:
+        """The bound that ends the solve. It is far closer than `OPTIMAL_GAP`, so engines agree to the cent."""
+        return self.total * (1 - 100 * ROUNDING)
+
     def is_over(self) -> bool:
         return self.finished.is_set() or self.seconds_left <= 0
 
@@ -75,7 +80,7 @@ class Board:
         return bound > self.total * (1 + OPTIMAL_GAP / 10) + ROUNDING
 
     def _proven(self) -> bool:
-        return (self.bound or 0.0) >= self.total * (1 - OPTIMAL_GAP / 100)
+        return (self.bound or 0.0) >= self.proven_at
 
     def _finish_if_proven(self) -> None:
         if self._proven():

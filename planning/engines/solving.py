@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from functools import partial
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import cache, partial
 
 from planning.arrays import Ints
 from planning.engines.board import Board
@@ -55,8 +57,13 @@ def solve(
     board.offer(first_grid)
     if board.best is None and plainly_infeasible(plant):
         board.raise_bound(math.inf)
+    watch = _Watch(board, on_progress, should_stop)
+    if engine in ("auto", "search") and not board.is_over():
+        before = time.monotonic()
+        watch.until_done({_loading()})
+        board.deadline += time.monotonic() - before
     if not board.is_over():
-        _watch(board, _lanes(board, engine, solver, seed, first_grid, iterations), on_progress, should_stop)
+        watch.run(_lanes(board, engine, solver, seed, first_grid, iterations))
     if on_progress:
         on_progress(board.progress())
     return board.result(engine)
@@ -64,9 +71,24 @@ def solve(
 
 def warm_up() -> None:
     """Compile the search and the bound, or load them from the cache, so that no solve waits for it."""
-    from planning.engines.compiled import load
+    _loading().result()
 
-    load()
+
+@cache
+def _loading() -> Future[None]:
+    """Loads on a thread of its own, so that a solve can be stopped meanwhile and the work is not lost."""
+    future: Future[None] = Future()
+
+    def load() -> None:
+        try:
+            from planning.engines.strategy import load_kernels
+
+            future.set_result(load_kernels())  # type: ignore[func-returns-value]
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=load, name="load-kernels", daemon=True).start()
+    return future
 
 
 def _first_grid(plant: Plant, start: Plan | None) -> Ints:
@@ -85,28 +107,41 @@ def _lanes(
 
         return [partial(optimise, board, solver, paper=engine == "paper")]
 
-    from planning.engines.compiled import Strategy
+    from planning.engines.strategy import Strategy
 
-    return Strategy(board, solver if engine == "auto" else None, seed, first_grid, iterations).lanes()
+    return Strategy(board, solver if engine == "auto" else None, seed, first_grid).lanes(iterations)
 
 
-def _watch(
-    board: Board,
-    lanes: Sequence[Callable[[], None]],
-    on_progress: Callable[[Progress], None] | None,
-    should_stop: Callable[[], bool] | None,
-) -> None:
-    """Run each lane on a thread until all have ended. However this ends, none is left running."""
-    report_at, reported_plan = 0.0, False
-    with ThreadPoolExecutor(len(lanes), thread_name_prefix="solve") as pool:
-        try:
-            running = {pool.submit(lane) for lane in lanes}
-            while running and not (should_stop and should_stop()):
-                if on_progress and (time.monotonic() >= report_at or (board.best and not reported_plan)):
-                    report_at, reported_plan = time.monotonic() + _REPORT_SECONDS, board.best is not None
-                    on_progress(board.progress())
-                ended, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
-                for lane in ended:
-                    lane.result()
-        finally:
-            board.finished.set()
+@dataclass
+class _Watch:
+    """The caller's thread: it reports progress and listens for a stop while other threads work."""
+
+    board: Board
+    on_progress: Callable[[Progress], None] | None
+    should_stop: Callable[[], bool] | None
+    report_at: float = 0.0
+    reported_plan: bool = False
+
+    def run(self, lanes: Sequence[Callable[[], None]]) -> None:
+        """Run each lane on a thread. However this ends, none is left running."""
+        with ThreadPoolExecutor(len(lanes), thread_name_prefix="solve") as pool:
+            try:
+                self.until_done({pool.submit(lane) for lane in lanes})
+            finally:
+                self.board.finished.set()
+
+    def until_done(self, running: set[Future[None]]) -> None:
+        while running:
+            if self.should_stop and self.should_stop():
+                self.board.finished.set()
+                return
+            self._report()
+            ended, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
+            for future in ended:
+                future.result()
+
+    def _report(self) -> None:
+        has_plan = self.board.best is not None
+        if self.on_progress and (time.monotonic() >= self.report_at or has_plan > self.reported_plan):
+            self.report_at, self.reported_plan = time.monotonic() + _REPORT_SECONDS, has_plan
+            self.on_progress(self.board.progress())

@@ -15,7 +15,7 @@ import numpy as np
 
 from planning.arrays import NONE, TOLERANCE_T, Bools, Floats, Ints
 from planning.engines.jit import inline
-from planning.engines.limits import changeover_days, shortage_prices, unserved_stock
+from planning.engines.limits import changeover_days, shortage_prices, storage_can_bind, unserved_stock
 from planning.plant import Plant
 
 
@@ -25,6 +25,7 @@ class Tables(NamedTuple):
     mounted: Ints  # [m]
     options: Ints  # [m, k], the articles it has a rate for
     option_count: Ints  # [m]
+    place: Ints  # [m, i], in `options`
     can_make: Bools  # [m, i]
     pull: Floats  # [m, i]
     good: Floats  # [m, i]
@@ -46,16 +47,22 @@ class Tables(NamedTuple):
     storage: float  # likewise
     changeover_limit: int
     fixed_cost: float
+    dearest: float  # more than any plan costs, so a bound this high shows that there is none
+    storage_can_bind: bool
+    usual_output: float  # a machine's day, in tonnes
+    tune: Floats
 
 
 def build_tables(plant: Plant) -> Tables:
     data, settings = plant.arrays, plant.settings
     unserved = unserved_stock(plant)
+    options = np.ascontiguousarray(np.argsort(~data.can_make, axis=1, kind="stable"), dtype=np.int64)
     negotiable = (data.published != NONE) & ~data.frozen
     moved = negotiable[:, None, :] & (data.published[:, None, :] != np.arange(len(data.articles))[:, None])
     return Tables(
         mounted=data.mounted,
-        options=np.ascontiguousarray(np.argsort(~data.can_make, axis=1, kind="stable"), dtype=np.int64),
+        options=options,
+        place=np.argsort(options, axis=1).astype(np.int64),
         option_count=data.can_make.sum(axis=1, dtype=np.int64),
         can_make=data.can_make,
         pull=data.pull,
@@ -78,7 +85,20 @@ def build_tables(plant: Plant) -> Tables:
         storage=float(settings.storage_t + TOLERANCE_T),
         changeover_limit=int(settings.changeovers_per_day),
         fixed_cost=float(data.holding_cost @ (data.stock + unserved.sum(axis=1)) + data.backlog_cost @ data.backlog),
+        dearest=_dearest(plant),
+        storage_can_bind=storage_can_bind(plant),
+        usual_output=float(data.good.max(axis=1).mean()) or 1.0,
+        tune=np.array([0.8, 0.3, 0.3, 0.3, 0.01, 0.1, 1.1, 0.6, 0.6, 0.02, 0, 0.0]),
     )
+
+
+def _dearest(plant: Plant) -> float:
+    data, settings = plant.arrays, plant.settings
+    machine_day = (data.changeover_cost + data.variation_cost).max(axis=(1, 2)) + settings.replan_cost
+    machine_day += settings.days * (data.good * data.holding_cost).max(axis=1)
+    day = machine_day.sum() + data.holding_cost @ data.stock + settings.safety_stock_cost * data.safety_stock.sum()
+    shortage = (shortage_prices(plant) * np.maximum(-unserved_stock(plant), 0)).sum() + data.backlog_cost @ data.backlog
+    return float((settings.days + 1) * day + shortage + 1)
 
 
 def _before(daily: np.ndarray) -> Floats:

@@ -1,0 +1,93 @@
+"""How the `auto` and `search` engines spend their threads."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from itertools import islice
+
+from planning.arrays import Ints
+from planning.engines.board import Board
+from planning.engines.bound.tree import Explorer, Tree
+from planning.engines.search.population import Search
+from planning.engines.tables import build_tables
+from planning.plant import Article, Machine, Plant, Rate, Settings
+
+PATIENCE_SECONDS = 0.5
+"""With no plan after this long, a MIP solver is asked whether there is one."""
+
+MOVES_PER_PROOF_STEP = 20_000
+"""Under an iteration limit, the bound gets one step for this many moves."""
+
+
+def load_kernels() -> None:
+    """Run every kernel once, on the smallest plant there is."""
+    settings = Settings(date.min, 1, 1, 1, 1, 1, 1, 1)
+    plant = Plant(settings, (Article("A"),), (Machine("M", "A"),), (Rate("M", "A", 1, 1),), (), ())
+    tables, board = build_tables(plant), Board(plant, 1)
+    next(Explorer(Tree(tables, board)).bound_root())
+    next(Search(tables, board, (0, 0)).rounds(tables.mounted.reshape(1, 1)))
+
+
+class Strategy:
+    """Without a `solver` this is the `search` engine, which bounds the whole plant but does not branch."""
+
+    def __init__(self, board: Board, solver: str | None, seed: int, first_grid: Ints) -> None:
+        self.board, self.solver, self.seed, self.first_grid = board, solver, seed, first_grid
+        self.tables = build_tables(board.plant)
+        self.tree = Tree(self.tables, board)
+
+    def lanes(self, iterations: int | None) -> list[Callable[[], None]]:
+        """One function for each thread."""
+        if iterations is not None:
+            return [partial(self._in_turn, iterations)]
+        return [partial(self._share_time, 0), partial(self._share_time, 1), self._doubt]
+
+    def _search(self, lane: int) -> Iterator[int]:
+        return Search(self.tables, self.board, (self.seed, lane)).rounds(self.first_grid)
+
+    def _proof(self, *, from_root: bool) -> Iterator[bool]:
+        """Yields whether there was work to do."""
+        explorer = Explorer(self.tree)
+        if from_root:
+            yield from (True for _ in explorer.bound_root())
+        while True:
+            yield self.solver is not None and explorer.explore()
+
+    def _proof_share(self, lane: int) -> float:
+        """The more of the gap that branching has closed, the likelier a proof, and the more time it gets."""
+        closed = self.tree.gap_closed
+        return min(0.35 + closed, 0.97) if lane else min(2 * closed - 0.8, 0.9)
+
+    def _share_time(self, lane: int) -> None:
+        search, proof = self._search(lane), self._proof(from_root=lane == 1)
+        credit = 0.0  # seconds owed to the proof
+        while not self.board.is_over():
+            started = time.monotonic()
+            proving = credit > 0 and next(proof)
+            if not proving:
+                next(search)
+            spent = time.monotonic() - started
+            credit = min(credit + spent * (max(self._proof_share(lane), 0) - proving), 0.05)
+
+    def _doubt(self) -> None:
+        if not self.board.finished.wait(min(PATIENCE_SECONDS, self.board.seconds_left / 4)):
+            self._decide_feasibility()
+
+    def _decide_feasibility(self) -> None:
+        if self.solver and self.board.best is None and not self.board.is_over():
+            from planning.engines.mip.engine import decide_feasibility
+
+            decide_feasibility(self.board, self.solver)
+
+    def _in_turn(self, iterations: int) -> None:
+        """The same steps on one thread and without a look at the clock, so that they repeat exactly."""
+        search, left = self._search(0), iterations
+        while left > 0 and not self.board.is_over():
+            left -= next(search)
+        for busy in islice(self._proof(from_root=True), 100 + iterations // MOVES_PER_PROOF_STEP):
+            if not busy or self.board.is_over():
+                break
+        self._decide_feasibility()
