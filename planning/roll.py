@@ -18,7 +18,6 @@ class Published:
 
     plan: Plan
     on: date
-    number: int = 0  # the caller's name for the plan
 
 
 @dataclass(frozen=True)
@@ -88,22 +87,19 @@ def roll(plant: Plant, past: Past, today: date) -> Plant:
 
 
 def committed(plant: Plant, published: Sequence[Published], today: date) -> Plant:
-    """The plant, bound to what is published for its horizon. Frozen days count from `today`, not from its start."""
-    records = [in_force(published, day) for day in plant.dates]
-    plans = [
-        each.plan if each and day <= each.plan.last else None for each, day in zip(records, plant.dates, strict=True)
-    ]
-    while plans and plans[-1] is None:
-        plans.pop()
-    names = plant.arrays.machines
-    rows = tuple(
-        tuple((plan and plan.article_on(name, day)) or "" for plan, day in zip(plans, plant.dates, strict=False))
-        for name in names
-    )
-    if not any(map(any, rows)):
+    """The plant, bound to what is published from its start on. Frozen days count from `today`, not from its start."""
+    start, names = plant.settings.start_date, tuple(machine.name for machine in plant.machines)
+    end = max((each.plan.last + DAY for each in published), default=start)
+    days = []
+    for day in _days(start, end):
+        record = in_force(published, day)
+        days.append([(record.plan.article_on(name, day) if record else None) or "" for name in names])
+    while days and not any(days[-1]):
+        days.pop()
+    if not days:
         return plant
-    frozen = plant.settings.frozen_days - max((plant.settings.start_date - today).days, 0)
-    return replace(plant, commitment=Commitment(Plan(plant.settings.start_date, names, rows), max(frozen, 0)))
+    frozen = max(plant.settings.frozen_days - max((start - today).days, 0), 0)
+    return replace(plant, commitment=Commitment(Plan(start, names, tuple(zip(*days, strict=True))), frozen))
 
 
 def followed(plant: Plant, plan: Plan | None) -> Plan:
@@ -138,7 +134,7 @@ def _produce(
     """The machines at the opening of `today`, and the good tonnes of each machine-day before it."""
     machines: tuple[Machine, ...] = ()
     data, made = past.rates[min(past.rates)], []
-    for day in (past.first + offset * DAY for offset in range((today - past.first).days)):
+    for day in _days(past.first, today):
         data, before = past.rates.get(day, data), past.mounted.get(day, machines)
         record = in_force(past.published, day)
         machines = tuple(_step(machine, day, record.plan if record else None, data, calendar) for machine in before)
@@ -148,6 +144,10 @@ def _produce(
             if not _is_down(calendar, new.name, day)
         ]
     return past.mounted.get(today, machines), made
+
+
+def _days(first: date, end: date) -> list[date]:
+    return [first + offset * DAY for offset in range((end - first).days)]
 
 
 def _is_down(calendar: Sequence[CalendarRule], machine: str, day: date) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from bot.commands.publish import departures
 from bot.commands.state import numbered_plan
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
@@ -39,7 +40,7 @@ def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Mess
 
 def _show(turn: Turn, words: str) -> None:
     record = numbered_plan(turn, words)
-    post_plan(turn, record, turn.ledger.plant_of(record))
+    post_plan(turn, record, turn.ledger.plant_of(record), departures(turn, record))
 
 
 def _history(turn: Turn, words: str) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 
-from bot.commands import data, example, plans, solve, status, upload
+from bot.commands import counts, data, example, morning, plans, preferences, publish, schedule, solve, status, upload, watch
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest
@@ -69,6 +69,12 @@ COMMANDS = (
     *solve.COMMANDS,
     *status.COMMANDS,
     *plans.COMMANDS,
+    *publish.COMMANDS,
+    *morning.COMMANDS,
+    *schedule.COMMANDS,
+    *watch.COMMANDS,
+    *counts.COMMANDS,
+    *preferences.COMMANDS,
     Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help"),
 )
 

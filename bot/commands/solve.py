@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 
 from bot.commands.infeasible import report_infeasible
 from bot.commands.plans import post_plan
+from bot.commands.proposal import compare
 from bot.commands.state import current_plan, numbered_plan, working_plant
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
+from bot.commands.watch import clear_infeasible, raise_infeasible
 from bot.jobs.task import Control, Task
 from bot.message import Message
 from bot.store.records import PlanKind, PlanRecord
@@ -17,6 +19,7 @@ from planning import engines
 from planning.names import fold
 from planning.plan import Plan
 from planning.plant import MOST_DAYS, Plant
+from planning.replan import Replan, replan
 from planning.result import OPTIMAL_GAP, Result
 
 IMPROVE_FACTOR = 3
@@ -56,12 +59,15 @@ class SolveTask(Task[Result]):
     def finish(self, turn: Turn, result: Result) -> None:
         if result.status == "infeasible":
             report_infeasible(turn, self.plant)
+            raise_infeasible(turn)
         elif result.plan is None:
             longer = min(self.seconds * 6, turn.config.max_solve_seconds)
             turn.say("solve.nothing_in_time", seconds=self.seconds, longer=round(longer), days=self.plant.settings.days)
         else:
             gain = (turn.voice.message("solve.improved", old=self.improves, new=result),) if self.improves else ()
             post_plan(turn, self._store(turn, result), self.plant, gain + self.notes)
+            if not self.improves:  # an older plan's data say nothing of today's
+                clear_infeasible(turn)
 
     def cancelled(self, turn: Turn, result: Result | None) -> None:
         if result and result.plan:
@@ -75,6 +81,37 @@ class SolveTask(Task[Result]):
             return turn.ledger.add_plan(self.plant, result, self.version, "whatif", old.note, old.base)
         kind: PlanKind = "replan" if self.plant.commitment else "solve"
         return turn.ledger.add_plan(self.plant, result, self.version, kind, base=old.number if old else None)
+
+
+@dataclass(frozen=True)
+class ReplanTask(Task[Replan]):
+    """A solve while a plan is published: it is also set against keeping that plan."""
+
+    kind = "replan"
+    returns = Replan
+    waiting = "solve.waiting"
+
+    solve: SolveTask
+    seconds: float
+    published: int
+
+    def run(self, control: Control) -> Replan:
+        return replan(
+            self.solve.plant,
+            seconds=self.seconds,
+            solver=self.solve.solver,
+            seed=self.solve.seed,
+            start=self.solve.start,
+            on_progress=control.report,
+            should_stop=control.should_stop,
+        )
+
+    def finish(self, turn: Turn, result: Replan) -> None:
+        note = turn.voice.message("publish.comparison", self.published, compare(self.solve.plant, result))
+        replace(self.solve, plant=result.plant, notes=(note, *self.solve.notes)).finish(turn, result.result)
+
+    def cancelled(self, turn: Turn, result: Replan | None) -> None:
+        replace(self.solve, plant=result.plant if result else self.solve.plant).cancelled(turn, result and result.result)
 
 
 def _with_bound(result: Result, earlier: float | None) -> Result:
@@ -114,12 +151,12 @@ def _seed(turn: Turn) -> int:
 
 def _solve(turn: Turn, words: str) -> None:
     days, seconds = _limits(turn, words)
-    working = working_plant(turn)
-    plant = working.plant.with_settings(days=days) if days else working.plant
+    working = working_plant(turn, days)
     earlier = current_plan(turn)
     start = earlier.plan if earlier else None
     seconds = seconds or turn.config.solve_seconds
-    turn.submit(SolveTask(plant, working.version, seconds, turn.config.solver, _seed(turn), start, working.notes))
+    task = SolveTask(working.plant, working.version, seconds, turn.config.solver, _seed(turn), start, working.notes)
+    turn.submit(ReplanTask(task, seconds, working.published) if working.published else task)
 
 
 def _improve(turn: Turn, words: str) -> None:

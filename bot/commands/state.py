@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from bot.commands.books import Books, read_books
 from bot.commands.turn import CommandError, Turn
 from bot.message import Message
 from bot.store.records import PlanRecord, Version
@@ -19,6 +20,7 @@ class Working:
     plant: Plant
     version: int
     notes: tuple[Message, ...] = ()
+    published: int | None = None  # the plan that the plant is bound to
 
 
 def stored_plant(turn: Turn) -> tuple[Plant, Version]:
@@ -32,9 +34,20 @@ def stored_plant(turn: Turn) -> tuple[Plant, Version]:
     return draft.plant(), version
 
 
-def working_plant(turn: Turn) -> Working:
-    plant, version = stored_plant(turn)
-    return Working(plant, version.number)
+def books_of(turn: Turn) -> Books:
+    return read_books(turn.ledger, turn.zone, stored_plant(turn)[1].number)
+
+
+def working_plant(turn: Turn, days: int | None = None) -> Working:
+    """The stored plant rolled to today and bound to the published plan, if there is one. `days` sets its horizon."""
+    books = books_of(turn)
+    plant = books.on(turn.today)
+    if days:
+        plant = plant.with_settings(days=days)
+    basis = books.basis(plant, turn.today)
+    notes = (turn.voice.message("roll.basis", basis),) if basis else ()
+    published = books.publication.plan if books.publication and plant.commitment else None
+    return Working(plant, books.version, notes, published)
 
 
 def current_plan(turn: Turn) -> PlanRecord | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bot.commands.schedule import Schedule
+from bot.commands.state import books_of
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.jobs.task import TASKS
@@ -12,13 +14,16 @@ def _status(turn: Turn, words: str) -> None:
     ledger = turn.ledger
     if (version := ledger.version()) is None:
         raise CommandError("general.no_plant")
+    missing, schedule = ledger.draft().missing, ledger.get(Schedule)
     turn.say(
         "queue.status",
         jobs=[(job, TASKS[job.ticket.kind].waiting) for job in turn.jobs()],
         version=version,
-        missing=ledger.draft().missing,
+        missing=missing,
         latest=next(iter(ledger.plans(1)), None),
-        publication=next(iter(ledger.publications(1)), None),
+        publication=None if missing else books_of(turn).publication,
+        schedule=schedule,
+        upcoming=schedule.next_post(turn.now, turn.zone),
         zone=turn.zone,
     )
 
