@@ -13,7 +13,7 @@ from bot.render.voice import voice
 from bot.settings import Config
 from bot.store.ledger import Ledger
 
-MOST_PLANTS = 8  # Home holds 100 blocks
+MOST_PLANTS = 6  # as many as fit in one view
 RECENT_PLANS = 3
 
 

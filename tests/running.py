@@ -1,0 +1,77 @@
+"""A synthetic plant that is being run from a conversation, with figures round enough to follow by hand."""
+
+from dataclasses import replace
+from datetime import UTC, datetime, time
+
+from bot.commands.books import read_books
+from bot.commands.turn import zone_of
+from bot.store.ledger import Ledger
+from planning.evaluate import evaluate
+from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.result import Result
+from tests.plants import MONDAY, day, plan_of
+
+PLAN = plan_of(M1="JAR " * 10, M2="BEER " * 3 + "WINE " * 7)
+
+
+def steady_plant(**settings):
+    """Ten days. M1 makes 90 t of JAR a day; M2 makes 100 t of BEER or 120 t of WINE. A changeover loses 25% of a day.
+
+    Each day 80 t of JAR, 30 t of BEER and 60 t of WINE are sold, for twenty days.
+    """
+    return Plant(
+        Settings(MONDAY, 10, 260, 9000, 600, holding_cost=1, backlog_cost=20, lost_sale_cost=900, currency="BRL"),
+        (Article("JAR", 100), Article("BEER", 50), Article("WINE", 200)),
+        (Machine("M1", "JAR", 5), Machine("M2", "BEER", 1)),
+        (
+            Rate("M1", "JAR", 100, 90),
+            Rate("M1", "BEER", 105, 96),
+            Rate("M2", "BEER", 115, 100),
+            Rate("M2", "WINE", 130, 120),
+        ),
+        (ChangeoverRule("*", "*", "*", 4, 4),),
+        tuple(Demand(day(t), *sold) for t in range(20) for sold in (("JAR", 80), ("BEER", 30), ("WINE", 60))),
+    ).with_settings(**settings)
+
+
+def go_to(chat, offset, hour=12, minute=0):
+    chat.now = datetime.combine(day(offset), time(hour, minute), UTC)
+
+
+def change(chat, edit):
+    """Run `edit(ledger)` and store what it did."""
+    ledger = Ledger(chat.runtime.database, "C1", "ana", chat.now)
+    outcome = edit(ledger)
+    with chat.runtime.database.transaction() as connection:
+        ledger.commit(connection)
+    return outcome
+
+
+def add_plan(chat, plan, kind="solve", note=""):
+    """Store a plan as if it had been made for today's data. Its number."""
+    plant = working(chat).with_settings(days=plan.days)
+    result = Result("feasible", plan, evaluate(plant, plan).costs)
+    return change(chat, lambda ledger: ledger.add_plan(plant, result, ledger.version().number, kind, note)).number
+
+
+def start_running(chat, plant=None, plan=PLAN):
+    """Load the plant on the eve of its first day, and publish `plan` as plan 1."""
+    go_to(chat, -1)
+    chat.load(plant or steady_plant())
+    return chat.say(f"publish {add_plan(chat, plan)}")
+
+
+def reload(chat, **tables):
+    """Store new tables as an upload would. `settings` is the plant table."""
+    plant = replace(chat.ledger.draft().plant(), **tables)
+    chat.load(plant, counted=tuple("plant" if name == "settings" else name for name in tables))
+
+
+def working(chat):
+    ledger = chat.ledger
+    zone = zone_of(ledger, chat.config)
+    return read_books(ledger, zone, ledger.version().number).on(chat.now.astimezone(zone).date())
+
+
+def net(plant):
+    return {article.name: round(article.stock_t - article.backlog_t, 6) for article in plant.articles}
