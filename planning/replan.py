@@ -9,6 +9,8 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import TypedDict, Unpack
 
+import numpy as np
+
 from planning import engines
 from planning.arrays import NONE
 from planning.evaluate import evaluate
@@ -105,7 +107,7 @@ def solve_steady(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Optio
     solved, thawed = plant, 0
     if result.plan is None:
         quiet: Options = {**options, "on_progress": None}
-        result = engines.solve(_counting_changes(plant, commitment), seconds=clock.left() / 2, **quiet)
+        result = engines.solve(_counting_changes(plant), seconds=clock.left() / 2, **quiet)
         if result.plan is None:
             unfrozen = replace(plant, commitment=replace(commitment, frozen_days=0))
             return unfrozen, Result(result.status, seconds=clock.spent(), engine=result.engine), 0
@@ -153,16 +155,26 @@ def _frozen_days_fail(plant: Plant) -> bool:
     return not evaluate(opening, Plan.from_grid(opening, plant.arrays.published[:, :fixed])).feasible
 
 
-def _counting_changes(plant: Plant, commitment: Commitment) -> Plant:
+def _counting_changes(plant: Plant) -> Plant:
     """The same rules with nothing frozen, where changing a frozen machine-day costs more than a plan could save."""
     data = plant.arrays
     rows = tuple(
         tuple(data.articles[i] if frozen else "" for i, frozen in zip(row, mask, strict=True))
         for row, mask in zip(data.published, data.frozen, strict=True)
     )
-    price = 2 * evaluate(plant, commitment.plan.fitted(plant)).total + 1
     window = Commitment(Plan(plant.settings.start_date, data.machines, rows), frozen_days=0)
-    return replace(plant.with_settings(replan_cost=price), commitment=window)
+    return replace(plant.with_settings(replan_cost=_dearest(plant) + 1), commitment=window)
+
+
+def _dearest(plant: Plant) -> float:
+    """No two plans differ by more than this: every changeover allowed, a full warehouse, and nothing delivered."""
+    data, settings = plant.arrays, plant.settings
+    changeovers = min(settings.changeovers_per_day, len(data.machines)) * (data.changeover_cost + data.variation_cost)
+    stock = min(settings.storage_t, data.stock.sum() + settings.days * data.good.max(axis=1).sum())
+    owed = np.maximum(data.backlog - data.stock + data.demand.sum(axis=1), 0)
+    daily = changeovers.max() + data.holding_cost.max() * stock + data.backlog_cost @ owed
+    daily += settings.safety_stock_cost * data.safety_stock.sum()
+    return float(settings.days * daily + data.lost_sale_cost @ owed)
 
 
 def _thaw(plant: Plant, commitment: Commitment, plan: Plan) -> tuple[Plant, int]:

@@ -116,7 +116,8 @@ def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
     """Any number of settings in one line. A bare number is the pull threshold."""
     request, topic, changes = turn.request, "pull", _recipients(turn)
     real = {fold(f"@{name}") for name in request.mentions} | {fold(f"#{name}") for name in request.channels}
-    for position, token in enumerate(_TOKEN.findall(fold(words))):
+    tokens = _TOKEN.findall(fold(words))
+    for position, token in enumerate(tokens):
         if token[0] in "@#":
             if token.rstrip(".") not in real:
                 raise CommandError("watch.not_a_mention", words=token[:60])
@@ -132,7 +133,7 @@ def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
             changes |= _threshold(turn, topic, token)
         elif token not in _FILLERS:
             raise CommandError("watch.usage", words=words[:100])
-    if not changes:
+    if not changes or (tokens and _TOPIC.get(tokens[-1]) in ("pull", "shortage", "storage", "saving")):
         raise CommandError("watch.usage", words=words[:100])
     return replace(watch, **changes)
 
