@@ -93,7 +93,9 @@ def read_books(ledger: Ledger, zone: ZoneInfo, number: int, *, begun_by: date | 
     """The books up to that complete version. With `begun_by`, data for a later start are passed over if possible."""
     lineage = Lineage(ledger)
     if begun_by:
-        number = next((each.number for each in lineage.back_from(number) if _begun(lineage.draft(each), begun_by)), number)
+        number = next(
+            (each.number for each in lineage.back_from(number) if _begun(lineage.draft(each), begun_by)), number
+        )
     entries = tuple(_entries(ledger, lineage, number, zone))
     # A plan that was over before it was published was never run.
     live = [entry for entry in entries if entry.published.on <= entry.published.plan.last]

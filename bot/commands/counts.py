@@ -31,7 +31,11 @@ def as_of_note(turn: Turn) -> Message:
         if as_of < turn.today and after.past.mounted == before.past.mounted:
             return note + turn.voice.message("roll.machines_unchanged", as_of)
         expected = {machine.name: machine.article for machine in old.machines}
-        odd = [(each, expected[each.name]) for each in new.machines if expected.get(each.name, each.article) != each.article]
+        odd = [
+            (each, expected[each.name])
+            for each in new.machines
+            if expected.get(each.name, each.article) != each.article
+        ]
         note += turn.voice.message("roll.machines_counted", as_of, odd)
     return note
 

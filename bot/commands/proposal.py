@@ -51,7 +51,9 @@ def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
         # The changes save too little to be worth making, so only the new days are proposed.
         kept = replace(outcome.result, status="feasible", plan=outcome.keeping.plan, costs=outcome.keeping.costs)
         outcome = replace(outcome, result=kept)
-    return Proposal(_stored(turn, outcome.plant, outcome.result, outlook.version), reason, compare(outlook.plant, outcome))
+    return Proposal(
+        _stored(turn, outcome.plant, outcome.result, outlook.version), reason, compare(outlook.plant, outcome)
+    )
 
 
 def _reason(watch: Watch, outlook: Outlook, outcome: Replan) -> Reason | None:

@@ -111,7 +111,10 @@ class ReplanTask(Task[Replan]):
         replace(self.solve, plant=result.plant, notes=(note, *self.solve.notes)).finish(turn, result.result)
 
     def cancelled(self, turn: Turn, result: Replan | None) -> None:
-        replace(self.solve, plant=result.plant if result else self.solve.plant).cancelled(turn, result and result.result)
+        if result:
+            replace(self.solve, plant=result.plant).cancelled(turn, result.result)
+        else:
+            super().cancelled(turn, result)
 
 
 def _with_bound(result: Result, earlier: float | None) -> Result:

@@ -113,7 +113,12 @@ def test_a_new_rate_holds_from_its_day_on(plant):
 
 def test_a_machine_produces_only_while_it_is_listed(plant):
     rates = (*PLANT.rates[2:], Rate("M3", "CAN", 50, 40))
-    reload(plant, machines=(Machine("M2", "WINE"), Machine("M3", "CAN")), rates=rates, articles=(*PLANT.articles, Article("CAN", 7)))
+    reload(
+        plant,
+        machines=(Machine("M2", "WINE"), Machine("M3", "CAN")),
+        rates=rates,
+        articles=(*PLANT.articles, Article("CAN", 7)),
+    )
     go_to(plant, 6)
     assert net(working(plant)) == {"JAR": 70, "BEER": 170, "WINE": 170, "CAN": 47}
 
@@ -123,7 +128,9 @@ def test_an_article_that_vanishes_leaves_the_others_alone(plant):
         return tuple(row for row in rows if row.article != "BEER")
 
     machines = (PLANT.machines[0], Machine("M2", "WINE"))
-    reload(plant, articles=PLANT.articles[::2], rates=without(PLANT.rates), demand=without(PLANT.demand), machines=machines)
+    reload(
+        plant, articles=PLANT.articles[::2], rates=without(PLANT.rates), demand=without(PLANT.demand), machines=machines
+    )
     assert net(working(plant)) == {"JAR": 150, "WINE": 110}
 
 
@@ -134,7 +141,9 @@ def test_republishing_changes_no_day_before_it(plant):
 
 
 def test_next_months_files_are_as_of_their_own_start_date(plant):
-    plant.load(replace(steady_plant(start_date=day(4)), articles=COUNT, machines=(Machine("M1", "JAR"), Machine("M2", "WINE"))))
+    plant.load(
+        replace(steady_plant(start_date=day(4)), articles=COUNT, machines=(Machine("M1", "JAR"), Machine("M2", "WINE")))
+    )
     assert net(working(plant)) == {"JAR": 80, "BEER": 20, "WINE": 50}
 
 

@@ -28,7 +28,9 @@ def test_one_plants_fault_does_not_hide_the_others(chat, monkeypatch):
     start_running(chat)
     chat.load(steady_plant(), "C2")
     read = home.read_books
-    monkeypatch.setattr(home, "read_books", lambda ledger, *rest: read(ledger if ledger.conversation == "C1" else None, *rest))
+    monkeypatch.setattr(
+        home, "read_books", lambda ledger, *rest: read(ledger if ledger.conversation == "C1" else None, *rest)
+    )
     text = home_of(chat, C1="one", C2="two")
     assert "Plan 1 begins" in text
     assert "could not read this plant" in text

@@ -167,7 +167,10 @@ def test_the_alerts_channel_hears_of_an_infeasible_solve(chat):
     ("words", "changes"),
     [
         ("alerts 15", {"pull_t_per_day": 15}),
-        ("alerts pull 7.5 t/day, shortage 5t; storage 85%", {"pull_t_per_day": 7.5, "shortage_t": 5, "storage_share": 0.85}),
+        (
+            "alerts pull 7.5 t/day, shortage 5t; storage 85%",
+            {"pull_t_per_day": 7.5, "shortage_t": 5, "storage_share": 0.85},
+        ),
         ("alertas extração 7,5 economia 2%", {"pull_t_per_day": 7.5, "saving_share": 0.02}),
         ("alerts saving R$ 1,500", {"saving": 1500}),
     ],
