@@ -21,11 +21,18 @@ class Published:
 
 
 @dataclass(frozen=True)
+class Count:
+    on: date
+    stock_t: float
+    backlog_t: float
+
+
+@dataclass(frozen=True)
 class Past:
     """What is known of the days gone by. Every figure holds at the opening of its date."""
 
     published: tuple[Published, ...]  # oldest first
-    stock_as_of: Mapping[str, date]  # for each article, the date of its stock and backlog
+    counts: Mapping[str, Count]  # each article's latest
     mounted: Mapping[date, tuple[Machine, ...]]  # the machines, each time that they were reported
     rates: Mapping[date, Plant]  # whose rates and changeover times hold from each date on
     shipped: tuple[Demand, ...] = ()  # past demand that the plant's table no longer lists
@@ -35,8 +42,8 @@ class Past:
     def opening(cls, plant: Plant, published: tuple[Published, ...]) -> Past:
         """Every figure as of the plant's start date."""
         start = plant.settings.start_date
-        as_of = {article.name: start for article in plant.articles}
-        return cls(published, as_of, {start: plant.machines}, {start: plant})
+        counts = {each.name: Count(start, each.stock_t, each.backlog_t) for each in plant.articles}
+        return cls(published, counts, {start: plant.machines}, {start: plant})
 
     @property
     def first(self) -> date:
@@ -67,18 +74,16 @@ def roll(plant: Plant, past: Past, today: date) -> Plant:
     calendar = past.stops + plant.calendar
     machines, made = _produce(past, calendar, today)
     sold = [(order.date, order.article, -order.demand_t) for order in past.shipped + plant.demand]
-    net = {article.name: article.stock_t - article.backlog_t for article in plant.articles}
+    moves: dict[str, float] = {}
     for day, name, tonnes in made + sold:
-        if name in net and past.stock_as_of[name] <= day < today:
-            net[name] += tonnes
+        if name in past.counts and past.counts[name].on <= day < today:
+            moves[name] = moves.get(name, 0.0) + tonnes
 
     can_make = {(rate.machine, rate.article) for rate in plant.rates}
     projected = {machine.name: machine for machine in machines if (machine.name, machine.article) in can_make}
     return replace(
         plant.with_settings(start_date=today),
-        articles=tuple(
-            _with_net(each, net[each.name]) if past.stock_as_of[each.name] < today else each for each in plant.articles
-        ),
+        articles=tuple(_moved(each, past.counts[each.name], moves.get(each.name)) for each in plant.articles),
         machines=tuple(projected.get(machine.name, machine) for machine in plant.machines),
         demand=tuple(order for order in plant.demand if order.date >= today),
         # Yesterday's stops stay: a machine that restarts today moves the furnace.
@@ -109,23 +114,6 @@ def followed(plant: Plant, plan: Plan | None) -> Plan:
         machines = tuple(_step(machine, day, plan, plant, plant.calendar) for machine in machines)
         days.append([machine.article for machine in machines])
     return Plan(plant.settings.start_date, plant.arrays.machines, tuple(zip(*days, strict=True)))
-
-
-def already_shipped(old: Sequence[Demand], new: Sequence[Demand], today: date) -> tuple[Demand, ...]:
-    """The past rows that a new demand table leaves standing: it speaks only from its own first date on."""
-    begins = min([today, *(order.date for order in new)])
-    return tuple(order for order in old if order.date < begins)
-
-
-def already_stopped(old: Sequence[CalendarRule], new: Sequence[CalendarRule], today: date) -> tuple[CalendarRule, ...]:
-    """The past stops that a new calendar leaves standing: those that no stop of its own corrects."""
-
-    def corrected(stop: CalendarRule) -> bool:
-        same = (rule for rule in new if rule.rule == "down" and rule.machine == stop.machine)
-        return any(rule.first <= stop.last and stop.first <= rule.last for rule in same)
-
-    stops = (rule for rule in old if rule.rule == "down" and rule.first < today and not corrected(rule))
-    return tuple(replace(stop, last=min(stop.last, today - DAY)) for stop in stops)
 
 
 def _produce(
@@ -179,6 +167,8 @@ def _output(plant: Plant, before: Machine, article: str) -> float:
     return float((1 - data.loss[m, data.article_index.get(before.article, j), j]) * data.good[m, j])
 
 
-def _with_net(article: Article, tonnes: float) -> Article:
-    tonnes = round(tonnes, 9)  # what binary floats leave of nothing is no backlog
-    return replace(article, stock_t=max(0.0, tonnes), backlog_t=max(0.0, -tonnes))
+def _moved(article: Article, count: Count, tonnes: float | None) -> Article:
+    if tonnes is None:
+        return replace(article, stock_t=count.stock_t, backlog_t=count.backlog_t)
+    net = round(count.stock_t - count.backlog_t + tonnes, 9)  # what binary floats leave of nothing is no backlog
+    return replace(article, stock_t=max(0.0, net), backlog_t=max(0.0, -net))

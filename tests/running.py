@@ -3,9 +3,11 @@
 from dataclasses import replace
 from datetime import UTC, datetime, time
 
+from bot.commands import morning, plans
 from bot.commands.books import read_books
 from bot.commands.turn import zone_of
 from bot.store.ledger import Ledger
+from planning import engines
 from planning.evaluate import evaluate
 from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
 from planning.result import Result
@@ -32,6 +34,14 @@ def steady_plant(**settings):
         (ChangeoverRule("*", "*", "*", 4, 4),),
         tuple(Demand(day(t), *sold) for t in range(20) for sold in (("JAR", 80), ("BEER", 30), ("WINE", 60))),
     ).with_settings(**settings)
+
+
+def hurry(monkeypatch):
+    """Search for a fixed number of moves, which is quick and repeats exactly on a busy machine too. Draw nothing."""
+    solve, fixed = engines.solve, {"engine": "search", "iterations": 20_000, "seconds": 60}
+    monkeypatch.setattr(engines, "solve", lambda plant, **options: solve(plant, **options | fixed))
+    for module in (morning, plans):
+        monkeypatch.setattr(module, "schedule_chart", lambda *_: b"chart")
 
 
 def go_to(chat, offset, hour=12, minute=0):

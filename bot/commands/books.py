@@ -7,16 +7,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from bot.commands.lineage import Lineage, arrived
+from bot.commands.lineage import Lineage
 from bot.store.ledger import Ledger
 from bot.store.records import Publication, Version
 from planning.files.draft import Draft
 from planning.plant import Plant
-from planning.roll import DAY, Past, Published, already_shipped, already_stopped, committed, in_force, roll
+from planning.revise import Revision, revise
+from planning.roll import DAY, Past, Published, committed, in_force, roll
 
 STALE_AFTER_DAYS = 7
-WHOLE_COUNT = "stock"
-"""In `Version.counted`: every article was counted. `stock:NAME` says it of one."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,7 @@ class Basis:
 class Books:
     stored: Plant
     version: int
+    opening: int  # the earliest version that they rest on
     past: Past
     entries: tuple[Entry, ...]  # this plant's publications, oldest first
 
@@ -76,7 +76,7 @@ class Books:
         """For the plant that `on` gave. `None` while it is only being studied."""
         if not self.past.has_begun(today) and plant.commitment is None:
             return None
-        start, last, dates = plant.dates[0], plant.dates[-1], self.past.stock_as_of.values()
+        start, last, dates = plant.dates[0], plant.dates[-1], [count.on for count in self.past.counts.values()]
         counted, demand_ends = min(dates), max([start - DAY, *(order.date for order in plant.demand)])
         record = in_force(self.past.published, start)
         return Basis(
@@ -90,7 +90,7 @@ class Books:
 
 
 def read_books(ledger: Ledger, zone: ZoneInfo, number: int, *, begun_by: date | None = None) -> Books:
-    """The books up to that complete version. With `begun_by`, data for a later start are passed over if possible."""
+    """The books as of that version. With `begun_by`, data for a later start are passed over if possible."""
     lineage = Lineage(ledger)
     if begun_by:
         number = next(
@@ -100,14 +100,13 @@ def read_books(ledger: Ledger, zone: ZoneInfo, number: int, *, begun_by: date | 
     # A plan that was over before it was published was never run.
     live = [entry for entry in entries if entry.published.on <= entry.published.plan.last]
 
-    opening, *later = _since_opening(lineage, number, live[0] if live else None)
-    plant = lineage.draft(opening).plant()
-    past = Past.opening(plant, ())
-    for version in later:
+    (opening, first), *later = _since_opening(lineage, number, live[0] if live else None, zone)
+    plant, past = first.plant, Past.opening(first.plant, ())
+    for version, revision in later:
         past = replace(past, published=tuple(entry.published for entry in live if entry.precedes(version)))
-        old, plant = plant, lineage.draft(version).plant()
-        past = _enter(past, old, plant, version, version.at.astimezone(zone).date())
-    return Books(plant, number, replace(past, published=tuple(entry.published for entry in live)), entries)
+        plant, past = revision.plant, revise(past, plant, revision)
+    past = replace(past, published=tuple(entry.published for entry in live))
+    return Books(plant, number, opening.number, past, entries)
 
 
 def _begun(draft: Draft, day: date) -> bool:
@@ -116,7 +115,7 @@ def _begun(draft: Draft, day: date) -> bool:
 
 def _entries(ledger: Ledger, lineage: Lineage, number: int, zone: ZoneInfo) -> Iterator[Entry]:
     """Without the publications for another plant."""
-    rates = lineage.draft(next(lineage.back_from(number))).rates or ()
+    rates = next(draft for draft in map(lineage.draft, lineage.back_from(number)) if not draft.missing).rates or ()
     can_make = {(rate.machine, rate.article) for rate in rates}
     for publication in reversed(ledger.publications()):
         record = ledger.plan(publication.plan)
@@ -126,62 +125,19 @@ def _entries(ledger: Ledger, lineage: Lineage, number: int, zone: ZoneInfo) -> I
             yield Entry(publication, Published(record.plan, publication.at.astimezone(zone).date()), record.version)
 
 
-def _since_opening(lineage: Lineage, number: int, first: Entry | None) -> list[Version]:
-    """Oldest first, from the last version that needs no earlier one to be understood."""
-    versions: list[Version] = []
-    for version in lineage.back_from(number):
-        draft = lineage.draft(version)
-        if draft.missing or (versions and _opens(versions[-1], lineage.draft(versions[-1]).plant(), draft.plant())):
-            break
-        versions.append(version)
-        if first is None or not first.precedes(version):
-            break
-    return versions[::-1]
-
-
-def _opens(version: Version, new: Plant, old: Plant) -> bool:
-    """A new start date with its own stock and machines, such as next month's files."""
-    moved = new.settings.start_date != old.settings.start_date
-    return moved and arrived(version, "articles") and arrived(version, "machines")
-
-
-def _enter(past: Past, old: Plant, new: Plant, version: Version, day: date) -> Past:
-    """Enter a version that was made on `day`."""
-    start = new.settings.start_date
-    if not past.has_begun(day) or start < past.first:
-        return Past.opening(new, past.published)
-    moved, uploaded = start != old.settings.start_date, version.action == "upload"
-    as_of = start if moved else day
-    counted = _counted(old, new, version, all_of_them=moved and arrived(version, "articles"))
-    # On its own, an unchanged machines table can only mean that the planned changeovers did not happen.
-    restated = uploaded and arrived(version, "machines") and (moved or not arrived(version, "rates"))
-    if restated or set(new.machines) != set(old.machines):
-        past = replace(
-            past, mounted={since: each for since, each in past.mounted.items() if since < as_of} | {as_of: new.machines}
-        )
-    if _recipes(new) != _recipes(old):
-        past = replace(past, rates={**past.rates, day: new})
-    if uploaded and new.demand != old.demand:
-        past = replace(past, shipped=already_shipped(past.shipped + old.demand, new.demand, day))
-    return replace(
-        past,
-        stock_as_of={
-            each.name: as_of if each.name in counted else past.stock_as_of[each.name] for each in new.articles
-        },
-        stops=already_stopped(past.stops + old.calendar, new.calendar, day),
-    )
-
-
-def _counted(old: Plant, new: Plant, version: Version, *, all_of_them: bool) -> set[str]:
-    """An uploaded table is a count of every article as soon as one figure in it is new, and otherwise of none."""
-    before = {each.name: (each.stock_t, each.backlog_t) for each in old.articles}
-    after = {each.name: (each.stock_t, each.backlog_t) for each in new.articles}
-    changed = {name for name in after.keys() & before.keys() if after[name] != before[name]}
-    if all_of_them or arrived(version, WHOLE_COUNT) or (changed and version.action == "upload"):
-        return set(after)
-    return changed | (after.keys() - before.keys()) | {name for name in after if arrived(version, f"stock:{name}")}
-
-
-def _recipes(plant: Plant) -> tuple[object, ...]:
-    """All that a day's output depends on."""
-    return plant.rates, plant.changeovers, [(each.name, each.family) for each in plant.articles]
+def _since_opening(
+    lineage: Lineage, number: int, first: Entry | None, zone: ZoneInfo
+) -> list[tuple[Version, Revision]]:
+    """Oldest first, from the last version that needs no earlier one. What came in an incomplete version counts next."""
+    complete = (version for version in lineage.back_from(number) if not lineage.draft(version).missing)
+    found = []
+    version = next(complete, None)
+    while version:
+        earlier = next(complete, None) if first and first.precedes(version) else None
+        known = earlier.counted if earlier else {}
+        given = frozenset(key for key, at in version.counted.items() if at == version.at or at != known.get(key))
+        day = version.at.astimezone(zone).date()
+        revision = Revision(lineage.draft(version).plant(), day, given, version.action == "upload")
+        found.append((version, revision))
+        version = None if earlier and revision.opens(lineage.draft(earlier).plant()) else earlier
+    return found[::-1]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from bot.commands.books import WHOLE_COUNT, Books, read_books
+from collections.abc import Collection
+
+from bot.commands.books import Books, read_books
 from bot.commands.lineage import arrived
 from bot.commands.state import books_of
 from bot.commands.table import Command
@@ -10,57 +12,67 @@ from bot.commands.turn import CommandError, Turn
 from bot.message import Message
 from bot.store.records import Version
 from planning.arrays import TOLERANCE_T
+from planning.files import Reading
 from planning.plant import Plant
+from planning.revise import EVERY_FIGURE
+
+
+def figures_given(reading: Reading) -> list[str]:
+    """For `Version.counted`: a table that leaves out rows or columns speaks only of the figures that it has."""
+    draft = reading.draft
+    stock = {
+        f"{column.removesuffix('_t')}:{name}"
+        for each in reading.tables
+        for column in {"stock_t", "backlog_t"} & set(each.columns)
+        for name in each.names
+    }
+    machines = {f"machine:{name}" for each in reading.tables if each.table == "machines" for name in each.names}
+    wholes = (stock, 2 * len(draft.articles or ())), (machines, len(draft.machines or ()))
+    return sorted(key for keys, whole in wholes if len(keys) < whole for key in keys)
 
 
 def as_of_note(turn: Turn) -> Message:
     """What the upload that this turn stored does to a running plant; empty if nothing was ever published."""
-    version = turn.ledger.version()
-    if version is None or version.previous is None or not turn.ledger.publications(1):
+    ledger, version = turn.ledger, turn.ledger.version()
+    if version is None or version.previous is None or not ledger.publications(1) or ledger.draft().missing:
         return Message(())
-    if turn.ledger.draft().missing or turn.ledger.draft(version.previous).missing:
-        return Message(())
-    before, after = read_books(turn.ledger, turn.zone, version.previous), books_of(turn)
-    if not after.past.has_begun(turn.today):
-        opening = after.entries and (arrived(version, "articles") or arrived(version, "machines"))
-        return turn.voice.message("roll.opening", after.past.first) if opening else Message(())
-    old, new = before.on(turn.today), after.on(turn.today)
-    note = _stock_note(turn, version, before, after, old, new)
-    if arrived(version, "machines"):
-        as_of = max(after.past.mounted)
-        if as_of < turn.today and after.past.mounted == before.past.mounted:
-            return note + turn.voice.message("roll.machines_unchanged", as_of)
-        expected = {machine.name: machine.article for machine in old.machines}
-        odd = [
-            (each, expected[each.name])
-            for each in new.machines
-            if expected.get(each.name, each.article) != each.article
-        ]
-        note += turn.voice.message("roll.machines_counted", as_of, odd)
-    return note
+    after = books_of(turn)
+    if after.opening == version.number or not after.past.has_begun(turn.today):
+        stated = after.entries and (arrived(version, "articles") or arrived(version, "machines"))
+        return turn.voice.message("roll.opening", after.past.first) if stated else Message(())
+    before = read_books(ledger, turn.zone, version.previous)
+    note = _stock_note(turn, version, before, after)
+    return note + _machines_note(turn, before, after) if arrived(version, "machines") else note
 
 
-def _stock_note(turn: Turn, version: Version, before: Books, after: Books, old: Plant, new: Plant) -> Message:
-    as_of = min(after.past.stock_as_of.values())
+def _stock_note(turn: Turn, version: Version, before: Books, after: Books) -> Message:
+    old, new, counts = before.on(turn.today), after.on(turn.today), after.past.counts
+    counted = [name for name, count in counts.items() if count != before.past.counts.get(name)]
     note = Message(())
-    if arrived(version, "articles"):
-        if as_of >= turn.today or as_of > min(before.past.stock_as_of.values()):
-            figures = _figures(before.stored).items() & _figures(after.stored).items()
-            same = sum(any(figure) for _, figure in figures)
-            return turn.voice.message("roll.stock_counted", as_of, _net(new), _net(old), same, len(new.articles))
-        note = turn.voice.message("roll.stock_unchanged", as_of)
-    shared = _figures(old).keys() & _figures(new).keys()
-    if abs(moved := _net(new, shared) - _net(old, shared)) > TOLERANCE_T and old.dates[0] == new.dates[0]:
+    if counted:
+        previous = {(each.name, each.stock_t) for each in before.stored.articles if each.stock_t}
+        same = sum((each.name, each.stock_t) in previous for each in after.stored.articles if each.name in counted)
+        day, net, projected = counts[counted[0]].on, _net(new, counted), _net(old, counted)
+        note = turn.voice.message("roll.stock_counted", day, net, projected, len(counted), len(counts), same)
+    elif arrived(version, "articles"):
+        note = turn.voice.message("roll.stock_unchanged", min(count.on for count in counts.values()))
+    others = counts.keys() - counted
+    if abs(moved := _net(new, others) - _net(old, others)) > TOLERANCE_T and old.dates[0] == new.dates[0]:
         note += turn.voice.message("roll.past_corrected", moved)
     return note
 
 
-def _figures(plant: Plant) -> dict[str, tuple[float, float]]:
-    return {each.name: (each.stock_t, each.backlog_t) for each in plant.articles}
+def _machines_note(turn: Turn, before: Books, after: Books) -> Message:
+    as_of = max(after.past.mounted)
+    if as_of < turn.today and after.past.mounted == before.past.mounted:
+        return turn.voice.message("roll.machines_unchanged", as_of)
+    expected = {machine.name: machine.article for machine in before.on(turn.today).machines}
+    found = [(each, expected.get(each.name, each.article)) for each in after.on(turn.today).machines]
+    return turn.voice.message("roll.machines_counted", as_of, [pair for pair in found if pair[0].article != pair[1]])
 
 
-def _net(plant: Plant, names: set[str] | None = None) -> float:
-    return sum(each.stock_t - each.backlog_t for each in plant.articles if names is None or each.name in names)
+def _net(plant: Plant, names: Collection[str]) -> float:
+    return sum(each.stock_t - each.backlog_t for each in plant.articles if each.name in names)
 
 
 def _counted(turn: Turn, words: str) -> None:
@@ -70,9 +82,10 @@ def _counted(turn: Turn, words: str) -> None:
     before = books_of(turn)
     if not before.past.has_begun(turn.today):
         raise CommandError("roll.opening", day=before.past.first)
-    turn.ledger.add_version(turn.ledger.draft(), "set", turn.request.text, counted=(WHOLE_COUNT,))
-    new = before.stored
-    turn.say("roll.stock_counted", day=turn.today, net=_net(new), projected=_net(before.on(turn.today)))
+    turn.ledger.add_version(turn.ledger.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
+    names = before.past.counts.keys()
+    net, projected = _net(before.stored, names), _net(before.on(turn.today), names)
+    turn.say("roll.stock_counted", day=turn.today, net=net, projected=projected)
 
 
 COMMANDS = (Command("counted", ("contado",), _counted, role="planner"),)

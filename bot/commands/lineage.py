@@ -44,7 +44,8 @@ class Lineage:
 
     def _origin(self, version: Version) -> Version:
         """An undo repeats an earlier version, which is the one that followed its `previous`."""
-        return self._versions.get((version.previous or 0) + 1, version) if version.action == "undo" else version
+        origin = self._versions.get((version.previous or 0) + 1, version)
+        return origin if version.action == "undo" and origin.counted == version.counted else version
 
     def _found(self, version: Version) -> int:
         """The number of the version that brought this plant into the conversation; 0 for the first real one."""

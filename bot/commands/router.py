@@ -4,7 +4,20 @@ from __future__ import annotations
 
 import unicodedata
 
-from bot.commands import counts, data, example, morning, plans, preferences, publish, schedule, solve, status, upload, watch
+from bot.commands import (
+    counts,
+    data,
+    example,
+    morning,
+    plans,
+    preferences,
+    publish,
+    schedule,
+    solve,
+    status,
+    upload,
+    watch,
+)
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest

@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+from bot.commands.counts import as_of_note, figures_given
 from bot.commands.held import Answers, HeldUpload, held, hold, release
 from bot.commands.manual import receive_plan
 from bot.commands.table import Command
@@ -89,7 +90,9 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
     tables = {each.table for each in reading.tables} - {"plan"}
     from_example = [name for name in _from_example(turn) if name not in (*tables, *set_aside)]
     comparable = before != files.Draft() and not tables <= set(before.missing)
-    version = turn.ledger.add_version(reading.draft, "upload", names, counted=(*sorted(tables), *_counted(reading)))
+    version = turn.ledger.add_version(
+        reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading))
+    )
     message = turn.voice.message(
         "upload.accepted",
         version=version,
@@ -99,13 +102,7 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
         set_aside=set_aside,
         more_notes=_unshown(reading.notes),
     )
-    turn.post(message, _list(turn, reading.notes))
-
-
-def _counted(reading: files.Reading) -> list[str]:
-    """A stock list that leaves articles out is a count of those it names, and of no others."""
-    named = {name for each in reading.tables if "stock_t" in each.columns for name in each.names}
-    return [f"stock:{name}" for name in sorted(named)] if len(named) < len(reading.draft.articles or ()) else []
+    turn.post(message + as_of_note(turn), _list(turn, reading.notes))
 
 
 def _from_example(turn: Turn) -> list[str]:

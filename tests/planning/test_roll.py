@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from planning.evaluate import evaluate
-from planning.plant import CalendarRule, Demand, Machine
-from planning.roll import Past, Published, already_shipped, already_stopped, committed, followed, in_force, roll
+from planning.plant import CalendarRule, Machine
+from planning.roll import Count, Past, Published, committed, followed, in_force, roll
 from tests.plants import day, enumerated_optimum, plan_of, random_plant
 from tests.running import PLAN, net, steady_plant
 
@@ -44,8 +44,8 @@ def test_what_cannot_be_delivered_becomes_backlog():
 
 
 def test_a_count_moves_only_from_its_own_day_on():
-    as_of = {"JAR": day(4), "BEER": day(0), "WINE": day(5)}
-    assert net(rolled(steady_plant(), 5, stock_as_of=as_of)) == {"JAR": 110, "BEER": 200, "WINE": 200}
+    counts = {"JAR": Count(day(4), 7, 0), "BEER": Count(day(0), 50, 0), "WINE": Count(day(5), 0, 3)}
+    assert net(rolled(steady_plant(), 5, counts=counts)) == {"JAR": 17, "BEER": 200, "WINE": -3}
 
 
 def test_a_stopped_machine_makes_nothing_and_changes_over_when_it_resumes():
@@ -77,14 +77,3 @@ def test_a_plan_for_a_later_start_leaves_the_days_before_it_to_the_earlier_plan(
 @pytest.mark.parametrize(("today", "frozen"), [(-5, 0), (-1, 1), (0, 2)])
 def test_frozen_days_count_from_today(today, frozen):
     assert committed(steady_plant(), PUBLISHED, day(today)).commitment.frozen_days == frozen
-
-
-def test_a_new_demand_table_speaks_from_its_first_date_on():
-    old = [Demand(day(t), "JAR", 10) for t in range(6)]
-    assert already_shipped(old, [Demand(day(2), "JAR", 1)], day(4)) == tuple(old[:2])
-    assert already_shipped(old, [Demand(day(9), "JAR", 1)], day(4)) == tuple(old[:4])
-
-
-def test_a_past_stop_stands_unless_the_new_calendar_corrects_it():
-    old = [down("M1", 1, 8), down("M2", 1, 3), down("M2", 7, 8)]
-    assert already_stopped(old, [down("M2", 1, 1)], day(5)) == (down("M1", 1, 4),)

@@ -79,7 +79,7 @@ def test_a_count_of_one_article_leaves_the_others_projected(plant):
 
 def test_an_unchanged_machines_table_on_its_own_says_that_the_changeover_did_not_happen(plant):
     reload(plant, machines=PLANT.machines)
-    assert (working(plant).machines, net(working(plant))) == (PLANT.machines, DAY_5)
+    assert (working(plant).machines, net(working(plant))) == ((Machine("M1", "JAR", 10), PLANT.machines[1]), DAY_5)
     go_to(plant, 6)
     assert net(working(plant))["WINE"] == 110 + 90 - 60
 
@@ -103,6 +103,14 @@ def test_a_breakdown_entered_late_corrects_the_past_and_outlives_its_calendar_ro
     go_to(plant, 5, hour=13)
     reload(plant, calendar=())
     assert net(working(plant)) == DAY_5 | {"JAR": 150 - 180}
+
+
+def test_an_earlier_repair_corrects_a_past_stop(plant):
+    go_to(plant, 1)
+    reload(plant, calendar=(CalendarRule(day(1), day(8), "M1", "down"),))
+    go_to(plant, 5)
+    reload(plant, calendar=(CalendarRule(day(1), day(1), "M1", "down"),))
+    assert net(working(plant)) == DAY_5 | {"JAR": 60}
 
 
 def test_a_new_rate_holds_from_its_day_on(plant):

@@ -9,7 +9,7 @@ from planning.plant import CalendarRule, Demand
 from planning.replan import Replan
 from planning.result import Result
 from tests.plants import day
-from tests.running import go_to, reload, start_running, steady_plant
+from tests.running import go_to, hurry, reload, start_running, steady_plant
 
 PLANT = steady_plant()
 CALM = steady_plant(replan_cost=1e7)  # no change is worth making
@@ -18,7 +18,7 @@ RUSH = (*PLANT.demand, Demand(day(6), "BEER", 400))
 
 @pytest.fixture
 def plant(chat, monkeypatch):
-    monkeypatch.setattr(morning, "schedule_chart", lambda *_: b"chart")  # drawing is slow, and tested once
+    hurry(monkeypatch)
     start_running(chat, CALM)
     chat.say("daily 06:30")
     return chat

@@ -4,9 +4,14 @@ import pytest
 
 from planning.plant import CalendarRule, Demand
 from tests.plants import day, plan_of
-from tests.running import PLAN, add_plan, go_to, reload, start_running, steady_plant, working
+from tests.running import PLAN, add_plan, go_to, hurry, reload, start_running, steady_plant, working
 
 PLANT = steady_plant()
+
+
+@pytest.fixture(autouse=True)
+def quickly(monkeypatch):
+    hurry(monkeypatch)
 
 
 def published(chat):

@@ -1,0 +1,61 @@
+"""Real uploads to a running plant. Left alone, day 5 opens with 150 t of JAR, 200 t of BEER and 110 t of WINE."""
+
+from dataclasses import replace
+
+import pytest
+
+from planning.plant import Article, Machine
+from tests.running import go_to, net, start_running, steady_plant, working
+
+
+@pytest.fixture
+def plant(chat):
+    start_running(chat)
+    go_to(chat, 5)
+    return chat
+
+
+def test_a_count_is_answered_with_its_date_and_the_projection_it_replaces(plant):
+    reply = plant.say(files={"articles.csv": "article,stock_t,backlog_t\nJAR,140,0\nBEER,190,0\nWINE,0,5"})
+    assert "counted at the opening of 6 Mar 2027" in reply
+    assert "325 t today; I had projected 460 t" in reply
+    assert net(working(plant)) == {"JAR": 140, "BEER": 190, "WINE": -5}
+
+
+def test_a_list_of_some_articles_counts_only_those_even_at_their_old_figure(plant):
+    assert "covers 1 of the 3 articles" in plant.say(files={"articles.csv": "article,stock_t\nJAR,100"})
+    assert net(working(plant)) == {"JAR": 100, "BEER": 200, "WINE": 110}
+
+
+def test_a_count_without_backlog_does_not_bring_back_backlog_that_was_served(chat):
+    start_running(chat, replace(steady_plant(), articles=(Article("JAR", 0, 30), *steady_plant().articles[1:])))
+    go_to(chat, 5)
+    chat.say(files={"articles.csv": "article,stock_t\nJAR,25\nBEER,1\nWINE,2"})
+    assert net(working(chat)) == {"JAR": 25, "BEER": 1, "WINE": 2}
+
+
+def test_an_old_table_with_one_figure_corrected_is_pointed_out(plant):
+    reply = plant.say(files={"articles.csv": "article,stock_t,backlog_t\nJAR,101,0\nBEER,50,0\nWINE,200,0"})
+    assert "2 of the 3 figures are those of the previous table" in reply
+
+
+def test_the_export_can_be_sent_back_without_resetting_anything(plant):
+    before = working(plant)
+    reply = plant.say(files=plant.say("export").files)
+    assert "they stay as of 1 Mar 2027" in reply
+    assert (net(working(plant)), set(working(plant).machines)) == (net(before), set(before.machines))
+    plant.press(reply, "They are today's count")
+    assert net(working(plant)) == net(steady_plant())
+
+
+def test_a_list_of_some_machines_leaves_the_others_projected(plant):
+    reply = plant.say(files={"machines.csv": "machine,article\nM1,BEER"})
+    assert "M1 has BEER; by the published plan it would have JAR" in reply
+    assert set(working(plant).machines) == {Machine("M1", "BEER"), Machine("M2", "WINE", 2)}
+
+
+def test_demand_that_rewrites_the_past_says_by_how_much(plant):
+    assert "days gone by" not in plant.say(files={"demand.csv": "date,article,demand_t\n2027-03-07,JAR,5"})
+    go_to(plant, 5, hour=13)
+    reply = plant.say(files={"demand.csv": "date,article,demand_t\n2027-03-05,JAR,70\n2027-03-07,JAR,5"})
+    assert "moves today's projected stock by +100 t" in reply
