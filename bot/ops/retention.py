@@ -10,7 +10,7 @@ from functools import partial
 
 from sqlalchemy import Connection, Table, delete, select, update
 
-from bot import codec
+from bot.commands.lineage import Lineage
 from bot.logs import Routine, log_event
 from bot.store import schema
 from bot.store.database import Database
@@ -35,23 +35,18 @@ def tidy(database: Database, retention_days: int | None, now: datetime) -> None:
 def _prune(database: Database, conversation: str, cutoff: datetime) -> None:
     if _is_busy(database, conversation):
         return  # unfinished work may start from any plan or version
-    ledger = Ledger(database, conversation, "", cutoff)
-    plans, versions = ledger.plans(), ledger.versions()
-    kept_plans = _plans_to_keep(plans, {publication.plan for publication in ledger.publications()}, cutoff)
-    kept_versions = _versions_to_keep(versions, cutoff) | {plan.version for plan in plans if plan.number in kept_plans}
-    old_plans = {plan.number for plan in plans} - kept_plans
-    old_versions = {version.number for version in versions} - kept_versions
-    if not (old_plans or old_versions):
-        return
+    ledger, plans, versions = Ledger(database, conversation, "", cutoff), schema.plans, schema.versions
+    records = ledger.plans()
+    kept = _plans_to_keep(records, {publication.plan for publication in ledger.publications()}, cutoff)
+    first = _first_version_to_keep(ledger, {plan.version for plan in records if plan.number in kept}, cutoff)
+    old = [plan.number for plan in records if plan.number not in kept]
     with database.transaction() as connection:
-        _drop(connection, schema.plans, conversation, old_plans)
-        _drop(connection, schema.versions, conversation, old_versions)
-        for version in versions:
-            if version.previous in old_versions:  # undo ends here
-                table, body = schema.versions, codec.dump(replace(version, previous=None))
-                this = (table.c.conversation == conversation) & (table.c.number == version.number)
-                connection.execute(update(table).where(this).values(body=body))
-    log_event("retention", conversation=conversation, plans=len(old_plans), versions=len(old_versions))
+        dropped = {
+            table.name: connection.execute(delete(table).where(table.c.conversation == conversation, which)).rowcount
+            for table, which in ((plans, plans.c.number.in_(old)), (versions, versions.c.number < first))
+        }
+    if any(dropped.values()):
+        log_event("retention", conversation=conversation, **dropped)
 
 
 def _is_busy(database: Database, conversation: str) -> bool:
@@ -67,19 +62,18 @@ def _plans_to_keep(plans: list[PlanRecord], published: set[int], cutoff: datetim
     return kept | {plan.base for plan in plans if plan.number in kept and plan.base}
 
 
-def _versions_to_keep(versions: list[Version], cutoff: datetime) -> set[int]:
-    """The recent ones, the latest, and where `undo` leads from each."""
-    previous = {version.number: version.previous for version in versions}
-    recent = {version.number for version in versions if version.at >= cutoff}
-    kept = recent | {number for each in recent if (number := previous[each])}
-    step = max(previous, default=None)
-    for _ in range(UNDO_STEPS_KEPT + 1):
-        if step is not None:
-            kept.add(step)
-            step = previous.get(step)
-    return kept
-
-
-def _drop(connection: Connection, table: Table, conversation: str, numbers: Collection[int]) -> None:
-    for number in numbers:
-        connection.execute(delete(table).where(table.c.conversation == conversation, table.c.number == number))
+def _first_version_to_keep(ledger: Ledger, planned_on: set[int], cutoff: datetime) -> int:
+    """Versions go only from the old end, as rolling forward replays every change since the first published plan."""
+    versions = {version.number: version for version in ledger.versions()}  # newest first
+    first = max(versions, default=0)
+    for _ in range(UNDO_STEPS_KEPT):
+        first = (versions[first].previous if first in versions else None) or first
+    recent = [version.previous or number for number, version in versions.items() if version.at >= cutoff]
+    first = min([first, *recent, *planned_on])
+    lineage = Lineage(ledger)
+    for number, version in versions.items():
+        if number >= first and version.action == "undo":
+            first = min(first, version.previous or 1)  # it stands for the version after that one
+        elif number < first and version.action == "example" and lineage.same_plant(number, first):
+            first = number  # or what grew out of the example would pass for real data
+    return first
