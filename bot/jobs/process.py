@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import logging
 import os
 import shutil
 import subprocess
@@ -21,7 +20,7 @@ from bot import codec
 from bot.jobs import child
 from bot.jobs.task import Control
 from bot.jobs.worker import WorkerLostError
-from bot.logs import log_event
+from bot.logs import log
 from bot.settings import variable
 from planning.result import Progress
 
@@ -126,5 +125,4 @@ class WorkerProcess:
         """Whatever it prints, a crash in native code included, joins this process's log."""
         with pipe:
             for line in pipe:
-                text = line.decode(errors="replace").rstrip()
-                log_event("worker output", logging.WARNING, worker=self.pid, text=text)
+                log.warning("worker %d: %s", self.pid, line.decode(errors="replace").rstrip())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import time
 from collections.abc import Callable
@@ -34,7 +33,7 @@ def run_job(database: Database, key: str, attempt: int, perform: Perform = perfo
     try:
         result = perform(job.ticket.kind, queue.task_and_result(database, key)[0], _Control(database, key, attempt))
     except (WorkerLostError, OperationalError) as error:
-        log_event("job cut short", logging.WARNING, job=key, attempt=attempt, cause=error)
+        log_event("job cut short", job=key, attempt=attempt, cause=error)
     except Exception:
         queue.end(database, key, attempt, error=log_failure("job failed", job=key, kind=job.ticket.kind))
     else:

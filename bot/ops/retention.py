@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Collection
-from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from sqlalchemy import Connection, Table, delete, select, update
+from sqlalchemy import delete, select
 
 from bot.commands.lineage import Lineage
 from bot.logs import Routine, log_event
 from bot.store import schema
 from bot.store.database import Database
 from bot.store.ledger import Ledger, conversations
-from bot.store.records import PlanRecord, Version
+from bot.store.records import PlanRecord
 
 KEYS_KEPT_S = 14 * 24 * 3600.0  # Slack repeats an event for a day at most
 UNDO_STEPS_KEPT = 10

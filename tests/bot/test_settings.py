@@ -8,7 +8,10 @@ from bot import settings
 from bot.resources import CONFIG
 from bot.settings import Config, SettingsError, load_config, variable
 
-GROUP = {"GLASSPLAN_DATABASE_URL": "postgresql://ana:p%40ssword@127.0.0.1/db", "GLASSPLAN_REDIS_URL": "redis://127.0.0.1"}
+GROUP = {
+    "GLASSPLAN_DATABASE_URL": "postgresql://ana:p%40ssword@127.0.0.1/db",
+    "GLASSPLAN_REDIS_URL": "redis://127.0.0.1",
+}
 
 
 def faults(environment):

@@ -62,7 +62,7 @@ def test_what_a_worker_raises_or_prints_is_logged_and_it_has_no_secrets(monkeypa
     assert reference(chat.wait()) in caplog.text and "ZeroDivisionError: scripted" in caplog.text
     submit(chat, task)
     assert chat.wait().text == "finished: print"
-    wait_until(lambda: any(getattr(record, "fields", {}).get("text") == "noise" for record in caplog.records))
+    wait_until(lambda: ": noise" in caplog.text)
     submit(chat, task)
     assert "PATH" in (names := chat.wait().text.split()) and "SLACK_BOT_TOKEN" not in names
 
@@ -132,7 +132,7 @@ def test_workers_that_cannot_start_are_reported_and_waiting_jobs_are_answered(ma
     chat = make_chat(pool=lambda config: ProcessPool(config, "tests.tasks:fail_to_prepare"))
     submit(chat, Scripted())
     assert f"a worker could not start, reference {reference(chat.wait())}" in caplog.text
-    assert any("no compiler here" in getattr(record, "fields", {}).get("text", "") for record in caplog.records)
+    assert "no compiler here" in caplog.text
 
 
 def test_long_solves_do_not_make_another_plants_quick_job_wait(make_chat):
