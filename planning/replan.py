@@ -17,6 +17,7 @@ from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Commitment, Plant
 from planning.result import Progress, Result
+from planning.roll import followed
 
 TIE = 0.005  # less than a cent
 KEEPING_SHARE = 0.3  # of the time, for the days after the published plan's end
@@ -106,11 +107,9 @@ def solve_steady(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Optio
     result = Result("infeasible") if _frozen_days_fail(plant) else engines.solve(plant, seconds=seconds / 2, **options)
     solved, thawed = plant, 0
     if result.plan is None:
-        quiet: Options = {**options, "on_progress": None}
-        result = engines.solve(_counting_changes(plant), seconds=clock.left() / 2, **quiet)
+        result = _fewest_changes(plant, commitment, clock, {**options, "on_progress": None})
         if result.plan is None:
-            unfrozen = replace(plant, commitment=replace(commitment, frozen_days=0))
-            return unfrozen, Result(result.status, seconds=clock.spent(), engine=result.engine), 0
+            return _unfrozen(plant, commitment), replace(result, seconds=clock.spent()), 0
         solved, thawed = _thaw(plant, commitment, result.plan)
     elif result.status == "optimal":
         return plant, result, 0
@@ -153,6 +152,28 @@ def _frozen_days_fail(plant: Plant) -> bool:
         return False
     opening = plant.with_settings(days=fixed)
     return not evaluate(opening, Plan.from_grid(opening, plant.arrays.published[:, :fixed])).feasible
+
+
+def _unfrozen(plant: Plant, commitment: Commitment) -> Plant:
+    return replace(plant, commitment=replace(commitment, frozen_days=0))
+
+
+def _fewest_changes(plant: Plant, commitment: Commitment, clock: _Clock, options: Options) -> Result:
+    """A plan that changes as few frozen machine-days as the search can find; its costs mean nothing.
+
+    A search that prices those days so high is slow to find a first plan, so it is given one: the usual repair, where
+    a stopped machine's changeovers wait for it, or else any plan at all.
+    """
+    waiting = followed(plant, commitment.plan)
+    repaired, days = _thaw(plant, commitment, waiting)
+    first = Result("unknown")
+    if days and not _frozen_days_fail(repaired):
+        first = engines.solve(repaired, seconds=clock.left() / 4, **options | {"start": waiting})
+    if first.plan is None:
+        first = engines.solve(_unfrozen(plant, commitment), seconds=clock.left() / 2, **options)
+    if first.plan is None:
+        return first
+    return engines.solve(_counting_changes(plant), seconds=clock.left() / 3, **options | {"start": first.plan})
 
 
 def _counting_changes(plant: Plant) -> Plant:

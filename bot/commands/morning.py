@@ -7,7 +7,7 @@ from datetime import date
 
 from bot.commands.infeasible import report_infeasible
 from bot.commands.outlook import Outlook
-from bot.commands.proposal import Proposal, propose
+from bot.commands.proposal import propose
 from bot.commands.schedule import Schedule
 from bot.commands.state import books_of
 from bot.commands.table import Command
@@ -105,7 +105,7 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
     scheduled = turn.request.source == "schedule"
     status = outcome.result.status if outcome else ""
     news = _news(turn, outlook, status, remember=scheduled)
-    proposal: Proposal | None = propose(turn, outlook, outcome) if outcome else None
+    proposal = propose(turn, outlook, outcome) if outcome else None
     calling = Message(())
     if scheduled and (news.raised or news.cleared):
         digest = turn.voice.message("watch.news", news, outlook.plant)
@@ -131,7 +131,7 @@ def _news(turn: Turn, outlook: Outlook, status: str, *, remember: bool) -> News:
 
 
 def _chart(turn: Turn, outlook: Outlook) -> list[Attachment]:
-    title = turn.voice.text("plan.title", outlook.number)
+    title = turn.voice.text("morning.chart_title", outlook.number if not outlook.basis.ran_out else None)
     try:
         chart = schedule_chart(outlook.evaluation, outlook.alerts, turn.voice, title, outlook.today)
     except Exception:  # the day's changeovers matter more than their picture

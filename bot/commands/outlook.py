@@ -57,10 +57,17 @@ class Outlook:
         return [each for each in self.evaluation.changeovers if each.date <= self.today + DAY]
 
     @property
+    def overdue(self) -> dict[str, float]:
+        """The articles that opened in backlog and are still short tonight, with what they owe."""
+        short = {alert.article for alert in self.alerts if alert.kind == "shortage" and alert.date == self.today}
+        return {each.name: each.backlog_t for each in self.plant.articles if each.name in short and each.backlog_t}
+
+    @property
     def running_out(self) -> list[Alert]:
-        soon = self.today + timedelta(days=WEEK)
-        short = (alert for alert in self.alerts if alert.kind == "shortage" and alert.date < soon)
-        return sorted(short, key=lambda alert: (alert.date, -alert.tonnes))
+        """The shortages that begin within a week."""
+        soon, overdue = self.today + timedelta(days=WEEK), self.overdue
+        short = (each for each in self.alerts if each.kind == "shortage" and each.article not in overdue)
+        return sorted((each for each in short if each.date < soon), key=lambda each: (each.date, -each.tonnes))
 
 
 def look_ahead(ledger: Ledger, zone: ZoneInfo, books: Books, today: date, thresholds: Thresholds) -> Outlook | None:

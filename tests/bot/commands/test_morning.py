@@ -72,6 +72,14 @@ def test_a_shortage_is_announced_and_so_is_its_end(plant):
     assert "Cleared: the shortage of BEER" in morning_of(plant, 2)
 
 
+def test_a_shortage_that_has_begun_is_backlog_and_no_longer_news(plant):
+    reload(plant, demand=RUSH)
+    assert "BEER: today" in morning_of(plant, 6)
+    reply = morning_of(plant, 7)
+    assert "In backlog, 260 t: BEER" in reply
+    assert "About to run out" not in reply
+
+
 def test_a_replan_is_proposed_only_if_it_saves_enough(plant):
     reload(plant, demand=RUSH, settings=PLANT.settings)
     plant.say("alerts saving 90%")
