@@ -6,7 +6,7 @@ import json
 import sys
 from argparse import Namespace
 from contextlib import ExitStack
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from planning.plan import Plan
     from planning.plant import Plant
     from planning.result import Progress, Result
+
+DIAGNOSIS_GRACE_SECONDS = 1.0
+MOST_DIAGNOSIS_SECONDS = 60.0
 
 
 def add_commands(commands: Any) -> None:
@@ -29,6 +32,7 @@ def add_commands(commands: Any) -> None:
     solve.add_argument("--iterations", type=common.count, help="stop the search after this many moves, to repeat a run")
     solve.add_argument("--engine", choices=("auto", "search", "mip", "paper"), default="auto")
     solve.add_argument("--solver", default="cbc", help="cbc (default), highs, or any other solver that PuLP finds")
+    solve.add_argument("--whatif", metavar="TEXT", help='plan for a changed plant, as in "IS2 down 12 Jan; furnace 340"')
     solve.add_argument("--start", type=Path, metavar="FILE", help="carry on from this plan")
     solve.add_argument("--trace", type=Path, metavar="FILE", help="write the progress there, a JSON object a line")
     solve.set_defaults(run=_solve)
@@ -38,6 +42,8 @@ def _solve(arguments: Namespace) -> int:
     plant, speaker = common.load_plant(arguments)
     if arguments.days:
         plant = plant.with_settings(days=arguments.days)
+    if arguments.whatif is not None:
+        plant = _changed(arguments, plant, speaker)
     arguments.out.mkdir(parents=True, exist_ok=True)
     result = _search(arguments, plant, speaker)
     summary = {
@@ -46,7 +52,7 @@ def _solve(arguments: Namespace) -> int:
     if result.plan is not None:
         status, (facts, text) = common.DONE, _write_plan(arguments.out, plant, result.plan, result, speaker)
     elif result.status == "infeasible":
-        status, facts, text = common.INFEASIBLE, {"alerts": []}, speaker.text("solve.infeasible")
+        status, (facts, text) = common.INFEASIBLE, _diagnose(arguments, plant, result, speaker)
     else:
         status, facts, text = common.NO_PLAN, {"alerts": []}, speaker.text("solve.nothing_in_time", arguments.seconds)
     if arguments.json:
@@ -54,6 +60,33 @@ def _solve(arguments: Namespace) -> int:
     else:
         print(text)
     return status
+
+
+def _changed(arguments: Namespace, plant: Plant, speaker: Voice) -> Plant:
+    """What was understood is echoed, with `--json` to standard error."""
+    from planning import scenario
+
+    changes = scenario.parse(arguments.whatif, plant, language=arguments.language)
+    changed = scenario.apply(plant, changes)
+    print(speaker.text("whatif.asked", changes), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
+    return changed
+
+
+def _diagnose(arguments: Namespace, plant: Plant, result: Result, speaker: Voice) -> tuple[dict[str, Any], str]:
+    """Spend the time left on the causes, and describe them as JSON and as text."""
+    from planning.alerts import Alert
+    from planning.diagnose import diagnose
+
+    seconds = min(max(arguments.seconds - result.seconds, 0) + DIAGNOSIS_GRACE_SECONDS, MOST_DIAGNOSIS_SECONDS)
+    diagnosis = replace(diagnose(plant, seconds=seconds, solver=arguments.solver), proven=True)
+    causes = [
+        {"rule": each.rule, "date": each.day, "repair": each.repair.text, "value": each.value, "least": each.least}
+        for each in diagnosis.causes
+    ]
+    alert = Alert("infeasible", diagnosis.day or plant.dates[-1])
+    text = speaker.text("infeasible.diagnosis", diagnosis, plant)
+    text += "\n" + speaker.text("infeasible.options", diagnosis, arguments.whatif)
+    return {"alerts": [asdict(alert)], "causes": causes}, text
 
 
 def _search(arguments: Namespace, plant: Plant, speaker: Voice) -> Result:

@@ -63,11 +63,11 @@ def plainly_infeasible(plant: Plant) -> bool:
     return bool(
         (least_pull.sum(axis=0) > data.furnace + 2 * TOLERANCE_T).any()
         or (forced.sum(axis=0) > data.mould_sets).any()
-        or (_least_stock(plant, possible) > plant.settings.storage_t + 2 * TOLERANCE_T).any()
+        or (least_stock(plant, possible) > plant.settings.storage_t + 2 * TOLERANCE_T).any()
     )
 
 
-def _least_stock(plant: Plant, possible: Bools) -> Floats:
+def least_stock(plant: Plant, possible: Bools) -> Floats:
     """[t]: machines never idle, so what they make beyond all that is owed has to be stored."""
     data, unserved = plant.arrays, unserved_stock(plant)
     steady = np.where(possible, data.good[:, None, :], np.inf).min(axis=2) * ~data.down

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -16,6 +16,8 @@ from planning.scenario.changes import Amount, Change, Scope
 from planning.scenario.dates import read_duration, read_period, read_weekdays
 from planning.scenario.horizon import Horizon
 from planning.scenario.text import Reader, Typed, keywords, names
+
+DAYS_BACK = 14
 
 _ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
 _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
@@ -64,9 +66,16 @@ class Clause:
             raise InputError(Problem("change_order_tonnes", value=self.parts["amount"].shown))
         return amount.value
 
+    def coming_dates(self) -> tuple[date, date]:
+        """Demand before the horizon has been shipped, and stays as it was."""
+        first, last = self.dates()
+        return max(first, self.horizon.first), last
+
     def dates(self) -> tuple[date, date]:
-        """Without any, the horizon."""
+        """Without any, the horizon. On a running plant, a stop may be reported after the event."""
         horizon, period, days = self.horizon, self.parts.get("period"), self.parts.get("duration")
+        if self.keyword == "down" and horizon.later and self.plant.commitment:
+            horizon = replace(horizon, days_back=DAYS_BACK)
         first, last = horizon.dates(period) if period else (horizon.now if days else horizon.first, horizon.last)
         if not days:
             return first, last
@@ -131,7 +140,7 @@ def _read_text(typed: Typed, at: int) -> Iterator[tuple[int, str]]:
 
 
 def _demand(clause: Clause) -> Change:
-    return changes.DemandChange(clause.scope, clause.amount("tonnes"), *clause.dates())
+    return changes.DemandChange(clause.scope, clause.amount("tonnes"), *clause.coming_dates())
 
 
 def _order(clause: Clause) -> Change:
@@ -143,7 +152,7 @@ def _order(clause: Clause) -> Change:
 
 def _cancellation(clause: Clause) -> Change:
     tonnes = clause.tonnes() if "amount" in clause.parts else None
-    return changes.Cancellation(clause.scope.article, tonnes, *clause.dates())
+    return changes.Cancellation(clause.scope.article, tonnes, *clause.coming_dates())
 
 
 def _booking(clause: Clause) -> Change:

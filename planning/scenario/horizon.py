@@ -20,6 +20,7 @@ class Horizon:
     today: date
     language: str
     later: bool = False
+    days_back: int = 0
 
     @property
     def now(self) -> date:
@@ -36,7 +37,7 @@ class Horizon:
         fitting = [
             (first, last)
             for first, last in ordered
-            if anywhere or (last >= self.first and (self.later or first <= self.last))
+            if anywhere or ((self.first - last).days <= self.days_back and (self.later or first <= self.last))
         ]
         if len(fitting) == 1:
             return fitting[0]

@@ -1,0 +1,126 @@
+"""`whatif`: plan for a changed plant, and set that against the plan for the plant as it is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from bot.commands.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
+from bot.commands.state import current_plan, working_plant
+from bot.commands.table import Command
+from bot.commands.trials import Trials, remember_trial, thinking_seconds
+from bot.commands.turn import Turn
+from bot.jobs.task import Control, Task
+from bot.message import Attachment, Message
+from bot.render.charts import comparison_chart, schedule_chart
+from bot.store.records import PlanRecord
+from planning import scenario
+from planning.alerts import find_alerts
+from planning.compare import compare
+from planning.evaluate import Evaluation, evaluate
+from planning.plan import Plan
+from planning.plant import Plant
+from planning.roll import followed
+from planning.scenario import Change
+from planning.study import Side, Study, study
+
+
+@dataclass(frozen=True)
+class WhatIfTask(Task[Study]):
+    """`current` is the plant's latest plan; it is `fresh` if it was made for exactly this plant."""
+
+    kind = "whatif"
+    returns = Study
+    waiting = "whatif.waiting"
+    quick = True
+
+    plant: Plant
+    version: int
+    words: str
+    changes: tuple[Change, ...]
+    seconds: float
+    solver: str
+    current: PlanRecord | None = None
+    fresh: bool = False
+    starts: tuple[Plan, ...] = ()
+    notes: tuple[Message, ...] = ()
+
+    def run(self, control: Control) -> Study:
+        return study(
+            self.plant,
+            scenario.apply(self.plant, self.changes),
+            seconds=self.seconds,
+            known=self.current.result if self.current and self.fresh else None,
+            starts=(self.current.plan, *self.starts) if self.current else self.starts,
+            solver=self.solver,
+            should_stop=control.should_stop,
+        )
+
+    def finish(self, turn: Turn, result: Study) -> None:
+        voice, after = turn.voice, result.after
+        echo = voice.message("whatif.asked", self.changes)
+        if after.result.plan is None:
+            proven, asked = after.result.status == "infeasible", scenario.write(self.changes)
+            turn.submit(DiagnoseTask(after.plant, DIAGNOSIS_SECONDS, self.solver, proven, asked, echo))
+            return
+        record, base = self._store(turn, result)
+        new = evaluate(after.plant, record.plan)
+        context = sum(self.notes, voice.message("whatif.thawed", after.thawed))
+        title = voice.text("whatif.title", record.number)
+        if result.before.result.plan is None:
+            alerts = find_alerts(new)
+            message = voice.message("plan.headline", title, record.result, new, alerts) + echo + context
+            message += voice.message("whatif.no_base", result.before.result) + voice.message("plan.costs", new)
+            chart = schedule_chart(new, alerts, voice, title)
+        else:
+            old = evaluate(result.before.plant, result.before.result.plan)
+            comparison = compare(old, new)
+            message = voice.message("whatif.headline", record, comparison) + echo + context
+            message += voice.message("whatif.answer", comparison, base, *self._kept(result, old, base))
+            message += voice.message("whatif.basis", result, base, self.current, self.fresh)
+            chart = comparison_chart(old, new, voice, (voice.text("whatif.base_title", base), title))
+        message += voice.message("whatif.actions", record)
+        turn.post(message, [Attachment(f"whatif-{record.number}.png", chart, title)])
+
+    def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
+        """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
+        ledger, before, current = turn.ledger, result.before, self.current
+        is_new = before.result.plan is not None and not (current and self.fresh and current.plan == before.result.plan)
+        base = current.number if current and before.result.plan and not is_new else None
+        if keep := is_new and current_plan(turn) == current:  # unless a solve has ended meanwhile
+            base = sum(latest.number for latest in ledger.plans(1)) + 2
+        record = ledger.add_plan(result.after.plant, result.after.result, self.version, "whatif", self.words, base)
+        remember_trial(ledger, record, self.changes)
+        if keep:
+            ledger.add_plan(before.plant, before.result, self.version, "replan" if before.plant.commitment else "solve")
+        return record, base
+
+    def _kept(self, result: Study, old: Evaluation, base: int | None) -> tuple[Evaluation, int | None]:
+        """What running the planner's plan regardless would come to, and that plan's number."""
+        plan, number = (self.current.plan, self.current.number) if self.current and self.fresh else (old.plan, base)
+        return _left_to_run(result.after, plan), number
+
+
+def _left_to_run(side: Side, plan: Plan) -> Evaluation:
+    """A changeover that falls in a stop waits for the machine."""
+    return evaluate(side.plant, followed(side.plant, plan))
+
+
+def _whatif(turn: Turn, words: str) -> None:
+    working, current = working_plant(turn), current_plan(turn)
+    if not words.strip(" ?"):
+        turn.say("whatif.usage")
+        return
+    plant, fresh = working.plant, False
+    if current and current.version == working.version:
+        shown = plant.with_settings(days=current.plan.days)  # after `solve 14d`, the question is about those days
+        if fresh := turn.ledger.plant_of(current) == shown:
+            plant = shown
+    changes = scenario.parse(words, plant, language=turn.voice.language, today=turn.today)
+    seconds = thinking_seconds(turn, scenario.apply(plant, changes))
+    starts, note = turn.ledger.get(Trials).witnesses, " ".join(words.split())
+    turn.submit(
+        WhatIfTask(plant, working.version, note, changes, seconds, turn.config.solver, current, fresh, starts, working.notes)
+    )
+
+
+COMMANDS = (Command("whatif", ("e-se", "simular", "simule", "cenário", "suppose"), _whatif, "whatif.help"),)

@@ -1,0 +1,129 @@
+"""Two plans side by side: their costs, the runs that moved, the shortages gained and lost, and their data."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date
+
+from planning.evaluate import COST_KEYS, Evaluation
+from planning.plan import Plan, Run
+from planning.plant import Plant
+
+NOTICEABLE_T = 0.05
+
+
+@dataclass(frozen=True)
+class CostChange:
+    key: str  # a cost key, or "total"
+    before: float
+    after: float
+
+    @property
+    def difference(self) -> float:
+        return round(self.after - self.before, 2) + 0.0
+
+
+@dataclass(frozen=True)
+class Move:
+    """A run of an article that was added (no `before`), dropped (no `after`), shifted or resized."""
+
+    article: str
+    before: Run | None
+    after: Run | None
+
+    @property
+    def first(self) -> date:
+        return min(run.first for run in (self.before, self.after) if run)
+
+
+@dataclass(frozen=True)
+class ShortageChange:
+    """Tonnes unserved at the end, and the deepest backlog on any day."""
+
+    article: str
+    lost_before: float
+    lost_after: float
+    peak_before: float
+    peak_after: float
+
+    @property
+    def concerns_lost_sales(self) -> bool:
+        return abs(self.lost_after - self.lost_before) >= NOTICEABLE_T
+
+    @property
+    def tonnes(self) -> float:
+        """Positive if the shortage grew."""
+        return self.lost_after - self.lost_before if self.concerns_lost_sales else self.peak_after - self.peak_before
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`moves` cover the days that both plans have. `tables` are those whose data differ."""
+
+    before: Evaluation
+    after: Evaluation
+    costs: tuple[CostChange, ...]
+    total: CostChange
+    moves: tuple[Move, ...]
+    gained: tuple[ShortageChange, ...]
+    eased: tuple[ShortageChange, ...]
+    tables: tuple[str, ...]
+
+    @property
+    def same_horizon(self) -> bool:
+        return self.before.plant.dates == self.after.plant.dates
+
+
+def compare(before: Evaluation, after: Evaluation) -> Comparison:
+    keys = [key for key in COST_KEYS if key in before.costs or key in after.costs]
+    shortages = sorted(_shortages(before, after), key=lambda each: (not each.concerns_lost_sales, -abs(each.tonnes)))
+    return Comparison(
+        before,
+        after,
+        costs=tuple(CostChange(key, before.costs.get(key, 0.0), after.costs.get(key, 0.0)) for key in keys),
+        total=CostChange("total", before.total, after.total),
+        moves=_moves(before.plan, after.plan),
+        gained=tuple(each for each in shortages if each.tonnes >= NOTICEABLE_T),
+        eased=tuple(each for each in shortages if each.tonnes <= -NOTICEABLE_T),
+        tables=_different_tables(before.plant, after.plant),
+    )
+
+
+def _moves(before: Plan, after: Plan) -> tuple[Move, ...]:
+    """Runs of one article are paired nearest first, on the same machine if possible."""
+    first, last = max(before.start, after.start), min(before.last, after.last)
+    old, new = _runs_within(before, first, last), _runs_within(after, first, last)
+    old, new = [run for run in old if run not in new], [run for run in new if run not in old]
+    pairs = [(was, now) for was in old for now in new if was.article == now.article]
+    moves = []
+    for was, now in sorted(pairs, key=lambda pair: _distance(*pair)):
+        if was in old and now in new:
+            moves.append(Move(was.article, was, now))
+            old.remove(was)
+            new.remove(now)
+    moves += [Move(run.article, run, None) for run in old] + [Move(run.article, None, run) for run in new]
+    return tuple(sorted(moves, key=lambda move: (move.first, move.article)))
+
+
+def _runs_within(plan: Plan, first: date, last: date) -> list[Run]:
+    clipped = (replace(run, first=max(run.first, first), last=min(run.last, last)) for run in plan.runs())
+    return [run for run in clipped if run.first <= run.last]
+
+
+def _distance(was: Run, now: Run) -> tuple[bool, int]:
+    return was.machine != now.machine, abs(was.first - now.first).days + abs(was.last - now.last).days
+
+
+def _shortages(before: Evaluation, after: Evaluation) -> list[ShortageChange]:
+    old, new = ({each.article: (each.lost_t, each.peak_t) for each in side.shortages} for side in (before, after))
+    both = ((article, old.get(article, (0.0, 0.0)), new.get(article, (0.0, 0.0))) for article in old | new)
+    return [ShortageChange(article, was[0], now[0], was[1], now[1]) for article, was, now in both]
+
+
+def _different_tables(one: Plant, other: Plant) -> tuple[str, ...]:
+    """The order of rows and the horizon are no difference in data."""
+    settings = replace(other.settings, start_date=one.settings.start_date, days=one.settings.days)
+    names = ("articles", "machines", "rates", "changeovers", "demand", "calendar")
+    tables = [name for name in names if Counter(getattr(one, name)) != Counter(getattr(other, name))]
+    return ("plant", *tables) if settings != one.settings else tuple(tables)
