@@ -87,8 +87,9 @@ def _first_day(plant: Plant, days: np.ndarray) -> date | None:
 
 def _shortage(plant: Plant, article: str, net: Floats) -> Shortage | None:
     short = net < -TOLERANCE_T
-    first = _first_day(plant, short)
-    return first and Shortage(article, first, int(short.sum()), float(-net.min()), float(-net[-1]) * bool(short[-1]))
+    if (first := _first_day(plant, short)) is None:
+        return None
+    return Shortage(article, first, int(short.sum()), float(-net.min()), float(-net[-1]) if short[-1] else 0.0)
 
 
 def _most_output(plant: Plant, i: int) -> Floats:

@@ -11,6 +11,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from planning import engines
 from planning.evaluate import evaluate
 from planning.plan import Plan
@@ -41,7 +43,9 @@ class Side:
         bound = None if self.result.lower_bound is None else min(self.result.lower_bound, rival.total)
         gap = relative_gap(rival.total, bound)
         result = replace(self.result, status="feasible", plan=rival.plan, costs=rival.costs, lower_bound=bound)
-        return replace(self, result=replace(result, status="optimal") if gap is not None and gap <= OPTIMAL_GAP else result)
+        return replace(
+            self, result=replace(result, status="optimal") if gap is not None and gap <= OPTIMAL_GAP else result
+        )
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,23 @@ def study(
     after = search.polish(after, after.result.plan, 1)
     before = before.offered(after.result.plan)
     after = after.offered(before.result.plan, wins_ties=True)
+    if before.result.plan:
+        after = _calmed(after, before.result.plan.fitted(after.plant))
+        before = before.offered(after.result.plan)
     return Study(before, replace(after, result=replace(after.result, seconds=search.spent)))
+
+
+def _calmed(side: Side, base: Plan) -> Side:
+    """Give back to the base plan every machine, and every stretch of days, that moved for no gain."""
+    old = base.grid(side.plant)
+    for m in range(len(old)):
+        moved = (side.result.plan or base).grid(side.plant)[m] != old[m]
+        edges = np.flatnonzero(np.diff(moved, prepend=False, append=False)).reshape(-1, 2).tolist()
+        for first, end in [(0, len(moved)), *edges] if edges else ():
+            grid = (side.result.plan or base).grid(side.plant)
+            grid[m, first:end] = old[m, first:end]
+            side = side.offered(Plan.from_grid(side.plant, grid), wins_ties=True)
+    return side
 
 
 @dataclass(frozen=True)
@@ -101,8 +121,8 @@ class _Search:
         for plan in [*starts, *published]:
             best = best.offered(plan)
         start = best.result.plan or next(iter(starts), None)
-        options = {"start": start, "solver": self.solver, "should_stop": self.should_stop}
-        return Side(*solve_steady(plant, seconds=self._time(share), **options))  # type: ignore[arg-type]
+        seconds, stop = self._time(share), self.should_stop
+        return Side(*solve_steady(plant, seconds=seconds, start=start, solver=self.solver, should_stop=stop))
 
     def polish(self, side: Side, start: Plan | None, share: float) -> Side:
         if not side.can_improve or self.spent >= self.seconds:

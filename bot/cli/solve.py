@@ -32,7 +32,9 @@ def add_commands(commands: Any) -> None:
     solve.add_argument("--iterations", type=common.count, help="stop the search after this many moves, to repeat a run")
     solve.add_argument("--engine", choices=("auto", "search", "mip", "paper"), default="auto")
     solve.add_argument("--solver", default="cbc", help="cbc (default), highs, or any other solver that PuLP finds")
-    solve.add_argument("--whatif", metavar="TEXT", help='plan for a changed plant, as in "IS2 down 12 Jan; furnace 340"')
+    solve.add_argument(
+        "--whatif", metavar="TEXT", help='plan for a changed plant, as in "IS2 down 12 Jan; furnace 340"'
+    )
     solve.add_argument("--start", type=Path, metavar="FILE", help="carry on from this plan")
     solve.add_argument("--trace", type=Path, metavar="FILE", help="write the progress there, a JSON object a line")
     solve.set_defaults(run=_solve)

@@ -43,7 +43,11 @@ def _compare(turn: Turn, words: str) -> None:
     first, second = _pair(turn, words)
     comparison, chart = comparison_of(turn, first, second)
     crossed = None
-    if comparison.tables and comparison.same_horizon and comparison.before.plan.fitted(comparison.after.plant) == first.plan:
+    if (
+        comparison.tables
+        and comparison.same_horizon
+        and comparison.before.plan.fitted(comparison.after.plant) == first.plan
+    ):
         crossed = evaluate(comparison.after.plant, first.plan)
     turn.post(turn.voice.message("compare.plans", first, second, comparison, crossed), [chart])
 

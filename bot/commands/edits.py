@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from bot.commands.solve import SolveTask
+from bot.commands.solve import ReplanTask, SolveTask
 from bot.commands.state import RECENT_PLANS, numbered_plan, stored_plant, working_plant
 from bot.commands.table import Command
 from bot.commands.trials import Trials, is_applied, mark_applied
 from bot.commands.turn import CommandError, Turn
-from bot.store.records import PlanRecord, Version
+from bot.commands.watch import clear_infeasible
+from bot.store.records import PlanKind, PlanRecord, Version
 from planning import scenario
 from planning.files import Draft
 from planning.plant import Plant
@@ -86,13 +87,16 @@ def _apply(turn: Turn, words: str) -> None:
 
     working, plan = working_plant(turn), None
     if _same_problem(working.plant, solved_for := ledger.plant_of(record)):
-        kind = "replan" if solved_for.commitment else "solve"
-        plan = ledger.add_plan(solved_for, record.result, version.number, kind, base=record.number)  # type: ignore[arg-type]
+        kind: PlanKind = "replan" if solved_for.commitment else "solve"
+        plan = ledger.add_plan(solved_for, record.result, version.number, kind, base=record.number)
     facts = {"record": record, "changes": trial.changes, "version": version, "plant": before.plant, "plan": plan}
     turn.say("edits.applied", zone=turn.zone, **facts)
-    if plan is None:
+    if plan:
+        clear_infeasible(turn)
+    else:
         seconds, solver = turn.config.solve_seconds, turn.config.solver
-        turn.submit(SolveTask(working.plant, version.number, seconds, solver, start=record.plan, notes=working.notes))
+        task = SolveTask(working.plant, version.number, seconds, solver, start=record.plan, notes=working.notes)
+        turn.submit(ReplanTask(task, seconds, working.published) if working.published else task)
 
 
 def _same_problem(one: Plant, other: Plant) -> bool:
@@ -131,6 +135,8 @@ COMMANDS = (
     Command("apply", ("aplicar", "aplique"), _apply, "edits.help_apply", "planner"),
     Command("set", ("definir", "defina", "alterar", "change"), _set, "edits.help_set", "setting"),
     Command("pin", ("fixar", "fixe", "pins"), _pin, "edits.help_pin", "setting"),
-    Command("unpin", ("desafixar", "soltar"), lambda turn, words: _pin(turn, words, "unpin"), "edits.help_unpin", "setting"),
+    Command(
+        "unpin", ("desafixar", "soltar"), lambda turn, words: _pin(turn, words, "unpin"), "edits.help_unpin", "setting"
+    ),
     Command("undo", ("desfazer", "desfaça"), _undo, "edits.help_undo", "planner"),
 )

@@ -13,7 +13,7 @@ from bot.commands.watch import thresholds_of
 from bot.jobs.task import Control, Task
 from bot.message import Attachment
 from bot.render.plan_workbook import plan_workbook
-from bot.store.records import PlanRecord
+from bot.store.records import PlanKind, PlanRecord
 from planning.alerts import find_alerts
 from planning.evaluate import evaluate
 from planning.plan import Plan
@@ -50,8 +50,8 @@ class RivalTask(Task[Side]):
 
     def finish(self, turn: Turn, result: Side) -> None:
         if result.result.plan:
-            kind = "replan" if result.plant.commitment else "solve"
-            _answer(turn, self.manual, turn.ledger.add_plan(result.plant, result.result, self.manual.version, kind))  # type: ignore[arg-type]
+            kind: PlanKind = "replan" if result.plant.commitment else "solve"
+            _answer(turn, self.manual, turn.ledger.add_plan(result.plant, result.result, self.manual.version, kind))
             return
         post_plan(turn, self.manual, self.plant)
         if result.result.status == "infeasible":

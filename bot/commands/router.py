@@ -5,8 +5,10 @@ from __future__ import annotations
 import unicodedata
 
 from bot.commands import (
+    compare,
     counts,
     data,
+    edits,
     example,
     morning,
     plans,
@@ -17,6 +19,8 @@ from bot.commands import (
     status,
     upload,
     watch,
+    whatif,
+    why,
 )
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
@@ -82,6 +86,10 @@ COMMANDS = (
     *solve.COMMANDS,
     *status.COMMANDS,
     *plans.COMMANDS,
+    *whatif.COMMANDS,
+    *edits.COMMANDS,
+    *why.COMMANDS,
+    *compare.COMMANDS,
     *publish.COMMANDS,
     *morning.COMMANDS,
     *schedule.COMMANDS,

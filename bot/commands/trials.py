@@ -41,7 +41,11 @@ class Trials:
     witnesses: tuple[Plan, ...] = ()
 
     def behind(self, record: PlanRecord) -> Trial | None:
-        same = (each for each in self.trials if (each.note, each.base, each.version) == (record.note, record.base, record.version))
+        same = (
+            each
+            for each in self.trials
+            if (each.note, each.base, each.version) == (record.note, record.base, record.version)
+        )
         return next((each for each in same if each.plan <= record.number), None)
 
 

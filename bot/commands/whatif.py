@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import timedelta
 
 from bot.commands.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
 from bot.commands.state import current_plan, working_plant
@@ -21,7 +22,7 @@ from planning.plan import Plan
 from planning.plant import Plant
 from planning.roll import followed
 from planning.scenario import Change
-from planning.study import Side, Study, study
+from planning.study import Study, study
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class WhatIfTask(Task[Study]):
     fresh: bool = False
     starts: tuple[Plan, ...] = ()
     notes: tuple[Message, ...] = ()
+    published: int | None = None
 
     def run(self, control: Control) -> Study:
         return study(
@@ -75,7 +77,7 @@ class WhatIfTask(Task[Study]):
             old = evaluate(result.before.plant, result.before.result.plan)
             comparison = compare(old, new)
             message = voice.message("whatif.headline", record, comparison) + echo + context
-            message += voice.message("whatif.answer", comparison, base, *self._kept(result, old, base))
+            message += voice.message("whatif.answer", comparison, base, *self._kept(result, old.plan, base))
             message += voice.message("whatif.basis", result, base, self.current, self.fresh)
             chart = comparison_chart(old, new, voice, (voice.text("whatif.base_title", base), title))
         message += voice.message("whatif.actions", record)
@@ -94,15 +96,23 @@ class WhatIfTask(Task[Study]):
             ledger.add_plan(before.plant, before.result, self.version, "replan" if before.plant.commitment else "solve")
         return record, base
 
-    def _kept(self, result: Study, old: Evaluation, base: int | None) -> tuple[Evaluation, int | None]:
-        """What running the planner's plan regardless would come to, and that plan's number."""
-        plan, number = (self.current.plan, self.current.number) if self.current and self.fresh else (old.plan, base)
-        return _left_to_run(result.after, plan), number
+    def _kept(self, result: Study, old: Plan, base: int | None) -> tuple[Evaluation, int | None]:
+        """What the plan in hand would come to if it ran regardless, and its number. Its changeovers wait out a stop."""
+        plan, number, changed = old, base, result.after.plant
+        if self.current and self.fresh:
+            plan, number = self.current.plan, self.current.number
+        elif self.plant.commitment:
+            plan, number = _continued(self.plant.commitment.plan, old), self.published
+        return evaluate(changed, followed(changed, plan)), number
 
 
-def _left_to_run(side: Side, plan: Plan) -> Evaluation:
-    """A changeover that falls in a stop waits for the machine."""
-    return evaluate(side.plant, followed(side.plant, plan))
+def _continued(published: Plan, later: Plan) -> Plan:
+    """The published plan, with `later` on the days that it does not reach."""
+    rows = (
+        tuple(published.article_on(machine, later.start + timedelta(days=t)) or each for t, each in enumerate(row))
+        for machine, row in zip(later.machines, later.articles, strict=True)
+    )
+    return Plan(later.start, later.machines, tuple(rows))
 
 
 def _whatif(turn: Turn, words: str) -> None:
@@ -110,17 +120,26 @@ def _whatif(turn: Turn, words: str) -> None:
     if not words.strip(" ?"):
         turn.say("whatif.usage")
         return
-    plant, fresh = working.plant, False
+    fresh = False
     if current and current.version == working.version:
-        shown = plant.with_settings(days=current.plan.days)  # after `solve 14d`, the question is about those days
-        if fresh := turn.ledger.plant_of(current) == shown:
-            plant = shown
-    changes = scenario.parse(words, plant, language=turn.voice.language, today=turn.today)
-    seconds = thinking_seconds(turn, scenario.apply(plant, changes))
-    starts, note = turn.ledger.get(Trials).witnesses, " ".join(words.split())
-    turn.submit(
-        WhatIfTask(plant, working.version, note, changes, seconds, turn.config.solver, current, fresh, starts, working.notes)
+        shown = working_plant(turn, current.plan.days)  # after `solve 14d`, the question is about those days
+        if fresh := turn.ledger.plant_of(current) == shown.plant:
+            working = shown
+    changes = scenario.parse(words, working.plant, language=turn.voice.language, today=turn.today)
+    task = WhatIfTask(
+        working.plant,
+        working.version,
+        " ".join(words.split()),
+        changes,
+        seconds=thinking_seconds(turn, scenario.apply(working.plant, changes)),
+        solver=turn.config.solver,
+        current=current,
+        fresh=fresh,
+        starts=turn.ledger.get(Trials).witnesses,
+        notes=working.notes,
+        published=working.published,
     )
+    turn.submit(task)
 
 
 COMMANDS = (Command("whatif", ("e-se", "simular", "simule", "cenário", "suppose"), _whatif, "whatif.help"),)

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import reduce
 from datetime import date
+from functools import reduce
 
 from planning import scenario
 from planning.diagnose.probe import Finding, Probe, plainly_failing_days, storage_floor

@@ -81,7 +81,7 @@ class Probe:
         if early.repair is None:
             return early if early.needed else None
         plan = self.share(0.3)._first_plan(scenario.apply(plant, early.repair.changes), early.repair.plan)
-        return plan and Finding(replace(repair_for(plant, plan), least=early.repair.least), needed=True)
+        return Finding(replace(repair_for(plant, plan), least=early.repair.least), needed=True) if plan else None
 
     def _first_plan(self, plant: Plant, start: Plan) -> Plan | None:
         if evaluate(plant, running_on := start.fitted(plant)).feasible:

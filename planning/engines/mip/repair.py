@@ -39,7 +39,7 @@ class _Slack:
         if rule in ("changeover_limit", "mould_sets"):
             return self.variable(model, limit.article, most=len(model.machines))
         if rule == "frozen":  # thawing from day s frees every later day too
-            days = int(data.frozen.any(axis=0).nonzero()[0][-1]) + 1
+            days = max(s for s in model.days if data.frozen[:, s].any()) + 1
             return pulp.lpSum(self.variable(model, s, weight=days - s) for s in range(t + 1))
         if rule == "min_run":  # `_shorten_runs` takes the place of these rows
             return len(model.days) + 1
