@@ -126,7 +126,8 @@ def _single(text: str, day_first: bool, near: date | None) -> Period:
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         return _day(_EXCEL_EPOCH + timedelta(days=int(text[:5])))
     if re.fullmatch(r"\d{8}", text):
-        return _day(date(int(text[:4]), int(text[4:6]), int(text[6:])))
+        year_first = int(text[:4]) in YEARS and int(text[4:6]) <= 12
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}" if year_first else f"{text[:2]}/{text[2:4]}/{text[4:]}"
     if re.search(r"[^\w ./,'-]", text):
         raise ValueError(text)
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"\b(de|of)\b|(?<=\d)(st|nd|rd|th|o)\b", " ", text))

@@ -8,12 +8,17 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from planning.files import units
-from planning.files.schema import NUMERIC, RATES, TABLES, Field, Table
+from planning.files.schema import CHANGEOVERS, NUMERIC, RATES, TABLES, Field, Table
 from planning.files.sheet import Cell
 from planning.files.units import Words, words
 from planning.names import suggest
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
+_MEASURES = {
+    "setup_h": ("t1", "setup", "setups", "preparacao", "mecanica"),
+    "warmup_h": ("t2", "warmup", "warm", "aquecimento"),
+    "extra_cost": ("extra", "cost", "costs", "custo", "custos"),
+}
 
 
 class Match(NamedTuple):
@@ -29,7 +34,7 @@ class Match(NamedTuple):
 @lru_cache(maxsize=8192)
 def matches(table: Table, header: str) -> tuple[Match, ...]:
     """The fields that the header's longest known beginning names. What follows it must be a unit."""
-    outside, inside = words(_BRACKETS.sub(" ", header)), words(" ".join(_BRACKETS.findall(header)))
+    outside, inside = name_of(header), words(" ".join(_BRACKETS.findall(header)))
     if table is RATES and re.search(r"\bper (section|secao|seccao)\b", " ".join(outside + inside)):
         return (Match(RATES.field("per_section_per_min"), units.times_in(outside + inside), 0),)
     for length in range(min(len(outside), 6), 0, -1):
@@ -56,6 +61,11 @@ def assign(table: Table, header: Sequence[Cell]) -> dict[str, tuple[int, Match]]
     return chosen
 
 
+def name_of(header: str) -> Words:
+    """A header's words, without what it has in brackets."""
+    return words(_BRACKETS.sub(" ", header))
+
+
 def is_heading(cell: Cell) -> bool:
     """Whether the cell could head a column of any table."""
     return _is_word(cell) and _is_heading(str(cell))
@@ -66,13 +76,21 @@ def hints(name: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(_titles()[stem] for word in words(name) if (stem := _stem(word)) in _titles()))
 
 
+def measure_in(title: str) -> Field | None:
+    """What a matrix of changeovers holds (T1, T2 or the extra cost), if its title speaks of just one."""
+    said = set(words(title))
+    found = [name for name, names in _MEASURES.items() if names[0] in said]
+    found = found or [name for name, names in _MEASURES.items() if said.intersection(names)]
+    return CHANGEOVERS.field(found[0]) if len(found) == 1 else None
+
+
 def nearest(header: str, absent: Sequence[Field]) -> tuple[str, ...]:
     """The header that may have been meant, in the language it seems to be in."""
     spellings: dict[str, str] = {}
     for field in absent:
         spellings |= dict.fromkeys(field.aliases.split(", ")[:3], field.name)
-        spellings |= {field.name: field.name, " ".join(words(_BRACKETS.sub("", field.portuguese))): field.portuguese}
-    typed = " ".join(words(_BRACKETS.sub("", header)))
+        spellings |= {field.name: field.name, " ".join(name_of(field.portuguese)): field.portuguese}
+    typed = " ".join(name_of(header))
     return tuple(spellings[each] for each in suggest(typed, spellings, most=1)) if len(typed) > 2 else ()
 
 

@@ -12,6 +12,7 @@ LIMITS = {
     "bytes": 20_000_000,
     "unpacked_bytes": 100_000_000,
     "rows": 300_000,
+    "columns": 1_000,
     "cells": 2_000_000,
     "articles": 500,
     "machines": 20,

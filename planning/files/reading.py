@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -67,8 +67,8 @@ def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventio
 
 
 def read_plant(paths: Iterable[str | Path], conventions: Conventions = _UNANSWERED) -> Reading:
-    """A whole plant from files and folders: missing tables are an `InputError`."""
-    return _read(sources(paths), _EMPTY, conventions, TABLES.keys(), REQUIRED_TABLES)
+    """A whole plant from files and folders: missing tables are an `InputError`. A plan among them is passed over."""
+    return _read(sources(paths), _EMPTY, conventions, TABLES.keys() - {"plan"}, REQUIRED_TABLES)
 
 
 def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNANSWERED) -> Plan:
@@ -81,9 +81,9 @@ def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNANSWER
 
 def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
     """The tables that these files hold or plainly mean to, whatever their faults. Never raises."""
-    report = Report()
+    budget, report = Budget(), Report()
     try:
-        blocks, broken = blocks_of(sheets_of(sources, Budget(), report), _EMPTY, report)
+        blocks, broken = blocks_of(sheets_of(sources, budget, report), _EMPTY, budget, report)
     except InputError:
         return ()
     found = {block.section.table.name for block in blocks}
@@ -92,10 +92,10 @@ def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
 
 
 def _read(
-    sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Iterable[str], required: Sequence[str] = ()
+    sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Collection[str], required: Sequence[str] = ()
 ) -> Reading:
     budget, report = Budget(), Report()
-    blocks, broken = blocks_of(sheets_of(sources, budget, report), base, report)
+    blocks, broken = blocks_of(sheets_of(sources, budget, report), base, budget, report)
     if not blocks and not broken:
         raise InputError(report.errors or [*report.notes, Problem("no_tables")])
     blocks = [block for block in blocks if block.section.table.name in wanted]
@@ -168,7 +168,7 @@ def _assembled(upload: Assembly, broken: set[str]) -> Draft:
     if "calendar" in tables:
         draft = replace(draft, calendar=rows.calendar_of(upload))
     draft = rows.with_bottles_weighed(draft, upload)
-    return draft.without(broken)
+    return draft.without(broken - {"plan"})
 
 
 def _summary(upload: Assembly) -> tuple[TableRead, ...]:

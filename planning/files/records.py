@@ -24,7 +24,7 @@ _MUST_BE_FILLED = {
     "changeovers": {"machine", "from_article", "to_article", "setup_h", "warmup_h"},
     "demand": {"date", "article", "demand_t"},
     "calendar": {"from", "rule"},
-    "plan": {"date", "machine", "article"},
+    "plan": {"date", "first", "last", "machine", "article"},
 }
 _DASH_IS_ZERO = ("tonnes", "demand", "flow", "hours", "money")
 UNREADABLE = math.nan
@@ -75,7 +75,8 @@ def records_of(block: Block, conventions: Conventions, near: date | None, report
             except TwoReadingsError as doubt:
                 raise AmbiguityError(doubt.kind, record.placed(Problem(doubt.code, doubt.details), name)) from None
             except BadCellError as fault:
-                report.error(record.placed(Problem(fault.code, fault.details), name))
+                problem = record.placed(Problem(fault.code, fault.details), name)
+                report.error(_at_header(problem, block, column) if _header_is_at_fault(fault, entry, name) else problem)
                 value = UNREADABLE
             record.values[name] = value
         if not any(record.get(name) is UNREADABLE for name in ("machine", "article", "from_article", "to_article")):
@@ -104,6 +105,17 @@ def merged(records: Iterable[Record], keys: Sequence[str], report: Report) -> li
             if first.get(name) is None:
                 first.values[name], givers[first, name] = value, record
     return list(firsts.values())
+
+
+def _header_is_at_fault(fault: BadCellError, entry: Entry, name: str) -> bool:
+    """A unit that cannot be used is one fault of its column, not one of each row. A setting's row is its header."""
+    column = entry.columns[name]
+    return fault.code == "unit_unknown" and len(entry.columns) > 1 and not units.scale(column.field.kind, column.unit)
+
+
+def _at_header(problem: Problem, block: Block, column: Column) -> Problem:
+    label = column.label if block.section.shape == "list" else ""
+    return replace(problem, row=block.section.header.number, column=label, value=label)
 
 
 def _disagree(first: Any, second: Any) -> bool:

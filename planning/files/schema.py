@@ -183,6 +183,8 @@ CHANGEOVERS = Table("changeovers", "Trocas", "changeovers setups trocas t1 t2 wa
 ), needs=(("from_article", "to_article", "setup_h", "warmup_h"),), keys=("machine", "from_article", "to_article"))
 
 _DATE_WORDS = "date, data, day, dia"
+_FIRST_WORDS = "from, de, start, início, from date, start date, data início, data inicial, desde, first, first day"
+_LAST_WORDS = "to, até, end, fim, until, to date, end date, data fim, data final, término, last, last day"
 DEMAND = Table("demand", "Demanda", "demand orders forecast sales demanda pedidos previsão carteira vendas", (
     Field("date", "period", "Data",
           f"due date, delivery date, data entrega, data vencimento, entrega, {_DATE_WORDS}, due, prazo, week starting, "
@@ -196,9 +198,8 @@ DEMAND = Table("demand", "Demanda", "demand orders forecast sales demanda pedido
 ), needs=(("date", "article", "demand_t"),), keys=("date", "article"))
 
 CALENDAR = Table("calendar", "Calendário", "calendar stops downtime calendário paradas", (
-    Field("from", "date", "De", f"from, de, start, início, from date, start date, data início, data inicial, desde, "
-          f"first, {_DATE_WORDS}"),
-    Field("to", "date", "Até", "to, até, end, fim, until, to date, end date, data fim, data final, término, last"),
+    Field("from", "date", "De", f"{_FIRST_WORDS}, {_DATE_WORDS}"),
+    Field("to", "date", "Até", _LAST_WORDS),
     MACHINE,
     Field("rule", "rule", "Regra", "rule, regra, type, tipo, event, evento"),
     Field("value", "text", "Valor", "value, valor, article, artigo"),
@@ -206,7 +207,8 @@ CALENDAR = Table("calendar", "Calendário", "calendar stops downtime calendário
 
 PLAN = Table("plan", "Plano", "plan schedule plano programação cronograma programa", (
     Field("date", "date", "Data", _DATE_WORDS), MACHINE, ARTICLE,
-), needs=(("date", "machine", "article"),), keys=("date", "machine"))
+    Field("first", "date", "De", _FIRST_WORDS), Field("last", "date", "Até", _LAST_WORDS),
+), needs=(("date", "machine", "article"), ("first", "last", "machine", "article")), keys=("date", "machine"))
 # fmt: on
 
 TABLES = {table.name: table for table in (PLANT, ARTICLES, MACHINES, RATES, CHANGEOVERS, DEMAND, CALENDAR, PLAN)}

@@ -48,6 +48,8 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     delimiter: str = ""
     hidden: bool = False
+    among: int = 1
+    """How many sheets of its file hold something."""
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
     """By row number and column: what a merged range shows over each cell but its first."""
 

@@ -51,12 +51,10 @@ def _mismatches(
         if may_average:
             groups += [(total / count, 1) for total, count in groups if count]
         # A sheet adds up exact values and shows rounded ones; rounding errors grow with the root of their number.
-        step = min(finest, _last_place(stated))
-        if not any(abs(stated - total) <= 0.55 * step * math.sqrt(count + 1) + 1e-9 * total for total, count in groups):
-            yield (
-                figure,
-                sums[-1] if len(totals) == 1 or index == len(figures) - 1 else sums[index] - sums[edges[position]],
-            )
+        slack = 0.5 * _last_place(stated) + 1e-9 * stated
+        if not any(abs(stated - total) <= slack + 0.25 * finest * math.sqrt(count) for total, count in groups):
+            is_grand = len(totals) == 1 or index == len(figures) - 1
+            yield figure, sums[-1] if is_grand else sums[index] - sums[edges[position]]
 
 
 def _number(cell: Cell, conventions: Conventions) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from planning.names import fold
@@ -30,16 +31,18 @@ _SPELLINGS = {
     "month": "month months monthly mes meses mensal",
     "percent": "percent pct percentual",
     "money": "money brl usd eur gbp reais real euro euros",
+    "lb": "lb lbs pounds",
+    "pack": "caixa caixas cx palete paletes pallet pallets plt case cases box boxes fardos",  # known, to be refused
     "per": "per",
 }
 _ATOMS = {word: tuple(atoms.split()) for atoms, words in _SPELLINGS.items() for word in words.split()}
-_TONNES = {"t": 1.0, "kt": 1e3, "kg": 1e-3, "g": 1e-6}
+_TONNES = {"t": 1.0, "kt": 1e3, "kg": 1e-3, "g": 1e-6, "lb": 0.45359237e-3}
 _HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "day": 24.0, "week": 168.0}
 _TIMES = frozenset((*_HOURS, "month"))
 _SYMBOLS = (("/", " per "), ("%", " percent "), ("€", " money "), ("£", " money "))
 _FILLERS = frozenset(("de", "do", "da", "dos", "das", "of", "the", "em", "in", "o", "no", "na"))
 _ASIDES = _FILLERS | {"mm", "ss", "optional", "opcional", "machine", "maquina", "changeover", "troca", "a", "c", "x"}
-_TITLE_ATOMS = frozenset(("kg", "t", "bottle", "thousand", "min", "h"))
+_UNMISTAKABLE = frozenset(("kg", "min", "minutes", "minutos", "milheiros", "tonnes", "toneladas"))
 
 
 class Scale(NamedTuple):
@@ -71,16 +74,24 @@ def without_asides(unit: Iterable[str]) -> Words:
 
 
 def stated_in(title: str) -> Words:
-    """The unit that a title gives its table: "Demand (kg)", "Valores em mil garrafas", "trocas_min"."""
-    for bracket in re.findall(r"[(\[]([^)\]]*)", title):
-        if (inside := words(bracket)) and all(map(is_unit, inside)):
+    """The unit that a title gives its table: "Demand (kg)", "Valores em mil garrafas", "trocas_min".
+
+    Outside brackets a word must be announced, as "Demanda de garrafas" names the product and not the unit.
+    """
+    text = fold(title).replace("_", " ")
+    for bracket in re.findall(r"[(\[]([^)\]]*)", text):
+        inside = tuple(word for word in words(bracket) if word not in _FILLERS)
+        if inside and all(map(is_unit, inside)) and set(inside) - {"per", "weekly", "semanal", "monthly", "mensal"}:
             return inside
-    found = tuple(word for word in words(title) if _ATOMS.get(word, ("",))[0] in _TITLE_ATOMS and not word.isdigit())
-    # "Demanda de garrafas" and "Unidade Campinas" name the product and the site; "em garrafas" names the unit.
-    announced = re.search(r"\b(em|in)\b|:", fold(title).replace("_", " ")) and not re.search(r"unidade\b", fold(title))
-    return (
-        found if announced else tuple(word for word in found if word in ("kg", "t", "min", "h", "minutes", "minutos"))
-    )
+    for after in re.split(r"\b(?:em|in)\b|:", text)[1:]:
+        announced = tuple(takewhile(lambda word: is_unit(word) and not word.isdigit(), words(after)))
+        if (is_amount(announced) and not _is_money(announced)) or set(times_in(announced)) & {"min", "h"}:
+            return announced
+    return tuple(word for word in words(text) if word in _UNMISTAKABLE)[:1]
+
+
+def spelt(unit: Words) -> str:
+    return " ".join(unit).replace(" per ", "/").replace("money", "$").replace("percent", "%")
 
 
 def times_in(unit: Words) -> Words:
@@ -129,4 +140,10 @@ def _amount(kind: str, mass: str, time: str, rest: set[str]) -> Scale | None:
 
 def is_amount(unit: Words) -> bool:
     """Whether the unit tells of an amount of glass, even one that `scale` cannot use, such as a bare "thousands"."""
-    return any(atom in (*_TONNES, "bottle", "thousand") for word in unit for atom in _ATOMS.get(word, ()))
+    return any(
+        atom in (*_TONNES, "bottle", "thousand", "pack", "money") for word in unit for atom in _ATOMS.get(word, ())
+    )
+
+
+def _is_money(unit: Words) -> bool:
+    return any(_ATOMS[word] == ("money",) for word in unit)

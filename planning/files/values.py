@@ -10,12 +10,13 @@ from typing import Any, Literal
 from planning.files import dates, units
 from planning.files.conventions import Conventions
 from planning.files.dates import Period
+from planning.files.headers import name_of
 from planning.files.limits import LARGEST_NUMBER, LONGEST_NAME
 from planning.files.numbers import clock_hours, tidy, written
 from planning.files.schema import NUMERIC, Field, rule_named
 from planning.files.shapes.block import Column
 from planning.files.sheet import Broken, Cell, Percent, shown
-from planning.files.units import Words, words
+from planning.files.units import Words
 from planning.names import fold
 
 _ERROR = re.compile(r"#(REF!|N/[AD]|DIV/0!|VAL(UE|OR)!|(NAME|NOME)\?|N[UÚ]M!|NUL[LO]!|SPILL!|CALC!|#+)|Err:\d{3}")
@@ -86,7 +87,7 @@ def _quantity(cell: Cell, field: Field, unit: Words, conventions: Conventions) -
         unit = own + (() if field.kind != "flow" or units.times_in(own) else units.times_in(unit))
     scale = units.scale(field.kind, unit)
     if scale is None or (own and field.kind == "count"):
-        raise BadCellError("unit_unknown" if all(map(units.is_unit, own)) else "not_a_number", unit=_spelt(unit))
+        raise BadCellError("unit_unknown" if all(map(units.is_unit, own)) else "not_a_number", unit=units.spelt(unit))
     factor = scale.factor
     if field.name == "efficiency" and not own:  # no line runs at 0.9% or at 9,000%
         factor = 0.01 if number > 1.5 else 1.0
@@ -119,12 +120,8 @@ def _number(cell: Cell, field: Field, unit: Words, conventions: Conventions) -> 
     return getattr(number, mark or "point"), number.unit
 
 
-def _spelt(unit: Words) -> str:
-    return " ".join(unit).replace(" per ", "/").replace("money", "$").replace("percent", "%")
-
-
 def _period(cell: Cell, column: Column, conventions: Conventions, near: date | None) -> Period | date:
-    heading = set(words(column.label)) if column.row is None and column.field.kind == "period" else set()
+    heading = set(name_of(column.label)) if column.row is None and column.field.kind == "period" else set()
     weekly, monthly = bool(heading & {"week", "semana"}), bool(heading & {"month", "mes"})
     text = shown(cell)
     if re.fullmatch(r"\d\d?", text) and (weekly or (monthly and 1 <= int(text) <= 12)):

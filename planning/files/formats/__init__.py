@@ -12,7 +12,7 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 from planning.files.formats import delimited, html, ods, xls, xlsx
 from planning.files.formats.encoding import decode
 from planning.files.formats.package import unpacked
-from planning.files.limits import Budget, LimitError
+from planning.files.limits import LIMITS, Budget, LimitError
 from planning.files.report import Report
 from planning.files.sheet import Sheet
 from planning.files.source import Source, is_litter
@@ -51,7 +51,12 @@ def _opened(source: Source, budget: Budget, report: Report, depth: int) -> list[
     except (*_DAMAGE, NotImplementedError):
         report.error(Problem("file_damaged", file=source.name))
         return []
-    return [sheet for sheet in sheets if not sheet.tab.startswith(REPORT_MARK)]
+    sheets = [sheet for sheet in sheets if sheet.rows and not sheet.tab.startswith(REPORT_MARK)]
+    for sheet in sheets:
+        sheet.among = sum(other.file == sheet.file for other in sheets)
+        if any(len(row.cells) > LIMITS["columns"] and len(row.filled) > LIMITS["columns"] for row in sheet.rows):
+            raise LimitError("columns", sheet.place)
+    return sheets
 
 
 def _by_format(source: Source, budget: Budget, report: Report, depth: int) -> Iterable[Sheet]:

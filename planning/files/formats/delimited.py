@@ -16,12 +16,14 @@ _DELIMITERS = "\t;,|"
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)
 _EXCEL_ROWS = 1 << 20  # Excel writes every row that was ever formatted, empty or not
 _DECORATION = re.compile(r"```\w*|[-=_+|: ]{5,}|\x1a")
+_WRAPPED = re.compile(r'"(?=.*[;,\t])(?:[^"]|"")*"')
 _FORCED_TEXT = re.compile(r"""="(.*)"|'([=+\-@'\d].*)""")
 
 
 def read(file: str, text: str, budget: Budget) -> Sheet:
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
+    text = _unwrapped(text)
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fit(text[:20_000], each))
     if max(text.count("\n"), text.count("\r")) > _EXCEL_ROWS + 1:
         raise LimitError("rows", file)
@@ -44,6 +46,14 @@ def read(file: str, text: str, budget: Budget) -> Sheet:
 def guarded(text: str) -> str:
     """Text that no spreadsheet will run as a formula, and that `read` gives back as it was."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "'")) else text
+
+
+def _unwrapped(text: str) -> str:
+    """Opened with the wrong separator and saved again, a file has each of its rows in one pair of quotes."""
+    lines = text[:2000].strip().splitlines()[:2]
+    if not lines or not all(_WRAPPED.fullmatch(line) for line in lines):
+        return text
+    return re.sub(r'(?m)^"(.*)"(?=\r?$)', lambda row: row[1].replace('""', '"'), text)
 
 
 def _unguarded(field: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from planning.files.draft import Draft
 from planning.files.headers import assign, hints, nearest
+from planning.files.limits import LIMITS, Budget, LimitError
 from planning.files.report import Report
 from planning.files.schema import REQUIRED_TABLES, TABLES, spellings
 from planning.files.shapes.block import Block, Known, Section
@@ -20,7 +21,7 @@ from planning.problems import Problem
 _READERS = {"dates_across": read_dated, "dates_down": read_dated, "from_to": read_from_to}
 
 
-def blocks_of(sheets: Sequence[Sheet], base: Draft, report: Report) -> tuple[list[Block], set[str]]:
+def blocks_of(sheets: Sequence[Sheet], base: Draft, budget: Budget, report: Report) -> tuple[list[Block], set[str]]:
     """The tables in these sheets, and the names of those that are there but cannot be read."""
     found = {sheet: sections(sheet) for sheet in _distinct(sheets, report)}
     visible = [section for sheet in found if not sheet.hidden for section in found[sheet]]
@@ -33,7 +34,17 @@ def blocks_of(sheets: Sequence[Sheet], base: Draft, report: Report) -> tuple[lis
             chosen += found[sheet] if needed else []
     broken = {_explain(sheet, chosen, report) for sheet in found if not found[sheet] and not sheet.hidden}
     known = _known(chosen, base)
-    return [_READERS.get(each.shape, read_list)(each, known, report) for each in chosen], broken - {""}
+    return [_block(section, known, budget, report) for section in chosen], broken - {""}
+
+
+def _block(section: Section, known: Known, budget: Budget, report: Report) -> Block:
+    if len(section.body) * len(section.filled_columns) > LIMITS["cells"]:
+        raise LimitError("cells", section.sheet.place)
+    block = _READERS.get(section.shape, read_list)(section, known, report)
+    budget.spend("rows", max(len(block.entries) - len(section.body), 0), section.sheet.file)  # a matrix's cells
+    for title in section.unit_titles:
+        report.note(Problem("unit_from_title", file=section.sheet.place, value=title))
+    return block
 
 
 def _distinct(sheets: Iterable[Sheet], report: Report) -> list[Sheet]:
@@ -41,9 +52,9 @@ def _distinct(sheets: Iterable[Sheet], report: Report) -> list[Sheet]:
     kept: list[Sheet] = []
     for sheet in sheets:
         twin = next((each for each in kept if each.rows == sheet.rows and each.hidden == sheet.hidden), None)
-        if twin and sheet.rows and not any(section.table.name == "changeovers" for section in sections(sheet)):
+        if twin and not any(section.table.name == "changeovers" for section in sections(sheet)):
             report.note(Problem("file_repeated", {"first": twin.place}, sheet.place))
-        elif sheet.rows:
+        else:
             kept.append(sheet)
     return kept
 

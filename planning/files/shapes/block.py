@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from planning.files import units
@@ -31,12 +32,18 @@ class Section:
     header: Row
     titles: list[Row] = field(default_factory=list)
     body: list[Row] = field(default_factory=list)
+    unit_titles: dict[str, None] = field(default_factory=dict)
+    """The titles that changed a unit, so that the reply can say so."""
 
     @property
     def labels(self) -> list[str]:
         """What the section is called, from the nearest title out to the file's name."""
         titles = [" ".join(map(shown, row.filled)) for row in reversed(self.titles)]
         return [label for label in (*titles, self.sheet.tab, self.sheet.stem) if label]
+
+    @cached_property
+    def filled_columns(self) -> set[int]:
+        return {at for row in (self.header, *self.body) for at, cell in enumerate(row.cells) if cell != ""}
 
     def label(self, column: int) -> str:
         """A column's header, or else its letters."""
@@ -57,6 +64,8 @@ class Section:
             for label in (*nearer, *self.labels):
                 unit = units.stated_in(label)
                 if unit and (units.scale(field.kind, unit) or (field.kind != "hours" and units.is_amount(unit))):
+                    if label not in nearer and units.scale(field.kind, unit) != units.Scale():
+                        self.unit_titles[label[:80]] = None
                     return unit
         return ()
 

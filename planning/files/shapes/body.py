@@ -80,10 +80,10 @@ def _intact(section: Section, rows: Sequence[Row], report: Report) -> Iterable[R
         spills = len(row.cells) > usual or any(cell != "" for cell in row.cells[width:])
         spills = spills or looks_numeric(row.at(named))
         if spills and (split := _split_number(row)) is not None:
-            value = f"{shown(row.at(split))},{shown(row.at(split + 1))}"
-            report.error(section.problem("row_too_long", Row(row.number, [*[""] * split, value]), split))
-        else:
-            yield row
+            whole = f"{shown(row.at(split))},{shown(row.at(split + 1))}"
+            row = Row(row.number, [*row.cells[:split], whole, *row.cells[split + 2 :]])
+            report.error(section.problem("row_too_long", row, split))
+        yield row
 
 
 def _split_number(row: Row) -> int | None:

@@ -37,6 +37,8 @@ def read_list(section: Section, known: Known, report: Report) -> Block:
     roles = classified(section, rows, keys, known, report)
     _note_unused(section, table.fields, columns, [row for row, role in roles if role == "part"], report)
     _note_data_above(section, columns, report)
+    if "demand_t" in columns and "unit" not in columns and not columns["demand_t"].unit:
+        _note_bare_quantity(section, columns["demand_t"], report)
 
     block = Block(section, fields=set(columns))
     block.entries = [
@@ -59,6 +61,8 @@ def machine_of(section: Section, known: Known, report: Report, *nearer: str) -> 
     for label in (*nearer, *section.labels):
         spaced = f" {' '.join(words(label))} "
         named = [name for key, name in known.machines.items() if f" {' '.join(words(key))} " in spaced]
+        if not named and re.search(r" (all machines|todas (as )?maquinas) ", spaced):
+            break
         if named := named or _MACHINE_LIKE.findall(label):
             machine = max(named, key=len)
             if any(fold(name) not in fold(machine) for name in named):
@@ -94,7 +98,7 @@ def _note_unused(
 ) -> None:
     used = {column.at for column in columns.values()}
     absent = [field for field in fields if field.name not in columns and field.name != "unit"]
-    for at in range(max(len(row.cells) for row in (section.header, *rows))):
+    for at in sorted(section.filled_columns):
         header = shown(section.header.at(at))
         if at in used or (_INDEX_HEADER.fullmatch(fold(header)) and is_index([row.at(at) for row in rows])):
             continue
@@ -126,6 +130,12 @@ def _note_data_above(section: Section, columns: dict[str, Column], report: Repor
         is_label = shown(row.filled[0]).endswith(":")
         if not is_label and all(row.at(at) != "" for at in names) and any(looks_numeric(row.at(at)) for at in numeric):
             report.note(section.problem("row_passed_over", row))
+
+
+def _note_bare_quantity(section: Section, column: Column, report: Report) -> None:
+    """An ERP's "quantity" is as often bottles as tonnes."""
+    if words(column.label)[0].startswith("q"):
+        report.note(section.problem("tonnes_assumed", section.header, column.at))
 
 
 def _add_machine(block: Block, columns: dict[str, Column], machine: str) -> None:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from planning.files import units
-from planning.files.headers import assign, is_heading
+from planning.files.headers import assign, is_heading, measure_in
+from planning.files.limits import LIMITS, LimitError
 from planning.files.report import Report
 from planning.files.schema import ARTICLE, CHANGEOVERS, DEMAND, MACHINE, PLAN, UNIT, Field
 from planning.files.shapes.block import (
@@ -28,11 +29,6 @@ from planning.files.units import words
 from planning.problems import Problem
 
 _SETUP, _WARMUP = CHANGEOVERS.field("setup_h"), CHANGEOVERS.field("warmup_h")
-_MEASURES = {
-    _SETUP: {"t1", "setup", "setups", "preparacao", "mecanica"},
-    _WARMUP: {"t2", "warmup", "warm", "aquecimento"},
-    CHANGEOVERS.field("extra_cost"): {"extra", "cost", "costs", "custo", "custos"},
-}
 _PAIR = re.compile(r"([^/+|;]*\d[^/+|;]*?) ?[/+|;] ?(\d[^/+|;]*)")
 
 
@@ -82,13 +78,13 @@ def read_from_to(section: Section, known: Known, report: Report) -> Block:
 
     corner_text = shown(header.at(side))
     machine = None if "machine" in fixed else machine_of(section, known, report, corner_text)
-    stated = next(filter(None, map(_measure, (corner_text, *section.labels))), None)
+    stated = next(filter(None, map(measure_in, (corner_text, *section.labels))), None)
     block = Block(section)
     for row, column in _cells(block, rows, fixed, values, report):
         cell, label = row.at(column.at), "" if per_row is None else shown(row.at(per_row))
         if is_blank(cell) or cell in ("x", "X"):
             continue
-        for field, part in _parts(cell, _measure(label) or stated):
+        for field, part in _parts(cell, measure_in(label) or stated):
             unit = section.stated_unit(field, label, corner_text)
             entry = _entry(section, row, fixed, column._replace(field=field, unit=unit), across, part)
             block.entries.append(entry if machine is None else _on(machine, entry, header))
@@ -113,6 +109,8 @@ def _cells(
         if len(parts) < len(values):
             figures = [Figure(row.number, column.label, row.at(column.at), kind) for column, kind in values]
             block.tallies.append((values[0][0].field, figures))
+        if len(block.entries) > LIMITS["rows"]:
+            raise LimitError("rows", block.section.sheet.file)
         if role == "part":
             whole = unmerged(block.section, row, [*fixed.values(), *parts], report)
             yield from ((whole, column) for column in parts)
@@ -146,17 +144,13 @@ def _first_date(header: Row) -> int:
     return next(at for at, cell in enumerate(header.cells) if looks_dated(cell))
 
 
-def _width(section: Section) -> int:
-    return max(len(row.cells) for row in (section.header, *section.body))
-
-
 def _dated_tops(
     section: Section, rows: Sequence[tuple[Row, Role]], taken: set[int], known: Known, report: Report
 ) -> list[tuple[int, Role]]:
     """A mistyped date is kept, to be refused: passing its column over would lose that day's figures."""
     tops: list[tuple[int, Role]] = []
     dates = [at for at, cell in enumerate(section.header.cells) if looks_dated(cell)]
-    for at in sorted(set(range(_width(section))) - taken):
+    for at in sorted(section.filled_columns - taken):
         top, cells = section.header.at(at), [row.at(at) for row, role in rows if role == "part"]
         if known.is_total(top):
             tops.append((at, "total"))
@@ -164,22 +158,23 @@ def _dated_tops(
             tops.append((at, "part"))
         elif all(map(is_blank, cells)) or (at < dates[0] and top == "" and is_index(cells)):
             continue
-        elif (
-            isinstance(top, Broken)
-            or shown(top)[:1].isdigit()
-            or (top == "" and at > dates[0] and any(map(looks_numeric, cells)))
-            or (dates[0] < at < dates[-1] and any(map(looks_numeric, cells)))
-        ):
+        elif _meant_as_date(top, cells, after_first=at > dates[0], before_last=at < dates[-1]):
             tops.append((at, "part"))
         else:
             report.note(section.problem("column_unknown", section.header, at))
     return tops
 
 
+def _meant_as_date(top: Cell, cells: Sequence[Cell], *, after_first: bool, before_last: bool) -> bool:
+    if isinstance(top, Broken) or shown(top).startswith(("#", *"0123456789")):
+        return True
+    return after_first and (before_last or top == "") and any(map(looks_numeric, cells))
+
+
 def _named_tops(section: Section, first: int, known: Known) -> list[tuple[int, Role]]:
     """The columns from `first` on that hold something and are not just the day of the week."""
     tops: list[tuple[int, Role]] = []
-    for at in range(first, _width(section)):
+    for at in sorted(section.filled_columns - set(range(first))):
         top = section.header.at(at)
         weekday = words(shown(top)) in (("weekday",), ("day",), ("dia",), ("dia", "semana"))
         if not weekday and any(row.at(at) != "" for row in section.body):
@@ -187,17 +182,10 @@ def _named_tops(section: Section, first: int, known: Known) -> list[tuple[int, R
     return tops
 
 
-def _measure(label: str) -> Field | None:
-    """T1, T2 or the extra cost, if the label speaks of just one."""
-    found = [field for field, names in _MEASURES.items() if names.intersection(words(label))]
-    exact = [field for field in found if {"t1", "t2"} & _MEASURES[field] & set(words(label))]
-    return (exact or found)[0] if len(exact or found) == 1 else None
-
-
 def _measure_column(rows: Sequence[tuple[Row, Role]], side: int) -> int | None:
     """The column, if any, that says of each row whether it is T1 or T2."""
     for at in range(side + 2):
-        if at != side and rows and all(is_heading(row.at(at)) and _measure(shown(row.at(at))) for row, _ in rows):
+        if at != side and rows and all(is_heading(row.at(at)) and measure_in(shown(row.at(at))) for row, _ in rows):
             return at
     return None
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
-from planning.files.headers import assign, hints, is_heading, matches
+from planning.files.headers import assign, hints, is_heading, matches, measure_in
 from planning.files.schema import CHANGEOVERS, DEMAND, PLAN, PLANT, SETTINGS, TABLES, Table
 from planning.files.shapes.block import Section, Shape, looks_dated, looks_numeric
 from planning.files.sheet import Cell, Row, Sheet, is_blank, shown
@@ -20,7 +20,8 @@ Found = tuple[Table, Shape]
 
 
 def named_for(sheet: Sheet) -> tuple[str, ...]:
-    return hints(sheet.tab) or hints(sheet.stem)
+    """A workbook of many sheets is named for the whole, and says nothing of any one."""
+    return hints(sheet.tab) or (hints(sheet.stem) if sheet.among <= 2 else ())
 
 
 def sections(sheet: Sheet) -> list[Section]:
@@ -33,7 +34,7 @@ def sections(sheet: Sheet) -> list[Section]:
     found = [section]
     for index in range(start + 1, len(sheet.rows)):
         if following := _next_header(sheet, index, found[-1]):
-            following.titles = _take_titles(found[-1], following) or _same_titles(found[-1], following)
+            following.titles = _titles(found[-1], following)
             found.append(following)
         else:
             found[-1].body.append(sheet.rows[index])
@@ -98,21 +99,20 @@ def _next_header(sheet: Sheet, index: int, current: Section) -> Section | None:
     return None
 
 
-def _take_titles(previous: Section, following: Section) -> list[Row]:
-    """Lone cells just above a header, which the section before has taken for its last rows."""
-    count = 0
-    for row in reversed(previous.body[-4:]):
-        if len(row.filled) != 1 or (looks_dated(row.filled[0]) and previous.shape == "list"):
+def _titles(previous: Section, following: Section) -> list[Row]:
+    """The lone cells just above a header, which the section before took for its last rows.
+
+    Earlier titles of the same table, and the unit or machine in them, still hold, unless they were about T1 or T2.
+    """
+    own: list[Row] = []
+    while previous.body and len(own) < 4 and len(filled := previous.body[-1].filled) == 1:
+        if previous.shape == "list" and looks_dated(filled[0]):
             break
-        count += 1
-    titles = previous.body[len(previous.body) - count :]
-    del previous.body[len(previous.body) - count :]
-    return titles + _same_titles(previous, following) if previous.shape == "list" else titles
-
-
-def _same_titles(previous: Section, following: Section) -> list[Row]:
-    """The first page's title, and the unit in it, hold for the pages after."""
-    return previous.titles[-_SAMPLE:] if previous.table is following.table else []
+        own.insert(0, previous.body.pop())
+    earlier = previous.titles if previous.table is following.table else []
+    if own:
+        earlier = [row for row in earlier if not any(measure_in(shown(cell)) for cell in row.filled)]
+    return (earlier if len(earlier) < _SAMPLE else earlier[: _SAMPLE // 2] + earlier[-_SAMPLE // 2 :]) + own
 
 
 def _header_at(sheet: Sheet, index: int, named: Sequence[str], loose: bool, alone: bool = False) -> Section | None:
@@ -162,9 +162,11 @@ def _listed(header: Row, named: Sequence[str]) -> Table | None:
         table: len(assign(table, header.cells).keys() - {"unit"}) + 1.5 * (table.name in named)
         for table in TABLES.values()
     }
+    if (amount := assign(DEMAND, header.cells).get("demand_t")) and amount[1].rank > 1:
+        scores[PLAN] += 0.25  # date, machine, article and mere "tonnes" are a plan with its output
     complete = [table for table in scores if not lacking(table, header)]
     best = max(complete, key=scores.__getitem__, default=None)
-    if best is None or (best.name in ("machines", "articles", "plan") and scores[best] < max(scores.values())):
+    if best is None or (best.name in ("machines", "articles", "plan") and scores[best] + 0.25 < max(scores.values())):
         return None
     return best
 
