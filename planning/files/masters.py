@@ -20,13 +20,14 @@ _DEFAULTS = {field.name: field.default for field in fields(Settings) if field.de
 
 
 def settings_of(upload: Assembly) -> Settings | None:
-    """`None` if some cannot be read."""
+    """A table with every required setting replaces them all; a shorter one changes those it names. `None` if faulty."""
     records = upload.records["plant"]
     given: dict[str, Any] = {}
     for name in {name: None for record in records for name in record.values}:
         about = [replace(record, values={name: record.get(name)}) for record in records if name in record.values]
         given[name] = merged(about, (), upload.report)[0].get(name)
-    stored = asdict(upload.base.settings) if upload.base.settings else {}
+    is_complete = given.keys() >= set(SETTINGS.needs[0])
+    stored = asdict(upload.base.settings) if upload.base.settings and not is_complete else {}
     values: dict[str, Any] = _DEFAULTS | stored
     values |= {name: _DEFAULTS.get(name) if value is None else value for name, value in given.items()}
     for name in SETTINGS.needs[0]:
