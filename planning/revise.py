@@ -77,7 +77,9 @@ def _counted(old: Plant, revision: Revision, moved: bool) -> set[tuple[str, str]
         return set(after)
     changed = {key for key in after.keys() & before.keys() if after[key] != before[key]}
     stated = revision.named("stock", "backlog") & after.keys()
-    if revision.uploaded and "articles" in revision.given:
+    if not revision.uploaded:  # an edit stores both of the article's figures as they stand today
+        stated = {key for key in after if key[1] in {name for _, name in stated}}
+    elif "articles" in revision.given:
         stated = stated or set(after)
         of_all = len({name for _, name in stated}) == len(revision.plant.articles)
         if of_all and not changed and not moved:

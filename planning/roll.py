@@ -1,4 +1,4 @@
-"""Moving a plant's horizon to a later day, by following what was published. Nothing here is ever stored."""
+"""Moving a plant's horizon to a later day, by following what was published. The plant itself is never altered."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Count:
 
 @dataclass(frozen=True)
 class Past:
-    """What is known of the days gone by. Every figure holds at the opening of its date."""
+    """What is known of the days gone by. Every figure holds at the opening of its date. A stored format."""
 
     published: tuple[Published, ...]  # oldest first
     counts: Mapping[str, Count]  # each article's latest

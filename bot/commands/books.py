@@ -8,26 +8,15 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from bot.commands.lineage import Lineage
+from bot.commands.replay import Entry, Replayed, replay
 from bot.store.ledger import Ledger
-from bot.store.records import Publication, Version
+from bot.store.records import Publication
 from planning.files.draft import Draft
 from planning.plant import Plant
-from planning.revise import Revision, revise
 from planning.roll import DAY, Past, Published, committed, in_force, roll
 
 STALE_AFTER_DAYS = 7
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A publication, with its plan and the data version that the plan was made from."""
-
-    publication: Publication
-    published: Published
-    version: int
-
-    def precedes(self, version: Version) -> bool:
-        return (self.publication.at, self.version) < (version.at, version.number)
+REMEMBER_AFTER = 8  # versions read
 
 
 @dataclass(frozen=True)
@@ -96,48 +85,27 @@ def read_books(ledger: Ledger, zone: ZoneInfo, number: int, *, begun_by: date | 
         number = next(
             (each.number for each in lineage.back_from(number) if _begun(lineage.draft(each), begun_by)), number
         )
-    entries = tuple(_entries(ledger, lineage, number, zone))
+    plant = next(draft for draft in map(lineage.draft, lineage.back_from(number)) if not draft.missing).plant()
+    entries = tuple(_entries(ledger, lineage, number, plant, zone))
     # A plan that was over before it was published was never run.
     live = [entry for entry in entries if entry.published.on <= entry.published.plan.last]
-
-    (opening, first), *later = _since_opening(lineage, number, live[0] if live else None, zone)
-    plant, past = first.plant, Past.opening(first.plant, ())
-    for version, revision in later:
-        past = replace(past, published=tuple(entry.published for entry in live if entry.precedes(version)))
-        plant, past = revision.plant, revise(past, plant, revision)
-    past = replace(past, published=tuple(entry.published for entry in live))
-    return Books(plant, number, opening.number, past, entries)
+    known = ledger.get(Replayed) if live else Replayed()
+    opening, past = replay(lineage, number, live, zone, known)
+    if lineage.drafts_read > REMEMBER_AFTER and not begun_by:  # stored only if the caller's turn is
+        ledger.put(Replayed(next(lineage.back_from(number)).number, opening, zone.key, replace(past, published=())))
+    return Books(plant, number, opening, past, entries)
 
 
 def _begun(draft: Draft, day: date) -> bool:
     return not draft.missing and draft.plant().settings.start_date <= day
 
 
-def _entries(ledger: Ledger, lineage: Lineage, number: int, zone: ZoneInfo) -> Iterator[Entry]:
+def _entries(ledger: Ledger, lineage: Lineage, number: int, plant: Plant, zone: ZoneInfo) -> Iterator[Entry]:
     """Without the publications for another plant."""
-    rates = next(draft for draft in map(lineage.draft, lineage.back_from(number)) if not draft.missing).rates or ()
-    can_make = {(rate.machine, rate.article) for rate in rates}
+    can_make = {(rate.machine, rate.article) for rate in plant.rates}
     for publication in reversed(ledger.publications()):
         record = ledger.plan(publication.plan)
         if record is None or not lineage.same_plant(record.version, number):
             continue
         if any((run.machine, run.article) in can_make for run in record.plan.runs()):
             yield Entry(publication, Published(record.plan, publication.at.astimezone(zone).date()), record.version)
-
-
-def _since_opening(
-    lineage: Lineage, number: int, first: Entry | None, zone: ZoneInfo
-) -> list[tuple[Version, Revision]]:
-    """Oldest first, from the last version that needs no earlier one. What came in an incomplete version counts next."""
-    complete = (version for version in lineage.back_from(number) if not lineage.draft(version).missing)
-    found = []
-    version = next(complete, None)
-    while version:
-        earlier = next(complete, None) if first and first.precedes(version) else None
-        known = earlier.counted if earlier else {}
-        given = frozenset(key for key, at in version.counted.items() if at == version.at or at != known.get(key))
-        day = version.at.astimezone(zone).date()
-        revision = Revision(lineage.draft(version).plant(), day, given, version.action == "upload")
-        found.append((version, revision))
-        version = None if earlier and revision.opens(lineage.draft(earlier).plant()) else earlier
-    return found[::-1]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from bot.commands.books import Books, read_books
-from bot.commands.lineage import arrived
+from bot.commands.lineage import Lineage, arrived
 from bot.commands.state import books_of
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.message import Message
+from bot.store.ledger import Ledger
 from bot.store.records import Version
 from planning.arrays import TOLERANCE_T
 from planning.files import Reading
@@ -36,13 +37,18 @@ def as_of_note(turn: Turn) -> Message:
     ledger, version = turn.ledger, turn.ledger.version()
     if version is None or version.previous is None or not ledger.publications(1) or ledger.draft().missing:
         return Message(())
+    before = read_books(ledger, turn.zone, version.previous) if _was_complete(ledger, version) else None
     after = books_of(turn)
-    if after.opening == version.number or not after.past.has_begun(turn.today):
+    if before is None or after.opening == version.number or not after.past.has_begun(turn.today):
         stated = after.entries and (arrived(version, "articles") or arrived(version, "machines"))
         return turn.voice.message("roll.opening", after.past.first) if stated else Message(())
-    before = read_books(ledger, turn.zone, version.previous)
     note = _stock_note(turn, version, before, after)
     return note + _machines_note(turn, before, after) if arrived(version, "machines") else note
+
+
+def _was_complete(ledger: Ledger, version: Version) -> bool:
+    lineage = Lineage(ledger)
+    return any(not lineage.draft(each).missing for each in lineage.back_from(version.previous))
 
 
 def _stock_note(turn: Turn, version: Version, before: Books, after: Books) -> Message:

@@ -25,6 +25,10 @@ class Lineage:
         for version in self._versions.values():
             self._founders[version.number] = self._found(version)
 
+    @property
+    def drafts_read(self) -> int:
+        return len(self._drafts)
+
     def draft(self, version: Version) -> Draft:
         if version.number not in self._drafts:
             self._drafts[version.number] = self._ledger.draft(version.number)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
-from bot.commands.books import Basis, Books, Entry, read_books
+from bot.commands.books import Basis, Books, read_books
+from bot.commands.replay import Entry
 from bot.store.ledger import Ledger
 from planning.alerts import Alert, Thresholds, find_alerts
 from planning.evaluate import Changeover, Evaluation, Violation, evaluate

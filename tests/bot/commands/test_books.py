@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from bot.store.ledger import Ledger
 from planning.plant import Article, CalendarRule, Demand, Machine, Rate
 from tests.chat import TABLES
 from tests.plants import day, plan_of
@@ -181,6 +182,20 @@ def test_undo_takes_a_count_back(plant):
     go_to(plant, 5, hour=13)
     undo(plant)
     assert net(working(plant)) == DAY_5
+
+
+def test_a_long_history_is_read_once_and_an_undo_still_reaches_behind_it(plant, monkeypatch):
+    for minute in range(12):
+        go_to(plant, 5, minute=minute)
+        reload(plant, articles=(Article("JAR", minute), *COUNT[1:]))
+    go_to(plant, 6)
+    replayed = working(plant)
+    plant.say("status")
+    read, draft = [], Ledger.draft
+    monkeypatch.setattr(Ledger, "draft", lambda ledger, number=None: read.append(number) or draft(ledger, number))
+    assert (working(plant), read) == (replayed, [13])
+    undo(plant)
+    assert net(working(plant))["JAR"] == 10 + 90 - 80
 
 
 def test_the_example_is_another_plant(plant):
