@@ -91,14 +91,18 @@ class _Parent:
         os._exit(0)
 
 
-def _serve(preparation: str, folder: str) -> NoReturn:
+def _lower_priority() -> None:
     if sys.platform == "win32":
         psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
     else:
         os.nice(NICENESS)
+
+
+def _serve(preparation: str, folder: str) -> NoReturn:
     faulthandler.enable()
     parent = _Parent(folder)
     pkgutil.resolve_name(preparation)()
+    _lower_priority()  # only now, so that running solves do not hold up a replacement
     tempfile.tempdir = folder  # so that a killed solve leaves no files behind
     parent.tell("warm")
     while True:

@@ -9,7 +9,7 @@ import threading
 import time
 from contextlib import closing, suppress
 
-from celery import signals
+from celery import bootsteps, signals
 from redis import RedisError
 
 from bot.jobs.group import TASK_NAME, Roster, celery_app
@@ -85,6 +85,21 @@ class Station:
             return True
 
 
+def _while_consuming(listening: threading.Event) -> type:
+    """After Redis returns, Celery may take half a minute to reconnect. Jobs sent meanwhile would count as lost."""
+
+    class Listening(bootsteps.StartStopStep):  # type: ignore[misc]
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+
+        def start(self, consumer: object) -> None:
+            listening.set()
+
+        def stop(self, consumer: object) -> None:
+            listening.clear()
+
+    return Listening
+
+
 def work(config: Config, pool: ProcessPool) -> None:
     """Take jobs until a stop signal, which hands the unfinished ones back."""
     with closing(pool), closing(Database(config)) as database:
@@ -94,7 +109,7 @@ def work(config: Config, pool: ProcessPool) -> None:
         station, app = Station(config, database, pool), celery_app(config)
         app.task(name=TASK_NAME)(station.run)
         signals.setup_logging.connect(lambda **_: None, weak=False)  # a listener makes Celery leave logging alone
-        signals.worker_ready.connect(lambda **_: station.listening.set(), weak=False)
+        app.steps["consumer"].add(_while_consuming(station.listening))
         signals.worker_shutting_down.connect(lambda **_: station.stopping.set(), weak=False)
         beating = threading.Thread(target=station.keep_beating, name="beat")
         beating.start()
