@@ -31,7 +31,7 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
         changed = _with_stock_of(changed, changed_today, counted)
     if changed == stored and not counted:
         return None
-    marks = tuple(f"stock:{name}" for name in counted)
+    marks = tuple(f"{figure}:{name}" for name in counted for figure in ("stock", "backlog"))
     return turn.ledger.add_version(Draft.of(changed), action, " ".join(note.split()), counted=marks)
 
 

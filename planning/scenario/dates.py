@@ -31,6 +31,7 @@ WEEKDAYS = (
     "saturdays?|sat|sabado|sab",
     "sundays?|sun|domingo|dom",
 )
+_COUNTS = ("an?|one|uma?", "two|dois|duas", "three|tres", "four|quatro", "five|cinco", "six|seis", "seven|sete")
 _FROM_TODAY = {"today": 0, "hoje": 0, "tomorrow": 1, "amanha": 1, "depois de amanha": 2, "yesterday": -1, "ontem": -1}
 
 _MONTH = rf"(?P<month>{'|'.join(MONTHS)})(?![a-z])(?:\.(?!\.))?"
@@ -43,6 +44,7 @@ _DATES = [
         r"(?P<year>\d{4})[-/.](?P<month>0?[1-9]|[1-9]\d)[-/.](?P<day>\d\d?)(?!\d)",
         r"(?P<day>\d\d?)(?P<either>[-/.])(?P<month>\d\d?)(?P=either)(?P<year>\d{4})(?!\d)",
         r"(?P<day>\d\d?)(?P<either>/)(?P<month>\d\d?)(?:/(?P<short>\d\d))?(?!\d)",
+        r"(?P<day>\d\d)(?P<either>\.)(?P<month>\d\d)(?!\d)",
         rf"{_DAY}(?: of | de |[-/ ])?{_MONTH}{_YEAR}",
         rf"{_MONTH} ?{_DAY}{_YEAR}",
         rf"{_DAY}{_YEAR}",
@@ -51,11 +53,12 @@ _DATES = [
 _RELATIVE = re.compile(
     rf"(?P<word>{'|'.join(_FROM_TODAY)})|(?:this |nest[ae] |(?P<next>next |proxim[ao] ))?(?P<weekday>{_WEEKDAY})"
 )
-_OPENING = re.compile(r"(?:from|starting(?: on)?|since|a partir d[eo]|desde) ")
-_CLOSING = re.compile(r"(?:due by|by|until|till|through|up to|ate) ")
+_OPENING = re.compile(r"(?:from|starting(?: on)?|since|a partir d[eo]|desde|(?P<beyond>after|depois d[eo]|apos)) ")
+_CLOSING = re.compile(r"(?:due by|by|until|till|through|up to|ate|(?P<beyond>before|antes d[eo])) ")
 _LEAD = re.compile(r"(?:(?P<between>between|entre)|from|on|due(?: on)?|for|de|do|em|no|na|para) ")
 _THROUGH = r" ?(?:\.{2,3}|-+>?) ?| (?:to|until|till|through|thru|a|ao|ate) "
 _WEEK = re.compile(r"(?:this|n?esta|n?essa) (?:week|semana)|(?P<next>next week|proxima semana|semana que vem)")
+_WEEKEND = re.compile(r"(?:this|the) weekend|(?:n?este|n?esse|no) fim de semana")
 _WHOLE_MONTH = re.compile(rf"(?:in|during|em|durante) {_MONTH}{_YEAR}")
 _END = re.compile(END)
 
@@ -75,12 +78,16 @@ class Day:
 
 @dataclass(frozen=True)
 class Period:
-    """A period as typed. A missing end is open; `whole` stretches one day to its week or month."""
+    """A period as typed. A missing end is open; `whole` stretches one day to its week, weekend or month.
+
+    With `beyond`, as in `after 20 Jan`, the day named is left out.
+    """
 
     shown: str
     first: Day | None
     last: Day | None
     whole: str = ""
+    beyond: bool = False
 
 
 def read_period(typed: Typed, at: int) -> Iterator[tuple[int, Period]]:
@@ -93,9 +100,13 @@ def read_period(typed: Typed, at: int) -> Iterator[tuple[int, Period]]:
 
 def _periods(text: str, at: int) -> Iterator[tuple[int, Period]]:
     if opening := _OPENING.match(text, at):
-        yield from ((end, Period("", day, None)) for end, day in _days(text, opening.end()) if day.sure)
+        days = (each for each in _days(text, opening.end()) if each[1].sure)
+        yield from ((end, Period("", day, None, beyond=bool(opening["beyond"]))) for end, day in days)
     if closing := _CLOSING.match(text, at):
-        yield from ((end, Period("", None, day)) for end, day in _days(text, closing.end()) if day.sure)
+        days = (each for each in _days(text, closing.end()) if each[1].sure)
+        yield from ((end, Period("", None, day, beyond=bool(closing["beyond"]))) for end, day in days)
+    if weekend := _WEEKEND.match(text, at):
+        yield weekend.end(), Period("", Day(), Day(), "weekend")
     if week := _WEEK.match(text, at):
         day = Day(from_today=7 * bool(week["next"]))
         yield week.end(), Period("", day, day, "week")
@@ -104,7 +115,7 @@ def _periods(text: str, at: int) -> Iterator[tuple[int, Period]]:
         yield month.end(), Period("", day, day, "month")
     lead = _LEAD.match(text, at)
     through = re.compile(_THROUGH + ("| (?:and|e) " if lead and lead["between"] else ""))
-    prefix = opening or lead
+    prefix = opening if opening and not opening["beyond"] else lead
     for end, first in _days(text, prefix.end() if prefix else at):
         if first.sure:
             yield end, Period("", first, first)
@@ -154,7 +165,8 @@ def read_weekdays(typed: Typed, at: int) -> Iterator[tuple[int, tuple[int, ...]]
 
 
 def read_duration(typed: Typed, at: int) -> Iterator[tuple[int, int]]:
-    """`3 days`, `a week`, `2 semanas`, in days."""
-    pattern = rf"(?:([1-9]\d{{0,2}}) ?|(?:an?|one|uma?) )(?:(d|days?|dias?)|w|weeks?|semanas?){END}"
+    """`3 days`, `a week`, `duas semanas`, in days."""
+    pattern = rf"(?:([1-9]\d{{0,2}}) ?|({'|'.join(_COUNTS)}) )(?:(d|days?|dias?)|w|weeks?|semanas?){END}"
     if found := re.compile(pattern).match(typed.plain, at):
-        yield found.end(), int(found[1] or 1) * (1 if found[2] else 7)
+        count = int(found[1]) if found[1] else _position(_COUNTS, found[2]) + 1
+        yield found.end(), count * (1 if found[3] else 7)

@@ -24,10 +24,13 @@ class Field:
 
 
 _SHARED = {
-    "holding_cost": Field("holding cost|holding|stock cost|custo de estoque|custo de estocagem", "money"),
-    "backlog_cost": Field("backlog cost|late cost|custo de atraso", "money"),
+    "holding_cost": Field(
+        "holding cost|holding(?: costs)?|cost (?:of )?holding|stock cost|custo de estoque|custo de estocagem", "money"
+    ),
+    "backlog_cost": Field("backlog cost|backlog costs|cost (?:of )?backlog|late cost|custo de atraso", "money"),
     "lost_sale_cost": Field(
-        "lost sale cost|lost sales cost|lost sales?|custo de vendas? perdidas?|vendas? perdidas?", "money"
+        "lost sale cost|lost sales?(?: costs?)?|cost (?:of )?lost sales?|custo de vendas? perdidas?|vendas? perdidas?",
+        "money",
     ),
     "min_run_days": Field(
         "min run|min(?:imum)? runs?(?: days| length)?|(?:corrida|campanha) minima|lote minimo", "days", 1, MOST_DAYS
@@ -40,13 +43,13 @@ SETTINGS = _SHARED | {
         "storage|(?:storage|warehouse)(?: capacity| t)?|(?:capacidade d[eo] )?(?:armazem|armazenagem|deposito)",
         "tonnes",
     ),
-    "melt_cost": Field("melt cost|melting cost|melt|custo de fusao", "money"),
+    "melt_cost": Field("melt cost|melt(?:ing)?(?: costs?)?|cost (?:of )?melt(?:ing)?|custo de fusao", "money"),
     "safety_stock_cost": Field("safety stock cost|custo d[eo] estoque de seguranca", "money"),
     "replan_cost": Field("replan cost|replanning cost|custo de replanejamento", "money"),
     "pull_step_t": Field("pull step|pull step t|(?:degrau|passo) de extracao", "tonnes", 0.001),
     "pull_step_loss": Field("pull step loss|perda por (?:degrau|passo)", "share", 0, 1),
     "changeovers_per_day": Field(
-        "changeovers per day|changeover limit|changeovers?|trocas(?: de fabricacao)?(?: por dia)?|limite de trocas",
+        "changeovers per day|changeover limit|changeovers?(?: a day)?|trocas(?: de fabricacao)?(?: por dia)?|limite de trocas",
         "count",
         0,
         1000,

@@ -22,8 +22,10 @@ DAYS_BACK = 14
 _ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
 _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
 _DIRECTIONS = {
-    1: "up|more|plus|add|raise|increases?|rises?|grows?|mais|aumenta[r]?|aumento|sobe|subir|cresce[r]?",
-    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|menos|reduz(?:ir)?|diminuir?|cair?|queda",
+    1: "up|more|plus|add|raise|increases?|rises?|grows?|higher"
+    "|mais|maior|aumenta(?:r|sse)?|aumento|sobe|subi(?:r|sse)|cresce(?:r|sse)?",
+    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?"
+    "|menos|menor|reduz(?:ir|isse)?|diminui(?:r|sse)?|cai(?:r|sse)?|queda",
 }
 
 
@@ -186,6 +188,10 @@ def _number(clause: Clause) -> Change:
     return changes.ArticleChange(field, clause.scope, amount)
 
 
+def _derived(_: Clause) -> Change:
+    raise InputError(Problem("change_derived_cost"))
+
+
 def _horizon_end(clause: Clause) -> Change:
     period, horizon = clause.parts["period"], clause.horizon
     first, last = horizon.open_ended().dates(period)
@@ -215,6 +221,9 @@ def _words(table: dict[str, fields.Field], *chosen: str) -> Reader:
 
 
 _WHEN = ("period", "duration")
+_STOPS = (
+    "down|off|out(?: of service)?|stops?|stopped|breaks?(?: down)?|broken|parad[ao]s?|para(?:r|sse)|quebra(?:r|sse|da)?"
+)
 _ORDER = "(?:orders?|pedidos?)"
 _PLAIN_SETTINGS = fields.SETTINGS.keys() - fields.ARTICLES.keys() - {"furnace_t_per_day"}
 
@@ -240,7 +249,7 @@ FORMS = (
     ),
     Form(
         "down",
-        keywords({"down": "down|stops?|stopped|breaks?(?: down)?|broken|parad[ao]s?|parar|quebrar?|quebrada"}),
+        keywords({"down": _STOPS}),
         ("machine",),
         _WHEN,
         _booking,
@@ -276,6 +285,9 @@ FORMS = (
     Form("article", _words(fields.ARTICLES), ("amount",), ("scope", "direction"), _number),
     Form("rate", _words(fields.RATES), ("amount",), ("machine", "scope", "direction"), _number),
     Form("changeover", _words(fields.CHANGEOVERS), ("amount",), ("direction",), _number),
+    Form(
+        "changeover", keywords({1: "changeover costs?|custos? d[ea]s? trocas?"}), ("amount",), ("direction",), _derived
+    ),
     Form("horizon", keywords({1: "horizon|horizonte"}), ("period",), (), _horizon_end, "to|ends|termina"),
     Form(
         "weekdays",

@@ -45,14 +45,14 @@ class Horizon:
             choices = tuple(f"{first}" if first == last else f"{first}..{last}" for first, last in fitting[:3])
             raise InputError(Problem("change_which_date", value=period.shown, suggestions=choices))
         if ordered or (readings and not (period.first and period.last)):
-            details = {"first": self.first, "last": self.last}
+            details = {"first": self.first, "last": self.last, "needs": min(max(each) for each in readings)}
             raise InputError(Problem("change_outside_horizon", details, value=period.shown))
         if readings:
             raise InputError(Problem("change_backwards", value=period.shown))
         raise InputError(Problem("change_bad_date", value=period.shown))
 
     def _readings(self, period: Period) -> Iterator[tuple[date, date]]:
-        opening, closing = period.first, period.last
+        opening, closing, step = period.first, period.last, timedelta(days=period.beyond)
         if opening and closing and opening.day and closing.day:
             opening, closing = _completed(opening, closing), _completed(closing, opening)
         for month_first in (False, True) if self.language == "en" else (False,):
@@ -60,12 +60,12 @@ class Horizon:
                 if period.whole:
                     yield _whole(first, period.whole)
                 elif closing is None:
-                    yield first, max(self.last, first) if self.later else self.last
+                    yield first + step, max(self.last, first + step) if self.later else self.last
                 elif opening == closing:
                     yield first, first
                 else:
                     lasts = self._meanings(closing, month_first, first if opening else self.now)
-                    yield from ((first, last) for last in lasts)
+                    yield from ((first, last - step) for last in lasts)
 
     def _meanings(self, typed: Day, month_first: bool, after: date) -> list[date]:
         if not (typed.day or typed.month or typed.either):
@@ -92,7 +92,7 @@ def _completed(typed: Day, other: Day) -> Day:
 
 
 def _whole(day: date, unit: str) -> tuple[date, date]:
-    if unit == "week":
-        monday = day - timedelta(days=day.weekday())
-        return monday, monday + timedelta(days=6)
+    if unit != "month":
+        sunday = day + timedelta(days=6 - day.weekday())
+        return sunday - timedelta(days=6 if unit == "week" else 1), sunday
     return day, (day + timedelta(days=31)).replace(day=1) - timedelta(days=1)

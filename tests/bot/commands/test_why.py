@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import pytest
+
+from planning.plant import Article, Demand
+from planning.result import Result
+from tests.plants import day, every_plan, small_plant
+
+
+@pytest.fixture
+def solved(make_chat):
+    def solved(plant, *edits):
+        chat = make_chat(solve_seconds=60)  # small plants end when they are proven
+        chat.load(plant)
+        for words in (*edits, "solve"):
+            chat.say(words)
+        return chat
+
+    return solved
+
+
+def test_facts_explain_what_no_plan_could_change(solved):
+    plant = small_plant()
+    articles = (*plant.articles, Article("VIAL"), Article("POT 2", 500))
+    chat = solved(
+        replace(plant, articles=articles, demand=(*plant.demand, Demand(day(1), "VIAL", 7))),
+        "set order WINE 900t by 1 Mar; lost sale cost WINE 9000",
+    )
+    assert "No machine can make it" in chat.say("why is vial short?")
+    assert "its stock covers its demand" in chat.say("why POT 2")
+    reply = chat.say("por que WINE")
+    assert "It cannot be ready in time" in reply
+    assert "At least 655 t go unserved" in reply  # 1,120 t owed; 120 t a day, less an eighth of the first
+
+
+def test_a_lost_sale_is_priced_by_planning_the_other_way(solved):
+    chat = solved(small_plant(lost_sale_cost=20))
+    reply = chat.say("why WINE")
+    assert "220 t unserved" in reply
+    assert "more than the lost sale" in reply
+    assert "It displaces\n• BEER" in reply
+    assert "M2 is pinned to WINE" in chat.press(reply, "What if I pin it?")
+
+
+def test_a_run_is_explained_by_its_pin_or_by_what_leaving_it_would_cost(solved):
+    assert "it is pinned there" in solved(small_plant(), "pin M1 JAR").say("why JAR")
+    reply = solved(small_plant()).say("why JAR")
+    assert "it was already mounted" in reply
+    assert "Not making it costs" in reply
+
+
+def test_a_plan_that_the_other_way_beats_is_owned_up_to(chat):
+    plant = small_plant()
+    chat.load(plant)
+    poor, ledger = next(each for each in every_plan(plant) if each.feasible), chat.ledger
+    ledger.add_plan(plant, Result("feasible", poor.plan, poor.costs), 1, "solve")
+    with chat.runtime.database.transaction() as connection:
+        ledger.commit(connection)
+    assert "There is no good reason" in chat.say("why WINE")
+    assert chat.ledger.plan(2).total < poor.total
+
+
+def test_stock_charts_an_article_of_any_plan(solved):
+    chat = solved(small_plant())
+    chat.say("whatif demand BEER +100%")
+    assert "Demand is 380 t" in chat.say("stock beer")
+    reply = chat.say("stock BEER in plan 2")
+    assert "Demand is 760 t" in reply
+    assert reply.files["stock-2.png"].startswith(b"\x89PNG")
+    assert "BEER in plan 2" in chat.press(reply, "Why?")
+    assert "Did you mean BEER?" in chat.say("stock BEAR")
+
+
+def test_without_a_plan_or_an_article_it_says_what_to_do(chat):
+    chat.load(small_plant())
+    assert chat.say("why JAR").buttons == {"Solve": "solve"}
+    assert "Name an article" in chat.say("why")
