@@ -22,14 +22,6 @@ def plant(chat):
     return chat
 
 
-def undo(chat):
-    def back(ledger):
-        earlier = ledger.version(ledger.version().previous)
-        ledger.add_version(ledger.draft(earlier.number), "undo", like=earlier)
-
-    change(chat, back)
-
-
 def test_nothing_rolls_without_a_published_plan(chat):
     chat.load(PLANT)
     go_to(chat, 5)
@@ -173,14 +165,22 @@ def test_a_past_month_can_be_studied_in_a_running_channel_and_undone(plant):
     january = steady_plant(start_date=day(-59))
     plant.load(january)
     assert working(plant) == january
-    undo(plant)
+    plant.say("undo")
     assert net(working(plant)) == DAY_5
+
+
+def test_a_count_that_arrives_while_another_table_is_missing_is_still_a_count(plant):
+    partial = replace(plant.ledger.draft(), articles=COUNT, demand=None)
+    change(plant, lambda ledger: ledger.add_version(partial, "upload", counted=("articles",)))
+    go_to(plant, 5, hour=13)
+    plant.load(replace(PLANT, articles=COUNT), counted=("demand",))
+    assert net(working(plant)) == {"JAR": 70, "BEER": 50, "WINE": -10}
 
 
 def test_undo_takes_a_count_back(plant):
     reload(plant, articles=COUNT)
     go_to(plant, 5, hour=13)
-    undo(plant)
+    plant.say("undo")
     assert net(working(plant)) == DAY_5
 
 
@@ -194,7 +194,7 @@ def test_a_long_history_is_read_once_and_an_undo_still_reaches_behind_it(plant, 
     read, draft = [], Ledger.draft
     monkeypatch.setattr(Ledger, "draft", lambda ledger, number=None: read.append(number) or draft(ledger, number))
     assert (working(plant), read) == (replayed, [13])
-    undo(plant)
+    plant.say("undo")
     assert net(working(plant))["JAR"] == 10 + 90 - 80
 
 
@@ -202,7 +202,7 @@ def test_the_example_is_another_plant(plant):
     plant.say("example")
     assert (working(plant).dates[0], working(plant).commitment) == (day(5), None)
     assert "another plant" in plant.say("publish 1")
-    undo(plant)
+    plant.say("undo")
     assert net(working(plant)) == DAY_5
 
 

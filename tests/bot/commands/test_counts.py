@@ -59,3 +59,16 @@ def test_demand_that_rewrites_the_past_says_by_how_much(plant):
     go_to(plant, 5, hour=13)
     reply = plant.say(files={"demand.csv": "date,article,demand_t\n2027-03-05,JAR,70\n2027-03-07,JAR,5"})
     assert "moves today's projected stock by +100 t" in reply
+
+
+def test_set_counts_one_article_today_and_undo_returns_to_the_projection(plant):
+    plant.say("set stock JAR 100")  # the very figure that was uploaded for day 0
+    go_to(plant, 6)
+    assert net(working(plant)) == {"JAR": 110, "BEER": 170, "WINE": 170}
+    plant.say("undo")
+    assert net(working(plant))["JAR"] == 160
+
+
+def test_edits_to_demand_and_rates_leave_the_past_alone(plant):
+    assert "Saved" in plant.say("set demand +20%; efficiency M1 50%")
+    assert net(working(plant)) == {"JAR": 150, "BEER": 200, "WINE": 110}

@@ -1,6 +1,8 @@
+import io
 from dataclasses import replace
 
 import pytest
+from openpyxl import load_workbook
 
 from bot.commands import morning
 from bot.commands.watch import Reported, Watch
@@ -220,3 +222,5 @@ def test_the_post_speaks_portuguese(plant):
     assert "Hoje, qui 4 mar" in reply
     assert "Trocas de fabricação" in reply
     assert "R$ 3.120,00" in reply
+    workbook = load_workbook(io.BytesIO(plant.say("mostrar 1").files["plan-1.xlsx"]))
+    assert "Trocas de fabricação" in " ".join(workbook.sheetnames)
