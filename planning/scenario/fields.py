@@ -49,7 +49,8 @@ SETTINGS = _SHARED | {
     "pull_step_t": Field("pull step|pull step t|(?:degrau|passo) de extracao", "tonnes", 0.001),
     "pull_step_loss": Field("pull step loss|perda por (?:degrau|passo)", "share", 0, 1),
     "changeovers_per_day": Field(
-        "changeovers per day|changeover limit|changeovers?(?: a day)?|trocas(?: de fabricacao)?(?: por dia)?|limite de trocas",
+        "changeovers per day|changeover limit|changeovers?(?: a day)?"
+        "|trocas(?: de fabricacao)?(?: por dia)?|limite de trocas",
         "count",
         0,
         1000,

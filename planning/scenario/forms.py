@@ -149,6 +149,8 @@ def _order(clause: Clause) -> Change:
     period, (first, last) = clause.parts["period"], clause.dates()
     if period.first and (first != last or period.last is None):
         raise InputError(Problem("change_one_day", value=period.shown))
+    if last > clause.horizon.last and not clause.horizon.later:
+        raise clause.horizon.outside(period, last)
     return changes.Order(clause.scope.article, clause.tonnes(), last)
 
 

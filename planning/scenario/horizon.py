@@ -39,17 +39,22 @@ class Horizon:
             for first, last in ordered
             if anywhere or ((self.first - last).days <= self.days_back and (self.later or first <= self.last))
         ]
+        if not (self.later or anywhere):
+            fitting = [(first, last) for first, last in fitting if self.first <= first and last <= self.last] or fitting
         if len(fitting) == 1:
             return fitting[0]
         if fitting:
             choices = tuple(f"{first}" if first == last else f"{first}..{last}" for first, last in fitting[:3])
             raise InputError(Problem("change_which_date", value=period.shown, suggestions=choices))
         if ordered or (readings and not (period.first and period.last)):
-            details = {"first": self.first, "last": self.last, "needs": min(max(each) for each in readings)}
-            raise InputError(Problem("change_outside_horizon", details, value=period.shown))
+            raise self.outside(period, min(max(each) for each in readings))
         if readings:
             raise InputError(Problem("change_backwards", value=period.shown))
         raise InputError(Problem("change_bad_date", value=period.shown))
+
+    def outside(self, period: Period, needs: date) -> InputError:
+        details = {"first": self.first, "last": self.last, "needs": needs}
+        return InputError(Problem("change_outside_horizon", details, value=period.shown))
 
     def _readings(self, period: Period) -> Iterator[tuple[date, date]]:
         opening, closing, step = period.first, period.last, timedelta(days=period.beyond)

@@ -47,6 +47,7 @@ UNDERSTOOD = {
     "rush order of 300 tonnes of wine, due 20/1": 'order "WINE" 300t by 2027-01-20',
     "order 300 500t by friday": 'order "300" 500t by 2027-01-08',
     "order LN355-03 500,000 bottles on Jan 20, 2027": 'order "LN355-03" 100t by 2027-01-20',
+    "order WINE 5t by 03/02": 'order "WINE" 5t by 2027-02-03',
     "pedido WINE 1500 kg até dia 20": 'order "WINE" 1.5t by 2027-01-20',
     "cancel order WINE 50t on 20 Jan": 'cancel order "WINE" 50t 2027-01-20',
     "cancelar pedidos de WINE": f'cancel order "WINE" {MONTH}',
