@@ -35,7 +35,8 @@ def receive_files(turn: Turn) -> bool:
     """Fetch, read and store the request's files. Whether they were accepted."""
     overheard = turn.request.source == "overheard"
     sources, unfetched = _fetch(turn)
-    tables = files.tables_in(sources) if overheard or not turn.is_planner else ()
+    by_name = [files.Source(problem.file, b"") for problem in unfetched]
+    tables = files.tables_in([*sources, *by_name]) if overheard or not turn.is_planner else ()
     if overheard and not tables:
         return False
     if tables != ("plan",):  # pricing a plan changes no data, so anyone may
@@ -111,8 +112,10 @@ def _from_example(turn: Turn) -> list[str]:
     example = next((version for version in turn.ledger.versions() if version.action == "example"), None)
     if latest is None or example is None:
         return []
+    untouched = [name for name in _TABLES if latest.counted.get(name) == example.at]
+    if not untouched:
+        return []
     now, then = turn.ledger.draft(), turn.ledger.draft(example.number)
-    untouched = (name for name in _TABLES if latest.counted.get(name) == example.at)
     return [name for name in untouched if now.table(name) == then.table(name)]
 
 

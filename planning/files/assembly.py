@@ -39,11 +39,14 @@ class Assembly:
         self._origins[id(row)] = row, record  # holding the row keeps its id from being used again
         return row
 
+    def blocks_of(self, table: str) -> list[Block]:
+        return [block for block in self.blocks if block.section.table.name == table]
+
     def fields(self, table: str) -> set[str]:
-        return {name for block in self.blocks if block.section.table.name == table for name in block.fields}
+        return {name for block in self.blocks_of(table) for name in block.fields}
 
     def file(self, table: str) -> str:
-        return next((block.section.sheet.place for block in self.blocks if block.section.table.name == table), "")
+        return next((block.section.sheet.place for block in self.blocks_of(table)), "")
 
     def note(self, code: str, table: str, **details: Any) -> None:
         self.report.note(Problem(code, details, self.file(table)))

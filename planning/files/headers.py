@@ -14,6 +14,12 @@ from planning.files.units import Words, words
 from planning.names import suggest
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
+_DAY = re.compile(r"\d+/\d+(/\d+)?")
+_QUALIFIERS = frozenset(
+    words("no n nr num number numero id total daily diaria diario net planned planejada prevista ordered demandada")
+)
+"""Words that a header may add without changing what it means. A header without them is preferred."""
+_QUALIFIED = 100
 _MEASURES = {
     "setup_h": ("t1", "setup", "setups", "preparacao", "mecanica"),
     "warmup_h": ("t2", "warmup", "warm", "aquecimento"),
@@ -34,9 +40,15 @@ class Match(NamedTuple):
 @lru_cache(maxsize=8192)
 def matches(table: Table, header: str) -> tuple[Match, ...]:
     """The fields that the header's longest known beginning names. What follows it must be a unit."""
-    outside, inside = name_of(header), words(" ".join(_BRACKETS.findall(header)))
+    outside, inside = name_of(_DAY.sub(" ", header)), words(" ".join(_BRACKETS.findall(header)))
     if table is RATES and re.search(r"\bper (section|secao|seccao)\b", " ".join(outside + inside)):
         return (Match(RATES.field("per_section_per_min"), units.times_in(outside + inside), 0),)
+    bare = tuple(word for word in outside if word not in _QUALIFIERS)
+    found = _matches(table, outside, inside)
+    return found or tuple(each._replace(rank=each.rank + _QUALIFIED) for each in _matches(table, bare, inside))
+
+
+def _matches(table: Table, outside: Words, inside: Words) -> tuple[Match, ...]:
     for length in range(min(len(outside), 6), 0, -1):
         found = []
         for field, rank in _aliases(table).get(outside[:length], ()):
@@ -95,7 +107,8 @@ def nearest(header: str, absent: Sequence[Field]) -> tuple[str, ...]:
 
 
 def _is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and re.match(r"(# |[*_ ]*)[^\W\d_]", cell) is not None
+    """It starts with a letter, perhaps after a comment mark; `#REF!` is no "ref" column."""
+    return isinstance(cell, str) and re.match(r"(# ?(?![A-Z/]+\d?[!?]|N/)|[*_ ]*)[^\W\d_]", cell) is not None
 
 
 @lru_cache(maxsize=8192)

@@ -14,7 +14,10 @@ _NUMBER = re.compile(
     r"(?P<digits>\d[\d.,' ]*\d|\d|[.,]\d+)[.,]?(?P<exponent>e[-+]?\d{1,3})?(?P<last_sign>-?) ?(?P<unit>[^\d.,:-]*)\.?"
 )
 _NO_MONEY = re.compile(r"(?:[a-z]{0,2}\$|[€£]) ?-|- ?[€£]")
-_CLOCK = re.compile(r"(\d{1,3}) ?(?::|h) ?([0-5]\d)(?::([0-5]\d)(?:\.0+)?)? ?(?:h|m|min)?")
+_CLOCK = re.compile(
+    r"(?:0 days |1899-12-3\d[ t]|1900-01-00 )?"  # how pandas and databases start a duration
+    r"(\d{1,3}) ?(?::|h) ?([0-5]\d)(?::([0-5]\d)(?:\.0+)?)? ?(?:h|m|min|(am|pm))?"
+)
 _GROUPED = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}](\d+))?") for mark, group in (".,", ",.")
 }
@@ -56,9 +59,12 @@ def written(text: str) -> Written | None:
 
 
 def clock_hours(text: str) -> float | None:
-    """`1:30`, `01:30:00` or `1h30`, in hours."""
+    """`1:30`, `1h30` or `1:30:00 AM` (a duration that Excel took for a time of day), in hours."""
     parts = _CLOCK.fullmatch(text.lower())
-    return int(parts[1]) + int(parts[2]) / 60 + int(parts[3] or 0) / 3600 if parts else None
+    if parts is None:
+        return None
+    hours = int(parts[1]) % 12 + 12 * (parts[4] == "pm") if parts[4] else int(parts[1])
+    return hours + int(parts[2]) / 60 + int(parts[3] or 0) / 3600
 
 
 def tidy(value: float) -> float:

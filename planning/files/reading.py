@@ -13,7 +13,8 @@ from planning.files.checks import faults
 from planning.files.conventions import Conventions, settle
 from planning.files.demand import demand_of
 from planning.files.draft import Draft
-from planning.files.formats import sheets_of
+from planning.files.formats import is_tabular, sheets_of
+from planning.files.headers import hints
 from planning.files.limits import Budget
 from planning.files.plans import plan_of
 from planning.files.records import Record, records_of
@@ -30,6 +31,7 @@ from planning.plant import Plant
 from planning.problems import InputError, Problem
 
 _EMPTY, _UNANSWERED = Draft(), Conventions()
+_MAY_BE_EMPTY = {"changeovers", "demand", "calendar"}
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,14 @@ def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
     """The tables that these files hold or plainly mean to, whatever their faults. Never raises."""
     budget, report = Budget(), Report()
     try:
-        blocks, broken = blocks_of(sheets_of(sources, budget, report), _EMPTY, budget, report)
-    except InputError:
-        return ()
+        blocks, _ = blocks_of(sheets_of(sources, budget, report), _EMPTY, budget, report)
+        problems = report.errors
+    except InputError as error:
+        blocks, problems = [], list(error.problems)
     found = {block.section.table.name for block in blocks}
-    found |= {problem.details["table"] for problem in report.errors if problem.code == "column_missing"} & broken
+    found |= {problem.details["table"] for problem in problems if problem.code == "column_missing"}
+    unopened = (problem.file for problem in problems if problem.code.startswith(("file_", "over_limit")))
+    found |= {table for name in unopened if is_tabular(name) for table in hints(name)}
     return tuple(name for name in TABLES if name in found)
 
 
@@ -106,11 +111,15 @@ def _read(
         base = _started_afresh(base, tables, report)
 
     upload = Assembly(base, blocks, _records(blocks, base, answers, report), budget, report)
-    draft = _assembled(upload, broken)
+    empty = {
+        table
+        for table in tables - broken - _MAY_BE_EMPTY
+        if not any(block.entries for block in upload.blocks_of(table))
+    }
+    report.extend(Problem("table_empty", {"table": table}, upload.file(table)) for table in sorted(empty))
+    draft = _assembled(upload, broken | empty)
     report.extend(map(upload.placed, faults(draft)))
     plan = plan_of(upload, draft) if "plan" in upload.records else None
-    if "plan" in upload.records and not upload.records["plan"] and not report.errors:
-        report.error(Problem("table_empty", {"table": "plan"}, upload.file("plan")))
     report.refuse_if_faulty()
 
     if tables & {"changeovers", "articles"}:
@@ -174,7 +183,7 @@ def _assembled(upload: Assembly, broken: set[str]) -> Draft:
 def _summary(upload: Assembly) -> tuple[TableRead, ...]:
     found = []
     for table, records in sorted(upload.records.items(), key=lambda item: list(TABLES).index(item[0])):
-        blocks = [block for block in upload.blocks if block.section.table.name == table]
+        blocks = upload.blocks_of(table)
         for place in dict.fromkeys(block.section.sheet.place for block in blocks):
             own = [record for record in records if record.block.section.sheet.place == place]
             fields = {name for block in blocks if block.section.sheet.place == place for name in block.fields}

@@ -123,9 +123,11 @@ ARTICLES = Table("articles", "Artigos", "articles products items stock inventory
           "opening inventory, initial inventory, on hand, stock on hand, saldo estoque, saldo inicial, saldo"),
     Field("backlog_t", "tonnes", "Atraso (t)",
           "backlog, atraso, opening backlog, initial backlog, atraso inicial, atrasos, em atraso, pedidos atraso, "
-          "carteira atraso, backorder, backorders"),
+          "carteira atraso, back order, back orders, demanda atrasada, pedidos atrasados, atrasado, pendente, "
+          "pendências, overdue, late"),
     Field("weight_g", "grams", "Peso (g)",
-          "weight, peso, unit weight, bottle weight, peso unitário, peso médio, peso garrafa, peso artigo", True),
+          "weight, peso, unit weight, bottle weight, peso unitário, peso unit, peso médio, peso garrafa, "
+          "peso artigo", True),
     Field("mould_sets", "count", "Jogos de moldes",
           "mould sets, mold sets, moulds, molds, jogos moldes, jogos molde, jogo moldes, conjuntos moldes, moldes"),
     _MIN_RUN,
@@ -141,7 +143,7 @@ MACHINES = Table("machines", "Máquinas", "machines lines mounted máquinas linh
     MACHINE,
     Field("article", "name", "Artigo",
           "mounted article, article mounted, mounted, current article, artigo montado, montado, artigo atual, "
-          f"produto atual, artigo produção, artigo inicial, initial article, {_ARTICLE_WORDS}"),
+          f"produto atual, artigo produção, artigo inicial, initial article, running, em produção, {_ARTICLE_WORDS}"),
     Field("days_running", "days", "Dias em produção",
           "days running, running days, dias produção, dias rodando, dias campanha, dias máquina, dias operação"),
 ), needs=(("machine", "article"),), keys=("machine",))
@@ -168,13 +170,15 @@ CHANGEOVERS = Table("changeovers", "Trocas", "changeovers setups trocas t1 t2 wa
     MACHINE,
     Field("from_article", "name", "De",
           "from article, from, de, de artigo, do artigo, artigo origem, origem, artigo anterior, artigo saída, sai, "
-          "from product, produto origem, from family, família origem, article from"),
+          "from product, produto origem, from family, família origem, article from, artigo de, "
+          "artigo atual, current article, old article, previous article"),
     Field("to_article", "name", "Para",
           "to article, to, para, para artigo, artigo destino, destino, artigo seguinte, próximo artigo, artigo para, "
-          "artigo entrada, entra, to product, produto destino, to family, família destino, article to"),
+          "artigo entrada, entra, to product, produto destino, to family, família destino, article to, "
+          "novo artigo, artigo novo, new article, next article"),
     Field("setup_h", "hours", "T1 (h)",
           "setup, t1, set up, setup time, mechanical setup, tempo setup, setup mecânico, troca mecânica, preparação, "
-          "tempo preparação, tempo t1, tempo troca"),
+          "tempo preparação, tempo t1, tempo troca, troca, changeover time"),
     Field("warmup_h", "hours", "T2 (h)",
           "warmup, t2, warm up, warmup time, warm up time, ramp up, aquecimento, tempo aquecimento, tempo t2, "
           "estabilização"),
@@ -182,17 +186,20 @@ CHANGEOVERS = Table("changeovers", "Trocas", "changeovers setups trocas t1 t2 wa
     UNIT,
 ), needs=(("from_article", "to_article", "setup_h", "warmup_h"),), keys=("machine", "from_article", "to_article"))
 
-_DATE_WORDS = "date, data, day, dia"
+_DATE_WORDS = "date, data, day, dia, dt"
 _FIRST_WORDS = "from, de, start, início, from date, start date, data início, data inicial, desde, first, first day"
 _LAST_WORDS = "to, até, end, fim, until, to date, end date, data fim, data final, término, last, last day"
 DEMAND = Table("demand", "Demanda", "demand orders forecast sales demanda pedidos previsão carteira vendas", (
     Field("date", "period", "Data",
-          f"due date, delivery date, data entrega, data vencimento, entrega, {_DATE_WORDS}, due, prazo, week starting, "
+          f"due date, delivery date, data entrega, dt entrega, demand date, data demanda, data necessidade, "
+          "data vencimento, "
+          f"ship date, entrega, {_DATE_WORDS}, due, prazo, week starting, "
           "week start, week commencing, week ending, início semana, week, semana, month, mês, period, período"),
     ARTICLE,
     Field("demand_t", "demand", "Demanda (t)",
           "demand, demanda, quantity, quantidade, qty, qtd, qtde, quant, volume, forecast, previsão, orders, pedidos, "
-          "weekly demand, monthly demand, tonnes, tons, toneladas, t, kg, bottles, garrafas, unidades, units, peças"),
+          "amount, weekly demand, monthly demand, tonnes, tons, toneladas, t, kg, bottles, garrafas, unidades, "
+          "units, peças"),
     Field("year", "count", "Ano", "year, ano"),
     UNIT,
 ), needs=(("date", "article", "demand_t"),), keys=("date", "article"))

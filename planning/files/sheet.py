@@ -9,8 +9,11 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 
-class Percent(float):
-    """A workbook's cell that shows 2% and holds 0.02."""
+class Measured(NamedTuple):
+    """A workbook's number as its format shows it: 2 and "%" for a stored 0.02, or 1500 and "kg"."""
+
+    value: float
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Broken:
     text: str
 
 
-Cell = str | float | date | timedelta | Broken
+Cell = str | float | Measured | date | timedelta | Broken
 """An empty cell is `""`."""
 
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -83,6 +86,6 @@ def shown(cell: Cell) -> str:
         return cell
     if isinstance(cell, Broken):
         return cell.text
-    if isinstance(cell, Percent):
-        return f"{cell * 100:.15g}%"
+    if isinstance(cell, Measured):
+        return f"{cell.value:.15g} {cell.unit}"
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)

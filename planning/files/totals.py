@@ -10,7 +10,7 @@ from itertools import accumulate
 from planning.files.conventions import Conventions
 from planning.files.numbers import tidy, written
 from planning.files.shapes.block import Block, Figure
-from planning.files.sheet import Broken, Cell, is_blank, shown
+from planning.files.sheet import Broken, Cell, Measured, is_blank, shown
 from planning.problems import Problem
 
 _NESTED_WITHIN = 200
@@ -62,6 +62,8 @@ def _number(cell: Cell, conventions: Conventions) -> float:
         return 0.0
     if isinstance(cell, float):
         return cell
+    if isinstance(cell, Measured):
+        return cell.value
     number = written(cell) if isinstance(cell, str) else None
     if number is None or (number.point != number.comma and not (number.evidence or conventions.decimal)):
         return math.nan

@@ -55,13 +55,14 @@ class Scale(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> Words:
-    """The words of a header, without case, accents, punctuation or fillers."""
+    """The words of a header, without case, accents, punctuation, or fillers between them."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z][A-Z])(?=[A-Z][a-z])", " ", text[:200])
     text = re.sub(r"(?:\b(?:r|us))?\$", " money ", fold(text.replace("º", "").replace("°", "")))
+    text = re.sub(r"/ ?24 ?h\b", "/day", re.sub(r"\bmetric\b", "", text))
     for symbol, word in _SYMBOLS:
         text = text.replace(symbol, word)
     found = ["per" if word == "por" else word for word in re.findall(r"[^\W_]+", text)]
-    return (*found[:1], *(word for word in found[1:] if word not in _FILLERS))
+    return (*found[:1], *(word for word in found[1:-1] if word not in _FILLERS), *found[1:][-1:])
 
 
 def is_unit(word: str) -> bool:
@@ -88,6 +89,14 @@ def stated_in(title: str) -> Words:
         if (is_amount(announced) and not _is_money(announced)) or set(times_in(announced)) & {"min", "h"}:
             return announced
     return tuple(word for word in words(text) if word in _UNMISTAKABLE)[:1]
+
+
+def split_off(label: str) -> tuple[str, Words]:
+    """A label such as "11/03 (kg)" as the label proper and its unit. One with no amount in brackets stays whole."""
+    parts = re.fullmatch(r"(.+?) ?[(\[]([^)\]]*)[)\]]", label)
+    if parts and all(map(is_unit, unit := words(parts[2]))) and is_amount(unit):
+        return parts[1], unit
+    return label, ()
 
 
 def spelt(unit: Words) -> str:
@@ -143,6 +152,12 @@ def is_amount(unit: Words) -> bool:
     return any(
         atom in (*_TONNES, "bottle", "thousand", "pack", "money") for word in unit for atom in _ATOMS.get(word, ())
     )
+
+
+def is_physical(text: str) -> bool:
+    """Whether the text is a unit of glass or of time, and nothing else."""
+    unit = words(text)
+    return all(map(is_unit, unit)) and not _is_money(unit) and bool(is_amount(unit) or times_in(unit))
 
 
 def _is_money(unit: Words) -> bool:

@@ -15,7 +15,7 @@ from planning.files.limits import LARGEST_NUMBER, LONGEST_NAME
 from planning.files.numbers import clock_hours, tidy, written
 from planning.files.schema import NUMERIC, Field, rule_named
 from planning.files.shapes.block import Column
-from planning.files.sheet import Broken, Cell, Percent, shown
+from planning.files.sheet import Broken, Cell, Measured, shown
 from planning.files.units import Words
 from planning.names import fold
 
@@ -59,7 +59,7 @@ def value_of(cell: Cell, column: Column, conventions: Conventions, near: date | 
         return _known(rule_named(text), "rule_unknown")
     if field.name == "currency":
         code = re.search(r"^[A-Za-z]{3}$|\b[A-Z]{3}\b", text)
-        return _CURRENCIES.get(fold(text)) or (code[0].upper() if code else text)
+        return _CURRENCIES.get(fold(text).partition(" (")[0]) or (code[0].upper() if code else text)
     return text
 
 
@@ -99,8 +99,8 @@ def _quantity(cell: Cell, field: Field, unit: Words, conventions: Conventions) -
 
 def _number(cell: Cell, field: Field, unit: Words, conventions: Conventions) -> tuple[float, Words]:
     """The number, and the unit that the cell itself gives it."""
-    if isinstance(cell, Percent):
-        return cell * 100, ("percent",)
+    if isinstance(cell, Measured):
+        return cell.value, units.words(cell.unit)
     if isinstance(cell, float):
         return cell, ()
     if isinstance(cell, timedelta) and field.kind == "hours":

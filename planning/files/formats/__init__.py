@@ -35,6 +35,11 @@ def sheets_of(sources: Iterable[Source], budget: Budget, report: Report) -> list
     return sheets
 
 
+def is_tabular(name: str) -> bool:
+    """Whether a file of this name was meant to hold tables, so that failing to read it is an error."""
+    return name.lower().endswith(_TABULAR)
+
+
 def _opened(source: Source, budget: Budget, report: Report, depth: int) -> list[Sheet]:
     budget.spend("files", 1, source.name)
     try:
@@ -42,8 +47,7 @@ def _opened(source: Source, budget: Budget, report: Report, depth: int) -> list[
     except LimitError:
         raise
     except InputError as error:
-        expected = source.name.lower().endswith(_TABULAR) or error.problems[0].code == "file_encoding"
-        if expected:
+        if is_tabular(source.name) or error.problems[0].code == "file_encoding":
             report.extend(error.problems)
         else:
             report.note(Problem("file_passed_over", file=source.name))

@@ -8,8 +8,9 @@ from datetime import date, timedelta
 from functools import lru_cache
 from itertools import product
 
+from planning.files import units
 from planning.files.limits import Budget
-from planning.files.sheet import Cell, Percent, Row, Sheet
+from planning.files.sheet import Cell, Measured, Row, Sheet
 
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm')
 _LAST_SERIAL = 2_900_000
@@ -54,10 +55,12 @@ class Grid:
 def formatted(value: float, code: str, from_1904: bool = False) -> Cell:
     """A stored number as its Excel format shows it: a date, a month, a duration, a percentage or a padded code."""
     meaning = _meaning(code)
-    if meaning == "number" or not math.isfinite(value) or value < 0:
+    if not math.isfinite(value) or value < 0:
         return value
+    if meaning == "number":
+        return measured(value, _literal_text(code))
     if meaning == "percent":
-        return Percent(value)
+        return Measured(value * 100, "%")
     if meaning == "code":
         return f"{value:0{len(code)}.0f}" if value.is_integer() else value
     if value > _LAST_SERIAL:
@@ -66,6 +69,18 @@ def formatted(value: float, code: str, from_1904: bool = False) -> Cell:
         return timedelta(seconds=round(value * 86_400, 2))
     day = (date(1904, 1, 1) if from_1904 else date(1899, 12, 30)) + timedelta(days=int(value + 1e-8))
     return f"{day:%Y-%m}" if meaning == "month" else day
+
+
+def measured(value: float, unit: str) -> Cell:
+    """A format may add the only word of a number's unit."""
+    return Measured(value, unit) if unit and units.is_physical(unit) else value
+
+
+@lru_cache(maxsize=256)
+def _literal_text(code: str) -> str:
+    """The text that a format puts after the number. None is taken from one that also divides by thousands."""
+    after = re.fullmatch(r"[#,]*[#0](?:\.[#0]+)?((?:\"[^\"]*\"|\\.| )+)", code.partition(";")[0])
+    return re.sub(r'["\\]', "", after[1]).strip() if after else ""
 
 
 @lru_cache(maxsize=256)

@@ -28,11 +28,15 @@ class _Tables(HTMLParser):
         self._file, self._budget = file, budget
         self._tab, self._type, self._row, self._column, self._next = "", "", 0, 0, 0
         self._parts: list[str] | None = None
+        self._in_comment = False
         self._spanned_until: dict[int, int] = {}
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = {name.removeprefix("ss:"): value or "" for name, value in attrs}
-        if tag in (*_CELLS, "tr", "row", "table", "comment"):
+        self._in_comment |= tag == "comment"
+        if self._in_comment:
+            return
+        if tag in (*_CELLS, "tr", "row", "table"):
             self._close_cell()  # HTML may leave end tags out
         if tag == "worksheet":
             self._tab = clean(given.get("name", ""))
@@ -50,10 +54,11 @@ class _Tables(HTMLParser):
             self.handle_data(" ")
 
     def handle_data(self, data: str) -> None:
-        if self._parts is not None:
+        if self._parts is not None and not self._in_comment:
             self._parts.append(data)
 
     def handle_endtag(self, tag: str) -> None:
+        self._in_comment &= tag != "comment"
         if tag in (*_CELLS, "table"):
             self._close_cell()
 

@@ -6,10 +6,10 @@ import re
 from datetime import date, timedelta
 from zipfile import ZipFile
 
-from planning.files.formats.grid import Grid
+from planning.files.formats.grid import Grid, measured
 from planning.files.formats.package import parse_xml, unpacked
 from planning.files.limits import Budget
-from planning.files.sheet import Broken, Cell, Percent, Sheet, clean
+from planning.files.sheet import Broken, Cell, Measured, Sheet, clean
 
 _CELLS = ("table-cell", "covered-table-cell")
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -62,7 +62,7 @@ class _Content:
         elif tag in _CELLS:
             columns = range(self._column, self._column + int(self._attributes.get("table:number-columns-repeated", 1)))
             self._column, self._in_cell = columns.stop, False
-            if tag == "table-cell" and (cell := _cell(self._attributes, clean("".join(self._parts)))) != "":
+            if tag == "table-cell" and (cell := _cell(self._attributes, "".join(self._parts))) != "":
                 self._put(cell, columns)
 
     def _put(self, cell: Cell, columns: range) -> None:
@@ -76,15 +76,17 @@ class _Content:
             grid.merge(range(top, top + down), range(columns.start, columns.start + across))
 
 
-def _cell(attributes: dict[str, str], text: str) -> Cell:
+def _cell(attributes: dict[str, str], paragraphs: str) -> Cell:
+    text = clean(paragraphs)
     kind, formula = attributes.get("office:value-type"), attributes.get("table:formula", "")
     if attributes.get("calcext:value-type") == "error" or (formula and text.startswith(("#", "Err:"))):
         return Broken(text)
     if kind in ("float", "currency", "percentage") and "office:value" in attributes:
         value = float(attributes["office:value"])
         if kind == "percentage":
-            return Percent(value)
-        return text if re.fullmatch(r"0\d+", text) and float(text) == value else value
+            return Measured(value * 100, "%")
+        is_code = re.fullmatch(r"0\d+", text) and float(text) == value
+        return text if is_code else measured(value, text.lstrip("0123456789., "))
     if kind == "date":
         day = date.fromisoformat(attributes["office:date-value"][:10])
         shows_month = _MONTH.fullmatch(text) and f"{day:%y}" in text
@@ -92,6 +94,6 @@ def _cell(attributes: dict[str, str], text: str) -> Cell:
     if kind == "time" and (parts := _DURATION.fullmatch(attributes["office:time-value"])):
         days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
         return timedelta(days, round(hours * 3600 + minutes * 60 + seconds, 2)) * (-1 if parts[1] else 1)
-    if formula and kind != "string" and not text and "calcext:value-type" not in attributes:
+    if formula and kind != "string" and not paragraphs:  # one that gives "" has an empty paragraph
         return Broken("=" + formula.partition("=")[2])
     return text or clean(attributes.get("office:string-value", ""))

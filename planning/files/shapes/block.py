@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
 from planning.files import units
@@ -110,10 +110,14 @@ class Known:
     articles: frozenset[str]
 
     def is_total(self, cell: Cell) -> bool:
-        if not isinstance(cell, str) or not re.search("total|totais|soma|sum", cell, re.IGNORECASE):
+        if not isinstance(cell, str) or not _says_total(cell):
             return False
-        name = fold(cell)
-        return _TOTAL.fullmatch(name) is not None and name not in self.articles and name not in self.machines
+        return fold(cell) not in self.articles and fold(cell) not in self.machines
+
+
+@lru_cache(maxsize=4096)
+def _says_total(text: str) -> bool:
+    return _TOTAL.fullmatch(fold(text[:200])) is not None
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -124,7 +128,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 def looks_dated(cell: Cell) -> bool:
     try:
-        return cell != "" and dated(shown(cell), None) is not None
+        return cell != "" and dated(units.split_off(shown(cell))[0], None) is not None
     except YearUnknownError:
         return True
 

@@ -24,7 +24,9 @@ def classified(
         filled = row.filled
         if all(map(is_blank, filled)):
             continue
-        if len(filled) == 1 and _is_remark(section, row, keys, known):
+        if (_is_signature(row) and section.table.name != "plant") or (
+            len(filled) == 1 and _is_remark(section, row, keys, known)
+        ):
             report.note(section.problem("row_passed_over", row))
         else:
             found.append((row, "total" if any(known.is_total(row.at(at)) for at in labels) else "part"))
@@ -55,15 +57,25 @@ def unmerged(section: Section, row: Row, columns: Iterable[Column], report: Repo
     return Row(row.number, cells)
 
 
+def _is_signature(row: Row) -> bool:
+    """Such as "Issued by:", "Ana"."""
+    first, *rest = row.filled
+    return isinstance(first, str) and first.endswith(":") and not any(map(looks_numeric, rest))
+
+
 def _is_remark(section: Section, row: Row, keys: Sequence[int], known: Known) -> bool:
     """A lone cell of prose. Anything that could be a row with its other cells missing is left to be refused."""
     text = row.filled[0]
     if not isinstance(text, str) or fold(text) in known.articles or fold(text) in known.machines:
         return False
-    if text.startswith(("# ", "//", "* ")) or re.match(r"\(?\d+ (rows?|records?|registros?|linhas?)\b", text):
+    if text.startswith(("# ", "//", "* ")) or re.match(
+        r"\(?\d+ (rows?|records?|items?|articles?|registros?|linhas?|ite[mn]s?|artigos?)\b", text
+    ):
         return True
     if looks_numeric(text) or looks_dated(text) or section.table.name == "plant":
         return False
+    if fold(text).strip("-*. ") in ("end", "fim") or (text.startswith("#") and text[1:].islower()):
+        return True
     may_be_name = section.table.name == "articles" and row.at(keys[0]) == text
     return (": " in text or text.count(" ") >= 4) if may_be_name else " " in text
 

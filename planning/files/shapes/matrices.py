@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from planning.files import units
 from planning.files.headers import assign, is_heading, measure_in
@@ -39,7 +40,7 @@ def read_dated(section: Section, known: Known, report: Report) -> Block:
     value = DEMAND.field("demand_t") if table is DEMAND else PLAN.field("article")
     down, across = (name, date) if section.shape == "dates_across" else (date, name)
     labelled = {key: at for key, (at, _) in assign(table, header.cells).items()}
-    side = labelled[down.name] if down.name in labelled else _first_date(header) - 1
+    side = labelled.get(down.name, 0) if down.name in labelled or down is date else _first_date(header) - 1
     fixed = {down.name: Column(side, section.label(side), down)}
     if "unit" in labelled:
         fixed["unit"] = Column(labelled["unit"], section.label(labelled["unit"]), UNIT)
@@ -52,7 +53,11 @@ def read_dated(section: Section, known: Known, report: Report) -> Block:
     rows = classified(section, body, [side], known, report)
     taken = {column.at for column in fixed.values()}
     tops = _dated_tops(section, rows, taken, known, report) if across is date else _named_tops(section, side + 1, known)
-    values = [(Column(at, section.label(at), value, unit), role) for at, role in tops if at not in taken]
+    values = [
+        (Column(at, section.label(at), value, _top(header.at(at))[1] or unit), role)
+        for at, role in tops
+        if at not in taken
+    ]
     block = Block(section, fields={down.name, across.name, value.name})
     for row, column in _cells(block, rows, fixed, values, report):
         if table is PLAN or not is_blank(row.at(column.at)):
@@ -119,7 +124,7 @@ def _cells(
 def _entry(
     section: Section, row: Row, fixed: dict[str, Column], value: Column, across: Field, cell: Cell | None = None
 ) -> Entry:
-    cells = [row.at(value.at) if cell is None else cell, section.header.at(value.at)]
+    cells = [row.at(value.at) if cell is None else cell, _top(section.header.at(value.at))[0]]
     columns = {
         value.field.name: value._replace(at=0),
         across.name: Column(1, value.label, across, row=section.header.number),
@@ -128,6 +133,11 @@ def _entry(
         columns[name] = column._replace(at=len(cells))
         cells.append(row.at(column.at))
     return Entry(Row(row.number, cells), columns)
+
+
+@lru_cache(maxsize=2048)
+def _top(cell: Cell) -> tuple[Cell, units.Words]:
+    return units.split_off(cell) if isinstance(cell, str) else (cell, ())
 
 
 def _on(machine: str, entry: Entry, header: Row) -> Entry:

@@ -129,14 +129,21 @@ def _completed(sheet: Sheet, index: int) -> Row:
     row, above = sheet.rows[index], sheet.rows[index - 1]
     if index == 0 or above.number != row.number - 1 or not any(is_heading(c) or looks_dated(c) for c in row.cells):
         return row
-    usable = len(above.filled) > 1
+    usable = len(above.filled) > 1 and not _has_labels(above)
     pairs = zip_longest(row.cells, above.cells, fillvalue="")
     return Row(row.number, [upper if cell == "" and usable else cell for cell, upper in pairs])
+
+
+def _has_labels(row: Row) -> bool:
+    """As in a report's filters: "Machine:", "all", "Article:", "all"."""
+    return any(shown(cell).endswith(":") for cell in row.filled) and not all(map(is_heading, row.filled))
 
 
 def _labelled(header: Row, below: Sequence[Row], named: Sequence[str]) -> Found | None:
     """A header that says what its columns are."""
     if not any(map(is_heading, header.cells)):
+        return None
+    if _has_labels(header):
         return None
     listed = _listed(header, named)
     dates = len(_date_columns(header))
@@ -208,6 +215,8 @@ def _unlabelled(sheet: Sheet, index: int, named: Sequence[str]) -> Found | None:
     if _repeats_below(header, below, 1 if "changeovers" in named else 2):
         return CHANGEOVERS, "from_to"
     dates = _date_columns(header)
+    if not dates and header.at(0) == "" and {"demand", "plan"} & set(named):
+        return _down(Row(header.number, ["date", *header.cells[1:]]), below, named)
     if not dates or dates[0] == 0 or below[0].at(dates[0] - 1) == "" or set(named) - {"demand", "plan", "plant"}:
         return None
     if named and named[0] != "plant" and (len(dates) > 1 or header.at(0) == ""):

@@ -63,3 +63,8 @@ def test_a_file_with_both_date_orders_is_refused():
 @pytest.mark.parametrize(("text", "tonnes"), [("0.125", 0.125), ("1234,567", 1234.567), ("1.250.000", 1_250_000)])
 def test_a_number_that_reads_one_way_needs_no_answer(text, tonnes):
     assert stock({"articles.csv": STOCK["articles.csv"].replace("1.250", text)}) == tonnes
+
+
+def test_a_remembered_answer_is_stated_when_it_decides():
+    (note,) = read(sent(STOCK), conventions=Conventions("comma", "mdy")).notes
+    assert (note.code, note.value, note.details) == ("answer_used", "1.250", {"answer": "comma"})

@@ -117,7 +117,7 @@ def test_a_formula_counts_only_if_it_was_computed(value):
         assert codes(refusal(read_with, "articles", upload)) == ["cell_uncomputed"]
 
 
-def test_percentages_times_and_merged_names_read_as_they_look():
+def test_percentages_times_units_and_merged_names_read_as_they_look():
     def edit(book):
         book["plant"]["B11"].number_format = "0.0%"
         book["plant"]["A11"] = "Perda por degrau (%)"
@@ -128,6 +128,7 @@ def test_percentages_times_and_merged_names_read_as_they_look():
         book["articles"].merge_cells("B3:B4")
         book["demand"]["A2"] = datetime(2027, 3, 11, 14, 30)  # noqa: DTZ001
         book["demand"].merge_cells("A4:A5")
+        book["demand"]["C5"], book["demand"]["C5"].number_format = 60_000, '#,##0" kg"'
 
     assert read(sent({"book.xlsx": xlsx(CLEAN, edit)})).plant == PLANT
 
@@ -217,6 +218,7 @@ def test_only_plant_data_counts_as_a_table():
     others = {"photo.png": b"\x89PNG\r\n", "lunch.csv": "date,product,price\n2027-03-01,soup,5", "plan.txt": "Hello"}
     assert tables_in(sent(others)) == ()
     assert tables_in(sent(others | {"x.csv": CLEAN["demand"].replace("45", "many")})) == ("demand",)
+    assert tables_in(sent({"Taxas.xlsx": xlsx(CLEAN)[:900], "minutes.xlsx": b""})) == ("rates",)
 
 
 def bomb():

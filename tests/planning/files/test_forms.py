@@ -29,6 +29,8 @@ TEXT = {
     "pipes": DEMAND.replace(",", " | "),
     "markdown": "| date | article | demand_t |\n|---|---|---|\n"
     + "".join(f"| {row.replace(',', ' | ')} |\n" for row in DEMAND.splitlines()[1:]),
+    "erp headers": DEMAND.replace("date,article,demand_t", "Dt. Entrega,Item No.,Qtd. total (metric tons)"),
+    "commented header": "#" + DEMAND,
     "all quoted": "".join('"' + row.replace(",", '","') + '"\n' for row in DEMAND.splitlines()),
     "each row in one pair of quotes": "".join(f'"{row}"\n' for row in DEMAND.splitlines()),
     "quoted decimal comma": DEMAND.replace("200.5", '"200,5"'),
@@ -36,6 +38,7 @@ TEXT = {
     "empty first column": "".join(f",{row}\n" for row in DEMAND.splitlines()),
     "empty middle column": DEMAND.replace(",", ",,"),
     "titles with commas": "Vidros, Garrafas e Potes\nEmitido em:;10/03/2027\n\n" + DEMAND.replace(",", ";"),
+    "the report's filters": "Machine:,all,Article:,all\n" + DEMAND,
     "pandas index": "".join(f"{n - 1 if n else ''},{row}\n" for n, row in enumerate(DEMAND.splitlines())),
     "numbered rows": "".join(f"{n or 'Nº'},{row}\n" for n, row in enumerate(DEMAND.splitlines())),
     "item numbers": "".join(f"{n or 'Item'},{row}\n" for n, row in enumerate(DEMAND.splitlines())),
@@ -86,6 +89,10 @@ MATRICES = {
     "unit in the title": "Valores em kg\nSKU,2027-03-11,2027-03-12,2027-03-14\nJAR,1150000\nBEER,,200500,45000\n"
     "WINE,,,60000\n",
     "unit in the corner": "Demand (kg),46457,46458,46460\nJAR,1150000\nBEER,,200500,45000\nWINE,,,60000\n",
+    "unit beside each date": "article,2027-03-11 (kg),2027-03-12 (t),2027-03-14 (t)\nJAR,1150000\nBEER,,200.5,45\n"
+    "WINE,,,60\n",
+    "dates down the side, under a blank corner": ",JAR (kg),BEER,WINE\n2027-03-11,1150000\n2027-03-12,,200.5\n"
+    "2027-03-14,,45,60\n",
     "weekdays above": "Artigo;qui;sex;dom\n;11/mar;12/mar;14/mar\nJAR;1150\nBEER;;200,5;45\nWINE;;;60\n",
     "weekdays below": "Artigo;11/mar;12/mar;14/mar\n;qui;sex;dom\nJAR;1150\nBEER;;200,5;45\nWINE;;;60\n",
     "pivot table": "Sum of demand_t,Column Labels\nRow Labels,2027-03-11,2027-03-12,2027-03-14,Grand Total\n"
@@ -144,7 +151,7 @@ OTHERS = {
     ),
     "changeovers as clock times": (
         "changeovers",
-        "Máquina;De;Para;T1;T2\nM1;JAR;BEER;1:30;03:00:00\nM1;BEER;JAR;2h;3h00\nM2;BEER;WINE;120 min;4\n"
+        "Máquina;De;Para;T1;T2\nM1;JAR;BEER;1:30;03:00:00\nM1;BEER;JAR;2h;3h00\nM2;BEER;WINE;120 min;4:00 AM\n"
         "M2;WINE;BEER;2h30min;4\n",
     ),
     "changeovers in minutes": (
@@ -220,8 +227,9 @@ def test_an_unknown_column_is_a_warning_with_a_hint():
     assert (note.code, note.column, note.suggestions) == ("column_unknown", "wieght", ("weight_g",))
 
 
-def test_a_footer_is_passed_over_aloud():
-    reading = read_with("demand", DEMAND + "\nGerado por ERP em 10/03/2027\n")
+@pytest.mark.parametrize("footer", ["Gerado por ERP em 10/03/2027", "Issued by:,Ana", "(4 rows)", "FIM"])
+def test_a_footer_is_passed_over_aloud(footer):
+    reading = read_with("demand", f"{DEMAND}\n{footer}\n")
     assert reading.plant == PLANT
     assert [(note.code, note.row) for note in reading.notes] == [("row_passed_over", 7)]
 

@@ -9,7 +9,7 @@ from bot.render.voice import voice
 from bot.resources import TEMPLATES
 from planning import files
 from planning.files import read, read_plant
-from tests.planning.files.uploads import CLEAN, PLANT, clean_files, codes, places, read_with, refusal, sent
+from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, read_with, refusal, sent
 
 CALENDAR = "from,to,machine,rule,value\n"
 # table, text to replace, its replacement → code, row, column, value
@@ -170,3 +170,8 @@ def test_every_wording_is_used_and_every_code_is_worded():
     raised = set(re.findall(r'(?:BadCellError|\.problem|\.note|_unknown|\.rate)\(\s*"(\w+)"', source))
     assert raised - worded == set()
     assert {code for code in worded if f'"{code}"' not in source} == {"decimal_ambiguous", "dates_ambiguous"}
+
+
+@pytest.mark.parametrize("table", ["plant", "articles", "machines", "rates"])
+def test_a_header_alone_is_no_update(table):
+    assert "table_empty" in codes(refusal(read, sent({"x.csv": CLEAN[table].partition("\n")[0]}), STORED))
