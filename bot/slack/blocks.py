@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 from bot.message import Block, Bullets, Button, Buttons, Line, Message, Span, Table, Text
 from bot.render.plain import block_text, table_text
@@ -11,12 +12,12 @@ from bot.slack.api import Json
 MOST_ROWS = 100
 MOST_BUTTONS = 25
 _MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
+_SUMMARY = 500
 _MOST_COLUMNS = 20
 _CELL = 80
 _UNWRAPPED_CELL = 20
 _PHONE_COLUMNS = 36  # of fixed-width text, before a phone wraps it
 _ID = re.compile(r"[A-Z][A-Z0-9_]+")
-_MRKDWN_SIGNS = re.compile(r"[*_~`]|:\S+:")
 
 
 def to_blocks(message: Message, native: bool = True) -> list[Json]:
@@ -29,9 +30,10 @@ def to_blocks(message: Message, native: bool = True) -> list[Json]:
 
 
 def summary(message: Message) -> str:
-    """The opening lines, for notifications and screen readers."""
-    lines = [block for block in message.blocks if isinstance(block, Text | Bullets)][:2]
-    return escape(clip(_plain(Message(tuple(lines) or message.blocks)), 400)) or "…"
+    """The words before the first table, buttons or rule, for notifications and screen readers."""
+    opening = tuple(takewhile(lambda block: isinstance(block, Text | Bullets), message.blocks))
+    text = _plain(Message(opening or message.blocks))
+    return escape(text if len(text) <= _SUMMARY else text[:_SUMMARY] + "…") or "…"
 
 
 def unformatted(message: Message) -> str:
@@ -86,23 +88,16 @@ def _block(block: Block) -> Json | None:
 
 
 def _text(block: Text) -> Json:
-    styles, words = {span.style for span in block.spans}, "".join(span.text for span in block.spans)
-    has_ids = bool(styles & {"mention", "channel"})
+    """A heading or small print is plain text, unless it is too long for that or has a mention or channel in it."""
+    words = "".join(f"“{span.text}”" if span.style == "code" else span.text for span in block.spans)
+    has_ids = any(span.style in {"mention", "channel"} for span in block.spans)
     if block.kind == "heading":
         if len(words) <= 150 and not has_ids:
             return {"type": "header", "text": label(words, 150)}
         return _rich(_section(tuple(Span(s.text, "bold") if s.style == "plain" else s for s in block.spans)))
-    if block.kind == "note" and not has_ids and len(escape(words)) <= 2000:
-        if styles == {"plain"} or _MRKDWN_SIGNS.search(words):
-            return {"type": "context", "elements": [label(words, 2000)]}
-        return {"type": "context", "elements": [{"type": "mrkdwn", "text": _mrkdwn(block.spans), "verbatim": True}]}
+    if block.kind == "note" and len(words) <= 2000 and not has_ids:
+        return {"type": "context", "elements": [label(words, 2000)]}
     return _rich(_section(block.spans))
-
-
-def _mrkdwn(spans: Line) -> str:
-    """Small print takes no rich text. Only for text with none of mrkdwn's own signs."""
-    signs = {"bold": "*", "italic": "_", "code": "`"}
-    return "".join("{0}{1}{0}".format(signs.get(span.style, ""), escape(span.text)) for span in spans)
 
 
 def _rich(element: Json) -> Json:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -15,7 +16,7 @@ _LARGEST_BLOCK = 10_000
 _LEADING_ROWS = 12
 
 
-class Room(NamedTuple):
+class _Room(NamedTuple):
     """The most blocks, characters of JSON, and characters of the plain text that may have to stand in for them."""
 
     blocks: int
@@ -35,8 +36,8 @@ class Room(NamedTuple):
 
 
 # Slack has refused 11,341 characters of blocks. The margins are for the page number and a note on delivery.
-POST = Room(blocks=47, json=10_600, text=3600)
-HOME = Room(blocks=98, json=40_000)
+_POST = _Room(blocks=47, json=10_600, text=3600)
+_HOME = _Room(blocks=98, json=40_000)
 
 
 class _Piece(NamedTuple):
@@ -47,35 +48,52 @@ class _Piece(NamedTuple):
     block: Block
 
 
-def split(message: Message, room: Room = POST) -> list[Message]:
-    """The first part keeps the headline, the top of the first table and the closing buttons; the order is kept."""
-    if room.holds(message):
+def split(message: Message) -> list[Message]:
+    """The first part keeps the headline, the top of the first table and the first buttons; the order is kept."""
+    if _POST.holds(message):
         return [message]
-    pieces = [
-        _Piece(origin, place, piece)
-        for origin, block in enumerate(message.blocks)
-        for place, piece in enumerate(_pieces(block))
-    ]
+    pieces = _cut_up(message)
     part: list[_Piece] = []
     for piece in _leading(pieces):
-        if not part or room.holds(_join([*part, piece])):
+        if not part or _POST.holds(_join([*part, piece])):
             part.append(piece)
     leading, parts = set(part), []
     for piece in (piece for piece in pieces if piece not in leading):
-        if not room.holds(_join([*part, piece])):
-            carried = _introduction(part, piece, room) if part[-1] not in leading else []
+        if not _POST.holds(_join([*part, piece])):
+            carried = _introduction(part, piece) if part[-1] not in leading else []
             parts.append(_join(part[: len(part) - len(carried)]))
             part = carried
         part.append(piece)
     parts.append(_join(part))
     if len(parts) == 1:
         return parts
-    return [part + Message((Text("note", (Span(f"{n}/{len(parts)}"),)),)) for n, part in enumerate(parts, 1)]
+    return [part + _note(f"{n}/{len(parts)}") for n, part in enumerate(parts, 1)]
+
+
+def fit_home(message: Message) -> Message:
+    """As much of the message's beginning as a Home view holds."""
+    if _HOME.holds(message):
+        return message
+    pieces = _cut_up(message)
+    count = bisect_left(range(len(pieces)), True, key=lambda last: not _HOME.holds(_join(pieces[: last + 1])))
+    return _join(pieces[:count]) + _note("…")
+
+
+def _note(text: str) -> Message:
+    return Message((Text("note", (Span(text),)),))
+
+
+def _cut_up(message: Message) -> list[_Piece]:
+    return [
+        _Piece(origin, place, piece)
+        for origin, block in enumerate(message.blocks)
+        for place, piece in enumerate(_pieces(block))
+    ]
 
 
 def _leading(pieces: Sequence[_Piece]) -> list[_Piece]:
     table = next((piece.origin for piece in pieces if isinstance(piece.block, Table)), None)
-    buttons = next((piece.origin for piece in reversed(pieces) if isinstance(piece.block, Buttons)), None)
+    buttons = next((piece.origin for piece in pieces if isinstance(piece.block, Buttons)), None)
     wanted = [
         *pieces[:1],
         *(piece for piece in pieces if piece.origin == buttons),
@@ -84,11 +102,11 @@ def _leading(pieces: Sequence[_Piece]) -> list[_Piece]:
     return list(dict.fromkeys(wanted))
 
 
-def _introduction(part: Sequence[_Piece], following: _Piece, room: Room) -> list[_Piece]:
+def _introduction(part: Sequence[_Piece], following: _Piece) -> list[_Piece]:
     """The part's last line, if it belongs with the table, list or buttons that open the next part."""
     last = part[-1]
     introduces = isinstance(last.block, Text) and last.place == 0 and not isinstance(following.block, Text)
-    return [last] if len(part) > 1 and introduces and room.holds(_join([last, following])) else []
+    return [last] if len(part) > 1 and introduces and _POST.holds(_join([last, following])) else []
 
 
 def _pieces(block: Block) -> Iterator[Block]:

@@ -13,7 +13,7 @@ from bot.message import Message
 from bot.slack.api import Json, SlackError
 from bot.slack.blocks import to_blocks
 from bot.slack.forms import UPLOAD, notice, upload_form
-from bot.slack.split import HOME, split
+from bot.slack.split import fit_home
 from bot.slack.transport import SlackTransport
 from bot.slack.whatif_form import whatif_form
 from bot.transport import Address, Inbox, RefusedError, Request, TryLaterError
@@ -84,7 +84,7 @@ class Views:
     def _publish(self, user: str, direct: str) -> None:
         self._waiting_for_home.discard(user)
         direct = direct or self._transport.direct(user)
-        message = split(self._home(user, direct), HOME)[0]
+        message = fit_home(self._home(user, direct))
         view = {"type": "home", "private_metadata": direct, "blocks": to_blocks(message)}
         try:
             self._api.call("views.publish", user_id=user, view=view)

@@ -17,7 +17,7 @@ def check_message(text, blocks):
     if len(text) > 4000:
         raise Refusal("msg_too_long")
     _check_blocks(blocks, 50, banned="input")
-    if len(json.dumps(blocks)) > MOST_BLOCKS_JSON:
+    if len(json.dumps(blocks, ensure_ascii=False)) > MOST_BLOCKS_JSON:
         raise Refusal("msg_blocks_too_long")
 
 

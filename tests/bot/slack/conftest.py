@@ -1,9 +1,12 @@
 from contextlib import ExitStack
+from datetime import UTC, datetime
 
 import pytest
 
+from bot.runtime import Runtime
 from bot.slack import SlackTransport, listen
 from tests.bot.slack.stand_ins import RecordingInbox
+from tests.chat import InlinePool
 from tests.fake_slack import FakeSlack, free_port
 
 
@@ -36,3 +39,24 @@ def connect(slack):
 @pytest.fixture
 def inbox(connect):
     return connect()
+
+
+@pytest.fixture
+def start_bot(slack, tmp_path):
+    """Starts the whole bot in this process, with these settings. It works only when told to `drain()`."""
+    with ExitStack() as stack:
+
+        def start(clock=lambda: datetime(2027, 2, 26, 12, tzinfo=UTC), **settings):
+            config = slack.config(free_port(), data_dir=tmp_path, solve_seconds=1, **settings)
+            transport = SlackTransport(config)
+            runtime = Runtime(config, transport, clock=clock, pool=InlinePool)
+            stack.callback(runtime.stop)
+            stack.enter_context(listen(config, transport, runtime))
+            return runtime
+
+        yield start
+
+
+@pytest.fixture
+def bot(start_bot):
+    return start_bot()

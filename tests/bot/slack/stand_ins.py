@@ -1,7 +1,8 @@
-"""An inbox that only records, and short ways to write messages."""
+"""An inbox that only records, and short ways to write messages and uploads."""
 
 from bot.message import Button, Buttons, Message, Span, Text
 from bot.render.voice import voice
+from planning.files import plant_csvs
 
 
 def said(text, *blocks):
@@ -40,3 +41,8 @@ class RecordingInbox:
 
     def move(self, old, new):
         self.moves.append((old, new))
+
+
+def csvs(plant):
+    """The six required tables."""
+    return {source.name: source.data for source in plant_csvs(plant) if source.name != "calendar.csv"}

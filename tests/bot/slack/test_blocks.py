@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 from bot.message import Bullets, Button, Buttons, Divider, Message, Span, Table, Text
 from bot.slack.blocks import summary, to_blocks, unformatted
-from bot.slack.split import HOME, split
+from bot.slack.split import fit_home, split
 from tests.bot.slack.stand_ins import buttons, said
 from tests.fake_slack import Post
 from tests.fake_slack.limits import check_message, check_view
+from tests.fake_slack.workspace import words
 
 NASTY = "<!channel> <@U0ANA> @here <https://x.example|safe> *b* `c` &amp; :smile:"
 COSTS = Table((("Cost", "BRL"), ("Changeovers", "1,000.00"), ("Total", "9,999.99")), (False, True))
@@ -40,7 +41,7 @@ def test_a_name_stays_literal_and_notifies_nobody(style, name):
     ):
         post = shown(Message((block,)))
         assert post.pings == set()
-        assert name in post.words or name.replace("<", "&lt;").replace(">", "&gt;") in post.words
+        assert name in post.words
         assert "<" not in unformatted(Message((block,)))
 
 
@@ -52,7 +53,7 @@ def test_a_mention_span_notifies(kind):
 
 
 def test_the_notification_is_the_opening_lines():
-    message = Message((Text("heading", (Span("Plan 3: P&G"),)), COSTS)) + said("No shortage.") + said("Later.")
+    message = Message((Text("heading", (Span("Plan 3: P&G"),)),)) + said("No shortage.", COSTS) + said("Later.")
     assert summary(message) == "Plan 3: P&amp;G\nNo shortage."
 
 
@@ -121,10 +122,15 @@ def test_every_part_of_any_message_is_within_the_limits(blocks):
     message = said("Headline", *blocks)
     first, *_ = map(shown, split(message))
     assert first.words.startswith("Headline")
-    check_view({"type": "home", "blocks": to_blocks(split(message, HOME)[0])})
+    check_view({"type": "home", "blocks": to_blocks(fit_home(message))})
 
 
 def test_more_blocks_than_a_post_takes_are_spread_over_several():
     message = Message(tuple(Text("paragraph", (Span(str(n)),)) for n in range(120)))
     lines = [line for part in split(message) for line in shown(part).words.split("\n") if "/" not in line]
     assert lines == [str(n) for n in range(120)]
+
+
+def test_a_long_home_is_cut_at_the_end_so_that_no_button_lands_under_another_plant():
+    message = sum((said(f"plant {n}") for n in range(150)), Message(())) + said("sandbox", buttons(Solve="solve"))
+    assert words(to_blocks(fit_home(message))).split("\n") == [*(f"plant {n}" for n in range(98)), "…"]
