@@ -101,6 +101,8 @@ class Posts:
             answer = self._web.post(url, json.dumps(body).encode(), "application/json;charset=utf-8")
         except UntrustedError:
             raise SlackError("untrusted_url") from None
+        except UncertainError:  # there are other ways to the user, and this one may fail for as long as it lasts
+            raise SlackError("response_url_failed") from None
         said = answer.body.decode(errors="replace")
         if answer.status != 200 or '"ok":false' in said.replace(" ", ""):
             raise SlackError(next((code for code in _BAD_CONTENT if code in said), "expired_url"))

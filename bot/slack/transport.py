@@ -11,7 +11,8 @@ from bot.message import Attachment, Buttons, Message
 from bot.render.voice import Voice, voice
 from bot.settings import Config
 from bot.slack.access import Access, is_direct
-from bot.slack.api import Api, SlackError
+from bot.slack.api import Api, SlackError, UncertainError
+from bot.slack.doubts import Doubts
 from bot.slack.files import Files
 from bot.slack.posts import Posts
 from bot.slack.split import split
@@ -20,9 +21,10 @@ from bot.transport import Address, FileRef, Receipt, Request, UndeliverableError
 
 log = logging.getLogger(__name__)
 
-# Refusals that concern the conversation, not the one post. The last two are ours.
+MOST_UPLOAD_TRIES = 8  # while the conversation's later replies wait
+# Refusals that concern the conversation, not the one post, and the audiences that may not see a plant.
 _CLOSED = ("not_in_channel", "channel_not_found", "is_archived", "restricted_action", "messages_tab_disabled")
-_SHARED, _UNKNOWN = "shared", "unknown"
+_UNSAFE = ("shared", "unknown")
 
 
 class SlackTransport:
@@ -35,6 +37,7 @@ class SlackTransport:
         web = Web(config.slack_api_url, self.api.client.token or "")
         self._posts, self._files = Posts(self.api, web), Files(self.api, web)
         self._direct: dict[str, str] = {}
+        self._failed_uploads: Doubts[int] = Doubts()
 
     def admit(self, request: Request) -> str:
         return self.access.admit(request)
@@ -61,7 +64,7 @@ class SlackTransport:
         except SlackError as error:
             log.info("Cannot post in %s: %s", address.conversation, error.code)
             receipt = self._first(self._private_ways(address, message, error.code))
-            return replace(receipt, closed=error.code.startswith((*_CLOSED, _SHARED, _UNKNOWN)))
+            return replace(receipt, closed=error.code.startswith(_CLOSED) or error.code in _UNSAFE)
 
     def upload(self, address: Address, file: Attachment) -> None:
         """Into the conversation, or else the asker's direct messages; failing both, they are told that it failed."""
@@ -73,11 +76,17 @@ class SlackTransport:
         def direct() -> Receipt:
             return self._files.share(self.direct(address.user), "", file)
 
+        key = (address, file)
         try:
             self._first([direct] if address.private else [here, direct])
-        except UndeliverableError as error:
+        except (UndeliverableError, UncertainError) as error:
+            # Files go to another host, which a firewall may block for good. If all of Slack is down, so is `send`.
+            self._failed_uploads.add(key, tries := (self._failed_uploads.get(key) or 0) + 1)
+            if isinstance(error, UncertainError) and tries < MOST_UPLOAD_TRIES:
+                raise
             log.warning("Cannot upload to %s: %s", address.conversation, error)
             self.send(address, self.voice(address.conversation).message("access.not_attached", file.name))
+        self._failed_uploads.settle(key)
 
     def direct(self, user: str) -> str:
         """The bot's direct conversation with this user. Raises `SlackError`."""

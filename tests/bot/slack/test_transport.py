@@ -2,6 +2,7 @@ import pytest
 
 from bot.message import Attachment
 from bot.slack.pace import Pace
+from bot.slack.transport import MOST_UPLOAD_TRIES
 from bot.transport import Address, Receipt, TryLaterError, UndeliverableError
 from tests.bot.slack.stand_ins import buttons, said
 from tests.fake_slack import ANA, CHANNEL
@@ -171,6 +172,30 @@ def test_a_file_that_cannot_be_attached_anywhere_is_reported(slack, transport):
     slack.scopes.remove("files:write")
     transport.upload(HERE, CHART)
     assert "files:write" in slack.wait_for("schedule.png", channel=CHANNEL).words
+
+
+def test_uploads_that_keep_failing_are_given_up_only_while_messages_get_through(slack, transport):
+    def fails_for_now(times):
+        for _ in range(times):
+            with pytest.raises(TryLaterError):
+                transport.upload(HERE, CHART)
+
+    slack.fail("*", status=503, times=float("inf"))
+    fails_for_now(2 * MOST_UPLOAD_TRIES)
+    slack.heal()
+    transport.upload(HERE, CHART)
+    slack.fail("upload", hang_up=True, times=float("inf"))
+    fails_for_now(MOST_UPLOAD_TRIES - 1)
+    transport.upload(HERE, CHART)
+    chart, apology = slack.posts
+    assert chart.file["data"] == CHART.data
+    assert apology.words.startswith("I could not attach schedule.png")
+
+
+def test_a_failing_response_url_is_passed_over(slack, transport):
+    slack.fail("response_url", status=500)
+    transport.send(Address(CHANNEL, "", ANA, slack.response_url(), private=True), PLAN)
+    assert [post.to for post in slack.posts] == [ANA]
 
 
 def test_a_revoked_token_keeps_the_message_for_later_and_tells_the_operator(slack, transport, caplog):
