@@ -10,6 +10,7 @@ from bot.commands.plans import post_plan
 from bot.commands.proposal import compare
 from bot.commands.state import current_plan, numbered_plan, working_plant
 from bot.commands.table import Command
+from bot.commands.trials import start_for
 from bot.commands.turn import CommandError, Turn
 from bot.commands.watch import clear_infeasible, raise_infeasible
 from bot.jobs.task import Control, Task
@@ -156,7 +157,7 @@ def _solve(turn: Turn, words: str) -> None:
     days, seconds = _limits(turn, words)
     working = working_plant(turn, days)
     earlier = current_plan(turn)
-    start = earlier.plan if earlier else None
+    start = start_for(turn.ledger, working.plant, earlier.plan if earlier else None)
     seconds = seconds or turn.config.solve_seconds
     task = SolveTask(working.plant, working.version, seconds, turn.config.solver, _seed(turn), start, working.notes)
     turn.submit(ReplanTask(task, seconds, working.published) if working.published else task)

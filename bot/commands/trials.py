@@ -8,6 +8,7 @@ from typing import ClassVar
 from bot.commands.turn import Turn
 from bot.store.ledger import Ledger
 from bot.store.records import PlanRecord
+from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.scenario import Change
@@ -58,6 +59,13 @@ def remember_trial(ledger: Ledger, record: PlanRecord, changes: tuple[Change, ..
 def remember_witnesses(ledger: Ledger, plans: tuple[Plan, ...]) -> None:
     known = ledger.get(Trials)
     ledger.put(replace(known, witnesses=(plans + known.witnesses)[:MOST_WITNESSES]))
+
+
+def start_for(ledger: Ledger, plant: Plant, plan: Plan | None) -> Plan | None:
+    """`plan`, unless it breaks a rule and a repair's plan does not: at the least repair, plans are hard to find."""
+    witnesses = ledger.get(Trials).witnesses
+    candidates = (each for each in (plan, *witnesses) if each and witnesses)
+    return next((each for each in candidates if evaluate(plant, each.fitted(plant)).feasible), plan)
 
 
 def mark_applied(ledger: Ledger, trial: Trial, version: int) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from bot.commands.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
@@ -20,6 +20,7 @@ from planning.compare import compare
 from planning.evaluate import Evaluation, evaluate
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.result import Result
 from planning.roll import followed
 from planning.scenario import Change
 from planning.study import Study, study
@@ -27,7 +28,7 @@ from planning.study import Study, study
 
 @dataclass(frozen=True)
 class WhatIfTask(Task[Study]):
-    """`current` is the plant's latest plan; it is `fresh` if it was made for exactly this plant."""
+    """`current` is the plant's latest plan, and `known` its result on this plant, if it was made for these data."""
 
     kind = "whatif"
     returns = Study
@@ -41,7 +42,7 @@ class WhatIfTask(Task[Study]):
     seconds: float
     solver: str
     current: PlanRecord | None = None
-    fresh: bool = False
+    known: Result | None = None
     starts: tuple[Plan, ...] = ()
     notes: tuple[Message, ...] = ()
     published: int | None = None
@@ -51,7 +52,7 @@ class WhatIfTask(Task[Study]):
             self.plant,
             scenario.apply(self.plant, self.changes),
             seconds=self.seconds,
-            known=self.current.result if self.current and self.fresh else None,
+            known=self.known,
             starts=(self.current.plan, *self.starts) if self.current else self.starts,
             solver=self.solver,
             should_stop=control.should_stop,
@@ -78,7 +79,7 @@ class WhatIfTask(Task[Study]):
             comparison = compare(old, new)
             message = voice.message("whatif.headline", record, comparison) + echo + context
             message += voice.message("whatif.answer", comparison, base, *self._kept(result, old.plan, base))
-            message += voice.message("whatif.basis", result, base, self.current, self.fresh)
+            message += voice.message("whatif.basis", result, base, self.current, self.known)
             chart = comparison_chart(old, new, voice, (voice.text("whatif.base_title", base), title))
         message += voice.message("whatif.actions", record)
         turn.post(message, [Attachment(f"whatif-{record.number}.png", chart, title)])
@@ -86,7 +87,9 @@ class WhatIfTask(Task[Study]):
     def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
         """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
         ledger, before, current = turn.ledger, result.before, self.current
-        is_new = before.result.plan is not None and not (current and self.fresh and current.plan == before.result.plan)
+        is_new = before.result.plan is not None and not (
+            current and (current.version, current.plan) == (self.version, before.result.plan)
+        )
         base = current.number if current and before.result.plan and not is_new else None
         if keep := is_new and current_plan(turn) == current:  # unless a solve has ended meanwhile
             base = sum(latest.number for latest in ledger.plans(1)) + 2
@@ -99,7 +102,7 @@ class WhatIfTask(Task[Study]):
     def _kept(self, result: Study, old: Plan, base: int | None) -> tuple[Evaluation, int | None]:
         """What the plan in hand would come to if it ran regardless, and its number. Its changeovers wait out a stop."""
         plan, number, changed = old, base, result.after.plant
-        if self.current and self.fresh:
+        if self.current and self.known:
             plan, number = self.current.plan, self.current.number
         elif self.plant.commitment:
             plan, number = _continued(self.plant.commitment.plan, old), self.published
@@ -115,15 +118,25 @@ def _continued(published: Plan, later: Plan) -> Plan:
     return Plan(later.start, later.machines, tuple(rows))
 
 
+def _still_holds(record: PlanRecord, made_for: Plant, plant: Plant) -> Result | None:
+    """The plan's result on `plant`, if nothing has happened since it was made but a publication that it keeps to."""
+    if made_for == plant:
+        return record.result
+    if replace(made_for, commitment=plant.commitment) != plant:
+        return None
+    priced = evaluate(plant, record.plan)
+    return Result("feasible", priced.plan, priced.costs) if priced.feasible else None
+
+
 def _whatif(turn: Turn, words: str) -> None:
     working, current = working_plant(turn), current_plan(turn)
     if not words.strip(" ?"):
         turn.say("whatif.usage")
         return
-    fresh = False
+    known = None
     if current and current.version == working.version:
         shown = working_plant(turn, current.plan.days)  # after `solve 14d`, the question is about those days
-        if fresh := turn.ledger.plant_of(current) == shown.plant:
+        if known := _still_holds(current, turn.ledger.plant_of(current), shown.plant):
             working = shown
     changes = scenario.parse(words, working.plant, language=turn.voice.language, today=turn.today)
     task = WhatIfTask(
@@ -134,7 +147,7 @@ def _whatif(turn: Turn, words: str) -> None:
         seconds=thinking_seconds(turn, scenario.apply(working.plant, changes)),
         solver=turn.config.solver,
         current=current,
-        fresh=fresh,
+        known=known,
         starts=turn.ledger.get(Trials).witnesses,
         notes=working.notes,
         published=working.published,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bot.commands.state import current_plan, numbered_plan, stored_plant
 from bot.commands.table import Command
@@ -89,11 +89,19 @@ def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
     else:
         raise CommandError("why.no_plan")
     plant = turn.ledger.plant_of(record)
+    known = {article.name: article for article in (*latest.articles, *plant.articles)}
+    article = _article(words, replace(plant, articles=tuple(known.values())))
+    if article not in plant.arrays.article_index:
+        raise CommandError("why.too_new", article=article, record=record)
+    return record, plant, article
+
+
+def _article(words: str, plant: Plant) -> str:
     try:
-        return record, plant, scenario.find_article(words, plant)
+        return scenario.find_article(words, plant)
     except InputError:
         asked = _QUESTION.fullmatch(words[:300])
-        return record, plant, scenario.find_article(asked[1] if asked else words, plant)
+        return scenario.find_article(asked[1] if asked else words, plant)
 
 
 def _facts(turn: Turn, record: PlanRecord, facts: Facts, macro: str = "why.facts") -> Message:

@@ -115,7 +115,7 @@ def _each_alone(probe: Probe, plant: Plant, rules: list[Rule]) -> list[Finding]:
 def _in_turn(probe: Probe, plant: Plant, rules: list[Rule]) -> Finding:
     """Lift every rule, then put them back one by one, the hardest to change first, each with its least repair.
 
-    No part of the result can then be smaller unless another is larger. There is a plan at every step, at first the
+    No part of the result can then be smaller while the others stay. There is a plan at every step, at first the
     one in which the machines run on as they are, so running out of time only costs that proof.
     """
     waiting = sorted(set(rules) - {"down"}, key=lambda rule: (rule == "storage", -rules.index(rule)))
@@ -155,7 +155,8 @@ def _first_failure(probe: Probe, plant: Plant, plans: Iterable[Plan]) -> tuple[i
     """
     whole, fails = plant.settings.days, plainly_failing_days(plant)
     works = tried = max(_legal_days(plant, plan) for plan in plans)
-    trial = fails - 1 if fails else works + 1  # the usual answers come first
+    # Counting is usually exact, except about storage.
+    trial = (works + (fails or whole)) // 2 if storage_can_bind(plant) or not fails else fails - 1
     while tried < trial < (fails or whole) and not probe.is_over:
         finding = probe.share(0.6).least_repair(plant.with_settings(days=trial), None)
         if finding.needed:

@@ -24,6 +24,7 @@ from planning.plant import Plant
 SMALL_CELLS = 400
 """Machine-article-days up to which the MIP with storage is worth running."""
 
+EXTENDING_SECONDS = 2.5
 STEP_T = 0.01
 LEAST_SECONDS = 0.15
 
@@ -80,7 +81,7 @@ class Probe:
         early = self.share(0.5).least_repair(plant.with_settings(days=days), rule)
         if early.repair is None:
             return early if early.needed else None
-        plan = self.share(0.3)._first_plan(scenario.apply(plant, early.repair.changes), early.repair.plan)
+        plan = self.share(0.7)._first_plan(scenario.apply(plant, early.repair.changes), early.repair.plan)
         return Finding(replace(repair_for(plant, plan), least=early.repair.least), needed=True) if plan else None
 
     def _first_plan(self, plant: Plant, start: Plan) -> Plan | None:
@@ -89,7 +90,7 @@ class Probe:
         totals: list[float | None] = [None]
         return engines.solve(
             plant,
-            seconds=max(min(self.left, 1), LEAST_SECONDS),
+            seconds=max(min(self.left, EXTENDING_SECONDS), LEAST_SECONDS),
             engine="search",
             start=start,
             on_progress=lambda progress: totals.append(progress.total),

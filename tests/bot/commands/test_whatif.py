@@ -3,7 +3,9 @@ from itertools import chain
 
 import pytest
 
-from planning import scenario
+from bot.commands.trials import Trials
+from planning import engines, scenario
+from planning.result import Result
 from tests.plants import enumerated_optimum, small_plant
 
 
@@ -47,6 +49,13 @@ def test_with_no_plan_or_an_outdated_one_the_base_is_planned_first(chat):
     assert chat.ledger.plan(4).total == pytest.approx(best("demand all -50%").total)
 
 
+def test_publishing_the_base_plan_does_not_make_it_stale(chat):
+    chat.say("solve")
+    chat.say("publish 1")
+    assert "“Before” is plan 1" in chat.say("whatif demand BEER +10%")
+    assert len(chat.ledger.plans()) == 2
+
+
 def test_a_whatif_is_about_the_days_of_the_plan_in_hand(chat):
     chat.say("solve 2d")
     assert "outside the plan, which runs from 1 Mar 2027 to 2 Mar 2027" in chat.say("whatif M1 down 4 Mar")
@@ -68,6 +77,23 @@ def test_an_infeasible_plant_is_repaired_with_two_presses(chat):
     assert "Without this change no plan is possible" in tried
     assert "publish" in chat.press(tried, "Apply").buttons["Publish"]
     assert chat.ledger.draft().settings.furnace_t_per_day == 218.2
+
+
+def test_a_repair_that_is_typed_in_starts_from_the_plan_that_verified_it(chat, monkeypatch):
+    chat.say("set storage 200")
+    repair = chat.say("solve").buttons["Try the repair"].removeprefix("whatif ")
+    chat.say(f"set {repair}")
+    chat.say("solve for 0.000001s")
+    assert chat.ledger.plan(1).plan == chat.ledger.get(Trials).witnesses[0]
+
+
+def test_a_search_that_runs_out_of_time_is_not_called_infeasible(chat, monkeypatch):
+    chat.say("solve")
+    with monkeypatch.context() as patch:
+        patch.setattr(engines, "solve", lambda *_, **__: Result("unknown"))
+        reply = chat.say("whatif pin M2 WINE 1 Mar; pin M2 BEER 2 Mar")
+    assert "No plan is possible" not in reply
+    assert "What-if 2" in chat.press(reply, "Carry on from it")
 
 
 def test_a_breakdown_on_a_frozen_changeover_thaws_the_day_and_can_be_applied(chat):

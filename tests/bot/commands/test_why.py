@@ -69,6 +69,8 @@ def test_stock_charts_an_article_of_any_plan(solved):
     assert reply.files["stock-2.png"].startswith(b"\x89PNG")
     assert "BEER in plan 2" in chat.press(reply, "Why?")
     assert "Did you mean BEER?" in chat.say("stock BEAR")
+    chat.load(replace(small_plant(), articles=(*small_plant().articles, Article("VIAL"))))
+    assert "before VIAL was in the data" in chat.say("stock vial")
 
 
 def test_without_a_plan_or_an_article_it_says_what_to_do(chat):

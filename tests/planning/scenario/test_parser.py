@@ -1,5 +1,7 @@
+import re
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -183,6 +185,14 @@ def test_an_article_is_found_through_markup_or_suggested():
     with pytest.raises(InputError) as error:
         find_article("BEAR", PLANT)
     assert error.value.problems[0].suggestions == ("BEER",)
+
+
+def test_the_manuals_examples_mean_the_same_in_both_languages():
+    manual = (Path(__file__).parents[3] / "docs" / "what-if.md").read_text(encoding="utf-8")
+    pairs = re.findall(r"^\| `(.+?)` \| `(.+?)` \|", manual.replace("IS1", "M1").replace("IS2", "M2"), re.MULTILINE)
+    assert len(pairs) > 20
+    for english, portuguese in pairs:
+        assert parse(english, PLANT) == parse(portuguese, PLANT, language="pt-BR")
 
 
 WORDS = sorted({word for typed in [*UNDERSTOOD, *dict(REFUSED)] for word in typed.split()} | {"0/0", "0", "9999-12-31"})
