@@ -25,11 +25,12 @@ from benchmarks.chaos_report import Command, report
 from bot.resources import CONFIG
 from tests.fake_slack import FakeSlack, free_port, wait_until
 
-# Shares of the commands, after an `example` in each channel. `solve 7d` is the one that brings CBC in.
+# Shares of the commands, after an `example` in each channel. A furnace of 300 is infeasible, which brings CBC in.
 MIX = {
-    "solve": 3,
-    "solve 7d": 4,
-    "whatif furnace 370": 4,
+    "solve": 6,
+    "solve 7d": 2,
+    "whatif furnace 370": 3,
+    "whatif furnace 300": 4,
     "set storage {number}": 12,
     "show": 10,
     "export": 4,
@@ -52,7 +53,7 @@ FAULTS = (
 )
 FAULT_EVERY_S = 3
 RETRY_EVERY_S, MOST_RETRIES = 2, 15
-LONGEST_DRAIN_S = 120
+LONGEST_DRAIN_S = 90
 
 Step = tuple[float, Callable[[], None]]
 
@@ -98,10 +99,10 @@ def inject_fault(slack: FakeSlack, call: str, fault: dict[str, object]) -> None:
 
 
 def disturbances(rng: random.Random, slack: FakeSlack, bot: Bot, seconds: float, kills: int) -> list[Step]:
-    """The server is killed only in the first half, so that the second shows the memory of one process."""
+    """The server is killed only early on, so that the second half shows the memory of one process."""
     victims = [("server", "worker", "cbc")[number % 3] for number in range(kills)]
     steps: list[Step] = [
-        (rng.uniform(0.03, 0.5 if victim == "server" else 0.95) * seconds, partial(bot.kill, victim, rng.random()))
+        (rng.uniform(0.03, 0.35 if victim == "server" else 0.95) * seconds, partial(bot.kill, victim, rng.random()))
         for victim in victims
     ]
     for at in range(0, int(seconds), FAULT_EVERY_S):
@@ -143,7 +144,7 @@ def main() -> int:
     parser.add_argument("--commands", type=int, default=500)
     parser.add_argument("--channels", type=int, default=50)
     parser.add_argument("--kills", type=int, default=20)
-    parser.add_argument("--seconds", type=float, default=180, help="over which the commands arrive")
+    parser.add_argument("--seconds", type=float, default=240, help="over which the commands arrive")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--http", action="store_true", help="instead of Socket Mode")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="a new folder for the database and the log")

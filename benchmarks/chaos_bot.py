@@ -66,7 +66,7 @@ class Bot:
                 if kind == "cbc":
                     self.kill("worker", choice)
                 return
-            time.sleep(SAMPLE_EVERY_S)
+            time.sleep(0.25)
 
     @contextmanager
     def watched(self) -> Iterator[None]:

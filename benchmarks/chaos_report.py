@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks.chaos_bot import Bot
 from bot.store.database import FILE_NAME, Database
 from bot.store.ledger import Ledger
+from bot.store.records import PlanRecord
 from tests.fake_slack import FakeSlack, Post
 
 ACK_TARGET_S = 0.3
@@ -102,9 +103,15 @@ def _stored(commands: list[Command], slack: FakeSlack, bot: Bot) -> tuple[tuple[
             versions_told[command.channel] += any("version" in post.words.lower() for post in posts)
     with closing(Database(bot.folder / FILE_NAME)) as database:
         ledgers = [Ledger(database, channel, "", datetime.now(UTC)) for channel in {each.channel for each in commands}]
-        plans = Counter({ledger.conversation: len(ledger.plans()) for ledger in ledgers})
+        plans = Counter({ledger.conversation: _answers_among(ledger.plans()) for ledger in ledgers})
         versions = Counter({ledger.conversation: len(ledger.versions()) for ledger in ledgers})
     return _compare(plans, plans_told), _compare(versions, versions_told)
+
+
+def _answers_among(plans: list[PlanRecord]) -> int:
+    """Without the base plan that a what-if may store along with its own."""
+    moments = {plan.at for plan in plans if plan.kind == "whatif"}
+    return sum(plan.kind == "whatif" or plan.at not in moments for plan in plans)
 
 
 def _compare(stored: Counter[str], told: Counter[str]) -> tuple[int, ...]:

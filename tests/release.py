@@ -1,0 +1,109 @@
+"""Stores a database of this release, with a little of everything in it, for later releases to open.
+
+    python -m tests.release
+
+Run it once for each release. The file of a release that is out never changes.
+"""
+
+import sqlite3
+import sys
+import tempfile
+import tomllib
+from contextlib import closing
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from sqlalchemy import select
+
+from bot.jobs.task import TASKS
+from bot.store import queue, schema
+from planning import files
+from tests.chat import Chat, InlinePool
+from tests.plants import plan_of, small_plant
+
+ROOT = Path(__file__).parents[1]
+RELEASES = ROOT / "tests" / "bot" / "store" / "releases"
+EVE = datetime(2027, 2, 28, 12, tzinfo=UTC)
+
+
+def this_release():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    return RELEASES / f"{version}.sql"
+
+
+def document_kinds():
+    """Each kind of document that the commands keep, by its stored name."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("bot.")]
+    classes = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
+    return {each.document: each for each in classes if isinstance(getattr(each, "document", None), str)}
+
+
+def live(chat):
+    chat.now = EVE
+    chat.say(files={source.name: source.data for source in files.plant_csvs(small_plant())})
+    for words in (
+        "solve",
+        "whatif demand JAR +20%; M2 down 4 Mar",
+        "apply 2",
+        "undo",
+        "whatif furnace 100",
+        "pin M1 JAR 1 Mar",
+        "set storage 2500",
+        "solve",
+        "why WINE",
+        "publish",
+        "daily 06:30 America/Sao_Paulo",
+        "alerts pull 5",
+    ):
+        chat.say(words)
+    chat.say(files={"plan.csv": files.plan_csv(plan_of(M1="JAR JAR JAR BEER", M2="BEER WINE WINE WINE"))})
+    for _ in range(2):
+        chat.now += timedelta(days=1)
+        chat.tick()
+    chat.say(files={"stock.csv": "article,stock_t\nJAR,35\n"})
+    for tonnes in range(2600, 2612):  # enough versions for their replay to be stored
+        chat.say(f"set storage {tonnes}")
+    for words in ("today", "solve", "format dates dmy"):
+        chat.say(words)
+    chat.say(files={"demand.csv": "date;article;demand_t\n2027-03-03;JAR;1.250\n"})  # held, as it is ambiguous
+    chat.say("language pt-BR", conversation="C2")
+
+
+def leave_unfinished(chat, jobs):
+    """A job of each kind both queued and ended, a reply with files unsent, and a request unread."""
+    database = chat.runtime.database
+    chat.runtime.accept(chat.request("export csv"))
+    chat.runtime._inbox.step()
+    chat.runtime.accept(chat.request("history"))
+    for ticket, task, result in jobs.values():
+        with database.transaction() as connection:
+            for state in ("queued", "ended"):
+                name = f"{state}-{ticket.kind}"
+                queue.add(connection, replace(ticket, key=name, slot=ticket.slot and name), task)
+        queue.end(database, f"ended-{ticket.kind}", 0, result=result)
+
+
+def main():
+    jobs = {}
+
+    class RecordingPool(InlinePool):
+        def start(self, key, attempt):
+            super().start(key, attempt)
+            ticket = queue.job(self.database, key).ticket
+            jobs[ticket.kind] = ticket, *queue.task_and_result(self.database, key)
+
+    with tempfile.TemporaryDirectory() as folder:
+        chat = Chat(Path(folder), pool=RecordingPool)
+        live(chat)
+        leave_unfinished(chat, jobs)
+        documents = {row.name for row in chat.runtime.database.rows(select(schema.documents.c.name))}
+        chat.runtime.stop()
+        if missing := (TASKS.keys() - jobs.keys()) | (document_kinds().keys() - documents):
+            sys.exit(f"`live` leads to no task or document of these kinds: {sorted(missing)}")
+        with closing(sqlite3.connect(chat.runtime.database.path)) as connection:
+            this_release().write_text("\n".join(connection.iterdump()) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()
