@@ -1,4 +1,4 @@
-"""Time and memory of reading a plant, by format and by size.
+"""Processor time and memory of reading a plant, by format and by size.
 
     python -m benchmarks.reading [FOLDER]
 
@@ -8,10 +8,10 @@ FOLDER holds a plant; without it, a synthetic one of 6 machines, 100 articles an
 from __future__ import annotations
 
 import io
+import os
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 import zipfile
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ from planning import files
 from planning.plant import Demand, Plant
 from planning.problems import InputError
 
-REPEATS = 3
+REPEATS = 2
 
 
 def main() -> None:
@@ -73,10 +73,15 @@ def rows_read(sources: list[files.Source]) -> str:
 def best_time(action: Callable[[], object]) -> float:
     times = []
     for _ in range(REPEATS):
-        started = time.perf_counter()
+        started = processor_seconds()
         action()
-        times.append(time.perf_counter() - started)
+        times.append(processor_seconds() - started)
     return min(times)
+
+
+def processor_seconds() -> float:
+    """Of this process and its finished children: unlike the clock, it hardly depends on what else is running."""
+    return sum(os.times()[:4])
 
 
 def command_time(sources: list[files.Source]) -> float:

@@ -13,6 +13,9 @@ from planning.files.sheet import Cell
 from planning.files.units import Words, words
 from planning.names import suggest
 
+WIDEST_LIST = 200
+"""Columns past this are not searched for headers: only a matrix is that wide."""
+
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 _DAY = re.compile(r"\d+/\d+(/\d+)?")
 _QUALIFIERS = frozenset(
@@ -63,7 +66,8 @@ def _matches(table: Table, outside: Words, inside: Words) -> tuple[Match, ...]:
 
 def assign(table: Table, header: Sequence[Cell]) -> dict[str, tuple[int, Match]]:
     """The best column for each field that has one."""
-    named = [(index, match) for index, cell in enumerate(header) if _is_word(cell) for match in matches(table, cell)]
+    cells = [(index, cell) for index, cell in enumerate(header) if _is_word(cell)][:WIDEST_LIST]
+    named = [(index, match) for index, cell in cells for match in matches(table, cell)]
     named.sort(key=lambda each: (not each[1].has_usable_unit, _counts_bottles(each[1]), each[1].rank))
     chosen: dict[str, tuple[int, Match]] = {}
     for field in table.fields:

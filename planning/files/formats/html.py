@@ -10,12 +10,16 @@ from planning.files.sheet import Broken, Cell, Sheet, clean
 from planning.problems import InputError, Problem
 
 _CELLS = ("td", "th", "cell")
+_CHUNK = 1 << 18
 
 
 def read(file: str, text: str, budget: Budget) -> list[Sheet]:
     tables = _Tables(file, budget)
-    tables.feed(text)
-    tables.close()
+    for start in range(0, len(text), _CHUNK):
+        tables.feed(text[start : start + _CHUNK])
+        if len(tables.rawdata) > 4 * _CHUNK:  # the parser would take hours over tags that never end
+            raise InputError(Problem("file_damaged", file=file))
+    tables.handle_endtag("table")
     if not tables.grids:
         raise InputError(Problem("file_format", file=file))
     return [grid.sheet() for grid in tables.grids]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
-from planning.files.headers import assign, hints, is_heading, matches, measure_in
+from planning.files.headers import WIDEST_LIST, assign, hints, is_heading, matches, measure_in
 from planning.files.schema import CHANGEOVERS, DEMAND, PLAN, PLANT, SETTINGS, TABLES, Table
 from planning.files.shapes.block import Section, Shape, looks_dated, looks_numeric
 from planning.files.sheet import Cell, Row, Sheet, is_blank, shown
@@ -127,7 +127,11 @@ def _header_at(sheet: Sheet, index: int, named: Sequence[str], loose: bool, alon
 def _completed(sheet: Sheet, index: int) -> Row:
     """In a header of two rows, a column with no second-row name goes by its first."""
     row, above = sheet.rows[index], sheet.rows[index - 1]
-    if index == 0 or above.number != row.number - 1 or not any(is_heading(c) or looks_dated(c) for c in row.cells):
+    if (
+        index == 0
+        or above.number != row.number - 1
+        or not any(is_heading(c) or looks_dated(c) for c in row.cells[:WIDEST_LIST])
+    ):
         return row
     usable = len(above.filled) > 1 and not _has_labels(above)
     pairs = zip_longest(row.cells, above.cells, fillvalue="")
@@ -141,7 +145,7 @@ def _has_labels(row: Row) -> bool:
 
 def _labelled(header: Row, below: Sequence[Row], named: Sequence[str]) -> Found | None:
     """A header that says what its columns are."""
-    if not any(map(is_heading, header.cells)):
+    if not any(map(is_heading, header.cells[:WIDEST_LIST])):
         return None
     if _has_labels(header):
         return None

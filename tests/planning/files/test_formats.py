@@ -196,10 +196,11 @@ def test_a_folder_is_read_without_its_subfolders_or_a_stale_plan(tmp_path):
         ("demand.xls", xls(CLEAN)[:700], "file_damaged"),
         ("demand.xlsx", zipped({"xl/workbook.xml": '<!DOCTYPE a [<!ENTITY b "c">]><a/>'}), "file_damaged"),
         ("demand.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "file_locked"),
+        ("demand.xls", "<table>" + "<a " * 10**6, "file_damaged"),
         ("demand.rar", b"Rar!\x1a\x07", "file_format"),
         ("demand.csv", CLEAN["demand"].replace("JAR", "Банка").encode("cp1251"), "file_encoding"),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
+    ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
 def test_a_file_that_cannot_be_opened_says_why(name, data, code):
     assert [(each.code, each.file) for each in refusal(read_with, "demand", {name: data})] == [(code, name)]
