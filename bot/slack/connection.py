@@ -114,6 +114,15 @@ class _SocketClient(SocketModeClient):
                 sock.shutdown(socket.SHUT_RD)
         super().disconnect()
 
+    def _monitor_current_session(self) -> None:
+        """The SDK gives a broken connection five failed pings, and spins on it meanwhile. One is proof enough."""
+        try:
+            if self.current_session:
+                self.current_session.ping()
+        except OSError:
+            self.disconnect()
+        super()._monitor_current_session()  # type: ignore[no-untyped-call]
+
     def close(self) -> None:
         self.closed = True
         self.message_queue.put(None)  # wakes the thread that closing waits for

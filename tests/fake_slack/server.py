@@ -44,6 +44,7 @@ class Server(Workspace):
         self.sockets, self.connections = [], 0
         self.tokens_seen = []  # the Authorization header of every request
         self._faults, self._acks, self._recent = [], {}, defaultdict(deque)
+        self._wires = {}
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="fake-slack", daemon=True)
 
@@ -82,6 +83,11 @@ class Server(Workspace):
 
     def drop_sockets(self):
         self.run(self._close_sockets())
+
+    def cut_sockets(self):
+        """Break the connections without a closing frame, as a proxy or a network fault does."""
+        for wire in list(self._wires.values()):
+            self._loop.call_soon_threadsafe(wire.abort)
 
     async def send(self, kind, payload, retry):
         """The acknowledgement's payload (`{}` if it has none), or `None` if there was no acknowledgement."""
@@ -219,6 +225,7 @@ class Server(Workspace):
         socket = web.WebSocketResponse(timeout=0.1)
         await socket.prepare(request)
         await socket.send_json({"type": "hello", "num_connections": len(self.sockets) + 1})
+        self._wires[id(socket)] = request.transport
         self.sockets.append(socket)
         self.connections += 1
         try:
@@ -229,6 +236,7 @@ class Server(Workspace):
                     answered.set_result(ack.get("payload") or {})
         finally:
             self.sockets.remove(socket)
+            del self._wires[id(socket)]
             for sent_on, answered in self._acks.values():
                 if sent_on is socket and not answered.done():
                     answered.set_result(None)

@@ -59,7 +59,7 @@ def test_a_burst_from_fifty_channels_is_all_acknowledged(slack, connect, way):
     assert sorted(request.text for request in inbox.requests) == sorted(f"show {n}" for n in range(200))
 
 
-@pytest.mark.parametrize("upset", [FakeSlack.refresh_socket, FakeSlack.drop_sockets])
+@pytest.mark.parametrize("upset", [FakeSlack.refresh_socket, FakeSlack.drop_sockets, FakeSlack.cut_sockets])
 def test_requests_arrive_again_after_the_socket_is_refreshed_or_dropped(slack, connect, upset):
     inbox = connect("socket")
     upset(slack)
