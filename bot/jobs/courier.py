@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy.exc import OperationalError
 
@@ -35,12 +35,15 @@ class Courier:
     transport: Transport
     voice: Callable[[str], Voice]
     on_closed: Callable[[str], None]  # told of each conversation that takes no posts
+    # Sent, but still in the outbox. On a full disk each would otherwise be sent again and again.
+    _unrecorded: dict[int, Receipt | None] = field(default_factory=dict)
 
     def deliver(self, number: int) -> None:
         if (item := mail.outgoing(self.database, number)) is None:
             return
         try:
-            landed = self._send(item.post, item.data)
+            if number not in self._unrecorded:
+                self._unrecorded[number] = self._send(item.post, item.data)
         except TryLaterError as error:
             self._postpone(item, error)
         except UndeliverableError as error:
@@ -51,7 +54,8 @@ class Courier:
         except Exception:
             self._apologise(item, log_failure("post failed", conversation=item.conversation))
         else:
-            mail.mark_sent(self.database, item, landed)
+            mail.mark_sent(self.database, item, self._unrecorded[number])
+            landed = self._unrecorded.pop(number)
             POSTS.labels("sent").inc()
             if landed and landed.closed:
                 self.on_closed(item.conversation)

@@ -41,6 +41,8 @@ def restore(config: Config, path: Path, *, replace: bool = False) -> Counts:
     """Load a backup, whole or not at all. The bot must be stopped, and its database empty unless `replace` is set."""
     if not path.is_file():
         raise StoreError(f"there is no file {path}")
+    if (journal := Path(f"{path}-wal")).exists() and journal.stat().st_size:
+        raise StoreError(f"{path} is a bot's own database, part of which is in {journal.name}: use `glassplan backup`")
     with tempfile.TemporaryDirectory(prefix="glassplan-") as folder:
         copy = Path(folder) / FILE_NAME  # as one from an older release has to be migrated
         shutil.copyfile(path, copy)

@@ -92,7 +92,7 @@ def _database(config: Config) -> str:
         with database.snapshot() as connection:
             revision = migrations.revision(connection)
             if database.path and (verdict := connection.exec_driver_sql("PRAGMA quick_check").scalar()) != "ok":
-                raise _Fault(f"{database} is damaged ({verdict}); restore a backup")
+                raise _Fault(f"{database} is damaged ({verdict}); move its folder aside, and restore a backup")
         if revision != migrations.known_revisions()[0]:
             return f"{database}; its tables are brought up to date at the next start"
         requests, posts = (mail.waiting(database, table) for table in (schema.inbox, schema.outbox))

@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 import logging
 import socket
+import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
+from socketserver import ThreadingTCPServer
 from typing import Any
 
 from prometheus_client import REGISTRY, generate_latest
@@ -66,7 +68,12 @@ def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) ->
     return family
 
 
-class _Server(ThreadingHTTPServer):
+class _Server(ThreadingTCPServer):
+    """Unlike `HTTPServer`, it does not wait for a reverse name look-up."""
+
+    allow_reuse_address = sys.platform != "win32"  # there it would let two bots share the port
+    daemon_threads = True
+
     def __init__(self, host: str, port: int, vitals: Vitals) -> None:
         self.address_family, self.vitals = socket.AF_INET6 if ":" in host else socket.AF_INET, vitals
         super().__init__((host, port), _Handler)
@@ -119,8 +126,9 @@ def monitoring(runtime: Runtime, connected: Callable[[], bool]) -> Iterator[int 
         return
     with server:
         threading.Thread(target=server.serve_forever, args=[0.2], name="monitor", daemon=True).start()
-        log_event("serving /health and /metrics", host=host, port=server.server_port)
+        port = server.server_address[1]
+        log_event("serving /health and /metrics", host=host, port=port)
         try:
-            yield server.server_port
+            yield port
         finally:
             server.shutdown()

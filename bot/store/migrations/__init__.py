@@ -28,7 +28,7 @@ def revision(connection: Connection) -> str | None:
     if found is not None and found not in known_revisions():
         raise StoreError(
             f"this database was written by a newer glassplan (format {found}; this release reads up to "
-            f"{known_revisions()[0]}). Install that release again, or restore a backup made before it."
+            f"{known_revisions()[0]}). Install that release again, or restore an earlier backup into an empty database."
         )
     return found
 

@@ -1,7 +1,9 @@
 import re
+from unittest.mock import Mock
 
 import pytest
 from sqlalchemy import select, update
+from sqlalchemy.exc import OperationalError
 
 from bot.jobs import courier
 from bot.jobs.courier import Courier, backoff
@@ -40,6 +42,16 @@ def test_a_reply_outlasts_faults_and_a_restart(bot):
     bot.restart()
     reply = bot.wait()
     assert (reply.text, reply.files) == ("answer", {"chart.png": b"data"})
+
+
+def test_a_post_is_not_repeated_while_the_disk_is_full(chat, monkeypatch):
+    enqueue(chat, "answer")
+    with monkeypatch.context() as patch:
+        patch.setattr(mail, "mark_sent", Mock(side_effect=OperationalError("", (), OSError("disk is full"))))
+        for _ in range(3):
+            with pytest.raises(OperationalError):
+                chat.wait()
+    assert chat.wait().text == "answer"
 
 
 def test_the_wait_is_the_one_asked_for_or_else_doubles_up_to_a_minute(chat, monkeypatch):

@@ -75,6 +75,11 @@ def test_a_restore_overwrites_nothing_unless_told_to(saved, bot, monkeypatch):
     assert [row.conversation for row in contents(bot.config)["versions"]] == ["C1"]
 
 
+def test_a_live_database_does_not_pass_for_a_backup(chat, tmp_path):
+    with pytest.raises(StoreError, match="own database"):
+        restore(Config(data_dir=tmp_path / "elsewhere"), fill(chat).runtime.database.path)
+
+
 def newer(path):
     with closing(sqlite3.connect(path)) as connection, connection:
         connection.execute("UPDATE alembic_version SET version_num = '9999'")
