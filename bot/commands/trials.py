@@ -15,7 +15,7 @@ from planning.scenario import Change
 
 MOST_TRIALS = 200
 MOST_WITNESSES = 6
-THINKING_SECONDS = 3.0
+THINKING_SECONDS = 2.5
 """With the queue and the chart, an answer on a month then takes under 5 s."""
 MONTH_MACHINE_DAYS = 125
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import date
@@ -79,7 +79,7 @@ def diagnose(
     proven = any(each.needed for each in findings) or plainly_infeasible(plant)
     if len(repairs[0].rules) > 1:
         return Diagnosis(_joint_causes(probe, plant, repairs[0]), proven)
-    works, fails = _first_failure(probe, plant, (repair.plan for repair in repairs))
+    works, fails = _first_failure(probe, plant, [repair.plan for repair in repairs])
     causes = (_cause(plant, repair.rules[0], repair, works, fails) for repair in repairs)
     return Diagnosis(tuple(causes), proven or fails is not None)
 
@@ -148,17 +148,19 @@ def _cause(plant: Plant, rule: Rule, repair: Repair, works: int, fails: int | No
     return Cause(rule, day, plant.dates[works], repair, floor if floor > plant.settings.storage_t else None)
 
 
-def _first_failure(probe: Probe, plant: Plant, plans: Iterable[Plan]) -> tuple[int, int | None]:
+def _first_failure(probe: Probe, plant: Plant, plans: list[Plan]) -> tuple[int, int | None]:
     """The longest horizon known to have a plan, and the shortest one proven to have none.
 
     A plan cut short is a plan for the shorter horizon, so bisection applies.
     """
     whole, fails = plant.settings.days, plainly_failing_days(plant)
-    works = tried = max(_legal_days(plant, plan) for plan in plans)
-    # Counting is usually exact, except about storage.
-    trial = (works + (fails or whole)) // 2 if storage_can_bind(plant) or not fails else fails - 1
+    breaches = [evaluate(plant, plan).violations[0] for plan in plans]
+    plan, breach = max(zip(plans, breaches, strict=True), key=lambda each: each[1].date)
+    works = tried = plant.dates.index(breach.date)
+    # Except with storage, the answer is usually where counting or the best plan puts it, so that is tried first.
+    trial = (works + (fails or whole)) // 2 if breach.rule == "storage" else fails - 1 if fails else works + 1
     while tried < trial < (fails or whole) and not probe.is_over:
-        finding = probe.share(0.6).least_repair(plant.with_settings(days=trial), None)
+        finding = probe.share(0.6).least_repair(plant.with_settings(days=trial), None, plan)
         if finding.needed:
             fails = trial
         else:
@@ -166,8 +168,3 @@ def _first_failure(probe: Probe, plant: Plant, plans: Iterable[Plan]) -> tuple[i
             works = trial if finding.repair and not finding.repair.changes else works
         trial = (tried + (fails or whole)) // 2
     return works, fails
-
-
-def _legal_days(plant: Plant, plan: Plan) -> int:
-    broken = evaluate(plant, plan).violations
-    return plant.dates.index(broken[0].date) if broken else plant.settings.days

@@ -58,10 +58,10 @@ class Probe:
     def least_repair(self, plant: Plant, rule: Rule | None, start: Plan | None = None) -> Finding:
         """The least change to this rule that gives a plan; with no rule, whether there is one as things stand.
 
-        `start` is a plan that keeps every other rule, where one is known.
+        `start` is a plan worth trying. If it breaks no rule but storage, it saves a solve.
         """
-        if rule == "storage" and start:
-            return self._with_storage(plant, rule, repair_for(plant, start), proven=True)
+        if rule in (None, "storage") and start and (loose := repair_for(plant, start)).rules == ("storage",):
+            return self._with_storage(plant, rule, loose, proven=True)
         if rule not in (None, "storage") and not _is_small(plant) and (early := self._from_first_days(plant, rule)):
             return early
         outcome, plan = self._mip(lifted(plant, "storage"), None if rule == "storage" else rule)
