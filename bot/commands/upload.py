@@ -131,9 +131,10 @@ def _offer(
     except InputError:
         return None
     tables = [each.table for each in reading.tables]
-    if tables == ["plan"]:
+    set_aside = [name for name in _TABLES if name in clashing and name not in tables]
+    if tables == ["plan"] or not set_aside:
         return None
-    offer = HeldUpload.of(turn.now, sources, tables, (name for name in _TABLES if name in clashing - set(tables)))
+    offer = HeldUpload.of(turn.now, sources, tables, set_aside)
     hold(turn, offer)
     return offer
 
@@ -146,7 +147,8 @@ def _refuse(turn: Turn, problems: Sequence[Problem], offer: HeldUpload | None = 
 def _varied(problems: Sequence[Problem]) -> list[Problem]:
     """One of each kind comes first, so that a hundred rows with one fault do not hide a second."""
     firsts = {(problem.file, problem.code): index for index, problem in reversed(list(enumerate(problems)))}
-    shown = sorted(range(len(problems)), key=lambda index: index not in firsts.values())
+    leading = set(firsts.values())
+    shown = sorted(range(len(problems)), key=lambda index: index not in leading)
     return [problems[index] for index in (*sorted(shown[:MOST_SHOWN]), *sorted(shown[MOST_SHOWN:]))]
 
 

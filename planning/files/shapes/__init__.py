@@ -12,7 +12,8 @@ from planning.files.schema import REQUIRED_TABLES, TABLES, spellings
 from planning.files.shapes.block import Block, Known, Section
 from planning.files.shapes.lists import read_list
 from planning.files.shapes.matrices import read_dated, read_from_to
-from planning.files.shapes.sections import lacking, nearest_miss, sections
+from planning.files.shapes.recognition import lacking, nearest_miss
+from planning.files.shapes.sections import sections
 from planning.files.sheet import Sheet, shown
 from planning.files.units import words
 from planning.names import fold

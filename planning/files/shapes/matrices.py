@@ -24,7 +24,7 @@ from planning.files.shapes.block import (
 )
 from planning.files.shapes.body import Role, classified, column_tally, unmerged
 from planning.files.shapes.lists import machine_of
-from planning.files.shapes.sections import corner_order
+from planning.files.shapes.recognition import corner_order
 from planning.files.sheet import Broken, Cell, Row, is_blank, shown
 from planning.files.units import words
 from planning.problems import Problem

@@ -92,3 +92,8 @@ def test_files_for_different_days_join():
 def test_a_table_with_no_rows_is_allowed():
     demand, notes = demand_in({"demand.csv": "date,article,demand_t\n"})
     assert (demand, codes(notes)) == ({}, ["demand_none"])
+
+
+@pytest.mark.parametrize("name", ["Estoque projetado.csv", "Plano de produção.csv"])
+def test_a_matrix_named_as_something_else_is_not_demand(name):
+    assert "column_missing" in codes(refusal(demand_in, {name: "Artigo,2027-03-11,2027-03-12\nJAR,5,6"}))
