@@ -1,6 +1,8 @@
 """The Slack bot, from start to a stop signal."""
 
+import ctypes
 import gc
+import platform
 import signal
 import sys
 import threading
@@ -16,6 +18,8 @@ from bot.slack import SlackTransport, listen
 
 RENEW_LOCK_EVERY_S = 1.0
 SWITCH_THREADS_EVERY_S = 0.0005
+LARGE_BLOCK_BYTES = 2**18
+_M_MMAP_THRESHOLD = -3
 
 
 def serve(config: Config) -> None:
@@ -26,6 +30,7 @@ def serve(config: Config) -> None:
     runtime = Runtime(config, transport)
     try:
         _favour_acknowledgements()
+        _return_large_blocks()
         with listen(config, transport, runtime) as slack, monitoring(runtime, slack.connected):
             runtime.start()
             log_event("started", database=runtime.database)
@@ -44,3 +49,9 @@ def _favour_acknowledgements() -> None:
     """
     sys.setswitchinterval(SWITCH_THREADS_EVERY_S)
     gc.freeze()
+
+
+def _return_large_blocks() -> None:
+    """Once it has freed a chart's pixels, glibc keeps such blocks in each thread's heap, and memory creeps up."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES)
