@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -28,7 +29,7 @@ def load_kernels() -> None:
     plant = Plant(settings, (Article("A"),), (Machine("M", "A"),), (Rate("M", "A", 1, 1),), (), ())
     tables, board = build_tables(plant), Board(plant, 1)
     next(Explorer(Tree(tables, board)).bound_root())
-    next(Search(tables, board, (0, 0)).rounds(tables.mounted.reshape(1, 1)))
+    next(Search(tables, board, (0, 0), lambda: 1).rounds(tables.mounted.reshape(1, 1)))
 
 
 class Strategy:
@@ -45,8 +46,8 @@ class Strategy:
             return [partial(self._in_turn, iterations)]
         return [partial(self._share_time, 0), partial(self._share_time, 1), self._doubt]
 
-    def _search(self, lane: int) -> Iterator[int]:
-        return Search(self.tables, self.board, (self.seed, lane)).rounds(self.first_grid)
+    def _search(self, lane: int, moves_left: Callable[[], float]) -> Iterator[int]:
+        return Search(self.tables, self.board, (self.seed, lane), moves_left).rounds(self.first_grid)
 
     def _proof(self, *, from_root: bool) -> Iterator[bool]:
         """Yields whether there was work to do."""
@@ -62,13 +63,18 @@ class Strategy:
         return min(0.35 + closed, 0.97) if lane else min(2 * closed - 0.8, 0.9)
 
     def _share_time(self, lane: int) -> None:
-        search, proof = self._search(lane), self._proof(from_root=lane == 1)
+        began, moves = time.monotonic(), 0
+
+        def moves_left() -> float:
+            return moves / (time.monotonic() - began + 1e-9) * self.board.seconds_left if moves else math.inf
+
+        search, proof = self._search(lane, moves_left), self._proof(from_root=lane == 1)
         credit = 0.0  # seconds owed to the proof
         while not self.board.is_over():
             started = time.monotonic()
             proving = credit > 0 and next(proof)
             if not proving:
-                next(search)
+                moves += next(search)
             spent = time.monotonic() - started
             credit = min(credit + spent * (max(self._proof_share(lane), 0) - proving), 0.05)
 
@@ -84,7 +90,8 @@ class Strategy:
 
     def _in_turn(self, iterations: int) -> None:
         """The same steps on one thread and without a look at the clock, so that they repeat exactly."""
-        search, left = self._search(0), iterations
+        left = iterations
+        search = self._search(0, lambda: left)
         while left > 0 and not self.board.is_over():
             left -= next(search)
         for busy in islice(self._proof(from_root=True), 100 + iterations // MOVES_PER_PROOF_STEP):

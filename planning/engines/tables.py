@@ -50,7 +50,6 @@ class Tables(NamedTuple):
     dearest: float  # more than any plan costs, so a bound this high shows that there is none
     storage_can_bind: bool
     usual_output: float  # a machine's day, in tonnes
-    tune: Floats
 
 
 def build_tables(plant: Plant) -> Tables:
@@ -88,7 +87,6 @@ def build_tables(plant: Plant) -> Tables:
         dearest=_dearest(plant),
         storage_can_bind=storage_can_bind(plant),
         usual_output=float(data.good.max(axis=1).mean()) or 1.0,
-        tune=np.array([0.8, 0.3, 0.3, 0.3, 0.01, 0.1, 1.1, 0.6, 0.6, 0.02, 0, 0.0]),
     )
 
 

@@ -23,6 +23,9 @@ from planning.engines.tables import Tables, add_output, run_cost, shortage_cost
 
 CHANGEOVERS, FURNACE, STORAGE = -3, -2, -1
 
+# How far each kind of multiplier moves in a step, with tonnes in machine-days. They bear on speed, never on validity.
+POTENTIAL_WEIGHT, MOULD_WEIGHT, CHANGEOVER_WEIGHT, FURNACE_WEIGHT, STORAGE_WEIGHT = 0.6, 0.1, 0.5, 6.0, 0.03
+
 
 class Node(NamedTuple):
     free: Ints  # [m], the first day not fixed
@@ -102,7 +105,14 @@ def _overflows(tables: Tables, node: Node) -> bool:
 
 
 @inline
-def _open_covers(tables: Tables, node: Node, i: int, today: int, lot: float) -> float:
+def _cover_weight(importance: float, wanted: float, lot: float) -> float:
+    """Steps are taken as if each cover's subgradient were a share of its need, and shorter on the cheaper days."""
+    weight: float = importance**0.8 / (max(wanted, 0.1 * lot) * (min(wanted, lot) + 0.3 * lot) + 0.1 * wanted * wanted)
+    return weight
+
+
+@inline
+def _open_covers(tables: Tables, node: Node, i: int, today: int) -> float:
     """Write article i's two covers, and return the most that they can charge.
 
     The safety stock's cost stops growing in backlog. Where that makes the two together concave, the chord stands in.
@@ -118,11 +128,22 @@ def _open_covers(tables: Tables, node: Node, i: int, today: int, lot: float) -> 
         for r, wanted, ceiling in ((i, need, price - safety), (articles + i, top_up, safety)):
             node.wanted[r, t], node.ceiling[r, t] = wanted, max(ceiling, 0.0) if wanted > 1e-9 else 0.0
             share = node.ceiling[r, t] / (tables.shortage_price[i, days - 1] + price + safety or 1.0)
-            node.weight[r, t] = (2 * share) ** tables.tune[0] / (
-                max(wanted, 0.1 * lot) * (min(wanted, lot) + tables.tune[1] * lot) + tables.tune[5] * wanted * wanted
-            )
+            node.weight[r, t] = _cover_weight(2 * share, wanted, tables.usual_output)
             most += wanted * node.ceiling[r, t]
     return most
+
+
+@inline
+def _open_limits(tables: Tables, node: Node, today: int) -> None:
+    (articles, days), lot = node.net.shape, tables.usual_output
+    for t in range(today, days):
+        for i in range(articles):
+            node.ceiling[2 * articles + i, t] = tables.dearest if tables.mould_sets[i] < len(node.free) else 0.0
+            node.weight[2 * articles + i, t] = MOULD_WEIGHT
+        node.ceiling[CHANGEOVERS, t], node.weight[CHANGEOVERS, t] = tables.dearest, CHANGEOVER_WEIGHT
+        node.ceiling[FURNACE, t], node.weight[FURNACE, t] = tables.dearest / lot, FURNACE_WEIGHT / lot**2
+        node.ceiling[STORAGE, t] = tables.dearest / lot if tables.storage_can_bind else 0.0
+        node.weight[STORAGE, t] = STORAGE_WEIGHT / lot**2
 
 
 @inline
@@ -159,10 +180,8 @@ def _list_spans(tables: Tables, node: Node, today: int) -> None:
         elif has_potentials(tables, node, m, i):
             first, end = 0, tables.option_count[m]
             for k in range(end):
-                node.ceiling[r, k], node.weight[r, k] = (
-                    node.ceiling[i, days - 1] * node.wanted[i, days - 1],
-                    tables.tune[8],
-                )
+                node.ceiling[r, k] = node.ceiling[i, days - 1] * node.wanted[i, days - 1]
+                node.weight[r, k] = POTENTIAL_WEIGHT
         node.spans[count, 0], node.spans[count, 1], node.spans[count, 2] = r, first, end
         count += first < end
     node.spans[count, 0] = -1
@@ -182,15 +201,8 @@ def settle(tables: Tables, node: Node, runs: Ints) -> tuple[float, float, int]:
     today, covered = node.free[next_machine(node)], 0.0
     for i in range(articles):
         cost += shortage_cost(tables, i, node.net)
-        covered += _open_covers(tables, node, i, today, tables.usual_output)
-        for t in range(today, days):
-            node.ceiling[2 * articles + i, t] = tables.dearest if tables.mould_sets[i] < len(node.free) else 0.0
-            node.weight[2 * articles + i, t] = 0.1
-    for t in range(today, days):
-        node.ceiling[CHANGEOVERS, t], node.ceiling[FURNACE, t] = tables.dearest, tables.dearest / tables.usual_output
-        node.ceiling[STORAGE, t] = tables.dearest / tables.usual_output if tables.storage_can_bind else 0.0
-        node.weight[CHANGEOVERS, t] = tables.tune[2]
-        node.weight[FURNACE, t] = tables.tune[3] * 20 / tables.usual_output**2
-        node.weight[STORAGE, t] = tables.tune[4] / tables.usual_output**2
+        covered += _open_covers(tables, node, i, today)
+    _open_limits(tables, node, today)
     _list_spans(tables, node, today)
-    return cost, cost - covered * (1 + 1e-14), _future_key(tables, node, today)
+    covered *= 1 + 1e-14  # it may dwarf the bound, and its rounding must not lift it
+    return cost, cost - covered, _future_key(tables, node, today)

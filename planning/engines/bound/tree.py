@@ -22,7 +22,7 @@ from planning.engines.bound.paths import empty_paths
 from planning.engines.bound.volume import ascend, empty_ascent
 from planning.engines.tables import Tables
 
-ROOT_ROUNDS = ((0.1, 150), (0.04, 600), (0.015, 2000), (0.008, 4000))
+ROOT_ROUNDS = ((0.1, 150), (0.04, 600), (0.015, 2000), (0.008, 4000), (0.004, 8000))
 """Each is a subgradient's share of the direction, and the steps taken: quick and rough first, then slow and fine."""
 
 NODE_STEPS, NODE_PACE, NODE_SHARE = 30, 0.3, 0.2

@@ -122,13 +122,9 @@ def ascend(
         length, agreement = _turn(node, ascent, 1.0 if fresh and step == 0 else share, improved)
         if length < 1e-18:
             break
-        if step:
-            pace = (
-                min(pace * tables.tune[6], 2.0)
-                if improved and agreement > 0
-                else pace
-                if improved
-                else pace * (1 - share * tables.tune[7])
-            )
+        if not improved:
+            pace *= 1 - 0.6 * share
+        elif step and agreement > 0:
+            pace = min(1.1 * pace, 2.0)
         _step(node, ascent, pace * max(target - best, 1e-3 * abs(best)) / length)
     return best, pace

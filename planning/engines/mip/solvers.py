@@ -9,6 +9,7 @@ import math
 import os
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -193,7 +194,7 @@ def _start_child(folder: Path) -> subprocess.Popen[bytes]:
     paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
     with (folder / "errors").open("wb") as errors:
         return subprocess.Popen(
-            [sys.executable, "-c", f"from {__name__} import _serve; _serve()"],
+            [sys.executable, "-c", f"from {__name__} import _serve; _serve()", str(folder)],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
             stdin=subprocess.PIPE,
@@ -212,14 +213,16 @@ def _kill_tree(root: psutil.Process) -> None:
                 process.kill()
 
 
-def _die_with_parent() -> None:
+def _die_with_parent(folder: Path) -> None:
     os.read(0, 1)  # returns when the parent's end of the pipe closes
+    shutil.rmtree(folder, ignore_errors=True)
     _kill_tree(psutil.Process())
 
 
 def _serve() -> None:
-    threading.Thread(target=_die_with_parent, daemon=True).start()
-    build, solver, deadline = pickle.loads(Path("job").read_bytes())
+    folder = Path(sys.argv[1])
+    threading.Thread(target=_die_with_parent, args=[folder], daemon=True).start()
+    build, solver, deadline = pickle.loads((folder / "job").read_bytes())
     import pulp  # noqa: F401 (so that its loading is not taken for building)
 
     started = time.time()
@@ -228,8 +231,8 @@ def _serve() -> None:
     seconds = 0.93 * (deadline - time.time()) - 1.5 * (time.time() - started)
     outcome: Outcome | InputError
     try:
-        outcome = solve_here(problem, solver, max(seconds, 0.1), Path())
+        outcome = solve_here(problem, solver, max(seconds, 0.1), Path())  # PuLP splits paths at spaces
     except InputError as error:
         outcome = error
-    Path("outcome.part").write_bytes(pickle.dumps(outcome))
-    Path("outcome.part").replace("outcome")
+    (folder / "outcome.part").write_bytes(pickle.dumps(outcome))
+    (folder / "outcome.part").replace(folder / "outcome")

@@ -47,9 +47,9 @@ def _feasible(price: Floats) -> bool:
 
 @inline
 def _review_fines(price: Floats, weights: Floats, temperature: float) -> None:
-    """Fines settle where each rule is broken about a third of the time."""
+    """Fines settle where each rule that binds is broken about two thirds of the time: the short cuts lie there."""
     for k in range(COST + 1, PRICE_SIZE):
-        weights[k] = min(max(weights[k] * (1.02 if price[k] > 0 else 0.99), temperature), 1e9 * temperature)
+        weights[k] = min(max(weights[k] * (1.015 if price[k] > 0 else 0.97), temperature), 1e9 * temperature)
 
 
 @kernel
@@ -76,7 +76,7 @@ def walk(
         if move:
             if move % REVIEW_EVERY == 0:
                 _review_fines(ledger.price, weights, temperature)
-            if not propose(tables, plan, draft, random):
+            if not propose(tables, plan, draft, ledger.net, random):
                 continue
             ceiling = weighted(ledger.price, weights) - temperature * math.log((below(random, 1 << 30) + 1) / (1 << 30))
         taken = try_draft(tables, plan, draft, ledger, weights, ceiling)

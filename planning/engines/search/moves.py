@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planning.arrays import Ints
+from planning.arrays import Floats, Ints
 from planning.engines.jit import inline
 from planning.engines.tables import Tables
 
 Random = NDArray[np.uint64]
+
+RESIZE, REPLACE, REORDER, TRADE, EXCHANGE, SLIDE = accumulate((10, 18, 28, 36, 5, 3))
+"""How often each move is tried, in percent. The first three need only one machine."""
 
 
 class Runs(NamedTuple):
@@ -134,10 +138,25 @@ def _reorder(plan: Runs, draft: Runs, random: Random, m: int) -> int:
 
 
 @inline
-def _trade(plan: Runs, draft: Runs, random: Random, m: int, n: int) -> tuple[int, int]:
+def _slot(tables: Tables, plan: Runs, random: Random, m: int, article: int) -> int:
+    """A place for `article` among m's runs, with a leaning to those where it is cheap to change to."""
+    best, least = 0, np.inf
+    for _ in range(1 + below(random, 4)):
+        k = below(random, plan.size[m] + 1)
+        cost = tables.switch_cost[m, plan.article[m, k - 1] if k else tables.mounted[m], article]
+        if cost < least:
+            best, least = k, cost
+    return best
+
+
+@inline
+def _trade(tables: Tables, plan: Runs, draft: Runs, random: Random, m: int, n: int) -> tuple[int, int]:
     """Give machine n some of m's runs, for some of its own or for nothing."""
-    a, c = below(random, plan.size[m]), below(random, plan.size[n] + 1)
+    a = below(random, plan.size[m])
     b = min(plan.size[m], a + _few(random, 5))
+    if not tables.can_make[n, plan.article[m, a]]:
+        return a, 0
+    c = _slot(tables, plan, random, n, plan.article[m, a])
     d = min(plan.size[n], c + below(random, 2) * _few(random, 5))
     for own, first, end, other, start, stop in ((m, a, b, n, c, d), (n, c, d, m, a, b)):
         _copy(plan, own, draft, own, 0, first, False)
@@ -171,13 +190,25 @@ def _slide(plan: Runs, draft: Runs, random: Random, horizon: int) -> None:
 
 
 @inline
-def _fit(tables: Tables, draft: Runs, random: Random, m: int, near: int) -> bool:
+def _giver(tables: Tables, draft: Runs, net: Floats, random: Random, m: int, near: int, spare: int) -> int:
+    """A run to take `spare` more days. If that is fewer, it leans to runs whose article can do without them."""
+    size, k = draft.size[m], 0
+    for _ in range(1 + below(random, 8)):
+        k = below(random, size) if below(random, 2) else min(max(near + below(random, 5) - 2, 0), size - 1)
+        j = draft.article[m, k]
+        if spare > 0 or (draft.days[m, k] > 1 and net[j, net.shape[1] - 1] >= tables.good[m, j]):
+            break
+    return k
+
+
+@inline
+def _fit(tables: Tables, draft: Runs, net: Floats, random: Random, m: int, near: int) -> bool:
     """Make a draft fill the horizon, at the expense of runs around `near` or anywhere. False if m cannot make it."""
     size, spare = draft.size[m], len(tables.furnace)
     for k in range(size):
         spare -= draft.days[m, k]
     while spare:
-        k = below(random, size) if below(random, 2) else min(max(near + below(random, 5) - 2, 0), size - 1)
+        k = _giver(tables, draft, net, random, m, near, spare)
         change = max(spare, -draft.days[m, k] + (draft.days[m, k] > 1))
         draft.days[m, k] += change
         spare -= change
@@ -194,7 +225,7 @@ def _fit(tables: Tables, draft: Runs, random: Random, m: int, near: int) -> bool
 
 
 @inline
-def propose(tables: Tables, plan: Runs, draft: Runs, random: Random) -> bool:
+def propose(tables: Tables, plan: Runs, draft: Runs, net: Floats, random: Random) -> bool:
     """Draft a random change. False if it came to nothing."""
     machines, horizon = tables.may_change.shape
     for m in range(machines):
@@ -203,22 +234,22 @@ def propose(tables: Tables, plan: Runs, draft: Runs, random: Random) -> bool:
     n = m + 1 + below(random, machines - 1)
     n -= machines * (n >= machines)
     near_m = near_n = 0
-    kind = below(random, 100 if machines > 1 else 65)
-    if kind < 18:
+    kind = below(random, SLIDE if machines > 1 else REORDER)
+    if kind < RESIZE:
         near_m = _resize(plan, draft, random, m)
-    elif kind < 43:
+    elif kind < REPLACE:
         near_m = _replace(tables, plan, draft, random, m)
-    elif kind < 65:
+    elif kind < REORDER:
         near_m = _reorder(plan, draft, random, m)
-    elif kind < 90:
-        near_m, near_n = _trade(plan, draft, random, m, n)
+    elif kind < TRADE:
+        near_m, near_n = _trade(tables, plan, draft, random, m, n)
         if draft.size[m] == 0:
             return False
-    elif kind < 97:
+    elif kind < EXCHANGE:
         _exchange(plan, draft, random, m, n, horizon)
     else:
         _slide(plan, draft, random, horizon)
     for each in range(machines):
-        if draft.size[each] and not _fit(tables, draft, random, each, near_m if each == m else near_n):
+        if draft.size[each] and not _fit(tables, draft, net, random, each, near_m if each == m else near_n):
             return False
     return True

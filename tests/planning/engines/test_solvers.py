@@ -1,0 +1,109 @@
+"""Running a MIP solver under a deadline, and what is believed of its answer."""
+
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import psutil
+import pulp
+import pytest
+
+from planning.engines.mip.rules import feasibility_model
+from planning.engines.mip.solvers import Outcome, SolverError, cbc_bound, run_solver, solve_here
+from tests.plants import small_plant
+
+SOLVERS = ("cbc", "highs")
+
+
+def knapsack(least=7):
+    problem = pulp.LpProblem("knapsack")
+    x, y = (problem.add_variable(name, 0, 3, "Integer") for name in "xy")
+    problem += 4 * x + 5 * y + 100
+    problem += 2 * x + 3 * y >= least
+    return problem
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return value
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_optimum_comes_with_values_and_a_bound_that_count_the_constant(solver):
+    outcome = run_solver(knapsack(), solver, seconds=120)
+    assert (outcome.status, outcome.values, outcome.objective) == ("optimal", {"x": 2, "y": 1}, 113)
+    assert 112.999 < outcome.bound <= 113
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_infeasibility_is_reported(solver):
+    assert run_solver(knapsack(least=16), solver, seconds=120) == Outcome("infeasible")
+
+
+def test_the_deadline_covers_building_the_model():
+    before = set(psutil.Process().children(recursive=True))
+    assert run_solver(partial(time.sleep, 3600), seconds=0.5) == Outcome("unknown")
+    assert set(psutil.Process().children(recursive=True)) <= before
+
+
+def test_a_crash_is_an_error_and_no_verdict():
+    with pytest.raises(SolverError, match="ZeroDivisionError"):
+        run_solver(partial(divmod, 1, 0), seconds=120)
+
+
+@pytest.mark.parametrize(("least", "status"), [(7, "feasible"), (16, "unknown")])
+def test_a_proof_claimed_after_the_time_limit_is_not_believed(least, status, tmp_path, monkeypatch):
+    clock = iter(range(0, 10**6, 1000))
+    monkeypatch.setattr("planning.engines.mip.solvers.time", type("Late", (), {"monotonic": lambda: next(clock)}))
+    assert solve_here(knapsack(least), "cbc", 120, tmp_path).status == status
+
+
+def test_cbc_does_not_outlive_a_killed_parent(tmp_path):
+    script = "from planning.engines import solve; from tests.planning.engines.plants import month;"
+    script += f"import tempfile; tempfile.tempdir = {str(tmp_path)!r};"
+    script += "solve(month().with_settings(days=14), engine='paper', seconds=3600)"
+
+    def running(processes):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                if process.status() != psutil.STATUS_ZOMBIE:
+                    yield process.name()
+
+    with psutil.Popen([sys.executable, "-c", script], cwd=Path(__file__).parents[3]) as parent:
+        try:
+            wait_for(lambda: any("cbc" in name for name in running(parent.children(recursive=True))))
+            family = parent.children(recursive=True)
+        finally:
+            parent.kill()
+    assert wait_for(lambda: not list(running(family)))
+    assert not list(tmp_path.iterdir())
+
+
+def test_only_bounds_that_cbc_reported_while_working_count():
+    log = (
+        "Continuous objective value is 1000 - 0.51 seconds\n"
+        "Cbc0010I After 100 nodes, 52 on tree, 1e+50 best solution, best possible 1200.5 (3.20 seconds)\n"
+        "Result - Stopped on time limit\n"
+        "Lower bound:                    9999\n"
+    )
+    assert 1200.4 < cbc_bound(log) < 1200.5
+    assert cbc_bound("Lower bound: 9999\n") is None
+
+
+def test_relief_measures_the_least_repair(tmp_path):
+    extra = {}
+
+    def relief(model, limit):
+        if limit.rule != "furnace":
+            return 0
+        return extra.get("tonnes") or extra.setdefault("tonnes", model.variable("extra"))
+
+    model = feasibility_model(small_plant(furnace_t_per_day=200), relief)
+    model.problem.setObjective(1.0 * extra["tonnes"])
+    assert solve_here(model.problem, "cbc", 120, tmp_path).objective == pytest.approx(100 + 118.2 - 200, abs=1e-4)
