@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean, median
+from typing import Any
 
 from planning.result import relative_gap
 
@@ -128,7 +129,12 @@ def convergence_plot(runs: list[Run], path: Path) -> None:
         for run in group:
             for column, style, name in ((1, "-", "cost"), (2, "--", "bound")):
                 if points := [(p[0], 100 * (cost / best[run.instance] - 1)) for p in run.trace if (cost := p[column])]:
-                    look = {"color": COLOURS[run.contender], "linestyle": style, "marker": ".", "markevery": [-1]}
+                    look: dict[str, Any] = {
+                        "color": COLOURS[run.contender],
+                        "linestyle": style,
+                        "marker": ".",
+                        "markevery": [-1],
+                    }
                     lines = axes.step(*zip(*points, strict=True), where="post", linewidth=1.2, **look)
                     legend[f"{run.contender} {name}"] = lines[0]
     figure.suptitle("Distance from the best known cost")

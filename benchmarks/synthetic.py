@@ -13,6 +13,7 @@ from dataclasses import astuple, dataclass
 from datetime import date, timedelta
 from itertools import permutations, product
 from pathlib import Path
+from typing import Any
 
 from planning.plant import ANY, Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
 
@@ -97,8 +98,9 @@ def _articles(
     cover = {name: rng.lognormvariate(0, 0.9) * sales[name] for name in families}
     scale = stock_days * sum(sales.values()) / sum(cover.values())
     late = rng.choice(list(families))
+    stock = {name: round(tonnes * scale, 1) for name, tonnes in cover.items()} | {late: 0}
     return tuple(
-        Article(name, *((0, 33.0) if name == late else (round(cover[name] * scale, 1), 0)), family.rstrip("0123456789"))
+        Article(name, stock[name], 33.0 if name == late else 0, family.rstrip("0123456789"))
         for name, family in families.items()
     )
 
@@ -145,7 +147,7 @@ def write_plant(plant: Plant, folder: Path) -> None:
     """The six tables, with the columns that a synthetic plant uses."""
     names = "name currency start_date days furnace_t_per_day storage_t melt_cost holding_cost backlog_cost"
     names += " lost_sale_cost pull_step_t pull_step_loss changeovers_per_day"
-    tables = {
+    tables: dict[str, tuple[str, list[Any]]] = {
         "plant": ("setting,value", [(name, getattr(plant.settings, name)) for name in names.split()]),
         "articles": (
             "article,family,stock_t,backlog_t",

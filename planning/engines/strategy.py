@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
-from itertools import islice
 
 from planning.arrays import Ints
 from planning.engines.board import Board
@@ -19,8 +18,8 @@ from planning.plant import Article, Machine, Plant, Rate, Settings
 PATIENCE_SECONDS = 0.5
 """With no plan after this long, a MIP solver is asked whether there is one."""
 
-MOVES_PER_PROOF_STEP = 20_000
-"""Under an iteration limit, the bound gets one step for this many moves."""
+LEAST_PROOF_WORK, PROOF_WORK_PER_MOVE = 1_000_000, 3
+"""Under an iteration limit, the bound gets about half the search's time, and enough to prove a tiny plant."""
 
 
 def load_kernels() -> None:
@@ -49,9 +48,8 @@ class Strategy:
     def _search(self, lane: int, moves_left: Callable[[], float]) -> Iterator[int]:
         return Search(self.tables, self.board, (self.seed, lane), moves_left).rounds(self.first_grid)
 
-    def _proof(self, *, from_root: bool) -> Iterator[bool]:
+    def _proof(self, explorer: Explorer, *, from_root: bool) -> Iterator[bool]:
         """Yields whether there was work to do."""
-        explorer = Explorer(self.tree)
         if from_root:
             yield from (True for _ in explorer.bound_root())
         while True:
@@ -68,7 +66,7 @@ class Strategy:
         def moves_left() -> float:
             return moves / (time.monotonic() - began + 1e-9) * self.board.seconds_left if moves else math.inf
 
-        search, proof = self._search(lane, moves_left), self._proof(from_root=lane == 1)
+        search, proof = self._search(lane, moves_left), self._proof(Explorer(self.tree), from_root=lane == 1)
         credit = 0.0  # seconds owed to the proof
         while not self.board.is_over():
             started = time.monotonic()
@@ -94,7 +92,8 @@ class Strategy:
         search = self._search(0, lambda: left)
         while left > 0 and not self.board.is_over():
             left -= next(search)
-        for busy in islice(self._proof(from_root=True), 100 + iterations // MOVES_PER_PROOF_STEP):
-            if not busy or self.board.is_over():
+        explorer, most_work = Explorer(self.tree), LEAST_PROOF_WORK + PROOF_WORK_PER_MOVE * iterations
+        for busy in self._proof(explorer, from_root=True):
+            if not busy or explorer.work > most_work or self.board.is_over():
                 break
         self._decide_feasibility()

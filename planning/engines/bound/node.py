@@ -191,15 +191,14 @@ def _list_spans(tables: Tables, node: Node, today: int) -> None:
 def settle(tables: Tables, node: Node, runs: Ints) -> tuple[float, float, int]:
     """Fill `node` for the fixed `runs`: rows of machine, article and end day, in order.
 
-    Returns the cost if nothing more were made (infinite if the warehouse overflows), the part of that which the
-    covers do not stand for, and the node's key.
+    Returns the cost if nothing more were made (infinite if the warehouse overflows), that cost less all that the
+    covers can charge, and the node's key.
     """
-    articles, days = node.net.shape
     cost = _fix(tables, node, runs)
     if _overflows(tables, node):
         return np.inf, np.inf, 0
     today, covered = node.free[next_machine(node)], 0.0
-    for i in range(articles):
+    for i in range(len(node.net)):
         cost += shortage_cost(tables, i, node.net)
         covered += _open_covers(tables, node, i, today)
     _open_limits(tables, node, today)

@@ -25,7 +25,10 @@ from planning.engines.tables import Tables
 ROOT_ROUNDS = ((0.1, 150), (0.04, 600), (0.015, 2000), (0.008, 4000), (0.004, 8000))
 """Each is a subgradient's share of the direction, and the steps taken: quick and rough first, then slow and fine."""
 
-NODE_STEPS, NODE_PACE, NODE_SHARE = 30, 0.3, 0.2
+NODE_ROUNDS, NODE_STEPS, NODE_PACE, NODE_SHARE = 6, 30, 0.3, 0.15
+WORTHWHILE = 0.1
+"""A node gets another round if the last closed this share of what is left of its gap."""
+
 MEMORY_BYTES = 300e6
 """The tree stops growing when what it keeps has come to this."""
 
@@ -124,6 +127,7 @@ class Explorer:
         self.node = empty_node(self.tables)
         self.paths = empty_paths(self.tables, self.node)
         self.ascent = empty_ascent(self.node, self.paths)
+        self.work = 0  # steps taken, times the size of each
 
     def bound_root(self) -> Iterator[None]:
         """Bound the whole plant, yielding every few milliseconds, and start the tree."""
@@ -161,10 +165,17 @@ class Explorer:
             return None
         self.ascent.best.fill(0)
         self.ascent.best.put(parent.priced, parent.prices)
-        bound, _ = self._ascend(settled, NODE_STEPS, NODE_PACE, NODE_SHARE, fresh=True)
-        return self._branch(runs, max(bound, parent.bounds[child]))
+        bound, pace = float(parent.bounds[child]), NODE_PACE
+        for number in range(NODE_ROUNDS):
+            before = bound
+            found, pace = self._ascend(settled, NODE_STEPS, pace, NODE_SHARE, fresh=number == 0)
+            bound = max(bound, found)
+            if bound >= self.tree.cutoff or bound - before < WORTHWHILE * (self.tree.cutoff - bound):
+                break
+        return self._branch(runs, bound)
 
     def _ascend(self, settled: float, steps: int, pace: float, share: float, *, fresh: bool) -> tuple[float, float]:
+        self.work += steps * self.paths.opening.size
         cutoff = self.tree.cutoff * (1 + 2 * ROUNDING)
         state = self.node, self.paths, self.ascent
         bound, pace = ascend(self.tables, *state, settled, cutoff, cutoff * 1.001, steps, pace, share, fresh)

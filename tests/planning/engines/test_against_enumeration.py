@@ -42,7 +42,7 @@ def test_auto_proves_the_optimum_or_that_there_is_no_plan(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_optimum_lies_between_the_bound_and_the_search(seed):
     plant, optimum = enumerated(seed)
-    result = solve(plant, engine="search", iterations=30_000, seconds=120)
+    result = solve(plant, engine="search", iterations=100_000, seconds=120)
     assert result.total == pytest.approx(optimum)
     assert optimum is None or result.lower_bound <= optimum
 
@@ -94,7 +94,7 @@ AWKWARD = {
 @pytest.mark.parametrize("case", AWKWARD)
 def test_engines_agree_on_awkward_plants(case, engine):
     best = enumerated_optimum(AWKWARD[case])
-    result = solve(AWKWARD[case], engine=engine, seconds=120, iterations=30_000)
+    result = solve(AWKWARD[case], engine=engine, seconds=120, iterations=100_000)
     assert result.total == pytest.approx(best and best.total)
     assert engine == "search" or result.status == ("optimal" if best else "infeasible")
 

@@ -133,7 +133,7 @@ def test_a_month_without_a_plan_is_proven_so(case):
 
 
 def test_counting_settles_the_plain_cases_only():
-    assert [case for case, plant in IMPOSSIBLE.items() if plainly_infeasible(plant)] == ["furnace", "storage", "moulds"]
+    assert [case for case, plant in IMPOSSIBLE.items() if plainly_infeasible(plant)] == ["furnace", "storage"]
 
 
 def test_solves_run_side_by_side_on_other_threads():

@@ -1,6 +1,5 @@
 """Running a MIP solver under a deadline, and what is believed of its answer."""
 
-import subprocess
 import sys
 import time
 from contextlib import suppress
