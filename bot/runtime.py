@@ -11,7 +11,7 @@ from functools import partial
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from bot.commands.home import home_view
+from bot.commands.daily.home import home_view
 from bot.commands.state import working_plant
 from bot.commands.turn import CommandError, Turn, voice_of
 from bot.jobs import daily

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from datetime import UTC, datetime, time
 
-from bot.commands import morning, plans
-from bot.commands.books import read_books
+from bot.commands.daily import morning
+from bot.commands.plan import plans
 from bot.commands.turn import zone_of
+from bot.running.books import read_books
 from bot.store.ledger import Ledger
 from planning import engines
 from planning.evaluate import evaluate

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from bot.commands.solve import ReplanTask, SolveTask
+from bot.commands.ask.trials import Trials, is_applied, mark_applied
+from bot.commands.daily.watch import clear_infeasible
+from bot.commands.plan.solve import ReplanTask, SolveTask
 from bot.commands.state import RECENT_PLANS, numbered_plan, stored_plant, working_plant
 from bot.commands.table import Command
-from bot.commands.trials import Trials, is_applied, mark_applied
 from bot.commands.turn import CommandError, Turn
-from bot.commands.watch import clear_infeasible
 from bot.store.records import PlanKind, PlanRecord, Version
 from planning import scenario
 from planning.files import Draft

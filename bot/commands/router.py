@@ -4,24 +4,10 @@ from __future__ import annotations
 
 import unicodedata
 
-from bot.commands import (
-    compare,
-    counts,
-    data,
-    edits,
-    example,
-    morning,
-    plans,
-    preferences,
-    publish,
-    schedule,
-    solve,
-    status,
-    upload,
-    watch,
-    whatif,
-    why,
-)
+from bot.commands import data, edits, example, preferences, upload
+from bot.commands.ask import compare, whatif, why
+from bot.commands.daily import counts, morning, publish, schedule, watch
+from bot.commands.plan import plans, solve, status
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from bot.commands.books import Books, read_books
 from bot.commands.turn import CommandError, Turn
 from bot.message import Message
+from bot.running.books import Books, read_books
 from bot.store.records import PlanRecord, Version
 from planning.plant import Plant
 

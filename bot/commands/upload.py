@@ -7,9 +7,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bot.commands.counts import as_of_note, figures_given
+from bot.commands.ask.manual import receive_plan
+from bot.commands.daily.counts import as_of_note, figures_given
 from bot.commands.held import Answers, HeldUpload, held, hold, release
-from bot.commands.manual import receive_plan
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment

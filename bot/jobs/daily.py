@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from bot.commands.schedule import Schedule
+from bot.commands.daily.schedule import Schedule
 from bot.commands.turn import zone_of
 from bot.settings import Config
 from bot.store.ledger import Ledger

@@ -8,8 +8,8 @@ from functools import partial
 
 from sqlalchemy import delete, select
 
-from bot.commands.lineage import Lineage
 from bot.logs import Routine, log_event
+from bot.running.lineage import Lineage
 from bot.store import schema
 from bot.store.database import Database
 from bot.store.ledger import Ledger, conversations

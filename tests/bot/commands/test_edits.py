@@ -3,8 +3,8 @@ from datetime import timedelta
 
 import pytest
 
-from bot.commands.books import read_books
 from bot.commands.turn import zone_of
+from bot.running.books import read_books
 from tests.plants import day, small_plant
 
 

@@ -1,0 +1,1 @@
+"""Arguing with a plan: what-ifs, explanations and comparisons."""

@@ -1,0 +1,55 @@
+"""`compare`: any two plans side by side."""
+
+from __future__ import annotations
+
+import re
+
+from bot.commands.state import current_plan, numbered_plan
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.message import Attachment
+from bot.render.charts import comparison_chart
+from bot.store.records import PlanRecord
+from planning.analysis.compare import Comparison, compare
+from planning.evaluate import evaluate
+
+_BETWEEN = re.compile(r"\b(?:plans?|planos?|and|with|to|against|vs|versus|e|com|x|o)\b|[\s#,.*_`]", re.I)
+
+
+def comparison_of(turn: Turn, first: PlanRecord, second: PlanRecord) -> tuple[Comparison, Attachment]:
+    """Each plan is priced on the data that it was made for."""
+    old, new = (evaluate(turn.ledger.plant_of(record), record.plan) for record in (first, second))
+    titles = turn.voice.text("compare.title", first), turn.voice.text("compare.title", second)
+    chart = comparison_chart(old, new, turn.voice, titles)
+    return compare(old, new), Attachment(f"compare-{first.number}-{second.number}.png", chart, " · ".join(titles))
+
+
+def _pair(turn: Turn, words: str) -> tuple[PlanRecord, PlanRecord]:
+    """One number is set against the current plan; with none, the last two plans are compared."""
+    typed = _BETWEEN.sub(" ", words[:200]).split()
+    latest = numbered_plan(turn, "")
+    if len(typed) > 2:
+        raise CommandError("compare.usage")
+    if len(typed) == 2:
+        return numbered_plan(turn, typed[0]), numbered_plan(turn, typed[1])
+    first = numbered_plan(turn, typed[0]) if typed else turn.ledger.plans(2)[-1]
+    second = (current_plan(turn) if typed else None) or latest
+    if first == second:
+        raise CommandError("compare.usage")
+    return first, second
+
+
+def _compare(turn: Turn, words: str) -> None:
+    first, second = _pair(turn, words)
+    comparison, chart = comparison_of(turn, first, second)
+    crossed = None
+    if (
+        comparison.tables
+        and comparison.same_horizon
+        and comparison.before.plan.fitted(comparison.after.plant) == first.plan
+    ):
+        crossed = evaluate(comparison.after.plant, first.plan)
+    turn.post(turn.voice.message("compare.plans", first, second, comparison, crossed), [chart])
+
+
+COMMANDS = (Command("compare", ("comparar", "compara", "diff"), _compare, "compare.help"),)

@@ -1,0 +1,95 @@
+"""A planner's own plan, priced and set against the optimised one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from bot.commands.ask.compare import comparison_of
+from bot.commands.daily.watch import thresholds_of
+from bot.commands.plan.infeasible import report_infeasible
+from bot.commands.plan.plans import post_plan
+from bot.commands.state import current_plan, stored_plant, working_plant
+from bot.commands.turn import Turn
+from bot.jobs.task import Control, Task
+from bot.message import Attachment
+from bot.render.plan_workbook import plan_workbook
+from bot.store.records import PlanKind, PlanRecord
+from planning.alerts import find_alerts
+from planning.analysis.study import Side
+from planning.evaluate import evaluate
+from planning.plan import Plan
+from planning.plant import Plant
+from planning.result import Result
+from planning.running.replan import solve_steady
+
+
+@dataclass(frozen=True)
+class RivalTask(Task[Side]):
+    """Optimises the plant that a planner's plan was priced on."""
+
+    kind = "rival"
+    returns = Side
+    waiting = "compare.waiting"
+
+    plant: Plant
+    manual: PlanRecord
+    start: Plan
+    seconds: float
+    solver: str
+
+    def run(self, control: Control) -> Side:
+        found = solve_steady(
+            self.plant,
+            seconds=self.seconds,
+            solver=self.solver,
+            start=self.start,
+            on_progress=control.report,
+            should_stop=control.should_stop,
+        )
+        return Side(*found).offered(self.manual.plan, wins_ties=True)
+
+    def finish(self, turn: Turn, result: Side) -> None:
+        if result.result.plan:
+            kind: PlanKind = "replan" if result.plant.commitment else "solve"
+            _answer(turn, self.manual, turn.ledger.add_plan(result.plant, result.result, self.manual.version, kind))
+            return
+        post_plan(turn, self.manual, self.plant)
+        if result.result.status == "infeasible":
+            report_infeasible(turn, result.plant)
+        else:
+            turn.say("solve.nothing_in_time", seconds=self.seconds)
+
+    def cancelled(self, turn: Turn, result: Side | None) -> None:
+        post_plan(turn, self.manual, self.plant)
+
+
+def receive_plan(turn: Turn, plan: Plan) -> None:
+    """Price an uploaded plan, and set it against the optimised one."""
+    plant, version = _plant_for(turn, plan)
+    priced = evaluate(plant, plan)
+    result = Result("feasible" if priced.feasible else "infeasible", priced.plan, priced.costs)
+    current = current_plan(turn)
+    manual = turn.ledger.add_plan(plant, result, version, "manual")
+    fresh = current is not None and turn.ledger.plant_of(current) == plant
+    if current and fresh and (not priced.feasible or current.total <= manual.total):
+        _answer(turn, manual, current)
+    else:
+        start = current.plan if current and not priced.feasible else priced.plan
+        turn.submit(RivalTask(plant, manual, start, turn.config.solve_seconds, turn.config.solver))
+
+
+def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
+    """Today's plant or, for a plan that is over, the plant as uploaded; for as many days as the plan covers."""
+    working = working_plant(turn)
+    plant = working.plant if plan.last >= working.plant.settings.start_date else stored_plant(turn)[0]
+    covered = (plan.last - plant.settings.start_date).days + 1
+    return plant.with_settings(days=covered) if 0 < covered < plant.settings.days else plant, working.version
+
+
+def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord) -> None:
+    voice = turn.voice
+    comparison, chart = comparison_of(turn, manual, optimised)
+    title, alerts = voice.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.ledger))
+    workbook = plan_workbook(comparison.before, manual.result, alerts, voice, title)
+    message = voice.message("compare.manual", manual, optimised, comparison, stored_plant(turn)[0].settings.days)
+    turn.post(message, [chart, Attachment(f"plan-{manual.number}.xlsx", workbook, title)])

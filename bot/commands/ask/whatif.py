@@ -1,0 +1,158 @@
+"""`whatif`: plan for a changed plant, and set that against the plan for the plant as it is."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from bot.commands.ask.trials import Trials, remember_trial, thinking_seconds
+from bot.commands.plan.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
+from bot.commands.state import current_plan, working_plant
+from bot.commands.table import Command
+from bot.commands.turn import Turn
+from bot.jobs.task import Control, Task
+from bot.message import Attachment, Message
+from bot.render.charts import comparison_chart, schedule_chart
+from bot.store.records import PlanRecord
+from planning import scenario
+from planning.alerts import find_alerts
+from planning.analysis.compare import compare
+from planning.analysis.study import Study, study
+from planning.evaluate import Evaluation, evaluate
+from planning.plan import Plan
+from planning.plant import Plant
+from planning.result import Result
+from planning.running.roll import followed
+from planning.scenario import Change
+
+
+@dataclass(frozen=True)
+class WhatIfTask(Task[Study]):
+    """`current` is the plant's latest plan, and `known` its result on this plant, if it was made for these data."""
+
+    kind = "whatif"
+    returns = Study
+    waiting = "whatif.waiting"
+    quick = True
+
+    plant: Plant
+    version: int
+    words: str
+    changes: tuple[Change, ...]
+    seconds: float
+    solver: str
+    current: PlanRecord | None = None
+    known: Result | None = None
+    starts: tuple[Plan, ...] = ()
+    notes: tuple[Message, ...] = ()
+    published: int | None = None
+
+    def run(self, control: Control) -> Study:
+        return study(
+            self.plant,
+            scenario.apply(self.plant, self.changes),
+            seconds=self.seconds,
+            known=self.known,
+            starts=(self.current.plan, *self.starts) if self.current else self.starts,
+            solver=self.solver,
+            should_stop=control.should_stop,
+        )
+
+    def finish(self, turn: Turn, result: Study) -> None:
+        voice, after = turn.voice, result.after
+        echo = voice.message("whatif.asked", self.changes)
+        if after.result.plan is None:
+            proven, asked = after.result.status == "infeasible", scenario.write(self.changes)
+            turn.submit(DiagnoseTask(after.plant, DIAGNOSIS_SECONDS, self.solver, proven, asked, echo))
+            return
+        record, base = self._store(turn, result)
+        new = evaluate(after.plant, record.plan)
+        context = sum(self.notes, voice.message("whatif.thawed", after.thawed))
+        title = voice.text("whatif.title", record.number)
+        if result.before.result.plan is None:
+            alerts = find_alerts(new)
+            message = voice.message("plan.headline", title, record.result, new, alerts) + echo + context
+            message += voice.message("whatif.no_base", result.before.result) + voice.message("plan.costs", new)
+            chart = schedule_chart(new, alerts, voice, title)
+        else:
+            old = evaluate(result.before.plant, result.before.result.plan)
+            comparison = compare(old, new)
+            message = voice.message("whatif.headline", record, comparison) + echo + context
+            message += voice.message("whatif.answer", comparison, base, *self._kept(result, old.plan, base))
+            message += voice.message("whatif.basis", result, base, self.current, self.known)
+            chart = comparison_chart(old, new, voice, (voice.text("whatif.base_title", base), title))
+        message += voice.message("whatif.actions", record)
+        turn.post(message, [Attachment(f"whatif-{record.number}.png", chart, title)])
+
+    def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
+        """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
+        ledger, before, current = turn.ledger, result.before, self.current
+        is_new = before.result.plan is not None and not (
+            current and (current.version, current.plan) == (self.version, before.result.plan)
+        )
+        base = current.number if current and before.result.plan and not is_new else None
+        if keep := is_new and current_plan(turn) == current:  # unless a solve has ended meanwhile
+            base = sum(latest.number for latest in ledger.plans(1)) + 2
+        record = ledger.add_plan(result.after.plant, result.after.result, self.version, "whatif", self.words, base)
+        remember_trial(ledger, record, self.changes)
+        if keep:
+            ledger.add_plan(before.plant, before.result, self.version, "replan" if before.plant.commitment else "solve")
+        return record, base
+
+    def _kept(self, result: Study, old: Plan, base: int | None) -> tuple[Evaluation, int | None]:
+        """What the plan in hand would come to if it ran regardless, and its number. Its changeovers wait out a stop."""
+        plan, number, changed = old, base, result.after.plant
+        if self.current and self.known:
+            plan, number = self.current.plan, self.current.number
+        elif self.plant.commitment:
+            plan, number = _continued(self.plant.commitment.plan, old), self.published
+        return evaluate(changed, followed(changed, plan)), number
+
+
+def _continued(published: Plan, later: Plan) -> Plan:
+    """The published plan, with `later` on the days that it does not reach."""
+    rows = (
+        tuple(published.article_on(machine, later.start + timedelta(days=t)) or each for t, each in enumerate(row))
+        for machine, row in zip(later.machines, later.articles, strict=True)
+    )
+    return Plan(later.start, later.machines, tuple(rows))
+
+
+def _still_holds(record: PlanRecord, made_for: Plant, plant: Plant) -> Result | None:
+    """The plan's result on `plant`, if nothing has happened since it was made but a publication that it keeps to."""
+    if made_for == plant:
+        return record.result
+    if replace(made_for, commitment=plant.commitment) != plant:
+        return None
+    priced = evaluate(plant, record.plan)
+    return Result("feasible", priced.plan, priced.costs) if priced.feasible else None
+
+
+def _whatif(turn: Turn, words: str) -> None:
+    working, current = working_plant(turn), current_plan(turn)
+    if not words.strip(" ?"):
+        turn.say("whatif.usage")
+        return
+    known = None
+    if current and current.version == working.version:
+        shown = working_plant(turn, current.plan.days)  # after `solve 14d`, the question is about those days
+        if known := _still_holds(current, turn.ledger.plant_of(current), shown.plant):
+            working = shown
+    changes = scenario.parse(words, working.plant, language=turn.voice.language, today=turn.today)
+    task = WhatIfTask(
+        working.plant,
+        working.version,
+        " ".join(words.split()),
+        changes,
+        seconds=thinking_seconds(turn, scenario.apply(working.plant, changes)),
+        solver=turn.config.solver,
+        current=current,
+        known=known,
+        starts=turn.ledger.get(Trials).witnesses,
+        notes=working.notes,
+        published=working.published,
+    )
+    turn.submit(task)
+
+
+COMMANDS = (Command("whatif", ("e-se", "simular", "simule", "cenário", "suppose"), _whatif, "whatif.help"),)

@@ -1,0 +1,137 @@
+"""`why` and `stock`: one article in a plan."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+from bot.commands.ask.trials import thinking_seconds
+from bot.commands.state import current_plan, numbered_plan, stored_plant
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.jobs.task import Control, Task
+from bot.message import Attachment, Message
+from bot.render.charts import comparison_chart, stock_chart
+from bot.store.records import PlanRecord
+from planning import scenario
+from planning.analysis.compare import compare
+from planning.analysis.explain import Alternative, Facts, facts_about, try_otherwise
+from planning.evaluate import Evaluation, evaluate
+from planning.plant import Plant
+from planning.problems import InputError
+from planning.result import Result
+
+_IN_PLAN = re.compile(r"(.+?),?\s+(?:(?:in|on|no|em|do)\s+)?(?:plan\s+|plano\s+|#|(?<=in )|(?<=no ))(\d{1,9})\W*", re.I)
+_QUESTION = re.compile(
+    r"(?:(?:is|are|do we make|make|not|no|a|o|falta|faltou|fazer|produzir|de|of|do)\s+)*(.+?)"
+    r"(?:\s+(?:is|short|late|made|running|not|served|em|falta|atrasa|atrasado|está))*\W*",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class WhyTask(Task[Alternative]):
+    kind = "why"
+    returns = Alternative
+    waiting = "why.waiting"
+    quick = True
+
+    plant: Plant
+    record: PlanRecord
+    article: str
+    seconds: float
+    solver: str
+
+    def run(self, control: Control) -> Alternative:
+        plan, stop = self.record.plan, control.should_stop
+        return try_otherwise(self.plant, plan, self.article, seconds=self.seconds, solver=self.solver, should_stop=stop)
+
+    def finish(self, turn: Turn, result: Alternative) -> None:
+        voice, old = turn.voice, evaluate(self.plant, self.record.plan)
+        facts = facts_about(old, self.article)
+        message = _facts(turn, self.record, facts)
+        if result.plan is None:
+            message += voice.message("why.no_other_way", facts, result.proven)
+            turn.post(message, [_stock_picture(turn, self.record, old, self.article)])
+            return
+        new = evaluate(self.plant, result.plan)
+        comparison, other = compare(old, new), facts_about(new, self.article)
+        better = self._keep(turn, new) if comparison.total.difference < 0 else None
+        message += voice.message("why.otherwise", facts, other, comparison, result.proven, better)
+        if facts.shortage and not better and self.record.kind != "whatif":
+            runs = [run for run, reason in other.runs if (run, reason) not in facts.runs]
+            pins = [scenario.Booking("pin", run.machine, run.first, run.last, run.article) for run in runs[:10]]
+            message += voice.message("why.actions", scenario.write(pins))
+        titles = voice.text("plan.title", self.record.number), voice.text("why.other_title", facts)
+        chart = comparison_chart(old, new, voice, titles)
+        turn.post(message, [Attachment(f"why-{self.record.number}.png", chart, titles[1])])
+
+    def _keep(self, turn: Turn, found: Evaluation) -> PlanRecord | None:
+        """A plan that beats the current one is too good to throw away."""
+        record = self.record
+        if current_plan(turn) != record:
+            return None
+        bound = record.result.lower_bound and min(record.result.lower_bound, found.total)
+        result = Result("feasible", found.plan, found.costs, bound, self.seconds, record.result.engine)
+        return turn.ledger.add_plan(self.plant, result, record.version, record.kind, base=record.number)
+
+
+def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
+    """The plan and the article in `ARTICLE`, `is ARTICLE short?` or `ARTICLE in plan 12`. A whole name comes first."""
+    latest, _ = stored_plant(turn)
+    if not words.strip(" ?"):
+        raise CommandError("why.usage", article=latest.articles[0].name)
+    numbered = _IN_PLAN.fullmatch(words[:300])
+    if numbered and not any(words == article.name for article in latest.articles):
+        words, record = numbered[1], numbered_plan(turn, numbered[2])
+    elif current := current_plan(turn):
+        record = current
+    else:
+        raise CommandError("why.no_plan")
+    plant = turn.ledger.plant_of(record)
+    known = {article.name: article for article in (*latest.articles, *plant.articles)}
+    article = _article(words, replace(plant, articles=tuple(known.values())))
+    if article not in plant.arrays.article_index:
+        raise CommandError("why.too_new", article=article, record=record)
+    return record, plant, article
+
+
+def _article(words: str, plant: Plant) -> str:
+    try:
+        return scenario.find_article(words, plant)
+    except InputError:
+        asked = _QUESTION.fullmatch(words[:300])
+        return scenario.find_article(asked[1] if asked else words, plant)
+
+
+def _facts(turn: Turn, record: PlanRecord, facts: Facts, macro: str = "why.facts") -> Message:
+    outdated = record.version != stored_plant(turn)[1].number
+    return turn.voice.message(macro, record, facts) + turn.voice.message("plan.origin", record, outdated)
+
+
+def _stock_picture(turn: Turn, record: PlanRecord, evaluation: Evaluation, article: str) -> Attachment:
+    title = turn.voice.text("why.stock_title", article, record.number)
+    return Attachment(f"stock-{record.number}.png", stock_chart(evaluation, article, turn.voice, title), title)
+
+
+def _why(turn: Turn, words: str) -> None:
+    record, plant, article = _subject(turn, words)
+    evaluation = evaluate(plant, record.plan)
+    facts = facts_about(evaluation, article)
+    if facts.question:
+        turn.submit(WhyTask(plant, record, article, thinking_seconds(turn, plant), turn.config.solver))
+    else:
+        turn.post(_facts(turn, record, facts), [_stock_picture(turn, record, evaluation, article)])
+
+
+def _stock(turn: Turn, words: str) -> None:
+    record, plant, article = _subject(turn, words)
+    evaluation = evaluate(plant, record.plan)
+    message = _facts(turn, record, facts_about(evaluation, article), "why.stock")
+    turn.post(message, [_stock_picture(turn, record, evaluation, article)])
+
+
+COMMANDS = (
+    Command("why", ("por-que", "explain", "explicar"), _why, "why.help_why"),
+    Command("stock", ("estoque",), _stock, "why.help_stock"),
+)

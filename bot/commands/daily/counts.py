@@ -1,0 +1,97 @@
+"""Telling a planner as of when their figures count."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from bot.commands.state import books_of
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.message import Message
+from bot.running.books import Books, read_books
+from bot.running.lineage import Lineage, arrived
+from bot.store.ledger import Ledger
+from bot.store.records import Version
+from planning.arrays import TOLERANCE_T
+from planning.files import Reading
+from planning.plant import Plant
+from planning.running.revise import EVERY_FIGURE
+
+
+def figures_given(reading: Reading) -> list[str]:
+    """For `Version.counted`: a table that leaves out rows or columns speaks only of the figures that it has."""
+    draft = reading.draft
+    stock = {
+        f"{column.removesuffix('_t')}:{name}"
+        for each in reading.tables
+        for column in {"stock_t", "backlog_t"} & set(each.columns)
+        for name in each.names
+    }
+    machines = {f"machine:{name}" for each in reading.tables if each.table == "machines" for name in each.names}
+    wholes = (stock, 2 * len(draft.articles or ())), (machines, len(draft.machines or ()))
+    return sorted(key for keys, whole in wholes if len(keys) < whole for key in keys)
+
+
+def as_of_note(turn: Turn) -> Message:
+    """What the upload that this turn stored does to a running plant; empty if nothing was ever published."""
+    ledger, version = turn.ledger, turn.ledger.version()
+    if version is None or version.previous is None or not ledger.publications(1) or ledger.draft().missing:
+        return Message(())
+    before = read_books(ledger, turn.zone, version.previous) if _was_complete(ledger, version) else None
+    after = books_of(turn)
+    if before is None or after.opening == version.number or not after.past.has_begun(turn.today):
+        stated = after.entries and (arrived(version, "articles") or arrived(version, "machines"))
+        return turn.voice.message("roll.opening", after.past.first) if stated else Message(())
+    note = _stock_note(turn, version, before, after)
+    return note + _machines_note(turn, before, after) if arrived(version, "machines") else note
+
+
+def _was_complete(ledger: Ledger, version: Version) -> bool:
+    lineage = Lineage(ledger)
+    return any(not lineage.draft(each).missing for each in lineage.back_from(version.previous))
+
+
+def _stock_note(turn: Turn, version: Version, before: Books, after: Books) -> Message:
+    old, new, counts = before.on(turn.today), after.on(turn.today), after.past.counts
+    counted = [name for name, count in counts.items() if count != before.past.counts.get(name)]
+    note = Message(())
+    if counted:
+        previous = {(each.name, each.stock_t) for each in before.stored.articles if each.stock_t}
+        same = sum((each.name, each.stock_t) in previous for each in after.stored.articles if each.name in counted)
+        day, net, projected = counts[counted[0]].on, _net(new, counted), _net(old, counted)
+        note = turn.voice.message("roll.stock_counted", day, net, projected, len(counted), len(counts), same)
+    elif arrived(version, "articles"):
+        note = turn.voice.message("roll.stock_unchanged", min(count.on for count in counts.values()))
+    others = counts.keys() - counted
+    if abs(moved := _net(new, others) - _net(old, others)) > TOLERANCE_T and old.dates[0] == new.dates[0]:
+        note += turn.voice.message("roll.past_corrected", moved)
+    return note
+
+
+def _machines_note(turn: Turn, before: Books, after: Books) -> Message:
+    as_of = max(after.past.mounted)
+    if as_of < turn.today and after.past.mounted == before.past.mounted:
+        return turn.voice.message("roll.machines_unchanged", as_of)
+    expected = {machine.name: machine.article for machine in before.on(turn.today).machines}
+    found = [(each, expected.get(each.name, each.article)) for each in after.on(turn.today).machines]
+    return turn.voice.message("roll.machines_counted", as_of, [pair for pair in found if pair[0].article != pair[1]])
+
+
+def _net(plant: Plant, names: Collection[str]) -> float:
+    return sum(each.stock_t - each.backlog_t for each in plant.articles if each.name in names)
+
+
+def _counted(turn: Turn, words: str) -> None:
+    """The stored stock figures are today's, although they have not changed."""
+    if words:
+        raise CommandError("roll.counted_usage")
+    before = books_of(turn)
+    if not before.past.has_begun(turn.today):
+        raise CommandError("roll.opening", day=before.past.first)
+    turn.ledger.add_version(turn.ledger.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
+    names = before.past.counts.keys()
+    net, projected = _net(before.stored, names), _net(before.on(turn.today), names)
+    turn.say("roll.stock_counted", day=turn.today, net=net, projected=projected)
+
+
+COMMANDS = (Command("counted", ("contado",), _counted, role="planner"),)

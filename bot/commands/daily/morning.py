@@ -1,0 +1,146 @@
+"""The morning post, and `today`. Both wait for a replan, and go out whatever becomes of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from bot.commands.daily.proposal import propose
+from bot.commands.daily.schedule import Schedule
+from bot.commands.daily.watch import Reported, forward, outlook_of
+from bot.commands.plan.infeasible import report_infeasible
+from bot.commands.state import books_of
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.jobs.task import Control, Task
+from bot.logs import log_failure
+from bot.message import Attachment, Message
+from bot.render.charts import schedule_chart
+from bot.running.outlook import Outlook
+from planning.alerts import Alert
+from planning.plant import Plant
+from planning.running.news import News, find_news
+from planning.running.replan import Replan, replan
+
+ON_DEMAND_SECONDS = 4.0
+
+
+@dataclass(frozen=True)
+class MorningTask(Task[Replan]):
+    kind = "morning"
+    returns = Replan
+    waiting = "morning.waiting"
+
+    plant: Plant
+    day: date
+    seconds: float
+    solver: str
+
+    def run(self, control: Control) -> Replan:
+        seed = self.day.toordinal()
+        return replan(self.plant, seconds=self.seconds, solver=self.solver, seed=seed, should_stop=control.should_stop)
+
+    def finish(self, turn: Turn, result: Replan) -> None:
+        self._post(turn, result)
+
+    def cancelled(self, turn: Turn, result: Replan | None) -> None:
+        self._post(turn, None)
+
+    def failed(self, turn: Turn, reference: str) -> None:
+        self._post(turn, None, reference)
+
+    def _post(self, turn: Turn, outcome: Replan | None, reference: str = "") -> None:
+        if turn.request.source == "schedule" and turn.today > self.day:
+            return  # the bot was down overnight, and today has a post of its own
+        if outlook := _outlook_or_advice(turn):
+            current = outlook.plant == self.plant  # unless someone uploaded or published meanwhile
+            _post(turn, outlook, outcome if current else None, reference)
+
+
+@dataclass(frozen=True)
+class TodayTask(MorningTask):
+    kind = "today"
+    quick = True
+
+
+def _today(turn: Turn, words: str) -> None:
+    _begin(turn, TodayTask, min(turn.config.solve_seconds, ON_DEMAND_SECONDS))
+
+
+def _morning(turn: Turn, words: str) -> None:
+    """A request that waited past its date, or past `daily off`, is dropped."""
+    schedule = turn.ledger.get(Schedule)
+    upcoming = schedule.next_post(turn.now, turn.zone)
+    if upcoming and upcoming.date() == turn.today == date.fromisoformat(words):
+        turn.ledger.put(replace(schedule, posted=turn.today))
+        _begin(turn, MorningTask, turn.config.solve_seconds)
+
+
+def _begin(turn: Turn, task: type[MorningTask], seconds: float) -> None:
+    if outlook := _outlook_or_advice(turn):
+        if outlook.next_start:
+            _post(turn, outlook, None)  # a replan on the outgoing data would be outdated at birth
+        else:
+            turn.submit(task(outlook.plant, turn.today, seconds, turn.config.solver))
+
+
+def _outlook_or_advice(turn: Turn) -> Outlook | None:
+    """Where there is no outlook, the post says what to do instead."""
+    try:
+        if outlook := outlook_of(turn):
+            return outlook
+        books = books_of(turn)
+    except CommandError as error:
+        advice = turn.voice.message(error.macro, **error.data)
+    else:
+        latest = next(iter(turn.ledger.plans(1)), None)
+        ready = latest and latest.version == books.version and latest.kind in ("solve", "replan")
+        entry = books.entries[-1] if books.entries else None
+        advice = turn.voice.message("morning.idle", turn.today, books.stored, entry, latest if ready else None)
+    turn.post(turn.voice.message("morning.heading", turn.today) + advice)
+    return None
+
+
+def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str = "") -> None:
+    scheduled = turn.request.source == "schedule"
+    status = outcome.result.status if outcome else ""
+    news = _news(turn, outlook, status, remember=scheduled)
+    proposal = propose(turn, outlook, outcome) if outcome else None
+    calling = Message(())
+    if scheduled and (news.raised or news.cleared):
+        digest = turn.voice.message("watch.news", news, outlook.plant)
+        calling = forward(turn, digest, mention=bool(news.raised))
+    voice = turn.voice
+    message = voice.message("morning.post", outlook, news, proposal, status, reference, marked=scheduled) + calling
+    message += voice.message("morning.footer", outlook, outlook.entry.publication.at.astimezone(turn.zone))
+    turn.post(message, _chart(turn, outlook))
+    if outcome and status == "infeasible" and any(alert.kind == "infeasible" for alert, _ in news.raised):
+        report_infeasible(turn, outcome.plant)
+
+
+def _news(turn: Turn, outlook: Outlook, status: str, *, remember: bool) -> News:
+    """On demand every open alert is listed, and none counts as reported."""
+    reported = turn.ledger.get(Reported)
+    infeasible = [] if status in ("optimal", "feasible") else reported.infeasible  # only a plan clears it
+    if status == "infeasible" and not infeasible:
+        infeasible = [Alert("infeasible", outlook.today)]
+    news = find_news([*infeasible, *outlook.alerts], reported.told if remember else (), outlook.today)
+    if remember:
+        turn.ledger.put(Reported(news.told))
+    return news
+
+
+def _chart(turn: Turn, outlook: Outlook) -> list[Attachment]:
+    title = turn.voice.text("morning.chart_title", outlook.number if not outlook.basis.ran_out else None)
+    try:
+        chart = schedule_chart(outlook.evaluation, outlook.alerts, turn.voice, title, outlook.today)
+    except Exception:  # the day's changeovers matter more than their picture
+        log_failure("chart failed", request=turn.request.key)
+        return []
+    return [Attachment(f"today-{outlook.today}.png", chart, title)]
+
+
+COMMANDS = (
+    Command("today", ("hoje",), _today, "morning.help_today"),
+    Command("morning-post", (), _morning, role="schedule"),
+)

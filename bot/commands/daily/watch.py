@@ -1,0 +1,191 @@
+"""A plant's alert settings, and telling the people who asked to be told."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from babel.numbers import NumberFormatError, parse_decimal
+
+from bot.commands.state import books_of
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.message import Message
+from bot.running.outlook import Outlook, look_ahead
+from bot.store.ledger import Ledger
+from bot.transport import Address
+from planning.alerts import Alert, Thresholds
+from planning.names import fold
+from planning.running.news import Told
+
+_TOPICS = {
+    "pull": "pull extraction variation extracao variacao",
+    "shortage": "shortage shortages falta faltas ruptura",
+    "storage": "storage warehouse armazem armazenagem estoque",
+    "saving": "saving savings proposal economia proposta",
+    "channel": "channel canal",
+    "mention": "mention mentions mencao mencoes mencionar avisar",
+}
+_TOPIC = {word: topic for topic, words in _TOPICS.items() for word in words.split()}
+_NONE = {"off", "none", "nobody", "here", "nenhum", "nenhuma", "ninguem", "aqui", "desligar"}
+_DEFAULT = {"default", "reset", "padrao", "redefinir"}
+_FILLER = "and at to in of above over threshold t day tonnes tons e em de no para acima limite dia toneladas r brl"
+_FILLERS = set(_FILLER.split())
+_TOKEN = re.compile(r"[@#][\w.-]*|-?\d+(?:[.,]\d+)*(?: ?%)?|[^\W\d]+")
+
+
+@dataclass(frozen=True)
+class Watch:
+    document: ClassVar[str] = "watch"
+
+    pull_t_per_day: float | None = Thresholds.pull_t_per_day
+    shortage_t: float = Thresholds.shortage_t
+    storage_share: float = Thresholds.storage_share
+    saving_share: float = 0.01  # of the cost of keeping the published plan: a replan that saves less is not proposed
+    saving: float | None = None  # an amount, instead of that share
+    channel: str = ""
+    mentions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Reported:
+    """The open alerts, as they were last reported."""
+
+    document: ClassVar[str] = "reported"
+
+    told: tuple[Told, ...] = ()
+
+    @property
+    def infeasible(self) -> list[Alert]:
+        return [each.alert for each in self.told if each.alert.kind == "infeasible"]
+
+
+def thresholds_of(ledger: Ledger) -> Thresholds:
+    watch = ledger.get(Watch)
+    return Thresholds(watch.pull_t_per_day, watch.shortage_t, watch.storage_share)
+
+
+def outlook_of(turn: Turn) -> Outlook | None:
+    return look_ahead(turn.ledger, turn.zone, books_of(turn), turn.today, thresholds_of(turn.ledger))
+
+
+def forward(turn: Turn, alerts: Message, *, mention: bool = True) -> Message:
+    """Copy alerts to the alerts channel. Returns the mentions, if they are this conversation's to carry."""
+    watch = turn.ledger.get(Watch)
+    calling = turn.voice.message("watch.calling", watch.mentions if mention else ())
+    if not watch.channel:
+        return calling
+    source = turn.voice.message("watch.source", turn.ledger.conversation)
+    turn.post(source + alerts + calling, to=Address(watch.channel))
+    return Message(())
+
+
+def raise_infeasible(turn: Turn) -> None:
+    """Tell the alerts channel and the people to mention that a solve found no plan possible, unless they know."""
+    reported, watch = turn.ledger.get(Reported), turn.ledger.get(Watch)
+    if reported.infeasible or not (watch.channel or watch.mentions):
+        return
+    turn.ledger.put(Reported((*reported.told, Told(Alert("infeasible", turn.today), turn.today))))
+    alert = turn.voice.message("watch.infeasible")
+    if (calling := forward(turn, alert)).blocks:
+        turn.post(alert + calling, to=turn.request.address)
+
+
+def clear_infeasible(turn: Turn) -> None:
+    """A plan was found, so the next infeasibility is news again."""
+    reported = turn.ledger.get(Reported)
+    if reported.infeasible:
+        turn.ledger.put(Reported(tuple(each for each in reported.told if each.alert.kind != "infeasible")))
+        forward(turn, turn.voice.message("watch.feasible_again"), mention=False)
+
+
+def _alerts(turn: Turn, words: str) -> None:
+    ledger = turn.ledger
+    if words:
+        ledger.put(_changed(turn, ledger.get(Watch), words))
+    draft = ledger.draft()
+    message = Message(())
+    if not words and not draft.missing and (outlook := outlook_of(turn)):
+        message = turn.voice.message("watch.open", outlook, ledger.get(Reported).infeasible)
+    step = draft.settings.pull_step_t if draft.settings else None
+    turn.post(message + turn.voice.message("watch.settings", ledger.get(Watch), step, changed=bool(words)))
+
+
+def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
+    """Any number of settings in one line. A bare number is the pull threshold."""
+    request, topic, changes = turn.request, "pull", _recipients(turn)
+    real = {fold(f"@{name}") for name in request.mentions} | {fold(f"#{name}") for name in request.channels}
+    tokens = _TOKEN.findall(fold(words))
+    for position, token in enumerate(tokens):
+        if token[0] in "@#":
+            if token.rstrip(".") not in real:
+                raise CommandError("watch.not_a_mention", words=token[:60])
+        elif token in _TOPIC:
+            topic = _TOPIC[token]
+        elif token in _DEFAULT and position == 0:
+            return Watch()
+        elif token in _DEFAULT or (token in _NONE and topic in ("channel", "mention")):
+            changes |= _default(topic)
+        elif token in ("here", "aqui"):
+            changes |= _default("channel")
+        elif not token[0].isalpha() and topic not in ("channel", "mention"):
+            changes |= _threshold(turn, topic, token)
+        elif token not in _FILLERS:
+            raise CommandError("watch.usage", words=words[:100])
+    if not changes or (tokens and _TOPIC.get(tokens[-1]) in ("pull", "shortage", "storage", "saving")):
+        raise CommandError("watch.usage", words=words[:100])
+    return replace(watch, **changes)
+
+
+def _recipients(turn: Turn) -> dict[str, Any]:
+    """Only from real mentions: typed text never names a person or a channel."""
+    request = turn.request
+    changes: dict[str, Any] = {"mentions": request.mentions} if request.mentions else {}
+    if len(request.channels) > 1:
+        raise CommandError("watch.one_channel")
+    for channel in request.channels:
+        here = channel == turn.ledger.conversation
+        if not here and not turn.transport.may_share(request.address.user, channel):
+            raise CommandError("watch.may_not_share")
+        changes["channel"] = "" if here else channel
+    return changes
+
+
+def _default(topic: str) -> dict[str, Any]:
+    fields = {
+        "pull": ["pull_t_per_day"],
+        "shortage": ["shortage_t"],
+        "storage": ["storage_share"],
+        "saving": ["saving", "saving_share"],
+        "channel": ["channel"],
+        "mention": ["mentions"],
+    }
+    return {name: getattr(Watch(), name) for name in fields[topic]}
+
+
+def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
+    value, percent = _number(token.rstrip(" %"), turn.voice.locale.language), token.endswith("%")
+    if value is not None and 0 <= value < 1e12:
+        if topic == "storage" and 0 < value <= 100:
+            return {"storage_share": value if value <= 1 and not percent else value / 100}
+        if topic == "saving" and (value <= 100 or not percent):
+            return {"saving_share": value / 100, "saving": None} if percent else {"saving": value}
+        if topic == "shortage" and not percent:
+            return {"shortage_t": value}
+        if topic == "pull" and value > 0 and not percent:
+            return {"pull_t_per_day": value}
+    raise CommandError("watch.bad_threshold", topic=topic, words=token[:30])
+
+
+def _number(text: str, language: str) -> float | None:
+    """In the plant's language where that is a number, so that 1.500 and 1,500 mean what the planner meant."""
+    for locale in (language, "en", "pt"):
+        try:
+            return float(parse_decimal(text, locale, strict=True))
+        except NumberFormatError:
+            continue
+    return None
+
+
+COMMANDS = (Command("alerts", ("alertas", "alert", "alerta"), _alerts, "watch.help_alerts", "setting"),)

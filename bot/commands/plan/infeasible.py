@@ -1,0 +1,57 @@
+"""When no plan exists: the cause, and repairs to try."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from bot.commands.ask.trials import remember_witnesses
+from bot.commands.turn import Turn
+from bot.jobs.task import Control, Task
+from bot.message import Message
+from planning.diagnose import Diagnosis, diagnose
+from planning.plant import Plant
+
+DIAGNOSIS_SECONDS = 10.0
+MOST_BUTTON_LETTERS = 1900
+
+
+@dataclass(frozen=True)
+class DiagnoseTask(Task[Diagnosis]):
+    """`asked` is the what-if that led here, which a repair's button has to repeat."""
+
+    kind = "diagnose"
+    returns = Diagnosis
+    waiting = "infeasible.waiting"
+    quick = True
+
+    plant: Plant
+    seconds: float
+    solver: str
+    proven: bool = True
+    asked: str = ""
+    preface: Message = field(default_factory=lambda: Message(()))
+
+    def run(self, control: Control) -> Diagnosis:
+        found = diagnose(self.plant, seconds=self.seconds, solver=self.solver, should_stop=control.should_stop)
+        return replace(found, proven=found.proven or self.proven)
+
+    def finish(self, turn: Turn, result: Diagnosis) -> None:
+        plans = (result.plan,) if result.plan else tuple(repair.plan for repair in result.repairs)
+        remember_witnesses(turn.ledger, plans)
+        if result.plan:
+            turn.post(self.preface + turn.voice.message("infeasible.found_after_all", self.asked))
+        else:
+            message = turn.voice.message("infeasible.diagnosis", result, self.plant)
+            room = MOST_BUTTON_LETTERS - len(self.asked)
+            turn.post(self.preface + message + turn.voice.message("infeasible.actions", result, self.asked, room))
+
+
+def report_infeasible(turn: Turn, plant: Plant) -> None:
+    """Raise the alert for a plant that is proven to have no plan."""
+    turn.submit(DiagnoseTask(plant, DIAGNOSIS_SECONDS, turn.config.solver, asked=_horizon_words(turn, plant)))
+
+
+def _horizon_words(turn: Turn, plant: Plant) -> str:
+    """After `solve 14d`, a repair is verified for those days, and has to be tried on them."""
+    settings = turn.ledger.draft().settings
+    return f"horizon {plant.settings.days}" if settings and settings.days != plant.settings.days else ""

@@ -1,0 +1,58 @@
+"""Showing stored plans."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from bot.commands.daily.publish import departures
+from bot.commands.daily.watch import thresholds_of
+from bot.commands.state import numbered_plan
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.message import Attachment, Message
+from bot.render.charts import schedule_chart
+from bot.render.plan_workbook import plan_workbook
+from bot.store.records import PlanRecord
+from planning.alerts import find_alerts
+from planning.evaluate import evaluate
+from planning.plant import Plant
+
+HISTORY_ROWS = 12
+
+
+def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Message] = ()) -> None:
+    """The full reply for a plan, with `notes` under its headline, and its chart and workbook in the thread."""
+    voice, evaluation = turn.voice, evaluate(plant, record.plan)
+    alerts = find_alerts(evaluation, thresholds_of(turn.ledger))
+    title = voice.text("plan.title", record.number)
+    latest = turn.ledger.version()
+    outdated = latest is not None and latest.number != record.version
+    message = voice.message("plan.headline", title, record.result, evaluation, alerts)
+    message += voice.message("plan.origin", record, outdated)
+    message = sum(notes, message)
+    message += voice.message("plan.costs", evaluation) + voice.message("plan.actions", record)
+    message += voice.message("plan.details", evaluation, alerts)
+    chart = schedule_chart(evaluation, alerts, voice, title)
+    workbook = plan_workbook(evaluation, record.result, alerts, voice, title)
+    name = f"plan-{record.number}"
+    turn.post(message, [Attachment(f"{name}.png", chart, title), Attachment(f"{name}.xlsx", workbook, title)])
+
+
+def _show(turn: Turn, words: str) -> None:
+    record = numbered_plan(turn, words)
+    post_plan(turn, record, turn.ledger.plant_of(record), departures(turn, record))
+
+
+def _history(turn: Turn, words: str) -> None:
+    most = min(int(words), 90) if words.isdecimal() and 0 < len(words) < 6 and int(words) else HISTORY_ROWS
+    ledger = turn.ledger
+    if not (versions := ledger.versions(most)):
+        raise CommandError("general.no_plant")
+    published = next((each.plan for each in ledger.publications(1)), None)
+    turn.say("plan.history", plans=ledger.plans(most), versions=versions, published=published, zone=turn.zone)
+
+
+COMMANDS = (
+    Command("show", ("mostrar", "ver", "plan", "plano"), _show, "plan.help_show"),
+    Command("history", ("histórico", "plans", "planos"), _history, "plan.help_history"),
+)

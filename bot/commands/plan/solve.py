@@ -1,0 +1,189 @@
+"""Solving the plant, and carrying on from an earlier plan."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+from bot.commands.ask.trials import start_for
+from bot.commands.daily.proposal import compare
+from bot.commands.daily.watch import clear_infeasible, raise_infeasible
+from bot.commands.plan.infeasible import report_infeasible
+from bot.commands.plan.plans import post_plan
+from bot.commands.state import current_plan, numbered_plan, working_plant
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.jobs.task import Control, Task
+from bot.message import Message
+from bot.store.records import PlanKind, PlanRecord
+from planning import engines
+from planning.names import fold
+from planning.plan import Plan
+from planning.plant import MOST_DAYS, Plant
+from planning.result import OPTIMAL_GAP, Result
+from planning.running.replan import Replan, replan
+
+IMPROVE_FACTOR = 3
+
+_DAYS = {"d day days dia dias": 1, "w week weeks sem semana semanas": 7}
+_SECONDS = {"s sec secs second seconds seg segundo segundos": 1, "m min mins minute minutes minuto minutos": 60}
+_AMOUNT = re.compile(r"(?:\b(?:for|in|por|em|durante)\s+)?(\d{1,6}(?:[.,]\d+)?)\s*([a-z]+)")
+
+
+@dataclass(frozen=True)
+class SolveTask(Task[Result]):
+    kind = "solve"
+    returns = Result
+    waiting = "solve.waiting"
+
+    plant: Plant
+    version: int
+    seconds: float
+    solver: str
+    seed: int = 0
+    start: Plan | None = None
+    notes: tuple[Message, ...] = ()
+    improves: PlanRecord | None = None
+
+    def run(self, control: Control) -> Result:
+        result = engines.solve(
+            self.plant,
+            seconds=self.seconds,
+            solver=self.solver,
+            seed=self.seed,
+            start=self.start,
+            on_progress=control.report,
+            should_stop=control.should_stop,
+        )
+        return _with_bound(result, self.improves.result.lower_bound) if self.improves else result
+
+    def finish(self, turn: Turn, result: Result) -> None:
+        if result.status == "infeasible":
+            report_infeasible(turn, self.plant)
+            raise_infeasible(turn)
+        elif result.plan is None:
+            longer = min(self.seconds * 6, turn.config.max_solve_seconds)
+            turn.say("solve.nothing_in_time", seconds=self.seconds, longer=round(longer), days=self.plant.settings.days)
+        else:
+            gain = (turn.voice.message("solve.improved", old=self.improves, new=result),) if self.improves else ()
+            post_plan(turn, self._store(turn, result), self.plant, gain + self.notes)
+            if not self.improves:  # an older plan's data say nothing of today's
+                clear_infeasible(turn)
+
+    def cancelled(self, turn: Turn, result: Result | None) -> None:
+        if result and result.plan:
+            turn.say("solve.cancelled", record=self._store(turn, result))
+        else:
+            super().cancelled(turn, result)
+
+    def _store(self, turn: Turn, result: Result) -> PlanRecord:
+        old = self.improves
+        if old and old.kind == "whatif":
+            return turn.ledger.add_plan(self.plant, result, self.version, "whatif", old.note, old.base)
+        kind: PlanKind = "replan" if self.plant.commitment else "solve"
+        return turn.ledger.add_plan(self.plant, result, self.version, kind, base=old.number if old else None)
+
+
+@dataclass(frozen=True)
+class ReplanTask(Task[Replan]):
+    """A solve while a plan is published: it is also set against keeping that plan."""
+
+    kind = "replan"
+    returns = Replan
+    waiting = "solve.waiting"
+
+    solve: SolveTask
+    seconds: float
+    published: int
+
+    def run(self, control: Control) -> Replan:
+        return replan(
+            self.solve.plant,
+            seconds=self.seconds,
+            solver=self.solve.solver,
+            seed=self.solve.seed,
+            start=self.solve.start,
+            on_progress=control.report,
+            should_stop=control.should_stop,
+        )
+
+    def finish(self, turn: Turn, result: Replan) -> None:
+        note = turn.voice.message("publish.comparison", self.published, compare(self.solve.plant, result))
+        replace(self.solve, plant=result.plant, notes=(note, *self.solve.notes)).finish(turn, result.result)
+
+    def cancelled(self, turn: Turn, result: Replan | None) -> None:
+        if result:
+            replace(self.solve, plant=result.plant).cancelled(turn, result.result)
+        else:
+            super().cancelled(turn, result)
+
+
+def _with_bound(result: Result, earlier: float | None) -> Result:
+    """A bound proven earlier for the same plant still holds."""
+    if result.total is None or earlier is None or earlier <= (result.lower_bound or 0):
+        return result
+    bounded = replace(result, lower_bound=min(earlier, result.total))
+    return replace(bounded, status="optimal") if (bounded.gap or 0) <= OPTIMAL_GAP else bounded
+
+
+def _limits(turn: Turn, words: str) -> tuple[int | None, float | None]:
+    """The days and seconds in `14d`, `for 2m`, `2 semanas por 30 s`."""
+    days = seconds = None
+    text = fold(words)
+    understood = not _AMOUNT.sub("", text).strip(" ,.;!*_`")
+    for digits, unit in _AMOUNT.findall(text):
+        amount = float(digits.replace(",", "."))
+        if factor := sum(each for units, each in _DAYS.items() if unit in units.split()):
+            days = round(amount * factor)
+        elif factor := sum(each for units, each in _SECONDS.items() if unit in units.split()):
+            seconds = amount * factor
+        else:
+            understood = False
+    if not understood:
+        raise CommandError("solve.usage", words=words[:100])
+    if days is not None and not 1 <= days <= MOST_DAYS:
+        raise CommandError("solve.bad_days", most=MOST_DAYS)
+    if seconds is not None and not 0 < seconds <= turn.config.max_solve_seconds:
+        raise CommandError("solve.bad_seconds", most=turn.config.max_solve_seconds)
+    return days, seconds
+
+
+def _seed(turn: Turn) -> int:
+    """A new one for each plan, so that asking again explores new ground."""
+    return sum(record.number for record in turn.ledger.plans(1))
+
+
+def _solve(turn: Turn, words: str) -> None:
+    days, seconds = _limits(turn, words)
+    working = working_plant(turn, days)
+    earlier = current_plan(turn)
+    start = start_for(turn.ledger, working.plant, earlier.plan if earlier else None)
+    seconds = seconds or turn.config.solve_seconds
+    task = SolveTask(working.plant, working.version, seconds, turn.config.solver, _seed(turn), start, working.notes)
+    turn.submit(ReplanTask(task, seconds, working.published) if working.published else task)
+
+
+def _improve(turn: Turn, words: str) -> None:
+    timed = _AMOUNT.search(re.sub(r"\d+(?=\s+(for|in|por|em|durante)\b)", lambda n: "_" * len(n[0]), words.lower()))
+    split = timed.start() if timed else len(words)
+    record = numbered_plan(turn, words[:split])
+    days, seconds = _limits(turn, words[split:])
+    if days:
+        raise CommandError("solve.usage", words=words[:100])
+    if record.result.status == "optimal":
+        raise CommandError("solve.already_best", record=record)
+    config = turn.config
+    seconds = seconds or min(config.solve_seconds * IMPROVE_FACTOR, config.max_solve_seconds)
+    plant = turn.ledger.plant_of(record)
+    turn.submit(SolveTask(plant, record.version, seconds, config.solver, _seed(turn), record.plan, improves=record))
+
+
+COMMANDS = (
+    Command(
+        "solve",
+        ("resolver", "planejar", "otimizar", "resolva", "optimise", "optimize", "replan", "replanejar"),
+        _solve,
+        "solve.help_solve",
+    ),
+    Command("improve", ("melhorar",), _improve, "solve.help_improve"),
+)

@@ -1,0 +1,51 @@
+"""What the bot is doing, and stopping it."""
+
+from __future__ import annotations
+
+from bot.commands.daily.schedule import Schedule
+from bot.commands.state import books_of
+from bot.commands.table import Command
+from bot.commands.turn import CommandError, Turn
+from bot.jobs.task import TASKS
+from planning.names import fold
+
+
+def _status(turn: Turn, words: str) -> None:
+    ledger = turn.ledger
+    if (version := ledger.version()) is None:
+        raise CommandError("general.no_plant")
+    missing, schedule = ledger.draft().missing, ledger.get(Schedule)
+    turn.say(
+        "queue.status",
+        jobs=[(job, TASKS[job.ticket.kind].waiting) for job in turn.jobs()],
+        version=version,
+        missing=missing,
+        latest=next(iter(ledger.plans(1)), None),
+        publication=None if missing else books_of(turn).publication,
+        schedule=schedule,
+        upcoming=schedule.next_post(turn.now, turn.zone),
+        zone=turn.zone,
+    )
+
+
+def _cancel(turn: Turn, words: str) -> None:
+    """With no words, the user's own jobs or else everyone's; a button names one. Only planners stop others' jobs."""
+    jobs, user = [job for job in turn.jobs() if job.ticket.slot], turn.request.address.user
+    if not words:
+        jobs = [job for job in jobs if job.ticket.address.user == user] or jobs
+    elif fold(words) not in ("all", "tudo", "todos"):
+        jobs = [job for job in jobs if job.ticket.key == words]
+    if not jobs:
+        raise CommandError("queue.nothing_to_cancel")
+    if any(job.ticket.address.user != user for job in jobs):
+        turn.require_planner()
+    for job in jobs:
+        turn.cancel(job)
+    if turn.request.source != "button":  # a button's own message changes
+        turn.say("queue.cancelling", count=len(jobs))
+
+
+COMMANDS = (
+    Command("status", ("situação", "estado", "queue", "fila"), _status, "queue.help_status"),
+    Command("cancel", ("cancelar", "stop", "parar"), _cancel, "queue.help_cancel"),
+)

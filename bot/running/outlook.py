@@ -1,0 +1,107 @@
+"""What lies ahead if the published plan is left to run: the facts behind the morning post, `alerts` and Home."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from zoneinfo import ZoneInfo
+
+from bot.running.books import Basis, Books, read_books
+from bot.running.replay import Entry
+from bot.store.ledger import Ledger
+from planning.alerts import Alert, Thresholds, find_alerts
+from planning.evaluate import Changeover, Evaluation, Violation, evaluate
+from planning.plan import Plan, Run
+from planning.plant import Plant
+from planning.running.replan import changes
+from planning.running.roll import DAY, followed
+
+WEEK = 7
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`evaluation` ends with the published plan; once that has run out, it shows a week of nothing changing."""
+
+    today: date
+    plant: Plant  # as `solve` would plan it, over the whole horizon
+    version: int
+    entry: Entry
+    basis: Basis
+    evaluation: Evaluation
+    alerts: tuple[Alert, ...]
+    broken: tuple[Violation, ...]  # by the published plan, on today's data
+    next_start: date | None = None  # of newer data that wait for their first day
+
+    @property
+    def number(self) -> int:
+        return self.entry.publication.plan
+
+    @property
+    def ends(self) -> date:
+        return self.plant.commitment.plan.last if self.plant.commitment else self.entry.published.plan.last
+
+    @property
+    def ending(self) -> bool:
+        """Whether it is time to plan further: a week is left, or half of a short horizon."""
+        return (self.ends - self.today).days + 1 <= min(WEEK, self.plant.settings.days // 2)
+
+    @property
+    def running(self) -> list[tuple[Run, bool]]:
+        """Each machine's run today, and whether the machine is down."""
+        runs = [run for run in self.evaluation.plan.runs() if run.first == self.today]
+        return list(zip(runs, self.evaluation.plant.arrays.down[:, 0].tolist(), strict=False))
+
+    @property
+    def changeovers(self) -> list[Changeover]:
+        """Today's and tomorrow's."""
+        return [each for each in self.evaluation.changeovers if each.date <= self.today + DAY]
+
+    @property
+    def overdue(self) -> dict[str, float]:
+        """The articles that opened in backlog and are still short tonight, with what they owe."""
+        short = {alert.article for alert in self.alerts if alert.kind == "shortage" and alert.date == self.today}
+        return {each.name: each.backlog_t for each in self.plant.articles if each.name in short and each.backlog_t}
+
+    @property
+    def running_out(self) -> list[Alert]:
+        """The shortages that begin within a week."""
+        soon, overdue = self.today + timedelta(days=WEEK), self.overdue
+        short = (each for each in self.alerts if each.kind == "shortage" and each.article not in overdue)
+        return sorted((each for each in short if each.date < soon), key=lambda each: (each.date, -each.tonnes))
+
+
+def look_ahead(ledger: Ledger, zone: ZoneInfo, books: Books, today: date, thresholds: Thresholds) -> Outlook | None:
+    """`None` if no published plan bears on these data."""
+    start = books.stored.settings.start_date
+    entry = books.entry_on(today)
+    if start > today and entry and today <= entry.published.plan.last:
+        # Next month's data are in, but today belongs to this month's.
+        earlier = read_books(ledger, zone, books.version, begun_by=today)
+        if earlier.version != books.version and (outlook := _outlook(earlier, today, thresholds)):
+            return replace(outlook, next_start=start)
+    return _outlook(books, today, thresholds)
+
+
+def _outlook(books: Books, today: date, thresholds: Thresholds) -> Outlook | None:
+    plant = books.on(today)
+    basis, entry = books.basis(plant, today), books.entry_on(plant.dates[0])
+    if basis is None or entry is None:
+        return None
+    published = plant.commitment.plan if plant.commitment else None
+    days = min(published.days if published else WEEK, plant.settings.days)
+    window = replace(plant.with_settings(days=days), commitment=None)
+    evaluation = evaluate(window, followed(window, published))
+    broken = rules_broken(window, published) if published else ()
+    return Outlook(today, plant, books.version, entry, basis, evaluation, find_alerts(evaluation, thresholds), broken)
+
+
+def rules_broken(plant: Plant, plan: Plan) -> tuple[Violation, ...]:
+    """What a plan from other data breaks on this plant, over the days that they share. Frozen days aside."""
+    days = min((plan.last - plant.dates[0]).days + 1, plant.settings.days)
+    if days < 1 or plan.start > plant.dates[0]:
+        return ()
+    window = replace(plant.with_settings(days=days), commitment=None)
+    fitted = plan.fitted(window)
+    impossible = [Violation("rate", each.first, each.machine, each.old) for each in changes(plan, fitted)]
+    return tuple(sorted([*impossible, *evaluate(window, fitted).violations], key=lambda each: each.date))

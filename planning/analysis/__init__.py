@@ -1,0 +1,1 @@
+"""Questions about plans: what if, why, and how two of them differ."""

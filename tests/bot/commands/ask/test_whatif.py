@@ -1,0 +1,136 @@
+from datetime import timedelta
+from itertools import chain
+
+import pytest
+
+from bot.commands.ask.trials import Trials
+from planning import engines, scenario
+from planning.result import Result
+from tests.plants import enumerated_optimum, small_plant
+
+
+@pytest.fixture
+def chat(make_chat):
+    chat = make_chat(solve_seconds=60)  # small plants end when they are proven
+    chat.load(small_plant())
+    return chat
+
+
+def best(text):
+    plant = small_plant()
+    return enumerated_optimum(scenario.apply(plant, scenario.parse(text, plant)) if text else plant)
+
+
+def test_a_whatif_gives_the_true_difference_and_leaves_the_plant_alone(chat):
+    chat.say("solve")
+    reply = chat.say("What if M2 down 2..3 Mar?")
+    assert f"What-if 2: costs R${best('M2 down 2..3 Mar').total - best('').total:,.2f}" in reply
+    assert "M2 is down, Tue 2 Mar – Wed 3 Mar 2027" in reply
+    assert "Keeping plan 1" in reply
+    assert "New or deeper shortages" in reply
+    assert reply.files["whatif-2.png"].startswith(b"\x89PNG")
+    assert chat.ledger.version().number == 1
+
+
+def test_a_whatif_that_changes_nothing_reports_zero(chat):
+    chat.say("solve")
+    for words in ("storage 2000", "storage 9000"):
+        reply = chat.say(f"whatif {words}")
+        assert "no change in cost" in reply
+        assert "No run moves" in reply
+
+
+def test_with_no_plan_or_an_outdated_one_the_base_is_planned_first(chat):
+    assert "There was no plan yet" in chat.say("whatif storage 9000")
+    chat.say("set demand all -50%")
+    reply = chat.say("whatif storage 9000")
+    assert "no change in cost" in reply
+    assert "moved on since plan 2" in reply
+    assert chat.ledger.plan(4).total == pytest.approx(best("demand all -50%").total)
+
+
+def test_publishing_the_base_plan_does_not_make_it_stale(chat):
+    chat.say("solve")
+    chat.say("publish 1")
+    assert "“Before” is plan 1" in chat.say("whatif demand BEER +10%")
+    assert len(chat.ledger.plans()) == 2
+
+
+def test_a_whatif_is_about_the_days_of_the_plan_in_hand(chat):
+    chat.say("solve 2d")
+    assert "outside the plan, which runs from 1 Mar 2027 to 2 Mar 2027" in chat.say("whatif M1 down 4 Mar")
+    assert "The horizons differ" in chat.say("whatif horizon 4")
+
+
+def test_an_impossible_whatif_is_diagnosed_and_its_button_tries_the_repair(chat):
+    chat.say("solve")
+    reply = chat.say("whatif demand JAR +10%; furnace 200")
+    assert "No plan is possible from Mon 1 Mar" in reply
+    tried = chat.press(reply, "Try the repair")
+    assert "Furnace capacity: 218.2 t/day" in tried
+    assert chat.ledger.plan(2).total == pytest.approx(best("demand JAR +10%; furnace 218.2").total)
+
+
+def test_an_infeasible_plant_is_repaired_with_two_presses(chat):
+    chat.say("set furnace 200")
+    tried = chat.press(chat.say("solve"), "Try the repair")
+    assert "Without this change no plan is possible" in tried
+    assert "publish" in chat.press(tried, "Apply").buttons["Publish"]
+    assert chat.ledger.draft().settings.furnace_t_per_day == 218.2
+
+
+def test_a_repair_that_is_typed_in_starts_from_the_plan_that_verified_it(chat, monkeypatch):
+    chat.say("set storage 200")
+    repair = chat.say("solve").buttons["Try the repair"].removeprefix("whatif ")
+    chat.say(f"set {repair}")
+    chat.say("solve for 0.000001s")
+    assert chat.ledger.plan(1).plan == chat.ledger.get(Trials).witnesses[0]
+
+
+def test_a_search_that_runs_out_of_time_is_not_called_infeasible(chat, monkeypatch):
+    chat.say("solve")
+    with monkeypatch.context() as patch:
+        patch.setattr(engines, "solve", lambda *_, **__: Result("unknown"))
+        reply = chat.say("whatif pin M2 WINE 1 Mar; pin M2 BEER 2 Mar")
+    assert "No plan is possible" not in reply
+    assert "What-if 2" in chat.press(reply, "Carry on from it")
+
+
+def test_a_breakdown_on_a_frozen_changeover_thaws_the_day_and_can_be_applied(chat):
+    chat.say("solve")
+    chat.say("publish 1")
+    changeover = next(each for each in best("").changeovers if each.date > small_plant().dates[0])
+    chat.now += changeover.date - chat.now.date()
+    reply = chat.say(f"whatif {changeover.machine} down today")
+    assert "The published plan could not be kept" in reply
+    assert "Keeping plan 1" in reply
+    assert "Publish" in chat.press(reply, "Apply").buttons
+    chat.now += timedelta(days=1)
+    assert "What-if" in chat.say("whatif demand all +5%")
+
+
+def test_portuguese_words_get_a_portuguese_answer(chat):
+    chat.say("idioma pt-BR")
+    reply = chat.say("e se armazém 1.900; pedido WINE 10,5t até 3 de março")
+    assert "Capacidade do armazém: 1.900 t" in reply
+    assert "10,5 t de WINE" in reply
+
+
+def test_every_example_in_the_usage_is_understood(chat):
+    plant = small_plant().with_settings(start_date=small_plant().dates[0].replace(month=1, day=4), days=31)
+    for language, blanks in (("en", ("ARTICLE", "MACHINE")), ("pt-BR", ("ARTIGO", "MÁQUINA"))):
+        chat.say(f"language {language}")
+        examples = [line.split("`")[1::2] for line in chat.say("whatif").text.splitlines() if line.startswith("•")]
+        assert len(examples) == 8
+        for example in chain(*examples):
+            text = example.replace(blanks[0], "JAR").replace(blanks[1], "M1")
+            assert len(scenario.parse(text, plant, language=language)) == 1
+
+
+def test_anyone_may_ask_and_only_planners_may_change(make_chat):
+    chat = make_chat(planners=("ana",))
+    chat.load(small_plant())
+    assert "What-if 1" in chat.say("whatif storage 1500", user="bob")
+    for words in ("apply 1", "set storage 1500", "pin M1 JAR", "unpin all", "undo"):
+        assert "Only this plant's planners" in chat.say(words, user="bob")
+    assert chat.ledger.version().number == 1

@@ -1,0 +1,30 @@
+from dataclasses import replace
+
+from planning.analysis.compare import Move, compare
+from planning.evaluate import evaluate
+from planning.plan import Run
+from tests.plants import day, plan_of, small_plant
+
+STEADY = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
+SWITCHED = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER WINE WINE")
+
+
+def test_costs_runs_and_shortages_are_set_side_by_side():
+    before, after = evaluate(small_plant(), STEADY), evaluate(small_plant(), SWITCHED)
+    found = compare(before, after)
+    assert found.total.difference == round(after.total - before.total, 2)
+    assert {each.key: each.after for each in found.costs} == after.costs
+    assert found.moves == (
+        Move("BEER", Run("M2", "BEER", day(0), day(3)), Run("M2", "BEER", day(0), day(1))),
+        Move("WINE", None, Run("M2", "WINE", day(2), day(3))),
+    )
+    assert [(each.article, each.tonnes) for each in found.gained] == [("BEER", 130)]
+    assert [(each.article, each.tonnes) for each in found.eased] == [("WINE", -220)]
+    assert (found.same_horizon, found.tables) == (True, ())
+
+
+def test_a_shorter_horizon_moves_no_run_and_the_order_of_rows_is_no_difference():
+    plant = small_plant()
+    other = replace(plant, demand=plant.demand[::-1], rates=plant.rates[:3]).with_settings(days=2)
+    found = compare(evaluate(plant, SWITCHED), evaluate(other, STEADY))
+    assert (found.moves, found.same_horizon, found.tables) == ((), False, ("rates",))

@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+import pytest
+
+from planning.evaluate import evaluate
+from planning.plant import CalendarRule, Commitment
+from planning.running.replan import Change, changes, replan, solve_steady
+from tests.plants import day, enumerated_optimum, every_plan, plan_of, random_plant, small_plant
+
+SECONDS = 20  # plants this small are proven long before
+
+
+def bound_to(plan, plant=None, frozen=2):
+    return replace(plant or small_plant(), commitment=Commitment(plan, frozen))
+
+
+def test_changes_are_runs_of_days_that_both_plans_cover():
+    published, new = plan_of(M1="A A A B", M2="C C C C"), plan_of(day(1), M1="B B B A", M2="C C C D")
+    assert changes(published, new) == (Change("M1", day(1), day(2), "A", "B"),)
+
+
+def test_without_a_commitment_it_is_a_plain_solve():
+    plant, result, thawed = solve_steady(small_plant(), seconds=SECONDS)
+    assert (plant, thawed) == (small_plant(), 0)
+    assert result.total == pytest.approx(enumerated_optimum(plant).total)
+
+
+def test_a_breakdown_thaws_only_the_machine_days_that_it_must():
+    published = plan_of(M1="BEER BEER JAR JAR", M2="BEER WINE WINE WINE")  # M1 would rather stay on JAR
+    plant = replace(bound_to(published), calendar=(CalendarRule(day(1), day(1), "M2", "down"),))
+    solved, result, thawed = solve_steady(plant, seconds=SECONDS)
+    assert thawed == 1
+    assert [row[:2] for row in result.plan.articles] == [("BEER", "BEER"), ("BEER", "BEER")]
+    assert evaluate(solved, result.plan).feasible
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_plan_changes_fewer_frozen_machine_days(seed):
+    free = replace(random_plant(seed), commitment=None).with_settings(days=3)
+    plans = list(every_plan(free))
+    published = plans[len(plans) * 2 // 3].plan
+
+    def moved(plan):
+        return int((plan.grid(free) != published.grid(free))[:, :2].sum())
+
+    _, result, _ = solve_steady(bound_to(published, free), seconds=SECONDS)
+    fewest = min((moved(each.plan) for each in plans if each.feasible), default=None)
+    assert (result.plan and moved(result.plan)) == fewest
+    assert (result.status == "infeasible") == (fewest is None)
+
+
+def test_the_saving_is_net_of_replanning_and_against_a_planned_ending():
+    plant = bound_to(plan_of(M1="JAR JAR JAR", M2="BEER BEER BEER"), small_plant(replan_cost=100), frozen=1)
+    keeping = enumerated_optimum(bound_to(plant.commitment.plan, plant, frozen=3))
+    outcome = replan(plant, seconds=SECONDS)
+    assert keeping.plan.article_on("M2", day(3)) == "WINE"
+    assert outcome.result.costs["replan"] > 0
+    assert outcome.saving == pytest.approx(keeping.total - enumerated_optimum(plant).total)
+
+
+def test_a_tie_keeps_the_published_plan():
+    free = small_plant(melt_cost=0, holding_cost=0, backlog_cost=0, lost_sale_cost=0)
+    published, rival = plan_of(M1="JAR JAR BEER JAR", M2="BEER " * 4), plan_of(M1="JAR " * 4, M2="BEER " * 4)
+    outcome = replan(bound_to(published, free), seconds=SECONDS, start=rival)
+    assert (outcome.result.plan, outcome.saving) == (published, 0)
+
+
+def test_there_is_no_saving_against_a_plan_that_breaks_a_rule():
+    plant = bound_to(plan_of(M1="JAR " * 4, M2="BEER BEER WINE WINE"))
+    outcome = replan(replace(plant, calendar=(CalendarRule(day(2), day(2), "M2", "down"),)), seconds=SECONDS)
+    assert outcome.result.plan is not None
+    assert (outcome.saving, outcome.thawed) == (None, 0)
