@@ -18,6 +18,9 @@ from planning.plant import Article, Machine, Plant, Rate, Settings
 PATIENCE_SECONDS = 0.5
 """With no plan after this long, a MIP solver is asked whether there is one."""
 
+MIP_CELLS = 100_000
+"""Beyond this many rates times days, a MIP would take gigabytes and settle nothing."""
+
 LEAST_PROOF_WORK, PROOF_WORK_PER_MOVE = 1_000_000, 3
 """Under an iteration limit, the bound gets about half the search's time, and enough to prove a tiny plant."""
 
@@ -81,7 +84,8 @@ class Strategy:
             self._decide_feasibility()
 
     def _decide_feasibility(self) -> None:
-        if self.solver and self.board.best is None and not self.board.is_over():
+        cells = self.tables.option_count.sum() * len(self.tables.furnace)
+        if self.solver and cells < MIP_CELLS and self.board.best is None and not self.board.is_over():
             from planning.engines.mip.engine import decide_feasibility
 
             decide_feasibility(self.board, self.solver)

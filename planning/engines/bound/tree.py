@@ -25,10 +25,8 @@ from planning.engines.tables import Tables
 ROOT_ROUNDS = ((0.1, 150), (0.04, 600), (0.015, 2000), (0.008, 4000), (0.004, 8000))
 """Each is a subgradient's share of the direction, and the steps taken: quick and rough first, then slow and fine."""
 
-NODE_ROUNDS, NODE_STEPS, NODE_PACE, NODE_SHARE = 6, 30, 0.3, 0.15
-WORTHWHILE = 0.1
-"""A node gets another round if the last closed this share of what is left of its gap."""
-
+ROOT_STRIDE = 400_000  # work between two looks at the clock
+NODE_STEPS, NODE_PACE, NODE_SHARE = 80, 0.3, 0.1
 MEMORY_BYTES = 300e6
 """The tree stops growing when what it keeps has come to this."""
 
@@ -132,7 +130,7 @@ class Explorer:
     def bound_root(self) -> Iterator[None]:
         """Bound the whole plant, yielding every few milliseconds, and start the tree."""
         _, settled, _ = settle(self.tables, self.node, NO_RUNS)
-        stride = max(5, min(100, 200_000 // self.paths.opening.size))
+        stride = max(2, min(100, ROOT_STRIDE // self.paths.opening.size))
         best = -math.inf if settled < math.inf else math.inf
         for number, (share, steps) in enumerate(ROOT_ROUNDS):
             pace = 0.1
@@ -165,14 +163,8 @@ class Explorer:
             return None
         self.ascent.best.fill(0)
         self.ascent.best.put(parent.priced, parent.prices)
-        bound, pace = float(parent.bounds[child]), NODE_PACE
-        for number in range(NODE_ROUNDS):
-            before = bound
-            found, pace = self._ascend(settled, NODE_STEPS, pace, NODE_SHARE, fresh=number == 0)
-            bound = max(bound, found)
-            if bound >= self.tree.cutoff or bound - before < WORTHWHILE * (self.tree.cutoff - bound):
-                break
-        return self._branch(runs, bound)
+        bound, _ = self._ascend(settled, NODE_STEPS, NODE_PACE, NODE_SHARE, fresh=True)
+        return self._branch(runs, max(bound, parent.bounds[child]))
 
     def _ascend(self, settled: float, steps: int, pace: float, share: float, *, fresh: bool) -> tuple[float, float]:
         self.work += steps * self.paths.opening.size
