@@ -137,6 +137,7 @@ def convergence_plot(runs: list[Run], path: Path) -> None:
                     }
                     lines = axes.step(*zip(*points, strict=True), where="post", linewidth=1.2, **look)
                     legend[f"{run.contender} {name}"] = lines[0]
+        axes.set_xlim(left=min(0.1, axes.get_xlim()[1] / 10))
     figure.suptitle("Distance from the best known cost")
     figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(path, dpi=110)

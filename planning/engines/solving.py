@@ -22,6 +22,7 @@ from planning.result import Progress, Result
 
 ENGINES = ("auto", "search", "mip", "paper")
 
+_LOADING_SECONDS = 1.0  # loading compiled code is quicker than this and counts against the limit; compiling does not
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
 
@@ -61,7 +62,7 @@ def solve(
     if engine in ("auto", "search") and not board.is_over():
         before = time.monotonic()
         watch.until_done({_loading()})
-        board.deadline += time.monotonic() - before
+        board.deadline += max(0.0, time.monotonic() - before - min(_LOADING_SECONDS, seconds / 4))
     if not board.is_over():
         watch.run(_lanes(board, engine, solver, seed, first_grid, iterations))
     if on_progress:

@@ -1,6 +1,7 @@
 """Plants that the engine tests share."""
 
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache
 
 from benchmarks.synthetic import synthetic_plant
@@ -23,6 +24,14 @@ def enumerated(seed):
     plant = random_plant(seed)
     best = enumerated_optimum(plant)
     return plant, best and best.total
+
+
+def longer_plant(seed):
+    """A random tiny plant, rules and all, with its demand repeated over a horizon too long to enumerate."""
+    plant = random_plant(seed)
+    days = plant.settings.days
+    later = (replace(order, date=order.date + timedelta(days * k)) for k in range(3) for order in plant.demand)
+    return replace(plant, demand=tuple(later)).with_settings(days=3 * days, storage_t=1.5 * plant.settings.storage_t)
 
 
 def repriced(plant, factor):

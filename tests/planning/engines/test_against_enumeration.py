@@ -1,6 +1,5 @@
 """Every engine, under every plant rule, against the optimum found by pricing every plan."""
 
-import math
 from dataclasses import replace
 
 import pytest
@@ -15,11 +14,23 @@ from planning.engines.tables import build_tables
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import CalendarRule
-from tests.planning.engines.plants import enumerated, with_articles
+from tests.planning.engines.plants import enumerated, longer_plant, with_articles
 from tests.plants import day, enumerated_optimum, plan_of, random_plant, small_plant
 
 SEEDS = range(60)
 ENGINES = ("auto", "search", "mip", "paper")
+
+
+def branch_alone(plant):
+    """The optimum or None. With no search to refute it, a bound that is too high cannot be dropped unseen."""
+    board = Board(plant, 120)
+    explorer = Explorer(Tree(build_tables(plant), board))
+    bounds = [board.bound for _ in explorer.bound_root()]
+    while explorer.explore():
+        bounds.append(board.bound)
+    assert board.finished.is_set()
+    assert max(bounds, default=0) <= board.total
+    return board.best and board.total
 
 
 def test_the_seeds_cover_every_rule_and_plants_without_a_plan():
@@ -49,16 +60,15 @@ def test_the_optimum_lies_between_the_bound_and_the_search(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_branching_alone_finds_the_optimum_and_never_bounds_above_it(seed):
-    """With no plan on the board to refute it, a bound that is too high cannot be dropped unseen."""
     plant, optimum = enumerated(seed)
-    board = Board(plant, 120)
-    explorer = Explorer(Tree(build_tables(plant), board))
-    bounds = [board.bound for _ in explorer.bound_root()]
-    while explorer.explore():
-        bounds.append(board.bound)
-    assert board.total == pytest.approx(math.inf if optimum is None else optimum)
-    assert max(bounds, default=0) <= board.total
-    assert board.finished.is_set()
+    assert branch_alone(plant) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_branching_and_the_mip_agree_beyond_the_reach_of_enumeration(seed, tmp_path):
+    plant = longer_plant(seed)
+    objective = solve_here(strong_problem(plant), "highs", 120, tmp_path).objective
+    assert branch_alone(plant) == pytest.approx(objective and objective * cost_unit(plant))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
