@@ -61,7 +61,7 @@ def _per(record: Record) -> str:
 
 
 def _stretch(upload: Assembly, block: Block, records: Sequence[Record]) -> str:
-    """Whether plain dates stand for weeks or months. They must both be spaced so, and be said to be.
+    """Whether plain dates stand for weeks or months. They must be spaced so, and as a rule be said to be.
 
     Spacing alone is no proof, as orders may well fall due every Friday.
     """
@@ -77,12 +77,15 @@ def _stretch(upload: Assembly, block: Block, records: Sequence[Record]) -> str:
     gaps = {(later - earlier).days for earlier, later in pairwise(days)}
     monthly = all(day.day == 1 for day in days) or all(day == month_of(day).last for day in days)
     spaced = {"month": monthly, "week": all(gap % 7 == 0 for gap in gaps)}
+    is_matrix = block.section.shape != "list"
+    if is_matrix and gaps and max(gaps) <= 31 and all(day.day == 1 for day in days) and _per(records[0]) != "day":
+        said.add("month")  # how a spreadsheet stores "jan/27", and shows it again once its format is lost
     for unit, regular in spaced.items():
         if regular and unit in said and (gaps or unit == _per(records[0])):
             return unit
     if _per(records[0]) in spaced:
         upload.report.error(records[0].placed(Problem("demand_spacing", {"unit": _per(records[0])}), "date"))
-    elif len(days) > 2 and (monthly or gaps == {7}):
+    elif len(days) > (1 if is_matrix else 2) and (monthly or gaps == {7}):
         upload.report.note(Problem("demand_not_spread", {"monthly": monthly}, block.section.sheet.place))
     return ""
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from planning.files.draft import Draft
 from planning.files.formats.delimited import guarded
-from planning.files.schema import RULES, SETTINGS, TABLES, WEEKDAYS, Field
+from planning.files.schema import RULES, STORED_SETTINGS, TABLES, WEEKDAYS, Field
 from planning.files.source import Source
 from planning.plan import Plan
 from planning.plant import Plant
@@ -48,7 +48,7 @@ class Exported:
     def fields(self) -> dict[str, str]:
         """Each column's name and label; for the plant table, each setting's."""
         if self.table == "plant":
-            return {field.name: str(row[0]) for field, row in zip(SETTINGS.fields, self.rows, strict=True)}
+            return {field.name: str(row[0]) for field, row in zip(STORED_SETTINGS, self.rows, strict=True)}
         return dict(zip(self.columns, self.header, strict=True))
 
     @property
@@ -100,7 +100,7 @@ def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:
 def canonical(plant: Plant) -> dict[str, Any]:
     """The plant as JSON-able data that is the same for every spelling of it."""
     draft = Draft.of(plant).ordered()
-    data: dict[str, Any] = {"plant": {f.name: _plain(getattr(plant.settings, f.name), f) for f in SETTINGS.fields}}
+    data: dict[str, Any] = {"plant": {f.name: _plain(getattr(plant.settings, f.name), f) for f in STORED_SETTINGS}}
     for table in plant_tables(draft)[1:]:
         kinds = [TABLES[table.table].field(column) for column in table.columns]
         data[table.table] = [{f.name: _plain(v, f) for f, v in zip(kinds, row, strict=True)} for row in table.rows]
@@ -113,7 +113,7 @@ def _weekday_names(days: Iterable[int], language: str) -> str:
 
 def _rows(draft: Draft, table: str, language: str) -> Iterable[tuple[Value, ...]]:
     if table == "plant":
-        for field in SETTINGS.fields:
+        for field in STORED_SETTINGS:
             value = getattr(draft.settings, field.name)
             yield field.label(language), _weekday_names(value, language) if field.kind == "weekdays" else value
     elif table == "calendar":

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from planning.files import units
-from planning.files.schema import CHANGEOVERS, NUMERIC, RATES, TABLES, Field, Table
+from planning.files.schema import CHANGEOVERS, NUMERIC, RATES, TABLES, UNIT, Field, Table
 from planning.files.sheet import Cell
 from planning.files.units import Words, words
 from planning.names import suggest
@@ -23,6 +23,8 @@ _QUALIFIERS = frozenset(
 )
 """Words that a header may add without changing what it means. A header without them is preferred."""
 _QUALIFIED = 100
+_WEIGHT = 1000
+"""The rank of an order's weight. It is a last resort, as a column of that name may also hold one bottle's."""
 _MEASURES = {
     "setup_h": ("t1", "setup", "setups", "preparacao", "mecanica"),
     "warmup_h": ("t2", "warmup", "warm", "aquecimento"),
@@ -38,6 +40,12 @@ class Match(NamedTuple):
     @property
     def has_usable_unit(self) -> bool:
         return self.field.kind not in NUMERIC or units.scale(self.field.kind, self.unit) is not None
+
+    @property
+    def is_bulk(self) -> bool:
+        """Whether it is in tonnes or kilograms, and says so."""
+        scale = units.scale(self.field.kind, self.unit)
+        return scale is not None and units.is_amount(self.unit) and not scale.bottles and scale.factor >= 1e-3
 
 
 @lru_cache(maxsize=8192)
@@ -59,6 +67,8 @@ def _matches(table: Table, outside: Words, inside: Words) -> tuple[Match, ...]:
             after = _unit(field, outside[length:])
             if not after or (field.kind in NUMERIC and units.scale(field.kind, after)):
                 found.append(Match(field, own_unit + after + _unit(field, inside), rank))
+        if found and found[0].field.kind == "demand" and outside[0] in ("weight", "peso"):
+            return tuple(each._replace(rank=_WEIGHT) for each in found if each.is_bulk)
         if found:
             return tuple(found)
     return ()
@@ -68,7 +78,15 @@ def assign(table: Table, header: Sequence[Cell]) -> dict[str, tuple[int, Match]]
     """The best column for each field that has one."""
     cells = [(index, cell) for index, cell in enumerate(header) if _is_word(cell)][:WIDEST_LIST]
     named = [(index, match) for index, cell in cells for match in matches(table, cell)]
-    named.sort(key=lambda each: (not each[1].has_usable_unit, _counts_bottles(each[1]), each[1].rank))
+    unit_column = any(match.field is UNIT for _, match in named)
+    in_bulk = not unit_column and any(match.is_bulk and match.field.kind == "demand" for _, match in named)
+
+    def doubts(each: tuple[int, Match]) -> tuple[int, ...]:
+        index, match = each
+        maybe_bottles = _counts_bottles(match) or (in_bulk and not match.unit and is_quantity(str(header[index])))
+        return not match.has_usable_unit, match.rank >= _WEIGHT, maybe_bottles, match.rank
+
+    named.sort(key=doubts)
     chosen: dict[str, tuple[int, Match]] = {}
     for field in table.fields:
         taken = {index for index, _ in chosen.values()}
@@ -80,6 +98,11 @@ def assign(table: Table, header: Sequence[Cell]) -> dict[str, tuple[int, Match]]
 def name_of(header: str) -> Words:
     """A header's words, without what it has in brackets."""
     return words(_BRACKETS.sub(" ", header))
+
+
+def is_quantity(header: str) -> bool:
+    """Whether it speaks of a "quantity", which in an ERP is as often bottles as tonnes."""
+    return any(word.startswith(("qt", "quant")) for word in name_of(header))
 
 
 def is_heading(cell: Cell) -> bool:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import MISSING, asdict, fields, replace
+from datetime import date
 from typing import Any
 
 from planning.files.assembly import Assembly
 from planning.files.records import UNREADABLE, Record, merged
-from planning.files.schema import ARTICLES, MACHINES, SETTINGS, spellings
+from planning.files.schema import ARTICLES, END_DATE, MACHINES, SETTINGS, spellings
 from planning.files.spelling import Spelling
 from planning.names import suggest
 from planning.plant import Article, Machine, Settings
@@ -26,6 +27,8 @@ def settings_of(upload: Assembly) -> Settings | None:
     for name in {name: None for record in records for name in record.values}:
         about = [replace(record, values={name: record.get(name)}) for record in records if name in record.values]
         given[name] = merged(about, (), upload.report)[0].get(name)
+    if (last := given.pop(END_DATE.name, None)) is not None:
+        given["days"] = _days_until(upload, last, given)
     is_complete = given.keys() >= set(SETTINGS.needs[0])
     stored = asdict(upload.base.settings) if upload.base.settings and not is_complete else {}
     values: dict[str, Any] = _DEFAULTS | stored
@@ -40,6 +43,22 @@ def settings_of(upload: Assembly) -> Settings | None:
     if any(values.get(field.name) is None or values[field.name] is UNREADABLE for field in fields(Settings)):
         return None
     return Settings(**values)
+
+
+def _days_until(upload: Assembly, last: object, given: dict[str, Any]) -> float:
+    """The horizon's length from its last day, which must agree with a length that is also given."""
+    first = given.get("start_date") or (upload.base.settings and upload.base.settings.start_date)
+    if not (isinstance(first, date) and isinstance(last, date)) or given.get("days") is UNREADABLE:
+        return UNREADABLE
+    days = (last - first).days + 1
+    if days > 0 and given.get("days") in (None, days):
+        return days
+    details = {"first": first, "last": last, "days": given.get("days")}
+    record = next(record for record in upload.records["plant"] if record.get(END_DATE.name))
+    upload.report.error(
+        record.placed(Problem("end_disagrees" if days > 0 else "ends_before_start", details), END_DATE.name)
+    )
+    return UNREADABLE
 
 
 def articles_of(upload: Assembly) -> tuple[Article, ...]:

@@ -56,7 +56,7 @@ def records_of(block: Block, conventions: Conventions, near: date | None, report
     """Raises `AmbiguityError`. A record whose names cannot be read is reported and left out."""
     table = block.section.table.name
     required = _MUST_BE_FILLED.get(table, set())
-    records = []
+    records: list[Record] = []
     known: dict[tuple[Column, str, date | None], Any] = {}  # a table repeats few values many times
     for entry in block.entries:
         record = Record(block, entry, {})
@@ -69,7 +69,7 @@ def records_of(block: Block, conventions: Conventions, near: date | None, report
                 if value is None:
                     value = _value(cell, column, table, conventions, year)
                 if value is None and name in required:
-                    raise BadCellError("cell_empty")
+                    raise BadCellError("cell_empty", under_another=bool(records) and not is_numeric(column))
                 if key:
                     known[key] = value
             except TwoReadingsError as doubt:

@@ -56,9 +56,15 @@ ARTICLE = Field("article", "name", "Artigo", _ARTICLE_WORDS)
 MACHINE = Field(
     "machine", "name", "Máquina",
     "machine, máquina, máquina is, is machine, maq, machine id, machine name, código máquina, line, linha, "
-    "machines, máquinas, work center, work centre, centro trabalho, recurso, resource, is",
+    "machines, máquinas, work center, work centre, centro trabalho, recurso, resource, equipamento, equipment, "
+    "forming machine, is",
 )  # fmt: skip
-UNIT = Field("unit", "text", "Unidade", "unit, unidade, uom, um, un, und, unid, unidade medida, unit measure, units")
+UNIT = Field(
+    "unit", "text", "Unidade",
+    "unit, unidade, uom, u m, un, und, unid, unidade medida, unid medida, un medida, unid med, un med, medida, "
+    "unit measure, unit measurement, units, sales unit, unidade venda, un venda, umv, quantity unit, qty unit, "
+    "base unit measure, base unit, base uom, unidade medida básica, um básica, umb",
+)  # fmt: skip
 _HOLDING = Field(
     "holding_cost", "price", "Custo de estoque",
     "holding cost, custo estoque, custo estocagem, custo armazenagem, custo armazenamento, "
@@ -68,13 +74,16 @@ _BACKLOG = Field("backlog_cost", "price", "Custo de atraso", "backlog cost, cust
 _LOST_SALE = Field(
     "lost_sale_cost", "price", "Custo de venda perdida",
     "lost sale cost, lost sales cost, cost lost sales, custo venda perdida, custo vendas perdidas, custo perda venda, "
-    "custo perda vendas, custo não atendimento",
+    "custo perda vendas, custo não atendimento, lost sale penalty, lost sales penalty, venda perdida",
 )  # fmt: skip
 _MIN_RUN = Field(
     "min_run_days", "days", "Campanha mínima (dias)",
     "min run, minimum run, min run length, minimum run length, campanha mínima, corrida mínima, duração mínima, "
     "dias mínimos, dias mínimos campanha, dias mínimos produção",
 )  # fmt: skip
+
+END_DATE = Field("end_date", "date", "Data final", "end date, end, last day, data final, data fim, fim, último dia")
+"""Another way to give `days`. It is read, and never stored."""
 
 # fmt: off
 SETTINGS = Table("plant", "Fábrica", "", (
@@ -84,16 +93,21 @@ SETTINGS = Table("plant", "Fábrica", "", (
           "start date, start, first day, data início, data inicial, início, início horizonte, primeiro dia"),
     Field("days", "days", "Dias",
           "days, horizon, planning horizon, number days, dias, horizonte, horizonte planejamento, número dias", True),
+    END_DATE,
     Field("furnace_t_per_day", "flow", "Capacidade do forno (t/dia)",
-          "furnace, furnace capacity, capacidade forno, forno, capacidade fusão, capacidade extração", True),
+          "furnace, furnace capacity, capacidade forno, forno, capacidade fusão, capacidade extração, "
+          "extração máxima, max pull, maximum pull, melting capacity", True),
     Field("storage_t", "tonnes", "Capacidade de armazenagem (t)",
           "storage, storage capacity, warehouse, warehouse capacity, capacidade armazenagem, armazenagem, armazém, "
-          "capacidade armazenamento, armazenamento, capacidade estoque, capacidade estocagem, capacidade armazém"),
+          "capacidade armazenamento, armazenamento, capacidade estoque, capacidade estocagem, capacidade armazém, "
+          "estoque máximo, max stock, maximum stock, storage limit, limite estoque"),
     Field("melt_cost", "price", "Custo de fusão", "melt cost, melting cost, custo fusão, custo vidro fundido"),
     _HOLDING, _BACKLOG, _LOST_SALE,
-    Field("pull_step_t", "flow", "Degrau de extração (t)", "pull step, degrau extração, degrau, passo extração", True),
+    Field("pull_step_t", "flow", "Degrau de extração (t)",
+          "pull step, degrau extração, degrau, passo extração, passo, faixa extração, faixa variação extração", True),
     Field("pull_step_loss", "share", "Perda por degrau",
-          "pull step loss, loss per step, step loss, perda por degrau, perda por degrau extração, perda degrau"),
+          "pull step loss, loss per step, step loss, perda por degrau, perda por degrau extração, perda degrau, "
+          "loss per pull step, perda por passo, perda por passo extração, perda passo, perda por faixa"),
     Field("changeovers_per_day", "count", "Trocas por dia",
           "changeovers per day, max changeovers per day, job changes per day, trocas por dia, trocas dia, "
           "trocas fabricação por dia, máximo trocas por dia, limite trocas por dia, trocas diárias"),
@@ -117,17 +131,20 @@ PLANT = Table("plant", "Fábrica", "plant settings parameters factory fábrica p
 
 ARTICLES = Table("articles", "Artigos", "articles products items stock inventory artigos produtos itens estoque", (
     Field("article", "name", "Artigo", f"{_ARTICLE_WORDS}, name, nome"),
-    Field("family", "name", "Família", "family, família, product family, família produto, group, grupo"),
+    Field("family", "name", "Família", "family, família, product family, família produto, group, grupo, "
+          "product group, grupo produto, product line, linha produto"),
     Field("stock_t", "tonnes", "Estoque (t)",
           "stock, estoque, opening stock, initial stock, estoque inicial, current stock, estoque atual, inventory, "
-          "opening inventory, initial inventory, on hand, stock on hand, saldo estoque, saldo inicial, saldo"),
+          "opening inventory, initial inventory, on hand, stock on hand, saldo estoque, saldo inicial, saldo, "
+          "estq, estq inicial, estoque disponível, available stock, beginning inventory, starting stock, "
+          "qtd estoque, qtde estoque, quantidade estoque, qty on hand, quantity on hand, stock qty, stock quantity"),
     Field("backlog_t", "tonnes", "Atraso (t)",
           "backlog, atraso, opening backlog, initial backlog, atraso inicial, atrasos, em atraso, pedidos atraso, "
           "carteira atraso, back order, back orders, demanda atrasada, pedidos atrasados, atrasado, pendente, "
-          "pendências, overdue, late"),
+          "pendências, overdue, late, qtd atraso, qtde atraso, quantidade atraso, backlog qty, backorder qty"),
     Field("weight_g", "grams", "Peso (g)",
           "weight, peso, unit weight, bottle weight, peso unitário, peso unit, peso médio, peso garrafa, "
-          "peso artigo", True),
+          "peso artigo, gramatura, glass weight, peso vidro", True),
     Field("mould_sets", "count", "Jogos de moldes",
           "mould sets, mold sets, moulds, molds, jogos moldes, jogos molde, jogo moldes, conjuntos moldes, moldes"),
     _MIN_RUN,
@@ -143,6 +160,7 @@ MACHINES = Table("machines", "Máquinas", "machines lines mounted máquinas linh
     MACHINE,
     Field("article", "name", "Artigo",
           "mounted article, article mounted, mounted, current article, artigo montado, montado, artigo atual, "
+          "current product, mounted product, produto montado, produto produção, current job, running article, "
           f"produto atual, artigo produção, artigo inicial, initial article, running, em produção, {_ARTICLE_WORDS}"),
     Field("days_running", "days", "Dias em produção",
           "days running, running days, dias produção, dias rodando, dias campanha, dias máquina, dias operação"),
@@ -151,10 +169,11 @@ MACHINES = Table("machines", "Máquinas", "machines lines mounted máquinas linh
 RATES = Table("rates", "Taxas", "rates speeds taxas velocidades extração", (
     MACHINE, ARTICLE,
     Field("pull_t_per_day", "flow", "Extração (t/dia)",
-          "pull, extração, pull rate, taxa extração, extraction, extraction rate, tiragem"),
+          "pull, extração, pull rate, taxa extração, extraction, extraction rate, tiragem, gross, produção bruta"),
     Field("good_t_per_day", "flow", "Produção (t/dia)",
           "good, produção boa, good rate, good output, good production, produção líquida, produção, taxa produção, "
-          "production, production rate, output, packed, boa, bom, vidro bom"),
+          "production, production rate, output, packed, boa, boas, bom, vidro bom, net, líquida, "
+          "good ware, taxa boa, produção útil"),
     Field("sections", "count", "Seções", "sections, seções, secções, number sections, número seções, n seções", True),
     Field("per_section_per_min", "speed", "Por seção por minuto", "per section, por seção, section speed", True),
     Field("efficiency", "share", "Rendimento", "efficiency, rendimento, eficiência, yield, rendimento padrão"),
@@ -171,17 +190,17 @@ CHANGEOVERS = Table("changeovers", "Trocas", "changeovers setups trocas t1 t2 wa
     Field("from_article", "name", "De",
           "from article, from, de, de artigo, do artigo, artigo origem, origem, artigo anterior, artigo saída, sai, "
           "from product, produto origem, from family, família origem, article from, artigo de, "
-          "artigo atual, current article, old article, previous article"),
+          "artigo que sai, outgoing article, de produto, artigo atual, current article, old article, previous article"),
     Field("to_article", "name", "Para",
           "to article, to, para, para artigo, artigo destino, destino, artigo seguinte, próximo artigo, artigo para, "
           "artigo entrada, entra, to product, produto destino, to family, família destino, article to, "
-          "novo artigo, artigo novo, new article, next article"),
+          "artigo que entra, incoming article, para produto, novo artigo, artigo novo, new article, next article"),
     Field("setup_h", "hours", "T1 (h)",
           "setup, t1, set up, setup time, mechanical setup, tempo setup, setup mecânico, troca mecânica, preparação, "
           "tempo preparação, tempo t1, tempo troca, troca, changeover time"),
     Field("warmup_h", "hours", "T2 (h)",
           "warmup, t2, warm up, warmup time, warm up time, ramp up, aquecimento, tempo aquecimento, tempo t2, "
-          "estabilização"),
+          "estabilização, aquec, ramp up time, tempo estabilização"),
     Field("extra_cost", "money", "Custo extra", "extra cost, custo extra, custo adicional, additional cost"),
     UNIT,
 ), needs=(("from_article", "to_article", "setup_h", "warmup_h"),), keys=("machine", "from_article", "to_article"))
@@ -199,7 +218,9 @@ DEMAND = Table("demand", "Demanda", "demand orders forecast sales demanda pedido
     Field("demand_t", "demand", "Demanda (t)",
           "demand, demanda, quantity, quantidade, qty, qtd, qtde, quant, volume, forecast, previsão, orders, pedidos, "
           "amount, weekly demand, monthly demand, tonnes, tons, toneladas, t, kg, bottles, garrafas, unidades, "
-          "units, peças"),
+          "units, peças, order quantity, order qty, open quantity, open qty, qtd pedida, quantidade pedida, "
+          "sales forecast, demand forecast, previsão vendas, previsão demanda, sales, vendas, "
+          "weight, peso, peso líquido"),
     Field("year", "count", "Ano", "year, ano"),
     UNIT,
 ), needs=(("date", "article", "demand_t"),), keys=("date", "article"))
@@ -218,6 +239,7 @@ PLAN = Table("plan", "Plano", "plan schedule plano programação cronograma prog
 ), needs=(("date", "machine", "article"), ("first", "last", "machine", "article")), keys=("date", "machine"))
 # fmt: on
 
+STORED_SETTINGS = tuple(field for field in SETTINGS.fields if field is not END_DATE)
 TABLES = {table.name: table for table in (PLANT, ARTICLES, MACHINES, RATES, CHANGEOVERS, DEMAND, CALENDAR, PLAN)}
 
 RULES = {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from planning.files.draft import Draft
 from planning.files.headers import assign, hints, nearest
@@ -19,6 +21,7 @@ from planning.files.units import words
 from planning.names import fold
 from planning.problems import Problem
 
+_DAY_NUMBER = re.compile(r"(?:d|day|dia)? ?\d\d?", re.IGNORECASE)
 _READERS = {"dates_across": read_dated, "dates_down": read_dated, "from_to": read_from_to}
 
 
@@ -41,6 +44,8 @@ def blocks_of(sheets: Sequence[Sheet], base: Draft, budget: Budget, report: Repo
 def _block(section: Section, known: Known, budget: Budget, report: Report) -> Block:
     if len(section.body) * len(section.filled_columns) > LIMITS["cells"]:
         raise LimitError("cells", section.sheet.place)
+    if section.table.name == "demand" and section.shape != "list":
+        known = replace(known, margin="All")  # a pandas pivot table's totals
     block = _READERS.get(section.shape, read_list)(section, known, report)
     budget.spend("rows", max(len(block.entries) - len(section.body), 0), section.sheet.file)  # a matrix's cells
     for title in section.unit_titles:
@@ -85,6 +90,10 @@ def _is_close(miss: Section) -> bool:
 def _report_lacking(miss: Section, report: Report) -> None:
     used = {at for at, _ in assign(miss.table, miss.header.cells).values()}
     others = [shown(cell) for at, cell in enumerate(miss.header.cells) if at not in used and cell != ""]
+    numbered = [header for header in others if _DAY_NUMBER.fullmatch(header)]
+    if miss.table.name in ("demand", "plan") and len(numbered) > 1:
+        report.error(Problem("days_numbered", {}, miss.sheet.place, miss.header.number, numbered[0], numbered[0]))
+        return
     for name in lacking(miss.table, miss.header):
         field = miss.table.field(name)
         close = next((header for header in others if nearest(header, [field])), "")

@@ -108,9 +108,11 @@ class Known:
 
     machines: dict[str, str]
     articles: frozenset[str]
+    margin: str | None = None
+    """One more word for a total, in tables where it can mean nothing else."""
 
     def is_total(self, cell: Cell) -> bool:
-        if not isinstance(cell, str) or not _says_total(cell):
+        if not isinstance(cell, str) or not (cell == self.margin or _says_total(cell)):
             return False
         return fold(cell) not in self.articles and fold(cell) not in self.machines
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planning.files import units
-from planning.files.headers import Match, assign, matches, nearest
+from planning.files.headers import WIDEST_LIST, Match, assign, is_quantity, matches, nearest
 from planning.files.report import Report
 from planning.files.schema import ARTICLE, MACHINE, SETTINGS, Field, rule_named
 from planning.files.shapes.block import Block, Column, Entry, Known, Section, is_index, is_numeric, looks_numeric
@@ -37,8 +37,8 @@ def read_list(section: Section, known: Known, report: Report) -> Block:
     roles = classified(section, rows, keys, known, report)
     _note_unused(section, table.fields, columns, [row for row, role in roles if role == "part"], report)
     _note_data_above(section, columns, report)
-    if "demand_t" in columns and "unit" not in columns and not columns["demand_t"].unit:
-        _note_bare_quantity(section, columns["demand_t"], report)
+    if "unit" not in columns:
+        _check_bare_quantities(section, columns, report)
 
     block = Block(section, fields=set(columns))
     block.entries = [
@@ -132,10 +132,19 @@ def _note_data_above(section: Section, columns: dict[str, Column], report: Repor
             report.note(section.problem("row_passed_over", row))
 
 
-def _note_bare_quantity(section: Section, column: Column, report: Report) -> None:
-    """An ERP's "quantity" is as often bottles as tonnes."""
-    if words(column.label)[0].startswith("q"):
-        report.note(section.problem("tonnes_assumed", section.header, column.at))
+def _check_bare_quantities(section: Section, columns: dict[str, Column], report: Report) -> None:
+    """A "quantity" is taken for tonnes, unless a column of weights beside it suggests that it counts bottles."""
+    for column in columns.values():
+        if column.field.kind not in ("tonnes", "demand") or column.unit or not is_quantity(column.label):
+            continue
+        headers = map(shown, section.header.cells[:WIDEST_LIST])
+        weights = [
+            each for each in headers if any(m.field is column.field and m.is_bulk for m in matches(section.table, each))
+        ]
+        if weights:
+            report.error(section.problem("quantity_unclear", section.header, column.at, other=weights[0]))
+        else:
+            report.note(section.problem("tonnes_assumed", section.header, column.at))
 
 
 def _add_machine(block: Block, columns: dict[str, Column], machine: str) -> None:
