@@ -20,8 +20,9 @@ _SAYS_NOTHING = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "vers
 
 def _data(turn: Turn, words: str) -> None:
     version, draft = _latest(turn), turn.ledger.draft()
-    tables = {table.table: table.rows for table in files.plant_tables(draft, turn.voice.language)}
-    rows = {name: len(rows) for name, rows in tables.items() if rows or name != "calendar"}
+    tables = {table.table: table for table in files.plant_tables(draft, turn.voice.language)}
+    rows = {name: len(table.rows) for name, table in tables.items() if table.rows or name != "calendar"}
+    plant = tables.get("plant")
     rows |= {name: len(waiting) for name, waiting in draft.waiting.items()}
     turn.say(
         "data.overview",
@@ -30,7 +31,7 @@ def _data(turn: Turn, words: str) -> None:
         draft=draft,
         rows=rows,
         arrived={table: at.astimezone(turn.zone) for table, at in version.counted.items()},
-        settings=tables.get("plant"),
+        settings=plant and {name: row[1] for name, row in zip(plant.fields, plant.rows, strict=True)},
     )
 
 

@@ -90,7 +90,8 @@ def _receive(turn: Turn, sources: Sequence[files.Source], set_aside: tuple[str, 
 def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, set_aside: tuple[str, ...]) -> None:
     tables = {each.table for each in reading.tables} - {"plan"}
     from_example = [name for name in _from_example(turn) if name not in (*tables, *set_aside)]
-    comparable = before != files.Draft() and not tables <= set(before.missing)
+    other_plant = files.is_other_plant(before, reading.draft)
+    comparable = before != files.Draft() and not tables <= set(before.missing) and not other_plant
     version = turn.ledger.add_version(
         reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading))
     )
@@ -99,6 +100,7 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
         version=version,
         reading=reading,
         changes=files.changes(before, reading.draft, turn.voice.language) if comparable else None,
+        other_plant=other_plant,
         from_example=from_example,
         set_aside=set_aside,
         more_notes=_unshown(reading.notes),

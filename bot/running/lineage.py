@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from bot.store.ledger import Ledger
 from bot.store.records import Version
-from planning.files.draft import Draft
+from planning.files import Draft, is_other_plant
 
 
 def arrived(version: Version, table: str) -> bool:
@@ -62,9 +62,11 @@ class Lineage:
         example = self._versions.get(founder)
         if example is None or example.action != "example" or version.action != "upload":
             return False
-        if not all(arrived(version, table) for table in ("plant", "articles", "rates")):
+        if not arrived(version, "articles"):
             return False
         old, new = self.draft(example), self.draft(version)
+        if not (arrived(version, "plant") and arrived(version, "rates")):
+            return is_other_plant(old, new)  # a real plant may come one table at a time
         starts = {draft.settings.start_date for draft in (old, new) if draft.settings}
         names = [{article.name for article in draft.articles or ()} for draft in (old, new)]
         return len(starts) > 1 or not names[0] <= names[1]  # otherwise it is the example's own export, edited

@@ -17,7 +17,12 @@ def test_data_shows_the_tables_settings_and_calendar(chat):
     chat.load(PLANT)
     chat.say(files={"calendar.csv": "from,to,machine,rule,value\n2027-03-12,2027-03-13,M1,pin,BEER"})
     reply = chat.say("data")
-    for words in ("Version 2 of the data, by ana", "storage_t: 2,000", "M2 BEER", "12 Mar – 13 Mar: BEER pinned on M1"):
+    for words in (
+        "Version 2 of the data, by ana",
+        "Storage capacity: 2,000 t",
+        "M2 BEER",
+        "12 Mar – 13 Mar: BEER pinned on M1",
+    ):
         assert words in reply
 
 

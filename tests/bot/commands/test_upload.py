@@ -3,6 +3,7 @@ import io
 from dataclasses import replace
 from datetime import timedelta
 
+from bot.running.lineage import Lineage
 from planning.files import Draft
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, xlsx
 
@@ -33,7 +34,7 @@ def test_a_new_table_replaces_only_itself_and_the_reply_says_what_changed(chat):
     chat.load(PLANT)
     reply = chat.say(files={"demand (3).csv": CLEAN["demand"].replace("45", "55")})
     assert "demand: 1 row changed. Total 1,455.5 t → 1,465.5 t (+10 t)" in reply
-    assert "14 Mar 2027 BEER, demand_t: 45 → 55" in reply
+    assert "14 Mar 2027 BEER · Demand: 45 t → 55 t" in reply
     assert replace(chat.ledger.draft(), demand=STORED.demand) == STORED
     assert "Nothing changed from version 2" in chat.say(files={"m.csv": CLEAN["machines"]})
 
@@ -135,4 +136,35 @@ def test_the_answer_is_in_the_plant_s_language(make_chat):
     chat = make_chat(language="pt-BR")
     chat.load(PLANT)
     reply = chat.say(files={"estoque.csv": "Artigo;Estoque\nJAR;1.300,5"})
-    assert "JAR, Estoque (t): 1.250 → 1.300,5" in reply and "Família e Peso (g)" in reply
+    assert "JAR · Estoque inicial: 1.250 t → 1.300,5 t" in reply and "Família e Peso (g)" in reply
+
+
+def test_a_plant_that_replaces_the_example_table_by_table_is_no_longer_the_example(chat):
+    chat.say("example")
+    for table, text in CLEAN.items():
+        chat.now += timedelta(minutes=1)
+        reply = chat.say(files={f"{table}.csv": text})
+        if "Accept and set those aside" in reply.buttons:
+            chat.press(reply, "Accept and set those aside")
+    assert chat.ledger.draft() == STORED
+    assert not Lineage(chat.ledger).same_plant(1, chat.ledger.version().number)
+
+
+def test_another_plant_is_not_compared_row_by_row(chat):
+    chat.say("example")
+    reply = chat.say(files=clean_files())
+    assert "another plant than version 1" in reply and "→" not in reply
+
+
+def test_changes_are_told_in_a_planner_s_words(chat):
+    chat.load(PLANT)
+    reply = chat.say(
+        files={
+            "plant.csv": "setting,value\nfurnace_t_per_day,240\npull_step_loss,0.02",
+            "demand.csv": "date,article,demand_t\n2027-03-12,JAR,1000\n2027-03-13,BEER,245.5\n2027-03-13,WINE,90",
+            "calendar.csv": "from,to,machine,rule\n2027-03-12,2027-03-13,M1,down",
+        }
+    )
+    assert "Furnace capacity: 260 t/day → 240 t/day" in reply and "Loss per pull step: 3% → 2%" in reply
+    assert "JAR: 1,150 t → 1,000 t" in reply and "WINE: 60 t → 90 t" in reply and "BEER:" not in reply
+    assert "stop of M1" in reply

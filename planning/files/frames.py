@@ -1,0 +1,97 @@
+"""Reports as pandas tables. Pandas is slow to import, so reading files never loads it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from planning.plant import Demand
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from planning.evaluate import Evaluation
+
+_CHANGEOVER_COLUMNS = [
+    "date", "machine", "from_article", "to_article", "setup_h", "warmup_h", "pull_change_t",
+    "setup_cost", "warmup_cost", "extra_cost", "variation_cost",
+]  # fmt: skip
+_SHORTAGE_COLUMNS = ["article", "first", "days", "peak_t", "lost_t"]
+_NOTHING_T = 1e-6
+
+
+def plan_frames(evaluation: Evaluation) -> dict[str, DataFrame]:
+    """An evaluated plan's tables by name. `schedule` has a column for each machine, and `stock` one for each day."""
+    import pandas as pd
+
+    plant, data = evaluation.plant, evaluation.plant.arrays
+    days = _machine_days(evaluation)
+    stock = pd.DataFrame(evaluation.net_stock, pd.Index(data.articles, name="article"), plant.dates)
+    stock.insert(0, "opening", data.stock - data.backlog)
+    schedule = days.pivot(index="date", columns="machine", values="article")[list(data.machines)]
+    return {
+        "plan": days[["date", "machine", "article"]].sort_values("date", kind="stable"),
+        "schedule": schedule.reset_index(allow_duplicates=True),
+        "runs": _runs(days, evaluation),
+        "changeovers": pd.DataFrame(map(asdict, evaluation.changeovers), columns=_CHANGEOVER_COLUMNS),
+        "furnace": _furnace(days, evaluation),
+        "balance": _balance(days, stock, evaluation),
+        "stock": stock.reset_index(),
+        "shortages": pd.DataFrame(map(asdict, evaluation.shortages), columns=_SHORTAGE_COLUMNS),
+    }
+
+
+def demand_shifts(before: Iterable[Demand], after: Iterable[Demand]) -> tuple[tuple[str, float, float], ...]:
+    """The articles whose total demand differs, with their tonnes before and after. The largest shift comes first."""
+    import pandas as pd
+
+    old, new = (
+        pd.DataFrame(map(vars, rows), columns=["article", "demand_t"]).groupby("article")["demand_t"].sum()
+        for rows in (before, after)
+    )
+    totals = pd.DataFrame({"before": old, "after": new}, dtype=float).fillna(0.0)
+    shift = (totals["after"] - totals["before"]).abs().sort_values(ascending=False, kind="stable")
+    return tuple(totals.loc[shift.index[shift > _NOTHING_T]].itertuples(name=None))
+
+
+def _machine_days(evaluation: Evaluation) -> DataFrame:
+    """A row for each machine and day, in that order. Most other tables are a view of it."""
+    import pandas as pd
+
+    plan = evaluation.plan
+    columns = {
+        "article": [article for row in plan.articles for article in row],
+        "pull": evaluation.pull.ravel(),
+        "output": evaluation.output.ravel(),
+    }
+    index = pd.MultiIndex.from_product([plan.machines, evaluation.plant.dates], names=["machine", "date"])
+    return pd.DataFrame(columns, index).reset_index()
+
+
+def _runs(days: DataFrame, evaluation: Evaluation) -> DataFrame:
+    starts = days["article"] != days.groupby("machine")["article"].shift()
+    runs = days.groupby(starts.cumsum()).agg(
+        machine=("machine", "first"),
+        article=("article", "first"),
+        first=("date", "first"),
+        last=("date", "last"),
+        days=("date", "size"),
+        output=("output", "sum"),
+    )
+    grams = runs["article"].map({each.name: each.weight_g for each in evaluation.plant.articles if each.weight_g})
+    return runs.assign(bottles=(runs["output"] * 1e6 / grams).round().astype("Int64"))
+
+
+def _furnace(days: DataFrame, evaluation: Evaluation) -> DataFrame:
+    plant = evaluation.plant
+    totals = days.groupby("date")[["pull", "output"]].sum()
+    totals.insert(1, "capacity", plant.arrays.furnace)
+    return totals.assign(stock=evaluation.total_stock, storage=float(plant.settings.storage_t)).reset_index()
+
+
+def _balance(days: DataFrame, stock: DataFrame, evaluation: Evaluation) -> DataFrame:
+    """By article, over the whole horizon: opening + output − demand = closing."""
+    output = days.groupby("article")["output"].sum().reindex(stock.index, fill_value=0.0)
+    demand = evaluation.plant.arrays.demand.sum(axis=1)
+    return stock[["opening"]].assign(output=output, demand=demand, closing=stock.iloc[:, -1]).reset_index()
