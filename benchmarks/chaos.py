@@ -83,11 +83,10 @@ def send(slack: FakeSlack, command: Command) -> None:
         message = slack.message(text, command.channel, command.user, command.thread, files)
         deliveries = [slack.event(message), slack.event(slack.mention(message))]
     for delivery in deliveries:
+        command.deliveries.append(delivery)
         while not (delivery.acked or command.is_slash or delivery.retry >= MOST_RETRIES):
             time.sleep(RETRY_EVERY_S)
-            delivery = delivery.again()
-        if delivery.acked:
-            command.ack_seconds.append(delivery.seconds)
+            command.deliveries.append(delivery := delivery.again())
 
 
 def inject_fault(slack: FakeSlack, call: str, fault: dict[str, object]) -> None:

@@ -14,7 +14,7 @@ from benchmarks.chaos_bot import Bot
 from bot.store.database import FILE_NAME, Database
 from bot.store.ledger import Ledger
 from bot.store.records import PlanRecord
-from tests.fake_slack import FakeSlack, Post
+from tests.fake_slack import Delivery, FakeSlack, Post
 
 ACK_TARGET_S = 0.3
 _FAILED = "reference"
@@ -29,7 +29,7 @@ class Command:
     user: str
     thread: str
     sent: float = 0
-    ack_seconds: list[float] = field(default_factory=list)
+    deliveries: list[Delivery] = field(default_factory=list, repr=False)
 
     @property
     def is_slash(self) -> bool:
@@ -50,10 +50,12 @@ class Command:
 
 def report(commands: list[Command], slack: FakeSlack, bot: Bot) -> bool:
     """Print the figures, and say whether the targets are met."""
-    accepted = [command for command in commands if command.ack_seconds]
+    accepted = [command for command in commands if any(each.acked for each in command.deliveries)]
     unanswered = [command for command in accepted if not command.answers(slack)]
     failed = [command for command in accepted if any(_FAILED in post.words for post in command.answers(slack))]
-    acks = [seconds for command in accepted for seconds in command.ack_seconds]
+    # A delivery that timed out counts. One that found the bot down, or saw it die, does not.
+    deliveries = [each for command in commands for each in command.deliveries]
+    acks = [each.seconds for each in deliveries if each.acked or each.seconds >= slack.deadline]
     plans, versions = _stored(commands, slack, bot)
     waits = [
         float(answers[0].ts) - command.sent
