@@ -9,25 +9,12 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from planning.files.schema import WEEKDAYS
+from planning.days import MONTHS, WEEKDAY
 from planning.names import fold
 
 YEARS = range(1990, 2200)
 _EXCEL_EPOCH = date(1899, 12, 30)
-MONTH_NAMES = (
-    "january janeiro", "february fevereiro", "march marco", "april abril", "may maio", "june junho", "july julho",
-    "august agosto", "september setembro", "october outubro", "november novembro", "december dezembro",
-)  # fmt: skip
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(MONTH_NAMES, start=1)
-    for name in names.split()
-    for length in (3, 4, len(name))
-}
-_WEEKDAY = re.compile(
-    r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
-    r"|(?:seg(?:unda)?|ter(?:ca)?|qua(?:rta)?|qui(?:nta)?|sex(?:ta)?)(?:[- ]feira)?|sab(?:ado)?|dom(?:ingo)?)s?\b\.?"
-)
+_WEEKDAY = re.compile(rf"\b{WEEKDAY}s?\b\.?")
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$")
 _WEEK = re.compile(r"(?:(\d{4})\W*)?(?:w|wk|cw|week|s|sem|semana)\W*(\d{1,2})(?:\W+(\d{4}|\d\d))?")
 _WEEK_OF = re.compile(r"(?:week|semana|sem|w/c)\W+(?:of |starting |de )?(.*\D.*)")
@@ -74,29 +61,6 @@ def month_of(day: date) -> Period:
     return Period(day.replace(day=1), day.replace(day=calendar.monthrange(day.year, day.month)[1]), "month")
 
 
-def weekdays(text: str) -> tuple[int, ...] | None:
-    """`mon-fri`, `seg a sex` or `mon, wed, fri`, with Monday as 0."""
-    text = fold(text)
-    if text in ("*", "all", "every day", "daily", "todos", "todos os dias"):
-        return tuple(range(7))
-    if text in ("weekdays", "dias uteis"):
-        return tuple(range(5))
-    if text in ("none", "nenhum"):
-        return ()
-    numbers = {name: str(day) for names in WEEKDAYS.values() for day, name in enumerate(names)}
-    if re.search(r"\d", text):
-        return None  # programs disagree on which day is 1
-    text = _WEEKDAY.sub(lambda name: numbers[name[0][:3]], text.replace("..", "-").removeprefix("de "))
-    text = re.sub(r" ?(?:-|–|\b(?:a|to|ate)\b) ?", "-", text)
-    days: set[int] = set()
-    for part in re.split(r"(?:[ ,;/+]|\b(?:e|and)\b)+", text):
-        if not re.fullmatch(r"\d(-\d)?", part):
-            return None
-        first, last = int(part[0]), int(part[-1])
-        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
-    return tuple(sorted(days))
-
-
 def _period(text: str, day_first: bool, near: date | None) -> Period | None:
     try:
         period = _span(text, day_first, near) or _single(text, day_first, near)
@@ -131,7 +95,7 @@ def _single(text: str, day_first: bool, near: date | None) -> Period:
     if re.search(r"[^\w ./,'-]", text):
         raise ValueError(text)
     parts = re.findall(r"\d+|[a-z]+", re.sub(r"\b(de|of)\b|(?<=\d)(st|nd|rd|th|o)\b", " ", text))
-    if any(part in _MONTHS for part in parts):
+    if any(part in MONTHS for part in parts):
         return _with_month_name(text, parts, near)
     if not all(part.isdigit() for part in parts) or len(parts) not in (2, 3):
         raise ValueError(text)
@@ -147,8 +111,8 @@ def _single(text: str, day_first: bool, near: date | None) -> Period:
 
 
 def _with_month_name(text: str, parts: list[str], near: date | None) -> Period:
-    name = next(part for part in parts if part in _MONTHS)
-    month, numbers = _MONTHS[name], [part for part in parts if part != name]
+    name = next(part for part in parts if part in MONTHS)
+    month, numbers = MONTHS[name], [part for part in parts if part != name]
     if len(numbers) == 2:
         number, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return _day(_in_year(year, near, lambda each: date(each, month, int(number))))

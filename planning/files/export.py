@@ -11,9 +11,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
+from planning.days import WEEKDAYS
 from planning.files.draft import Draft
 from planning.files.formats.delimited import guarded
-from planning.files.schema import RULES, STORED_SETTINGS, TABLES, WEEKDAYS, Field
+from planning.files.schema import RULES, STORED_SETTINGS, TABLES, Field
 from planning.files.source import Source
 from planning.plan import Plan
 from planning.plant import Plant

@@ -35,6 +35,11 @@ class Written(NamedTuple):
         """The decimal mark, if only one gives a number."""
         return "point" if self.comma is None else "comma" if self.point is None else None
 
+    def preferred(self, language: str) -> float:
+        """By that language's decimal mark, unless only the other gives a number."""
+        order = (self.point, self.comma) if language == "en" else (self.comma, self.point)
+        return next(value for value in order if value is not None)
+
 
 @lru_cache(maxsize=16384)
 def written(text: str) -> Written | None:

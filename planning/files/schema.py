@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from planning.days import WEEKDAYS
 from planning.files.units import words
 
 Kind = Literal[
@@ -249,11 +250,6 @@ RULES = {
     "furnace": "forno, capacidade do forno, furnace capacity",
 }
 """The calendar's rules and their other names; the first is the Portuguese that exports use."""
-
-WEEKDAYS = {
-    "en": ("mon", "tue", "wed", "thu", "fri", "sat", "sun"),
-    "pt-BR": ("seg", "ter", "qua", "qui", "sex", "sab", "dom"),
-}
 
 
 def rule_named(text: str) -> str | None:

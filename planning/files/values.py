@@ -7,6 +7,7 @@ import re
 from datetime import date, timedelta
 from typing import Any, Literal
 
+from planning import days
 from planning.files import dates, units
 from planning.files.conventions import Conventions
 from planning.files.dates import Period
@@ -54,7 +55,7 @@ def value_of(cell: Cell, column: Column, conventions: Conventions, near: date | 
     if field.kind == "name" and isinstance(cell, date | timedelta):
         raise BadCellError("name_is_date")
     if field.kind == "weekdays":
-        return _known(dates.weekdays(text), "not_weekdays")
+        return _known(days.weekdays(text), "not_weekdays")
     if field.kind == "rule":
         return _known(rule_named(text), "rule_unknown")
     if field.name == "currency":
@@ -125,7 +126,7 @@ def _period(cell: Cell, column: Column, conventions: Conventions, near: date | N
     weekly, monthly = bool(heading & {"week", "semana"}), bool(heading & {"month", "mes"})
     text = shown(cell)
     if re.fullmatch(r"\d\d?", text) and (weekly or (monthly and 1 <= int(text) <= 12)):
-        text = f"week {text}" if weekly else dates.MONTH_NAMES[int(text) - 1].split()[0]
+        text = f"week {text}" if weekly else days.MONTH_NAMES[int(text) - 1].split()[0]
     try:
         found = dates.dated(text, near)
     except dates.YearUnknownError:

@@ -19,7 +19,7 @@ from planning.scenario.changes import (
     WeekdaysChange,
 )
 from planning.scenario.effects import apply
-from planning.scenario.parser import find_article, parse
+from planning.scenario.parser import find_article, moves_horizon, parse
 from planning.scenario.writing import write
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "WeekdaysChange",
     "apply",
     "find_article",
+    "moves_horizon",
     "parse",
     "write",
 ]

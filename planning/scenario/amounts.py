@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from planning.files.numbers import written
 from planning.problems import InputError, Problem
 from planning.scenario.changes import Amount
 from planning.scenario.fields import LARGEST, Unit
-from planning.scenario.text import END, Typed
+from planning.scenario.text import END, Typed, keywords
 
 _UNIT_WORDS = {
     "t": "t|tons?|tonnes?|toneladas?|tpd",
@@ -31,9 +32,18 @@ _FACTORS: dict[Unit, dict[str, float]] = {
     "share": {"points": 0.01},
     "hours": {"hours": 1, "minutes": 1 / 60},
 }
+_MULTIPLES = keywords(
+    {
+        "50": "halve[sd]?|(?:by |in )?half|(?:pela )?metade",
+        "200": "double[sd]?|twice|[x×] ?2|2 ?[x×]|dobr(?:ar?|asse|o)",
+        "300": "triple[sd]?|[x×] ?3|3 ?[x×]|triplica(?:r|sse)?",
+    }
+)
 _AMOUNT = re.compile(
     r"(?:(?P<to>to |para |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?(?:(?:r\$|us\$|[$€£]) ?)?"
-    r"(?P<digits>\d{1,3}(?: \d{3})+(?:[.,]\d+)?(?!\d)|\d*[.,]?\d++(?:[.,]\d+)*+)(?P<thousands>k| ?mil\b)?"
+    r"(?P<digits>\d{1,3}(?: \d{3})+(?:[.,]\d+)?(?!\d)|\d*[.,]?\d++(?:[.,]\d+)*+)"
+    r"(?:(?P<millions> ?(?:millions?|milh(?:ao|oes)|mi)\b(?: de(?= (?:garrafas|unidades|pecas|potes)))?)"
+    r"|(?P<thousands>k| ?(?:mil|thousand)\b))?"
     rf"(?: ?(?P<unit>{'|'.join(_UNIT_WORDS.values())}))?"
     rf"(?:(?: ?/ ?| per | an? | por | ao )(?:t|tonne|ton|tonelada|d|day|dia))*{END}"
 )
@@ -82,18 +92,20 @@ def read_quantity(typed: Typed, at: int) -> Iterator[tuple[int, Quantity]]:
     if found := _AMOUNT.match(typed.plain, at):
         unit = next((name for name, words in _UNIT_WORDS.items() if re.fullmatch(words, found["unit"] or "")), "")
         sign = {"+": 1, "-": -1}.get(found["sign"], 0)
-        shown, scale = typed.shown[at : found.end()], 1000 if found["thousands"] else 1
+        shown, scale = typed.shown[at : found.end()], 10**6 if found["millions"] else 1000 if found["thousands"] else 1
         yield found.end(), Quantity(shown, found["digits"], scale, unit, sign, bool(found["to"]), bool(found["by"]))
+    for end, percent in _MULTIPLES(typed, at):
+        yield end, Quantity(typed.shown[at:end], percent, 1, "%", sign=0, to=True, by=False)
 
 
 def _number(digits: str, language: str) -> float:
     """`1,250` is a thousand and more in English, as `1.250` is in Portuguese. The other way round, ask."""
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and digits[-4] != ("," if language == "en" else "."):
+    readings = written(digits)
+    if readings is None:
+        raise InputError(Problem("change_bad_number", value=digits[:40]))
+    value = readings.preferred(language)
+    if value < max(readings.point or 0, readings.comma or 0):
         whole, decimals = digits[:-4], digits[-3:]
-        fraction = f"{whole}{digits[-4]}{decimals}0" if decimals[-1] != "0" else digits.rstrip("0").rstrip(".,")
+        fraction = f"{digits}0" if decimals[-1] != "0" else digits.rstrip("0").rstrip(".,")
         raise InputError(Problem("change_which_number", value=digits, suggestions=(whole + decimals, fraction)))
-    if grouped := re.fullmatch(r"([1-9]\d{0,2}([., ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", digits):
-        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
-    if re.fullmatch(r"\d*[.,]?\d+", digits):
-        return float(digits.replace(",", "."))
-    raise InputError(Problem("change_bad_number", value=digits[:40]))
+    return value

@@ -38,9 +38,14 @@ _SHARED = {
 }
 
 SETTINGS = _SHARED | {
-    "furnace_t_per_day": Field("furnace|furnace capacity|furnace t per day|forno|capacidade do forno", "tonnes", 0.001),
+    "furnace_t_per_day": Field(
+        "furnace|furnace (?:capacity|pull|t per day)|forno|(?:capacidade|extracao) do forno|extracao maxima",
+        "tonnes",
+        0.001,
+    ),
     "storage_t": Field(
-        "storage|(?:storage|warehouse)(?: capacity| t)?|(?:capacidade d[eo] )?(?:armazem|armazenagem|deposito)",
+        "storage|(?:storage|warehouse)(?: capacity| t)?|(?:capacidade d[eo] )?(?:armazem|armazenagem|deposito)"
+        "|estoque maximo|capacidade de (?:estoque|armazenamento)",
         "tonnes",
     ),
     "melt_cost": Field("melt cost|melt(?:ing)?(?: costs?)?|cost (?:of )?melt(?:ing)?|custo de fusao", "money"),
@@ -76,7 +81,9 @@ RATES = {
 CHANGEOVERS = {
     "setup_h": Field("setup|set up|setup (?:times?|h)|t1|tempo de (?:setup|montagem)", "hours", 0, 24),
     "warmup_h": Field("warmup|warm up|warm ?up (?:times?|h)|t2|(?:tempo de )?aquecimento", "hours", 0, 48),
-    "hours": Field("changeover time|changeover times|tempos? de troca", "hours", 0, 48),
+    "hours": Field(
+        "changeover time|changeover times|changeovers take|tempos? de troca|trocas demora(?:m|rem|ssem)", "hours", 0, 48
+    ),
     "extra_cost": Field("extra cost|extra changeover cost|changeover extra cost|custo extra", "money"),
 }
 

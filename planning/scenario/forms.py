@@ -5,88 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
-from typing import Any
 
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
 from planning.scenario import changes, fields
 from planning.scenario.amounts import read_quantity
 from planning.scenario.changes import Amount, Change, Scope
-from planning.scenario.dates import read_duration, read_period, read_weekdays
-from planning.scenario.horizon import Horizon
-from planning.scenario.text import Reader, Typed, keywords, names
-
-DAYS_BACK = 14
+from planning.scenario.clause import Clause
+from planning.scenario.dates import read_duration, read_periods, read_recurring, read_weekdays
+from planning.scenario.text import Reader, Typed, keywords, names, several
 
 _ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
 _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
 _DIRECTIONS = {
-    1: "up|more|plus|add|raise|increases?|rises?|grows?|higher"
-    "|mais|maior|aumenta(?:r|sse)?|aumento|sobe|subi(?:r|sse)|cresce(?:r|sse)?",
-    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?"
-    "|menos|menor|reduz(?:ir|isse)?|diminui(?:r|sse)?|cai(?:r|sse)?|queda",
+    1: "up|more|plus|add|raise|increases?|rises?|grows?|higher|longer"
+    "|mais|maior|aumenta(?:m|r|rem|ssem?)?|aumento|sobem?|subi(?:r|rem|ssem?)|cresce(?:m|r|rem|ssem?)?",
+    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|shorter|fewer"
+    "|menos|menor|reduz(?:ir|isse)?|diminui(?:r|rem|ssem?)?|cai(?:r|rem|ssem?)?|caem|queda|reducao",
 }
-
-
-@dataclass(frozen=True)
-class Clause:
-    """The parts found in one clause, and what they are read against."""
-
-    parts: dict[str, Any]
-    plant: Plant
-    horizon: Horizon
-
-    @property
-    def keyword(self) -> Any:
-        return self.parts["keyword"]
-
-    @property
-    def machine(self) -> str:
-        return str(self.parts.get("machine", ANY))
-
-    @property
-    def scope(self) -> Scope:
-        scope: Scope = self.parts.get("scope") or Scope(self.parts.get("article", ""))
-        return scope
-
-    @property
-    def is_dated(self) -> bool:
-        return "period" in self.parts or "duration" in self.parts
-
-    def amount(self, unit: fields.Unit) -> Amount:
-        weight = next((each.weight_g for each in self.plant.articles if each.name == self.scope.article), None)
-        amount: Amount = self.parts["amount"].amount(
-            unit, self.horizon.language, self.parts.get("direction", 0), weight
-        )
-        return amount
-
-    def tonnes(self) -> float:
-        """A plain weight, as an order has."""
-        amount = self.amount("tonnes")
-        if amount.how == "percent" or amount.value <= 0:
-            raise InputError(Problem("change_order_tonnes", value=self.parts["amount"].shown))
-        return amount.value
-
-    def coming_dates(self) -> tuple[date, date]:
-        """Demand before the horizon has been shipped, and stays as it was."""
-        first, last = self.dates()
-        return max(first, self.horizon.first), last
-
-    def dates(self) -> tuple[date, date]:
-        """Without any, the horizon. On a running plant, a stop may be reported after the event."""
-        horizon, period, days = self.horizon, self.parts.get("period"), self.parts.get("duration")
-        if self.keyword == "down" and horizon.later and self.plant.commitment:
-            horizon = replace(horizon, days_back=DAYS_BACK)
-        first, last = horizon.dates(period) if period else (horizon.now if days else horizon.first, horizon.last)
-        if not days:
-            return first, last
-        length = timedelta(days=days - 1)
-        if period and period.first is None:
-            return last - length, last
-        if period and period.last and last not in (first, first + length):
-            raise InputError(Problem("change_two_lengths", {"days": days}, value=period.shown))
-        return first, first + length
 
 
 @dataclass(frozen=True)
@@ -121,13 +57,15 @@ def readers(plant: Plant) -> dict[str, Reader]:
 
     return {
         "article": article,
-        "scope": scope,
-        "machine": lambda typed, at: list(machine(typed, at)) or every_machine(typed, at),
+        "scope": several(scope),
+        "machine": several(lambda typed, at: list(machine(typed, at)) or every_machine(typed, at)),
         "amount": read_quantity,
         "direction": keywords(_DIRECTIONS),
-        "period": read_period,
+        "period": read_periods,
+        "recurring": read_recurring,
         "duration": read_duration,
         "weekdays": read_weekdays,
+        "closed": read_recurring,
         "text": _read_text,
     }
 
@@ -146,11 +84,14 @@ def _demand(clause: Clause) -> Change:
 
 
 def _order(clause: Clause) -> Change:
-    period, (first, last) = clause.parts["period"], clause.dates()
+    """An order may fall due after the horizon: it is kept for later days."""
+    period = clause.parts["period"]
+    try:
+        first, last = clause.dates()
+    except InputError:
+        first, last = replace(clause, horizon=clause.horizon.open_ended()).dates()
     if period.first and (first != last or period.last is None):
         raise InputError(Problem("change_one_day", value=period.shown))
-    if last > clause.horizon.last and not clause.horizon.later:
-        raise clause.horizon.outside(period, last)
     return changes.Order(clause.scope.article, clause.tonnes(), last)
 
 
@@ -190,6 +131,22 @@ def _number(clause: Clause) -> Change:
     return changes.ArticleChange(field, clause.scope, amount)
 
 
+def _pace(clause: Clause) -> Change:
+    amount = replace(clause, parts=clause.parts | {"direction": clause.keyword}).amount("tonnes")
+    return changes.RateChange("rate", clause.machine, clause.scope, amount)
+
+
+def _no_demand(clause: Clause) -> Change:
+    return changes.DemandChange(clause.scope, Amount("to", 0), *clause.coming_dates())
+
+
+def _closed_weekdays(clause: Clause) -> Change:
+    still_open = tuple(day for day in clause.plant.settings.changeover_weekdays if day not in clause.parts["closed"])
+    if not still_open:
+        return changes.SettingChange("changeovers_per_day", Amount("to", 0))
+    return changes.WeekdaysChange(still_open)
+
+
 def _derived(_: Clause) -> Change:
     raise InputError(Problem("change_derived_cost"))
 
@@ -224,57 +181,59 @@ def _words(table: dict[str, fields.Field], *chosen: str) -> Reader:
 
 _WHEN = ("period", "duration")
 _STOPS = (
-    "down|off|out(?: of service)?|stops?|stopped|breaks?(?: down)?|broken|parad[ao]s?|para(?:r|sse)|quebra(?:r|sse|da)?"
+    "(?:shuts? ?)?down|off|offline|out(?: of service)?|stops?|stopped|breaks?(?: ?down)?|broke(?:n| down)?|fails?"
+    "|maintenance|parad[ao]s?|par(?:ar|arem|assem?|ou)|quebr(?:a|ar|arem|assem?|adas?|ou)|manutencao"
 )
+_PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
+_CLOSED = keywords({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
 _ORDER = "(?:orders?|pedidos?)"
 _PLAIN_SETTINGS = fields.SETTINGS.keys() - fields.ARTICLES.keys() - {"furnace_t_per_day"}
 
 FORMS = (
     Form(
-        "demand", keywords({1: "demands?|sales|demandas?|vendas"}), ("amount",), ("scope", "direction", *_WHEN), _demand
+        "demand",
+        keywords({1: "demands?|demand t|sales|sells?|demandas?|vendas|vender(?:mos)?"}),
+        ("amount",),
+        ("scope", "direction", *_WHEN),
+        _demand,
     ),
+    Form("demand", keywords({1: "no (?:demand|sales)|sem (?:demanda|vendas)"}), ("scope",), _WHEN, _no_demand),
     Form(
         "order",
-        keywords({1: f"{_ORDER}|rush|encomenda"}),
+        keywords({1: f"{_ORDER}|rush|wants?|needs?|encomenda|pedir|quiser|quer"}),
         ("article", "amount", "period"),
         (),
         _order,
-        "rush|new|extra|urgent|add|novo|urgente",
+        "rush|new|extra|urgent|add|another|comes? in|novo|urgente|entrar?|chegar?",
     ),
     Form(
         "cancel",
-        keywords({1: "cancel|cancell?ed|cancels|cancelar?|cancelado"}),
+        keywords({1: "cancel|cancell?ed|cancels|cancel(?:ar?|asse|ou|ados?)"}),
         ("article",),
         ("amount", *_WHEN),
         _cancellation,
-        f"{_ORDER}|demand|demanda",
+        f"{_ORDER}|demand|demanda|all|todos",
     ),
     Form(
         "down",
         keywords({"down": _STOPS}),
         ("machine",),
-        _WHEN,
+        (*_WHEN, "recurring"),
         _booking,
-        "maintenance|manutencao",
+        "maintenance|manutencao|para manutencao|under",
     ),
     Form(
         "up",
-        keywords({"down": "up|back(?: up)?|not down|voltar?|de volta|sem parada|funcionando"}),
+        keywords({"down": "up|back(?: up)?|not down|volt(?:ar?|ou|asse)|de volta|sem parada|funcionando"}),
         ("machine",),
         _WHEN,
         _release,
     ),
-    Form(
-        "pin", keywords({"pin": "pin|pinned|fixar?|fixad[ao]"}), ("machine", "article"), _WHEN, _booking, "to|with|com"
-    ),
+    Form("pin", keywords({"pin": _PINS}), ("machine", "article"), _WHEN, _booking, "to|with|com"),
     Form("unpin", keywords({"pin": "unpin|desafixar|desfixar|soltar"}), (), ("machine", "article", *_WHEN), _release),
-    Form(
-        "closed",
-        keywords({"no_changeover": f"(?:no|sem) {_CHANGEOVERS}(?: de fabricacao)?"}),
-        (),
-        ("machine", *_WHEN),
-        _booking,
-    ),
+    Form("closed", _CLOSED, (), ("machine", *_WHEN), _booking),
+    Form("closed", _CLOSED, ("machine", "recurring"), _WHEN, _booking),
+    Form("weekdays", _CLOSED, ("closed",), (), _closed_weekdays),
     Form(
         "open",
         keywords({"no_changeover": f"(?:allow|permitir|liberar) {_CHANGEOVERS}(?: de fabricacao)?"}),
@@ -286,6 +245,14 @@ FORMS = (
     Form("setting", _words(fields.SETTINGS, *_PLAIN_SETTINGS), ("amount",), ("direction",), _number),
     Form("article", _words(fields.ARTICLES), ("amount",), ("scope", "direction"), _number),
     Form("rate", _words(fields.RATES), ("amount",), ("machine", "scope", "direction"), _number),
+    Form(
+        "rate",
+        keywords({1: "faster|mais rapid[ao]s?", -1: "slower|mais (?:lent[ao]s?|devagar)"}),
+        ("amount",),
+        ("machine", "scope"),
+        _pace,
+        "runs?|roda(?:r|sse)?",
+    ),
     Form("changeover", _words(fields.CHANGEOVERS), ("amount",), ("direction",), _number),
     Form(
         "changeover", keywords({1: "changeover costs?|custos? d[ea]s? trocas?"}), ("amount",), ("direction",), _derived

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from planning.files.dates import month_of
 from planning.problems import InputError, Problem
 from planning.scenario.dates import Day, Period
 
@@ -74,8 +75,13 @@ class Horizon:
 
     def _meanings(self, typed: Day, month_first: bool, after: date) -> list[date]:
         if not (typed.day or typed.month or typed.either):
+            near = self.today + timedelta(days=typed.from_today)
+            if typed.end_of:
+                return [_whole(after, typed.end_of)[1]]
             if typed.weekday is None:
-                return [self.today + timedelta(days=typed.from_today)]
+                return [near]
+            if typed.in_week:
+                return [near + timedelta(days=typed.weekday - near.weekday())]
             after += timedelta(days=typed.from_today if after == self.today else 0)
             return [after + timedelta(days=(typed.weekday - after.weekday()) % 7)]
         day, month = (typed.month, typed.day) if typed.either and month_first else (typed.day, typed.month)
@@ -97,7 +103,9 @@ def _completed(typed: Day, other: Day) -> Day:
 
 
 def _whole(day: date, unit: str) -> tuple[date, date]:
-    if unit != "month":
+    if unit in ("week", "weekend"):
         sunday = day + timedelta(days=6 - day.weekday())
         return sunday - timedelta(days=6 if unit == "week" else 1), sunday
-    return day, (day + timedelta(days=31)).replace(day=1) - timedelta(days=1)
+    month = month_of(day)
+    month = month_of(month.last + timedelta(days=1)) if unit == "next month" else month
+    return month.first, month.last

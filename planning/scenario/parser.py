@@ -8,10 +8,11 @@ readings mean the same.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from planning.names import suggest
@@ -19,21 +20,23 @@ from planning.plant import Plant
 from planning.problems import InputError, Problem
 from planning.scenario import fields
 from planning.scenario.changes import Change, SettingChange, StartChange
+from planning.scenario.clause import Clause
 from planning.scenario.effects import apply
-from planning.scenario.forms import FORMS, Clause, Form, readers
+from planning.scenario.forms import FORMS, Form, readers
 from planning.scenario.horizon import Horizon
 from planning.scenario.text import Reader, Typed, keywords, names
 from planning.scenario.writing import write
 
 MOST_LETTERS = 3000
+MOST_CHANGES = 200
 MOST_UNKNOWN_WORDS = 8
 
 _MARKUP = " *_`~"
 _PUNCTUATION = _MARKUP + ",:=?!.()"
 _SEPARATOR = re.compile(r";|,|(?:and|e) |$")
 _FILLERS = (
-    "the|a|an|of|for|on|in|at|is|are|was|were|goes|go|gets|has|we|set|machine|article"
-    "|o|os|as|um|uma|de|d[ao]s?|em|n[ao]s?|por|durante|for|fosse|ficar?|estiver|maquina|artigo"
+    "the|a|an|of|for|on|in|at|is|are|was|were|goes|go|gets|has|we|set|machines?|articles?|will|be|have|our|there|customer|both"
+    "|o|os|as|um|uma|de|d[ao]s?|em|n[ao]s?|por|durante|for|fosse|fica(?:r|rem|sse)?|estiver|esta|houver|tiver|maquinas?|artigos?|cliente"
 )
 _NAMED = ("article", "scope", "machine")
 _KEYWORDS = (
@@ -60,10 +63,12 @@ def parse(
         return list(_Parser(typed, plant, horizon).clauses())
 
     found = read(plant)
-    if moves := [each for each in found if _moves_horizon(each)]:
-        found = read(apply(plant, moves))  # type: ignore[arg-type]
+    if moves := [each for each in found if not isinstance(each, Problem) and moves_horizon(each)]:
+        found = read(apply(plant, moves))
     if problems := [each for each in found if isinstance(each, Problem)]:
         raise InputError(problems)
+    if len(found) > MOST_CHANGES:
+        raise InputError(Problem("change_too_many", {"most": MOST_CHANGES}))
     if not found:
         raise InputError(Problem("change_not_understood", value=typed.shown[:80]))
     return tuple(each for each in found if not isinstance(each, Problem))
@@ -83,7 +88,7 @@ def find_article(text: str, plant: Plant) -> str:
     )
 
 
-def _moves_horizon(change: Change | Problem) -> bool:
+def moves_horizon(change: Change) -> bool:
     return isinstance(change, StartChange) or (isinstance(change, SettingChange) and change.field == "days")
 
 
@@ -111,7 +116,7 @@ class _Parser:
             complete = [(form, each) for form in FORMS for each in self._readings(form, at) if not each.missing(form)]
             if complete:
                 end = max(reading.at for _, reading in complete)
-                yield self._meaning([each for each in complete if each[1].at == end], at, end)
+                yield from self._meaning([each for each in complete if each[1].at == end], at, end)
             else:
                 end = at + len(re.match(r'(?:"[^"]*"|[^;])*', text[at:])[0])  # type: ignore[index]
                 if text[at:end].strip(_PUNCTUATION):
@@ -135,7 +140,8 @@ class _Parser:
         if at < len(text) and text[at] in _PUNCTUATION and not re.match(r"[.,]\d", text[at : at + 2]):
             yield replace(reading, at=at + 1)
         for end, _ in self.read(_fillers(form.fillers), at):
-            yield replace(reading, at=end)
+            if not self._negates(reading, form, end):
+                yield replace(reading, at=end)
         for part, reader in parts.items():
             if part not in filled:
                 for end, value in self.read(reader, at):
@@ -145,21 +151,27 @@ class _Parser:
                 if unknown := self.typed.shown[at : at + word.end()].strip(_PUNCTUATION + "\"'"):
                     yield replace(reading, at=at + word.end(), unknown=unknown)
 
-    def _meaning(self, readings: list[tuple[Form, _Reading]], start: int, end: int) -> Change | Problem:
+    def _negates(self, reading: _Reading, form: Form, end: int) -> bool:
+        """`no` is a filler in `queda no forno`, but never in `no changeovers on Fridays`."""
+        is_english = self.horizon.language == "en" or not reading.parts
+        return is_english and self.typed.plain[reading.at : end] == "no" and bool(self.read(form.keyword, end + 1))
+
+    def _meaning(self, readings: list[tuple[Form, _Reading]], start: int, end: int) -> Sequence[Change | Problem]:
         """Of two readings, the one that makes use of more words wins: an article `A` is not the filler `a`."""
-        meanings: dict[Change, None] = {}
+        meanings: dict[tuple[Change, ...], None] = {}
         problems: list[Problem] = []
         most = max(len(reading.parts) for _, reading in readings)
         for form, reading in readings:
             if len(reading.parts) == most:
+                clause = Clause(dict(reading.parts), self.plant, self.horizon)
                 try:
-                    meanings[form.build(Clause(dict(reading.parts), self.plant, self.horizon))] = None
+                    meanings[tuple(map(form.build, islice(clause.singly(), MOST_CHANGES + 1)))] = None
                 except InputError as error:
                     problems += error.problems
         if len(meanings) > 1:
-            choices = tuple(sorted(write([each]) for each in meanings))[:3]
-            return Problem("change_ambiguous", value=self._shown(start, end), suggestions=choices)
-        return next(iter(meanings)) if meanings else problems[0]
+            choices = tuple(sorted(write(each) for each in meanings))[:3]
+            return [Problem("change_ambiguous", value=self._shown(start, end), suggestions=choices)]
+        return next(iter(meanings)) if meanings else problems[:1]
 
     def _fault(self, start: int, end: int) -> Problem:
         """The likeliest reason why no form fits: the one that leaves the least unexplained."""

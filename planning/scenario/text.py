@@ -12,6 +12,9 @@ from typing import Any
 END = r"(?![^\W_]|[-_./][^\W_])"
 """A word ends here. `LN355` does not end inside `LN355-99`, so an unknown name is never read as a known one."""
 
+JOINT = re.compile(r",? (?:and|e|&) |, ?")
+"""What stands between the items of a list."""
+
 _END = re.compile(END)
 _AUTOCORRECTED = str.maketrans(
     dict.fromkeys("‐‑‒–—―−", "-")
@@ -53,6 +56,22 @@ def keywords(meanings: dict[Any, str]) -> Reader:
         for pattern, meaning in patterns:
             if found := pattern.match(typed.plain, at):
                 yield found.end(), meaning
+
+    return read
+
+
+def several(read_one: Reader) -> Reader:
+    """Reads a list such as `A, B and C`, giving a tuple for each of its beginnings."""
+
+    def read(typed: Typed, at: int) -> Iterator[tuple[int, tuple[Any, ...]]]:
+        waiting: list[tuple[int, tuple[Any, ...]]] = [(at, ())]
+        while waiting:
+            start, before = waiting.pop()
+            for end, value in read_one(typed, start):
+                if value not in before:
+                    yield end, (*before, value)
+                    if joint := JOINT.match(typed.plain, end):
+                        waiting.append((joint.end(), (*before, value)))
 
     return read
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import date
 
+from planning.days import WEEKDAYS
 from planning.plant import ANY
 from planning.scenario import changes
 from planning.scenario.changes import Amount, Change, Scope
@@ -12,7 +13,6 @@ from planning.scenario.fields import FIELDS
 
 _BOOK = {"down": "down", "no_changeover": "no changeovers", "pin": "pin"}
 _RELEASE = {"down": "up", "no_changeover": "allow changeovers", "pin": "unpin"}
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def write(items: Iterable[Change]) -> str:
@@ -43,7 +43,7 @@ def _words(change: Change) -> tuple[str, ...]:
             on = "" if machine == ANY else _quoted(machine)
             return _keyword(field), on, "" if scope == Scope() else _scope(scope), _amount(amount, field)
         case changes.WeekdaysChange(weekdays):
-            return "changeover weekdays", ",".join(_WEEKDAYS[day] for day in weekdays)
+            return "changeover weekdays", ",".join(WEEKDAYS["en"][day] for day in weekdays)
         case changes.StartChange(first):
             return "start", str(first)
         case changes.LabelChange(field, text):

@@ -12,7 +12,7 @@ from bot.commands.preferences import set_zone
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.zones import find_zone, near_zones
-from planning.files.dates import weekdays
+from planning.days import weekdays
 from planning.names import fold
 from planning.plant import EVERY_WEEKDAY
 

@@ -6,8 +6,6 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from babel.numbers import NumberFormatError, parse_decimal
-
 from bot.commands.state import books_of
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
@@ -16,6 +14,7 @@ from bot.running.outlook import Outlook, look_ahead
 from bot.store.ledger import Ledger
 from bot.transport import Address
 from planning.alerts import Alert, Thresholds
+from planning.files.numbers import written
 from planning.names import fold
 from planning.running.news import Told
 
@@ -165,8 +164,8 @@ def _default(topic: str) -> dict[str, Any]:
 
 
 def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
-    value, percent = _number(token.rstrip(" %"), turn.voice.locale.language), token.endswith("%")
-    if value is not None and 0 <= value < 1e12:
+    number, percent = written(token.rstrip(" %")), token.endswith("%")
+    if number and 0 <= (value := number.preferred(turn.voice.language)) < 1e12:
         if topic == "storage" and 0 < value <= 100:
             return {"storage_share": value if value <= 1 and not percent else value / 100}
         if topic == "saving" and (value <= 100 or not percent):
@@ -176,16 +175,6 @@ def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
         if topic == "pull" and value > 0 and not percent:
             return {"pull_t_per_day": value}
     raise CommandError("watch.bad_threshold", topic=topic, words=token[:30])
-
-
-def _number(text: str, language: str) -> float | None:
-    """In the plant's language where that is a number, so that 1.500 and 1,500 mean what the planner meant."""
-    for locale in (language, "en", "pt"):
-        try:
-            return float(parse_decimal(text, locale, strict=True))
-        except NumberFormatError:
-            continue
-    return None
 
 
 COMMANDS = (Command("alerts", ("alertas", "alert", "alerta"), _alerts, "watch.help_alerts", "setting"),)

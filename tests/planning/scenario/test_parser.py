@@ -97,6 +97,30 @@ UNDERSTOOD = {
     "efficiency M1 85%; efficiency M2 WINE -2 points": 'efficiency "M1" 85%; efficiency "M2" "WINE" -2pp',
     "rate M1 JAR 95; speed +5%": 'rate "M1" "JAR" 95; rate +5%',
     "changeover time -20%; setup +30 min": "changeover time -20%; setup +0.5",
+    "M1 and M2 down 12 Jan": '"M1" down 2027-01-12; "M2" down 2027-01-12',
+    "M2, Line 3 paradas depois de amanhã": '"M2" down 2027-01-06; "Line 3" down 2027-01-06',
+    "M1 down 12 Jan and M2 down 13 Jan": '"M1" down 2027-01-12; "M2" down 2027-01-13',
+    "shut down M2 on Tuesday and Thursday": '"M2" down 2027-01-05; "M2" down 2027-01-07',
+    "M2 down 12, 13 and 15 Jan": '"M2" down 2027-01-12; "M2" down 2027-01-13; "M2" down 2027-01-15',
+    "M2 em manutenção dias 12 e 14": '"M2" down 2027-01-12; "M2" down 2027-01-14',
+    "M2 down on weekends until 17 Jan": '"M2" down 2027-01-09..2027-01-10; "M2" down 2027-01-16..2027-01-17',
+    "M2 parada aos domingos até dia 17": '"M2" down 2027-01-10; "M2" down 2027-01-17',
+    "M2 down Tuesday next week for 3 days": STOP,
+    "M2 down tues": '"M2" down 2027-01-05',
+    "M2 down for the rest of the week": '"M2" down 2027-01-04..2027-01-10',
+    "M2 down the week of 20 Jan": '"M2" down 2027-01-18..2027-01-24',
+    "no changeovers on weekends": "changeover weekdays mon,tue,wed,thu,fri",
+    "sem trocas às sextas-feiras": "changeover weekdays mon,tue,wed,thu,sat,sun",
+    "no changeovers mon-wed": "no changeovers all machines 2027-01-04..2027-01-06",
+    "demand JAR and WINE doubles": f'demand "JAR" +100% {MONTH}; demand "WINE" +100% {MONTH}',
+    "vendas de JAR caírem pela metade mês que vem": 'demand "JAR" -50% 2027-02-01..2027-02-28',
+    "no demand for JAR": f'demand "JAR" 0 {MONTH}',
+    "the customer wants 1.5 million bottles of LN355-03 by end of month": 'order "LN355-03" 300t by 2027-01-31',
+    "pedido de 1,5 milhão de garrafas de LN355-03 daqui a 10 dias": 'order "LN355-03" 300t by 2027-01-14',
+    "order WINE 5t by 9 Feb; order WINE 5t on 9 Mar": 'order "WINE" 5t by 2027-02-09; order "WINE" 5t by 2027-03-09',
+    "M1 runs 10% slower; changeovers take 20% longer": 'rate "M1" -10%; changeover time +20%',
+    "run JAR on M1 tomorrow for 3 days": 'pin "M1" "JAR" 2027-01-05..2027-01-07',
+    "manter JAR no M1 até sexta": 'pin "M1" "JAR" 2027-01-04..2027-01-08',
     "horizon until 17 Jan": "horizon 14",
     "start 1 Mar; currency usd; name North works": 'start 2027-03-01; currency "USD"; name "North works"',
 }
@@ -138,7 +162,11 @@ REFUSED = [
     ("M2 down 12..14 Jan for 5 days", "does not last"),
     ("horizon 120; M2 down 03/04", "Did you mean 2027-04-03 or 2027-03-04?"),
     ("horizon 60; M2 down on the 12th", "more than one date"),
-    ("order WINE 5t by 9 Feb", "add `; horizon until 2027-02-09`"),
+    ("M2 down every Sunday 12..14 Jan", "no such weekday"),
+    ("M2 no maintenance tomorrow", "did not understand"),
+    ("horizon 300; M1, M2, Line 3 down on Mondays and Wednesdays", "more than 200 changes"),
+    ("M2 down " + "dia 12, " * 300, "did not understand"),
+    ("M2 down 9 Feb", "add `; horizon until 2027-02-09`"),
     ("changeover cost +10%", "follows from other figures"),
     ("stock 500", "of which article?"),
     ("furnce 340", "Did you mean furnace?"),
@@ -155,6 +183,12 @@ def test_what_is_unclear_is_refused_with_its_cause(typed, answer):
         parse(typed, PLANT)
     assert answer in voice().text("general.problems", error.value.problems)
     assert voice("pt-BR").text("general.problems", error.value.problems)
+
+
+@pytest.mark.parametrize("setting", sorted(set(vars(PLANT.settings)) - {"start_date", "name", "currency"}))
+def test_every_setting_goes_by_its_column_name(setting):
+    typed, value = {"changeover_weekdays": ("tue", (1,)), "pull_step_loss": ("0.5", 0.5)}.get(setting, ("7", 7))
+    assert getattr(apply(PLANT, parse(f"{setting} {typed}", PLANT)).settings, setting) == value
 
 
 def test_every_faulty_clause_is_reported():
