@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from itertools import chain
 
 from bot.commands import data, edits, example, preferences, upload
 from bot.commands.ask import compare, whatif, why
@@ -32,7 +33,7 @@ def route(turn: Turn) -> None:
 
 def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, str]:
     words = unicodedata.normalize("NFC", text).translate(_STRAIGHT).replace("\xa0", " ").strip()
-    for length in (1, 2):  # "what if" and "por que" are typed as two words
+    for length in (1, 2, 3, 4):  # "what if" and "o que acontece se" are typed as several words
         parts = words.split(maxsplit=length)
         command = _BY_WORD.get(fold("".join(parts[:length])).replace("-", "").strip("/*_`.,:!?"))
         if command and (command.role == "schedule") <= scheduled:
@@ -62,27 +63,22 @@ def _help(turn: Turn, rest: str) -> None:
         raise _unknown(word)
     else:
         listed = [each for each in COMMANDS if each.help and (turn.is_planner or each.role != "planner")]
-        turn.say("general.help", commands=listed)
+        turn.say(
+            "general.help", groups={name: [each for each in group if each in listed] for name, group in GROUPS.items()}
+        )
 
 
-COMMANDS = (
-    *example.COMMANDS,
-    *data.COMMANDS,
-    *upload.COMMANDS,
-    *solve.COMMANDS,
-    *status.COMMANDS,
-    *plans.COMMANDS,
-    *whatif.COMMANDS,
-    *edits.COMMANDS,
-    *why.COMMANDS,
-    *compare.COMMANDS,
-    *publish.COMMANDS,
-    *morning.COMMANDS,
-    *schedule.COMMANDS,
-    *watch.COMMANDS,
-    *counts.COMMANDS,
-    *preferences.COMMANDS,
-    Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help"),
-)
+_HELP = Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help")
+
+GROUPS = {
+    "data": (*example.COMMANDS, *data.COMMANDS, *upload.COMMANDS, *edits.COMMANDS),
+    "plan": (*solve.COMMANDS, *status.COMMANDS, *plans.COMMANDS),
+    "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS),
+    "daily": (*publish.COMMANDS, *morning.COMMANDS, *schedule.COMMANDS, *watch.COMMANDS, *counts.COMMANDS),
+    "other": (*preferences.COMMANDS, _HELP),
+}
+"""The commands, as `help` lists them."""
+
+COMMANDS = tuple(chain(*GROUPS.values()))
 
 _BY_WORD = {fold(word).replace("-", ""): command for command in COMMANDS for word in (command.name, *command.aliases)}

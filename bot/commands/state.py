@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from bot.commands.turn import CommandError, Turn
 from bot.message import Message
 from bot.running.books import Books, read_books
+from bot.running.lineage import Lineage
 from bot.store.records import PlanRecord, Version
 from planning.plant import Plant
 
@@ -51,8 +52,16 @@ def working_plant(turn: Turn, days: int | None = None) -> Working:
 
 
 def current_plan(turn: Turn) -> PlanRecord | None:
-    """The latest plan for the plant itself, as opposed to a what-if or a planner's own. Its data may be older."""
-    return next((record for record in turn.ledger.plans(RECENT_PLANS) if record.kind in ("solve", "replan")), None)
+    """The latest plan for the plant itself, not a what-if or a planner's own. Its data may be older, but not undone."""
+    lineage, latest = Lineage(turn.ledger), turn.ledger.version()
+    own = (record for record in turn.ledger.plans(RECENT_PLANS) if record.kind in ("solve", "replan"))
+    return next((record for record in own if latest and lineage.still_stands(record.version, latest.number)), None)
+
+
+def is_outdated(turn: Turn, record: PlanRecord) -> bool:
+    """Whether the data have changed since that plan was made."""
+    latest = turn.ledger.version()
+    return latest is not None and not Lineage(turn.ledger).same_data(record.version, latest.number)
 
 
 def numbered_plan(turn: Turn, words: str) -> PlanRecord:

@@ -46,6 +46,14 @@ class Lineage:
         """The example is a plant of its own: what is published for it never binds real data, nor the reverse."""
         return self._founders.get(one, 0) == self._founders.get(other, 0)
 
+    def still_stands(self, number: int, latest: int) -> bool:
+        """Whether that version's data led to the latest, rather than being undone or left with another plant."""
+        return self._origin(self._versions[number]) in self.back_from(latest)
+
+    def same_data(self, one: int, other: int) -> bool:
+        """Whether they are one version, or an undo made one the same as the other."""
+        return self._origin(self._versions[one]) is self._origin(self._versions[other])
+
     def _origin(self, version: Version) -> Version:
         """An undo repeats an earlier version, which is the one that followed its `previous`."""
         origin = self._versions.get((version.previous or 0) + 1, version)

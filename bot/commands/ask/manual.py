@@ -36,6 +36,7 @@ class RivalTask(Task[Side]):
     start: Plan
     seconds: float
     solver: str
+    cut: bool = False  # the uploaded plan had days outside the horizon
 
     def run(self, control: Control) -> Side:
         found = solve_steady(
@@ -51,7 +52,8 @@ class RivalTask(Task[Side]):
     def finish(self, turn: Turn, result: Side) -> None:
         if result.result.plan:
             kind: PlanKind = "replan" if result.plant.commitment else "solve"
-            _answer(turn, self.manual, turn.ledger.add_plan(result.plant, result.result, self.manual.version, kind))
+            optimised = turn.ledger.add_plan(result.plant, result.result, self.manual.version, kind)
+            _answer(turn, self.manual, optimised, cut=self.cut)
             return
         post_plan(turn, self.manual, self.plant)
         if result.result.status == "infeasible":
@@ -66,16 +68,19 @@ class RivalTask(Task[Side]):
 def receive_plan(turn: Turn, plan: Plan) -> None:
     """Price an uploaded plan, and set it against the optimised one."""
     plant, version = _plant_for(turn, plan)
-    priced = evaluate(plant, plan)
+    if not plan.start <= plant.dates[0] <= plan.last:
+        turn.say("compare.other_days", plan=plan, first=plant.dates[0], last=plant.dates[-1])
+        return
+    priced, cut = evaluate(plant, plan), plan.days > plant.settings.days
     result = Result("feasible" if priced.feasible else "infeasible", priced.plan, priced.costs)
     current = current_plan(turn)
     manual = turn.ledger.add_plan(plant, result, version, "manual")
     fresh = current is not None and turn.ledger.plant_of(current) == plant
     if current and fresh and (not priced.feasible or current.total <= manual.total):
-        _answer(turn, manual, current)
+        _answer(turn, manual, current, cut=cut)
     else:
         start = current.plan if current and not priced.feasible else priced.plan
-        turn.submit(RivalTask(plant, manual, start, turn.config.solve_seconds, turn.config.solver))
+        turn.submit(RivalTask(plant, manual, start, turn.config.solve_seconds, turn.config.solver, cut))
 
 
 def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
@@ -86,10 +91,10 @@ def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
     return plant.with_settings(days=covered) if 0 < covered < plant.settings.days else plant, working.version
 
 
-def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord) -> None:
+def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord, *, cut: bool) -> None:
     voice = turn.voice
     comparison, chart = comparison_of(turn, manual, optimised)
     title, alerts = voice.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.ledger))
     workbook = plan_workbook(comparison.before, manual.result, alerts, voice, title)
-    message = voice.message("compare.manual", manual, optimised, comparison, stored_plant(turn)[0].settings.days)
+    message = voice.message("compare.manual", manual, optimised, comparison, stored_plant(turn)[0].settings.days, cut)
     turn.post(message, [chart, Attachment(f"plan-{manual.number}.xlsx", workbook, title)])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 from bot.commands.ask.trials import Trials, remember_trial, thinking_seconds
-from bot.commands.plan.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
-from bot.commands.state import current_plan, working_plant
+from bot.commands.plan.infeasible import DIAGNOSIS_SECONDS, MOST_BUTTON_LETTERS, DiagnoseTask
+from bot.commands.state import current_plan, is_outdated, working_plant
 from bot.commands.table import Command
 from bot.commands.turn import Turn
 from bot.jobs.task import Control, Task
@@ -20,10 +20,20 @@ from planning.analysis.compare import compare
 from planning.analysis.study import Study, study
 from planning.evaluate import Evaluation, evaluate
 from planning.plan import Plan
-from planning.plant import Plant
+from planning.plant import MOST_DAYS, Plant
 from planning.result import Result
 from planning.running.roll import followed
 from planning.scenario import Change
+
+
+@dataclass(frozen=True)
+class Kept:
+    """What a plan would come to if it ran in spite of the change. Its changeovers wait out a stop."""
+
+    evaluation: Evaluation
+    number: int | None
+    ends: date
+    published: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,15 +58,21 @@ class WhatIfTask(Task[Study]):
     published: int | None = None
 
     def run(self, control: Control) -> Study:
+        base = self._base()
         return study(
-            self.plant,
+            base,
             scenario.apply(self.plant, self.changes),
             seconds=self.seconds,
-            known=self.known,
+            known=self.known if base == self.plant else None,
             starts=(self.current.plan, *self.starts) if self.current else self.starts,
             solver=self.solver,
             should_stop=control.should_stop,
         )
+
+    def _base(self) -> Plant:
+        """Other changes that come with a new horizon are priced on it, as totals for different days do not compare."""
+        horizon = [change for change in self.changes if scenario.moves_horizon(change)]
+        return scenario.apply(self.plant, horizon) if 0 < len(horizon) < len(self.changes) else self.plant
 
     def finish(self, turn: Turn, result: Study) -> None:
         voice, after = turn.voice, result.after
@@ -67,7 +83,9 @@ class WhatIfTask(Task[Study]):
             return
         record, base = self._store(turn, result)
         new = evaluate(after.plant, record.plan)
-        context = sum(self.notes, voice.message("whatif.thawed", after.thawed))
+        later = [each.due for each in self.changes if each.kind == "order" and each.due > record.plan.last]
+        context = voice.message("whatif.after_horizon", record.plan.last) if later else Message(())
+        context = sum(self.notes, context + voice.message("whatif.thawed", after.thawed))
         title = voice.text("whatif.title", record.number)
         if result.before.result.plan is None:
             alerts = find_alerts(new)
@@ -78,19 +96,25 @@ class WhatIfTask(Task[Study]):
             old = evaluate(result.before.plant, result.before.result.plan)
             comparison = compare(old, new)
             message = voice.message("whatif.headline", record, comparison) + echo + context
-            message += voice.message("whatif.answer", comparison, base, *self._kept(result, old.plan, base))
-            message += voice.message("whatif.basis", result, base, self.current, self.known)
+            message += voice.message("whatif.answer", comparison, self._kept(result, old.plan, base))
+            message += voice.message("whatif.basis", result, base, self.current, self.known, self._base() != self.plant)
             chart = comparison_chart(old, new, voice, (voice.text("whatif.base_title", base), title))
-        message += voice.message("whatif.actions", record)
+        message += voice.message("whatif.actions", record) + self._further(turn, max(later, default=None))
         turn.post(message, [Attachment(f"whatif-{record.number}.png", chart, title)])
+
+    def _further(self, turn: Turn, until: date | None) -> Message:
+        """A button that asks again, for a horizon that reaches that day."""
+        words = f"whatif {scenario.write(self.changes)}; horizon until {until}"
+        if until is None or (until - self.plant.dates[0]).days >= MOST_DAYS or len(words) > MOST_BUTTON_LETTERS:
+            return Message(())
+        return turn.voice.message("whatif.further", words, until)
 
     def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
         """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
         ledger, before, current = turn.ledger, result.before, self.current
-        is_new = before.result.plan is not None and not (
-            current and (current.version, current.plan) == (self.version, before.result.plan)
-        )
-        base = current.number if current and before.result.plan and not is_new else None
+        same_data = current and (self.known or current.version == self.version)
+        base = current.number if current and same_data and current.plan == before.result.plan else None
+        is_new = before.result.plan is not None and base is None and self._base() == self.plant
         if keep := is_new and current_plan(turn) == current:  # unless a solve has ended meanwhile
             base = sum(latest.number for latest in ledger.plans(1)) + 2
         record = ledger.add_plan(result.after.plant, result.after.result, self.version, "whatif", self.words, base)
@@ -99,14 +123,11 @@ class WhatIfTask(Task[Study]):
             ledger.add_plan(before.plant, before.result, self.version, "replan" if before.plant.commitment else "solve")
         return record, base
 
-    def _kept(self, result: Study, old: Plan, base: int | None) -> tuple[Evaluation, int | None]:
-        """What the plan in hand would come to if it ran regardless, and its number. Its changeovers wait out a stop."""
-        plan, number, changed = old, base, result.after.plant
-        if self.current and self.known:
-            plan, number = self.current.plan, self.current.number
-        elif self.plant.commitment:
-            plan, number = _continued(self.plant.commitment.plan, old), self.published
-        return evaluate(changed, followed(changed, plan)), number
+    def _kept(self, result: Study, old: Plan, base: int | None) -> Kept:
+        """The published plan, which runs unless someone publishes another; without one, the base plan."""
+        changed, commitment = result.after.plant, self.plant.commitment
+        plan, number = (_continued(commitment.plan, old), self.published) if commitment else (old, base)
+        return Kept(evaluate(changed, followed(changed, plan)), number, plan.last, commitment is not None)
 
 
 def _continued(published: Plan, later: Plan) -> Plan:
@@ -134,7 +155,7 @@ def _whatif(turn: Turn, words: str) -> None:
         turn.say("whatif.usage")
         return
     known = None
-    if current and current.version == working.version:
+    if current and not is_outdated(turn, current):
         shown = working_plant(turn, current.plan.days)  # after `solve 14d`, the question is about those days
         if known := _still_holds(current, turn.ledger.plant_of(current), shown.plant):
             working = shown
@@ -155,4 +176,11 @@ def _whatif(turn: Turn, words: str) -> None:
     turn.submit(task)
 
 
-COMMANDS = (Command("whatif", ("e-se", "simular", "simule", "cenário", "suppose"), _whatif, "whatif.help"),)
+COMMANDS = (
+    Command(
+        "whatif",
+        ("e-se", "simular", "simule", "cenário", "suppose", "what-happens-if", "o-que-acontece-se"),
+        _whatif,
+        "whatif.help",
+    ),
+)

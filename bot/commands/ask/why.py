@@ -6,7 +6,8 @@ import re
 from dataclasses import dataclass, replace
 
 from bot.commands.ask.trials import thinking_seconds
-from bot.commands.state import current_plan, numbered_plan, stored_plant
+from bot.commands.daily.watch import outlook_of
+from bot.commands.state import current_plan, is_outdated, numbered_plan, stored_plant
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.jobs.task import Control, Task
@@ -105,8 +106,8 @@ def _article(words: str, plant: Plant) -> str:
 
 
 def _facts(turn: Turn, record: PlanRecord, facts: Facts, macro: str = "why.facts") -> Message:
-    outdated = record.version != stored_plant(turn)[1].number
-    return turn.voice.message(macro, record, facts) + turn.voice.message("plan.origin", record, outdated)
+    origin = turn.voice.message("plan.origin", record, is_outdated(turn, record))
+    return turn.voice.message(macro, record, facts) + origin
 
 
 def _stock_picture(turn: Turn, record: PlanRecord, evaluation: Evaluation, article: str) -> Attachment:
@@ -126,9 +127,24 @@ def _why(turn: Turn, words: str) -> None:
 
 def _stock(turn: Turn, words: str) -> None:
     record, plant, article = _subject(turn, words)
+    overtaken = is_outdated(turn, record) or record.plan.start < turn.today
+    if overtaken and not _IN_PLAN.fullmatch(words[:300]) and _post_todays_stock(turn, article):
+        return
     evaluation = evaluate(plant, record.plan)
     message = _facts(turn, record, facts_about(evaluation, article), "why.stock")
     turn.post(message, [_stock_picture(turn, record, evaluation, article)])
+
+
+def _post_todays_stock(turn: Turn, article: str) -> bool:
+    """On a running plant, stock as the morning post sees it: the published plan, from today's figures."""
+    outlook = outlook_of(turn)
+    record = turn.ledger.plan(outlook.number) if outlook else None
+    if not outlook or not record or article not in outlook.plant.arrays.article_index:
+        return False
+    message = turn.voice.message("why.stock", record, facts_about(outlook.evaluation, article))
+    message += turn.voice.message("roll.basis", outlook.basis)
+    turn.post(message, [_stock_picture(turn, record, outlook.evaluation, article)])
+    return True
 
 
 COMMANDS = (

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 from bot.commands.daily.proposal import propose
 from bot.commands.daily.schedule import Schedule
 from bot.commands.daily.watch import Reported, forward, outlook_of
 from bot.commands.plan.infeasible import report_infeasible
-from bot.commands.state import books_of
+from bot.commands.state import books_of, current_plan, is_outdated
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.jobs.task import Control, Task
@@ -23,6 +23,7 @@ from planning.running.news import News, find_news
 from planning.running.replan import Replan, replan
 
 ON_DEMAND_SECONDS = 4.0
+REPLAN_WAIT = timedelta(minutes=30)  # in a long queue
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ def _begin(turn: Turn, task: type[MorningTask], seconds: float) -> None:
     if outlook := _outlook_or_advice(turn):
         if outlook.next_start:
             _post(turn, outlook, None)  # a replan on the outgoing data would be outdated at birth
+        elif task is MorningTask and (turn.now + REPLAN_WAIT).astimezone(turn.zone).date() > turn.today:
+            _post(turn, outlook, None)  # waiting for one could leave this date without its post
         else:
             turn.submit(task(outlook.plant, turn.today, seconds, turn.config.solver))
 
@@ -93,8 +96,8 @@ def _outlook_or_advice(turn: Turn) -> Outlook | None:
     except CommandError as error:
         advice = turn.voice.message(error.macro, **error.data)
     else:
-        latest = next(iter(turn.ledger.plans(1)), None)
-        ready = latest and latest.version == books.version and latest.kind in ("solve", "replan")
+        latest = current_plan(turn)
+        ready = latest and not is_outdated(turn, latest)
         entry = books.entries[-1] if books.entries else None
         advice = turn.voice.message("morning.idle", turn.today, books.stored, entry, latest if ready else None)
     turn.post(turn.voice.message("morning.heading", turn.today) + advice)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from bot.commands.daily.schedule import Schedule
-from bot.commands.state import books_of, numbered_plan
+from bot.commands.state import books_of, is_outdated, numbered_plan
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.message import Message
@@ -89,7 +89,7 @@ def _doubts(turn: Turn, books: Books, plant: Plant, record: PlanRecord) -> Doubt
     own = turn.ledger.plant_of(record)
     # Another version may hold the same data, as after an undo. On a later day the same version may not.
     same = _data(own) == _data(plant)
-    outdated = not same and record.version != books.version
+    outdated = not same and is_outdated(turn, record)
     broken = rules_broken(plant, record.plan)
     if not broken and not same:
         broken = tuple(each for each in evaluate(own, record.plan).violations if each.rule != "frozen")

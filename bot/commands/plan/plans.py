@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from bot.commands.daily.publish import departures
 from bot.commands.daily.watch import thresholds_of
-from bot.commands.state import numbered_plan
+from bot.commands.state import is_outdated, numbered_plan
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment, Message
@@ -25,10 +25,8 @@ def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Mess
     voice, evaluation = turn.voice, evaluate(plant, record.plan)
     alerts = find_alerts(evaluation, thresholds_of(turn.ledger))
     title = voice.text("plan.title", record.number)
-    latest = turn.ledger.version()
-    outdated = latest is not None and latest.number != record.version
     message = voice.message("plan.headline", title, record.result, evaluation, alerts)
-    message += voice.message("plan.origin", record, outdated)
+    message += voice.message("plan.origin", record, is_outdated(turn, record))
     message = sum(notes, message)
     message += voice.message("plan.costs", evaluation) + voice.message("plan.actions", record)
     message += voice.message("plan.details", evaluation, alerts)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bot.commands.daily.schedule import Schedule
-from bot.commands.state import books_of
+from bot.commands.state import books_of, current_plan
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.jobs.task import TASKS
@@ -20,7 +20,7 @@ def _status(turn: Turn, words: str) -> None:
         jobs=[(job, TASKS[job.ticket.kind].waiting) for job in turn.jobs()],
         version=version,
         missing=missing,
-        latest=next(iter(ledger.plans(1)), None),
+        latest=current_plan(turn),
         publication=None if missing else books_of(turn).publication,
         schedule=schedule,
         upcoming=schedule.next_post(turn.now, turn.zone),

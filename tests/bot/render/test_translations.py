@@ -6,7 +6,7 @@ from collections import defaultdict
 
 import pytest
 from babel.messages import pofile
-from jinja2 import Environment
+from jinja2 import Environment, nodes
 
 from bot.resources import TEMPLATES
 
@@ -46,6 +46,17 @@ def test_every_sentence_is_translated_with_its_values(path, catalogue):
         for translation in catalogue[english]:
             assert all(translation), english
             assert [slots(text) for text in translation] == [slots(text) for text in english], english
+
+
+def bare_words(source):
+    """The words outside tags that a template writes without gettext."""
+    text = " ".join(each.data for each in JINJA.parse(source).find_all(nodes.TemplateData))
+    return re.findall(r"[^\W\d]{2,}", re.sub(r"<code>.*?</code>|<[^>]*>|&#?\w+;", " ", text))
+
+
+def test_no_template_writes_words_past_gettext():
+    assert bare_words('<button command="show {{ n }}">Show {{ _("it") }}</button>') == ["Show"]
+    assert {path.name: words for path in FILES if (words := bare_words(path.read_text("utf-8")))} == {}
 
 
 def test_catalogues_agree_and_keep_no_unused_sentence(catalogue):

@@ -2,7 +2,7 @@ import pytest
 
 from planning.evaluate import evaluate
 from planning.files import plan_csv
-from tests.plants import enumerated_optimum, plan_of, small_plant
+from tests.plants import day, enumerated_optimum, plan_of, small_plant
 
 STEADY = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
 
@@ -65,3 +65,10 @@ def test_compare_says_when_data_or_horizons_differ(chat):
     assert "The horizons differ" in reply
     assert "data differ" not in reply
     assert "no plan “9”" in chat.say("compare 1 9")
+
+
+def test_a_plan_for_other_days_is_told_so(chat):
+    late = upload(chat, plan_of(day(2), M1="JAR JAR", M2="BEER BEER"))
+    assert "I need a plan that covers 1 Mar 2027" in late
+    assert chat.ledger.plans() == []
+    assert "outside the horizon are left out" in upload(chat, plan_of(M1="JAR " * 6, M2="BEER " * 6))

@@ -5,8 +5,9 @@ import pytest
 
 from bot.commands.ask.trials import Trials
 from planning import engines, scenario
+from planning.evaluate import evaluate
 from planning.result import Result
-from tests.plants import enumerated_optimum, small_plant
+from tests.plants import enumerated_optimum, plan_of, small_plant
 
 
 @pytest.fixture
@@ -41,11 +42,11 @@ def test_a_whatif_that_changes_nothing_reports_zero(chat):
 
 
 def test_with_no_plan_or_an_outdated_one_the_base_is_planned_first(chat):
-    assert "There was no plan yet" in chat.say("whatif storage 9000")
+    assert "plan 2, newly made" in chat.say("whatif storage 9000")
     chat.say("set demand all -50%")
     reply = chat.say("whatif storage 9000")
     assert "no change in cost" in reply
-    assert "moved on since plan 2" in reply
+    assert "plan 4, newly made" in reply
     assert chat.ledger.plan(4).total == pytest.approx(best("demand all -50%").total)
 
 
@@ -59,7 +60,40 @@ def test_publishing_the_base_plan_does_not_make_it_stale(chat):
 def test_a_whatif_is_about_the_days_of_the_plan_in_hand(chat):
     chat.say("solve 2d")
     assert "outside the plan, which runs from 1 Mar 2027 to 2 Mar 2027" in chat.say("whatif M1 down 4 Mar")
-    assert "The horizons differ" in chat.say("whatif horizon 4")
+    longer = chat.say("whatif horizon 4")
+    assert "The horizons differ" in longer
+    assert "Keeping plan 1 leaves the days after 2 Mar 2027 unplanned" in longer
+
+
+def test_an_order_after_the_horizon_costs_nothing_until_the_plan_reaches_it(chat):
+    chat.say("solve 2d")
+    reply = chat.say("what happens if order JAR 400t by 4 Mar")
+    assert "no change in cost" in reply
+    assert "kept for later days" in reply
+    further = chat.press(reply, "Plan until 4 Mar 2027")
+    assert f"costs R${best('order JAR 400t by 4 Mar').total - best('').total:,.2f}" in further
+    assert "Latest plan: 1," in chat.say("status")
+
+
+def test_a_better_base_plan_found_on_the_way_is_not_put_down_to_the_change(chat):
+    poor = evaluate(small_plant(), plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER"))
+    ledger = chat.ledger
+    ledger.add_plan(small_plant(), Result("feasible", poor.plan, poor.costs), 1, "solve")
+    with chat.runtime.database.transaction() as connection:
+        ledger.commit(connection)
+    reply = chat.say("whatif storage 9000")
+    assert "no change in cost" in reply
+    assert "replanning saves" not in reply
+    assert f"plan 3, which improves on plan 1 by R${poor.total - best('').total:,.2f}" in reply
+
+
+def test_after_an_undo_questions_return_to_the_plan_from_before(chat):
+    for words in ("solve", "whatif M2 down 2..3 Mar", "apply", "undo"):
+        chat.say(words)
+    stock = chat.say("stock BEER")
+    assert "BEER in plan 1" in stock
+    assert "have changed since" not in stock
+    assert "“Before” is plan 1." in chat.say("whatif storage 9000")
 
 
 def test_an_impossible_whatif_is_diagnosed_and_its_button_tries_the_repair(chat):
@@ -103,7 +137,7 @@ def test_a_breakdown_on_a_frozen_changeover_thaws_the_day_and_can_be_applied(cha
     chat.now += changeover.date - chat.now.date()
     reply = chat.say(f"whatif {changeover.machine} down today")
     assert "The published plan could not be kept" in reply
-    assert "Keeping plan 1" in reply
+    assert "Keeping the published plan 1" in reply
     assert "Publish" in chat.press(reply, "Apply").buttons
     chat.now += timedelta(days=1)
     assert "What-if" in chat.say("whatif demand all +5%")

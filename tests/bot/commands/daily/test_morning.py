@@ -224,3 +224,30 @@ def test_the_post_speaks_portuguese(plant):
     assert "R$ 3.120,00" in reply
     workbook = load_workbook(io.BytesIO(plant.say("mostrar 1").files["plan-1.xlsx"]))
     assert "Trocas de fabricação" in " ".join(workbook.sheetnames)
+
+
+def test_a_post_due_just_before_midnight_waits_for_no_replan(plant, monkeypatch):
+    asked = []
+    monkeypatch.setattr(morning, "replan", lambda *given, **_: asked.append(given))
+    plant.say("daily 23:59")
+    go_to(plant, 1, hour=23, minute=59)
+    reply = plant.tick()
+    assert "Today, Tue 2 Mar" in reply
+    assert asked == []
+
+
+def test_alert_settings_and_the_schedule_outlive_a_restart(plant):
+    plant.say("alerts pull 12.5 shortage 1,500")
+    plant.restart()
+    alerts = plant.say("alerts")
+    assert "12.5 t/day" in alerts
+    assert "1,500 t" in alerts
+    assert "06:30" in plant.say("daily")
+
+
+def test_stock_follows_the_published_plan_from_todays_count(plant):
+    go_to(plant, 2)
+    assert "It opens with 120 t in stock" in plant.say("stock JAR")
+    plant.say("set stock JAR 7")
+    assert "It opens with 7 t in stock" in plant.say("stock JAR")
+    assert "It opens with 100 t in stock" in plant.say("stock JAR in plan 1")
