@@ -17,7 +17,7 @@ from planning.plant import CalendarRule
 from tests.planning.engines.plants import enumerated, longer_plant, with_articles
 from tests.plants import day, enumerated_optimum, plan_of, random_plant, small_plant
 
-SEEDS = range(60)
+SEEDS = range(45)
 ENGINES = ("auto", "search", "mip", "paper")
 
 

@@ -3,7 +3,7 @@
 import sys
 import time
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import psutil
@@ -96,13 +96,11 @@ def test_only_bounds_that_cbc_reported_while_working_count():
 
 
 def test_relief_measures_the_least_repair(tmp_path):
-    extra = {}
+    extra = cache(lambda model: model.variable("extra"))
 
     def relief(model, limit):
-        if limit.rule != "furnace":
-            return 0
-        return extra.get("tonnes") or extra.setdefault("tonnes", model.variable("extra"))
+        return extra(model) if limit.rule == "furnace" else 0
 
     model = feasibility_model(small_plant(furnace_t_per_day=200), relief)
-    model.problem.setObjective(1.0 * extra["tonnes"])
+    model.problem.setObjective(1.0 * extra(model))
     assert solve_here(model.problem, "cbc", 120, tmp_path).objective == pytest.approx(100 + 118.2 - 200, abs=1e-4)
