@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -130,19 +131,25 @@ def specificity(rule: ChangeoverRule, articles: dict[str, int]) -> tuple[int, bo
 
 def covering_rules(plant: Plant) -> Ints:
     """[m, i, j]: the row of `plant.changeovers` that applies, or NONE. Of equally specific rows, the longer applies."""
-    index = {article.name: i for i, article in enumerate(plant.articles)}
+    families = tuple((article.name, article.family) for article in plant.articles)
+    return _covering(plant.changeovers, families, tuple(machine.name for machine in plant.machines))
+
+
+@lru_cache(maxsize=2)  # a what-if or a diagnosis makes dozens of plants with one table of changeovers
+def _covering(rules: tuple[ChangeoverRule, ...], families: tuple[tuple[str, str], ...], names: tuple[str, ...]) -> Ints:
+    index = {name: i for i, (name, _) in enumerate(families)}
     articles: dict[str, list[int]] = {}
-    for i, article in enumerate(plant.articles):
-        articles.setdefault(article.family, []).append(i)
+    for i, (_, family) in enumerate(families):
+        articles.setdefault(family, []).append(i)
     articles |= {ANY: list(index.values())} | {name: [i] for name, i in index.items()}
-    machines = {machine.name: [m] for m, machine in enumerate(plant.machines)} | {ANY: [*range(len(plant.machines))]}
+    machines = {name: [m] for m, name in enumerate(names)} | {ANY: [*range(len(names))]}
 
     def rank(row: tuple[int, ChangeoverRule]) -> tuple[object, ...]:
         rule = row[1]
         return specificity(rule, index), rule.setup_h + rule.warmup_h / 2, rule.extra_cost, rule.setup_h
 
-    covering = np.full((len(plant.machines), len(index), len(index)), NONE, dtype=np.int64)
-    for number, rule in sorted(enumerate(plant.changeovers), key=rank):
+    covering = np.full((len(names), len(index), len(index)), NONE, dtype=np.int64)
+    for number, rule in sorted(enumerate(rules), key=rank):
         on = machines.get(rule.machine, [])
         old, new = articles.get(rule.from_article, []), articles.get(rule.to_article, [])
         if len(on) == len(old) == len(new) == 1:  # most rows, and ten times as fast
@@ -150,6 +157,7 @@ def covering_rules(plant: Plant) -> Ints:
         else:
             covering[np.ix_(on, old, new)] = number
     covering[:, articles[ANY], articles[ANY]] = NONE
+    covering.flags.writeable = False
     return covering
 
 

@@ -127,7 +127,7 @@ def _in_turn(probe: Probe, plant: Plant, rules: list[Rule]) -> Finding:
         if not evaluate(eased, plan).feasible:
             finding = probe.share(0.5 if waiting else 1).least_repair(eased, rule, plan)
             repair = finding.repair or repair_for(eased, plan)
-            plan, mended = repair.plan, scenario.apply(mended, repair.changes)
+            plan, mended = repair.plan, scenario.apply_trusted(mended, repair.changes)
             least, needed = least and repair.least, needed or finding.needed
     return Finding(replace(repair_for(plant, plan), least=least), needed)
 
@@ -136,7 +136,7 @@ def _joint_causes(probe: Probe, plant: Plant, repair: Repair) -> tuple[Cause, ..
     """Each rule's day is the one from which it fails when the other rules are repaired."""
     causes = []
     for number, rule in enumerate(repair.rules):
-        alone = scenario.apply(plant, repair.without(rule))
+        alone = scenario.apply_trusted(plant, repair.without(rule))
         days = _first_failure(probe.share(1 / (len(repair.rules) - number)), alone, [repair.plan])
         causes.append(_cause(alone, rule, repair, *days))
     return tuple(sorted(causes, key=lambda cause: cause.day))

@@ -24,6 +24,10 @@ from planning.plant import Plant
 SMALL_CELLS = 400
 """Machine-article-days up to which the MIP with storage is worth running."""
 
+CELLS_A_SECOND = 10_000
+"""A search that is shorter than this allows spends its time on starting."""
+
+ROUNDS = 6
 EXTENDING_SECONDS = 2.5
 STEP_T = 0.01
 LEAST_SECONDS = 0.15
@@ -62,6 +66,8 @@ class Probe:
         """
         if rule in (None, "storage") and start and (loose := repair_for(plant, start)).rules == ("storage",):
             return self._with_storage(plant, rule, loose, proven=True)
+        if rule == "storage" and not _is_small(plant) and (plan := self._any_plan(lifted(plant, "storage"))):
+            return self._with_storage(plant, rule, repair_for(plant, plan), proven=True)
         if rule not in (None, "storage") and not _is_small(plant) and (early := self._from_first_days(plant, rule)):
             return early
         outcome, plan = self._mip(lifted(plant, "storage"), None if rule == "storage" else rule)
@@ -81,8 +87,12 @@ class Probe:
         early = self.share(0.5).least_repair(plant.with_settings(days=days), rule)
         if early.repair is None:
             return early if early.needed else None
-        plan = self.share(0.7)._first_plan(scenario.apply(plant, early.repair.changes), early.repair.plan)
+        plan = self.share(0.7)._first_plan(scenario.apply_trusted(plant, early.repair.changes), early.repair.plan)
         return Finding(replace(repair_for(plant, plan), least=early.repair.least), needed=True) if plan else None
+
+    def _any_plan(self, plant: Plant) -> Plan | None:
+        """By search, which on a long horizon finds one far sooner than a MIP does."""
+        return self.share(0.3)._first_plan(plant, Plan(plant.settings.start_date, (), ()))
 
     def _first_plan(self, plant: Plant, start: Plan) -> Plan | None:
         if evaluate(plant, running_on := start.fitted(plant)).feasible:
@@ -109,7 +119,7 @@ class Probe:
             repair = repair_for(plant, self._emptiest(plant, loose.plan))
             return Finding(replace(repair, least=(repair.value(rule) or 0) < storage_floor(plant) + STEP_T))
         # If the least change leaves too much stock, a larger one may not.
-        mended = scenario.apply(plant, loose.without("storage"))
+        mended = scenario.apply_trusted(plant, loose.without("storage"))
         for eased, least in [(mended, proven), *([(lifted(plant, rule), False)] if rule else [])]:
             if not plainly_infeasible(eased):
                 plan = self.share(0.5 if least and rule else 1)._emptiest(eased, loose.plan)
@@ -127,8 +137,8 @@ class Probe:
         stock_only = replace(plant, articles=articles, changeovers=changeovers)
         stock_only = stock_only.with_settings(melt_cost=0, safety_stock_cost=0, replan_cost=0)
         enough, peak = max(plant.settings.storage_t, storage_floor(plant)), _peak(plant, plan)
-        limit, seconds = peak, max(self.left / 6, LEAST_SECONDS)
-        for seed in range(6):
+        limit, seconds = peak, max(self.left / ROUNDS, LEAST_SECONDS, _cells(plant) / CELLS_A_SECOND)
+        for seed in range(ROUNDS):
             if peak <= enough + STEP_T / 100 or self.is_over:
                 break
             result = engines.solve(
@@ -169,7 +179,11 @@ def plainly_failing_days(plant: Plant) -> int | None:
 
 
 def _is_small(plant: Plant) -> bool:
-    return bool(plant.arrays.can_make.sum() * plant.settings.days <= SMALL_CELLS)
+    return _cells(plant) <= SMALL_CELLS
+
+
+def _cells(plant: Plant) -> int:
+    return int(plant.arrays.can_make.sum()) * plant.settings.days
 
 
 def storage_floor(plant: Plant) -> float:

@@ -71,7 +71,7 @@ def repair_for(plant: Plant, plan: Plan) -> Repair:
             raise RuntimeError(f"the repair of {rule} did not hold")
         breaches = [each for each in violations if each.rule == rule]
         broken[rule], mending = breaches[0], list(_mend(plant, rule, breaches))
-        plant = scenario.apply(plant, mending)
+        plant = scenario.apply_trusted(plant, mending)
         changes += mending
     return Repair(tuple(changes), scenario.write(changes), plan, tuple(broken.values()))
 

@@ -18,7 +18,7 @@ from planning.scenario.changes import (
     StartChange,
     WeekdaysChange,
 )
-from planning.scenario.effects import apply
+from planning.scenario.effects import apply, apply_trusted
 from planning.scenario.parser import find_article, moves_horizon, parse
 from planning.scenario.writing import write
 
@@ -40,6 +40,7 @@ __all__ = [
     "StartChange",
     "WeekdaysChange",
     "apply",
+    "apply_trusted",
     "find_article",
     "moves_horizon",
     "parse",

@@ -19,11 +19,17 @@ _CRUMB_T = 1e-6
 
 def apply(plant: Plant, items: Iterable[Change]) -> Plant:
     """The plant after these changes, in order. Raises `InputError` if one cannot be made, or leaves it invalid."""
+    plant = apply_trusted(plant, items)
+    if problems := check(plant):
+        raise InputError(problems)
+    return plant
+
+
+def apply_trusted(plant: Plant, items: Iterable[Change]) -> Plant:
+    """Without checking the whole plant again, which is slow on a large one: for changes that only loosen rules."""
     for change in items:
         _check_names(plant, change)
         plant = _changed(plant, change)
-    if problems := check(plant):
-        raise InputError(problems)
     return plant
 
 
