@@ -13,20 +13,22 @@ import xlsxwriter
 from bot.message import Table
 from bot.render.plain import block_text
 from bot.render.voice import Voice
+from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
 from planning.problems import Problem
 
 _WIDEST = 60
+_ONE_LINE = 95
+_OPTIONAL = HEADER | {"bold": False, "bg_color": "#eeeeee"}
 
 
 def data_workbook(draft: files.Draft, voice: Voice) -> bytes:
     tables = files.plant_tables(draft, voice.language)
     stored = io.BytesIO()
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
-        styles = _styles(workbook, voice)
-        _add_guide(workbook, styles, tables, voice)
+        _add_guide(workbook, tables, voice)
         for table in tables:
-            _add_table(workbook.add_worksheet(table.title), styles, table, voice)
+            _add_table(workbook, table, voice)
     return stored.getvalue()
 
 
@@ -39,31 +41,23 @@ def problems_csv(problems: Sequence[Problem], voice: Voice) -> bytes:
     return files.table_csv([header, *rows], voice.language)
 
 
-def _styles(workbook: Any, voice: Voice) -> dict[str, Any]:
-    styles = {
-        "title": {"bold": True, "font_size": 14},
-        "required": {"bold": True, "bg_color": "#dde8f3", "bottom": 1},
-        "optional": {"bg_color": "#eeeeee", "bottom": 1},
-        "date": {"num_format": "yyyy-mm-dd" if voice.language == "en" else "dd/mm/yyyy"},
-        "text": {"num_format": "@"},  # so that Excel leaves 00123 and =1+1 alone when they are edited
-    }
-    return {name: workbook.add_format(style) for name, style in styles.items()}
-
-
-def _add_guide(workbook: Any, styles: dict[str, Any], tables: Sequence[files.Exported], voice: Voice) -> None:
+def _add_guide(workbook: Any, tables: Sequence[files.Exported], voice: Voice) -> None:
     title, *paragraphs = map(block_text, voice.message("data_workbook.guide").blocks)
-    sheet = workbook.add_worksheet(f"{files.REPORT_MARK} {title}")
+    sheet = add_sheet(workbook, f"{files.REPORT_MARK} {title}")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 34)
-    sheet.set_column(1, 1, 120)
-    sheet.write_string(0, 0, title, styles["title"])
+    sheet.set_column(1, 1, 110)
+    sheet.write_string(0, 0, title, workbook.add_format({"bold": True, "font_size": 14}))
+    heading = workbook.add_format(HEADER | {"text_wrap": True, "valign": "top"})
     lines: list[tuple[str, str, Any]] = [(paragraph, "", None) for paragraph in paragraphs]
     for table in tables:
-        lines += [("", "", None), (table.title, voice.text("data_workbook.table", table.table), styles["required"])]
+        lines += [("", "", None), (table.title, voice.text("data_workbook.table", table.table), heading)]
         lines += [(label, meaning, None) for label, meaning in _meanings(table, voice)]
     for y, (*texts, style) in enumerate(lines, start=1):
         for x, text in enumerate(filter(None, texts)):
             sheet.write_string(y, x, text, style)
+        if style and len(texts[1]) > _ONE_LINE:
+            sheet.set_row(y, 32)  # not every program makes room for wrapped text
 
 
 def _meanings(table: files.Exported, voice: Voice) -> Iterator[tuple[str, str]]:
@@ -74,21 +68,26 @@ def _meanings(table: files.Exported, voice: Voice) -> Iterator[tuple[str, str]]:
             yield label, voice.text("data_workbook.column", table.table, name)
 
 
-def _add_table(sheet: Any, styles: dict[str, Any], table: files.Exported, voice: Voice) -> None:
+def _add_table(workbook: Any, table: files.Exported, voice: Voice) -> None:
+    sheet = add_sheet(workbook, table.title)
+    as_text, as_date = workbook.add_format(TEXT), workbook.add_format(date_style(voice))
+    as_number = workbook.add_format({"align": "left"}) if table.table == "plant" else None  # among dates and words
     for x, (name, label) in enumerate(zip(table.columns, table.header, strict=True)):
         texts = [len(value) for row in table.rows if isinstance(value := row[x], str)]
-        column_style = styles["text"] if name.endswith(("article", "machine", "family")) else None
-        sheet.set_column(x, x, min(max(12, len(label), *texts) + 2, _WIDEST), column_style)
-        sheet.write_string(0, x, label, styles["optional" if name in table.optional else "required"])
+        holds_names = name.endswith(("article", "machine", "family"))
+        sheet.set_column(x, x, min(max(12, len(label), *texts) + 2, _WIDEST), as_text if holds_names else None)
+        style = _OPTIONAL if name in table.optional else HEADER
+        style = style | (alignment(row[x] for row in table.rows) if table.rows else {})
+        sheet.write_string(0, x, label, workbook.add_format(style))
     for index, (_, meaning) in enumerate(_meanings(table, voice)):
         y, x = (index + 1, 1) if table.table == "plant" else (0, index)
         sheet.data_validation(y, x, y, x, {"validate": "any", "input_message": meaning})
     for y, row in enumerate(table.rows, start=1):
         for x, value in enumerate(row):
             if isinstance(value, date):
-                sheet.write_datetime(y, x, value, styles["date"])
+                sheet.write_datetime(y, x, value, as_date)
             elif isinstance(value, int | float):
-                sheet.write_number(y, x, value)
+                sheet.write_number(y, x, value, as_number)
             elif value:
-                sheet.write_string(y, x, value, styles["text"])
+                sheet.write_string(y, x, value, as_text)
     sheet.freeze_panes(1, 0)

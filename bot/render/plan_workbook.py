@@ -13,14 +13,17 @@ import xlsxwriter
 from bot.message import Table
 from bot.render.plain import block_text
 from bot.render.voice import Voice
+from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
 from planning.alerts import Alert
 from planning.evaluate import Evaluation
 from planning.result import Result
 
-Row = Sequence[str | float | date | None]
+Value = str | float | date | None
+Row = Sequence[Value]
 
 _TEXT_WIDTH = 100
+_WIDEST = 120
 
 
 def plan_workbook(evaluation: Evaluation, result: Result, alerts: Sequence[Alert], voice: Voice, title: str) -> bytes:
@@ -48,36 +51,35 @@ def plan_workbook(evaluation: Evaluation, result: Result, alerts: Sequence[Alert
 class _Book:
     def __init__(self, workbook: Any, voice: Voice) -> None:
         self._workbook, self._voice = workbook, voice
-        dates = "yyyy-mm-dd" if voice.language == "en" else "dd/mm/yyyy"
-        self._header = workbook.add_format({"bold": True, "bg_color": "#dde8f3", "bottom": 1, "num_format": dates})
-        self._date = workbook.add_format({"num_format": dates, "align": "left"})
+        self._date = workbook.add_format(date_style(voice))
         self._whole = workbook.add_format({"num_format": "#,##0"})
         self._amount = workbook.add_format({"num_format": "#,##0.00;[Red]-#,##0.00"})
-        self._text = workbook.add_format({"num_format": "@"})
+        self._text = workbook.add_format(TEXT)
 
     def add(self, name: str, rows: Iterable[Row], more_columns: Row = ()) -> Any:
+        """Its title and header are in the template of that name. Only the plan's own sheet loads back."""
         heading, table = self._voice.message(f"plan_workbook.{name}").blocks
         mark = "" if name == "plan" else f"{files.REPORT_MARK} "
-        sheet = self._workbook.add_worksheet(mark + block_text(heading))
-        sheet.set_landscape()
-        sheet.repeat_rows(0)
-        if name != "stock":
-            sheet.fit_to_pages(1, 0)
-        widths: dict[int, int] = {}
-        for y, row in enumerate([(*cast(Table, table).rows[0], *more_columns), *rows]):
-            for x, value in enumerate(row):
-                self._write(sheet, y, x, value)
-                widths[x] = max(widths.get(x, 13), len(value) + 3 if isinstance(value, str) else 0)
-        for x, width in widths.items():
-            sheet.set_column(x, x, min(width, 120))
+        sheet = add_sheet(self._workbook, mark + block_text(heading), one_page_wide=name != "stock")
+        header = (*cast(Table, table).rows[0], *more_columns)
+        for x, (label, *cells) in enumerate(zip(header, *rows, strict=True)):
+            sheet.set_column(x, x, min(max(map(_width, (label, *cells))), _WIDEST))
+            style = self._workbook.add_format(date_style(self._voice) | HEADER | alignment(cells))
+            for y, value in enumerate((label, *cells)):
+                self._write(sheet, y, x, value, None if y else style)
         sheet.freeze_panes(1, 1 if more_columns else 0)
         return sheet
 
-    def _write(self, sheet: Any, y: int, x: int, value: str | float | date | None) -> None:
+    def _write(self, sheet: Any, y: int, x: int, value: Value, style: Any) -> None:
         """By type, never by guessing: a name such as `=1+1` stays text."""
         if isinstance(value, str):
-            sheet.write_string(y, x, value, self._text if y else self._header)
+            sheet.write_string(y, x, value, style or self._text)
         elif isinstance(value, date):
-            sheet.write_datetime(y, x, value, self._date if y else self._header)
+            sheet.write_datetime(y, x, value, style or self._date)
         elif value is not None:
             sheet.write_number(y, x, value, self._whole if isinstance(value, int) else self._amount)
+
+
+def _width(value: Value) -> int:
+    """A number that does not fit shows as ####."""
+    return max(len(f"{value:,.2f}" if isinstance(value, int | float) else str(value)) + 3, 11)

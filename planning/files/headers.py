@@ -18,6 +18,8 @@ WIDEST_LIST = 200
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 _DAY = re.compile(r"\d+/\d+(/\d+)?")
+_CORNER = re.compile(r"^(\w{4,}|sku) ?[\\/] ?(?:dates?|datas?)$|^(\w+) ?\\ ?(?:days?|dias?)$", re.IGNORECASE)
+"""The corner of a matrix may name both of its sides, as in "Machine / Date"."""
 _QUALIFIERS = frozenset(
     words("no n nr num number numero id total daily diaria diario net planned planejada prevista ordered demandada")
 )
@@ -51,6 +53,7 @@ class Match(NamedTuple):
 @lru_cache(maxsize=8192)
 def matches(table: Table, header: str) -> tuple[Match, ...]:
     """The fields that the header's longest known beginning names. What follows it must be a unit."""
+    header = _CORNER.sub(r"\1\2", header)
     outside, inside = name_of(_DAY.sub(" ", header)), words(" ".join(_BRACKETS.findall(header)))
     if table is RATES and re.search(r"\bper (section|secao|seccao)\b", " ".join(outside + inside)):
         return (Match(RATES.field("per_section_per_min"), units.times_in(outside + inside), 0),)

@@ -62,7 +62,7 @@ MACHINE = Field(
 )  # fmt: skip
 UNIT = Field(
     "unit", "text", "Unidade",
-    "unit, unidade, uom, u m, un, und, unid, unidade medida, unid medida, un medida, unid med, un med, medida, "
+    "unit, unidade, uom, u m, un, und, unid, unidade medida, unid medida, un medida, unid med, un med, "
     "unit measure, unit measurement, units, sales unit, unidade venda, un venda, umv, quantity unit, qty unit, "
     "base unit measure, base unit, base uom, unidade medida básica, um básica, umb",
 )  # fmt: skip

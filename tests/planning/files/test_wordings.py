@@ -72,5 +72,11 @@ def test_a_matrix_of_first_days_is_monthly():
     assert [tonnes for _, tonnes in demand("article,2027-03-01,2027-04-01\nJAR,31,60")] == [1] * 31 + [2] * 30
 
 
+@pytest.mark.parametrize("corner", ["Artigo / Data", "SKU\\Day"])
+def test_a_matrix_s_corner_may_name_both_sides(corner):
+    reading = read(sent({"export.csv": f"{corner},2027-03-11,2027-03-12\nJAR,1,2"}), STORED)
+    assert [row.demand_t for row in reading.draft.demand] == [1, 2]
+
+
 def test_bare_day_numbers_are_refused_by_name():
     assert places(refusal(demand, "Artigo,11,12,13\nJAR,1,2,3")) == [("days_numbered", 1, "11", "11")]
