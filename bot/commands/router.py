@@ -5,9 +5,10 @@ from __future__ import annotations
 import unicodedata
 from itertools import chain
 
-from bot.commands import data, edits, example, preferences, upload
+from bot.commands import preferences
 from bot.commands.ask import compare, whatif, why
 from bot.commands.daily import counts, morning, publish, schedule, watch
+from bot.commands.data import edits, example, stored, upload
 from bot.commands.plan import plans, solve, status
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
@@ -71,7 +72,7 @@ def _help(turn: Turn, rest: str) -> None:
 _HELP = Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help")
 
 GROUPS = {
-    "data": (*example.COMMANDS, *data.COMMANDS, *upload.COMMANDS, *edits.COMMANDS),
+    "data": (*example.COMMANDS, *stored.COMMANDS, *upload.COMMANDS, *edits.COMMANDS),
     "plan": (*solve.COMMANDS, *status.COMMANDS, *plans.COMMANDS),
     "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS),
     "daily": (*publish.COMMANDS, *morning.COMMANDS, *schedule.COMMANDS, *watch.COMMANDS, *counts.COMMANDS),

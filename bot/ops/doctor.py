@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from datetime import date
 
-from bot.commands.example import example_plant
+from bot.commands.data.example import example_plant
 from bot.logs import redact
 from bot.settings import Config, SettingsError
 from bot.slack import check_slack

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from bot.commands.example import example_plant
+from bot.commands.data.example import example_plant
 from bot.runtime import configured_pool
 from bot.settings import variable
 from bot.store import queue

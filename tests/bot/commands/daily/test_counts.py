@@ -19,6 +19,7 @@ def test_a_count_is_answered_with_its_date_and_the_projection_it_replaces(plant)
     reply = plant.say(files={"articles.csv": "article,stock_t,backlog_t\nJAR,140,0\nBEER,190,0\nWINE,0,5"})
     assert "counted at the opening of 6 Mar 2027" in reply
     assert "325 t today; I had projected 460 t" in reply
+    assert reply.text.index("I had projected") < reply.text.index("[Solve")
     assert net(working(plant)) == {"JAR": 140, "BEER": 190, "WINE": -5}
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from bot.commands.ask.manual import receive_plan
 from bot.commands.daily.counts import as_of_note, figures_given
-from bot.commands.held import Answers, HeldUpload, held, hold, release
+from bot.commands.data.held import Answers, HeldUpload, held, hold, release
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
@@ -105,7 +105,8 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
         set_aside=set_aside,
         more_notes=_unshown(reading.notes),
     )
-    turn.post(message + as_of_note(turn), _list(turn, reading.notes))
+    message += as_of_note(turn) + turn.voice.message("upload.actions", reading.draft.missing)
+    turn.post(message, _list(turn, reading.notes))
 
 
 def _from_example(turn: Turn) -> list[str]:

@@ -3,7 +3,7 @@ import io
 import openpyxl
 import pytest
 
-from bot.commands.example import example_plant
+from bot.commands.data.example import example_plant
 from planning.files import Draft, Source, read
 from tests.planning.files.uploads import CLEAN, PLANT, STORED
 

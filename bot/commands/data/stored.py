@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from bot.commands.example import example_plant
+from bot.commands.data.example import example_plant
 from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment

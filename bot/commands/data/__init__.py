@@ -1,0 +1,1 @@
+"""Getting a plant's data in, changing them, and getting them out."""
