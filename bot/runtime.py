@@ -28,6 +28,7 @@ from bot.render.voice import Voice, voice
 from bot.settings import Config
 from bot.store import mail, migrations, queue, schema
 from bot.store.database import Database
+from bot.store.intake import Intake
 from bot.store.ledger import Ledger, conversations
 from bot.store.lock import Lock
 from bot.store.move import move_conversation
@@ -73,6 +74,7 @@ class Runtime:
             workers = pool(config)
             opened.callback(workers.close)
             self._opened = opened.pop_all()
+        self._intake = Intake(database)
         self.supervisor = Supervisor(database, workers, self.voice)
         self._supervising = Routine("supervising the queue", self.supervisor.tick)
         self._schedules: dict[str, Routine] = {}
@@ -141,7 +143,7 @@ class Runtime:
 
     def accept(self, request: Request) -> bool:
         with ACCEPT_SECONDS.time():
-            stored = mail.accept(self.database, request)
+            stored = self._intake.accept(request)
         if stored:
             REQUESTS.inc()
             self._inbox.wake()

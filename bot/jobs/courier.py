@@ -48,7 +48,8 @@ class Courier:
             self._postpone(item, error)
         except UndeliverableError as error:
             self._drop(item, error)
-            self.on_closed(item.conversation)
+            if not item.post.address.private:  # one person being out of reach says nothing of the conversation
+                self.on_closed(item.conversation)
         except OperationalError:
             raise  # the database's fault, not the post's
         except Exception:

@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 PATH = "/slack/events"
 NO_WAY_IN = "set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP"
-_THREADS = 8
+_THREADS = 32  # each waits for the disk, and those that wait together share one write
 
 
 @dataclass(frozen=True)

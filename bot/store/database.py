@@ -9,8 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, Executable, Row, Table, create_engine, event, make_url
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy import URL, Connection, Engine, Executable, Row, create_engine, event, make_url
 from sqlalchemy.exc import DBAPIError
 
 from bot.settings import Config, SettingsError
@@ -65,11 +64,6 @@ class Database:
         """Run one statement, and count the rows it touched."""
         with self.transaction() as connection:
             return connection.execute(statement).rowcount
-
-    def add_if_new(self, table: Table, **row: object) -> bool:
-        """False if a unique column has that value already."""
-        statement = (sqlite if self.path else postgresql).insert(table).values(row).on_conflict_do_nothing()
-        return self.change(statement.execution_options(preserve_rowcount=True)) == 1
 
     @contextmanager
     def explaining(self) -> Iterator[None]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, Connection, Table, delete, func, insert, select, true, update
 
@@ -66,13 +66,6 @@ class Outgoing:
     @property
     def post(self) -> Post:
         return codec.load(Post, self.body)
-
-
-def accept(database: Database, request: Request) -> bool:
-    files = tuple(replace(file, name=_storable(file.name)) for file in request.files)
-    body = codec.dump(replace(request, text=_storable(request.text), files=files))
-    conversation = request.address.conversation
-    return database.add_if_new(inbox, key=request.key, conversation=conversation, body=body, at=time.time())
 
 
 def due_incoming(database: Database) -> dict[str, int]:
@@ -167,8 +160,3 @@ def mark_sent(database: Database, item: Outgoing, landed: Receipt | None = None)
 
 def _waiting(table: Table) -> ColumnElement[bool]:
     return table.c.done == False if table is inbox else true()  # noqa: E712 (NOT would pass over the index)
-
-
-def _storable(text: str) -> str:
-    """Half an emoji, or a byte that a terminal could not decode, has no UTF-8."""
-    return text.encode(errors="replace").decode()

@@ -1,6 +1,10 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+from sqlalchemy.exc import DBAPIError
+
 from bot.store import mail, schema
+from bot.store.intake import Intake
 from bot.transport import Address, FileRef, Request
 from tests.tasks import words
 
@@ -15,30 +19,37 @@ def next_out(database):
 
 
 def test_copies_of_a_request_that_arrive_together_are_stored_once(database):
-    with ThreadPoolExecutor(8) as threads:
-        stored = list(threads.map(lambda _: mail.accept(database, Request("key", Address("C1"))), range(8)))
-    assert (stored.count(True), mail.waiting(database, schema.inbox)) == (1, 1)
+    requests = [Request(f"key {number // 4}", Address("C1")) for number in range(40)]
+    with ThreadPoolExecutor(40) as threads:
+        stored = list(threads.map(Intake(database).accept, requests))
+    assert (stored.count(True), mail.waiting(database, schema.inbox)) == (10, 10)
+
+
+def test_a_request_that_could_not_be_stored_is_not_acknowledged(database):
+    schema.inbox.drop(database.engine)
+    with pytest.raises(DBAPIError):
+        Intake(database).accept(Request("key", Address("C1")))
 
 
 def test_a_request_is_done_once_and_its_repeat_is_still_known(database):
     request = Request("key", Address("C1"))
-    mail.accept(database, request)
+    Intake(database).accept(request)
     item = mail.due_incoming(database)["C1"]
     with database.transaction() as connection:
         assert [mail.mark_done(connection, item) for _ in range(2)] == [True, False]
-    assert not mail.accept(database, request)
+    assert not Intake(database).accept(request)
     assert mail.due_incoming(database) == {}
 
 
 def test_text_that_has_no_utf8_is_still_accepted(database):
-    mail.accept(database, Request("key", Address("C1"), "why \ud83d\0", (FileRef("a\udce9.csv"),)))
+    Intake(database).accept(Request("key", Address("C1"), "why \ud83d\0", (FileRef("a\udce9.csv"),)))
     stored = mail.incoming(database, mail.due_incoming(database)["C1"]).request
     assert (stored.text, stored.files[0].name) == ("why ?\0", "a?.csv")
 
 
 def test_a_request_that_is_put_off_holds_up_only_its_own_conversation(database):
     for key, conversation in enumerate(("C1", "C1", "C2")):
-        mail.accept(database, Request(str(key), Address(conversation)))
+        Intake(database).accept(Request(str(key), Address(conversation)))
     mail.put_off(database, schema.inbox, mail.due_incoming(database)["C1"], 600)
     assert list(mail.due_incoming(database)) == ["C2"]
 
