@@ -134,7 +134,7 @@ class Explorer:
         best = -math.inf if settled < math.inf else math.inf
         for number, (share, steps) in enumerate(ROOT_ROUNDS):
             pace = 0.1
-            for done in range(0, steps, stride):
+            for done in range(0, min(steps, 3 * self.paths.opening.size), stride):  # a small plant branches sooner
                 if best >= self.tree.cutoff:
                     self.tree.plant_root(None)
                     return

@@ -227,8 +227,9 @@ def _serve() -> None:
 
     started = time.time()
     problem = build()
-    # Handing the problem over and reading the answer take about as long as building it.
-    seconds = 0.93 * (deadline - time.time()) - 1.5 * (time.time() - started)
+    # Beyond its limit, a solver has to be handed the problem and to tidy up, which takes several times the building.
+    left, building = deadline - time.time(), time.time() - started
+    seconds = max(0.95 * left - 6 * building, 0.55 * left)
     outcome: Outcome | InputError
     try:
         outcome = solve_here(problem, solver, max(seconds, 0.1), Path())  # PuLP splits paths at spaces
