@@ -46,10 +46,8 @@ class Console:
         self._attached: dict[str, files.Source] = {}
         self._printing = threading.Lock()
         self._prompting = self._progress_is_last = False
-        # Its own store: sharing the server's would let a terminal take posts meant for Slack.
-        own = {"data_dir": config.data_dir / CONVERSATION, "database_url": None, "redis_url": None, "planners": ()}
         workers = 2 if sys.stdin.isatty() else 1
-        self.runtime = Runtime(config.model_copy(update=own | {"workers": workers}), self)
+        self.runtime = Runtime(config.for_terminal().model_copy(update={"workers": workers}), self)
 
     @contextmanager
     def running(self) -> Iterator[None]:

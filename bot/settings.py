@@ -67,6 +67,11 @@ class Config(BaseModel):
     metrics_port: int = Field(9464, ge=0, le=65535)
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
+    def for_terminal(self) -> Self:
+        """`glassplan chat` has a store of its own: in the server's, it would take posts meant for Slack."""
+        own = {"data_dir": self.data_dir / "terminal", "database_url": None, "redis_url": None, "planners": ()}
+        return self.model_copy(update=own)
+
     @field_validator("planners", mode="before")
     @classmethod
     def _split(cls, value: object) -> object:

@@ -24,6 +24,9 @@ def add_commands(commands: Any) -> None:
     restore.add_argument("--replace", action="store_true", help="overwrite a database that is not empty")
     restore.set_defaults(run=run_restore)
 
+    for parser in (backup, restore):
+        parser.add_argument("--chat", action="store_true", help="the database of `glassplan chat`, not the server's")
+
 
 def run_serve(arguments: Namespace) -> int:
     config = load_config()
@@ -63,16 +66,20 @@ def run_doctor(arguments: Namespace) -> int:
 def run_backup(arguments: Namespace) -> int:
     from bot.ops.backup import back_up
 
-    print(f"Saved to {arguments.file}: {_contents(back_up(load_config(), arguments.file))}")
+    print(f"Saved to {arguments.file}: {_contents(back_up(_stored(arguments), arguments.file))}")
     return common.DONE
 
 
 def run_restore(arguments: Namespace) -> int:
     from bot.ops.backup import restore
 
-    counts = restore(load_config(), arguments.file, replace=arguments.replace)
+    counts = restore(_stored(arguments), arguments.file, replace=arguments.replace)
     print(f"Restored from {arguments.file}: {_contents(counts)}")
     return common.DONE
+
+
+def _stored(arguments: Namespace) -> Config:
+    return load_config().for_terminal() if arguments.chat else load_config()
 
 
 def _prepare_service(config: Config, *, solves: bool) -> None:

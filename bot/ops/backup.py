@@ -27,7 +27,8 @@ def back_up(config: Config, path: Path) -> Counts:
     if not path.parent.is_dir():
         raise StoreError(f"there is no folder {path.parent}")
     if not config.database_url and not (config.data_dir / FILE_NAME).exists():
-        raise StoreError(f"there is no database in {config.data_dir}; is GLASSPLAN_DATA_DIR set as for the bot?")
+        advice = "set GLASSPLAN_DATA_DIR as for the bot, or add --chat for the database of `glassplan chat`"
+        raise StoreError(f"there is no database in {config.data_dir}; {advice}")
     # Written under another name, so that a file with this name is always whole.
     with tempfile.TemporaryDirectory(prefix=".glassplan-", dir=path.parent) as folder:
         part = Path(folder) / FILE_NAME

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,12 +12,11 @@ from planning.files.dates import Dated, dated
 from planning.files.numbers import Written, written
 from planning.files.report import Report
 from planning.files.schema import NUMERIC
-from planning.files.shapes.block import Block, is_numeric
-from planning.files.sheet import Sheet, shown
+from planning.files.shapes.block import Block
+from planning.files.sheet import Sheet
 from planning.problems import InputError, Problem
 
 _ANY_YEAR = date(2028, 1, 1)
-_PLAIN_NUMBER = re.compile(r"[\d.]+")
 
 
 class _Witness(NamedTuple):
@@ -76,32 +74,13 @@ def settle(blocks: Sequence[Block], answers: Conventions, report: Report) -> dic
             report.note(Problem("answer_used", {"answer": answer}, sheet.place, *survey.doubt))
         return found or answer
 
-    def presumed(sheet: Sheet) -> Any:
-        """The clean form has decimal points and no thousands marks. A spreadsheet may keep its headers, so say so."""
-        own = (block for block in blocks if block.section.sheet is sheet)
-        doubt, foreign = marks[sheet].doubt, "comma" in _pooled(marks.values()) or orders[sheet] != _Survey()
-        if doubt is None or foreign or not all(map(_is_clean, own)):
-            return None
-        report.note(Problem("point_assumed", {}, sheet.place, *doubt))
-        return "point"
-
     return {
         sheet: Conventions(
-            answered(sheet, marks[sheet], _decimal(sheet, marks), answers.decimal) or presumed(sheet),
+            answered(sheet, marks[sheet], _decimal(sheet, marks), answers.decimal),
             answered(sheet, orders[sheet], _order(sheet, orders, report), answers.dates),
         )
         for sheet in marks
     }
-
-
-def _is_clean(block: Block) -> bool:
-    """Comma-separated under the schema's own column names, with nothing around it and bare numbers in it."""
-    section = block.section
-    names = {field.name for field in section.table.fields}
-    if section.sheet.delimiter != "," or section.titles or block.tallies or not names.issuperset(section.header.cells):
-        return False
-    cells = (row.at(column.at) for row, columns in block.entries for column in columns.values() if is_numeric(column))
-    return all(cell == "" or _PLAIN_NUMBER.fullmatch(shown(cell)) for cell in cells)
 
 
 def _gather(block: Block, marks: _Survey, orders: _Survey) -> None:

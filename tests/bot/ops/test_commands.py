@@ -1,11 +1,14 @@
 """The operator's subcommands, as typed."""
 
 import os
+from contextlib import closing
 
 import pytest
 
 from bot.cli import main
-from bot.settings import variable
+from bot.settings import Config, variable
+from bot.store import migrations
+from bot.store.database import Database
 from tests.fake_slack import FakeSlack, free_port
 from tests.plants import small_plant
 
@@ -58,3 +61,14 @@ def test_a_backup_is_saved_and_restored_once(run, chat, tmp_path):
 def test_a_worker_without_the_two_urls_says_so(run):
     status, output = run("worker")
     assert status == 2 and "GLASSPLAN_REDIS_URL" in output
+
+
+def test_the_terminal_chats_database_is_backed_up_on_request(run, tmp_path):
+    with (
+        closing(Database(Config(data_dir=tmp_path / "new").for_terminal())) as database,
+        database.transaction() as link,
+    ):
+        migrations.upgrade(link)
+    status, output = run("backup", tmp_path / "saved.db")
+    assert status == 2 and "--chat" in output
+    assert run("backup", tmp_path / "saved.db", "--chat")[0] == 0

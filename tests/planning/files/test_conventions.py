@@ -70,21 +70,16 @@ def test_a_remembered_answer_is_stated_when_it_decides():
     assert (note.code, note.value, note.details) == ("answer_used", "1.250", {"answer": "comma"})
 
 
-def test_the_clean_form_has_decimal_points_and_the_reply_says_so():
-    clean = {"articles.csv": "article,stock_t,backlog_t\nJAR,1.250,0\n"}
-    assert (stock(clean), codes(read(sent(clean)).notes)) == (1.25, ["point_assumed"])
-    assert stock(clean, decimal="comma") == 1250
-
-
 @pytest.mark.parametrize(
     "files",
     [
+        {"articles.csv": "article,stock_t,backlog_t\nJAR,1.250,0\n"},
         {"articles.csv": "Artigo,Estoque,Atraso\nJAR,1.250,0\n"},
         {"articles.csv": 'article,stock_t,backlog_t\nJAR,"1,250",0\n'},
         {"demand.csv": "date,article,demand_t\n13/03/2027,JAR,1.250\n"},
         {"articles.csv": "article,stock_t\nJAR,1.250\n", "demand.csv": "date;article;demand_t\n2027-03-04;JAR;5,5"},
     ],
 )
-def test_any_sign_of_a_spreadsheet_brings_the_question_back(files):
+def test_a_number_that_nothing_settles_is_asked_about_even_under_the_clean_headers(files):
     with pytest.raises(AmbiguityError):
         read(sent(files))

@@ -1,0 +1,41 @@
+"""The manual's links, examples and list of public names hold."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text("utf-8")] == []
+
+
+def test_the_declared_names_exist():
+    rows = re.findall(r"^\| `(planning\.\w+)` \| (.+) \|$", REFERENCE, re.MULTILINE)
+    declared = [(module, name) for module, names in rows for name in re.findall(r"\w+", names)]
+    assert ("planning.engines", "solve") in declared
+    assert [each for each in declared if not hasattr(import_module(each[0]), each[1])] == []
+
+
+def test_the_python_example_runs(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(re.search(r"```python\n(.*?)```", REFERENCE, re.DOTALL)[1], {})
+    assert "'lost_sales'" in capsys.readouterr().out
