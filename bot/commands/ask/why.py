@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 
 from bot.commands.ask.trials import thinking_seconds
 from bot.commands.daily.watch import outlook_of
@@ -18,16 +20,18 @@ from planning import scenario
 from planning.analysis.compare import compare
 from planning.analysis.explain import Alternative, Facts, facts_about, try_otherwise
 from planning.evaluate import Evaluation, evaluate
+from planning.names import fold
 from planning.plant import Plant
 from planning.problems import InputError
 from planning.result import Result
 
 _IN_PLAN = re.compile(r"(.+?),?\s+(?:(?:in|on|no|em|do)\s+)?(?:plan\s+|plano\s+|#|(?<=in )|(?<=no ))(\d{1,9})\W*", re.I)
-_QUESTION = re.compile(
-    r"(?:(?:is|are|do we make|make|not|no|a|o|falta|faltou|fazer|produzir|de|of|do)\s+)*(.+?)"
-    r"(?:\s+(?:is|short|late|made|running|not|served|em|falta|atrasa|atrasado|está))*\W*",
-    re.I,
+_ASKING = (
+    "is are was do does did we the of for on in so not no make making made run runs running produce produced short "
+    "shortage late served out a o de do da em na no nao esta falta faltou faltando fazer faz fazemos produzir produz "
+    "produzimos roda rodar rodando atrasa atrasado atraso ha tem vai faltar"
 )
+MOST_QUESTION_WORDS = 14
 
 
 @dataclass(frozen=True)
@@ -82,8 +86,7 @@ def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
     latest, _ = stored_plant(turn)
     if not words.strip(" ?"):
         raise CommandError("why.usage", article=latest.articles[0].name)
-    numbered = _IN_PLAN.fullmatch(words[:300])
-    if numbered and not any(words == article.name for article in latest.articles):
+    if numbered := _in_plan(words, latest):
         words, record = numbered[1], numbered_plan(turn, numbered[2])
     elif current := current_plan(turn):
         record = current
@@ -97,12 +100,26 @@ def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
     return record, plant, article
 
 
-def _article(words: str, plant: Plant) -> str:
+def _in_plan(words: str, plant: Plant) -> re.Match[str] | None:
+    """The question and the plan's number, unless that is part of an article's name, as in `Flask No 5`."""
     try:
-        return scenario.find_article(words, plant)
+        _article(words, plant)
     except InputError:
-        asked = _QUESTION.fullmatch(words[:300])
-        return scenario.find_article(asked[1] if asked else words, plant)
+        return _IN_PLAN.fullmatch(words[:300])
+    return None
+
+
+def _article(words: str, plant: Plant) -> str:
+    """The longest stretch that is a name, with nothing around it but a question's small words and machines."""
+    small = {*_ASKING.split(), *(word for machine in plant.machines for word in fold(machine.name).split())}
+    typed = words.split(maxsplit=MOST_QUESTION_WORDS)
+    others = [place for place, word in enumerate(typed) if fold(word).strip("?!.,") not in small]
+    first, end = (others[0], others[-1] + 1) if others else (len(typed) - 1, len(typed))
+    spans = product(range(first + 1), range(end, len(typed) + 1))
+    for start, stop in sorted(spans, key=lambda span: span[0] - span[1])[:-1]:
+        with suppress(InputError):
+            return scenario.find_article(" ".join(typed[start:stop]), plant)
+    return scenario.find_article(" ".join(typed[first:end]), plant)
 
 
 def _facts(turn: Turn, record: PlanRecord, facts: Facts, macro: str = "why.facts") -> Message:
@@ -128,7 +145,7 @@ def _why(turn: Turn, words: str) -> None:
 def _stock(turn: Turn, words: str) -> None:
     record, plant, article = _subject(turn, words)
     overtaken = is_outdated(turn, record) or record.plan.start < turn.today
-    if overtaken and not _IN_PLAN.fullmatch(words[:300]) and _post_todays_stock(turn, article):
+    if overtaken and not _in_plan(words, stored_plant(turn)[0]) and _post_todays_stock(turn, article):
         return
     evaluation = evaluate(plant, record.plan)
     message = _facts(turn, record, facts_about(evaluation, article), "why.stock")
@@ -141,7 +158,7 @@ def _post_todays_stock(turn: Turn, article: str) -> bool:
     record = turn.ledger.plan(outlook.number) if outlook else None
     if not outlook or not record or article not in outlook.plant.arrays.article_index:
         return False
-    message = turn.voice.message("why.stock", record, facts_about(outlook.evaluation, article))
+    message = turn.voice.message("why.stock", record, facts_about(outlook.evaluation, article), as_made=False)
     message += turn.voice.message("roll.basis", outlook.basis)
     turn.post(message, [_stock_picture(turn, record, outlook.evaluation, article)])
     return True

@@ -41,6 +41,10 @@ def test_a_whatif_that_changes_nothing_reports_zero(chat):
         assert "No run moves" in reply
 
 
+def test_a_smaller_furnace_that_lowers_the_cost_is_explained(chat):
+    assert "priced on the furnace's nominal capacity" in chat.say("whatif furnace 250")
+
+
 def test_with_no_plan_or_an_outdated_one_the_base_is_planned_first(chat):
     assert "plan 2, newly made" in chat.say("whatif storage 9000")
     chat.say("set demand all -50%")

@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from bot.commands.ask import why
 from planning.plant import Article, Demand
 from planning.result import Result
-from tests.plants import day, every_plan, small_plant
+from tests.plants import day, every_plan, renamed, small_plant
 
 
 @pytest.fixture
@@ -77,3 +78,11 @@ def test_without_a_plan_or_an_article_it_says_what_to_do(chat):
     chat.load(small_plant())
     assert chat.say("why JAR").buttons == {"Solve": "solve"}
     assert "Name an article" in chat.say("why")
+
+
+def test_the_article_is_found_in_a_whole_question(solved, monkeypatch):
+    monkeypatch.setattr(why, "stock_chart", lambda *_: b"chart")
+    chat = solved(renamed(small_plant(), "WINE", "No 5"))
+    for question in ("are we short of No 5?", "a M2 não faz no 5", "is No 5 running on M2"):
+        assert "No 5 in plan 1" in chat.say(f"stock {question}")
+    assert "no article “JAR 2”" in chat.say("why is JAR 2 late")
