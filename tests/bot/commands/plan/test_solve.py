@@ -102,6 +102,12 @@ def test_a_plan_that_does_not_exist_is_named(loaded, words):
     assert f"There is no plan “{words}” here" in loaded.say(f"show {words}")
 
 
+def test_a_plan_that_is_late_because_lateness_is_free_says_so(loaded):
+    assert "being late is free" not in loaded.say("solve")
+    loaded.load(small_plant(backlog_cost=0))
+    assert "being late is free" in loaded.say("solve")
+
+
 def test_plans_belong_to_their_conversation(loaded):
     loaded.say("solve")
     assert "no plan here yet" in loaded.say("show 1", conversation="C2")
