@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Generator, Iterator
+from itertools import cycle
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from planning.engines.tables import Tables
 # Temperatures, in units of `cost_scale`.
 MOLTEN = 30.0  # forgets the plan
 HOT = 0.8  # reorders whole machines
-WARM = 0.25  # keeps the outline of a plan
-COLD = 0.04
+WARM = 0.15, 0.4  # in turn: keeps a plan but for details, or only its outline
+COLD = 0.05
 
 # Moves, in units of the plant's size: its rates times its days.
 FIRST_COOLING, LONGEST_COOLING = 20, 30_000
@@ -60,22 +61,22 @@ class Search:
         The last cooling is fitted to the moves left, as one that is cut short finds nothing.
         """
         moves = FIRST_COOLING * self.size
-        while True:
-            yield from self.cool(first_grid if self.board.grid is None else self.board.grid, moves // 3, afresh=False)
+        for warm in cycle(WARM):
+            yield from self.cool(first_grid if self.board.grid is None else self.board.grid, moves // 3, warm)
             if (left := self.moves_left()) < (1 + GROWTH / 2) * moves:
                 moves = int(0.85 * left)
-            yield from self.cool(first_grid, moves, afresh=True)
+            yield from self.cool(first_grid, moves, HOT)
             moves = min(GROWTH * max(moves, self.size), LONGEST_COOLING * self.size)
 
-    def cool(self, grid: Ints, moves: int, *, afresh: bool) -> Iterator[int]:
+    def cool(self, grid: Ints, moves: int, hottest: float) -> Iterator[int]:
         count = max(1, round(math.sqrt(max(0, min(moves, self.moves_left())) / (ONE_WALKER * self.size))))
         walkers = [grid.copy() for _ in range(count)]
-        if afresh:
+        if hottest >= HOT:
             for temperature in np.geomspace(MOLTEN, HOT, 4, endpoint=False):
                 self.weights[COST + 1 :] = 3 * temperature * self.scale
                 yield from self._stage(walkers, temperature, moves / STAGES / 4, culled=0)
         self.weights[COST + 1 :] = 3 * self.scale
-        for stage, temperature in enumerate(np.geomspace(HOT if afresh else WARM, COLD, STAGES)):
+        for stage, temperature in enumerate(np.geomspace(hottest, COLD, STAGES)):
             share = min(moves / STAGES, self.moves_left() / (STAGES - stage))
             yield from self._stage(walkers, temperature, share, culled=round(CULLED * count))
 
