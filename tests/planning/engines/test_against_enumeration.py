@@ -93,6 +93,7 @@ AWKWARD = {
     "safety stock dearer than backlog": with_articles(small_plant(safety_stock_cost=400), safety_stock_t=90),
     "changeovers that would shed unwanted stock": small_plant(melt_cost=0, holding_cost=500),
     "nothing costs anything": small_plant(melt_cost=0, holding_cost=0, backlog_cost=0, lost_sale_cost=0, storage_t=420),
+    "a machine with one article": replace(small_plant(), rates=small_plant().rates[:3]),
     "one day": small_plant(days=1),
     "no changeovers allowed": small_plant(changeovers_per_day=0),
     "every machine down": replace(small_plant(), calendar=(CalendarRule(day(0), day(3), "*", "down"),)),

@@ -11,12 +11,15 @@ import psutil
 import pytest
 
 from planning.engines import available_solvers, solve
+from planning.engines.bound.node import settle
+from planning.engines.bound.volume import ascend
 from planning.engines.limits import plainly_infeasible
+from planning.engines.search.anneal import walk
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule, Commitment
 from planning.problems import InputError
 from tests.planning.engines.plants import month, repriced, week, with_articles
-from tests.plants import plan_of, small_plant
+from tests.plants import plan_of, random_plant, small_plant
 
 NEVER = 3600
 
@@ -64,8 +67,9 @@ def test_a_start_from_another_horizon_that_breaks_rules_is_repaired():
 
 
 def test_a_dear_replan_keeps_the_published_plan():
-    published = solve(month(), iterations=20_000, seconds=NEVER).plan
-    plant = replace(month().with_settings(replan_cost=1e6), commitment=Commitment(published, 2))
+    published = solve(week(), engine="search", iterations=1, seconds=NEVER).plan
+    assert evaluate(week(), published).total > solve(week(), seconds=NEVER).total
+    plant = replace(week().with_settings(replan_cost=1e6), commitment=Commitment(published, 2))
     result = solve(plant, seconds=NEVER)
     assert (result.status, result.plan) == ("optimal", published)
 
@@ -155,6 +159,13 @@ def test_an_unknown_engine_or_solver_is_bad_input(option, code, meant):
 def test_cbc_and_highs_are_there_in_any_letter_case():
     assert {"cbc", "highs"} <= set(available_solvers())
     assert solve(small_plant(), engine="mip", solver="HiGHS", seconds=120).status == "optimal"
+
+
+def test_every_plant_runs_on_the_same_compiled_code():
+    """A second signature would mean compiling in the middle of somebody's solve."""
+    for plant in (small_plant(), small_plant(days=1), week(), *map(random_plant, range(10))):
+        solve(plant, seconds=NEVER)
+    assert [len(each.signatures) for each in (walk, settle, ascend)] == [1, 1, 1]
 
 
 def test_importing_the_package_loads_neither_numba_nor_pulp():
