@@ -120,8 +120,7 @@ class _Watch:
     board: Board
     on_progress: Callable[[Progress], None] | None
     should_stop: Callable[[], bool] | None
-    report_at: float = 0.0
-    reported_plan: bool = False
+    report_at: float = _REPORT_SECONDS  # not at once, when the best plan is still the one that the search starts from
 
     def run(self, lanes: Sequence[Callable[[], None]]) -> None:
         """Run each lane on a thread. However this ends, none is left running."""
@@ -142,7 +141,6 @@ class _Watch:
                 future.result()
 
     def _report(self) -> None:
-        has_plan = self.board.best is not None
-        if self.on_progress and (time.monotonic() >= self.report_at or has_plan > self.reported_plan):
-            self.report_at, self.reported_plan = time.monotonic() + _REPORT_SECONDS, has_plan
-            self.on_progress(self.board.progress())
+        if self.on_progress and (now := self.board.progress()).seconds >= self.report_at:
+            self.report_at = now.seconds + _REPORT_SECONDS
+            self.on_progress(now)

@@ -10,6 +10,7 @@ import os
 import pickle
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -89,6 +90,9 @@ def run_solver(
             finally:
                 if child.poll() is None:
                     _kill_tree(psutil.Process(child.pid))
+                elif child.returncode and sys.platform != "win32":  # it died, and may have left its solver running
+                    with suppress(OSError):
+                        os.killpg(child.pid, signal.SIGKILL)
         if not (folder / "outcome").exists():
             if failed:
                 raise SolverError((folder / "errors").read_text(errors="replace")[-2000:])

@@ -63,7 +63,8 @@ def test_a_proof_claimed_after_the_time_limit_is_not_believed(least, status, tmp
     assert solve_here(knapsack(least), "cbc", 120, tmp_path).status == status
 
 
-def test_cbc_does_not_outlive_a_killed_parent(tmp_path):
+@pytest.mark.parametrize("victim", ["caller", "launcher"])
+def test_cbc_does_not_outlive_a_killed_parent(tmp_path, victim):
     script = "from planning.engines import solve; from tests.planning.engines.plants import month;"
     script += f"import tempfile; tempfile.tempdir = {str(tmp_path)!r};"
     script += "solve(month().with_settings(days=14), engine='paper', seconds=3600)"
@@ -78,8 +79,12 @@ def test_cbc_does_not_outlive_a_killed_parent(tmp_path):
         try:
             wait_for(lambda: any("cbc" in name for name in running(parent.children(recursive=True))))
             family = parent.children(recursive=True)
+            if victim == "launcher":
+                parent.children()[0].kill()
+                assert parent.wait(120)
         finally:
-            parent.kill()
+            with suppress(psutil.NoSuchProcess):
+                parent.kill()
     assert wait_for(lambda: not list(running(family)))
     assert not list(tmp_path.iterdir())
 
