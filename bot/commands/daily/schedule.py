@@ -33,6 +33,7 @@ class Schedule:
     since: datetime | None = None  # when it was switched on; `None` while it is off
     closed: bool = False  # switched off because the conversation took no posts
     posted: date | None = None  # the latest local date whose post was begun
+    set_by: str = ""  # the id of the user who last set or resumed it
 
     @property
     def active(self) -> bool:
@@ -57,7 +58,7 @@ def _daily(turn: Turn, words: str) -> None:
             schedule = _changed(turn, schedule, text)
         if schedule.at is None:
             raise CommandError("schedule.usage", words=words[:100])
-        schedule = replace(schedule, since=schedule.since or turn.now, closed=False)
+        schedule = replace(schedule, since=schedule.since or turn.now, closed=False, set_by=turn.request.address.user)
     if text:
         turn.ledger.put(schedule)
     names = turn.voice.locale.days["format"]["abbreviated"]
@@ -104,8 +105,16 @@ def _clock_time(found: re.Match[str]) -> time:
 
 
 def _pause(turn: Turn, words: str) -> None:
-    """Silently, as the conversation takes no posts."""
-    turn.ledger.put(replace(turn.ledger.get(Schedule), since=None, closed=True))
+    """The conversation takes no posts, so the transport takes the notice to whoever set the schedule.
+
+    It holds nothing of the plant, which that person may no longer be allowed to see.
+    """
+    schedule = turn.ledger.get(Schedule)
+    if schedule.since != datetime.fromisoformat(words):
+        return  # switched off, or off and on again, while this waited
+    turn.ledger.put(replace(schedule, since=None, closed=True))
+    if schedule.set_by:
+        turn.post(turn.voice.message("schedule.paused"), to=replace(turn.request.address, user=schedule.set_by))
 
 
 COMMANDS = (

@@ -118,7 +118,7 @@ def test_a_plan_number_means_nothing_in_another_conversation(slack, bot):
 
 
 @pytest.mark.parametrize("flag", ["is_archived", "is_ext_shared"])
-def test_the_daily_post_is_paused_once_its_channel_is_archived_or_shared(slack, start_bot, flag):
+def test_the_daily_post_is_paused_and_its_setter_told_once_its_channel_closes(slack, start_bot, flag):
     now = datetime(2027, 2, 28, 12, tzinfo=UTC)
     bot = start_bot(clock=lambda: now)
     slack.upload(TABLES, "solve")
@@ -126,7 +126,7 @@ def test_the_daily_post_is_paused_once_its_channel_is_archived_or_shared(slack, 
     for command in ("publish 1", "daily 06:30 UTC"):
         slack.say(command)
     bot.drain()
-    places = []
+    places, told = [], []
     for day in (1, 2, 3):
         slack.channels[CHANNEL][flag] = day == 2
         slack.say("chatter", mention=False)
@@ -135,4 +135,8 @@ def test_the_daily_post_is_paused_once_its_channel_is_archived_or_shared(slack, 
         bot.run_schedules()
         bot.drain()
         places.append({post.channel for post in slack.posts})
-    assert places == [{CHANNEL}, set(), set()]
+        told += slack.find(channel=slack.direct())
+    assert places == [{CHANNEL}, {slack.direct()}, set()]
+    (notice,) = told
+    assert notice.words.startswith("I have paused a morning post")
+    assert f"#{CHANNEL}" in notice.words

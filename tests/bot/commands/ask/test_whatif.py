@@ -27,6 +27,7 @@ def test_a_whatif_gives_the_true_difference_and_leaves_the_plant_alone(chat):
     reply = chat.say("What if M2 down 2..3 Mar?")
     assert f"What-if 2: costs R${best('M2 down 2..3 Mar').total - best('').total:,.2f}" in reply
     assert "M2 is down, Tue 2 Mar – Wed 3 Mar 2027" in reply
+    assert "Cost (BRL) Difference Before After" in " ".join(reply.text.split())  # a phone shows two columns
     assert "Keeping plan 1" in reply
     assert "New or deeper shortages" in reply
     assert reply.files["whatif-2.png"].startswith(b"\x89PNG")

@@ -46,7 +46,7 @@ def test_the_post_has_the_runs_the_changeovers_the_alerts_and_the_chart(chat):
     chat.say("daily 06:30")
     reply = morning_of(chat, 2)
     assert len(reply.posts) == 1
-    assert "M2 BEER, until 3 Mar" in reply
+    assert "M2 BEER, last day" in reply
     assert "Tomorrow, M2: BEER → WINE\nT1 4 h · T2 4 h" in reply
     assert "+15 t/day, as M2 goes from BEER to WINE (R$3,120.00)" in reply
     assert "projected to the opening of 3 Mar" in reply
@@ -105,7 +105,7 @@ def test_a_breakdown_comes_first_with_its_repair(plant):
     go_to(plant, 2)
     reload(plant, calendar=(CalendarRule(day(3), day(4), "M2", "down"),))
     reply = morning_of(plant, 3)
-    assert reply.text.splitlines()[1] == "Plan 1 cannot be run as published."
+    assert reply.text.splitlines()[1:3] == ["Plan 1 cannot be run as published.", "Down today: M2"]
     assert "M2 is down (BEER mounted)" in reply
     assert "2 frozen days change" in reply
 

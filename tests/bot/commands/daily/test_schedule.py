@@ -106,11 +106,22 @@ def test_a_closed_channel_pauses_its_schedule_until_someone_resumes_it(chat):
     chat.say("daily 06:30")
     for request in daily.on_closed(chat.ledger, chat.now):
         chat.runtime.accept(request)
-    assert not chat.wait().posts
+    assert [address.user for address, _ in chat.wait().posts.values()] == ["ana"]
     assert posts_while(chat, 24) == []
     assert "paused" in chat.say("status")
     chat.say("daily on")
     assert "Next morning post: Sun 28 Feb, 06:30 (UTC)" in chat.say("status")
+
+
+def test_a_pause_that_waited_leaves_a_newer_schedule_running(chat):
+    chat.say("daily 06:30")
+    (pause,) = daily.on_closed(chat.ledger, chat.now)
+    chat.say("daily off")
+    chat.now += timedelta(minutes=1)
+    chat.say("daily on")
+    chat.runtime.accept(pause)
+    assert not chat.wait().posts
+    assert chat.ledger.get(Schedule).active
 
 
 def test_anyone_sees_a_setting_and_only_planners_change_it(make_chat):
