@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from bot.message import Attachment, Buttons, Message
+from bot.message import Attachment, Message
 from bot.render.plain import block_text, plain_text
 from bot.runtime import Runtime
 from bot.settings import Config
@@ -98,7 +98,7 @@ class Console:
         return [message]
 
     def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
-        if not _is_progress(message):
+        if not message.is_progress:
             self._print(plain_text(message, spaced=True) + "\n")
         elif sys.stdout.isatty():
             self._print(block_text(message.blocks[0])[: shutil.get_terminal_size().columns - 1], progress=True)
@@ -152,8 +152,3 @@ class Console:
             after = PROMPT + ("" if typed.endswith("\n") else typed) if self._prompting else ""
             print(before + text.replace("\xa0", " ") + "\n" + after, end="", flush=True)
             self._progress_is_last = progress
-
-
-def _is_progress(message: Message) -> bool:
-    last = message.blocks[-1]
-    return isinstance(last, Buttons) and last.buttons[0].command.startswith("cancel ")

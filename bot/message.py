@@ -71,6 +71,16 @@ class Message:
     def __add__(self, other: Message) -> Message:
         return Message(self.blocks + other.blocks)
 
+    @property
+    def is_progress(self) -> bool:
+        """A message that offers Cancel is about a running job, and that job's answer will replace it."""
+        buttons = [button for block in self.blocks if isinstance(block, Buttons) for button in block.buttons]
+        return any(button.command.partition(" ")[0] == "cancel" for button in buttons)
+
+    def without_buttons(self) -> Message:
+        """For showing in another conversation, where they would act on the wrong plant."""
+        return Message(tuple(block for block in self.blocks if not isinstance(block, Buttons)))
+
 
 @dataclass(frozen=True)
 class Attachment:

@@ -71,7 +71,8 @@ class Courier:
             thread = address.thread if parent.conversation == address.conversation else ""
             address = replace(address, conversation=parent.conversation, thread=thread or parent.id)
         if post.message is not None:
-            self.transport.send(address, post.message)
+            diverted = address.conversation != post.address.conversation
+            self.transport.send(address, post.message.without_buttons() if diverted else post.message)
         else:
             self.transport.upload(address, Attachment(post.file_name, data or b"", post.file_title))
         return None

@@ -24,6 +24,9 @@ log = logging.getLogger(__name__)
 # Below ERROR, Bolt and the SDK log whole payloads, which hold plant data and response URLs.
 library_log = logging.getLogger("bot.slack.library")
 library_log.setLevel(logging.ERROR)
+# The SDK calls each failed exchange an error. `Api` raises it, and the caller knows whether a retry has mended it.
+_FAILED_EXCHANGE = ("Failed to decode Slack API response", "Failed to send a request to Slack API server")
+library_log.addFilter(lambda record: not str(record.msg).startswith(_FAILED_EXCHANGE))
 
 TIMEOUT_SECONDS = 15
 _BAD_TOKEN = {

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from bot.message import Buttons, Message
+from bot.message import Message
 from bot.slack.api import Api, Json, SlackError, UncertainError
 from bot.slack.blocks import summary, to_blocks, unformatted
 from bot.slack.doubts import Doubts
@@ -62,13 +62,13 @@ class Posts:
         try:
             answer = in_thread(thread, lambda thread: self._post(channel, thread, message, mark))
         except UncertainError:
-            self._doubts.add((channel, thread, None if _is_progress(message) else message), (mark, started))
+            self._doubts.add((channel, thread, None if message.is_progress else message), (mark, started))
             raise
         return Receipt(answer.get("channel") or channel, answer.get("ts", ""))
 
     def update(self, receipt: Receipt, message: Message) -> Receipt:
         """Progress is skipped when it cannot be shown now: waiting would hold up the conversation's other replies."""
-        needed, place = not _is_progress(message), {"channel": receipt.conversation, "ts": receipt.id}
+        needed, place = not message.is_progress, {"channel": receipt.conversation, "ts": receipt.id}
         try:
             if self._updates.allows(needed=needed):
                 _or_plain(message, lambda content: self._api.call("chat.update", **place, **content))
@@ -134,12 +134,6 @@ def in_thread(thread: str, attempt: Callable[[str], T]) -> T:
         if not thread or error.code not in _BAD_THREAD:
             raise
     return attempt("")
-
-
-def _is_progress(message: Message) -> bool:
-    """A message that offers Cancel is about a running job, and that job's answer will replace it."""
-    buttons = [button for block in message.blocks if isinstance(block, Buttons) for button in block.buttons]
-    return any(button.command.partition(" ")[0] == "cancel" for button in buttons)
 
 
 def _or_plain(message: Message, attempt: Callable[[Json], T]) -> T:

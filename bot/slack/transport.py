@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from bot.message import Attachment, Buttons, Message
+from bot.message import Attachment, Message
 from bot.render.voice import Voice, voice
 from bot.settings import Config
 from bot.slack.access import Access, is_direct
@@ -93,7 +93,10 @@ class SlackTransport:
         if not user:
             raise SlackError("no_user")
         if user not in self._direct:
-            self._direct[user] = self.api.call("conversations.open", users=user)["channel"]["id"]
+            opened = self.api.call("conversations.open", users=user).get("channel") or {}
+            if "id" not in opened:
+                raise SlackError("channel_not_found")
+            self._direct[user] = opened["id"]
         return self._direct[user]
 
     def _check(self, conversation: str) -> None:
@@ -109,7 +112,10 @@ class SlackTransport:
             return self._posts.whisper(channel, thread, user, noted)
 
         def direct() -> Receipt:
-            return self._posts.post(self.direct(user), "", self._diverted(address, message))
+            place = user  # a message, unlike a file, may be addressed to the user's own id
+            with suppress(SlackError):
+                place = self.direct(user)
+            return self._posts.post(place, "", self._diverted(address, message))
 
         if address.response_url:
             yield lambda: self._posts.respond(address.response_url, channel, thread, noted)
@@ -118,10 +124,9 @@ class SlackTransport:
             yield from (direct, whisper) if reason else (whisper, direct)
 
     def _diverted(self, address: Address, message: Message) -> Message:
-        """A message for one conversation, shown in another, where its buttons would act on the wrong plant."""
-        kept = Message(tuple(block for block in message.blocks if not isinstance(block, Buttons)))
+        """A message for one conversation, shown in another."""
         channel = "" if is_direct(address.conversation) else address.conversation
-        return kept + self.voice(address.conversation).message("access.diverted", channel)
+        return message.without_buttons() + self.voice(address.conversation).message("access.diverted", channel)
 
     @staticmethod
     def _first(ways: Iterable[Callable[[], Receipt]]) -> Receipt:

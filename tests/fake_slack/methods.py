@@ -81,7 +81,8 @@ def _(slack, args):
 
 @method("chat.postMessage", "chat:write")
 def _(slack, args):
-    post = _post(slack, args["channel"], args, **content(args))
+    channel = slack.direct(args["channel"]) if args["channel"] in slack.users else args["channel"]
+    post = _post(slack, channel, args, **content(args))
     return {"channel": post.channel, "ts": post.ts}
 
 

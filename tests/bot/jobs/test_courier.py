@@ -7,8 +7,9 @@ from sqlalchemy.exc import OperationalError
 
 from bot.jobs import courier
 from bot.jobs.courier import Courier, backoff
+from bot.message import Button, Buttons, Message
 from bot.store import mail, schema
-from bot.transport import Address, TryLaterError, UndeliverableError
+from bot.transport import Address, Receipt, TryLaterError, UndeliverableError
 from tests.tasks import words
 
 
@@ -101,3 +102,16 @@ def test_a_closed_conversation_is_reported(chat):
     failing(chat, "send", UndeliverableError("is_archived"))
     deliver_one(chat, closed.append)
     assert (closed, chat.runtime.idle()) == (["C1"], True)
+
+
+@pytest.mark.parametrize(("landed", "buttons"), [("C1", {"Apply": "apply 2"}), ("D1", {})])
+def test_a_continuation_keeps_its_buttons_only_in_its_own_conversation(bot, landed, buttons):
+    send = bot.send
+    bot.send = lambda *arguments: Receipt(landed, send(*arguments).id)
+    enqueue(bot, "first")
+    rest = words("second") + Message((Buttons((Button("Apply", "apply 2"),)),))
+    with bot.runtime.database.transaction() as connection:
+        mail.enqueue(connection, "C1", mail.Post(Address("C1"), "slot", rest, threaded=True))
+    reply = bot.wait()
+    assert "second" in reply
+    assert reply.buttons == buttons

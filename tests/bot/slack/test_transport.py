@@ -203,3 +203,19 @@ def test_a_revoked_token_keeps_the_message_for_later_and_tells_the_operator(slac
     with pytest.raises(TryLaterError):
         transport.send(HERE, PLAN)
     assert "token_revoked" in caplog.text
+
+
+@pytest.mark.parametrize("fault", [{"status": 503}, {"hang_up": True}])
+def test_a_fault_that_a_retry_mends_logs_no_error(slack, transport, caplog, fault):
+    slack.fail("chat.postMessage", **fault)
+    with pytest.raises(TryLaterError):
+        transport.send(HERE, PLAN)
+    transport.send(HERE, PLAN)
+    assert len(slack.posts) == 1
+    assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []
+
+
+def test_a_diverted_answer_is_addressed_to_the_user_when_no_direct_conversation_opens(slack, transport):
+    slack.channels[CHANNEL]["is_archived"] = True
+    slack.fail("conversations.open", error="missing_scope")
+    assert transport.send(HERE, PLAN).conversation == slack.direct()
