@@ -204,7 +204,8 @@ def _start_child(folder: Path) -> subprocess.Popen[bytes]:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=errors,
-            start_new_session=True,  # Ctrl-C is the parent's to handle
+            # Ctrl-C is the parent's to handle. In a session of its own, Linux would ignore the solver's niceness.
+            process_group=None if sys.platform == "win32" else 0,
         )
 
 
