@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import json
 import sys
+import time
 from argparse import Namespace
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
 
 DIAGNOSIS_GRACE_SECONDS = 1.0
 MOST_DIAGNOSIS_SECONDS = 60.0
+MOST_FOR_STARTING = 0.25  # the share of the time limit that starting up and reading may take from the search
 
 
 def add_commands(commands: Any) -> None:
@@ -41,13 +45,15 @@ def add_commands(commands: Any) -> None:
 
 
 def _solve(arguments: Namespace) -> int:
+    began = time.monotonic()
     plant, speaker = common.load_plant(arguments)
     if arguments.days:
         plant = plant.with_settings(days=arguments.days)
     if arguments.whatif is not None:
         plant = _changed(arguments, plant, speaker)
     arguments.out.mkdir(parents=True, exist_ok=True)
-    result = _search(arguments, plant, speaker)
+    starting = min(time.monotonic() - began, MOST_FOR_STARTING * arguments.seconds)
+    result = _search(arguments, plant, speaker, arguments.seconds - starting)
     summary = {
         key: getattr(result, key) for key in ("status", "total", "costs", "lower_bound", "gap", "seconds", "engine")
     }
@@ -91,7 +97,7 @@ def _diagnose(arguments: Namespace, plant: Plant, result: Result, speaker: Voice
     return {"alerts": [asdict(alert)], "causes": causes}, text
 
 
-def _search(arguments: Namespace, plant: Plant, speaker: Voice) -> Result:
+def _search(arguments: Namespace, plant: Plant, speaker: Voice, seconds: float) -> Result:
     from tqdm import tqdm
 
     from planning import engines
@@ -102,7 +108,11 @@ def _search(arguments: Namespace, plant: Plant, speaker: Voice) -> Result:
         look: dict[str, Any] = {"bar_format": "{bar:20} {desc}", "leave": False, "disable": not sys.stderr.isatty()}
         bar = stack.enter_context(tqdm(total=arguments.seconds, desc=speaker.text("solve.waiting"), **look))
 
+        loader = stack.enter_context(ThreadPoolExecutor(1))
+
         def show(progress: Progress) -> None:
+            if progress.lower_bound:  # the engine is loaded by now, and the search hardly needs the interpreter
+                loader.submit(_load_writers)
             if trace:
                 print(json.dumps(asdict(progress)), file=trace)
             if not bar.disable:
@@ -111,8 +121,14 @@ def _search(arguments: Namespace, plant: Plant, speaker: Voice) -> Result:
                     bar.desc = speaker.text("queue.best_so_far", progress, arguments.seconds)
                 bar.refresh()
 
-        options = {key: getattr(arguments, key) for key in ("seconds", "engine", "solver", "seed", "iterations")}
-        return engines.solve(plant, start=start, on_progress=show, **options)
+        options = {key: getattr(arguments, key) for key in ("engine", "solver", "seed", "iterations")}
+        return engines.solve(plant, seconds=seconds, start=start, on_progress=show, **options)
+
+
+def _load_writers() -> None:
+    """These take longer to load than to use, which would otherwise come on top of the time limit."""
+    for module in ("bot.render.charts", "bot.render.plan_workbook", "pandas"):
+        import_module(module)
 
 
 def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, speaker: Voice) -> tuple[dict[str, Any], str]:
