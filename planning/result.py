@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from planning.plan import Plan
@@ -53,3 +53,15 @@ class Result:
     @property
     def gap(self) -> float | None:
         return relative_gap(self.total, self.lower_bound)
+
+    def with_bound(self, lower_bound: float | None) -> Result:
+        """This result with a proven `lower_bound`, and the status that follows: the one place that says `optimal`.
+
+        A result without a plan keeps its status.
+        """
+        if self.total is None:
+            return replace(self, lower_bound=lower_bound)
+        bound = None if lower_bound is None else min(lower_bound, self.total)
+        gap = relative_gap(self.total, bound)
+        status: Status = "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+        return replace(self, status=status, lower_bound=bound)

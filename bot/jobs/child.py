@@ -24,6 +24,7 @@ import psutil
 from bot import codec
 from bot.jobs.task import perform
 from planning.engines.mip.solvers import SolverError
+from planning.processes import kill_descendants
 from planning.result import Progress
 
 NICENESS = 5  # so that acknowledging Slack comes before solving
@@ -40,13 +41,6 @@ def warm_up() -> None:
 def send(pipe: IO[bytes], *words: str) -> None:
     pipe.write(json.dumps(words).encode() + b"\n")
     pipe.flush()
-
-
-def kill_descendants(pid: int) -> None:
-    with suppress(psutil.Error):
-        for process in psutil.Process(pid).children(recursive=True):
-            with suppress(psutil.Error):
-                process.kill()
 
 
 class _Parent:

@@ -22,6 +22,7 @@ from bot.jobs.task import Control
 from bot.jobs.worker import WorkerLostError
 from bot.logs import log
 from bot.settings import variable
+from planning.processes import kill_descendants
 from planning.result import Progress
 
 _WAIT_S = 0.1
@@ -78,7 +79,7 @@ class WorkerProcess:
         if self.exit_code is None:
             with suppress(psutil.Error):
                 psutil.Process(self.pid).suspend()  # or it could start a solver after its children were listed
-            child.kill_descendants(self.pid)
+            kill_descendants(self.pid)
             self._process.kill()
             self._process.wait()
         with suppress(OSError):

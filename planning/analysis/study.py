@@ -11,14 +11,13 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from planning import engines
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
-from planning.result import OPTIMAL_GAP, Result, relative_gap
+from planning.result import Result
 from planning.running.replan import LEAST_SECONDS, TIE, solve_steady
+from planning.stretches import stretches
 
 
 @dataclass(frozen=True)
@@ -40,12 +39,8 @@ class Side:
         rival, total = evaluate(self.plant, plan.fitted(self.plant)), self.result.total
         if not rival.feasible or (total is not None and rival.total >= total + (TIE if wins_ties else -TIE)):
             return self
-        bound = None if self.result.lower_bound is None else min(self.result.lower_bound, rival.total)
-        gap = relative_gap(rival.total, bound)
-        result = replace(self.result, status="feasible", plan=rival.plan, costs=rival.costs, lower_bound=bound)
-        return replace(
-            self, result=replace(result, status="optimal") if gap is not None and gap <= OPTIMAL_GAP else result
-        )
+        result = replace(self.result, plan=rival.plan, costs=rival.costs)
+        return replace(self, result=result.with_bound(result.lower_bound))
 
 
 @dataclass(frozen=True)
@@ -95,7 +90,7 @@ def _calmed(side: Side, base: Plan) -> Side:
     old = base.grid(side.plant)
     for m in range(len(old)):
         moved = (side.result.plan or base).grid(side.plant)[m] != old[m]
-        edges = np.flatnonzero(np.diff(moved, prepend=False, append=False)).reshape(-1, 2).tolist()
+        edges = stretches(moved)
         for first, end in [(0, len(moved)), *edges] if edges else ():
             grid = (side.result.plan or base).grid(side.plant)
             grid[m, first:end] = old[m, first:end]

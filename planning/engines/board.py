@@ -72,9 +72,8 @@ class Board:
         if self.best is None:
             status = "infeasible" if self._proven() else "unknown"
             return Result(status, None, {}, now.lower_bound, now.seconds, engine)  # type: ignore[arg-type]
-        proven = self.total == 0 or (now.gap is not None and now.gap <= OPTIMAL_GAP)
-        bound = 0.0 if self.total == 0 else now.lower_bound
-        return Result("optimal" if proven else "feasible", self.best.plan, self.best.costs, bound, now.seconds, engine)
+        found = Result("feasible", self.best.plan, self.best.costs, seconds=now.seconds, engine=engine)
+        return found.with_bound(0.0 if self.total == 0 else now.lower_bound)
 
     def _refuted(self, bound: float) -> bool:
         return bound > self.total * (1 + OPTIMAL_GAP / 10) + ROUNDING

@@ -20,7 +20,7 @@ from planning import engines
 from planning.names import fold
 from planning.plan import Plan
 from planning.plant import MOST_DAYS, Plant
-from planning.result import OPTIMAL_GAP, Result
+from planning.result import Result
 from planning.running.replan import Replan, replan
 
 IMPROVE_FACTOR = 3
@@ -122,8 +122,7 @@ def _with_bound(result: Result, earlier: float | None) -> Result:
     """A bound proven earlier for the same plant still holds."""
     if result.total is None or earlier is None or earlier <= (result.lower_bound or 0):
         return result
-    bounded = replace(result, lower_bound=min(earlier, result.total))
-    return replace(bounded, status="optimal") if (bounded.gap or 0) <= OPTIMAL_GAP else bounded
+    return result.with_bound(earlier)
 
 
 def _limits(turn: Turn, words: str) -> tuple[int | None, float | None]:

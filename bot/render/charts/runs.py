@@ -17,6 +17,7 @@ from bot.render.charts.sheet import BLUE, CHARACTER_EM, INK, TEXT_PT, WARNING, S
 from planning.evaluate import Evaluation
 from planning.plan import Plan, Run
 from planning.plant import Plant
+from planning.stretches import stretches
 
 # Paul Tol's light scheme, made for black labels.
 _FILLS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#ee8866", "#bbcc33", "#dddddd")
@@ -83,7 +84,7 @@ def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _B
 def _label(sheet: Sheet, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
     """On the run's longest stretch between stops."""
     row, offset = evaluation.plan.machines.index(run.machine), (run.first - evaluation.plan.start).days
-    working = _stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days])
+    working = stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days])
     first, after = max(working, key=lambda stretch: stretch[1] - stretch[0], default=(0, run.days))
     text, size, angle = fit_label(run.article, (after - first) * sheet.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
     if size >= _SMALLEST_PT:
@@ -106,12 +107,6 @@ def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
         return best
     size = min(_READABLE_PT, wide)  # a cut name that can be read, rather than a whole one that cannot
     return shorten(name, max(3, int(max(wide - 4, tall) / (size * CHARACTER_EM)))), size, 0 if wide - 4 > tall else 90
-
-
-def _stretches(days: np.ndarray) -> list[tuple[int, int]]:
-    """The first day and the day after the last, for each stretch of true days."""
-    edges = np.flatnonzero(np.diff(days, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _changeovers(sheet: Sheet, axes: Axes, evaluation: Evaluation, flagged: Collection[tuple[str, date]]) -> None:
@@ -139,7 +134,7 @@ def _cover(
     boxes = [
         _box(offset + first, after - first, row, *span)
         for row, days in enumerate(cells)
-        for first, after in _stretches(days)
+        for first, after in stretches(days)
     ]
     if boxes:
         axes.add_collection(PolyCollection(boxes, zorder=3, clip_on=False, **style))

@@ -24,10 +24,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import psutil
-
 from planning.names import suggest
 from planning.problems import InputError, Problem
+from planning.processes import kill_tree
 from planning.result import Status
 
 if TYPE_CHECKING:
@@ -89,7 +88,7 @@ def run_solver(
                 failed = bool(child.poll())
             finally:
                 if child.poll() is None:
-                    _kill_tree(psutil.Process(child.pid))
+                    kill_tree(child.pid)
                 elif child.returncode and sys.platform != "win32":  # it died, and may have left its solver running
                     with suppress(OSError):
                         os.killpg(child.pid, signal.SIGKILL)
@@ -209,19 +208,10 @@ def _start_child(folder: Path) -> subprocess.Popen[bytes]:
         )
 
 
-def _kill_tree(root: psutil.Process) -> None:
-    with suppress(psutil.Error):
-        if root.pid != os.getpid():
-            root.suspend()  # or it could start a solver after its children were listed
-        for process in [*root.children(recursive=True), root]:
-            with suppress(psutil.Error):
-                process.kill()
-
-
 def _die_with_parent(folder: Path) -> None:
     os.read(0, 1)  # returns when the parent's end of the pipe closes
     shutil.rmtree(folder, ignore_errors=True)
-    _kill_tree(psutil.Process())
+    kill_tree(os.getpid())
 
 
 def _serve() -> None:
