@@ -23,7 +23,7 @@ from pathlib import Path
 
 from benchmarks.synthetic import synthetic_plant
 from bot.render.data_workbook import data_workbook
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning import files
 from planning.plant import Demand, Plant
 from planning.problems import InputError
@@ -46,7 +46,7 @@ def main() -> None:
 def uploads(plant: Plant) -> Iterator[tuple[str, list[files.Source]]]:
     yield "CSV files", files.plant_csvs(plant)
     yield "CSV files, Brazilian", files.plant_csvs(plant, "pt-BR")
-    yield "xlsx", [files.Source("plant.xlsx", data_workbook(files.Draft.of(plant), voice()))]
+    yield "xlsx", [files.Source("plant.xlsx", data_workbook(files.Draft.of(plant), get_renderer()))]
     for count in (50_000, 100_000, 200_000, 400_000):
         yield f"CSV files, {count:,} orders", files.plant_csvs(with_orders(plant, count))
     stored = io.BytesIO()

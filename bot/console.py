@@ -82,7 +82,7 @@ class Console:
         self._attached.clear()
 
     def tell(self, macro: str, **data: object) -> None:
-        self._print(self.runtime.voice(CONVERSATION).text(macro, **data) + "\n")
+        self._print(self.runtime.renderer(CONVERSATION).text(macro, **data) + "\n")
 
     def admit(self, request: Request) -> str:
         return self._user

@@ -13,7 +13,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from bot.commands.daily.home import home_view
 from bot.commands.state import working_plant
-from bot.commands.turn import CommandError, Turn, voice_of
+from bot.commands.turn import CommandError, Turn, renderer_of
 from bot.jobs import daily
 from bot.jobs.clerk import Clerk
 from bot.jobs.courier import Courier
@@ -24,7 +24,7 @@ from bot.logs import Routine
 from bot.message import Message
 from bot.ops.metrics import ACCEPT_SECONDS, REQUESTS
 from bot.ops.retention import tidy
-from bot.render.voice import Voice, voice
+from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.store import mail, migrations, queue, schema
 from bot.store.database import Database
@@ -75,11 +75,11 @@ class Runtime:
             opened.callback(workers.close)
             self._opened = opened.pop_all()
         self._intake = Intake(database)
-        self.supervisor = Supervisor(database, workers, self.voice)
+        self.supervisor = Supervisor(database, workers, self.renderer)
         self._supervising = Routine("supervising the queue", self.supervisor.tick)
         self._schedules: dict[str, Routine] = {}
-        clerk = Clerk(database, config, transport, clock, self.voice)
-        courier = Courier(database, transport, self.voice, self._closed)
+        clerk = Clerk(database, config, transport, clock, self.renderer)
+        courier = Courier(database, transport, self.renderer, self._closed)
         self._inbox = Pump("inbox", partial(mail.due_incoming, database), clerk.answer, threads=4)
         self._outbox = Pump("outbox", partial(mail.due_outgoing, database), courier.deliver, threads=8)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
@@ -149,11 +149,11 @@ class Runtime:
             self._inbox.wake()
         return stored
 
-    def voice(self, conversation: str) -> Voice:
+    def renderer(self, conversation: str) -> Renderer:
         try:
-            return voice_of(self.ledger(conversation), self.config)
+            return renderer_of(self.ledger(conversation), self.config)
         except (ValueError, LookupError):  # damaged preferences must not silence the apology for them
-            return voice(self.config.language)
+            return get_renderer(self.config.language)
 
     def conversations(self) -> list[str]:
         return conversations(self.database)

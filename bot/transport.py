@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, Protocol
 from bot.message import Attachment, Message
 
 if TYPE_CHECKING:
-    from bot.render.voice import Voice
+    from bot.render.renderer import Renderer
     from planning.plant import Plant
 
 
@@ -113,7 +113,7 @@ class Inbox(Protocol):
     def accept(self, request: Request) -> bool:
         """Store the request durably, in milliseconds. False if its key is known."""
 
-    def voice(self, conversation: str) -> Voice:
+    def renderer(self, conversation: str) -> Renderer:
         """The language and currency of that conversation's plant."""
 
     def conversations(self) -> list[str]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bot.render.plain import plain_text
-from bot.render.voice import LOCALES, Voice, voice
+from bot.render.renderer import LOCALES, Renderer, get_renderer
 from planning.plant import MOST_DAYS, Plant
 from planning.problems import InputError, Problem
 
@@ -52,15 +52,15 @@ def conventions(arguments: Namespace) -> Conventions:
     return Conventions(arguments.decimal, arguments.dates)
 
 
-def load_plant(arguments: Namespace) -> tuple[Plant, Voice]:
+def load_plant(arguments: Namespace) -> tuple[Plant, Renderer]:
     """Warnings go to standard error."""
     from planning.files import read_plant
 
     reading = read_plant(arguments.paths, conventions(arguments))
-    speaker = voice(arguments.language, reading.plant.settings.currency)
+    renderer = get_renderer(arguments.language, reading.plant.settings.currency)
     for note in reading.notes:
-        print(speaker.text("cli.note", note), file=sys.stderr)
-    return reading.plant, speaker
+        print(renderer.text("cli.note", note), file=sys.stderr)
+    return reading.plant, renderer
 
 
 def load_plan(arguments: Namespace, path: Path, plant: Plant) -> Plan:
@@ -73,8 +73,8 @@ def load_plan(arguments: Namespace, path: Path, plant: Plant) -> Plan:
 
 
 def report_problems(arguments: Namespace, problems: Sequence[Problem]) -> None:
-    speaker = voice(getattr(arguments, "language", None) or "en")
-    lines = [speaker.text("common.problem", problem) for problem in problems]
+    renderer = get_renderer(getattr(arguments, "language", None) or "en")
+    lines = [renderer.text("common.problem", problem) for problem in problems]
     print("\n".join(lines), file=sys.stderr)
     if getattr(arguments, "json", False):
         errors = [
@@ -99,7 +99,7 @@ def plan_json(evaluation: Evaluation, alerts: Sequence[Alert]) -> dict[str, Any]
     }
 
 
-def plan_text(evaluation: Evaluation, result: Result | None, alerts: Sequence[Alert], speaker: Voice) -> str:
-    message = speaker.message("plan.headline", speaker.text("plan.title"), result, evaluation, alerts)
-    message += speaker.message("plan.costs", evaluation)
-    return plain_text(message + speaker.message("plan.details", evaluation, alerts, whole=True), spaced=True)
+def plan_text(evaluation: Evaluation, result: Result | None, alerts: Sequence[Alert], renderer: Renderer) -> str:
+    message = renderer.message("plan.headline", renderer.text("plan.title"), result, evaluation, alerts)
+    message += renderer.message("plan.costs", evaluation)
+    return plain_text(message + renderer.message("plan.details", evaluation, alerts, whole=True), spaced=True)

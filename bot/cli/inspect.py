@@ -24,11 +24,11 @@ def add_commands(commands: Any) -> None:
 def _check(arguments: Namespace) -> int:
     from planning.files import canonical
 
-    plant, speaker = common.load_plant(arguments)
+    plant, renderer = common.load_plant(arguments)
     if arguments.json:
         common.print_json(canonical(plant))
     else:
-        print(speaker.text("cli.checked", plant))
+        print(renderer.text("cli.checked", plant))
     return common.DONE
 
 
@@ -36,7 +36,7 @@ def _evaluate(arguments: Namespace) -> int:
     from planning.alerts import find_alerts
     from planning.evaluate import evaluate
 
-    plant, speaker = common.load_plant(arguments)
+    plant, renderer = common.load_plant(arguments)
     if arguments.days:
         plant = plant.with_settings(days=arguments.days)
     evaluation = evaluate(plant, common.load_plan(arguments, arguments.plan, plant))
@@ -45,5 +45,5 @@ def _evaluate(arguments: Namespace) -> int:
         status = "feasible" if evaluation.feasible else "infeasible"
         common.print_json({"status": status} | common.plan_json(evaluation, alerts))
     else:
-        print(common.plan_text(evaluation, None, alerts, speaker))
+        print(common.plan_text(evaluation, None, alerts, renderer))
     return common.DONE if evaluation.feasible else common.INFEASIBLE

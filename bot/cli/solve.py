@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bot.cli import common
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 
 if TYPE_CHECKING:
     from planning.plan import Plan
@@ -46,23 +46,23 @@ def add_commands(commands: Any) -> None:
 
 def _solve(arguments: Namespace) -> int:
     began = time.monotonic()
-    plant, speaker = common.load_plant(arguments)
+    plant, renderer = common.load_plant(arguments)
     if arguments.days:
         plant = plant.with_settings(days=arguments.days)
     if arguments.whatif is not None:
-        plant = _changed(arguments, plant, speaker)
+        plant = _changed(arguments, plant, renderer)
     arguments.out.mkdir(parents=True, exist_ok=True)
     starting = min(time.monotonic() - began, MOST_FOR_STARTING * arguments.seconds)
-    result = _search(arguments, plant, speaker, arguments.seconds - starting)
+    result = _search(arguments, plant, renderer, arguments.seconds - starting)
     summary = {
         key: getattr(result, key) for key in ("status", "total", "costs", "lower_bound", "gap", "seconds", "engine")
     }
     if result.plan is not None:
-        status, (facts, text) = common.DONE, _write_plan(arguments.out, plant, result.plan, result, speaker)
+        status, (facts, text) = common.DONE, _write_plan(arguments.out, plant, result.plan, result, renderer)
     elif result.status == "infeasible":
-        status, (facts, text) = common.INFEASIBLE, _diagnose(arguments, plant, result, speaker)
+        status, (facts, text) = common.INFEASIBLE, _diagnose(arguments, plant, result, renderer)
     else:
-        status, facts, text = common.NO_PLAN, {"alerts": []}, speaker.text("solve.nothing_in_time", arguments.seconds)
+        status, facts, text = common.NO_PLAN, {"alerts": []}, renderer.text("solve.nothing_in_time", arguments.seconds)
     if arguments.json:
         common.print_json(summary | facts)
     else:
@@ -70,17 +70,17 @@ def _solve(arguments: Namespace) -> int:
     return status
 
 
-def _changed(arguments: Namespace, plant: Plant, speaker: Voice) -> Plant:
+def _changed(arguments: Namespace, plant: Plant, renderer: Renderer) -> Plant:
     """What was understood is echoed, with `--json` to standard error."""
     from planning import scenario
 
     changes = scenario.parse(arguments.whatif, plant, language=arguments.language)
     changed = scenario.apply(plant, changes)
-    print(speaker.text("whatif.asked", changes), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
+    print(renderer.text("whatif.asked", changes), end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     return changed
 
 
-def _diagnose(arguments: Namespace, plant: Plant, result: Result, speaker: Voice) -> tuple[dict[str, Any], str]:
+def _diagnose(arguments: Namespace, plant: Plant, result: Result, renderer: Renderer) -> tuple[dict[str, Any], str]:
     """Spend the time left on the causes, and describe them as JSON and as text."""
     from planning.alerts import Alert
     from planning.diagnose import diagnose
@@ -92,12 +92,12 @@ def _diagnose(arguments: Namespace, plant: Plant, result: Result, speaker: Voice
         for each in diagnosis.causes
     ]
     alert = Alert("infeasible", diagnosis.day or plant.dates[-1])
-    text = speaker.text("infeasible.diagnosis", diagnosis, plant)
-    text += "\n" + speaker.text("infeasible.options", diagnosis, arguments.whatif)
+    text = renderer.text("infeasible.diagnosis", diagnosis, plant)
+    text += "\n" + renderer.text("infeasible.options", diagnosis, arguments.whatif)
     return {"alerts": [asdict(alert)], "causes": causes}, text
 
 
-def _search(arguments: Namespace, plant: Plant, speaker: Voice, seconds: float) -> Result:
+def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: float) -> Result:
     from tqdm import tqdm
 
     from planning import engines
@@ -106,7 +106,7 @@ def _search(arguments: Namespace, plant: Plant, speaker: Voice, seconds: float) 
     with ExitStack() as stack:
         trace = stack.enter_context(arguments.trace.open("w")) if arguments.trace else None
         look: dict[str, Any] = {"bar_format": "{bar:20} {desc}", "leave": False, "disable": not sys.stderr.isatty()}
-        bar = stack.enter_context(tqdm(total=arguments.seconds, desc=speaker.text("solve.waiting"), **look))
+        bar = stack.enter_context(tqdm(total=arguments.seconds, desc=renderer.text("solve.waiting"), **look))
 
         loader = stack.enter_context(ThreadPoolExecutor(1))
 
@@ -118,7 +118,7 @@ def _search(arguments: Namespace, plant: Plant, speaker: Voice, seconds: float) 
             if not bar.disable:
                 bar.n = min(progress.seconds, arguments.seconds)
                 if progress.total is not None:
-                    bar.desc = speaker.text("queue.best_so_far", progress, arguments.seconds)
+                    bar.desc = renderer.text("queue.best_so_far", progress, arguments.seconds)
                 bar.refresh()
 
         options = {key: getattr(arguments, key) for key in ("engine", "solver", "seed", "iterations")}
@@ -131,7 +131,7 @@ def _load_writers() -> None:
         import_module(module)
 
 
-def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, speaker: Voice) -> tuple[dict[str, Any], str]:
+def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, renderer: Renderer) -> tuple[dict[str, Any], str]:
     """Save the three files, and describe the plan as JSON and as text."""
     from bot.render.charts import schedule_chart
     from bot.render.plan_workbook import plan_workbook
@@ -140,9 +140,9 @@ def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, speaker: Vo
     from planning.files import plan_csv
 
     evaluation = evaluate(plant, plan)
-    alerts, title = find_alerts(evaluation), speaker.text("plan.title")
+    alerts, title = find_alerts(evaluation), renderer.text("plan.title")
     (out / "plan.csv").write_bytes(plan_csv(plan))
-    (out / "schedule.png").write_bytes(schedule_chart(evaluation, alerts, speaker, title))
-    (out / "plan.xlsx").write_bytes(plan_workbook(evaluation, result, alerts, speaker, title))
-    text = common.plan_text(evaluation, result, alerts, speaker) + "\n\n" + speaker.text("cli.written", out)
+    (out / "schedule.png").write_bytes(schedule_chart(evaluation, alerts, renderer, title))
+    (out / "plan.xlsx").write_bytes(plan_workbook(evaluation, result, alerts, renderer, title))
+    text = common.plan_text(evaluation, result, alerts, renderer) + "\n\n" + renderer.text("cli.written", out)
     return common.plan_json(evaluation, alerts), text

@@ -46,7 +46,7 @@ def working_plant(turn: Turn, days: int | None = None) -> Working:
     if days:
         plant = plant.with_settings(days=days)
     basis = books.basis(plant, turn.today)
-    notes = (turn.voice.message("roll.basis", basis),) if basis else ()
+    notes = (turn.renderer.message("roll.basis", basis),) if basis else ()
     published = books.publication.plan if books.publication and plant.commitment else None
     return Working(plant, books.version, notes, published)
 

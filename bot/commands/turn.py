@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from bot import codec
 from bot.jobs.task import Task
 from bot.message import Attachment, Message
-from bot.render.voice import Voice, voice
+from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.store import mail, queue
 from bot.store.database import Database
@@ -30,9 +30,9 @@ class CommandError(Exception):
         self.macro, self.data = macro, data
 
 
-def voice_of(ledger: Ledger, config: Config) -> Voice:
+def renderer_of(ledger: Ledger, config: Config) -> Renderer:
     chosen = ledger.get(Preferences)
-    return voice(chosen.language or config.language, chosen.currency)
+    return get_renderer(chosen.language or config.language, chosen.currency)
 
 
 def zone_of(ledger: Ledger, config: Config) -> ZoneInfo:
@@ -56,8 +56,8 @@ class Turn:
         self.ledger = Ledger(self._database, self.request.address.conversation, user, self.now)
 
     @property
-    def voice(self) -> Voice:
-        return voice_of(self.ledger, self.config)
+    def renderer(self) -> Renderer:
+        return renderer_of(self.ledger, self.config)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -77,7 +77,7 @@ class Turn:
             raise CommandError("general.planners_only")
 
     def say(self, macro: str, /, **data: Any) -> None:
-        self.post(self.voice.message(macro, **data))
+        self.post(self.renderer.message(macro, **data))
 
     def post(self, message: Message, files: Iterable[Attachment] = (), *, to: Address | None = None) -> None:
         """Reply, with any files in the reply's thread."""

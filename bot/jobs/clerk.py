@@ -20,7 +20,7 @@ from bot.jobs.courier import backoff
 from bot.jobs.task import TASKS
 from bot.logs import log_event, log_failure
 from bot.ops.metrics import TURN_SECONDS, TURNS
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.settings import Config
 from bot.store import mail, queue, schema
 from bot.store.database import Database
@@ -37,7 +37,7 @@ class Clerk:
     config: Config
     transport: Transport
     clock: Callable[[], datetime]
-    voice: Callable[[str], Voice]
+    renderer: Callable[[str], Renderer]
     _alone: threading.Lock = field(default_factory=threading.Lock)
 
     def answer(self, number: int) -> None:
@@ -87,7 +87,7 @@ class Clerk:
         except RefusedError as refusal:
             if request.source != "overheard":
                 private = replace(request.address, private=True)
-                apology.post(apology.voice.message(f"access.{refusal.reason}"), to=private)
+                apology.post(apology.renderer.message(f"access.{refusal.reason}"), to=private)
             return apology, "refused"
         except CommandError as error:
             apology.say(error.macro, **error.data)
@@ -124,7 +124,7 @@ class Clerk:
         request, slot = Request("", Address(item.conversation)), ""
         with suppress(ValueError, LookupError):
             request, slot, _ = self._origin(item)
-        message = self.voice(item.conversation).message("general.failed", reference=reference)
+        message = self.renderer(item.conversation).message("general.failed", reference=reference)
 
         def apologise(connection: Connection) -> None:
             if request.source != "overheard":

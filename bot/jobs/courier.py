@@ -12,7 +12,7 @@ from sqlalchemy.exc import OperationalError
 from bot.logs import log_event, log_failure
 from bot.message import Attachment
 from bot.ops.metrics import POSTS
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.store import mail, schema
 from bot.store.database import Database
 from bot.transport import Address, Receipt, Transport, TryLaterError, UndeliverableError
@@ -33,7 +33,7 @@ def backoff(error: TryLaterError, attempts: int) -> float:
 class Courier:
     database: Database
     transport: Transport
-    voice: Callable[[str], Voice]
+    renderer: Callable[[str], Renderer]
     on_closed: Callable[[str], None]  # told of each conversation that takes no posts
     # Sent, but still in the outbox. On a full disk each would otherwise be sent again and again.
     _unrecorded: dict[int, Receipt | None] = field(default_factory=dict)
@@ -103,7 +103,7 @@ class Courier:
         if post.passing or post.apology:
             self._drop(item, reference)
         else:
-            message = self.voice(item.conversation).message("queue.not_delivered", reference=reference)
+            message = self.renderer(item.conversation).message("queue.not_delivered", reference=reference)
             mail.substitute(
                 self.database, item, mail.Post(post.address, post.slot, message, post.threaded, apology=True)
             )

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bot.jobs.task import TASKS
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.store import mail, queue
 from bot.store.database import Database
 from bot.store.queue import Job
@@ -33,9 +33,9 @@ class _News:
 
 class ProgressBoard:
     def __init__(
-        self, database: Database, voice: Callable[[str], Voice], clock: Callable[[], float] = time.monotonic
+        self, database: Database, renderer: Callable[[str], Renderer], clock: Callable[[], float] = time.monotonic
     ) -> None:
-        self._database, self._voice, self._clock = database, voice, clock
+        self._database, self._renderer, self._clock = database, renderer, clock
         self._shown: dict[str, tuple[float, _News | None]] = {}
         self._allowance, self._counted = float(MOST_SAVED), clock()
 
@@ -75,7 +75,7 @@ class ProgressBoard:
     def _post(self, job: Job, news: _News) -> None:
         ticket = job.ticket
         self._shown[ticket.key] = self._clock(), news
-        message = self._voice(ticket.address.conversation).message(
+        message = self._renderer(ticket.address.conversation).message(
             "queue.progress", job=job, position=news.position, waiting=TASKS[ticket.kind].waiting
         )
         with self._database.transaction() as connection:

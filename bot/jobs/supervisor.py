@@ -12,7 +12,7 @@ from bot.jobs.pool import NoWorkersError, Pool
 from bot.jobs.progress import ProgressBoard
 from bot.logs import log_event, log_failure
 from bot.ops.metrics import JOBS
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.store import queue
 from bot.store.database import Database
 from bot.store.queue import Job
@@ -30,9 +30,9 @@ class _Watch:
 
 
 class Supervisor:
-    def __init__(self, database: Database, pool: Pool, voice: Callable[[str], Voice]) -> None:
+    def __init__(self, database: Database, pool: Pool, renderer: Callable[[str], Renderer]) -> None:
         self._database, self._pool = database, pool
-        self._board = ProgressBoard(database, voice)
+        self._board = ProgressBoard(database, renderer)
         self._watches: dict[str, _Watch] = {}
         self._served: dict[str, float] = {}
         self.workers = 0  # that are warm, whether busy or not

@@ -12,7 +12,7 @@ import xlsxwriter
 
 from bot.message import Table
 from bot.render.plain import block_text
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
 from planning.problems import Problem
@@ -22,27 +22,27 @@ _ONE_LINE = 95
 _OPTIONAL = HEADER | {"bold": False, "bg_color": "#eeeeee"}
 
 
-def data_workbook(draft: files.Draft, voice: Voice) -> bytes:
-    tables = files.plant_tables(draft, voice.language)
+def data_workbook(draft: files.Draft, renderer: Renderer) -> bytes:
+    tables = files.plant_tables(draft, renderer.language)
     stored = io.BytesIO()
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
-        _add_guide(workbook, tables, voice)
+        _add_guide(workbook, tables, renderer)
         for table in tables:
-            _add_table(workbook, table, voice)
+            _add_table(workbook, table, renderer)
     return stored.getvalue()
 
 
-def problems_csv(problems: Sequence[Problem], voice: Voice) -> bytes:
-    header = cast(Table, voice.message("upload.problem_columns").blocks[0]).rows[0]
+def problems_csv(problems: Sequence[Problem], renderer: Renderer) -> bytes:
+    header = cast(Table, renderer.message("upload.problem_columns").blocks[0]).rows[0]
     rows = [
-        (p.file, p.row, p.column, p.value, voice.text("common.problem", replace(p, file="", row=None, column="")))
+        (p.file, p.row, p.column, p.value, renderer.text("common.problem", replace(p, file="", row=None, column="")))
         for p in problems
     ]
-    return files.table_csv([header, *rows], voice.language)
+    return files.table_csv([header, *rows], renderer.language)
 
 
-def _add_guide(workbook: Any, tables: Sequence[files.Exported], voice: Voice) -> None:
-    title, *paragraphs = map(block_text, voice.message("data_workbook.guide").blocks)
+def _add_guide(workbook: Any, tables: Sequence[files.Exported], renderer: Renderer) -> None:
+    title, *paragraphs = map(block_text, renderer.message("data_workbook.guide").blocks)
     sheet = add_sheet(workbook, f"{files.REPORT_MARK} {title}")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 34)
@@ -51,8 +51,8 @@ def _add_guide(workbook: Any, tables: Sequence[files.Exported], voice: Voice) ->
     heading = workbook.add_format(HEADER | {"text_wrap": True, "valign": "top"})
     lines: list[tuple[str, str, Any]] = [(paragraph, "", None) for paragraph in paragraphs]
     for table in tables:
-        lines += [("", "", None), (table.title, voice.text("data_workbook.table", table.table), heading)]
-        lines += [(label, meaning, None) for label, meaning in _meanings(table, voice)]
+        lines += [("", "", None), (table.title, renderer.text("data_workbook.table", table.table), heading)]
+        lines += [(label, meaning, None) for label, meaning in _meanings(table, renderer)]
     for y, (*texts, style) in enumerate(lines, start=1):
         for x, text in enumerate(filter(None, texts)):
             sheet.write_string(y, x, text, style)
@@ -60,17 +60,17 @@ def _add_guide(workbook: Any, tables: Sequence[files.Exported], voice: Voice) ->
             sheet.set_row(y, 32)  # not every program makes room for wrapped text
 
 
-def _meanings(table: files.Exported, voice: Voice) -> Iterator[tuple[str, str]]:
+def _meanings(table: files.Exported, renderer: Renderer) -> Iterator[tuple[str, str]]:
     for name, label in table.fields.items():
         if table.table == "plant":
-            yield label, voice.text("data_workbook.setting", name)
+            yield label, renderer.text("data_workbook.setting", name)
         else:
-            yield label, voice.text("data_workbook.column", table.table, name)
+            yield label, renderer.text("data_workbook.column", table.table, name)
 
 
-def _add_table(workbook: Any, table: files.Exported, voice: Voice) -> None:
+def _add_table(workbook: Any, table: files.Exported, renderer: Renderer) -> None:
     sheet = add_sheet(workbook, table.title)
-    as_text, as_date = workbook.add_format(TEXT), workbook.add_format(date_style(voice))
+    as_text, as_date = workbook.add_format(TEXT), workbook.add_format(date_style(renderer))
     as_number = workbook.add_format({"align": "left"}) if table.table == "plant" else None  # among dates and words
     for x, (name, label) in enumerate(zip(table.columns, table.header, strict=True)):
         texts = [len(value) for row in table.rows if isinstance(value := row[x], str)]
@@ -79,7 +79,7 @@ def _add_table(workbook: Any, table: files.Exported, voice: Voice) -> None:
         style = _OPTIONAL if name in table.optional else HEADER
         style = style | (alignment(row[x] for row in table.rows) if table.rows else {})
         sheet.write_string(0, x, label, workbook.add_format(style))
-    for index, (_, meaning) in enumerate(_meanings(table, voice)):
+    for index, (_, meaning) in enumerate(_meanings(table, renderer)):
         y, x = (index + 1, 1) if table.table == "plant" else (0, index)
         sheet.data_validation(y, x, y, x, {"validate": "any", "input_message": meaning})
     for y, row in enumerate(table.rows, start=1):

@@ -12,7 +12,7 @@ import xlsxwriter
 
 from bot.message import Table
 from bot.render.plain import block_text
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
 from planning.alerts import Alert
@@ -26,15 +26,17 @@ _TEXT_WIDTH = 100
 _WIDEST = 120
 
 
-def plan_workbook(evaluation: Evaluation, result: Result, alerts: Sequence[Alert], voice: Voice, title: str) -> bytes:
+def plan_workbook(
+    evaluation: Evaluation, result: Result, alerts: Sequence[Alert], renderer: Renderer, title: str
+) -> bytes:
     plant, stored = evaluation.plant, io.BytesIO()
     more_columns: dict[str, Row] = {"schedule": evaluation.plan.machines, "stock": plant.dates}
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
-        book = _Book(workbook, voice)
+        book = _Book(workbook, renderer)
         costs = [*evaluation.costs.items(), ("total", evaluation.total)]
-        summary = book.add("summary", [(voice.text("common.cost_name", key), amount) for key, amount in costs])
-        about = voice.text("plan.headline", title, result, evaluation, alerts).splitlines()
-        about.append(voice.text("plan_workbook.guide"))
+        summary = book.add("summary", [(renderer.text("common.cost_name", key), amount) for key, amount in costs])
+        about = renderer.text("plan.headline", title, result, evaluation, alerts).splitlines()
+        about.append(renderer.text("plan_workbook.guide"))
         lines = [line for paragraph in about for line in textwrap.wrap(paragraph, _TEXT_WIDTH)]
         for row, line in enumerate(lines, len(costs) + 2):
             summary.write_string(row, 0, line)
@@ -42,29 +44,29 @@ def plan_workbook(evaluation: Evaluation, result: Result, alerts: Sequence[Alert
         for name, frame in files.plan_frames(evaluation).items():
             rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
             book.add(name, rows, more_columns.get(name, ()))
-        book.add("alerts", [(voice.text("plan.alert", alert, plant),) for alert in alerts])
+        book.add("alerts", [(renderer.text("plan.alert", alert, plant),) for alert in alerts])
         if evaluation.violations:
-            book.add("violations", [(voice.text("plan.violation", each),) for each in evaluation.violations])
+            book.add("violations", [(renderer.text("plan.violation", each),) for each in evaluation.violations])
     return stored.getvalue()
 
 
 class _Book:
-    def __init__(self, workbook: Any, voice: Voice) -> None:
-        self._workbook, self._voice = workbook, voice
-        self._date = workbook.add_format(date_style(voice))
+    def __init__(self, workbook: Any, renderer: Renderer) -> None:
+        self._workbook, self._renderer = workbook, renderer
+        self._date = workbook.add_format(date_style(renderer))
         self._whole = workbook.add_format({"num_format": "#,##0"})
         self._amount = workbook.add_format({"num_format": "#,##0.00;[Red]-#,##0.00"})
         self._text = workbook.add_format(TEXT)
 
     def add(self, name: str, rows: Iterable[Row], more_columns: Row = ()) -> Any:
         """Its title and header are in the template of that name. Only the plan's own sheet loads back."""
-        heading, table = self._voice.message(f"plan_workbook.{name}").blocks
+        heading, table = self._renderer.message(f"plan_workbook.{name}").blocks
         mark = "" if name == "plan" else f"{files.REPORT_MARK} "
         sheet = add_sheet(self._workbook, mark + block_text(heading), one_page_wide=name != "stock")
         header = (*cast(Table, table).rows[0], *more_columns)
         for x, (label, *cells) in enumerate(zip(header, *rows, strict=True)):
             sheet.set_column(x, x, min(max(map(_width, (label, *cells))), _WIDEST))
-            style = self._workbook.add_format(date_style(self._voice) | HEADER | alignment(cells))
+            style = self._workbook.add_format(date_style(self._renderer) | HEADER | alignment(cells))
             for y, value in enumerate((label, *cells)):
                 self._write(sheet, y, x, value, None if y else style)
         sheet.freeze_panes(1, 1 if more_columns else 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 
 HEADER = {"bold": True, "bg_color": "#dde8f3", "bottom": 1}
 TEXT = {"num_format": "@"}  # so that Excel leaves 00123 and =1+1 alone when they are edited
@@ -13,8 +13,8 @@ TEXT = {"num_format": "@"}  # so that Excel leaves 00123 and =1+1 alone when the
 _A4 = 9
 
 
-def date_style(voice: Voice) -> dict[str, Any]:
-    return {"num_format": "yyyy-mm-dd" if voice.language == "en" else "dd/mm/yyyy", "align": "left"}
+def date_style(renderer: Renderer) -> dict[str, Any]:
+    return {"num_format": "yyyy-mm-dd" if renderer.language == "en" else "dd/mm/yyyy", "align": "left"}
 
 
 def alignment(column: Iterable[object]) -> dict[str, Any]:

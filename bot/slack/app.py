@@ -85,8 +85,8 @@ class _Listeners:
         try:
             text, files = ("", uploaded(view)) if view["callback_id"] == UPLOAD else (whatif_command(view), ())
         except FieldError as error:
-            voice = self._inbox.voice(address.conversation)
-            errors = {name: voice.text(f"forms.{fault}") for name, fault in error.faults.items()}
+            renderer = self._inbox.renderer(address.conversation)
+            errors = {name: renderer.text(f"forms.{fault}") for name, fault in error.faults.items()}
             ack(response_action="errors", errors=errors)
             return
         self._inbox.accept(Request(f"form:{view['id']}", address, text, files, "form", team=team_of(body)))

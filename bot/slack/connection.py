@@ -52,7 +52,7 @@ def listen(config: Config, transport: SlackTransport, inbox: Inbox) -> Iterator[
     """
     if not config.slack_app_token and not config.slack_signing_secret:
         raise SettingsError(f"SLACK_BOT_TOKEN is not enough: {NO_WAY_IN}")
-    transport.voice = inbox.voice
+    transport.renderer = inbox.renderer
     secret = config.slack_signing_secret.get_secret_value() if config.slack_signing_secret else ""
     with closing(Views(transport, inbox)) as views, _persisting("SLACK_BOT_TOKEN", transport.api.identity):
         app = build_app(secret, transport, inbox, views)

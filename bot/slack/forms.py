@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 
 from bot.message import Message
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.slack.api import Json
 from bot.slack.blocks import label, to_blocks
 from bot.slack.files import file_ref
@@ -22,22 +22,22 @@ class FieldError(ValueError):
         self.faults = faults
 
 
-def modal(form: str, voice: Voice, address: Address, blocks: list[Json], **remember: str) -> Json:
+def modal(form: str, renderer: Renderer, address: Address, blocks: list[Json], **remember: str) -> Json:
     """Slack keeps `private_metadata` out of the user's reach, so the submission can be trusted to name its plant."""
-    return notice(form, voice, Message(())) | {
+    return notice(form, renderer, Message(())) | {
         "callback_id": form,
         "private_metadata": json.dumps([address.conversation, address.thread, address.response_url, remember]),
-        "submit": label(voice.text("forms.submit", form), 24),
+        "submit": label(renderer.text("forms.submit", form), 24),
         "blocks": blocks,
     }
 
 
-def notice(form: str, voice: Voice, message: Message) -> Json:
+def notice(form: str, renderer: Renderer, message: Message) -> Json:
     """A modal with nothing to submit."""
     return {
         "type": "modal",
-        "title": label(voice.text("forms.title", form), 24),
-        "close": label(voice.text("forms.close"), 24),
+        "title": label(renderer.text("forms.title", form), 24),
+        "close": label(renderer.text("forms.close"), 24),
         "blocks": to_blocks(message),
     }
 
@@ -66,9 +66,9 @@ def entries(view: Json) -> dict[str, Json]:
     return {name: actions[name] for name, actions in view["state"]["values"].items() if name in actions}
 
 
-def upload_form(voice: Voice, address: Address) -> Json:
-    files = field("files", voice.text("forms.files"), {"type": "file_input", "max_files": 10}, optional=False)
-    return modal(UPLOAD, voice, address, [files, *to_blocks(voice.message("forms.upload_help"))])
+def upload_form(renderer: Renderer, address: Address) -> Json:
+    files = field("files", renderer.text("forms.files"), {"type": "file_input", "max_files": 10}, optional=False)
+    return modal(UPLOAD, renderer, address, [files, *to_blocks(renderer.message("forms.upload_help"))])
 
 
 def uploaded(view: Json) -> tuple[FileRef, ...]:

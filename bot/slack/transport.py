@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from bot.message import Attachment, Message
-from bot.render.voice import Voice, voice
+from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.slack.access import Access, is_direct
 from bot.slack.api import Api, SlackError, UncertainError
@@ -33,7 +33,7 @@ class SlackTransport:
     def __init__(self, config: Config) -> None:
         self.api = Api(config)
         self.access = Access(config, self.api)
-        self.voice: Callable[[str], Voice] = lambda conversation: voice(config.language)
+        self.renderer: Callable[[str], Renderer] = lambda conversation: get_renderer(config.language)
         web = Web(config.slack_api_url, self.api.client.token or "")
         self._posts, self._files = Posts(self.api, web), Files(self.api, web)
         self._direct: dict[str, str] = {}
@@ -85,7 +85,7 @@ class SlackTransport:
             if isinstance(error, UncertainError) and tries < MOST_UPLOAD_TRIES:
                 raise
             log.warning("Cannot upload to %s: %s", address.conversation, error)
-            self.send(address, self.voice(address.conversation).message("access.not_attached", file.name))
+            self.send(address, self.renderer(address.conversation).message("access.not_attached", file.name))
         self._failed_uploads.settle(key)
 
     def direct(self, user: str) -> str:
@@ -106,7 +106,7 @@ class SlackTransport:
     def _private_ways(self, address: Address, message: Message, reason: str = "") -> Iterator[Callable[[], Receipt]]:
         """The ways to reach the asker alone, best first. `reason` is why the conversation took no post."""
         channel, thread, user = address.conversation, address.thread, address.user
-        noted = message + self.voice(channel).message("access.not_posted", reason) if reason else message
+        noted = message + self.renderer(channel).message("access.not_posted", reason) if reason else message
 
         def whisper() -> Receipt:
             return self._posts.whisper(channel, thread, user, noted)
@@ -126,7 +126,7 @@ class SlackTransport:
     def _diverted(self, address: Address, message: Message) -> Message:
         """A message for one conversation, shown in another."""
         channel = "" if is_direct(address.conversation) else address.conversation
-        return message.without_buttons() + self.voice(address.conversation).message("access.diverted", channel)
+        return message.without_buttons() + self.renderer(address.conversation).message("access.diverted", channel)
 
     @staticmethod
     def _first(ways: Iterable[Callable[[], Receipt]]) -> Receipt:

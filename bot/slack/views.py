@@ -51,35 +51,35 @@ class Views:
 
     def _open(self, form: str, trigger: str, address: Address, team: str) -> None:
         """Open the form at once if it is ready in time, or else a placeholder that it then replaces."""
-        voice = self._inbox.voice(address.conversation)
+        renderer = self._inbox.renderer(address.conversation)
         built = self._builders.submit(self._build, form, address, team)
         try:
             if wait([built], PATIENCE_SECONDS).done:
                 self._api.call("views.open", trigger_id=trigger, view=built.result())
                 return
-            placeholder = notice(form, voice, voice.message("forms.loading"))
+            placeholder = notice(form, renderer, renderer.message("forms.loading"))
             opened = self._api.call("views.open", trigger_id=trigger, view=placeholder)["view"]["id"]
             self._patiently(lambda: self._api.call("views.update", view_id=opened, view=built.result()))
         except (SlackError, TryLaterError) as error:
             log.warning("The %s form did not open: %s", form, error)
-            apology = voice.message("forms.not_opened")
+            apology = renderer.message("forms.not_opened")
             self._patiently(lambda: self._transport.send(replace(address, private=True), apology))
 
     def _build(self, form: str, address: Address, team: str) -> Json:
-        voice = self._inbox.voice(address.conversation)
+        renderer = self._inbox.renderer(address.conversation)
         try:
             self._transport.admit(Request("", address, source="form", team=team))
             if form == UPLOAD:
-                return upload_form(voice, address)
+                return upload_form(renderer, address)
             if plant := self._inbox.plant(address.conversation):
-                return whatif_form(voice, address, plant)
-            return notice(form, voice, voice.message("forms.no_plant"))
+                return whatif_form(renderer, address, plant)
+            return notice(form, renderer, renderer.message("forms.no_plant"))
         except RefusedError as refusal:
-            return notice(form, voice, voice.message(f"access.{refusal.reason}"))
+            return notice(form, renderer, renderer.message(f"access.{refusal.reason}"))
         except TryLaterError:
-            return notice(form, voice, voice.message("forms.not_opened"))
+            return notice(form, renderer, renderer.message("forms.not_opened"))
         except Exception:
-            return notice(form, voice, voice.message("forms.failed", _logged(f"the {form} form")))
+            return notice(form, renderer, renderer.message("forms.failed", _logged(f"the {form} form")))
 
     def _publish(self, user: str, direct: str) -> None:
         self._waiting_for_home.discard(user)
@@ -93,17 +93,17 @@ class Views:
             self._api.call("views.publish", user_id=user, view=view | {"blocks": to_blocks(message, native=False)})
 
     def _home(self, user: str, direct: str) -> Message:
-        access, voice = self._transport.access, self._inbox.voice(direct)
+        access, renderer = self._transport.access, self._inbox.renderer(direct)
         try:
             access.admit_user(user)
             plants = self._inbox.conversations()
             return self._inbox.home(access.channels_of(user, plants) | ({direct: ""} if direct in plants else {}))
         except RefusedError as refusal:
-            return voice.message(f"access.{refusal.reason}")
+            return renderer.message(f"access.{refusal.reason}")
         except TryLaterError:
             raise
         except Exception:  # the old view must go all the same: it may show a channel that the user has left
-            return voice.message("forms.failed", _logged("Home"))
+            return renderer.message("forms.failed", _logged("Home"))
 
     def _patiently(self, call: Callable[[], object]) -> None:
         for tries_left in reversed(range(_TRIES)):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from bot.slack.api import Json
 from bot.slack.blocks import label, to_blocks
 from bot.slack.forms import FieldError, entries, field, modal, remembered
@@ -34,24 +34,24 @@ _NUMBERS = {"percent", "tonnes", "furnace", "storage"}
 _SETTINGS = {"furnace": "furnace_t_per_day", "storage": "storage_t"}
 
 
-def whatif_form(voice: Voice, address: Address, plant: Plant) -> Json:
+def whatif_form(renderer: Renderer, address: Address, plant: Plant) -> Json:
     articles = _choices("name", (article.name for article in plant.articles))
     families = _choices("family", (article.family for article in plant.articles if article.family))
     choices = {
         "article": articles,
         "machine": _choices("name", (machine.name for machine in plant.machines)),
-        "target": {"all:": voice.text("forms.all_articles")}
-        | {value: voice.text("forms.family", name) for value, name in families.items()}
+        "target": {"all:": renderer.text("forms.all_articles")}
+        | {value: renderer.text("forms.family", name) for value, name in families.items()}
         | articles,
     }
-    blocks = to_blocks(voice.message("forms.whatif_help", plant.dates[0], plant.dates[-1]))
+    blocks = to_blocks(renderer.message("forms.whatif_help", plant.dates[0], plant.dates[-1]))
     for change, names in _CHANGES.items():
-        blocks += to_blocks(voice.message("forms.change", change))
+        blocks += to_blocks(renderer.message("forms.change", change))
         for name in names:
-            caption = voice.text("forms.caption", name, plant.settings)
+            caption = renderer.text("forms.caption", name, plant.settings)
             blocks.append(field(f"{change}.{name}", caption, _element(name, choices)))
     horizon = {"first": plant.dates[0].isoformat(), "last": plant.dates[-1].isoformat()}
-    return modal(WHATIF, voice, address, blocks, **horizon)
+    return modal(WHATIF, renderer, address, blocks, **horizon)
 
 
 def whatif_command(view: Json) -> str:

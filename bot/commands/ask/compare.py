@@ -19,8 +19,8 @@ _BETWEEN = re.compile(r"\b(?:plans?|planos?|and|with|to|against|vs|versus|e|com|
 def comparison_of(turn: Turn, first: PlanRecord, second: PlanRecord) -> tuple[Comparison, Attachment]:
     """Each plan is priced on the data that it was made for."""
     old, new = (evaluate(turn.ledger.plant_of(record), record.plan) for record in (first, second))
-    titles = turn.voice.text("compare.title", first), turn.voice.text("compare.title", second)
-    chart = comparison_chart(old, new, turn.voice, titles)
+    titles = turn.renderer.text("compare.title", first), turn.renderer.text("compare.title", second)
+    chart = comparison_chart(old, new, turn.renderer, titles)
     return compare(old, new), Attachment(f"compare-{first.number}-{second.number}.png", chart, " · ".join(titles))
 
 
@@ -49,7 +49,7 @@ def _compare(turn: Turn, words: str) -> None:
         and comparison.before.plan.fitted(comparison.after.plant) == first.plan
     ):
         crossed = evaluate(comparison.after.plant, first.plan)
-    turn.post(turn.voice.message("compare.plans", first, second, comparison, crossed), [chart])
+    turn.post(turn.renderer.message("compare.plans", first, second, comparison, crossed), [chart])
 
 
 COMMANDS = (Command("compare", ("comparar", "compara", "diff"), _compare, "compare.help"),)

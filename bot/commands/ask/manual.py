@@ -92,9 +92,11 @@ def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
 
 
 def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord, *, cut: bool) -> None:
-    voice = turn.voice
+    renderer = turn.renderer
     comparison, chart = comparison_of(turn, manual, optimised)
-    title, alerts = voice.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.ledger))
-    workbook = plan_workbook(comparison.before, manual.result, alerts, voice, title)
-    message = voice.message("compare.manual", manual, optimised, comparison, stored_plant(turn)[0].settings.days, cut)
+    title, alerts = renderer.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.ledger))
+    workbook = plan_workbook(comparison.before, manual.result, alerts, renderer, title)
+    message = renderer.message(
+        "compare.manual", manual, optimised, comparison, stored_plant(turn)[0].settings.days, cut
+    )
     turn.post(message, [chart, Attachment(f"plan-{manual.number}.xlsx", workbook, title)])

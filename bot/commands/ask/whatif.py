@@ -75,8 +75,8 @@ class WhatIfTask(Task[Study]):
         return scenario.apply(self.plant, horizon) if 0 < len(horizon) < len(self.changes) else self.plant
 
     def finish(self, turn: Turn, result: Study) -> None:
-        voice, after = turn.voice, result.after
-        echo = voice.message("whatif.asked", self.changes)
+        renderer, after = turn.renderer, result.after
+        echo = renderer.message("whatif.asked", self.changes)
         if after.result.plan is None:
             proven, asked = after.result.status == "infeasible", scenario.write(self.changes)
             turn.submit(DiagnoseTask(after.plant, DIAGNOSIS_SECONDS, self.solver, proven, asked, echo))
@@ -84,22 +84,24 @@ class WhatIfTask(Task[Study]):
         record, base = self._store(turn, result)
         new = evaluate(after.plant, record.plan)
         later = [each.due for each in self.changes if each.kind == "order" and each.due > record.plan.last]
-        context = voice.message("whatif.after_horizon", record.plan.last) if later else Message(())
-        context = sum(self.notes, context + voice.message("whatif.thawed", after.thawed))
-        title = voice.text("whatif.title", record.number)
+        context = renderer.message("whatif.after_horizon", record.plan.last) if later else Message(())
+        context = sum(self.notes, context + renderer.message("whatif.thawed", after.thawed))
+        title = renderer.text("whatif.title", record.number)
         if result.before.result.plan is None:
             alerts = find_alerts(new)
-            message = voice.message("plan.headline", title, record.result, new, alerts) + echo + context
-            message += voice.message("whatif.no_base", result.before.result) + voice.message("plan.costs", new)
-            chart = schedule_chart(new, alerts, voice, title)
+            message = renderer.message("plan.headline", title, record.result, new, alerts) + echo + context
+            message += renderer.message("whatif.no_base", result.before.result) + renderer.message("plan.costs", new)
+            chart = schedule_chart(new, alerts, renderer, title)
         else:
             old = evaluate(result.before.plant, result.before.result.plan)
             comparison = compare(old, new)
-            message = voice.message("whatif.headline", record, comparison) + echo + context
-            message += voice.message("whatif.answer", comparison, self._kept(result, old.plan, base))
-            message += voice.message("whatif.basis", result, base, self.current, self.known, self._base() != self.plant)
-            chart = comparison_chart(old, new, voice, (voice.text("whatif.base_title", base), title))
-        message += voice.message("whatif.actions", record) + self._further(turn, max(later, default=None))
+            message = renderer.message("whatif.headline", record, comparison) + echo + context
+            message += renderer.message("whatif.answer", comparison, self._kept(result, old.plan, base))
+            message += renderer.message(
+                "whatif.basis", result, base, self.current, self.known, self._base() != self.plant
+            )
+            chart = comparison_chart(old, new, renderer, (renderer.text("whatif.base_title", base), title))
+        message += renderer.message("whatif.actions", record) + self._further(turn, max(later, default=None))
         turn.post(message, [Attachment(f"whatif-{record.number}.png", chart, title)])
 
     def _further(self, turn: Turn, until: date | None) -> Message:
@@ -107,7 +109,7 @@ class WhatIfTask(Task[Study]):
         words = f"whatif {scenario.write(self.changes)}; horizon until {until}"
         if until is None or (until - self.plant.dates[0]).days >= MOST_DAYS or len(words) > MOST_BUTTON_LETTERS:
             return Message(())
-        return turn.voice.message("whatif.further", words, until)
+        return turn.renderer.message("whatif.further", words, until)
 
     def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
         """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
@@ -159,7 +161,7 @@ def _whatif(turn: Turn, words: str) -> None:
         shown = working_plant(turn, current.plan.days)  # after `solve 14d`, the question is about those days
         if known := _still_holds(current, turn.ledger.plant_of(current), shown.plant):
             working = shown
-    changes = scenario.parse(words, working.plant, language=turn.voice.language, today=turn.today)
+    changes = scenario.parse(words, working.plant, language=turn.renderer.language, today=turn.today)
     task = WhatIfTask(
         working.plant,
         working.version,

@@ -52,23 +52,23 @@ class WhyTask(Task[Alternative]):
         return try_otherwise(self.plant, plan, self.article, seconds=self.seconds, solver=self.solver, should_stop=stop)
 
     def finish(self, turn: Turn, result: Alternative) -> None:
-        voice, old = turn.voice, evaluate(self.plant, self.record.plan)
+        renderer, old = turn.renderer, evaluate(self.plant, self.record.plan)
         facts = facts_about(old, self.article)
         message = _facts(turn, self.record, facts)
         if result.plan is None:
-            message += voice.message("why.no_other_way", facts, result.proven)
+            message += renderer.message("why.no_other_way", facts, result.proven)
             turn.post(message, [_stock_picture(turn, self.record, old, self.article)])
             return
         new = evaluate(self.plant, result.plan)
         comparison, other = compare(old, new), facts_about(new, self.article)
         better = self._keep(turn, new) if comparison.total.difference < 0 else None
-        message += voice.message("why.otherwise", facts, other, comparison, result.proven, better)
+        message += renderer.message("why.otherwise", facts, other, comparison, result.proven, better)
         if facts.shortage and not better and self.record.kind != "whatif":
             runs = [run for run, reason in other.runs if (run, reason) not in facts.runs]
             pins = [scenario.Booking("pin", run.machine, run.first, run.last, run.article) for run in runs[:10]]
-            message += voice.message("why.actions", scenario.write(pins))
-        titles = voice.text("plan.title", self.record.number), voice.text("why.other_title", facts)
-        chart = comparison_chart(old, new, voice, titles)
+            message += renderer.message("why.actions", scenario.write(pins))
+        titles = renderer.text("plan.title", self.record.number), renderer.text("why.other_title", facts)
+        chart = comparison_chart(old, new, renderer, titles)
         turn.post(message, [Attachment(f"why-{self.record.number}.png", chart, titles[1])])
 
     def _keep(self, turn: Turn, found: Evaluation) -> PlanRecord | None:
@@ -123,13 +123,13 @@ def _article(words: str, plant: Plant) -> str:
 
 
 def _facts(turn: Turn, record: PlanRecord, facts: Facts, macro: str = "why.facts") -> Message:
-    origin = turn.voice.message("plan.origin", record, is_outdated(turn, record))
-    return turn.voice.message(macro, record, facts) + origin
+    origin = turn.renderer.message("plan.origin", record, is_outdated(turn, record))
+    return turn.renderer.message(macro, record, facts) + origin
 
 
 def _stock_picture(turn: Turn, record: PlanRecord, evaluation: Evaluation, article: str) -> Attachment:
-    title = turn.voice.text("why.stock_title", article, record.number)
-    return Attachment(f"stock-{record.number}.png", stock_chart(evaluation, article, turn.voice, title), title)
+    title = turn.renderer.text("why.stock_title", article, record.number)
+    return Attachment(f"stock-{record.number}.png", stock_chart(evaluation, article, turn.renderer, title), title)
 
 
 def _why(turn: Turn, words: str) -> None:
@@ -158,8 +158,8 @@ def _post_todays_stock(turn: Turn, article: str) -> bool:
     record = turn.ledger.plan(outlook.number) if outlook else None
     if not outlook or not record or article not in outlook.plant.arrays.article_index:
         return False
-    message = turn.voice.message("why.stock", record, facts_about(outlook.evaluation, article), as_made=False)
-    message += turn.voice.message("roll.basis", outlook.basis)
+    message = turn.renderer.message("why.stock", record, facts_about(outlook.evaluation, article), as_made=False)
+    message += turn.renderer.message("roll.basis", outlook.basis)
     turn.post(message, [_stock_picture(turn, record, outlook.evaluation, article)])
     return True
 

@@ -41,7 +41,7 @@ def as_of_note(turn: Turn) -> Message:
     after = books_of(turn)
     if before is None or after.opening == version.number or not after.past.has_begun(turn.today):
         stated = after.entries and (arrived(version, "articles") or arrived(version, "machines"))
-        return turn.voice.message("roll.opening", after.past.first) if stated else Message(())
+        return turn.renderer.message("roll.opening", after.past.first) if stated else Message(())
     note = _stock_note(turn, version, before, after)
     return note + _machines_note(turn, before, after) if arrived(version, "machines") else note
 
@@ -59,22 +59,22 @@ def _stock_note(turn: Turn, version: Version, before: Books, after: Books) -> Me
         previous = {(each.name, each.stock_t) for each in before.stored.articles if each.stock_t}
         same = sum((each.name, each.stock_t) in previous for each in after.stored.articles if each.name in counted)
         day, net, projected = counts[counted[0]].on, _net(new, counted), _net(old, counted)
-        note = turn.voice.message("roll.stock_counted", day, net, projected, len(counted), len(counts), same)
+        note = turn.renderer.message("roll.stock_counted", day, net, projected, len(counted), len(counts), same)
     elif arrived(version, "articles"):
-        note = turn.voice.message("roll.stock_unchanged", min(count.on for count in counts.values()))
+        note = turn.renderer.message("roll.stock_unchanged", min(count.on for count in counts.values()))
     others = counts.keys() - counted
     if abs(moved := _net(new, others) - _net(old, others)) > TOLERANCE_T and old.dates[0] == new.dates[0]:
-        note += turn.voice.message("roll.past_corrected", moved)
+        note += turn.renderer.message("roll.past_corrected", moved)
     return note
 
 
 def _machines_note(turn: Turn, before: Books, after: Books) -> Message:
     as_of = max(after.past.mounted)
     if as_of < turn.today and after.past.mounted == before.past.mounted:
-        return turn.voice.message("roll.machines_unchanged", as_of)
+        return turn.renderer.message("roll.machines_unchanged", as_of)
     expected = {machine.name: machine.article for machine in before.on(turn.today).machines}
     found = [(each, expected.get(each.name, each.article)) for each in after.on(turn.today).machines]
-    return turn.voice.message("roll.machines_counted", as_of, [pair for pair in found if pair[0].article != pair[1]])
+    return turn.renderer.message("roll.machines_counted", as_of, [pair for pair in found if pair[0].article != pair[1]])
 
 
 def _net(plant: Plant, names: Collection[str]) -> float:

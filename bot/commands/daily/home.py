@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from bot.commands.daily.watch import Reported, thresholds_of
-from bot.commands.turn import voice_of, zone_of
+from bot.commands.turn import renderer_of, zone_of
 from bot.logs import log_failure
 from bot.message import Message
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from bot.running.books import read_books
 from bot.running.outlook import look_ahead
 from bot.settings import Config
@@ -25,7 +25,7 @@ def home_view(plants: Sequence[tuple[str, Ledger]], config: Config, now: datetim
     loaded = [(name, ledger) for name, ledger in plants if ledger.version()]
     loaded.sort(key=lambda plant: (not plant[0], not plant[1].publications(1), plant[0]))
     first = [*loaded, *plants][:1]
-    common = voice_of(first[0][1], config) if first else voice(config.language)
+    common = renderer_of(first[0][1], config) if first else get_renderer(config.language)
     if not loaded:
         return common.message("home.welcome")
     sections = [_section(name, ledger, config, now) for name, ledger in loaded[:MOST_PLANTS]]
@@ -33,7 +33,7 @@ def home_view(plants: Sequence[tuple[str, Ledger]], config: Config, now: datetim
 
 
 def _section(name: str, ledger: Ledger, config: Config, now: datetime) -> Message:
-    own = voice_of(ledger, config)
+    own = renderer_of(ledger, config)
     try:
         body = _body(ledger, config, now)
     except Exception:  # one plant's fault must not hide the others
@@ -42,7 +42,7 @@ def _section(name: str, ledger: Ledger, config: Config, now: datetime) -> Messag
 
 
 def _body(ledger: Ledger, config: Config, now: datetime) -> Message:
-    own, zone, version = voice_of(ledger, config), zone_of(ledger, config), ledger.version()
+    own, zone, version = renderer_of(ledger, config), zone_of(ledger, config), ledger.version()
     missing = ledger.draft().missing
     if missing or version is None:
         return own.message("general.missing_tables", missing)

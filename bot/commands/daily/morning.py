@@ -94,13 +94,13 @@ def _outlook_or_advice(turn: Turn) -> Outlook | None:
             return outlook
         books = books_of(turn)
     except CommandError as error:
-        advice = turn.voice.message(error.macro, **error.data)
+        advice = turn.renderer.message(error.macro, **error.data)
     else:
         latest = current_plan(turn)
         ready = latest and not is_outdated(turn, latest)
         entry = books.entries[-1] if books.entries else None
-        advice = turn.voice.message("morning.idle", turn.today, books.stored, entry, latest if ready else None)
-    turn.post(turn.voice.message("morning.heading", turn.today) + advice)
+        advice = turn.renderer.message("morning.idle", turn.today, books.stored, entry, latest if ready else None)
+    turn.post(turn.renderer.message("morning.heading", turn.today) + advice)
     return None
 
 
@@ -111,11 +111,11 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
     proposal = propose(turn, outlook, outcome) if outcome else None
     calling = Message(())
     if scheduled and (news.raised or news.cleared):
-        digest = turn.voice.message("watch.news", news, outlook.plant)
+        digest = turn.renderer.message("watch.news", news, outlook.plant)
         calling = forward(turn, digest, mention=bool(news.raised))
-    voice = turn.voice
-    message = voice.message("morning.post", outlook, news, proposal, status, reference, marked=scheduled) + calling
-    message += voice.message("morning.footer", outlook, outlook.entry.publication.at.astimezone(turn.zone))
+    renderer = turn.renderer
+    message = renderer.message("morning.post", outlook, news, proposal, status, reference, marked=scheduled) + calling
+    message += renderer.message("morning.footer", outlook, outlook.entry.publication.at.astimezone(turn.zone))
     turn.post(message, _chart(turn, outlook))
     if outcome and status == "infeasible" and any(alert.kind == "infeasible" for alert, _ in news.raised):
         report_infeasible(turn, outcome.plant)
@@ -134,9 +134,9 @@ def _news(turn: Turn, outlook: Outlook, status: str, *, remember: bool) -> News:
 
 
 def _chart(turn: Turn, outlook: Outlook) -> list[Attachment]:
-    title = turn.voice.text("morning.chart_title", outlook.number if not outlook.basis.ran_out else None)
+    title = turn.renderer.text("morning.chart_title", outlook.number if not outlook.basis.ran_out else None)
     try:
-        chart = schedule_chart(outlook.evaluation, outlook.alerts, turn.voice, title, outlook.today)
+        chart = schedule_chart(outlook.evaluation, outlook.alerts, turn.renderer, title, outlook.today)
     except Exception:  # the day's changeovers matter more than their picture
         log_failure("chart failed", request=turn.request.key)
         return []

@@ -44,7 +44,7 @@ def departures(turn: Turn, record: PlanRecord) -> tuple[Message, ...]:
     commitment = books.on(turn.today).commitment
     if commitment is None or books.publication is None or not (moved := changes(commitment.plan, record.plan)):
         return ()
-    return (turn.voice.message("publish.departures", books.publication.plan, moved),)
+    return (turn.renderer.message("publish.departures", books.publication.plan, moved),)
 
 
 def _publish(turn: Turn, words: str) -> None:

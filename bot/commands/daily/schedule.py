@@ -61,7 +61,7 @@ def _daily(turn: Turn, words: str) -> None:
         schedule = replace(schedule, since=schedule.since or turn.now, closed=False, set_by=turn.request.address.user)
     if text:
         turn.ledger.put(schedule)
-    names = turn.voice.locale.days["format"]["abbreviated"]
+    names = turn.renderer.locale.days["format"]["abbreviated"]
     turn.say(
         "schedule.state",
         schedule=schedule,
@@ -114,7 +114,7 @@ def _pause(turn: Turn, words: str) -> None:
         return  # switched off, or off and on again, while this waited
     turn.ledger.put(replace(schedule, since=None, closed=True))
     if schedule.set_by:
-        turn.post(turn.voice.message("schedule.paused"), to=replace(turn.request.address, user=schedule.set_by))
+        turn.post(turn.renderer.message("schedule.paused"), to=replace(turn.request.address, user=schedule.set_by))
 
 
 COMMANDS = (

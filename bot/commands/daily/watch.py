@@ -72,10 +72,10 @@ def outlook_of(turn: Turn) -> Outlook | None:
 def forward(turn: Turn, alerts: Message, *, mention: bool = True) -> Message:
     """Copy alerts to the alerts channel. Returns the mentions, if they are this conversation's to carry."""
     watch = turn.ledger.get(Watch)
-    calling = turn.voice.message("watch.calling", watch.mentions if mention else ())
+    calling = turn.renderer.message("watch.calling", watch.mentions if mention else ())
     if not watch.channel:
         return calling
-    source = turn.voice.message("watch.source", turn.ledger.conversation)
+    source = turn.renderer.message("watch.source", turn.ledger.conversation)
     turn.post(source + alerts + calling, to=Address(watch.channel))
     return Message(())
 
@@ -86,7 +86,7 @@ def raise_infeasible(turn: Turn) -> None:
     if reported.infeasible or not (watch.channel or watch.mentions):
         return
     turn.ledger.put(Reported((*reported.told, Told(Alert("infeasible", turn.today), turn.today))))
-    alert = turn.voice.message("watch.infeasible")
+    alert = turn.renderer.message("watch.infeasible")
     if (calling := forward(turn, alert)).blocks:
         turn.post(alert + calling, to=turn.request.address)
 
@@ -96,7 +96,7 @@ def clear_infeasible(turn: Turn) -> None:
     reported = turn.ledger.get(Reported)
     if reported.infeasible:
         turn.ledger.put(Reported(tuple(each for each in reported.told if each.alert.kind != "infeasible")))
-        forward(turn, turn.voice.message("watch.feasible_again"), mention=False)
+        forward(turn, turn.renderer.message("watch.feasible_again"), mention=False)
 
 
 def _alerts(turn: Turn, words: str) -> None:
@@ -106,9 +106,9 @@ def _alerts(turn: Turn, words: str) -> None:
     draft = ledger.draft()
     message = Message(())
     if not words and not draft.missing and (outlook := outlook_of(turn)):
-        message = turn.voice.message("watch.open", outlook, ledger.get(Reported).infeasible)
+        message = turn.renderer.message("watch.open", outlook, ledger.get(Reported).infeasible)
     step = draft.settings.pull_step_t if draft.settings else None
-    turn.post(message + turn.voice.message("watch.settings", ledger.get(Watch), step, changed=bool(words)))
+    turn.post(message + turn.renderer.message("watch.settings", ledger.get(Watch), step, changed=bool(words)))
 
 
 def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
@@ -165,7 +165,7 @@ def _default(topic: str) -> dict[str, Any]:
 
 def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
     number, percent = written(token.rstrip(" %")), token.endswith("%")
-    if number and 0 <= (value := number.preferred(turn.voice.language)) < 1e12:
+    if number and 0 <= (value := number.preferred(turn.renderer.language)) < 1e12:
         if topic == "storage" and 0 < value <= 100:
             return {"storage_share": value if value <= 1 and not percent else value / 100}
         if topic == "saving" and (value <= 100 or not percent):

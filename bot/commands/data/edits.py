@@ -51,7 +51,7 @@ def _with_stock_of(plant: Plant, source: Plant, names: list[str]) -> Plant:
 
 def _edit(turn: Turn, action: str, text: str, words: str) -> None:
     plant = working_plant(turn).plant
-    changes = scenario.parse(text, plant, language=turn.voice.language, today=turn.today, later=True)
+    changes = scenario.parse(text, plant, language=turn.renderer.language, today=turn.today, later=True)
     version = _save(turn, changes, action, words)
     turn.say("edits.saved", changes=changes, version=version, plant=plant, zone=turn.zone)
 

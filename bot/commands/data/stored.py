@@ -20,7 +20,7 @@ _SAYS_NOTHING = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "vers
 
 def _data(turn: Turn, words: str) -> None:
     version, draft = _latest(turn), turn.ledger.draft()
-    tables = {table.table: table for table in files.plant_tables(draft, turn.voice.language)}
+    tables = {table.table: table for table in files.plant_tables(draft, turn.renderer.language)}
     rows = {name: len(table.rows) for name, table in tables.items() if table.rows or name != "calendar"}
     plant = tables.get("plant")
     rows |= {name: len(waiting) for name, waiting in draft.waiting.items()}
@@ -45,15 +45,15 @@ def _export(turn: Turn, words: str) -> None:
         raise CommandError("data.export_usage", latest=latest.number)
     draft, name = turn.ledger.draft(version.number), f"glassplan-v{version.number}"
     if typed & _AS_CSV:
-        file = Attachment(f"{name}.zip", _zipped(files.plant_csvs(draft, turn.voice.language)))
+        file = Attachment(f"{name}.zip", _zipped(files.plant_csvs(draft, turn.renderer.language)))
     else:
-        file = Attachment(f"{name}.xlsx", data_workbook(draft, turn.voice))
-    turn.post(turn.voice.message("data.exported", version, list(draft.waiting)), [file])
+        file = Attachment(f"{name}.xlsx", data_workbook(draft, turn.renderer))
+    turn.post(turn.renderer.message("data.exported", version, list(draft.waiting)), [file])
 
 
 def _template(turn: Turn, words: str) -> None:
-    workbook = data_workbook(files.Draft.of(example_plant(turn.today)), turn.voice)
-    turn.post(turn.voice.message("data.template"), [Attachment("glassplan-template.xlsx", workbook)])
+    workbook = data_workbook(files.Draft.of(example_plant(turn.today)), turn.renderer)
+    turn.post(turn.renderer.message("data.template"), [Attachment("glassplan-template.xlsx", workbook)])
 
 
 def _latest(turn: Turn) -> Version:

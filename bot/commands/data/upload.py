@@ -76,7 +76,7 @@ def _receive(turn: Turn, sources: Sequence[files.Source], set_aside: tuple[str, 
     release(turn, tables)
     if tables == {"plan"} and reading.notes:
         turn.post(
-            turn.voice.message("upload.notes", reading.notes, _unshown(reading.notes)), _list(turn, reading.notes)
+            turn.renderer.message("upload.notes", reading.notes, _unshown(reading.notes)), _list(turn, reading.notes)
         )
     elif tables != {"plan"}:
         _store(turn, before, reading, ", ".join(source.name for source in sources), set_aside)
@@ -95,17 +95,17 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
     version = turn.ledger.add_version(
         reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading))
     )
-    message = turn.voice.message(
+    message = turn.renderer.message(
         "upload.accepted",
         version=version,
         reading=reading,
-        changes=files.changes(before, reading.draft, turn.voice.language) if comparable else None,
+        changes=files.changes(before, reading.draft, turn.renderer.language) if comparable else None,
         other_plant=other_plant,
         from_example=from_example,
         set_aside=set_aside,
         more_notes=_unshown(reading.notes),
     )
-    message += as_of_note(turn) + turn.voice.message("upload.actions", reading.draft.missing)
+    message += as_of_note(turn) + turn.renderer.message("upload.actions", reading.draft.missing)
     turn.post(message, _list(turn, reading.notes))
 
 
@@ -144,7 +144,7 @@ def _offer(
 
 def _refuse(turn: Turn, problems: Sequence[Problem], offer: HeldUpload | None = None) -> None:
     problems = _varied(problems)
-    turn.post(turn.voice.message("upload.refused", problems, _unshown(problems), offer), _list(turn, problems))
+    turn.post(turn.renderer.message("upload.refused", problems, _unshown(problems), offer), _list(turn, problems))
 
 
 def _varied(problems: Sequence[Problem]) -> list[Problem]:
@@ -162,7 +162,9 @@ def _unshown(problems: Collection[Problem]) -> int:
 def _list(turn: Turn, problems: Sequence[Problem]) -> list[Attachment]:
     if not _unshown(problems):
         return []
-    return [Attachment("problems.csv", problems_csv(problems, turn.voice), turn.voice.text("upload.problems_title"))]
+    return [
+        Attachment("problems.csv", problems_csv(problems, turn.renderer), turn.renderer.text("upload.problems_title"))
+    ]
 
 
 def _format(turn: Turn, words: str) -> None:

@@ -39,11 +39,11 @@ class DiagnoseTask(Task[Diagnosis]):
         plans = (result.plan,) if result.plan else tuple(repair.plan for repair in result.repairs)
         remember_witnesses(turn.ledger, plans)
         if result.plan:
-            turn.post(self.preface + turn.voice.message("infeasible.found_after_all", self.asked))
+            turn.post(self.preface + turn.renderer.message("infeasible.found_after_all", self.asked))
         else:
-            message = turn.voice.message("infeasible.diagnosis", result, self.plant)
+            message = turn.renderer.message("infeasible.diagnosis", result, self.plant)
             room = MOST_BUTTON_LETTERS - len(self.asked)
-            turn.post(self.preface + message + turn.voice.message("infeasible.actions", result, self.asked, room))
+            turn.post(self.preface + message + turn.renderer.message("infeasible.actions", result, self.asked, room))
 
 
 def report_infeasible(turn: Turn, plant: Plant) -> None:

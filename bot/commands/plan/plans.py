@@ -22,16 +22,16 @@ HISTORY_ROWS = 12
 
 def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Message] = ()) -> None:
     """The full reply for a plan, with `notes` under its headline, and its chart and workbook in the thread."""
-    voice, evaluation = turn.voice, evaluate(plant, record.plan)
+    renderer, evaluation = turn.renderer, evaluate(plant, record.plan)
     alerts = find_alerts(evaluation, thresholds_of(turn.ledger))
-    title = voice.text("plan.title", record.number)
-    message = voice.message("plan.headline", title, record.result, evaluation, alerts)
-    message += voice.message("plan.origin", record, is_outdated(turn, record))
+    title = renderer.text("plan.title", record.number)
+    message = renderer.message("plan.headline", title, record.result, evaluation, alerts)
+    message += renderer.message("plan.origin", record, is_outdated(turn, record))
     message = sum(notes, message)
-    message += voice.message("plan.costs", evaluation) + voice.message("plan.actions", record)
-    message += voice.message("plan.details", evaluation, alerts)
-    chart = schedule_chart(evaluation, alerts, voice, title)
-    workbook = plan_workbook(evaluation, record.result, alerts, voice, title)
+    message += renderer.message("plan.costs", evaluation) + renderer.message("plan.actions", record)
+    message += renderer.message("plan.details", evaluation, alerts)
+    chart = schedule_chart(evaluation, alerts, renderer, title)
+    workbook = plan_workbook(evaluation, record.result, alerts, renderer, title)
     name = f"plan-{record.number}"
     turn.post(message, [Attachment(f"{name}.png", chart, title), Attachment(f"{name}.xlsx", workbook, title)])
 

@@ -65,7 +65,7 @@ class SolveTask(Task[Result]):
             longer = min(self.seconds * 6, turn.config.max_solve_seconds)
             turn.say("solve.nothing_in_time", seconds=self.seconds, longer=round(longer), days=self.plant.settings.days)
         else:
-            gain = (turn.voice.message("solve.improved", old=self.improves, new=result),) if self.improves else ()
+            gain = (turn.renderer.message("solve.improved", old=self.improves, new=result),) if self.improves else ()
             post_plan(turn, self._store(turn, result), self.plant, gain + self.notes)
             if not self.improves:  # an older plan's data say nothing of today's
                 clear_infeasible(turn)
@@ -108,7 +108,7 @@ class ReplanTask(Task[Replan]):
         )
 
     def finish(self, turn: Turn, result: Replan) -> None:
-        note = turn.voice.message("publish.comparison", self.published, compare(self.solve.plant, result))
+        note = turn.renderer.message("publish.comparison", self.published, compare(self.solve.plant, result))
         replace(self.solve, plant=result.plant, notes=(note, *self.solve.notes)).finish(turn, result.result)
 
     def cancelled(self, turn: Turn, result: Replan | None) -> None:

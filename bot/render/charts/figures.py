@@ -10,20 +10,20 @@ from matplotlib.axes import Axes
 
 from bot.render.charts.runs import fills, runs_panel
 from bot.render.charts.sheet import BLUE, GREY, INK, WARNING, Sheet, drawing
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 from planning.alerts import Alert
 from planning.arrays import Floats
 from planning.evaluate import Evaluation
 
 
 def schedule_chart(
-    evaluation: Evaluation, alerts: Sequence[Alert], voice: Voice, title: str, today: date | None = None
+    evaluation: Evaluation, alerts: Sequence[Alert], renderer: Renderer, title: str, today: date | None = None
 ) -> bytes:
     """The schedule over furnace pull, with its flagged days, and stock."""
     plan, plant = evaluation.plan, evaluation.plant
     shaken = [alert for alert in alerts if alert.kind == "pull_variation" and plan.start <= alert.date <= plan.last]
     with drawing():
-        sheet = Sheet(plan.start, plan.last, voice, voice.text("chart.heading", title, evaluation), today)
+        sheet = Sheet(plan.start, plan.last, renderer, renderer.text("chart.heading", title, evaluation), today)
         flagged = {(alert.machine, alert.date) for alert in shaken if alert.machine}
         runs_panel(sheet, evaluation, fills(sheet, [plant]), flagged=flagged)
 
@@ -44,7 +44,7 @@ def schedule_chart(
         return sheet.png()
 
 
-def comparison_chart(before: Evaluation, after: Evaluation, voice: Voice, titles: tuple[str, str]) -> bytes:
+def comparison_chart(before: Evaluation, after: Evaluation, renderer: Renderer, titles: tuple[str, str]) -> bytes:
     """Two schedules on one axis of days, with the differences framed. Plans far apart in time get their own axes."""
     first, last = min(before.plan.start, after.plan.start), max(before.plan.last, after.plan.last)
     with drawing():
@@ -52,23 +52,23 @@ def comparison_chart(before: Evaluation, after: Evaluation, voice: Voice, titles
         longer = max(before.plan, after.plan, key=lambda plan: plan.days)
         sheet = Sheet(
             *((longer.start, longer.last) if apart else (first, last)),
-            voice,
-            voice.text("chart.difference", before, after),
+            renderer,
+            renderer.text("chart.difference", before, after),
         )
         colours = fills(sheet, [before.plant, after.plant])
         for title, shown, other in zip(titles, (before, after), (after, before), strict=True):
             if apart:
                 sheet.first = shown.plan.start
-            runs_panel(sheet, shown, colours, voice.text("chart.heading", title, shown), against=other.plan)
+            runs_panel(sheet, shown, colours, renderer.text("chart.heading", title, shown), against=other.plan)
         return sheet.png()
 
 
-def stock_chart(evaluation: Evaluation, article: str, voice: Voice, title: str) -> bytes:
+def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title: str) -> bytes:
     """One article's stock and backlog, its demand, and its runs among the others."""
     plan, data = evaluation.plan, evaluation.plant.arrays
     i = data.article_index[article]
     with drawing():
-        sheet = Sheet(plan.start, plan.last, voice, title)
+        sheet = Sheet(plan.start, plan.last, renderer, title)
         axes = sheet.panel(sheet.word("net_stock"), 2.2)
         net = np.append(data.stock[i] - data.backlog[i], evaluation.net_stock[i])
         x = np.arange(len(net))

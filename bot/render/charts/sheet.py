@@ -16,7 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from bot.render.voice import Voice
+from bot.render.renderer import Renderer
 
 INK, GREY, WEEKEND = "#1d1c1d", "#6b6b6b", "#e4e4e4"
 BLUE, WARNING = "#0072b2", "#d55e00"  # Okabe and Ito's
@@ -48,8 +48,8 @@ def drawing() -> Iterator[None]:
 class Sheet:
     """Add panels from the top down, then take the `png`. Day `first` spans x = 0 to 1."""
 
-    def __init__(self, first: date, last: date, voice: Voice, title: str, today: date | None = None) -> None:
-        self.first, self.days, self.voice = first, (last - first).days + 1, voice
+    def __init__(self, first: date, last: date, renderer: Renderer, title: str, today: date | None = None) -> None:
+        self.first, self.days, self.renderer = first, (last - first).days + 1, renderer
         self.width = min(max(11.0, 2 + self.days * 0.16), 24.0)
         self.day_width = (self.width - _LEFT - _RIGHT) / self.days
         self.legend: dict[str, Any] = {}
@@ -62,7 +62,7 @@ class Sheet:
         return (day - self.first).days
 
     def word(self, name: str, /, **data: Any) -> str:
-        return self.voice.text(f"chart.{name}", **data)
+        return self.renderer.text(f"chart.{name}", **data)
 
     def panel(self, caption: str, height: float, *, dated: bool = False) -> Axes:
         axes = self._figure.add_axes((0, 0, 1, 1))
@@ -74,7 +74,7 @@ class Sheet:
         axes.set_xticks(*(self._ticks() if dated else ([],)))
         axes.tick_params(axis="x", labelsize=11 if 0.26 <= self.day_width < 0.4 else TEXT_PT)
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: self.voice.number(value, 2)))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: self.renderer.number(value, 2)))
         axes.spines[["top", "right"]].set_visible(False)
         weekends = [(t, 1) for t in range(self.days) if (self.first + timedelta(t)).weekday() >= 5]
         shade = axes.broken_barh(weekends, (0, 1), transform=axes.get_xaxis_transform(), color=WEEKEND, lw=0, zorder=0)
@@ -113,10 +113,12 @@ class Sheet:
         """Every day if there is room, by number with Mondays in full beneath; else only Mondays."""
         days = [self.first + timedelta(t) for t in range(self.days)]
         if self.day_width >= 1.2:
-            labels = [self.voice.weekday(day) for day in days]
+            labels = [self.renderer.weekday(day) for day in days]
         elif self.day_width >= 0.26:
-            labels = [f"{day.day}\n{self.voice.weekday(day)}" if day.weekday() == 0 else str(day.day) for day in days]
+            labels = [
+                f"{day.day}\n{self.renderer.weekday(day)}" if day.weekday() == 0 else str(day.day) for day in days
+            ]
         else:
             days = [day for day in days if day.weekday() == 0][:: 1 + int(0.11 / self.day_width)]
-            labels = [self.voice.day(day) for day in days]
+            labels = [self.renderer.day(day) for day in days]
         return [self.x(day) + 0.5 for day in days], labels

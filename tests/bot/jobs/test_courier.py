@@ -32,7 +32,7 @@ def failing(chat, method, *errors):
 
 def deliver_one(chat, on_closed=None):
     database = chat.runtime.database
-    Courier(database, chat, chat.runtime.voice, on_closed).deliver(mail.due_outgoing(database)["C1"])
+    Courier(database, chat, chat.runtime.renderer, on_closed).deliver(mail.due_outgoing(database)["C1"])
 
 
 def test_a_reply_outlasts_faults_and_a_restart(bot):

@@ -27,7 +27,7 @@ class Watched:
         self.restart()
 
     def restart(self):
-        self.board = ProgressBoard(self.chat.runtime.database, self.chat.runtime.voice, lambda: self.now)
+        self.board = ProgressBoard(self.chat.runtime.database, self.chat.runtime.renderer, lambda: self.now)
         self.after(0)
 
     def after(self, seconds):

@@ -6,14 +6,14 @@ from PIL import Image
 
 from bot.render.charts import comparison_chart, schedule_chart, stock_chart
 from bot.render.charts.runs import fit_label
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning.alerts import find_alerts
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule
 from tests.plants import day, plan_of, renamed, small_plant
 
 PLAN = plan_of(M1="JAR BEER BEER BEER", M2="BEER BEER WINE WINE")
-VOICE = voice("en", "BRL")
+RENDERER = get_renderer("en", "BRL")
 VERMILION, BLUE = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2)
 
 
@@ -23,7 +23,7 @@ def pixels(png, colour):
 
 def chart(plant, plan=PLAN):
     evaluation = evaluate(plant, plan.fitted(plant))
-    return schedule_chart(evaluation, find_alerts(evaluation), VOICE, "Plan")
+    return schedule_chart(evaluation, find_alerts(evaluation), RENDERER, "Plan")
 
 
 def test_only_a_plan_that_shakes_the_furnace_has_warning_marks():
@@ -45,13 +45,13 @@ def test_any_horizon_gives_a_picture_of_bounded_size(days):
 def test_names_are_never_read_as_maths(name):
     plant = renamed(small_plant(), "JAR", name)
     evaluation = evaluate(plant, PLAN.fitted(plant))
-    assert stock_chart(evaluation, name, VOICE, name).startswith(b"\x89PNG")
+    assert stock_chart(evaluation, name, RENDERER, name).startswith(b"\x89PNG")
 
 
 def test_plans_a_year_apart_are_compared_without_the_year_between():
     later = small_plant(start_date=day(365))
     pair = evaluate(small_plant(), PLAN), evaluate(later, PLAN.fitted(later))
-    assert Image.open(io.BytesIO(comparison_chart(*pair, VOICE, ("A", "B")))).width < 1500
+    assert Image.open(io.BytesIO(comparison_chart(*pair, RENDERER, ("A", "B")))).width < 1500
 
 
 def test_a_label_turns_upright_then_wraps_and_is_cut_only_as_a_last_resort():

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from bot.render.plan_workbook import plan_workbook
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning import files
 from planning.alerts import find_alerts
 from planning.evaluate import evaluate
@@ -18,7 +18,7 @@ PLAN = plan_of(M1="=1+1 BEER BEER BEER", M2="BEER BEER 00123 00123")
 def workbook(language):
     evaluation = evaluate(PLANT, PLAN)
     result = Result("feasible", PLAN, evaluation.costs, 100.0)
-    return plan_workbook(evaluation, result, find_alerts(evaluation), voice(language, "BRL"), "Plan 1")
+    return plan_workbook(evaluation, result, find_alerts(evaluation), get_renderer(language, "BRL"), "Plan 1")
 
 
 @pytest.mark.parametrize("language", ["en", "pt-BR"])

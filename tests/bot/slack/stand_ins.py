@@ -1,7 +1,7 @@
 """An inbox that only records, and short ways to write messages and uploads."""
 
 from bot.message import Button, Buttons, Message, Span, Text
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning.files import plant_csvs
 
 
@@ -27,8 +27,8 @@ class RecordingInbox:
             raise OSError("the disk is full")
         return self.accepted.setdefault(request.key, request) is request
 
-    def voice(self, conversation):
-        return voice(self.language)
+    def renderer(self, conversation):
+        return get_renderer(self.language)
 
     def conversations(self):
         return list(self.plants)

@@ -12,7 +12,7 @@ def verdict(transport, user=ANA, channel=CHANNEL, team=""):
     try:
         return transport.admit(Request("k", Address(channel, user=user), team=team))
     except RefusedError as refusal:
-        assert transport.voice(channel).text(f"access.{refusal.reason}")
+        assert transport.renderer(channel).text(f"access.{refusal.reason}")
         return refusal.reason
 
 
@@ -156,7 +156,7 @@ def test_home_shows_a_guest_nothing(slack, inbox):
     guest = slack.add_user("U0EVA", is_restricted=True)
     slack.members[CHANNEL].add(guest)
     inbox.plants = {CHANNEL: small_plant()}
-    assert slack.open_home(guest).words == inbox.voice("").text("access.guest")
+    assert slack.open_home(guest).words == inbox.renderer("").text("access.guest")
 
 
 def test_home_survives_a_passing_fault_and_refused_blocks(slack, inbox):

@@ -24,7 +24,7 @@ def problem(transport, file, most_bytes=1000):
     with pytest.raises(InputError) as raised:
         transport.fetch(file, most_bytes)
     [found] = raised.value.problems
-    assert found.file in transport.voice("").text("common.problem", found)
+    assert found.file in transport.renderer("").text("common.problem", found)
     return found.code
 
 

@@ -120,7 +120,7 @@ def test_the_upload_form_hands_over_its_files(slack, inbox, post):
 @pytest.mark.parametrize(("flags", "reason"), [({"team": "T0OTHER"}, "outsider"), ({"is_restricted": True}, "guest")])
 def test_a_refused_user_gets_no_form_and_sees_no_names(slack, inbox, post, label, flags, reason):
     modal = opened(slack, post, label, slack.add_user("U0EVA", **flags))
-    assert (modal.words, modal.fields) == (inbox.voice("").text(f"access.{reason}"), {})
+    assert (modal.words, modal.fields) == (inbox.renderer("").text(f"access.{reason}"), {})
 
 
 def test_without_a_plant_the_form_says_how_to_get_one(slack, inbox, post):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from bot import codec
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning import scenario
 from planning.diagnose import Diagnosis, diagnose
 from planning.evaluate import evaluate
@@ -24,7 +24,7 @@ def checked(plant, seconds=120):
         assert scenario.parse(repair.text, plant) == repair.changes
         assert evaluate(changed(repair.text, plant), repair.plan).feasible
     assert codec.load(Diagnosis, codec.dump(diagnosis)) == diagnosis
-    assert voice("pt-BR").text("infeasible.diagnosis", diagnosis, plant)
+    assert get_renderer("pt-BR").text("infeasible.diagnosis", diagnosis, plant)
     return diagnosis
 
 
@@ -67,13 +67,13 @@ def test_two_separate_faults_get_one_repair_and_a_day_each():
     diagnosis = checked(plant)
     assert [(cause.rule, cause.day) for cause in diagnosis.causes] == [("furnace", day(0)), ("storage", day(2))]
     assert [repair.text for repair in diagnosis.repairs] == ["furnace 218.2; storage 910"]
-    assert "Several rules fail" in voice().text("infeasible.diagnosis", diagnosis, plant)
+    assert "Several rules fail" in get_renderer().text("infeasible.diagnosis", diagnosis, plant)
 
 
 def test_with_no_time_there_is_still_a_repair_and_it_is_not_called_least():
     plant = changed("furnace 200")
     diagnosis = checked(plant, seconds=0)
-    assert "not proven least" in voice().text("infeasible.diagnosis", diagnosis, plant)
+    assert "not proven least" in get_renderer().text("infeasible.diagnosis", diagnosis, plant)
 
 
 def test_a_plant_that_has_a_plan_gets_that_plan_and_no_cause():

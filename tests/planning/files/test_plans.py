@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from bot.render.plan_workbook import plan_workbook
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning.evaluate import evaluate
 from planning.files import Source, plan_csv, read, read_plan
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, codes, places, refusal, xlsx
@@ -59,6 +59,6 @@ def test_a_file_with_no_plan_says_so():
 
 @pytest.mark.parametrize("language", ["en", "pt-BR"])
 def test_a_plan_s_own_workbook_gives_its_plan_and_nothing_else(language):
-    workbook = plan_workbook(evaluate(PLANT, PLAN), None, [], voice(language), "Plan 1")
+    workbook = plan_workbook(evaluate(PLANT, PLAN), None, [], get_renderer(language), "Plan 1")
     reading = read([Source("plan.xlsx", workbook)], STORED)
     assert (reading.plan, [each.table for each in reading.tables], reading.notes) == (PLAN, ["plan"], ())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from bot.resources import TEMPLATES
 from planning import files
 from planning.files import read, read_plant
@@ -81,7 +81,7 @@ def test_a_fault_is_reported_once_at_its_place_in_both_languages(table, old, new
     problems = refusal(read_with, table, text)
     assert places(problems) == [place]
     assert problems[0].file == f"{table}.csv"
-    english, portuguese = (voice(language).text("common.problem", problems[0]) for language in ("en", "pt-BR"))
+    english, portuguese = (get_renderer(language).text("common.problem", problems[0]) for language in ("en", "pt-BR"))
     assert english.startswith(f"{table}.csv") and english != portuguese
 
 

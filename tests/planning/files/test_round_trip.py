@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bot.render.data_workbook import data_workbook
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning.files import Conventions, Draft, Source, canonical, plant_csvs, plant_tables, read
 from planning.problems import InputError
 from tests.planning.files.test_forms import FORMS
@@ -54,7 +54,10 @@ def names_from(pool):
 @given(SEEDS, names_from(AWKWARD), st.sampled_from(["en", "pt-BR"]))
 def test_an_export_loads_back_unchanged(seed, names, language):
     plant = named_plant(seed, names)
-    for files in (plant_csvs(plant, language), [Source("a.xlsx", data_workbook(Draft.of(plant), voice(language)))]):
+    for files in (
+        plant_csvs(plant, language),
+        [Source("a.xlsx", data_workbook(Draft.of(plant), get_renderer(language)))],
+    ):
         assert read(files).plant == plant
     for file in plant_csvs(plant, language):
         assert read([file], Draft.of(plant)).plant == plant
@@ -69,7 +72,7 @@ def test_a_name_that_looks_like_a_formula_is_exported_as_text():
         "'=1+1",
         "'@all",
     ]
-    book = openpyxl.load_workbook(io.BytesIO(data_workbook(Draft.of(plant), voice())))
+    book = openpyxl.load_workbook(io.BytesIO(data_workbook(Draft.of(plant), get_renderer())))
     assert {cell.data_type for sheet in book for row in sheet for cell in row if cell.value == "=1+1"} == {"s"}
 
 
@@ -146,5 +149,5 @@ def test_a_mangled_file_is_read_or_refused_in_words_and_never_crashes(seed):
             problems = read(sent(clean_files(table) | {f"{table}.csv": text})).notes
         except InputError as error:
             problems = error.problems
-        outcomes |= {voice("pt-BR").text("common.problem", problem) for problem in problems}
+        outcomes |= {get_renderer("pt-BR").text("common.problem", problem) for problem in problems}
     assert len(outcomes) > 10

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning.plant import CalendarRule, Commitment, Rate
 from planning.problems import InputError
 from planning.scenario import apply, parse
@@ -108,7 +108,7 @@ def test_a_change_of_nothing_gives_the_same_plant(text):
 def test_a_change_that_cannot_be_made_says_why(text, answer):
     with pytest.raises(InputError) as error:
         changed(text)
-    assert answer in voice().text("general.problems", error.value.problems)
+    assert answer in get_renderer().text("general.problems", error.value.problems)
 
 
 def test_a_stored_change_is_refused_once_its_article_has_gone():

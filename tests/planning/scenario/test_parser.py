@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bot import codec
-from bot.render.voice import voice
+from bot.render.renderer import get_renderer
 from planning.plant import Article, Machine, Rate
 from planning.problems import InputError
 from planning.scenario import Change, apply, find_article, parse, write
@@ -133,7 +133,7 @@ def test_what_a_planner_types_is_understood_and_survives_writing_storing_and_wor
     assert parse(meaning, PLANT, language="pt-BR", today=date(2027, 1, 20)) == changes
     assert tuple(codec.load(Change, codec.dump(each)) for each in changes) == changes
     for language in ("en", "pt-BR"):
-        assert voice(language, "BRL").text("whatif.understood", changes).count("• ") == len(changes)
+        assert get_renderer(language, "BRL").text("whatif.understood", changes).count("• ") == len(changes)
 
 
 REFUSED = [
@@ -181,8 +181,8 @@ REFUSED = [
 def test_what_is_unclear_is_refused_with_its_cause(typed, answer):
     with pytest.raises(InputError) as error:
         parse(typed, PLANT)
-    assert answer in voice().text("general.problems", error.value.problems)
-    assert voice("pt-BR").text("general.problems", error.value.problems)
+    assert answer in get_renderer().text("general.problems", error.value.problems)
+    assert get_renderer("pt-BR").text("general.problems", error.value.problems)
 
 
 @pytest.mark.parametrize("setting", sorted(set(vars(PLANT.settings)) - {"start_date", "name", "currency"}))
@@ -239,6 +239,6 @@ def test_any_words_give_changes_that_read_back_or_a_worded_refusal(words):
         changes = parse(" ".join(words), PLANT)
         apply(PLANT, changes)
     except InputError as error:
-        assert voice().text("general.problems", error.problems)
+        assert get_renderer().text("general.problems", error.problems)
     else:
         assert parse(write(changes), PLANT) == changes

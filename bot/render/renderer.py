@@ -1,7 +1,7 @@
 """The templates, in one language and currency.
 
 `templates/NAME.j2` holds macros, called as `NAME.macro`. Sentences are English and go through gettext; the
-catalogues in `templates/locale/` translate them. The public formatting methods of `Voice` are Jinja filters too.
+catalogues in `templates/locale/` translate them. The public formatting methods of `Renderer` are Jinja filters too.
 """
 
 from __future__ import annotations
@@ -28,8 +28,8 @@ LOCALES = {"en": "en", "pt-BR": "pt_BR"}
 _FILTERS = ("number", "money", "tonnes", "percent", "day", "weekday", "date", "moment", "listing")
 
 
-class Voice:
-    """Get one from `voice()`, which keeps compiled templates."""
+class Renderer:
+    """Get one from `get_renderer()`, which keeps compiled templates."""
 
     def __init__(self, language: str, currency: str) -> None:
         self.language, self.currency = language, currency
@@ -108,8 +108,8 @@ class Voice:
 
 
 @lru_cache(maxsize=16)
-def voice(language: str = "en", currency: str = "") -> Voice:
-    return Voice(language, currency)
+def get_renderer(language: str = "en", currency: str = "") -> Renderer:
+    return Renderer(language, currency)
 
 
 @cache
