@@ -17,7 +17,7 @@ from typing import Self
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
-from bot.jobs import child
+from bot.workers import worker
 from tests.fake_slack import free_port
 
 SAMPLE_EVERY_S = 0.5
@@ -136,5 +136,5 @@ def _kind(process: psutil.Process) -> str:
         if process.is_running() and (words := process.cmdline()):
             if Path(words[0]).name.startswith("cbc"):
                 return "cbc"
-            return "server" if words[-1] == "serve" else "worker" if child.__name__ in words else "helper"
+            return "server" if words[-1] == "serve" else "worker" if worker.__name__ in words else "helper"
     return ""

@@ -17,7 +17,7 @@ from bot.message import Attachment, Message
 from bot.render.plain import block_text, plain_text
 from bot.runtime import Runtime
 from bot.settings import Config
-from bot.store import mail, schema
+from bot.store import inbox, outbox
 from bot.transport import Address, FileRef, Receipt, Request
 from planning import files
 from planning.names import fold
@@ -115,7 +115,7 @@ class Console:
             self.tell("cli.saved", path=path)
 
     def _answered(self) -> bool:
-        return not any(mail.waiting(self.runtime.database, table) for table in (schema.inbox, schema.outbox))
+        return not (inbox.waiting(self.runtime.database) or outbox.waiting(self.runtime.database))
 
     def _typed(self) -> Iterator[str]:
         while True:

@@ -46,7 +46,7 @@ def log_failure(event: str, **fields: object) -> str:
     return reference
 
 
-class Routine:
+class GuardedStep:
     """A step that is taken again and again. It never raises, and a lasting fault is logged once a minute."""
 
     def __init__(self, name: str, step: Callable[[], object]) -> None:

@@ -14,25 +14,26 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from bot.commands.daily.home import home_view
 from bot.commands.state import working_plant
 from bot.commands.turn import CommandError, Turn, renderer_of
-from bot.jobs import daily
-from bot.jobs.clerk import Clerk
-from bot.jobs.courier import Courier
-from bot.jobs.pool import Pool, ProcessPool
-from bot.jobs.pump import Pump
-from bot.jobs.supervisor import Supervisor
-from bot.logs import Routine
+from bot.logs import GuardedStep
 from bot.message import Message
-from bot.ops.metrics import ACCEPT_SECONDS, REQUESTS
-from bot.ops.retention import tidy
+from bot.messaging import schedules
+from bot.messaging.dispatcher import Dispatcher
+from bot.messaging.inbox import InboxHandler
+from bot.messaging.outbox import OutboxSender
+from bot.messaging.progress import ProgressMessages
+from bot.metrics import ACCEPT_SECONDS, REQUESTS
 from bot.render.renderer import Renderer, get_renderer
+from bot.running.retention import tidy
 from bot.settings import Config
-from bot.store import mail, migrations, queue, schema
+from bot.store import inbox, migrations, outbox, queue
 from bot.store.database import Database
-from bot.store.intake import Intake
+from bot.store.inbox import InboxWriter
 from bot.store.ledger import Ledger, conversations
 from bot.store.lock import Lock
 from bot.store.move import move_conversation
 from bot.transport import Address, Request, Transport
+from bot.workers.pool import Pool, ProcessPool
+from bot.workers.supervisor import Supervisor
 from planning.plant import Plant
 
 SUPERVISE_EVERY_S = 0.1
@@ -43,14 +44,14 @@ STALLED_AFTER_S = 60
 
 def configured_pool(config: Config) -> Pool:
     if config.redis_url:
-        from bot.jobs.group import CeleryPool  # an optional extra
+        from bot.workers.celery_pool import CeleryPool  # an optional extra
 
         return CeleryPool(config)
     return ProcessPool(config)
 
 
 class Runtime:
-    """Implements `Inbox`. Either `start` it, or call `drain` to do the waiting work in the calling thread.
+    """Implements `Backend`. Either `start` it, or call `drain` to do the waiting work in the calling thread.
 
     Raises `StoreError` if the database cannot be used, or another bot is using it.
     """
@@ -74,26 +75,26 @@ class Runtime:
             workers = pool(config)
             opened.callback(workers.close)
             self._opened = opened.pop_all()
-        self._intake = Intake(database)
-        self.supervisor = Supervisor(database, workers, self.renderer)
-        self._supervising = Routine("supervising the queue", self.supervisor.tick)
-        self._schedules: dict[str, Routine] = {}
-        clerk = Clerk(database, config, transport, clock, self.renderer)
-        courier = Courier(database, transport, self.renderer, self._closed)
-        self._inbox = Pump("inbox", partial(mail.due_incoming, database), clerk.answer, threads=4)
-        self._outbox = Pump("outbox", partial(mail.due_outgoing, database), courier.deliver, threads=8)
+        self._inbox_writer = InboxWriter(database)
+        self.supervisor = Supervisor(database, workers, ProgressMessages(database, self.renderer).show)
+        self._supervising = GuardedStep("supervising the queue", self.supervisor.tick)
+        self._schedules: dict[str, GuardedStep] = {}
+        handler = InboxHandler(database, config, transport, clock, self.renderer)
+        sender = OutboxSender(database, transport, self.renderer, self._closed)
+        self._inbox = Dispatcher("inbox", partial(inbox.due, database), handler.answer, threads=4)
+        self._outbox = Dispatcher("outbox", partial(outbox.due, database), sender.deliver, threads=8)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
     def start(self) -> None:
         # It reports every run, and warns whenever it skips one because the last has not ended, as is intended.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        tidying = Routine("tidying", lambda: tidy(self.database, self.config.retention_days, self._clock()))
-        for routine, seconds in (
+        tidying = GuardedStep("tidying", lambda: tidy(self.database, self.config.retention_days, self._clock()))
+        for step, seconds in (
             (self._supervising, SUPERVISE_EVERY_S),
-            (Routine("reading the schedules", self.run_schedules), SCHEDULES_EVERY_S),
+            (GuardedStep("reading the schedules", self.run_schedules), SCHEDULES_EVERY_S),
             (tidying, TIDY_EVERY_S),
         ):
-            self._scheduler.add_job(routine, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
+            self._scheduler.add_job(step, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
         self._scheduler.start()
         self._inbox.start()
         self._outbox.start()
@@ -110,10 +111,10 @@ class Runtime:
         """Whether every request is answered. Work moves inbox ⇄ queue → outbox, hence the order of asking."""
         return not (
             queue.active(self.database)
-            or mail.waiting(self.database, schema.inbox)
+            or inbox.waiting(self.database)
             or queue.active(self.database)
-            or mail.waiting(self.database, schema.inbox)
-            or mail.waiting(self.database, schema.outbox)
+            or inbox.waiting(self.database)
+            or outbox.waiting(self.database)
         )
 
     def drain(self) -> None:
@@ -126,7 +127,7 @@ class Runtime:
     def run_schedules(self) -> None:
         """One conversation's fault does not keep the others from their posts."""
         self._schedules = {
-            each: self._schedules.get(each) or Routine(f"the schedule of {each}", partial(self._run_schedule, each))
+            each: self._schedules.get(each) or GuardedStep(f"the schedule of {each}", partial(self._run_schedule, each))
             for each in self.conversations()
         }
         for schedule in self._schedules.values():
@@ -134,8 +135,8 @@ class Runtime:
 
     def stalled(self) -> list[str]:
         """The parts of a started bot that have not worked for a while."""
-        routines = self._supervising, self._inbox.looking, self._outbox.looking
-        return [each.name for each in routines if time.monotonic() - each.succeeded > STALLED_AFTER_S]
+        steps = self._supervising, self._inbox.polling, self._outbox.polling
+        return [each.name for each in steps if time.monotonic() - each.succeeded > STALLED_AFTER_S]
 
     def ledger(self, conversation: str) -> Ledger:
         """For reading only: changes go through the inbox."""
@@ -143,7 +144,7 @@ class Runtime:
 
     def accept(self, request: Request) -> bool:
         with ACCEPT_SECONDS.time():
-            stored = self._intake.accept(request)
+            stored = self._inbox_writer.accept(request)
         if stored:
             REQUESTS.inc()
             self._inbox.wake()
@@ -173,9 +174,9 @@ class Runtime:
         move_conversation(self.database, old, new)
 
     def _run_schedule(self, conversation: str) -> None:
-        for request in daily.due(self.ledger(conversation), self.config, self._clock()):
+        for request in schedules.due(self.ledger(conversation), self.config, self._clock()):
             self.accept(request)
 
     def _closed(self, conversation: str) -> None:
-        for request in daily.on_closed(self.ledger(conversation), self._clock()):
+        for request in schedules.on_closed(self.ledger(conversation), self._clock()):
             self.accept(request)

@@ -1,4 +1,4 @@
-"""The border between the bot and a chat system: requests come in through `Inbox`, messages leave by `Transport`."""
+"""The border between the bot and a chat system: requests come in through `Backend`, messages leave by `Transport`."""
 
 from __future__ import annotations
 
@@ -107,7 +107,7 @@ class Transport(Protocol):
         """Raises `UndeliverableError`."""
 
 
-class Inbox(Protocol):
+class Backend(Protocol):
     """What a transport may ask of the running bot."""
 
     def accept(self, request: Request) -> bool:

@@ -5,7 +5,6 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from bot.jobs.worker import run_job
 from bot.message import Buttons
 from bot.render.plain import plain_text
 from bot.runtime import Runtime
@@ -13,6 +12,7 @@ from bot.settings import Config
 from bot.store.database import Database
 from bot.store.ledger import Ledger
 from bot.transport import Address, FileRef, Receipt, Request
+from bot.workers.attempt import run_job
 from planning.files.draft import Draft
 
 TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from sqlalchemy import select
 
-from bot.jobs.task import TASKS
+from bot.commands.task import TASKS
 from bot.store import queue, schema
 from planning import files
 from tests.chat import Chat, InlinePool

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from bot.jobs.task import Task
+from bot.commands.task import Task
 from bot.message import Message, Span, Text
 from planning.engines.mip.solvers import SolverError
 from planning.result import Progress
@@ -105,7 +105,7 @@ def fail_to_prepare():
 
 
 def scripted_pool(config):
-    from bot.jobs.pool import ProcessPool
+    from bot.workers.pool import ProcessPool
 
     return ProcessPool(config, "tests.tasks:prepare")
 

@@ -43,11 +43,11 @@ def run_worker(arguments: Namespace) -> int:
         raise SettingsError(
             "a worker needs GLASSPLAN_DATABASE_URL and GLASSPLAN_REDIS_URL; without them `glassplan serve` runs its own"
         )
-    from bot.jobs.pool import ProcessPool
-    from bot.jobs.station import work
+    from bot.workers.celery_host import serve_jobs
+    from bot.workers.pool import ProcessPool
 
     _prepare_service(config, solves=True)
-    work(config, ProcessPool(config))
+    serve_jobs(config, ProcessPool(config))
     return common.DONE
 
 

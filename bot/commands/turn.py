@@ -5,17 +5,16 @@ from __future__ import annotations
 import secrets
 from collections.abc import Iterable
 from datetime import date, datetime
-from typing import Any
+from typing import Any, ClassVar, Protocol
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
 from bot import codec
-from bot.jobs.task import Task
 from bot.message import Attachment, Message
 from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
-from bot.store import mail, queue
+from bot.store import outbox, queue
 from bot.store.database import Database
 from bot.store.ledger import Ledger
 from bot.store.records import Preferences
@@ -28,6 +27,16 @@ class CommandError(Exception):
     def __init__(self, macro: str, /, **data: Any) -> None:
         super().__init__(macro)
         self.macro, self.data = macro, data
+
+
+class Queueable(Protocol):
+    """What the queue needs to know of a task. `bot.commands.task.Task` implements it and describes each attribute."""
+
+    kind: ClassVar[str]
+    quick: ClassVar[bool]
+
+    @property
+    def seconds(self) -> float: ...
 
 
 def renderer_of(ledger: Ledger, config: Config) -> Renderer:
@@ -45,12 +54,12 @@ class Turn:
     ) -> None:
         self.config, self.transport, self.request, self.now = config, transport, request, now
         self._database, self._slot = database, slot
-        self._posts: list[tuple[mail.Post, bytes | None]] = []
+        self._posts: list[tuple[outbox.Post, bytes | None]] = []
         self._submitted: list[tuple[queue.Ticket, str]] = []
         self._cancelled: list[str] = []
-        self.sign("")
+        self.set_user("")
 
-    def sign(self, user: str) -> None:
+    def set_user(self, user: str) -> None:
         """Name the person whose turn this is, before it changes anything."""
         self.user = user
         self.ledger = Ledger(self._database, self.request.address.conversation, user, self.now)
@@ -83,12 +92,12 @@ class Turn:
         """Reply, with any files in the reply's thread."""
         address, slot = to or self.request.address, secrets.token_hex(8) if to else self._next_slot()
         for number, part in enumerate(self.transport.split(message)):
-            self._posts.append((mail.Post(address, slot, part, threaded=number > 0), None))
+            self._posts.append((outbox.Post(address, slot, part, threaded=number > 0), None))
         for file in files:
-            post = mail.Post(address, slot, threaded=True, file_name=file.name, file_title=file.title)
+            post = outbox.Post(address, slot, threaded=True, file_name=file.name, file_title=file.title)
             self._posts.append((post, file.data))
 
-    def submit(self, task: Task[Any]) -> None:
+    def submit(self, task: Queueable) -> None:
         """Queue a task. Unless the bot asked for it itself, one message shows its progress and then its answer."""
         address, scheduled = self.request.address, self.request.source == "schedule"
         follows_a_job = self.request.key.startswith("job:")
@@ -111,7 +120,7 @@ class Turn:
     def commit(self, connection: Connection) -> None:
         self.ledger.commit(connection)
         for post, data in self._posts:
-            mail.enqueue(connection, post.address.conversation, post, data)
+            outbox.enqueue(connection, post.address.conversation, post, data)
         for ticket, task in self._submitted:
             queue.add(connection, ticket, task)
         for key in self._cancelled:

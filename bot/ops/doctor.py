@@ -15,7 +15,7 @@ from bot.commands.data.example import example_plant
 from bot.logs import redact
 from bot.settings import Config, SettingsError
 from bot.slack import check_slack
-from bot.store import mail, migrations, queue, schema
+from bot.store import inbox, migrations, outbox, queue
 from bot.store.database import FILE_NAME, Database
 from bot.store.ledger import conversations
 from planning import engines
@@ -26,7 +26,7 @@ LEAST_FREE_BYTES = 200 * 2**20
 _TRIAL_SECONDS = 60
 
 
-class _Fault(Exception):
+class _CheckError(Exception):
     pass
 
 
@@ -35,14 +35,14 @@ def examine(config: Config) -> Iterator[Check]:
     yield from check_slack(config)
     checks: dict[str, Callable[[Config], str]] = {"Solver": _solver, "Search": _search}
     checks |= (
-        {"Database": _database, "Workers": _stations}
+        {"Database": _database, "Workers": _worker_hosts}
         if config.redis_url
         else {"Data folder": _folder, "Database": _database}
     )
     for name, check in checks.items():
         try:
             passed, detail = True, check(config)
-        except (_Fault, SettingsError, OSError) as error:
+        except (_CheckError, SettingsError, OSError) as error:
             passed, detail = False, str(error)
         except Exception as error:  # whatever breaks, the other checks still run
             passed, detail = False, f"{type(error).__name__}: {error}"
@@ -60,7 +60,7 @@ def _solver(config: Config) -> str:
     plant = example_plant(date(2027, 3, 1)).with_settings(days=1)
     result = engines.solve(plant, seconds=_TRIAL_SECONDS, engine="mip", solver=config.solver)
     if result.status != "optimal":
-        raise _Fault(f"{config.solver} gave '{result.status}' on one day of the example plant")
+        raise _CheckError(f"{config.solver} gave '{result.status}' on one day of the example plant")
     return f"{config.solver} solved one day of the example plant"
 
 
@@ -76,12 +76,12 @@ def _folder(config: Config) -> str:
     try:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise _Fault(f"cannot write in {folder}: {error.strerror}") from None
+        raise _CheckError(f"cannot write in {folder}: {error.strerror}") from None
     if (free := shutil.disk_usage(folder).free) < LEAST_FREE_BYTES:
-        raise _Fault(f"only {free / 2**20:.0f} MB are free in {folder}")
+        raise _CheckError(f"only {free / 2**20:.0f} MB are free in {folder}")
     file = config.data_dir / FILE_NAME
     if sys.platform != "win32" and file.exists() and file.stat().st_mode & folder.stat().st_mode & stat.S_IROTH:
-        raise _Fault(f"every user of this machine can read the plants: chmod 700 {folder}")
+        raise _CheckError(f"every user of this machine can read the plants: chmod 700 {folder}")
     return f"{config.data_dir}, {free / 2**30:.1f} GB free"
 
 
@@ -92,19 +92,19 @@ def _database(config: Config) -> str:
         with database.snapshot() as connection:
             revision = migrations.revision(connection)
             if database.path and (verdict := connection.exec_driver_sql("PRAGMA quick_check").scalar()) != "ok":
-                raise _Fault(f"{database} is damaged ({verdict}); move its folder aside, and restore a backup")
+                raise _CheckError(f"{database} is damaged ({verdict}); move its folder aside, and restore a backup")
         if revision != migrations.known_revisions()[0]:
             return f"{database}; its tables are brought up to date at the next start"
-        requests, posts = (mail.waiting(database, table) for table in (schema.inbox, schema.outbox))
+        requests, posts = inbox.waiting(database), outbox.waiting(database)
         unfinished = f"requests {requests}, jobs {len(queue.active(database))}, posts {posts}"
         return f"{database}; plants {len(conversations(database))}; unfinished {unfinished}"
 
 
-def _stations(config: Config) -> str:
-    from bot.jobs.group import Roster  # an optional extra
+def _worker_hosts(config: Config) -> str:
+    from bot.workers.celery_pool import HostRegistry  # an optional extra
 
-    with closing(Roster(config)) as roster:
-        stations = roster.stations()
-    if not any(stations.values()):
-        raise _Fault("Redis answers, but no `glassplan worker` is ready")
-    return ", ".join(f"{workers} on {name}" for name, workers in sorted(stations.items()))
+    with closing(HostRegistry(config)) as registry:
+        hosts = registry.hosts()
+    if not any(hosts.values()):
+        raise _CheckError("Redis answers, but no `glassplan worker` is ready")
+    return ", ".join(f"{workers} on {name}" for name, workers in sorted(hosts.items()))

@@ -23,12 +23,12 @@ from sqlalchemy.exc import DBAPIError
 from bot.logs import log, log_event
 from bot.runtime import Runtime
 from bot.settings import SettingsError
-from bot.store import mail, queue, schema
+from bot.store import inbox, outbox, queue
 
 LONGEST_INBOX_WAIT_S = 900  # longer than a request is ever put off
 
 
-class Vitals(Collector):
+class Health(Collector):
     """The state of a running bot. `connected` says whether requests can reach it."""
 
     def __init__(self, runtime: Runtime, connected: Callable[[], bool]) -> None:
@@ -36,7 +36,7 @@ class Vitals(Collector):
 
     def checks(self) -> dict[str, bool]:
         try:
-            answering = mail.longest_wait(self._runtime.database, schema.inbox) < LONGEST_INBOX_WAIT_S
+            answering = inbox.longest_wait(self._runtime.database) < LONGEST_INBOX_WAIT_S
         except DBAPIError:
             answering = None
         return {
@@ -53,12 +53,10 @@ class Vitals(Collector):
         with suppress(DBAPIError):
             states = Counter(job.state for job in queue.active(database))
             yield _gauges("jobs", "Unfinished jobs", "state", {state: states[state] for state in ("queued", "running")})
-            for name, meaning, measure in (
-                ("waiting", "Items not yet dealt with", mail.waiting),
-                ("longest_wait_seconds", "Age of the oldest waiting item", mail.longest_wait),
-            ):
-                values = {table.name: measure(database, table) for table in (schema.inbox, schema.outbox)}
-                yield _gauges(name, meaning, "mailbox", values)
+            waiting = {"inbox": inbox.waiting(database), "outbox": outbox.waiting(database)}
+            yield _gauges("waiting", "Items not yet dealt with", "mailbox", waiting)
+            ages = {"inbox": inbox.longest_wait(database), "outbox": outbox.longest_wait(database)}
+            yield _gauges("longest_wait_seconds", "Age of the oldest waiting item", "mailbox", ages)
 
 
 def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) -> GaugeMetricFamily:
@@ -74,8 +72,8 @@ class _Server(ThreadingTCPServer):
     allow_reuse_address = sys.platform != "win32"  # there it would let two bots share the port
     daemon_threads = True
 
-    def __init__(self, host: str, port: int, vitals: Vitals) -> None:
-        self.address_family, self.vitals = socket.AF_INET6 if ":" in host else socket.AF_INET, vitals
+    def __init__(self, host: str, port: int, health: Health) -> None:
+        self.address_family, self.health = socket.AF_INET6 if ":" in host else socket.AF_INET, health
         super().__init__((host, port), _Handler)
 
     def handle_error(self, request: Any, client_address: Any) -> None:
@@ -87,14 +85,14 @@ class _Handler(BaseHTTPRequestHandler):
     timeout = 10
 
     def do_GET(self) -> None:
-        vitals = self.server.vitals
+        health = self.server.health
         match self.path.partition("?")[0]:
             case "/health":
-                checks = vitals.checks()
+                checks = health.checks()
                 body = json.dumps({"ok": all(checks.values()), "checks": checks}).encode()
                 self._answer(200 if all(checks.values()) else 503, "application/json", body)
             case "/metrics":
-                self._answer(200, CONTENT_TYPE_LATEST, generate_latest(REGISTRY) + generate_latest(vitals))
+                self._answer(200, CONTENT_TYPE_LATEST, generate_latest(REGISTRY) + generate_latest(health))
             case _:
                 self._answer(404, "text/plain", b"Try /health or /metrics.\n")
 
@@ -114,7 +112,7 @@ def monitoring(runtime: Runtime, connected: Callable[[], bool]) -> Iterator[int 
     """Serve the endpoints, and give their port. If the default port is taken the bot runs without them."""
     host, port = runtime.config.metrics_host, runtime.config.metrics_port
     try:
-        server = _Server(host, port, Vitals(runtime, connected))
+        server = _Server(host, port, Health(runtime, connected))
     except OSError as error:
         fault = f"cannot serve /health and /metrics on {host}:{port} ({error.strerror})"
         if {"metrics_host", "metrics_port"} & runtime.config.model_fields_set:

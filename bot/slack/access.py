@@ -9,7 +9,7 @@ from typing import Literal
 
 from bot.settings import Config
 from bot.slack.api import Api, Json, SlackError
-from bot.slack.pace import Pace
+from bot.slack.token_bucket import TokenBucket
 from bot.transport import RefusedError, Request, TryLaterError
 
 USER_SECONDS = 60
@@ -21,30 +21,30 @@ def is_direct(conversation: str) -> bool:
     return conversation.startswith("D")
 
 
-class _Facts:
+class _InfoCache:
     """Slack's answers about users or channels, kept briefly; a little longer while Slack cannot be asked again."""
 
     def __init__(self, ask: Callable[[str], Json], seconds: float) -> None:
         self._ask, self._seconds = ask, seconds
-        self._pace = Pace(per_minute=40, burst=10)
+        self._budget = TokenBucket(per_minute=40, burst=10)
         self._known: dict[str, tuple[float, Json]] = {}
 
     def about(self, key: str) -> Json:
         """The answer, or `{"error": code}`."""
-        asked, facts = self._known.get(key, (float("-inf"), {}))
+        asked, info = self._known.get(key, (float("-inf"), {}))
         age = time.monotonic() - asked
-        if age < self._seconds or not self._pace.allows(needed=age > _STALE_SECONDS):
-            return facts
+        if age < self._seconds or not self._budget.allows(needed=age > _STALE_SECONDS):
+            return info
         try:
-            facts = self._ask(key)
+            info = self._ask(key)
         except SlackError as error:
             return {"error": error.code}
         except TryLaterError:
             if age > _STALE_SECONDS:
                 raise
-            return facts
-        self._known[key] = (time.monotonic(), facts)
-        return facts
+            return info
+        self._known[key] = (time.monotonic(), info)
+        return info
 
     def forget(self, key: str) -> None:
         self._known.pop(key, None)
@@ -55,8 +55,8 @@ class Access:
 
     def __init__(self, config: Config, api: Api) -> None:
         self._config, self._api = config, api
-        self._users = _Facts(lambda user: api.call("users.info", user=user).get("user") or {}, USER_SECONDS)
-        self._channels = _Facts(
+        self._users = _InfoCache(lambda user: api.call("users.info", user=user).get("user") or {}, USER_SECONDS)
+        self._channels = _InfoCache(
             lambda channel: api.call("conversations.info", channel=channel).get("channel") or {}, CHANNEL_SECONDS
         )
         self._said_shared: dict[str, bool] = {}
@@ -75,18 +75,18 @@ class Access:
 
     def admit_user(self, user: str, team: str = "") -> str:
         """The user's display name. Raises `RefusedError`."""
-        facts = self._users.about(user)
-        if self._is_outsider(facts, team) and not self._config.allow_external_users:
+        info = self._users.about(user)
+        if self._is_outsider(info, team) and not self._config.allow_external_users:
             raise RefusedError("outsider")
-        if facts.get("deleted"):
+        if info.get("deleted"):
             raise RefusedError("outsider")
         if not self._config.allow_guests:
-            if facts.get("is_restricted") or facts.get("is_ultra_restricted"):
+            if info.get("is_restricted") or info.get("is_ultra_restricted"):
                 raise RefusedError("guest")
-            if facts.get("error") == "missing_scope" and user not in self._config.planners:
+            if info.get("error") == "missing_scope" and user not in self._config.planners:
                 raise RefusedError("unverified")
-        profile = facts.get("profile") or {}
-        names = (profile.get("display_name"), profile.get("real_name"), facts.get("real_name"), facts.get("name"))
+        profile = info.get("profile") or {}
+        names = (profile.get("display_name"), profile.get("real_name"), info.get("real_name"), info.get("name"))
         return str(next(filter(None, names), user))
 
     def audience(self, conversation: str) -> Literal["allowed", "shared", "unknown"]:
@@ -96,14 +96,14 @@ class Access:
         if self._said_shared.get(conversation):
             return "shared"
         try:
-            facts = self._channels.about(conversation)
+            info = self._channels.about(conversation)
         except TryLaterError:
             if conversation not in self._said_shared:
                 raise
             return "allowed"
-        if facts.get("is_ext_shared") or facts.get("is_pending_ext_shared"):
+        if info.get("is_ext_shared") or info.get("is_pending_ext_shared"):
             return "shared"
-        if facts.get("error", "unknown_method") == "unknown_method" or conversation in self._said_shared:
+        if info.get("error", "unknown_method") == "unknown_method" or conversation in self._said_shared:
             return "allowed"
         return "unknown"
 
@@ -111,8 +111,8 @@ class Access:
         self._channels.forget(conversation)  # the user may have just invited the bot
         if is_direct(conversation) or self.audience(conversation) != "allowed":
             return False
-        facts = self._channels.about(conversation)
-        if facts.get("is_archived") or facts.get("is_member") is False:
+        info = self._channels.about(conversation)
+        if info.get("is_archived") or info.get("is_member") is False:
             return False
         return self._is_member(user, conversation)
 
@@ -137,10 +137,10 @@ class Access:
         except SlackError:
             return False
 
-    def _is_outsider(self, facts: Json, team: str) -> bool:
-        if facts.get("is_stranger") or facts.get("error") not in {None, "missing_scope", "unknown_method"}:
+    def _is_outsider(self, info: Json, team: str) -> bool:
+        if info.get("is_stranger") or info.get("error") not in {None, "missing_scope", "unknown_method"}:
             return True
         me = self._api.identity()
-        if me.enterprise and (facts.get("enterprise_user") or {}).get("enterprise_id") == me.enterprise:
+        if me.enterprise and (info.get("enterprise_user") or {}).get("enterprise_id") == me.enterprise:
             return False
-        return any(other and other != me.team for other in (team, facts.get("team_id")))
+        return any(other and other != me.team for other in (team, info.get("team_id")))

@@ -37,7 +37,7 @@ _BAD_TOKEN = {
     "account_inactive",
     "not_allowed_token_type",
 }
-_PASSING = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+_TEMPORARY = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
 _RATE_LIMITED = {"ratelimited", "rate_limited"}
 
 
@@ -93,7 +93,7 @@ class Api:
         if proxy_bypass(urlsplit(config.slack_api_url).hostname or ""):
             self.client.proxy = None
         self.known_identity: Identity | None = None
-        self._held_until: dict[str, float] = {}
+        self._limited_until: dict[str, float] = {}
 
     def identity(self) -> Identity:
         if self.known_identity is None:
@@ -124,7 +124,7 @@ class Api:
     def _exchange(self, method: str, arguments: Json) -> tuple[Json, dict[str, str]]:
         # Slack limits posts by channel, and every other method as a whole.
         limit = f"{method} {arguments['channel']}" if method == "chat.postMessage" else method
-        if (wait := self._held_until.get(limit, 0) - time.monotonic()) > 0:
+        if (wait := self._limited_until.get(limit, 0) - time.monotonic()) > 0:
             raise TryLaterError(f"{method}: rate limited", wait)
         try:
             response = getattr(self.client, method.replace(".", "_"))(**arguments)
@@ -135,7 +135,7 @@ class Api:
         else:
             return response.data, _lower(response.headers)
         if type(failure) is TryLaterError and failure.seconds:
-            self._held_until[limit] = time.monotonic() + failure.seconds
+            self._limited_until[limit] = time.monotonic() + failure.seconds
         raise failure
 
 
@@ -157,7 +157,7 @@ def _failure(method: str, response: Any) -> Exception:
         return TokenError(code, 60)
     if status in {404, 501}:
         return SlackError("unknown_method")
-    if status >= 500 or code in _PASSING or not code.isidentifier():  # the last is a proxy's page, not Slack's answer
+    if status >= 500 or code in _TEMPORARY or not code.isidentifier():  # the last is a proxy's page, not Slack's answer
         return UncertainError(f"{method}: {code if code.isidentifier() else f'HTTP {status}'}")
     if code == "missing_scope":
         log.warning("%s needs the Slack scope %s", method, response.data.get("needed", "named in the manifest"))

@@ -10,18 +10,18 @@ from slack_bolt.authorization import AuthorizeResult
 
 from bot.slack.api import Json, library_log
 from bot.slack.forms import UPLOAD, FieldError, submitted_at, uploaded
-from bot.slack.incoming import Presses, from_command, from_message, pressed_at, team_of
+from bot.slack.incoming import ButtonPresses, from_command, from_message, pressed_at, team_of
 from bot.slack.transport import SlackTransport
 from bot.slack.views import Views
 from bot.slack.whatif_form import WHATIF, whatif_command
-from bot.transport import Inbox, Request
+from bot.transport import Backend, Request
 
 log = logging.getLogger(__name__)
 
 _ANY = re.compile("")
 
 
-def build_app(signing_secret: str, transport: SlackTransport, inbox: Inbox, views: Views) -> App:
+def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, views: Views) -> App:
     app = App(
         name="glassplan",
         logger=library_log,
@@ -31,7 +31,7 @@ def build_app(signing_secret: str, transport: SlackTransport, inbox: Inbox, view
         process_before_response=True,  # by default, Bolt acknowledges an event before its listener runs
         attaching_conversation_kwargs_enabled=False,
     )
-    listeners = _Listeners(transport, inbox, views)
+    listeners = _Listeners(transport, backend, views)
     app.event("message")(listeners.message)
     app.event("app_mention")(listeners.message)
     app.event("app_home_opened")(listeners.home)
@@ -59,21 +59,21 @@ def _failed(error: Exception) -> BoltResponse:
 
 
 class _Listeners:
-    def __init__(self, transport: SlackTransport, inbox: Inbox, views: Views) -> None:
-        self._transport, self._inbox, self._views = transport, inbox, views
-        self._presses = Presses()
+    def __init__(self, transport: SlackTransport, backend: Backend, views: Views) -> None:
+        self._transport, self._backend, self._views = transport, backend, views
+        self._presses = ButtonPresses()
 
     def message(self, body: Json, event: Json) -> None:
         self._transport.access.note_sharing(event.get("channel", ""), bool(body.get("is_ext_shared_channel")))
         if request := from_message(event, self._bot_user(body)):
-            self._inbox.accept(request)
+            self._backend.accept(request)
 
     def command(self, ack: Ack, body: Json) -> None:
-        self._inbox.accept(from_command(body))
+        self._backend.accept(from_command(body))
         ack()
 
     def press(self, ack: Ack, body: Json) -> None:
-        self._inbox.accept(self._presses.request(body))
+        self._backend.accept(self._presses.request(body))
         ack()
 
     def open_form(self, ack: Ack, body: Json, action: Json) -> None:
@@ -85,11 +85,11 @@ class _Listeners:
         try:
             text, files = ("", uploaded(view)) if view["callback_id"] == UPLOAD else (whatif_command(view), ())
         except FieldError as error:
-            renderer = self._inbox.renderer(address.conversation)
+            renderer = self._backend.renderer(address.conversation)
             errors = {name: renderer.text(f"forms.{fault}") for name, fault in error.faults.items()}
             ack(response_action="errors", errors=errors)
             return
-        self._inbox.accept(Request(f"form:{view['id']}", address, text, files, "form", team=team_of(body)))
+        self._backend.accept(Request(f"form:{view['id']}", address, text, files, "form", team=team_of(body)))
         ack()
 
     def home(self, event: Json) -> None:
@@ -97,7 +97,7 @@ class _Listeners:
             self._views.publish_home(event["user"], event.get("channel", ""))
 
     def moved(self, event: Json) -> None:
-        self._inbox.move(event["old_channel_id"], event["new_channel_id"])
+        self._backend.move(event["old_channel_id"], event["new_channel_id"])
 
     def sharing(self, event: Json) -> None:
         shared = event["type"] == "channel_shared" or bool(event.get("is_ext_shared"))

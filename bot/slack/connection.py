@@ -26,12 +26,12 @@ from bot.slack.api import Api, SlackError, TokenError, library_log
 from bot.slack.app import build_app
 from bot.slack.transport import SlackTransport
 from bot.slack.views import Views
-from bot.transport import Inbox, TryLaterError
+from bot.transport import Backend, TryLaterError
 
 log = logging.getLogger(__name__)
 
 PATH = "/slack/events"
-NO_WAY_IN = "set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP"
+CONNECTION_ADVICE = "set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP"
 _THREADS = 32  # each waits for the disk, and those that wait together share one write
 
 
@@ -44,25 +44,28 @@ class Connection:
 
 
 @contextmanager
-def listen(config: Config, transport: SlackTransport, inbox: Inbox) -> Iterator[Connection]:
-    """Pass Slack's requests to `inbox` until the block ends.
+def listen(config: Config, transport: SlackTransport, backend: Backend) -> Iterator[Connection]:
+    """Pass Slack's requests to `backend` until the block ends.
 
     Raises `SettingsError` for a missing or refused token, or a port that cannot be served. While Slack is out of
     reach it keeps trying, in the background.
     """
     if not config.slack_app_token and not config.slack_signing_secret:
-        raise SettingsError(f"SLACK_BOT_TOKEN is not enough: {NO_WAY_IN}")
-    transport.renderer = inbox.renderer
+        raise SettingsError(f"SLACK_BOT_TOKEN is not enough: {CONNECTION_ADVICE}")
+    transport.renderer = backend.renderer
     secret = config.slack_signing_secret.get_secret_value() if config.slack_signing_secret else ""
-    with closing(Views(transport, inbox)) as views, _persisting("SLACK_BOT_TOKEN", transport.api.identity):
-        app = build_app(secret, transport, inbox, views)
+    with (
+        closing(Views(transport, backend)) as views,
+        _retrying_in_background("SLACK_BOT_TOKEN", transport.api.identity),
+    ):
+        app = build_app(secret, transport, backend, views)
         token = config.slack_app_token
         with _socket_mode(app, transport.api, token.get_secret_value()) if token else _http(app, config) as connection:
             yield connection
 
 
 @contextmanager
-def _persisting(setting: str, step: Callable[[], object]) -> Iterator[None]:
+def _retrying_in_background(setting: str, step: Callable[[], object]) -> Iterator[None]:
     """Take a step that needs the token in `setting`: now or, if Slack is out of reach, as soon as it is back."""
     stop = threading.Event()
 
@@ -139,7 +142,7 @@ def _socket_mode(app: App, api: Api, app_token: str) -> Iterator[Connection]:
 
     with closing(_SocketClient(api, app_token)) as client:
         client.socket_mode_request_listeners.append(dispatch)
-        with _persisting("SLACK_APP_TOKEN", client.connect):
+        with _retrying_in_background("SLACK_APP_TOKEN", client.connect):
             log.info("Listening to Slack by Socket Mode")
             yield Connection(client.is_connected)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bot.settings import Config, SettingsError
 from bot.slack.api import Api, SlackError, TokenError
-from bot.slack.connection import NO_WAY_IN, PATH
+from bot.slack.connection import CONNECTION_ADVICE, PATH
 from bot.transport import TryLaterError
 
 Check = tuple[str, bool, str]
@@ -32,7 +32,7 @@ def check_slack(config: Config) -> list[Check]:
         return [("Slack bot token", False, _why("SLACK_BOT_TOKEN", error))]
     return [
         ("Slack bot token", True, f"{me.user} in the workspace {me.workspace or me.team}"),
-        _way_in(config, api),
+        _connection(config, api),
         _scopes(config, me.scopes),
     ]
 
@@ -43,7 +43,7 @@ def _why(setting: str, error: Exception) -> str:
     return f"Slack is out of reach ({error})"
 
 
-def _way_in(config: Config, api: Api) -> Check:
+def _connection(config: Config, api: Api) -> Check:
     name = "Slack connection"
     if config.slack_app_token:
         try:
@@ -53,7 +53,7 @@ def _way_in(config: Config, api: Api) -> Check:
         return name, True, "Socket Mode"
     if config.slack_signing_secret:
         return name, True, f"HTTP on port {config.port}, {PATH}; only a request from Slack can test the signing secret"
-    return name, False, NO_WAY_IN
+    return name, False, CONNECTION_ADVICE
 
 
 def _scopes(config: Config, granted: frozenset[str] | None) -> Check:

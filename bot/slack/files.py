@@ -8,7 +8,7 @@ from contextlib import suppress
 from bot.message import Attachment
 from bot.slack.api import Api, Json, SlackError, UncertainError
 from bot.slack.blocks import clip
-from bot.slack.doubts import Doubts
+from bot.slack.failed_calls import FailedCalls
 from bot.slack.posts import in_thread
 from bot.slack.web import UntrustedError, Web
 from bot.transport import FileRef, Receipt
@@ -30,7 +30,7 @@ def file_ref(file: Json) -> FileRef:
 class Files:
     def __init__(self, api: Api, web: Web) -> None:
         self._api, self._web = api, web
-        self._doubts: Doubts[str] = Doubts()
+        self._uncertain: FailedCalls[str] = FailedCalls()
 
     def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
         file = file if file.url else self._look_up(file)
@@ -54,9 +54,9 @@ class Files:
     def share(self, channel: str, thread: str, file: Attachment) -> Receipt:
         """Share once, as `Posts.post` posts once. Raises `SlackError`."""
         key = (channel, thread, file)
-        if not ((doubted := self._doubts.get(key)) and self._is_shared(doubted)):
+        if not ((earlier := self._uncertain.get(key)) and self._is_shared(earlier)):
             in_thread(thread, lambda thread: self._complete(key, channel, thread, file))
-        self._doubts.settle(key)
+        self._uncertain.forget(key)
         return Receipt(channel, "")
 
     def _complete(self, key: tuple[str, str, Attachment], channel: str, thread: str, file: Attachment) -> None:
@@ -71,7 +71,7 @@ class Files:
                 thread_ts=thread,
             )
         except UncertainError:
-            self._doubts.add(key, file_id)
+            self._uncertain.add(key, file_id)
             raise
 
     def _send_bytes(self, file: Attachment) -> str:

@@ -66,7 +66,7 @@ def team_of(body: Json) -> str:
     return str(body["user"].get("team_id") or "")
 
 
-class Presses:
+class ButtonPresses:
     """Gives both clicks of a double click one key, and a later press of the same button another."""
 
     def __init__(self) -> None:

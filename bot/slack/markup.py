@@ -13,7 +13,7 @@ _QUOTE_MARK = re.compile(r"^&gt; ?", re.MULTILINE)
 _SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u2060\ufeff")
 
 
-class Typed(NamedTuple):
+class Unwrapped(NamedTuple):
     text: str
     mentions: tuple[str, ...]
     channels: tuple[str, ...]
@@ -36,7 +36,7 @@ def addressed_to(text: str, user: str) -> str:
     )
 
 
-def unwrap(text: str) -> Typed:
+def unwrap(text: str) -> Unwrapped:
     """Links become their label, and mentions `@ID` or `#ID`. Entities are undone last, so they never make a tag."""
     mentions: list[str] = []
     channels: list[str] = []
@@ -53,7 +53,7 @@ def unwrap(text: str) -> Typed:
 
     text = _unstyle(_TAG.sub(untag, _QUOTE_MARK.sub("", text.translate(_SPACES).strip())))
     text = text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
-    return Typed(text.strip(), tuple(dict.fromkeys(mentions)), tuple(dict.fromkeys(channels)))
+    return Unwrapped(text.strip(), tuple(dict.fromkeys(mentions)), tuple(dict.fromkeys(channels)))
 
 
 def _unstyle(text: str) -> str:

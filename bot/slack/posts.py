@@ -13,8 +13,8 @@ from typing import TypeVar
 from bot.message import Message
 from bot.slack.api import Api, Json, SlackError, UncertainError
 from bot.slack.blocks import summary, to_blocks, unformatted
-from bot.slack.doubts import Doubts
-from bot.slack.pace import Pace
+from bot.slack.failed_calls import FailedCalls
+from bot.slack.token_bucket import TokenBucket
 from bot.slack.web import UntrustedError, Web
 from bot.transport import Receipt, TryLaterError
 
@@ -47,8 +47,8 @@ _CLOCK_SKEW_SECONDS = 300
 class Posts:
     def __init__(self, api: Api, web: Web) -> None:
         self._api, self._web = api, web
-        self._doubts: Doubts[tuple[str, float]] = Doubts()
-        self._updates = Pace(per_minute=44, burst=10)  # of Slack's 50
+        self._uncertain: FailedCalls[tuple[str, float]] = FailedCalls()
+        self._updates = TokenBucket(per_minute=44, burst=10)  # of Slack's 50
 
     def post(self, channel: str, thread: str, message: Message) -> Receipt:
         """Post once: after a failure that may have been a success, the next try first looks for the message."""
@@ -62,7 +62,7 @@ class Posts:
         try:
             answer = in_thread(thread, lambda thread: self._post(channel, thread, message, mark))
         except UncertainError:
-            self._doubts.add((channel, thread, None if message.is_progress else message), (mark, started))
+            self._uncertain.add((channel, thread, None if message.is_progress else message), (mark, started))
             raise
         return Receipt(answer.get("channel") or channel, answer.get("ts", ""))
 
@@ -77,7 +77,7 @@ class Posts:
                 raise
         return receipt
 
-    def whisper(self, channel: str, thread: str, user: str, message: Message) -> Receipt:
+    def post_ephemeral(self, channel: str, thread: str, user: str, message: Message) -> Receipt:
         place = {"channel": channel, "thread_ts": thread, "user": user}
         _or_plain(message, lambda content: self._api.call("chat.postEphemeral", **place, **content))
         return Receipt(channel, "")
@@ -109,10 +109,10 @@ class Posts:
 
     def _recover(self, channel: str, thread: str, message: Message | None) -> Receipt | None:
         """Where a doubtful post of this message (or, for `None`, of any progress) landed, if it did."""
-        if (doubt := self._doubts.get((channel, thread, message))) is None:
+        if (earlier := self._uncertain.get((channel, thread, message))) is None:
             return None
-        found = self._find(channel, thread, *doubt)
-        self._doubts.settle((channel, thread, message))
+        found = self._find(channel, thread, *earlier)
+        self._uncertain.forget((channel, thread, message))
         return Receipt(channel, found) if found else None
 
     def _find(self, channel: str, thread: str, mark: str, since: float) -> str:

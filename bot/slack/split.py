@@ -16,7 +16,7 @@ _LARGEST_BLOCK = 10_000
 _LEADING_ROWS = 12
 
 
-class _Room(NamedTuple):
+class _SizeLimits(NamedTuple):
     """The most blocks, characters of JSON, and characters of the plain text that may have to stand in for them."""
 
     blocks: int
@@ -36,8 +36,8 @@ class _Room(NamedTuple):
 
 
 # Slack has refused 11,341 characters of blocks. The margins are for the page number and a note on delivery.
-_POST = _Room(blocks=47, json=10_600, text=3600)
-_HOME = _Room(blocks=98, json=40_000)
+_POST = _SizeLimits(blocks=47, json=10_600, text=3600)
+_HOME = _SizeLimits(blocks=98, json=40_000)
 
 
 class _Piece(NamedTuple):

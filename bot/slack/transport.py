@@ -12,7 +12,7 @@ from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.slack.access import Access, is_direct
 from bot.slack.api import Api, SlackError, UncertainError
-from bot.slack.doubts import Doubts
+from bot.slack.failed_calls import FailedCalls
 from bot.slack.files import Files
 from bot.slack.posts import Posts
 from bot.slack.split import split
@@ -37,7 +37,7 @@ class SlackTransport:
         web = Web(config.slack_api_url, self.api.client.token or "")
         self._posts, self._files = Posts(self.api, web), Files(self.api, web)
         self._direct: dict[str, str] = {}
-        self._failed_uploads: Doubts[int] = Doubts()
+        self._failed_uploads: FailedCalls[int] = FailedCalls()
 
     def admit(self, request: Request) -> str:
         return self.access.admit(request)
@@ -86,7 +86,7 @@ class SlackTransport:
                 raise
             log.warning("Cannot upload to %s: %s", address.conversation, error)
             self.send(address, self.renderer(address.conversation).message("access.not_attached", file.name))
-        self._failed_uploads.settle(key)
+        self._failed_uploads.forget(key)
 
     def direct(self, user: str) -> str:
         """The bot's direct conversation with this user. Raises `SlackError`."""
@@ -108,8 +108,8 @@ class SlackTransport:
         channel, thread, user = address.conversation, address.thread, address.user
         noted = message + self.renderer(channel).message("access.not_posted", reason) if reason else message
 
-        def whisper() -> Receipt:
-            return self._posts.whisper(channel, thread, user, noted)
+        def ephemeral() -> Receipt:
+            return self._posts.post_ephemeral(channel, thread, user, noted)
 
         def direct() -> Receipt:
             place = user  # a message, unlike a file, may be addressed to the user's own id
@@ -121,7 +121,7 @@ class SlackTransport:
             yield lambda: self._posts.respond(address.response_url, channel, thread, noted)
         if user:
             # What was meant for the whole channel should last, and an ephemeral message does not.
-            yield from (direct, whisper) if reason else (whisper, direct)
+            yield from (direct, ephemeral) if reason else (ephemeral, direct)
 
     def _diverted(self, address: Address, message: Message) -> Message:
         """A message for one conversation, shown in another."""

@@ -16,17 +16,17 @@ from bot.slack.forms import UPLOAD, notice, upload_form
 from bot.slack.split import fit_home
 from bot.slack.transport import SlackTransport
 from bot.slack.whatif_form import whatif_form
-from bot.transport import Address, Inbox, RefusedError, Request, TryLaterError
+from bot.transport import Address, Backend, RefusedError, Request, TryLaterError
 
 log = logging.getLogger(__name__)
 
-PATIENCE_SECONDS = 1.0  # of the three that a trigger lasts
+PLACEHOLDER_AFTER_SECONDS = 1.0  # of the three that a trigger lasts
 _TRIES = 3
 
 
 class Views:
-    def __init__(self, transport: SlackTransport, inbox: Inbox) -> None:
-        self._transport, self._inbox, self._api = transport, inbox, transport.api
+    def __init__(self, transport: SlackTransport, backend: Backend) -> None:
+        self._transport, self._backend, self._api = transport, backend, transport.api
         # Apart, so that a slow Home never uses up a trigger.
         self._openers = ThreadPoolExecutor(8, "slack-modal")
         self._builders = ThreadPoolExecutor(8, "slack-form")
@@ -40,7 +40,7 @@ class Views:
     def publish_home(self, user: str, direct: str) -> None:
         if user not in self._waiting_for_home:
             self._waiting_for_home.add(user)
-            self._publishers.submit(self._patiently, lambda: self._publish(user, direct)).add_done_callback(
+            self._publishers.submit(self._with_retries, lambda: self._publish(user, direct)).add_done_callback(
                 _log_failure
             )
 
@@ -51,27 +51,27 @@ class Views:
 
     def _open(self, form: str, trigger: str, address: Address, team: str) -> None:
         """Open the form at once if it is ready in time, or else a placeholder that it then replaces."""
-        renderer = self._inbox.renderer(address.conversation)
+        renderer = self._backend.renderer(address.conversation)
         built = self._builders.submit(self._build, form, address, team)
         try:
-            if wait([built], PATIENCE_SECONDS).done:
+            if wait([built], PLACEHOLDER_AFTER_SECONDS).done:
                 self._api.call("views.open", trigger_id=trigger, view=built.result())
                 return
             placeholder = notice(form, renderer, renderer.message("forms.loading"))
             opened = self._api.call("views.open", trigger_id=trigger, view=placeholder)["view"]["id"]
-            self._patiently(lambda: self._api.call("views.update", view_id=opened, view=built.result()))
+            self._with_retries(lambda: self._api.call("views.update", view_id=opened, view=built.result()))
         except (SlackError, TryLaterError) as error:
             log.warning("The %s form did not open: %s", form, error)
             apology = renderer.message("forms.not_opened")
-            self._patiently(lambda: self._transport.send(replace(address, private=True), apology))
+            self._with_retries(lambda: self._transport.send(replace(address, private=True), apology))
 
     def _build(self, form: str, address: Address, team: str) -> Json:
-        renderer = self._inbox.renderer(address.conversation)
+        renderer = self._backend.renderer(address.conversation)
         try:
             self._transport.admit(Request("", address, source="form", team=team))
             if form == UPLOAD:
                 return upload_form(renderer, address)
-            if plant := self._inbox.plant(address.conversation):
+            if plant := self._backend.plant(address.conversation):
                 return whatif_form(renderer, address, plant)
             return notice(form, renderer, renderer.message("forms.no_plant"))
         except RefusedError as refusal:
@@ -93,11 +93,11 @@ class Views:
             self._api.call("views.publish", user_id=user, view=view | {"blocks": to_blocks(message, native=False)})
 
     def _home(self, user: str, direct: str) -> Message:
-        access, renderer = self._transport.access, self._inbox.renderer(direct)
+        access, renderer = self._transport.access, self._backend.renderer(direct)
         try:
             access.admit_user(user)
-            plants = self._inbox.conversations()
-            return self._inbox.home(access.channels_of(user, plants) | ({direct: ""} if direct in plants else {}))
+            plants = self._backend.conversations()
+            return self._backend.home(access.channels_of(user, plants) | ({direct: ""} if direct in plants else {}))
         except RefusedError as refusal:
             return renderer.message(f"access.{refusal.reason}")
         except TryLaterError:
@@ -105,7 +105,7 @@ class Views:
         except Exception:  # the old view must go all the same: it may show a channel that the user has left
             return renderer.message("forms.failed", _logged("Home"))
 
-    def _patiently(self, call: Callable[[], object]) -> None:
+    def _with_retries(self, call: Callable[[], object]) -> None:
         for tries_left in reversed(range(_TRIES)):
             try:
                 call()

@@ -20,7 +20,7 @@ class UntrustedError(Exception):
 
 
 @dataclass(frozen=True)
-class Answer:
+class HttpResponse:
     status: int
     body: bytes
     location: str
@@ -48,7 +48,7 @@ def _origin(url: str) -> tuple[str, str, int] | None:
 
 
 class Web:
-    """Each method raises `UntrustedError` or `TryLaterError`; any other outcome is an `Answer`."""
+    """Each method raises `UntrustedError` or `TryLaterError`; any other outcome is an `HttpResponse`."""
 
     def __init__(self, api_url: str, token: str) -> None:
         self._api_url, self._token = api_url, token
@@ -56,7 +56,7 @@ class Web:
         for handler in (ProxyHandler(), HTTPHandler(), HTTPSHandler()):
             self._opener.add_handler(handler)
 
-    def download(self, url: str, most_bytes: int) -> Answer:
+    def download(self, url: str, most_bytes: int) -> HttpResponse:
         """GET with the bot's token. The body stops one byte past `most_bytes`."""
         for _ in range(_MOST_REDIRECTS + 1):
             answer = self._open(url, {"Authorization": f"Bearer {self._token}"}, None, most_bytes)
@@ -65,11 +65,11 @@ class Web:
             url = urljoin(url, answer.location)
         return answer
 
-    def post(self, url: str, data: bytes, content_type: str) -> Answer:
+    def post(self, url: str, data: bytes, content_type: str) -> HttpResponse:
         """POST without the token: these URLs are their own credentials."""
         return self._open(url, {"Content-Type": content_type}, data, 10_000)
 
-    def _open(self, url: str, headers: dict[str, str], data: bytes | None, most_bytes: int) -> Answer:
+    def _open(self, url: str, headers: dict[str, str], data: bytes | None, most_bytes: int) -> HttpResponse:
         url = quote(url, safe=punctuation)  # it may end in the file's own name
         if not trusted(url, self._api_url):
             raise UntrustedError
@@ -84,4 +84,4 @@ class Web:
             raise TryLaterError(f"{host}: rate limited", retry_after(response.headers))
         if response.status >= 500 or cut_short:
             raise UncertainError(f"{host}: {'answer cut short' if cut_short else f'HTTP {response.status}'}")
-        return Answer(response.status, body, response.headers.get("Location", ""))
+        return HttpResponse(response.status, body, response.headers.get("Location", ""))

@@ -31,7 +31,7 @@ class Database:
         else:
             self.path = where.data_dir / FILE_NAME if isinstance(where, Config) else where
             self.engine = _sqlite(self.path)
-        self._writing = _turnstile(self.path) if self.path else nullcontext()
+        self._writing = _write_lock(self.path) if self.path else nullcontext()
 
     def __str__(self) -> str:
         return str(self.path or self.engine.url.set(drivername="postgresql", query={}))
@@ -78,7 +78,7 @@ class Database:
 
 
 @cache
-def _turnstile(path: Path) -> threading.Lock:
+def _write_lock(path: Path) -> threading.Lock:
     """SQLite makes a second writer sleep and poll; a lock hands over at once."""
     return threading.Lock()
 

@@ -11,7 +11,7 @@ from bot import codec
 from bot.store import schema
 from bot.store.database import Database
 from bot.store.ledger import conversations
-from bot.store.mail import Post
+from bot.store.outbox import Post
 from bot.store.queue import Ticket
 from bot.transport import Request
 

@@ -64,28 +64,33 @@ def task_and_result(database: Database, key: str) -> tuple[str, str | None]:
 def claim(database: Database, waiting: Job) -> bool:
     """Begin the job's next attempt."""
     begun = {"state": "running", "attempts": waiting.attempts + 1, "started": time.time(), "progress": None}
-    return database.change(update(jobs).where(_in(waiting.ticket.key, waiting.attempts, "queued")).values(begun)) == 1
+    return (
+        database.change(update(jobs).where(_attempt_is(waiting.ticket.key, waiting.attempts, "queued")).values(begun))
+        == 1
+    )
 
 
 def report(database: Database, key: str, attempt: int, progress: Progress) -> None:
-    database.change(update(jobs).where(_in(key, attempt, "running")).values(progress=codec.dump(progress)))
+    database.change(update(jobs).where(_attempt_is(key, attempt, "running")).values(progress=codec.dump(progress)))
 
 
 def wanted(database: Database, key: str, attempt: int) -> bool:
     """Whether this attempt should go on."""
-    return database.value(select(jobs.c.id).where(_in(key, attempt, "running"), ~jobs.c.cancelled)) is not None
+    return database.value(select(jobs.c.id).where(_attempt_is(key, attempt, "running"), ~jobs.c.cancelled)) is not None
 
 
 def release(database: Database, key: str, attempt: int, *, lost: bool) -> bool:
     """Put a running job back in the queue. `lost` says that its worker died or hung, and was not merely stopped."""
     queued = {"state": "queued", "progress": None, "losses": jobs.c.losses + int(lost)}
-    return database.change(update(jobs).where(_in(key, attempt, "running")).values(queued)) == 1
+    return database.change(update(jobs).where(_attempt_is(key, attempt, "running")).values(queued)) == 1
 
 
 def end(database: Database, key: str, attempt: int, *, result: str | None = None, error: str | None = None) -> None:
     """Store the outcome and tell the conversation. Only the current attempt can, and only once."""
     ending = (
-        update(jobs).where(_in(key, attempt, "queued", "running")).values(state="ended", result=result, error=error)
+        update(jobs)
+        .where(_attempt_is(key, attempt, "queued", "running"))
+        .values(state="ended", result=result, error=error)
     )
     with database.transaction() as connection:
         if conversation := connection.scalar(ending.returning(jobs.c.conversation)):
@@ -98,17 +103,17 @@ def cancel(connection: Connection, key: str) -> None:
     connection.execute(update(jobs).where(jobs.c.key == key).values(cancelled=True))
 
 
-def hold(connection: Connection, key: str) -> bool:
+def lock_if_active(connection: Connection, key: str) -> bool:
     """Whether the job is active; if so it cannot end before this transaction does."""
-    held = update(jobs).where(jobs.c.key == key, jobs.c.state != "ended").values(state=jobs.c.state)
-    return connection.execute(held).rowcount == 1
+    touched = update(jobs).where(jobs.c.key == key, jobs.c.state != "ended").values(state=jobs.c.state)
+    return connection.execute(touched).rowcount == 1
 
 
 def remove(connection: Connection, key: str) -> None:
     connection.execute(delete(jobs).where(jobs.c.key == key))
 
 
-def _in(key: str, attempt: int, *states: str) -> ColumnElement[bool]:
+def _attempt_is(key: str, attempt: int, *states: str) -> ColumnElement[bool]:
     return (jobs.c.key == key) & (jobs.c.attempts == attempt) & jobs.c.state.in_(states)
 
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from bot import logs
-from bot.logs import JsonFormatter, Routine, log_failure, redact
+from bot.logs import GuardedStep, JsonFormatter, log_failure, redact
 
 
 @pytest.mark.parametrize(
@@ -44,8 +44,8 @@ def test_a_failure_is_one_line_of_json_with_its_reference_and_no_secret(caplog):
 
 
 def test_a_lasting_fault_is_logged_once_a_minute(caplog, monkeypatch):
-    routine = Routine("looking", lambda: 1 / 0)
+    step = GuardedStep("looking", lambda: 1 / 0)
     for second in range(150):
         monkeypatch.setattr(logs.time, "monotonic", lambda second=second: second)
-        routine()
+        step()
     assert len(caplog.records) == 3

@@ -9,8 +9,8 @@ from bot.commands.daily.watch import thresholds_of
 from bot.commands.plan.infeasible import report_infeasible
 from bot.commands.plan.plans import post_plan
 from bot.commands.state import current_plan, stored_plant, working_plant
+from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
-from bot.jobs.task import Control, Task
 from bot.message import Attachment
 from bot.render.plan_workbook import plan_workbook
 from bot.store.records import PlanKind, PlanRecord

@@ -9,8 +9,8 @@ from bot.commands.ask.trials import Trials, remember_trial, thinking_seconds
 from bot.commands.plan.infeasible import DIAGNOSIS_SECONDS, MOST_BUTTON_LETTERS, DiagnoseTask
 from bot.commands.state import current_plan, is_outdated, working_plant
 from bot.commands.table import Command
+from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
-from bot.jobs.task import Control, Task
 from bot.message import Attachment, Message
 from bot.render.charts import comparison_chart, schedule_chart
 from bot.store.records import PlanRecord

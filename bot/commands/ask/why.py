@@ -11,8 +11,8 @@ from bot.commands.ask.trials import thinking_seconds
 from bot.commands.daily.watch import outlook_of
 from bot.commands.state import current_plan, is_outdated, numbered_plan, stored_plant
 from bot.commands.table import Command
+from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
-from bot.jobs.task import Control, Task
 from bot.message import Attachment, Message
 from bot.render.charts import comparison_chart, stock_chart
 from bot.store.records import PlanRecord

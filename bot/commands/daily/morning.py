@@ -11,8 +11,8 @@ from bot.commands.daily.watch import Reported, forward, outlook_of
 from bot.commands.plan.infeasible import report_infeasible
 from bot.commands.state import books_of, current_plan, is_outdated
 from bot.commands.table import Command
+from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
-from bot.jobs.task import Control, Task
 from bot.logs import log_failure
 from bot.message import Attachment, Message
 from bot.render.charts import schedule_chart

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from bot.commands.ask.trials import remember_witnesses
+from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
-from bot.jobs.task import Control, Task
 from bot.message import Message
 from planning.diagnose import Diagnosis, diagnose
 from planning.plant import Plant

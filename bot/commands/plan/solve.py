@@ -12,8 +12,8 @@ from bot.commands.plan.infeasible import report_infeasible
 from bot.commands.plan.plans import post_plan
 from bot.commands.state import current_plan, numbered_plan, working_plant
 from bot.commands.table import Command
+from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
-from bot.jobs.task import Control, Task
 from bot.message import Message
 from bot.store.records import PlanKind, PlanRecord
 from planning import engines

@@ -5,8 +5,8 @@ from __future__ import annotations
 from bot.commands.daily.schedule import Schedule
 from bot.commands.state import books_of, current_plan
 from bot.commands.table import Command
+from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
-from bot.jobs.task import TASKS
 from planning.names import fold
 
 

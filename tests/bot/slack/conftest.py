@@ -5,7 +5,7 @@ import pytest
 
 from bot.runtime import Runtime
 from bot.slack import SlackTransport, listen
-from tests.bot.slack.stand_ins import RecordingInbox
+from tests.bot.slack.stand_ins import RecordingBackend
 from tests.chat import InlinePool
 from tests.fake_slack import FakeSlack, free_port
 
@@ -23,21 +23,21 @@ def transport(slack):
 
 @pytest.fixture
 def connect(slack):
-    """Starts listening, with these settings, and returns the inbox."""
+    """Starts listening, with these settings, and returns the backend."""
     with ExitStack() as stack:
 
         def start(way="http", **settings):
-            config, inbox = slack.config(free_port() if way == "http" else None, **settings), RecordingInbox()
-            inbox.transport = SlackTransport(config)
-            inbox.connection = stack.enter_context(listen(config, inbox.transport, inbox))
+            config, backend = slack.config(free_port() if way == "http" else None, **settings), RecordingBackend()
+            backend.transport = SlackTransport(config)
+            backend.connection = stack.enter_context(listen(config, backend.transport, backend))
             slack.wait_until_listening()
-            return inbox
+            return backend
 
         yield start
 
 
 @pytest.fixture
-def inbox(connect):
+def backend(connect):
     return connect()
 
 

@@ -1,4 +1,4 @@
-"""An inbox that only records, and short ways to write messages and uploads."""
+"""An backend that only records, and short ways to write messages and uploads."""
 
 from bot.message import Button, Buttons, Message, Span, Text
 from bot.render.renderer import get_renderer
@@ -13,7 +13,7 @@ def buttons(**commands):
     return Buttons(tuple(Button(label, command) for label, command in commands.items()))
 
 
-class RecordingInbox:
+class RecordingBackend:
     def __init__(self):
         self.accepted, self.plants, self.moves = {}, {}, []
         self.language, self.broken = "en", False

@@ -92,28 +92,28 @@ def test_nothing_is_posted_for_all_in_a_shared_channel_unless_allowed(slack, tra
     assert allowed.send(Address(shared), said("Alert")).conversation == shared
 
 
-def test_a_channel_shared_during_a_solve_does_not_get_the_result(slack, inbox):
+def test_a_channel_shared_during_a_solve_does_not_get_the_result(slack, backend):
     address = Address(CHANNEL, user=ANA)
-    receipt = inbox.transport.send(address, said("Solving"))
+    receipt = backend.transport.send(address, said("Solving"))
     slack.channels[CHANNEL]["is_ext_shared"] = True
     slack.event({"type": "channel_shared", "channel": CHANNEL, "connected_team_id": "T0OTHER"})
-    inbox.transport.send(address, said("Plan 1"), receipt)
+    backend.transport.send(address, said("Plan 1"), receipt)
     assert [post.channel for post in slack.find("Plan 1")] == [slack.direct()]
 
     slack.channels[CHANNEL]["is_ext_shared"] = False
     slack.event({"type": "channel_unshared", "channel": CHANNEL, "is_ext_shared": False})
-    assert verdict(inbox.transport) == "Ana"
+    assert verdict(backend.transport) == "Ana"
 
 
-def test_without_channels_read_a_channel_gets_posts_only_once_an_event_says_it_is_internal(slack, inbox):
+def test_without_channels_read_a_channel_gets_posts_only_once_an_event_says_it_is_internal(slack, backend):
     slack.scopes.remove("channels:read")
-    assert verdict(inbox.transport) == "Ana"
-    inbox.transport.send(Address(CHANNEL, "", ANA, slack.response_url()), said("First"))
+    assert verdict(backend.transport) == "Ana"
+    backend.transport.send(Address(CHANNEL, "", ANA, slack.response_url()), said("First"))
     slack.say("hello")
-    inbox.transport.send(Address(CHANNEL, "", ANA, slack.response_url()), said("Second"))
+    backend.transport.send(Address(CHANNEL, "", ANA, slack.response_url()), said("Second"))
     assert [post.to for post in slack.posts] == [ANA, ""]
     slack.say("hello", slack.add_channel("C0SHARED", is_ext_shared=True))
-    assert verdict(inbox.transport, channel="C0SHARED") == "shared_channel"
+    assert verdict(backend.transport, channel="C0SHARED") == "shared_channel"
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_alerts_may_go_only_to_an_internal_channel_that_the_user_and_the_bot_are
         ({"groups:read", "channels:read"}, []),
     ],
 )
-def test_home_shows_only_the_plants_of_the_users_own_conversations(slack, inbox, missing, channels):
+def test_home_shows_only_the_plants_of_the_users_own_conversations(slack, backend, missing, channels):
     slack.scopes -= missing
     rui = slack.add_user("U0RUI")
     slack.add_channel("C0MINE", "mine", is_private=True)
@@ -148,24 +148,24 @@ def test_home_shows_only_the_plants_of_the_users_own_conversations(slack, inbox,
     slack.add_channel("C0SECRET", members=[rui], is_private=True)
     slack.add_channel("C0EMPTY")
     places = [CHANNEL, "C0MINE", "C0THEIRS", "C0SECRET", slack.direct(), slack.direct(rui)]
-    inbox.plants = dict.fromkeys(places, small_plant())
+    backend.plants = dict.fromkeys(places, small_plant())
     assert slack.open_home().words == f"plants: {[*channels, (slack.direct(), '')]}\nExample"
 
 
-def test_home_shows_a_guest_nothing(slack, inbox):
+def test_home_shows_a_guest_nothing(slack, backend):
     guest = slack.add_user("U0EVA", is_restricted=True)
     slack.members[CHANNEL].add(guest)
-    inbox.plants = {CHANNEL: small_plant()}
-    assert slack.open_home(guest).words == inbox.renderer("").text("access.guest")
+    backend.plants = {CHANNEL: small_plant()}
+    assert slack.open_home(guest).words == backend.renderer("").text("access.guest")
 
 
-def test_home_survives_a_passing_fault_and_refused_blocks(slack, inbox):
+def test_home_survives_a_passing_fault_and_refused_blocks(slack, backend):
     slack.fail("views.publish", status=429, retry_after=1)
     slack.fail("views.publish", error="invalid_arguments")
     assert slack.open_home().words.startswith("plants")
 
 
-def test_a_home_that_cannot_be_built_gives_a_reference_that_is_in_the_log(slack, inbox, caplog):
-    inbox.home = lambda visible: 1 / 0
+def test_a_home_that_cannot_be_built_gives_a_reference_that_is_in_the_log(slack, backend, caplog):
+    backend.home = lambda visible: 1 / 0
     assert slack.open_home().words.removesuffix(".").split()[-1] in caplog.text
     assert "ZeroDivisionError" in caplog.text

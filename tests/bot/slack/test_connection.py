@@ -10,16 +10,16 @@ from bot.message import Button, Buttons
 from bot.settings import SettingsError
 from bot.slack import SlackTransport, listen
 from bot.transport import Address
-from tests.bot.slack.stand_ins import RecordingInbox, buttons, said
+from tests.bot.slack.stand_ins import RecordingBackend, buttons, said
 from tests.fake_slack import ANA, CHANNEL, FakeSlack, free_port, wait_until
 from tests.fake_slack.server import signature
 
 
 @pytest.mark.parametrize("way", ["socket", "http"])
 def test_every_kind_of_request_is_stored_before_its_acknowledgement_with_no_call_to_slack(slack, connect, way):
-    inbox = connect(way)
+    backend = connect(way)
     upload = Buttons((Button("Upload", form="upload"),))
-    inbox.transport.send(Address(CHANNEL), said("Ready", buttons(Solve="solve"), upload))
+    backend.transport.send(Address(CHANNEL), said("Ready", buttons(Solve="solve"), upload))
     modal = slack.open_form(slack.posts[0], "Upload")
     wait_until(lambda: modal.fields)
     calls = list(slack.calls)
@@ -32,59 +32,59 @@ def test_every_kind_of_request_is_stored_before_its_acknowledgement_with_no_call
     ]
     for count, act in enumerate(acts, 1):
         assert act().answer == {}
-        assert len(inbox.requests) == count
-    assert [request.text for request in inbox.requests] == ["status", "history", "data", "solve", ""]
+        assert len(backend.requests) == count
+    assert [request.text for request in backend.requests] == ["status", "history", "data", "solve", ""]
     assert slack.submit(modal, {}).answer["errors"] == {"files": "This is needed too."}
     assert slack.calls == calls
-    assert inbox.connection.connected()
+    assert backend.connection.connected()
 
 
 @pytest.mark.parametrize("way", ["socket", "http"])
 def test_a_request_that_cannot_be_stored_is_not_acknowledged_so_slack_sends_it_again(slack, connect, way):
-    inbox = connect(way)
-    inbox.broken, slack.deadline = True, 0.5
+    backend = connect(way)
+    backend.broken, slack.deadline = True, 0.5
     first = slack.event(slack.message("solve"))
     assert not first.acked
-    inbox.broken, slack.deadline = False, 30
+    backend.broken, slack.deadline = False, 30
     assert first.again().acked
-    assert [request.text for request in inbox.requests] == ["solve"]
+    assert [request.text for request in backend.requests] == ["solve"]
 
 
 @pytest.mark.parametrize("way", ["socket", "http"])
 def test_a_burst_from_fifty_channels_is_all_acknowledged(slack, connect, way):
-    inbox = connect(way)
+    backend = connect(way)
     with ThreadPoolExecutor(50) as pool:
         deliveries = list(pool.map(lambda n: slack.command(f"show {n}", f"C{n % 50}"), range(200)))
     assert all(delivery.acked for delivery in deliveries)
-    assert sorted(request.text for request in inbox.requests) == sorted(f"show {n}" for n in range(200))
+    assert sorted(request.text for request in backend.requests) == sorted(f"show {n}" for n in range(200))
 
 
 @pytest.mark.parametrize("upset", [FakeSlack.refresh_socket, FakeSlack.drop_sockets, FakeSlack.cut_sockets])
 def test_requests_arrive_again_after_the_socket_is_refreshed_or_dropped(slack, connect, upset):
-    inbox = connect("socket")
+    backend = connect("socket")
     upset(slack)
     wait_until(lambda: slack.connections == 2 and len(slack.sockets) == 1)
     assert slack.command("status").acked
-    assert [request.address.user for request in inbox.requests] == [ANA]
+    assert [request.address.user for request in backend.requests] == [ANA]
 
 
 def test_slack_being_down_at_start_is_not_fatal(slack):
     slack.fail("*", status=503, times=float("inf"))
-    config, inbox = slack.config(), RecordingInbox()
-    with listen(config, SlackTransport(config), inbox) as connection:
+    config, backend = slack.config(), RecordingBackend()
+    with listen(config, SlackTransport(config), backend) as connection:
         assert not connection.connected()
         slack.heal()
         wait_until(lambda: connection.connected() and slack.sockets)
         assert slack.say("status").acked
-    assert [request.text for request in inbox.requests] == ["status"]
+    assert [request.text for request in backend.requests] == ["status"]
     assert not connection.connected()
 
 
 def test_a_mention_is_recognised_before_slack_has_said_who_the_bot_is(slack, connect):
     slack.fail("auth.test", hang_up=True, times=float("inf"))
-    inbox = connect()
+    backend = connect()
     slack.event(slack.message("status"))
-    assert [request.text for request in inbox.requests] == ["status"]
+    assert [request.text for request in backend.requests] == ["status"]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_a_missing_or_refused_token_is_named_but_not_shown(slack, caplog, settin
     config = slack.config(**settings)
     with (
         pytest.raises(SettingsError, match=complaint) as raised,
-        listen(config, SlackTransport(config), RecordingInbox()),
+        listen(config, SlackTransport(config), RecordingBackend()),
     ):
         pass
     assert "-wrong" not in str(raised.value) + caplog.text
@@ -111,7 +111,7 @@ def test_a_port_in_use_is_named(slack):
         config = slack.config(taken.getsockname()[1])
         with (
             pytest.raises(SettingsError, match=f"PORT: cannot listen on 127.0.0.1:{config.port}"),
-            listen(config, SlackTransport(config), RecordingInbox()),
+            listen(config, SlackTransport(config), RecordingBackend()),
         ):
             pass
 
@@ -119,16 +119,16 @@ def test_a_port_in_use_is_named(slack):
 def test_the_port_is_free_again_after_listening(slack):
     config = slack.config(free_port())
     for _ in range(2):
-        with listen(config, SlackTransport(config), RecordingInbox()) as connection:
+        with listen(config, SlackTransport(config), RecordingBackend()) as connection:
             assert slack.command("status").acked
         assert not connection.connected()
 
 
 @pytest.mark.parametrize(("signed", "status"), [({}, 200), ({"secret": "another"}, 401), ({"age": 600}, 401)])
-def test_only_a_fresh_signature_is_accepted(slack, inbox, signed, status):
+def test_only_a_fresh_signature_is_accepted(slack, backend, signed, status):
     body = json.dumps({"type": "event_callback", "event": slack.message("solve")})
-    client = HTTPConnection("127.0.0.1", inbox.connection.port)
+    client = HTTPConnection("127.0.0.1", backend.connection.port)
     client.request("POST", "/slack/events", body, signature(body, **signed) | {"Content-Type": "application/json"})
     assert client.getresponse().status == status
     client.close()
-    assert len(inbox.requests) == (status == 200)
+    assert len(backend.requests) == (status == 200)

@@ -120,11 +120,11 @@ def test_a_failed_download_is_for_later(slack, transport, fault):
 
 def test_no_token_or_response_url_reaches_the_log(slack, connect, caplog):
     caplog.set_level(logging.DEBUG)
-    inbox = connect("socket")
+    backend = connect("socket")
     slack.command("status")
-    address = replace(inbox.requests[0].address, private=True)
+    address = replace(backend.requests[0].address, private=True)
     for fault in ({"hang_up": True}, {"status": 500}, {"error": "invalid_auth"}):
-        for act in (lambda: inbox.transport.send(address, said("Hi")), lambda: inbox.transport.direct(ANA)):
+        for act in (lambda: backend.transport.send(address, said("Hi")), lambda: backend.transport.direct(ANA)):
             slack.fail("*", **fault)
             try:
                 act()

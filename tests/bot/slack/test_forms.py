@@ -15,10 +15,10 @@ DAY_1, DAY_2 = "2027-03-01", "2027-03-02"
 
 
 @pytest.fixture
-def post(slack, inbox):
-    inbox.plants[CHANNEL] = small_plant()
+def post(slack, backend):
+    backend.plants[CHANNEL] = small_plant()
     forms = Buttons((Button("What if", form="whatif"), Button("Upload", form="upload")))
-    inbox.transport.send(Address(CHANNEL, "1.0"), said("Plan 1", forms))
+    backend.transport.send(Address(CHANNEL, "1.0"), said("Plan 1", forms))
     return slack.posts[0]
 
 
@@ -34,7 +34,7 @@ def opened(slack, post, label="What if", user=ANA):
     return modal
 
 
-def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_in(slack, inbox, post):
+def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_in(slack, backend, post):
     entries = {
         "demand.target": "Family DRINK",
         "demand.percent": 20,
@@ -54,7 +54,7 @@ def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_
     }
     slack.submit(opened(slack, post), entries).again()
     slack.submit(opened(slack, post), {"demand.target": "All articles", "demand.percent": "-12.5"})
-    everything, fall = inbox.requests
+    everything, fall = backend.requests
     assert changes(everything) == (
         DemandChange(Scope(family="DRINK"), Amount("percent", 20), day(0), day(1)),
         Order("JAR", 1.25, day(1)),
@@ -81,57 +81,57 @@ def test_the_what_if_form_composes_a_command_for_the_conversation_it_was_opened_
         ),
     ],
 )
-def test_a_bad_entry_is_pointed_out_in_the_form(slack, inbox, post, entries, errors):
+def test_a_bad_entry_is_pointed_out_in_the_form(slack, backend, post, entries, errors):
     answer = slack.submit(opened(slack, post), entries).answer
     assert (answer["response_action"], answer["errors"].keys()) == ("errors", errors.keys())
     assert all(words in answer["errors"][field] for field, words in errors.items())
-    assert inbox.requests == []
+    assert backend.requests == []
 
 
 @pytest.mark.parametrize(
     ("count", "length", "kind"), [(150, 20, "static_select"), (150, 70, ""), (900, 9, ""), (3, 200, "")]
 )
 @pytest.mark.parametrize("language", ["en", "pt-BR"])
-def test_any_article_can_be_chosen_however_many_and_long_the_names(slack, inbox, post, count, length, kind, language):
+def test_any_article_can_be_chosen_however_many_and_long_the_names(slack, backend, post, count, length, kind, language):
     names = [f"{n:03d}".rjust(length, "ã") for n in range(count)]
-    inbox.plants[CHANNEL], inbox.language = replace(small_plant(), articles=tuple(map(Article, names))), language
+    backend.plants[CHANNEL], backend.language = replace(small_plant(), articles=tuple(map(Article, names))), language
     modal = opened(slack, post)
     assert modal.fields["order.article"]["type"] == (kind or "plain_text_input")
     assert "…" not in modal.body["title"]["text"] + modal.body["submit"]["text"]
     slack.submit(modal, {"order.article": names[-1], "order.tonnes": 5, "order.by": DAY_1})
-    assert changes(inbox.requests[0], inbox.plants[CHANNEL]) == (Order(names[-1], 5, day(0)),)
+    assert changes(backend.requests[0], backend.plants[CHANNEL]) == (Order(names[-1], 5, day(0)),)
 
 
 @pytest.mark.parametrize("name", ["all", "DRINK", 'Jar 3"; wide', "P&G <1L>", "a:b", "12 Jan"])
-def test_an_awkward_name_comes_back_as_the_article_that_was_picked(slack, inbox, post, name):
-    plant = inbox.plants[CHANNEL] = replace(small_plant(), articles=(*small_plant().articles, Article(name)))
+def test_an_awkward_name_comes_back_as_the_article_that_was_picked(slack, backend, post, name):
+    plant = backend.plants[CHANNEL] = replace(small_plant(), articles=(*small_plant().articles, Article(name)))
     slack.submit(opened(slack, post), {"demand.target": name, "demand.percent": 5})
-    assert [change.scope for change in changes(inbox.requests[0], plant)] == [Scope(article=name)]
+    assert [change.scope for change in changes(backend.requests[0], plant)] == [Scope(article=name)]
 
 
-def test_the_upload_form_hands_over_its_files(slack, inbox, post):
+def test_the_upload_form_hands_over_its_files(slack, backend, post):
     slack.submit(opened(slack, post, "Upload"), {"files": {"demand.csv": "a", "rates.csv": "b"}})
-    [request] = inbox.requests
-    assert [inbox.transport.fetch(file, 9) for file in request.files] == [("demand.csv", b"a"), ("rates.csv", b"b")]
+    [request] = backend.requests
+    assert [backend.transport.fetch(file, 9) for file in request.files] == [("demand.csv", b"a"), ("rates.csv", b"b")]
     assert (request.address.conversation, request.text) == (CHANNEL, "")
 
 
 @pytest.mark.parametrize("label", ["What if", "Upload"])
 @pytest.mark.parametrize(("flags", "reason"), [({"team": "T0OTHER"}, "outsider"), ({"is_restricted": True}, "guest")])
-def test_a_refused_user_gets_no_form_and_sees_no_names(slack, inbox, post, label, flags, reason):
+def test_a_refused_user_gets_no_form_and_sees_no_names(slack, backend, post, label, flags, reason):
     modal = opened(slack, post, label, slack.add_user("U0EVA", **flags))
-    assert (modal.words, modal.fields) == (inbox.renderer("").text(f"access.{reason}"), {})
+    assert (modal.words, modal.fields) == (backend.renderer("").text(f"access.{reason}"), {})
 
 
-def test_without_a_plant_the_form_says_how_to_get_one(slack, inbox, post):
-    inbox.plants.clear()
+def test_without_a_plant_the_form_says_how_to_get_one(slack, backend, post):
+    backend.plants.clear()
     assert "no complete plant yet" in opened(slack, post).words
 
 
-def test_a_slow_form_opens_as_a_placeholder_and_is_filled_in(slack, inbox, post, monkeypatch):
-    monkeypatch.setattr("bot.slack.views.PATIENCE_SECONDS", 0)
+def test_a_slow_form_opens_as_a_placeholder_and_is_filled_in(slack, backend, post, monkeypatch):
+    monkeypatch.setattr("bot.slack.views.PLACEHOLDER_AFTER_SECONDS", 0)
     ready = threading.Event()
-    inbox.plant = lambda conversation: ready.wait(60) and small_plant()
+    backend.plant = lambda conversation: ready.wait(60) and small_plant()
     modal = slack.open_form(post, "What if")
     assert modal.words == "One moment…"
     ready.set()

@@ -41,65 +41,65 @@ def test_the_mention_of_the_bot_may_stand_anywhere(markup):
     assert unwrap(addressed_to(markup, BOT)).text == "solve"
 
 
-def test_a_mention_is_answered_where_it_was_made(slack, inbox):
+def test_a_mention_is_answered_where_it_was_made(slack, backend):
     top = slack.say("solve")
     slack.say("status", thread=top.ts)
     slack.event(slack.message("data") | {"ts": "5.0", "thread_ts": "5.0"})
-    assert [request.address for request in inbox.requests] == [
+    assert [request.address for request in backend.requests] == [
         Address(CHANNEL, "", ANA),
         Address(CHANNEL, top.ts, ANA),
         Address(CHANNEL, "", ANA),
     ]
-    assert {(request.team, request.mentions) for request in inbox.requests} == {(TEAM, ())}
+    assert {(request.team, request.mentions) for request in backend.requests} == {(TEAM, ())}
 
 
-def test_of_unaddressed_messages_only_files_that_look_like_tables_are_overheard(slack, inbox):
+def test_of_unaddressed_messages_only_files_that_look_like_tables_are_overheard(slack, backend):
     assert slack.say("solve it yourself", mention=False).acked
     slack.upload({"lunch.jpg": "x"}, mention=False)
     slack.upload({"furnace.png": "x", "Demanda (3).XLSX": "x"}, "solve", mention=False)
-    [request] = inbox.requests
+    [request] = backend.requests
     assert (request.source, request.text) == ("overheard", "")
     assert [file.name for file in request.files] == ["Demanda (3).XLSX"]
 
 
-def test_any_file_sent_to_the_bot_is_passed_on_even_without_text(slack, inbox):
+def test_any_file_sent_to_the_bot_is_passed_on_even_without_text(slack, backend):
     slack.upload({"lunch.jpg": "x"}, channel=slack.direct())
-    [request] = inbox.requests
+    [request] = backend.requests
     assert (request.source, request.files[0].name) == ("typed", "lunch.jpg")
 
 
-def test_files_are_not_lost_to_a_copy_of_the_event_that_lacks_them(slack, inbox):
+def test_files_are_not_lost_to_a_copy_of_the_event_that_lacks_them(slack, backend):
     message = slack.message("", files=[slack.file("demand.csv", "x")])
     slack.event(slack.mention(message) | {"files": []})
     slack.event(message)
-    assert sum(len(request.files) for request in inbox.requests) == 1
+    assert sum(len(request.files) for request in backend.requests) == 1
 
 
 @pytest.mark.parametrize(
     "difference",
     [{"bot_id": "B1"}, {"user": BOT}, {"user": "USLACKBOT"}, {"subtype": "channel_join"}, {"type": "reaction_added"}],
 )
-def test_bots_and_housekeeping_are_acknowledged_and_ignored(slack, inbox, difference):
+def test_bots_and_housekeeping_are_acknowledged_and_ignored(slack, backend, difference):
     assert slack.event(slack.message("solve") | difference).acked
     assert slack.event(slack.message("solve", slack.direct()) | difference).acked
-    assert inbox.requests == []
+    assert backend.requests == []
 
 
-def test_an_edit_that_adds_the_mention_runs_unless_the_message_is_old(slack, inbox):
+def test_an_edit_that_adds_the_mention_runs_unless_the_message_is_old(slack, backend):
     for text, seconds in (("status", 30), ("solve", 90_000)):
         mention = slack.mention(slack.message(text))
         slack.event(mention | {"edited": {"user": ANA, "ts": str(float(mention["ts"]) + seconds)}})
-    assert [request.text for request in inbox.requests] == ["status"]
+    assert [request.text for request in backend.requests] == ["status"]
 
 
-def test_the_same_command_typed_twice_runs_twice_but_a_repeated_delivery_once(slack, inbox):
+def test_the_same_command_typed_twice_runs_twice_but_a_repeated_delivery_once(slack, backend):
     slack.command("status").again()
     slack.command("status")
-    assert [request.text for request in inbox.requests] == ["status", "status"]
+    assert [request.text for request in backend.requests] == ["status", "status"]
 
 
-def test_a_double_click_runs_once_and_a_later_press_runs_again(slack, inbox):
-    inbox.transport.send(Address(CHANNEL), said("Ready", buttons(Solve="solve", Show="show 1")))
+def test_a_double_click_runs_once_and_a_later_press_runs_again(slack, backend):
+    backend.transport.send(Address(CHANNEL), said("Ready", buttons(Solve="solve", Show="show 1")))
     post, bruno = slack.posts[0], slack.add_user("U0BRUNO")
     first = slack.press(post, "Solve")
     pressed = float(first.payload["actions"][0]["action_ts"])
@@ -109,7 +109,7 @@ def test_a_double_click_runs_once_and_a_later_press_runs_again(slack, inbox):
     slack.press(post, "Show")
     slack.press(post, "Solve", bruno)
     slack.press(post, "Solve", seconds_later=10)
-    assert [(request.text, request.address.user) for request in inbox.requests] == [
+    assert [(request.text, request.address.user) for request in backend.requests] == [
         ("solve", ANA),
         ("show 1", ANA),
         ("solve", bruno),
@@ -117,16 +117,16 @@ def test_a_double_click_runs_once_and_a_later_press_runs_again(slack, inbox):
     ]
 
 
-def test_a_button_runs_where_it_was_pressed(slack, inbox):
-    top = inbox.transport.send(Address(CHANNEL), said("Plan", buttons(Go="solve")))
-    inbox.transport.send(Address(CHANNEL, top.id), said("More", buttons(Go="solve")))
+def test_a_button_runs_where_it_was_pressed(slack, backend):
+    top = backend.transport.send(Address(CHANNEL), said("Plan", buttons(Go="solve")))
+    backend.transport.send(Address(CHANNEL, top.id), said("More", buttons(Go="solve")))
     for post in slack.posts:
         slack.press(post, "Go")
     slack.press(slack.open_home(), "Example")
-    places = [(request.address.conversation, request.address.thread) for request in inbox.requests]
+    places = [(request.address.conversation, request.address.thread) for request in backend.requests]
     assert places == [(CHANNEL, ""), (CHANNEL, top.id), (slack.direct(), "")]
 
 
-def test_a_plant_follows_its_channel_to_a_new_id(slack, inbox):
+def test_a_plant_follows_its_channel_to_a_new_id(slack, backend):
     slack.event({"type": "channel_id_changed", "old_channel_id": "G1", "new_channel_id": "C1"})
-    assert inbox.moves == [("G1", "C1")]
+    assert backend.moves == [("G1", "C1")]

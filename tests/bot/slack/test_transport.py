@@ -1,7 +1,7 @@
 import pytest
 
 from bot.message import Attachment
-from bot.slack.pace import Pace
+from bot.slack.token_bucket import TokenBucket
 from bot.slack.transport import MOST_UPLOAD_TRIES
 from bot.transport import Address, Receipt, TryLaterError, UndeliverableError
 from tests.bot.slack.stand_ins import buttons, said
@@ -109,10 +109,10 @@ def test_failed_progress_is_skipped_but_a_failed_answer_is_tried_again(slack, tr
 
 def test_the_pace_allows_its_quota_in_any_minute_and_no_more():
     now = 0.0
-    pace, allowed = Pace(50, 10, lambda: now), []
+    bucket, allowed = TokenBucket(50, 10, lambda: now), []
     for tick in range(1800):
         now = tick / 10
-        allowed += [now] * pace.allows()
+        allowed += [now] * bucket.allows()
     busiest = max(sum(start <= at < start + 60 for at in allowed) for start in allowed)
     assert busiest in {49, 50}
 

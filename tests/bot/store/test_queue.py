@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from bot.store import mail, queue, schema
+from bot.store import inbox, queue
 from bot.transport import Address
 from planning.result import Progress
 
@@ -24,7 +24,7 @@ def test_a_result_is_stored_once(database, job):
     for result in ("first", "second"):
         queue.end(database, "key", 1, result=result)
     assert queue.task_and_result(database, "key")[1] == "first"
-    assert mail.waiting(database, schema.inbox) == 1
+    assert inbox.waiting(database) == 1
 
 
 def test_a_worker_that_was_given_up_for_lost_can_change_nothing(database, job):

@@ -10,10 +10,10 @@ import pytest
 from sqlalchemy import select
 
 from bot import codec
-from bot.jobs.task import TASKS
+from bot.commands.task import TASKS
 from bot.ops.backup import restore
 from bot.store import schema
-from bot.store.mail import Post
+from bot.store.outbox import Post
 from bot.store.queue import Ticket
 from bot.store.records import PlanRecord, Publication, Version
 from bot.transport import Receipt, Request

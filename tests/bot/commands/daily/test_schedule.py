@@ -3,7 +3,7 @@ from datetime import UTC, datetime, time, timedelta
 import pytest
 
 from bot.commands.daily.schedule import Schedule
-from bot.jobs import daily
+from bot.messaging import schedules
 from bot.settings import SettingsError, load_config
 from bot.store.records import Preferences
 from tests.running import go_to
@@ -104,7 +104,7 @@ def test_changing_the_time_or_zone_gives_no_second_post_that_date(chat):
 def test_a_closed_channel_pauses_its_schedule_until_someone_resumes_it(chat):
     chat.say("example")
     chat.say("daily 06:30")
-    for request in daily.on_closed(chat.ledger, chat.now):
+    for request in schedules.on_closed(chat.ledger, chat.now):
         chat.runtime.accept(request)
     assert [address.user for address, _ in chat.wait().posts.values()] == ["ana"]
     assert posts_while(chat, 24) == []
@@ -115,7 +115,7 @@ def test_a_closed_channel_pauses_its_schedule_until_someone_resumes_it(chat):
 
 def test_a_pause_that_waited_leaves_a_newer_schedule_running(chat):
     chat.say("daily 06:30")
-    (pause,) = daily.on_closed(chat.ledger, chat.now)
+    (pause,) = schedules.on_closed(chat.ledger, chat.now)
     chat.say("daily off")
     chat.now += timedelta(minutes=1)
     chat.say("daily on")

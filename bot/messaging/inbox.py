@@ -15,14 +15,14 @@ from sqlalchemy.exc import OperationalError
 
 from bot import codec
 from bot.commands.router import route
+from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
-from bot.jobs.courier import backoff
-from bot.jobs.task import TASKS
 from bot.logs import log_event, log_failure
-from bot.ops.metrics import TURN_SECONDS, TURNS
+from bot.messaging.outbox import backoff
+from bot.metrics import TURN_SECONDS, TURNS
 from bot.render.renderer import Renderer
 from bot.settings import Config
-from bot.store import mail, queue, schema
+from bot.store import inbox, outbox, queue
 from bot.store.database import Database
 from bot.transport import Address, RefusedError, Request, Transport, TryLaterError
 from planning.problems import InputError
@@ -32,38 +32,38 @@ MOST_CRASHES = 3
 
 
 @dataclass(frozen=True)
-class Clerk:
+class InboxHandler:
     database: Database
     config: Config
     transport: Transport
     clock: Callable[[], datetime]
     renderer: Callable[[str], Renderer]
-    _alone: threading.Lock = field(default_factory=threading.Lock)
+    _one_at_a_time: threading.Lock = field(default_factory=threading.Lock)
 
     def answer(self, number: int) -> None:
-        if (item := mail.incoming(self.database, number)) is None:
+        if (item := inbox.get(self.database, number)) is None:
             return
         # Items that a crash cut short go one at a time, so that only the one which causes crashes is blamed.
-        with self._alone if item.begun else nullcontext():
+        with self._one_at_a_time if item.begun else nullcontext():
             started = time.monotonic()
-            outcome = self._settle(item)
+            outcome = self._handle(item)
         seconds = time.monotonic() - started
         TURNS.labels(outcome).inc()
         TURN_SECONDS.observe(seconds)
         what = "job result" if item.job else "request"
         log_event(f"{what} {outcome}", conversation=item.conversation, job=item.job, seconds=round(seconds, 3))
 
-    def _settle(self, item: mail.Incoming) -> str:
+    def _handle(self, item: inbox.Incoming) -> str:
         if item.begun >= MOST_CRASHES:
             return self._fail(item, f"given up after {item.begun} tries that never finished")
-        mail.mark_begun(self.database, item.id)
+        inbox.mark_begun(self.database, item.id)
         try:
             turn, outcome = self._take_turn(item)
-            self._close(item, turn.commit)
+            self._mark_done(item, turn.commit)
         except TryLaterError as error:
             if item.attempts >= MOST_POSTPONEMENTS:
                 return self._fail(item, "the chat system did not answer")
-            mail.put_off(self.database, schema.inbox, item.id, backoff(error, item.attempts))
+            inbox.put_off(self.database, item.id, backoff(error, item.attempts))
             return "postponed"
         except OperationalError:
             raise  # the database's fault, not the item's
@@ -71,7 +71,7 @@ class Clerk:
             return self._fail(item, "request failed")
         return outcome
 
-    def _take_turn(self, item: mail.Incoming) -> tuple[Turn, str]:
+    def _take_turn(self, item: inbox.Incoming) -> tuple[Turn, str]:
         """The turn that was completed or, if the request was turned down, a fresh one that only says why."""
         request, slot, job = self._origin(item)
         turn, apology = (
@@ -82,7 +82,7 @@ class Clerk:
                 self._finish(turn, job)
             else:
                 if request.source != "schedule":
-                    turn.sign(self.transport.admit(request))
+                    turn.set_user(self.transport.admit(request))
                 route(turn)
         except RefusedError as refusal:
             if request.source != "overheard":
@@ -97,7 +97,7 @@ class Clerk:
             return turn, "answered"
         return apology, "answered"
 
-    def _origin(self, item: mail.Incoming) -> tuple[Request, str, queue.Job | None]:
+    def _origin(self, item: inbox.Incoming) -> tuple[Request, str, queue.Job | None]:
         """What was asked, the message that its answer replaces, and the job that has ended."""
         if request := item.request:
             return request, "", None
@@ -109,7 +109,7 @@ class Clerk:
         return request, ticket.slot, job
 
     def _finish(self, turn: Turn, job: queue.Job) -> None:
-        turn.sign(job.ticket.user)
+        turn.set_user(job.ticket.user)
         stored, outcome = queue.task_and_result(self.database, job.ticket.key)
         task = codec.load(TASKS[job.ticket.kind], stored)
         result: object = codec.load(task.returns, outcome) if outcome else None
@@ -118,7 +118,7 @@ class Clerk:
         else:
             (task.cancelled if job.cancelled else task.finish)(turn, result)
 
-    def _fail(self, item: mail.Incoming, event: str) -> str:
+    def _fail(self, item: inbox.Incoming, event: str) -> str:
         """Answer with a reference. It takes no turn, as the fault may be in what a turn would load."""
         reference = log_failure(event, conversation=item.conversation, job=item.job)
         request, slot = Request("", Address(item.conversation)), ""
@@ -128,15 +128,15 @@ class Clerk:
 
         def apologise(connection: Connection) -> None:
             if request.source != "overheard":
-                post = mail.Post(request.address, slot or secrets.token_hex(8), message, apology=True)
-                mail.enqueue(connection, item.conversation, post)
+                post = outbox.Post(request.address, slot or secrets.token_hex(8), message, apology=True)
+                outbox.enqueue(connection, item.conversation, post)
 
-        self._close(item, apologise)
+        self._mark_done(item, apologise)
         return "failed"
 
-    def _close(self, item: mail.Incoming, store: Callable[[Connection], None]) -> None:
+    def _mark_done(self, item: inbox.Incoming, write: Callable[[Connection], None]) -> None:
         with self.database.transaction() as connection:
-            if mail.mark_done(connection, item.id):
-                store(connection)
+            if inbox.mark_done(connection, item.id):
+                write(connection)
                 if item.job:
                     queue.remove(connection, item.job)

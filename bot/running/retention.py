@@ -8,7 +8,7 @@ from functools import partial
 
 from sqlalchemy import delete, select
 
-from bot.logs import Routine, log_event
+from bot.logs import GuardedStep, log_event
 from bot.running.lineage import Lineage
 from bot.store import schema
 from bot.store.database import Database
@@ -27,7 +27,9 @@ def tidy(database: Database, retention_days: int | None, now: datetime) -> None:
     database.change(delete(receipts).where(receipts.c.at < forgotten, unused))
     if retention_days:
         for each in conversations(database):
-            Routine(f"retention for {each}", partial(_prune, database, each, now - timedelta(days=retention_days)))()
+            GuardedStep(
+                f"retention for {each}", partial(_prune, database, each, now - timedelta(days=retention_days))
+            )()
 
 
 def _prune(database: Database, conversation: str, cutoff: datetime) -> None:

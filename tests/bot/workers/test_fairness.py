@@ -1,9 +1,9 @@
 import pytest
 
 from bot.commands.turn import CommandError
-from bot.jobs.fairness import next_job, waiting_order
 from bot.store.queue import Job, Ticket
 from bot.transport import Address
+from bot.workers.fairness import next_job, waiting_order
 from tests.tasks import Scripted, submit
 
 

@@ -6,27 +6,27 @@ import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
-from bot.logs import Routine, log_failure
+from bot.logs import GuardedStep, log_failure
 
-LOOK_EVERY_S = 0.1
+POLL_EVERY_S = 0.1
 AFTER_FAILURE_S = 2.0
 
 
-class Pump:
+class Dispatcher:
     """`due` gives each conversation's next item, and `handle` deals with one."""
 
     def __init__(
         self, name: str, due: Callable[[], Mapping[str, int]], handle: Callable[[int], None], threads: int
     ) -> None:
         self._name, self._due, self._handle = name, due, handle
-        self.looking = Routine(f"reading the {name}", self._look)
+        self.polling = GuardedStep(f"reading the {name}", self._poll)
         self._threads = ThreadPoolExecutor(threads, thread_name_prefix=name)
-        self._looker = threading.Thread(target=self._keep_looking, name=name, daemon=True)
+        self._poller = threading.Thread(target=self._keep_polling, name=name, daemon=True)
         self._busy: set[str] = set()
         self._woken, self._stopped = threading.Event(), threading.Event()
 
     def start(self) -> None:
-        self._looker.start()
+        self._poller.start()
 
     def wake(self) -> None:
         self._woken.set()
@@ -35,24 +35,24 @@ class Pump:
         """Items that are begun are finished first."""
         self._stopped.set()
         self._woken.set()
-        if self._looker.is_alive():
-            self._looker.join()
+        if self._poller.is_alive():
+            self._poller.join()
         self._threads.shutdown(cancel_futures=True)
 
     def step(self) -> bool:
-        """Handle what is due in the calling thread, for a pump that is not started."""
+        """Handle what is due in the calling thread, for a dispatcher that is not started."""
         items = self._due()
         for item in items.values():
             self._handle(item)
         return bool(items)
 
-    def _keep_looking(self) -> None:
+    def _keep_polling(self) -> None:
         while not self._stopped.is_set():
             self._woken.clear()
-            self.looking()
-            self._woken.wait(LOOK_EVERY_S)
+            self.polling()
+            self._woken.wait(POLL_EVERY_S)
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         busy = set(self._busy)  # before the query, whose rows may be stale for those that finish meanwhile
         for conversation, item in self._due().items():
             if conversation not in busy:

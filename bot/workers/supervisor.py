@@ -7,15 +7,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bot.jobs.fairness import next_job, waiting_order
-from bot.jobs.pool import NoWorkersError, Pool
-from bot.jobs.progress import ProgressBoard
 from bot.logs import log_event, log_failure
-from bot.ops.metrics import JOBS
-from bot.render.renderer import Renderer
+from bot.metrics import JOBS
 from bot.store import queue
 from bot.store.database import Database
 from bot.store.queue import Job
+from bot.workers.fairness import next_job, waiting_order
+from bot.workers.pool import NoWorkersError, Pool
 
 MOST_LOSSES = 3
 MOST_ATTEMPTS = 10  # restarts of the bot are no fault of a job's, unless it causes them
@@ -24,16 +22,16 @@ CANCEL_GRACE_S = 5.0
 
 
 @dataclass
-class _Watch:
-    deadline: float
-    ours: bool  # started by this run of the bot
+class _Deadline:
+    at: float
+    started_here: bool  # started by this run of the bot
 
 
 class Supervisor:
-    def __init__(self, database: Database, pool: Pool, renderer: Callable[[str], Renderer]) -> None:
+    def __init__(self, database: Database, pool: Pool, show_progress: Callable[[list[Job], list[Job]], None]) -> None:
         self._database, self._pool = database, pool
-        self._board = ProgressBoard(database, renderer)
-        self._watches: dict[str, _Watch] = {}
+        self._show_progress = show_progress
+        self._deadlines: dict[str, _Deadline] = {}
         self._served: dict[str, float] = {}
         self.workers = 0  # that are warm, whether busy or not
         self.has_no_workers = False
@@ -44,15 +42,15 @@ class Supervisor:
             jobs = queue.active(self._database)
         if self._start(jobs):
             jobs = queue.active(self._database)
-        self._board.show(jobs, waiting_order(jobs, self._served))
-        self._watches = {key: self._watches[key] for job in jobs if (key := job.ticket.key) in self._watches}
+        self._show_progress(jobs, waiting_order(jobs, self._served))
+        self._deadlines = {key: self._deadlines[key] for job in jobs if (key := job.ticket.key) in self._deadlines}
         busy = {job.ticket.address.conversation for job in jobs}
         self._served = {conversation: at for conversation, at in self._served.items() if conversation in busy}
 
     def _check(self, job: Job) -> bool:
         """Whether the job had to change state."""
         if job.state == "running":
-            return self._watch(job)
+            return self._check_running(job)
         if job.cancelled:
             queue.end(self._database, job.ticket.key, job.attempts)
         elif job.losses >= MOST_LOSSES or job.attempts >= MOST_ATTEMPTS:
@@ -61,17 +59,17 @@ class Supervisor:
             return False
         return True
 
-    def _watch(self, job: Job) -> bool:
+    def _check_running(self, job: Job) -> bool:
         key, now = job.ticket.key, time.monotonic()
-        watch = self._watches.setdefault(key, _Watch(now + job.ticket.seconds + GRACE_S, ours=False))
+        deadline = self._deadlines.setdefault(key, _Deadline(now + job.ticket.seconds + GRACE_S, started_here=False))
         if job.cancelled:
-            watch.deadline = min(watch.deadline, now + CANCEL_GRACE_S)
-        if now > watch.deadline:
+            deadline.at = min(deadline.at, now + CANCEL_GRACE_S)
+        if now > deadline.at:
             log_event("job overran, so its worker is killed", logging.WARNING, job=key)
             self._pool.kill(key)
         elif self._pool.holds(key):
             return False
-        if queue.release(self._database, key, job.attempts, lost=watch.ours):
+        if queue.release(self._database, key, job.attempts, lost=deadline.started_here):
             log_event("job back in the queue", logging.WARNING, job=key, attempt=job.attempts)
             JOBS.labels("interrupted").inc()
             self._check(queue.job(self._database, key) or job)
@@ -102,7 +100,7 @@ class Supervisor:
             log_event("job started", job=ticket.key, kind=ticket.kind, attempt=job.attempts + 1)
             JOBS.labels("started").inc()
             self._served[ticket.address.conversation] = time.time()
-            self._watches[ticket.key] = _Watch(time.monotonic() + ticket.seconds + GRACE_S, ours=True)
+            self._deadlines[ticket.key] = _Deadline(time.monotonic() + ticket.seconds + GRACE_S, started_here=True)
             self._pool.start(ticket.key, job.attempts + 1)
 
     def _abandon(self, job: Job, reference: str) -> None:

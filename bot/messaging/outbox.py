@@ -11,9 +11,9 @@ from sqlalchemy.exc import OperationalError
 
 from bot.logs import log_event, log_failure
 from bot.message import Attachment
-from bot.ops.metrics import POSTS
+from bot.metrics import POSTS
 from bot.render.renderer import Renderer
-from bot.store import mail, schema
+from bot.store import outbox
 from bot.store.database import Database
 from bot.transport import Address, Receipt, Transport, TryLaterError, UndeliverableError
 
@@ -30,7 +30,7 @@ def backoff(error: TryLaterError, attempts: int) -> float:
 
 
 @dataclass(frozen=True)
-class Courier:
+class OutboxSender:
     database: Database
     transport: Transport
     renderer: Callable[[str], Renderer]
@@ -39,7 +39,7 @@ class Courier:
     _unrecorded: dict[int, Receipt | None] = field(default_factory=dict)
 
     def deliver(self, number: int) -> None:
-        if (item := mail.outgoing(self.database, number)) is None:
+        if (item := outbox.get(self.database, number)) is None:
             return
         try:
             if number not in self._unrecorded:
@@ -55,14 +55,14 @@ class Courier:
         except Exception:
             self._apologise(item, log_failure("post failed", conversation=item.conversation))
         else:
-            mail.mark_sent(self.database, item, self._unrecorded[number])
+            outbox.mark_sent(self.database, item, self._unrecorded[number])
             landed = self._unrecorded.pop(number)
             POSTS.labels("sent").inc()
             if landed and landed.closed:
                 self.on_closed(item.conversation)
 
-    def _send(self, post: mail.Post, data: bytes | None) -> Receipt | None:
-        address, parent = post.address, mail.receipt(self.database, post.slot)
+    def _send(self, post: outbox.Post, data: bytes | None) -> Receipt | None:
+        address, parent = post.address, outbox.receipt(self.database, post.slot)
         if post.message is not None and not post.threaded:
             if parent and not parent.id and post.passing:
                 return None  # each update would be a new message
@@ -77,33 +77,33 @@ class Courier:
             self.transport.upload(address, Attachment(post.file_name, data or b"", post.file_title))
         return None
 
-    def _postpone(self, item: mail.Outgoing, error: TryLaterError) -> None:
+    def _postpone(self, item: outbox.Outgoing, error: TryLaterError) -> None:
         if item.attempts >= GIVE_UP_AFTER_ATTEMPTS and time.time() - item.at > GIVE_UP_AFTER_S:
             self._drop(item, error)
-        elif item.post.passing and mail.receipt(self.database, item.slot):
+        elif item.post.passing and outbox.receipt(self.database, item.slot):
             # Retrying would use the next free call on old news, ahead of an answer.
-            mail.mark_sent(self.database, item)
+            outbox.mark_sent(self.database, item)
             POSTS.labels("skipped").inc()
         else:
-            mail.put_off(self.database, schema.outbox, item.id, backoff(error, item.attempts))
+            outbox.put_off(self.database, item.id, backoff(error, item.attempts))
             POSTS.labels("postponed").inc()
             if item.attempts.bit_count() == 1:  # the 2nd, 3rd, 5th, 9th… failure
                 log_event("post put off", logging.WARNING, conversation=item.conversation, cause=error)
 
-    def _drop(self, item: mail.Outgoing, cause: object) -> None:
+    def _drop(self, item: outbox.Outgoing, cause: object) -> None:
         log_event("post dropped", logging.ERROR, conversation=item.conversation, cause=cause)
-        mail.mark_sent(self.database, item)
+        outbox.mark_sent(self.database, item)
         POSTS.labels("dropped").inc()
 
-    def _apologise(self, item: mail.Outgoing, reference: str) -> None:
+    def _apologise(self, item: outbox.Outgoing, reference: str) -> None:
         try:
             post = item.post
         except ValueError:
-            post = mail.Post(Address(item.conversation), item.slot)
+            post = outbox.Post(Address(item.conversation), item.slot)
         if post.passing or post.apology:
             self._drop(item, reference)
         else:
             message = self.renderer(item.conversation).message("queue.not_delivered", reference=reference)
-            mail.substitute(
-                self.database, item, mail.Post(post.address, post.slot, message, post.threaded, apology=True)
+            outbox.substitute(
+                self.database, item, outbox.Post(post.address, post.slot, message, post.threaded, apology=True)
             )

@@ -1,7 +1,7 @@
 """Each job's one message: its place in the queue, then its best plan so far.
 
 Slack allows 50 edits a minute in a workspace, and an answer is an edit too. So progress has an allowance well under
-that, answers are charged to it, and a first plan comes before other news.
+that, answers are charged to it, and a first plan comes before other status.
 """
 
 from __future__ import annotations
@@ -11,9 +11,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from bot.jobs.task import TASKS
+from bot.commands.task import TASKS
 from bot.render.renderer import Renderer
-from bot.store import mail, queue
+from bot.store import outbox, queue
 from bot.store.database import Database
 from bot.store.queue import Job
 from planning.result import Progress
@@ -26,17 +26,17 @@ POSITION_EVERY_S = 10.0
 
 
 @dataclass(frozen=True)
-class _News:
+class _JobStatus:
     position: int | None
     progress: Progress | None
 
 
-class ProgressBoard:
+class ProgressMessages:
     def __init__(
         self, database: Database, renderer: Callable[[str], Renderer], clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._database, self._renderer, self._clock = database, renderer, clock
-        self._shown: dict[str, tuple[float, _News | None]] = {}
+        self._shown: dict[str, tuple[float, _JobStatus | None]] = {}
         self._allowance, self._counted = float(MOST_SAVED), clock()
 
     def show(self, jobs: list[Job], waiting: list[Job]) -> None:
@@ -46,17 +46,17 @@ class ProgressBoard:
         positions = {job.ticket.key: place for place, job in enumerate(waiting, 1)}
         edits = []
         for key, job in watched.items():
-            news = _News(positions.get(key), job.progress)
-            if key not in self._shown and not mail.receipt(self._database, job.ticket.slot):
-                self._post(job, news)  # a new message, which is no edit
+            status = _JobStatus(positions.get(key), job.progress)
+            if key not in self._shown and not outbox.receipt(self._database, job.ticket.slot):
+                self._post(job, status)  # a new message, which is no edit
                 continue
             at, shown = self._shown.setdefault(key, (-math.inf, None))
-            if (reserve := self._reserve(news, at, shown)) is not None:
-                edits.append(((reserve, job.state == "queued", at), job, news))
-        for (reserve, *_), job, news in sorted(edits, key=lambda edit: edit[0]):
+            if (reserve := self._reserve(status, at, shown)) is not None:
+                edits.append(((reserve, job.state == "queued", at), job, status))
+        for (reserve, *_), job, status in sorted(edits, key=lambda edit: edit[0]):
             if self._allowance >= reserve + 1:
                 self._allowance -= 1
-                self._post(job, news)
+                self._post(job, status)
 
     def _settle_allowance(self, answered: set[str]) -> None:
         now = self._clock()
@@ -65,20 +65,20 @@ class ProgressBoard:
         for key in answered:
             del self._shown[key]
 
-    def _reserve(self, news: _News, at: float, shown: _News | None) -> int | None:
+    def _reserve(self, status: _JobStatus, at: float, shown: _JobStatus | None) -> int | None:
         """How much allowance this edit must leave for more urgent ones; None if it is not worth making."""
-        if news.progress and not (shown and shown.progress):
+        if status.progress and not (shown and shown.progress):
             return 0
-        pause = POSITION_EVERY_S if news.position else PROGRESS_EVERY_S
-        return KEPT_FOR_FIRST_PLANS if news != shown and self._clock() - at >= pause else None
+        pause = POSITION_EVERY_S if status.position else PROGRESS_EVERY_S
+        return KEPT_FOR_FIRST_PLANS if status != shown and self._clock() - at >= pause else None
 
-    def _post(self, job: Job, news: _News) -> None:
+    def _post(self, job: Job, status: _JobStatus) -> None:
         ticket = job.ticket
-        self._shown[ticket.key] = self._clock(), news
+        self._shown[ticket.key] = self._clock(), status
         message = self._renderer(ticket.address.conversation).message(
-            "queue.progress", job=job, position=news.position, waiting=TASKS[ticket.kind].waiting
+            "queue.progress", job=job, position=status.position, waiting=TASKS[ticket.kind].waiting
         )
         with self._database.transaction() as connection:
-            if queue.hold(connection, ticket.key):  # or it could land on top of the answer
-                post = mail.Post(ticket.address, ticket.slot, message, passing=True)
-                mail.enqueue(connection, ticket.address.conversation, post)
+            if queue.lock_if_active(connection, ticket.key):  # or it could land on top of the answer
+                post = outbox.Post(ticket.address, ticket.slot, message, passing=True)
+                outbox.enqueue(connection, ticket.address.conversation, post)

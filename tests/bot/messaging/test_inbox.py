@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import update
 
 from bot.commands.turn import CommandError, Turn
-from bot.jobs import clerk, daily
+from bot.messaging import inbox, schedules
 from bot.store import schema
 from bot.transport import Address, Request, TryLaterError
 from planning.files.draft import Draft
@@ -42,7 +42,7 @@ def test_a_kill_while_storing_leaves_no_half_and_the_request_runs_again(bot, mon
         commit(turn, connection)
         raise Killed
 
-    monkeypatch.setattr(clerk, "route", change)
+    monkeypatch.setattr(inbox, "route", change)
     with monkeypatch.context() as patch, pytest.raises(Killed):
         patch.setattr(Turn, "commit", commit_and_die)
         bot.say("ana")
@@ -58,10 +58,10 @@ def test_a_request_that_kills_the_bot_is_given_up_and_the_next_is_answered(bot, 
             raise Killed
         change(turn)
 
-    monkeypatch.setattr(clerk, "route", route)
+    monkeypatch.setattr(inbox, "route", route)
     for text in ("poison", "bia"):
         bot.runtime.accept(bot.request(text))
-    for _ in range(clerk.MOST_CRASHES):
+    for _ in range(inbox.MOST_CRASHES):
         with pytest.raises(Killed):
             bot.wait()
         bot.restart()
@@ -71,7 +71,7 @@ def test_a_request_that_kills_the_bot_is_given_up_and_the_next_is_answered(bot, 
 
 
 def test_a_failure_stores_nothing_and_gives_a_reference_that_is_in_the_log(bot, monkeypatch, caplog):
-    monkeypatch.setattr(clerk, "route", lambda turn: change(turn) or 1 / 0)
+    monkeypatch.setattr(inbox, "route", lambda turn: change(turn) or 1 / 0)
     assert logged_reference(bot.say("ana"), caplog).exc_info[0] is ZeroDivisionError
     assert bot.ledger.versions() == []
 
@@ -80,7 +80,7 @@ def test_a_refusal_that_cannot_be_worded_is_still_answered(chat, monkeypatch, ca
     def route(turn):
         raise CommandError("general.no_such_macro")
 
-    monkeypatch.setattr(clerk, "route", route)
+    monkeypatch.setattr(inbox, "route", route)
     assert logged_reference(chat.say("help"), caplog).exc_info[0] is AttributeError
 
 
@@ -99,11 +99,11 @@ def test_a_stored_item_that_no_longer_loads_is_answered_and_blocks_nothing(chat,
 
 def test_a_task_of_a_kind_that_is_gone_is_answered(chat, monkeypatch, caplog):
     submit(chat, Scripted())
-    monkeypatch.delitem(clerk.TASKS, Scripted.kind)
+    monkeypatch.delitem(inbox.TASKS, Scripted.kind)
     assert logged_reference(chat.wait(), caplog).exc_info[0] is KeyError
 
 
-@pytest.mark.parametrize(("faults", "answer"), [(clerk.MOST_POSTPONEMENTS, "history"), (10**6, "reference")])
+@pytest.mark.parametrize(("faults", "answer"), [(inbox.MOST_POSTPONEMENTS, "history"), (10**6, "reference")])
 def test_a_request_waits_for_the_chat_system_but_not_for_ever(chat, faults, answer):
     calls = count()
 
@@ -117,7 +117,7 @@ def test_a_request_waits_for_the_chat_system_but_not_for_ever(chat, faults, answ
 
 
 def test_planners_who_change_one_plant_at_once_lose_no_change(bot, monkeypatch):
-    monkeypatch.setattr(clerk, "route", change)
+    monkeypatch.setattr(inbox, "route", change)
     bot.runtime.start()
     with ThreadPoolExecutor(6) as threads:
         threads.map(bot.runtime.accept, [bot.request(f"user{number}") for number in range(12)])
@@ -131,7 +131,7 @@ def test_a_failing_schedule_stops_no_other_and_is_logged_once(chat, monkeypatch,
             raise ValueError("broken")
         return [Request("once", Address(ledger.conversation), "help", source="schedule")]
 
-    monkeypatch.setattr(daily, "due", due)
+    monkeypatch.setattr(schedules, "due", due)
     for conversation in ("C1", "C2"):
         chat.load(small_plant(), conversation)
     assert [len(chat.tick().posts) for _ in range(3)] == [1, 0, 0]

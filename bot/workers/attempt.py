@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from sqlalchemy.exc import OperationalError
 
-from bot.jobs.task import Control, perform
+from bot.commands.task import Control, perform
 from bot.logs import log_event, log_failure
 from bot.store import queue
 from bot.store.database import Database
@@ -31,7 +31,9 @@ def run_job(database: Database, key: str, attempt: int, perform: Perform = perfo
     if job is None or job.state != "running" or job.attempts != attempt:
         return
     try:
-        result = perform(job.ticket.kind, queue.task_and_result(database, key)[0], _Control(database, key, attempt))
+        result = perform(
+            job.ticket.kind, queue.task_and_result(database, key)[0], _StoredControl(database, key, attempt)
+        )
     except (WorkerLostError, OperationalError) as error:
         log_event("job cut short", job=key, attempt=attempt, cause=error)
     except Exception:
@@ -40,7 +42,7 @@ def run_job(database: Database, key: str, attempt: int, perform: Perform = perfo
         queue.end(database, key, attempt, result=result)
 
 
-class _Control:
+class _StoredControl:
     """A database that is briefly away does not stop the solve."""
 
     def __init__(self, database: Database, key: str, attempt: int) -> None:

@@ -22,7 +22,7 @@ from typing import IO, NoReturn
 import psutil
 
 from bot import codec
-from bot.jobs.task import perform
+from bot.commands.task import perform
 from planning.engines.mip.solvers import SolverError
 from planning.processes import kill_descendants
 from planning.result import Progress
@@ -48,19 +48,19 @@ class _Parent:
 
     def __init__(self, folder: str) -> None:
         # Copies, which solvers neither inherit nor print into.
-        self._orders, self._answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        self._from_parent, self._to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         self.tasks: SimpleQueue[list[str]] = SimpleQueue()
-        self._folder, self._stop, self._telling = folder, threading.Event(), threading.Lock()
+        self._folder, self._stop, self._sending = folder, threading.Event(), threading.Lock()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def tell(self, *words: str) -> None:
         try:
-            with self._telling:
-                send(self._answers, *words)
+            with self._sending:
+                send(self._to_parent, *words)
         except OSError:
-            self._leave()
+            self._exit()
 
     def report(self, progress: Progress) -> None:
         self.tell("progress", codec.dump(progress))
@@ -70,16 +70,16 @@ class _Parent:
 
     def _listen(self) -> None:
         with suppress(OSError, ValueError):  # half a line, from a parent killed while writing
-            for line in self._orders:
+            for line in self._from_parent:
                 order, *details = json.loads(line)
                 if order == "stop":
                     self._stop.set()
                 else:
                     self._stop.clear()
                     self.tasks.put(details)
-        self._leave()
+        self._exit()
 
-    def _leave(self) -> NoReturn:
+    def _exit(self) -> NoReturn:
         kill_descendants(os.getpid())
         shutil.rmtree(self._folder, ignore_errors=True)
         os._exit(0)

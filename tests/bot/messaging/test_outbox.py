@@ -5,17 +5,16 @@ import pytest
 from sqlalchemy import select, update
 from sqlalchemy.exc import OperationalError
 
-from bot.jobs import courier
-from bot.jobs.courier import Courier, backoff
 from bot.message import Button, Buttons, Message
-from bot.store import mail, schema
+from bot.messaging.outbox import GIVE_UP_AFTER_ATTEMPTS, OutboxSender, backoff
+from bot.store import outbox, schema
 from bot.transport import Address, Receipt, TryLaterError, UndeliverableError
 from tests.tasks import words
 
 
 def enqueue(chat, text=None, **how):
     with chat.runtime.database.transaction() as connection:
-        mail.enqueue(connection, "C1", mail.Post(Address("C1"), "slot", text and words(text), **how), b"data")
+        outbox.enqueue(connection, "C1", outbox.Post(Address("C1"), "slot", text and words(text), **how), b"data")
 
 
 def failing(chat, method, *errors):
@@ -32,7 +31,7 @@ def failing(chat, method, *errors):
 
 def deliver_one(chat, on_closed=None):
     database = chat.runtime.database
-    Courier(database, chat, chat.runtime.renderer, on_closed).deliver(mail.due_outgoing(database)["C1"])
+    OutboxSender(database, chat, chat.runtime.renderer, on_closed).deliver(outbox.due(database)["C1"])
 
 
 def test_a_reply_outlasts_faults_and_a_restart(bot):
@@ -48,7 +47,7 @@ def test_a_reply_outlasts_faults_and_a_restart(bot):
 def test_a_post_is_not_repeated_while_the_disk_is_full(chat, monkeypatch):
     enqueue(chat, "answer")
     with monkeypatch.context() as patch:
-        patch.setattr(mail, "mark_sent", Mock(side_effect=OperationalError("", (), OSError("disk is full"))))
+        patch.setattr(outbox, "mark_sent", Mock(side_effect=OperationalError("", (), OSError("disk is full"))))
         for _ in range(3):
             with pytest.raises(OperationalError):
                 chat.wait()
@@ -56,7 +55,7 @@ def test_a_post_is_not_repeated_while_the_disk_is_full(chat, monkeypatch):
 
 
 def test_the_wait_is_the_one_asked_for_or_else_doubles_up_to_a_minute(chat, monkeypatch):
-    monkeypatch.setattr(mail.time, "time", lambda: 1000.0)
+    monkeypatch.setattr(outbox.time, "time", lambda: 1000.0)
     enqueue(chat, "answer")
     failing(chat, "send", TryLaterError("429", 30))
     deliver_one(chat)
@@ -72,7 +71,7 @@ def test_an_edit_that_only_shows_progress_is_not_retried(chat):
     assert chat.wait().text == "10%"
 
 
-@pytest.mark.parametrize(("attempts", "sent"), [(0, "answer"), (courier.GIVE_UP_AFTER_ATTEMPTS, "")])
+@pytest.mark.parametrize(("attempts", "sent"), [(0, "answer"), (GIVE_UP_AFTER_ATTEMPTS, "")])
 def test_a_post_is_given_up_only_when_both_old_and_often_tried(chat, attempts, sent):
     enqueue(chat, "answer")
     chat.runtime.database.change(update(schema.outbox).values(at=0, attempts=attempts))
@@ -111,7 +110,7 @@ def test_a_continuation_keeps_its_buttons_only_in_its_own_conversation(bot, land
     enqueue(bot, "first")
     rest = words("second") + Message((Buttons((Button("Apply", "apply 2"),)),))
     with bot.runtime.database.transaction() as connection:
-        mail.enqueue(connection, "C1", mail.Post(Address("C1"), "slot", rest, threaded=True))
+        outbox.enqueue(connection, "C1", outbox.Post(Address("C1"), "slot", rest, threaded=True))
     reply = bot.wait()
     assert "second" in reply
     assert reply.buttons == buttons

@@ -18,8 +18,8 @@ from tests.tasks import Scripted, is_gone, submit
 ROOT = Path(__file__).parents[3]
 SCRIPTED = (
     "-c",
-    "from bot.jobs.station import work; from bot.settings import load_config; from tests.tasks import scripted_pool\n"
-    "config = load_config(); work(config, scripted_pool(config))",
+    "from bot.workers.celery_host import serve_jobs; from bot.settings import load_config\n"
+    "from tests.tasks import scripted_pool; config = load_config(); serve_jobs(config, scripted_pool(config))",
 )
 
 
@@ -31,19 +31,19 @@ def chat(make_chat, group):
 
 
 @pytest.fixture
-def start_station(group, chat):
-    stations = []
+def start_host(group, chat):
+    hosts = []
     settings = {variable(name): value for name, value in group.items()} | {"GLASSPLAN_WORKERS": "1"}
 
     def start(*arguments):
-        stations.append(psutil.Popen([sys.executable, *arguments], cwd=ROOT, env=os.environ | settings))
-        return stations[-1]
+        hosts.append(psutil.Popen([sys.executable, *arguments], cwd=ROOT, env=os.environ | settings))
+        return hosts[-1]
 
     yield start
-    for station in stations:
-        if station.poll() is None:
-            station.kill()
-        station.wait()
+    for host in hosts:
+        if host.poll() is None:
+            host.kill()
+        host.wait()
 
 
 def running(chat):
@@ -56,12 +56,12 @@ def answer(chat):
     return chat.wait()
 
 
-def test_a_solve_moves_to_the_other_worker_when_one_is_killed(chat, start_station):
-    first = start_station("-m", "bot", "worker")
+def test_a_solve_moves_to_the_other_worker_when_one_is_killed(chat, start_host):
+    first = start_host("-m", "bot", "worker")
     chat.load(example_plant(MONDAY))
     chat.runtime.accept(chat.request("solve for 5m"))
     running(chat)
-    start_station("-m", "bot", "worker")
+    start_host("-m", "bot", "worker")
     wait_until(lambda: chat.runtime.supervisor.workers == 2, 120)
     descendants = first.children(recursive=True)
     first.kill()
@@ -73,24 +73,24 @@ def test_a_solve_moves_to_the_other_worker_when_one_is_killed(chat, start_statio
     assert len(chat.ledger.plans()) == 1
 
 
-def test_a_job_outlives_the_bot_and_a_stopped_worker_hands_it_back(chat, start_station, tmp_path):
-    station = start_station(*SCRIPTED)
+def test_a_job_outlives_the_bot_and_a_stopped_worker_hands_it_back(chat, start_host, tmp_path):
+    host = start_host(*SCRIPTED)
     task = submit(chat, Scripted(str(tmp_path), ("work", "crash", "finish")))
     running(chat)
     chat.restart()
     chat.runtime.supervisor.tick()
     assert running(chat).attempts == 1
-    station.terminate()
-    assert station.wait(60) == 0
+    host.terminate()
+    assert host.wait(60) == 0
     [job] = queue.active(chat.runtime.database)
     assert (job.state, job.losses, is_gone(task.pids("runs")[0])) == ("queued", 0, True)
-    start_station(*SCRIPTED)
+    start_host(*SCRIPTED)
     assert chat.wait().text == "finished: finish"
 
 
-def test_a_cancel_that_is_ignored_kills_the_remote_process(chat, start_station, tmp_path, monkeypatch):
-    monkeypatch.setattr("bot.jobs.supervisor.CANCEL_GRACE_S", 0.1)
-    start_station(*SCRIPTED)
+def test_a_cancel_that_is_ignored_kills_the_remote_process(chat, start_host, tmp_path, monkeypatch):
+    monkeypatch.setattr("bot.workers.supervisor.CANCEL_GRACE_S", 0.1)
+    start_host(*SCRIPTED)
     task = submit(chat, Scripted(str(tmp_path), ("hang",)))
     [solver] = wait_until(lambda: task.pids("solvers"))
     chat.runtime.accept(chat.request("cancel"))
@@ -99,7 +99,7 @@ def test_a_cancel_that_is_ignored_kills_the_remote_process(chat, start_station, 
 
 
 def test_without_redis_requests_are_answered_and_jobs_fail_in_the_end(make_chat, group, monkeypatch, caplog):
-    monkeypatch.setattr("bot.jobs.group.LONGEST_WITHOUT_WORKERS_S", 0.2)
+    monkeypatch.setattr("bot.workers.celery_pool.LONGEST_WITHOUT_WORKERS_S", 0.2)
     chat = make_chat(pool=configured_pool, **group | {"redis_url": f"redis://127.0.0.1:{free_port()}/0"})
     submit(chat, Scripted())
     reply = chat.say("help")

@@ -9,9 +9,9 @@ import pytest
 from sqlalchemy import update
 
 from bot import codec
-from bot.jobs import pool, supervisor
-from bot.jobs.pool import ProcessPool
 from bot.store import queue, schema
+from bot.workers import pool, supervisor
+from bot.workers.pool import ProcessPool
 from tests.fake_slack import wait_until
 from tests.tasks import Quick, Scripted, is_gone, scripted_pool, submit
 
@@ -115,7 +115,7 @@ def test_a_job_that_keeps_taking_the_whole_bot_down_is_given_up(make_chat, scrip
 def test_a_worker_and_its_solver_end_when_their_parent_is_killed(script):
     task = script("hang")
     program = (
-        "import sys; from unittest.mock import Mock; from bot.jobs.process import WorkerProcess\n"
+        "import sys; from unittest.mock import Mock; from bot.workers.process import WorkerProcess\n"
         "WorkerProcess('tests.tasks:prepare').perform('scripted', sys.argv[1], Mock())"
     )
     with subprocess.Popen([sys.executable, "-c", program, codec.dump(task)], cwd=ROOT) as parent:

@@ -1,8 +1,8 @@
 """Workers on other machines: Celery over Redis.
 
-The queue itself stays in the database. Each station (one `glassplan worker`) announces its warm processes in Redis,
-and has a Celery queue of its own. A job sent there has a lease, which the station renews while the job runs. Both
-expire, so a dead station is noticed within seconds; and a station kills a job whose lease is gone.
+The queue itself stays in the database. Each host (one `glassplan worker`) announces its warm processes in Redis,
+and has a Celery queue of its own. A job sent there has a lease, which the host renews while the job runs. Both
+expire, so a dead host is noticed within seconds; and a host kills a job whose lease is gone.
 """
 
 from __future__ import annotations
@@ -19,16 +19,16 @@ from redis import Redis, RedisError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from bot.jobs.pool import NoWorkersError
 from bot.logs import log_event, log_failure
 from bot.settings import Config
+from bot.workers.pool import NoWorkersError
 
 TASK_NAME = "glassplan.run"
-# The announcement lapses first, so that a lost job is not sent straight back to the dead station.
+# The announcement lapses first, so that a lost job is not sent straight back to the dead host.
 ANNOUNCEMENT_S, LEASE_S = 3, 6
 LONGEST_WITHOUT_WORKERS_S = 600.0
 
-_STATION, _LEASE, _CELERY = "glassplan:station:", "glassplan:lease:", "glassplan:celery:"
+_HOST, _LEASE, _CELERY = "glassplan:station:", "glassplan:lease:", "glassplan:celery:"
 _TIMEOUTS = {"socket_timeout": 3, "socket_connect_timeout": 3}
 
 
@@ -53,30 +53,28 @@ def _url(config: Config) -> str:
     return config.redis_url.get_secret_value() if config.redis_url else ""
 
 
-class Roster:
-    """Which stations are alive, and which jobs each holds. Any call may raise `RedisError`."""
+class HostRegistry:
+    """Which hosts are alive, and which jobs each holds. Any call may raise `RedisError`."""
 
     def __init__(self, config: Config) -> None:
         self._redis = Redis.from_url(_url(config), decode_responses=True, retry=Retry(NoBackoff(), 1), **_TIMEOUTS)
 
-    def announce(self, station: str, workers: int) -> None:
-        self._redis.set(_STATION + station, workers, ex=ANNOUNCEMENT_S)
+    def announce(self, host: str, workers: int) -> None:
+        self._redis.set(_HOST + host, workers, ex=ANNOUNCEMENT_S)
 
-    def withdraw(self, station: str) -> None:
-        self._redis.delete(_STATION + station)
+    def withdraw(self, host: str) -> None:
+        self._redis.delete(_HOST + host)
 
-    def stations(self) -> dict[str, int]:
+    def hosts(self) -> dict[str, int]:
         """The warm workers of each."""
-        return {station: int(workers) for station, workers in self._all(_STATION).items()}
+        return {host: int(workers) for host, workers in self._all(_HOST).items()}
 
-    def lease(self, key: str, attempt: int, station: str) -> None:
-        self._redis.set(_LEASE + key, f"{attempt} {station}", ex=LEASE_S)
+    def lease(self, key: str, attempt: int, host: str) -> None:
+        self._redis.set(_LEASE + key, f"{attempt} {host}", ex=LEASE_S)
 
-    def renew(self, key: str, attempt: int, station: str) -> bool:
+    def renew(self, key: str, attempt: int, host: str) -> bool:
         """False if the lease has lapsed, or gone to another attempt."""
-        return self._redis.get(_LEASE + key) == f"{attempt} {station}" and bool(
-            self._redis.expire(_LEASE + key, LEASE_S)
-        )
+        return self._redis.get(_LEASE + key) == f"{attempt} {host}" and bool(self._redis.expire(_LEASE + key, LEASE_S))
 
     def is_leased(self, key: str) -> bool:
         return bool(self._redis.exists(_LEASE + key))
@@ -85,7 +83,7 @@ class Roster:
         self._redis.delete(_LEASE + key)
 
     def load(self) -> Counter[str]:
-        """How many jobs each station holds."""
+        """How many jobs each host holds."""
         return Counter(lease.partition(" ")[2] for lease in self._all(_LEASE).values())
 
     def close(self) -> None:
@@ -102,49 +100,49 @@ class CeleryPool:
 
     def __init__(self, config: Config) -> None:
         self.size = 0
-        self._roster, self._app = Roster(config), celery_app(config)
-        self._room: Counter[str] = Counter()
+        self._registry, self._app = HostRegistry(config), celery_app(config)
+        self._free_workers: Counter[str] = Counter()
         self._had_workers, self._reachable, self._reference = time.monotonic(), True, ""
 
     def free(self) -> int:
-        stations = self._look()
-        self.size = sum(stations.values())
+        hosts = self._refresh()
+        self.size = sum(hosts.values())
         if self.size:
             self._had_workers, self._reference = time.monotonic(), ""
         elif time.monotonic() - self._had_workers > LONGEST_WITHOUT_WORKERS_S:
             self._reference = self._reference or log_failure("no `glassplan worker` is in reach")
             raise NoWorkersError(self._reference)
-        return self._room.total()
+        return self._free_workers.total()
 
     def start(self, key: str, attempt: int) -> None:
-        [(station, _)] = self._room.most_common(1)
-        self._room[station] -= 1
+        [(host, _)] = self._free_workers.most_common(1)
+        self._free_workers[host] -= 1
         try:
-            self._roster.lease(key, attempt, station)
-            self._app.send_task(TASK_NAME, (key, attempt), queue=station)
+            self._registry.lease(key, attempt, host)
+            self._app.send_task(TASK_NAME, (key, attempt), queue=host)
         except (RedisError, KombuError) as error:  # its lease lapses, and it is sent again
             log_event("cannot send a job", logging.WARNING, job=key, cause=error)
 
     def holds(self, key: str) -> bool:
         """While Redis is away the job may well be running, and its deadline still holds."""
         with suppress(RedisError):
-            return not self._reachable or self._roster.is_leased(key)
+            return not self._reachable or self._registry.is_leased(key)
         return True
 
     def kill(self, key: str) -> None:
         with suppress(RedisError):
-            self._roster.end_lease(key)
+            self._registry.end_lease(key)
 
     def close(self) -> None:
         self._app.close()
-        self._roster.close()
+        self._registry.close()
 
-    def _look(self) -> dict[str, int]:
+    def _refresh(self) -> dict[str, int]:
         try:
-            stations = self._roster.stations()
-            self._room, self._reachable = Counter(stations) - self._roster.load(), True
+            hosts = self._registry.hosts()
+            self._free_workers, self._reachable = Counter(hosts) - self._registry.load(), True
         except RedisError as error:
             if self._reachable:
                 log_event("Redis is out of reach, so jobs wait", logging.ERROR, cause=error)
-            stations, self._room, self._reachable = {}, Counter(), False
-        return stations
+            hosts, self._free_workers, self._reachable = {}, Counter(), False
+        return hosts

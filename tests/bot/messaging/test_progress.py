@@ -2,14 +2,14 @@ from dataclasses import replace
 
 import pytest
 
-from bot.jobs.progress import ProgressBoard
+from bot.messaging.progress import ProgressMessages
 from bot.store import queue
 from planning.result import Progress
 from tests.tasks import Scripted, submit
 
 
 class Watched:
-    """Forty queued jobs on a board with its own clock. `edits` has the time and text of each edit."""
+    """Forty queued jobs on a clock that the test moves. `edits` has the time and text of each edit."""
 
     def __init__(self, chat):
         self.chat, self.now, self.edits = chat, 0.0, []
@@ -27,12 +27,12 @@ class Watched:
         self.restart()
 
     def restart(self):
-        self.board = ProgressBoard(self.chat.runtime.database, self.chat.runtime.renderer, lambda: self.now)
+        self.messages = ProgressMessages(self.chat.runtime.database, self.chat.runtime.renderer, lambda: self.now)
         self.after(0)
 
     def after(self, seconds):
         self.now += seconds
-        self.board.show(self.jobs, [job for job in self.jobs if job.state == "queued"])
+        self.messages.show(self.jobs, [job for job in self.jobs if job.state == "queued"])
         self.chat.runtime._outbox.step()
 
     def run(self, index, total):

@@ -8,11 +8,11 @@ import time
 from dataclasses import dataclass
 from typing import Protocol
 
-from bot.jobs.process import WorkerProcess
-from bot.jobs.worker import run_job
-from bot.logs import Routine, log_event, log_failure
+from bot.logs import GuardedStep, log_event, log_failure
 from bot.settings import Config
 from bot.store.database import Database
+from bot.workers.attempt import run_job
+from bot.workers.process import WorkerProcess
 
 MOST_FAILED_STARTS = 3  # in a row, before jobs stop waiting for a worker
 LONGEST_WARM_UP_S = 900.0
@@ -59,7 +59,7 @@ class _Worker:
 
 
 class ProcessPool:
-    def __init__(self, config: Config, preparation: str = "bot.jobs.child:warm_up") -> None:
+    def __init__(self, config: Config, preparation: str = "bot.workers.worker:warm_up") -> None:
         self.size, self._preparation = config.workers, preparation
         self._database = Database(config)
         self._workers: list[_Worker] = []
@@ -81,7 +81,7 @@ class ProcessPool:
 
     def start(self, key: str, attempt: int) -> None:
         worker = next(worker for worker in self._workers if not worker.busy)
-        job = Routine(f"job {key}", lambda: run_job(self._database, key, attempt, worker.process.perform))
+        job = GuardedStep(f"job {key}", lambda: run_job(self._database, key, attempt, worker.process.perform))
         worker.key, worker.thread = key, threading.Thread(target=job, name=f"job-{key}", daemon=True)
         worker.thread.start()
 
@@ -103,10 +103,10 @@ class ProcessPool:
         """One at a time: the first fills the compilation cache for the others."""
         if process := self._warming:
             if process.warm:
-                log_event("worker ready", worker=process.pid, seconds=round(time.monotonic() - process.born, 1))
+                log_event("worker ready", worker=process.pid, seconds=round(time.monotonic() - process.started_at, 1))
                 self._workers.append(_Worker(process))
                 self._warming, self._failed_starts = None, 0
-            elif process.exit_code is not None or time.monotonic() - process.born > LONGEST_WARM_UP_S:
+            elif process.exit_code is not None or time.monotonic() - process.started_at > LONGEST_WARM_UP_S:
                 process.kill()
                 self._note_failed_start(worker=process.pid, status=process.exit_code)
         elif len(self._workers) < self.size and time.monotonic() >= self._next_start:

@@ -17,11 +17,11 @@ from typing import IO, Any, cast
 import psutil
 
 from bot import codec
-from bot.jobs import child
-from bot.jobs.task import Control
-from bot.jobs.worker import WorkerLostError
+from bot.commands.task import Control
 from bot.logs import log
 from bot.settings import variable
+from bot.workers import worker
+from bot.workers.attempt import WorkerLostError
 from planning.processes import kill_descendants
 from planning.result import Progress
 
@@ -31,7 +31,7 @@ _SECRETS = {
     for name in ("slack_bot_token", "slack_app_token", "slack_signing_secret", "database_url", "redis_url")
 }
 # Out of the terminal's process group, as Ctrl-C is the parent's to handle.
-_APART: dict[str, Any] = {"creationflags": 0x200} if sys.platform == "win32" else {"process_group": 0}
+_OWN_PROCESS_GROUP: dict[str, Any] = {"creationflags": 0x200} if sys.platform == "win32" else {"process_group": 0}
 
 
 class TaskError(Exception):
@@ -42,22 +42,22 @@ class WorkerProcess:
     """`preparation` names the function that it calls first, as `module:function`."""
 
     def __init__(self, preparation: str) -> None:
-        self.born, self.warm = time.monotonic(), False
+        self.started_at, self.warm = time.monotonic(), False
         self._folder = tempfile.mkdtemp(prefix="glassplan-worker-")
         environment = {name: value for name, value in os.environ.items() if name not in _SECRETS}
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", child.__name__, preparation, self._folder],
+            [sys.executable, "-P", "-m", worker.__name__, preparation, self._folder],
             env=environment | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            **_APART,
+            **_OWN_PROCESS_GROUP,
         )
         self.pid = self._process.pid
-        self._orders = cast(IO[bytes], self._process.stdin)
-        self._answers: SimpleQueue[list[str]] = SimpleQueue()
+        self._to_worker = cast(IO[bytes], self._process.stdin)
+        self._from_worker: SimpleQueue[list[str]] = SimpleQueue()
         threading.Thread(target=self._listen, args=[self._process.stdout], name="worker", daemon=True).start()
-        threading.Thread(target=self._relay, args=[self._process.stderr], name="worker-log", daemon=True).start()
+        threading.Thread(target=self._log_output, args=[self._process.stderr], name="worker-log", daemon=True).start()
 
     @property
     def exit_code(self) -> int | None:
@@ -65,13 +65,13 @@ class WorkerProcess:
 
     def perform(self, kind: str, task: str, control: Control) -> str:
         """Raises `TaskError` or `WorkerLostError`."""
-        self._order("run", kind, task)
+        self._send("run", kind, task)
         try:
-            return self._follow(control)
+            return self._await_result(control)
         except TaskError:
             raise
         except Exception:
-            self.kill()  # or its answer would be taken for the next task's
+            self.kill()  # or its message would be taken for the next task's
             raise
 
     def kill(self) -> None:
@@ -83,13 +83,13 @@ class WorkerProcess:
             self._process.kill()
             self._process.wait()
         with suppress(OSError):
-            self._orders.close()
+            self._to_worker.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _follow(self, control: Control) -> str:
+    def _await_result(self, control: Control) -> str:
         stopping = False
         while True:
-            match self._answer():
+            match self._receive():
                 case ["result", result]:
                     return result
                 case ["failure", text]:
@@ -101,28 +101,28 @@ class WorkerProcess:
                 case ["gone"]:
                     raise WorkerLostError(f"worker {self.pid} ended with status {self._process.wait()}")
             if not stopping and (stopping := control.should_stop()):
-                self._order("stop")
+                self._send("stop")
 
-    def _order(self, *words: str) -> None:
+    def _send(self, *words: str) -> None:
         with suppress(OSError, ValueError):  # a dead worker shows in its answers
-            child.send(self._orders, *words)
+            worker.send(self._to_worker, *words)
 
-    def _answer(self) -> list[str]:
+    def _receive(self) -> list[str]:
         try:
-            return self._answers.get(timeout=_WAIT_S)
+            return self._from_worker.get(timeout=_WAIT_S)
         except Empty:
             return []
 
     def _listen(self, pipe: IO[bytes]) -> None:
         with pipe, suppress(ValueError):  # half a line, from a worker killed while writing
             for line in pipe:
-                if (answer := json.loads(line)) == ["warm"]:
+                if (message := json.loads(line)) == ["warm"]:
                     self.warm = True
                 else:
-                    self._answers.put(answer)
-        self._answers.put(["gone"])
+                    self._from_worker.put(message)
+        self._from_worker.put(["gone"])
 
-    def _relay(self, pipe: IO[bytes]) -> None:
+    def _log_output(self, pipe: IO[bytes]) -> None:
         """Whatever it prints, a crash in native code included, joins this process's log."""
         with pipe:
             for line in pipe:

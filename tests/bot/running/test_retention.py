@@ -1,10 +1,10 @@
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import update
+from sqlalchemy import select, update
 
-from bot.ops import retention
-from bot.ops.retention import tidy
-from bot.store import mail, schema
+from bot.running import retention
+from bot.running.retention import tidy
+from bot.store import inbox, schema
 from bot.store.ledger import Ledger
 from planning.files.draft import Draft
 from planning.result import Result
@@ -86,9 +86,9 @@ def test_old_keys_and_receipts_go_but_never_a_waiting_request(bot):
     for table in (schema.inbox, schema.receipts):
         database.change(update(table).values(at=0))
     tidy(database, None, NOW)
-    assert (mail.waiting(database, schema.inbox), mail.waiting(database, schema.receipts)) == (1, 0)
+    assert (inbox.waiting(database), len(database.rows(select(schema.receipts)))) == (1, 0)
     bot.runtime.accept(recent)
     bot.wait()
     tidy(database, None, NOW)
     assert [bot.runtime.accept(request) for request in (old, recent)] == [True, False]
-    assert mail.waiting(database, schema.receipts) == 2
+    assert len(database.rows(select(schema.receipts))) == 2

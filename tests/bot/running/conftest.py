@@ -1,0 +1,1 @@
+from tests.services import bot, config, database, group, setup  # noqa: F401
