@@ -1,4 +1,7 @@
-"""A plant by index: m is a machine, i and j are articles, t is a day of the horizon."""
+"""A plant's tables as NumPy arrays, for the code that computes with them.
+
+Throughout the package, the index m is a machine, i and j are articles, and t is a day of the horizon.
+"""
 
 from __future__ import annotations
 
@@ -6,28 +9,29 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from planning.plant import ChangeoverRule, Plant
+from planning.tables import ANY, ChangeoverRule, PlantTables
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
-ANY = "*"
 NONE = -1
+"""In an array of indices, the mark for no article or no row."""
+
 LONG_ENOUGH = 1_000_000
+"""Days that satisfy any minimum run."""
+
 TOLERANCE_T = 1e-6
-"""Tonnes by which a limit may be passed: room for binary floats, and nothing a plant could weigh."""
+"""Tonnes by which a limit may be passed. It absorbs the rounding of floats, and is far less than a plant can weigh."""
 
 
 @dataclass(frozen=True, eq=False)
 class Arrays:
-    """Shared by everything that uses the plant: copy an array before changing it."""
+    """A plant by index. The arrays are shared by everything that uses the plant, so copy one before changing it."""
 
     machines: tuple[str, ...]
     articles: tuple[str, ...]
@@ -63,7 +67,8 @@ class Arrays:
     allowed: Bools  # [m, t, i], by rates, pins and frozen days together
 
 
-def build_arrays(plant: Plant) -> Arrays:
+def build_arrays(plant: PlantTables) -> Arrays:
+    """Number the machines and articles, and resolve wildcards, defaults and the calendar."""
     settings = plant.settings
     machines = tuple(machine.name for machine in plant.machines)
     index = {article.name: i for i, article in enumerate(plant.articles)}
@@ -72,7 +77,7 @@ def build_arrays(plant: Plant) -> Arrays:
     values = [(rule.setup_h, rule.warmup_h, rule.extra_cost) for rule in plant.changeovers]
     setup_h, warmup_h, extra_cost = np.array([*values, (0.0, 0.0, 0.0)]).T[:, covering_rules(plant)]
     loss = (setup_h + warmup_h / 2) / 24
-    # The allowance makes 128.2 - 118.2 a whole step.
+    # As floats, 128.2 - 118.2 is just under 10. The small addition makes it the whole step that a planner expects.
     steps = np.floor(np.abs(pull[:, :, None] - pull[:, None, :]) / settings.pull_step_t + 1e-9).astype(np.int64)
     steps *= can_make[:, :, None] & can_make[:, None, :]
 
@@ -124,13 +129,19 @@ def build_arrays(plant: Plant) -> Arrays:
 
 
 def specificity(rule: ChangeoverRule, articles: dict[str, int]) -> tuple[int, bool, int]:
-    """A higher value wins: articles beat families, which beat `*`; then a named machine; then fewer `*`."""
+    """A sort key for changeover rows, in which the more specific row is the greater.
+
+    Articles beat families, which beat `*`. Among equals, a named machine wins, and then the row with fewer `*`.
+    """
     levels = [2 if name in articles else int(name != ANY) for name in (rule.from_article, rule.to_article)]
     return sum(levels), rule.machine != ANY, min(levels)
 
 
-def covering_rules(plant: Plant) -> Ints:
-    """[m, i, j]: the row of `plant.changeovers` that applies, or NONE. Of equally specific rows, the longer applies."""
+def covering_rules(plant: PlantTables) -> Ints:
+    """[m, i, j]: the index of the row of `plant.changeovers` that applies, or NONE.
+
+    Where two rows are equally specific, the one with the longer changeover applies.
+    """
     families = tuple((article.name, article.family) for article in plant.articles)
     return _covering(plant.changeovers, families, tuple(machine.name for machine in plant.machines))
 
@@ -152,7 +163,7 @@ def _covering(rules: tuple[ChangeoverRule, ...], families: tuple[tuple[str, str]
     for number, rule in sorted(enumerate(rules), key=rank):
         on = machines.get(rule.machine, [])
         old, new = articles.get(rule.from_article, []), articles.get(rule.to_article, [])
-        if len(on) == len(old) == len(new) == 1:  # most rows, and ten times as fast
+        if len(on) == len(old) == len(new) == 1:  # true of most rows, and ten times as fast as `np.ix_`
             covering[on[0], old[0], new[0]] = number
         else:
             covering[np.ix_(on, old, new)] = number
@@ -169,7 +180,7 @@ def _ints(values: Iterable[int | None], default: int) -> Ints:
     return _floats(values, default).astype(np.int64)
 
 
-def _rates(plant: Plant, machines: tuple[str, ...], index: dict[str, int]) -> tuple[Bools, Floats, Floats]:
+def _rates(plant: PlantTables, machines: tuple[str, ...], index: dict[str, int]) -> tuple[Bools, Floats, Floats]:
     shape = len(machines), len(index)
     can_make, pull, good = np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(shape)
     for rate in plant.rates:
@@ -178,13 +189,13 @@ def _rates(plant: Plant, machines: tuple[str, ...], index: dict[str, int]) -> tu
     return can_make, pull, good
 
 
-def _days(plant: Plant, first: date, last: date) -> slice:
+def _days(plant: PlantTables, first: date, last: date) -> slice:
     start = plant.settings.start_date
     return slice(max((first - start).days, 0), max((last - start).days + 1, 0))
 
 
 def _calendar(
-    plant: Plant, machines: tuple[str, ...], index: dict[str, int]
+    plant: PlantTables, machines: tuple[str, ...], index: dict[str, int]
 ) -> tuple[Floats, Bools, Bools, Bools, Bools]:
     shape = len(machines), plant.settings.days
     furnace = np.full(shape[1], np.inf)
@@ -207,7 +218,7 @@ def _calendar(
     return furnace, down, may_change, pinned, pin_allows
 
 
-def _commitment(plant: Plant, machines: tuple[str, ...], index: dict[str, int]) -> tuple[Ints, Bools]:
+def _commitment(plant: PlantTables, machines: tuple[str, ...], index: dict[str, int]) -> tuple[Ints, Bools]:
     published = np.full((len(machines), plant.settings.days), NONE, dtype=np.int64)
     if plant.commitment is None:
         return published, published != NONE

@@ -5,20 +5,48 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning.problems import InputError, Problem
 
-if TYPE_CHECKING:
-    from planning.plant import Plant
+
+class _Numbering(Protocol):
+    """The part of `planning.arrays.Arrays` that numbers machines and articles."""
+
+    @property
+    def machines(self) -> tuple[str, ...]: ...
+    @property
+    def articles(self) -> tuple[str, ...]: ...
+    @property
+    def article_index(self) -> dict[str, int]: ...
+    @property
+    def mounted(self) -> NDArray[np.int64]: ...
+    @property
+    def can_make(self) -> NDArray[np.bool_]: ...
+
+
+class _PlantLike(Protocol):
+    """What a plan needs of a `Plant`. A plant holds its published plan, so this module cannot import that class."""
+
+    @property
+    def dates(self) -> tuple[date, ...]: ...
+    @property
+    def arrays(self) -> _Numbering: ...
 
 
 @dataclass(frozen=True)
 class Run:
-    """Consecutive days of one article on one machine, `first` to `last` inclusive."""
+    """Consecutive days of one article on one machine.
+
+    Attributes:
+        machine: The machine's name.
+        article: The article's name.
+        first: The run's first day.
+        last: The run's last day.
+    """
 
     machine: str
     article: str
@@ -27,12 +55,20 @@ class Run:
 
     @property
     def days(self) -> int:
+        """Its length in calendar days."""
         return (self.last - self.first).days + 1
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`articles[m][t]` is what `machines[m]` has on day `start + t`. Names keep it meaningful when data change."""
+    """A production schedule. It holds names and not indices, so it keeps its meaning when the plant's data change.
+
+    Attributes:
+        start: The first day.
+        machines: The machines' names.
+        articles: One row of article names for each machine. `articles[m][t]` is what `machines[m]` has `t` days
+            after `start`.
+    """
 
     start: date
     machines: tuple[str, ...]
@@ -40,14 +76,16 @@ class Plan:
 
     @property
     def days(self) -> int:
+        """The number of days that it covers."""
         return len(self.articles[0])
 
     @property
     def last(self) -> date:
+        """The last day that it covers."""
         return self.start + timedelta(days=self.days - 1)
 
     def article_on(self, machine: str, day: date) -> str | None:
-        """The article, or `None` where the plan does not reach."""
+        """The article that `machine` has on `day`, or `None` if the plan does not cover that machine or day."""
         if machine not in self.machines or not self.start <= day <= self.last:
             return None
         return self.articles[self.machines.index(machine)][(day - self.start).days]
@@ -64,16 +102,20 @@ class Plan:
         return tuple(runs)
 
     @classmethod
-    def from_grid(cls, plant: Plant, grid: NDArray[np.int64]) -> Plan:
-        """The plan for a machines × days grid of indices into `plant.articles`."""
+    def from_grid(cls, plant: _PlantLike, grid: NDArray[np.int64]) -> Plan:
+        """The plan for `grid`, which has an index into `plant.articles` for each machine and day of `plant`."""
         names = plant.arrays.articles
         rows = tuple(tuple(names[index] for index in row) for row in grid.tolist())
-        return cls(plant.settings.start_date, plant.arrays.machines, rows)
+        return cls(plant.dates[0], plant.arrays.machines, rows)
 
-    def grid(self, plant: Plant) -> NDArray[np.int64]:
-        """Article indices over the plant's horizon. Raises `InputError` for gaps and unknown articles."""
+    def grid(self, plant: _PlantLike) -> NDArray[np.int64]:
+        """An index into `plant.articles` for each machine and day of `plant`.
+
+        Raises:
+            InputError: The plan lacks one of those machines or days, or has an article that the plant does not know.
+        """
         index = plant.arrays.article_index
-        grid = np.zeros((len(plant.machines), plant.settings.days), dtype=np.int64)
+        grid = np.zeros((len(plant.arrays.machines), len(plant.dates)), dtype=np.int64)
         problems = []
         for m, machine in enumerate(plant.arrays.machines):
             row = [self.article_on(machine, day) for day in plant.dates]
@@ -89,10 +131,11 @@ class Plan:
             raise InputError(problems)
         return grid
 
-    def fitted(self, plant: Plant) -> Plan:
-        """This plan on another plant's horizon and machines, which may break that plant's rules.
+    def fitted(self, plant: _PlantLike) -> Plan:
+        """This plan on the horizon and machines of `plant`. The result may break that plant's rules.
 
-        Where it has no day, or an article that the machine cannot make, the machine keeps what it has.
+        On a day that this plan does not cover, or whose article the machine cannot make, the machine keeps the
+        article that it has.
         """
         data = plant.arrays
         grid = np.zeros((len(data.machines), len(plant.dates)), dtype=np.int64)
@@ -104,3 +147,8 @@ class Plan:
                     current = wanted
                 grid[m, t] = current
         return Plan.from_grid(plant, grid)
+
+
+def running_on(plant: _PlantLike) -> Plan:
+    """The plan in which every machine keeps its mounted article to the end of the horizon."""
+    return Plan.from_grid(plant, np.repeat(plant.arrays.mounted[:, None], len(plant.dates), axis=1))

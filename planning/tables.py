@@ -1,0 +1,219 @@
+"""The tables that describe a plant, with one frozen class for a row of each.
+
+Quantities are tonnes, a period is one day, and money is in the plant's currency. These classes are stored as JSON, so
+a new field needs a default and an old one is never renamed. Import them from `planning.plant`.
+"""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Literal
+
+from planning.plan import Plan
+
+ANY = "*"
+"""In place of a machine or an article, this means all of them."""
+
+MOST_DAYS = 366
+"""The longest horizon that can be planned."""
+
+EVERY_WEEKDAY = (0, 1, 2, 3, 4, 5, 6)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The `plant` table: the horizon, capacities and prices that hold for the whole plant.
+
+    Attributes:
+        start_date: The first day to plan.
+        days: The length of the horizon, in days.
+        furnace_t_per_day: The most that the machines may pull together, in tonnes a day.
+        storage_t: The most stock that the warehouse holds, in tonnes.
+        melt_cost: The cost of a tonne of glass that is melted and not packed.
+        holding_cost: The cost of keeping a tonne in stock for a day.
+        backlog_cost: The cost of delivering a tonne a day late.
+        lost_sale_cost: The cost of a tonne that is still owed when the horizon ends.
+        currency: The currency's code, such as `BRL`. It changes only how amounts are written.
+        pull_step_t: The change in a machine's pull, in tonnes a day, that counts as one step of variation.
+        pull_step_loss: The share of a day's furnace capacity that each such step wastes.
+        changeovers_per_day: The most changeovers that the plant can make in a day.
+        name: The plant's name, for titles.
+        changeover_weekdays: The weekdays on which changeovers may be made. Monday is 0.
+        min_run_days: The shortest run, in calendar days, for articles without a minimum of their own.
+        safety_stock_cost: The cost of each tonne by which a day's closing stock is under the safety stock.
+        frozen_days: How many days of the published plan, counted from today, a replan must keep.
+        replan_cost: The cost of each later machine-day on which a replan departs from the published plan.
+    """
+
+    start_date: date
+    days: int
+    furnace_t_per_day: float
+    storage_t: float
+    melt_cost: float
+    holding_cost: float
+    backlog_cost: float
+    lost_sale_cost: float
+    currency: str = ""
+    pull_step_t: float = 10.0
+    pull_step_loss: float = 0.02
+    changeovers_per_day: int = 1
+    name: str = ""
+    changeover_weekdays: tuple[int, ...] = EVERY_WEEKDAY
+    min_run_days: int = 1
+    safety_stock_cost: float = 0.0
+    frozen_days: int = 2
+    replan_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Article:
+    """A bottle or jar that the plant sells, and its position when the horizon opens.
+
+    Attributes:
+        name: What the other tables call it.
+        stock_t: Tonnes in stock at the opening.
+        backlog_t: Tonnes already owed at the opening.
+        family: A group of articles that changeover rows and what-ifs can name.
+        weight_g: The weight of one piece in grams, for converting pieces to tonnes.
+        mould_sets: How many machines can have it on one day, or `None` for no limit.
+        min_run_days: Its shortest run in calendar days, or `None` for the plant's setting.
+        safety_stock_t: The closing stock, in tonnes, under which `Settings.safety_stock_cost` is paid.
+        holding_cost: Its cost per tonne and day in stock, or `None` for the plant's setting.
+        backlog_cost: Its cost per tonne and day late, or `None` for the plant's setting.
+        lost_sale_cost: Its cost per tonne still owed at the end, or `None` for the plant's setting.
+    """
+
+    name: str
+    stock_t: float = 0.0
+    backlog_t: float = 0.0
+    family: str = ""
+    weight_g: float | None = None
+    mould_sets: int | None = None
+    min_run_days: int | None = None
+    safety_stock_t: float = 0.0
+    holding_cost: float | None = None
+    backlog_cost: float | None = None
+    lost_sale_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class Machine:
+    """A forming (IS) machine, as it stands when the horizon opens.
+
+    Attributes:
+        name: What the other tables call it.
+        article: The article that is mounted on it.
+        days_running: The days that this article has already run. `None` means long enough for any minimum run.
+    """
+
+    name: str
+    article: str
+    days_running: int | None = None
+
+
+@dataclass(frozen=True)
+class Rate:
+    """How fast a machine makes an article. A machine can make only the articles that it has a rate for.
+
+    Attributes:
+        machine: The machine's name.
+        article: The article's name.
+        pull_t_per_day: Tonnes of glass that the machine takes from the furnace in a day.
+        good_t_per_day: Tonnes that it packs in a day without a changeover. The rest goes back as cullet.
+    """
+
+    machine: str
+    article: str
+    pull_t_per_day: float
+    good_t_per_day: float
+
+
+@dataclass(frozen=True)
+class ChangeoverRule:
+    """How long a changeover takes. Where several rows cover the same changeover, the most specific applies.
+
+    Attributes:
+        machine: A machine's name, or `*` for all.
+        from_article: The article that comes off. It may also be a family, or `*` for all.
+        to_article: The article that goes on. It may also be a family, or `*` for all.
+        setup_h: Hours of mechanical setup (T1), which yield nothing.
+        warmup_h: Hours of warm-up (T2), which yield half the usual output.
+        extra_cost: A cost paid for each such changeover, on top of the glass lost.
+    """
+
+    machine: str
+    from_article: str
+    to_article: str
+    setup_h: float
+    warmup_h: float
+    extra_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Demand:
+    """An amount that is due on a day. Rows for the same day and article add up.
+
+    Attributes:
+        date: The day by whose close it is due. Rows outside the horizon are kept but not planned for.
+        article: The article's name.
+        demand_t: Tonnes due.
+    """
+
+    date: date
+    article: str
+    demand_t: float
+
+
+@dataclass(frozen=True)
+class CalendarRule:
+    """A rule that holds only on some days.
+
+    Attributes:
+        first: The first day on which it holds.
+        last: The last day on which it holds.
+        machine: A machine's name, or `*` for all.
+        rule: `down` stops the machine, `no_changeover` keeps its article as it is, `pin` gives it `article`, and
+            `furnace` sets the furnace's capacity to `tonnes`. Where furnace rows overlap, the lowest holds.
+        article: The pinned article, for `pin` only.
+        tonnes: The capacity in tonnes a day, for `furnace` only.
+    """
+
+    first: date
+    last: date
+    machine: str
+    rule: Literal["down", "no_changeover", "pin", "furnace"]
+    article: str = ""
+    tonnes: float | None = None
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """The published plan that a replan stays close to. Days and machines that it does not cover are free.
+
+    Attributes:
+        plan: The published plan.
+        frozen_days: How many days at the start of the horizon must equal it. Each later machine-day that differs
+            costs `Settings.replan_cost`.
+    """
+
+    plan: Plan
+    frozen_days: int
+
+
+@dataclass(frozen=True)
+class PlantTables:
+    """All of a plant's tables. `planning.plant.Plant` describes them, and adds the view by index."""
+
+    settings: Settings
+    articles: tuple[Article, ...]
+    machines: tuple[Machine, ...]
+    rates: tuple[Rate, ...]
+    changeovers: tuple[ChangeoverRule, ...]
+    demand: tuple[Demand, ...]
+    calendar: tuple[CalendarRule, ...] = ()
+    commitment: Commitment | None = None
+
+    @cached_property
+    def dates(self) -> tuple[date, ...]:
+        """The days of the horizon."""
+        return tuple(self.settings.start_date + timedelta(days=day) for day in range(self.settings.days))
