@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.chaos_bot import Bot
 from bot.store.database import FILE_NAME, Database
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.store.records import PlanRecord
 from tests.fake_slack import Delivery, FakeSlack, Post
 
@@ -104,9 +104,11 @@ def _stored(commands: list[Command], slack: FakeSlack, bot: Bot) -> tuple[tuple[
         elif command.word in ("example", "set", "upload"):
             versions_told[command.channel] += any("version" in post.words.lower() for post in posts)
     with closing(Database(bot.folder / FILE_NAME)) as database:
-        ledgers = [Ledger(database, channel, "", datetime.now(UTC)) for channel in {each.channel for each in commands}]
-        plans = Counter({ledger.conversation: _answers_among(ledger.plans()) for ledger in ledgers})
-        versions = Counter({ledger.conversation: len(ledger.versions()) for ledger in ledgers})
+        stores = [
+            PlantStore(database, channel, "", datetime.now(UTC)) for channel in {each.channel for each in commands}
+        ]
+        plans = Counter({store.conversation: _answers_among(store.plans()) for store in stores})
+        versions = Counter({store.conversation: len(store.versions()) for store in stores})
     return _compare(plans, plans_told), _compare(versions, versions_told)
 
 

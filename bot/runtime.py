@@ -12,8 +12,9 @@ from functools import partial
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from bot.commands.daily.home import home_view
-from bot.commands.state import working_plant
-from bot.commands.turn import CommandError, Turn, renderer_of
+from bot.commands.turn import renderer_of, zone_of
+from bot.history import plant_state
+from bot.history.retention import tidy
 from bot.logs import GuardedStep
 from bot.message import Message
 from bot.messaging import schedules
@@ -23,15 +24,14 @@ from bot.messaging.outbox import OutboxSender
 from bot.messaging.progress import ProgressMessages
 from bot.metrics import ACCEPT_SECONDS, REQUESTS
 from bot.render.renderer import Renderer, get_renderer
-from bot.running.retention import tidy
 from bot.settings import Config
 from bot.store import inbox, migrations, outbox, queue
 from bot.store.database import Database
 from bot.store.inbox import InboxWriter
-from bot.store.ledger import Ledger, conversations
 from bot.store.lock import Lock
 from bot.store.move import move_conversation
-from bot.transport import Address, Request, Transport
+from bot.store.plants import PlantStore, conversations
+from bot.transport import Request, Transport
 from bot.workers.pool import Pool, ProcessPool
 from bot.workers.supervisor import Supervisor
 from planning.plant import Plant
@@ -64,7 +64,7 @@ class Runtime:
         clock: Callable[[], datetime] = lambda: datetime.now(UTC),
         pool: Callable[[Config], Pool] = configured_pool,
     ) -> None:
-        self.config, self._transport, self._clock = config, transport, clock
+        self.config, self._clock = config, clock
         self.database = database = Database(config)
         with ExitStack() as opened, database.explaining():
             opened.callback(database.close)
@@ -138,9 +138,9 @@ class Runtime:
         steps = self._supervising, self._inbox.polling, self._outbox.polling
         return [each.name for each in steps if time.monotonic() - each.succeeded > STALLED_AFTER_S]
 
-    def ledger(self, conversation: str) -> Ledger:
+    def store(self, conversation: str) -> PlantStore:
         """For reading only: changes go through the inbox."""
-        return Ledger(self.database, conversation, "", self._clock())
+        return PlantStore(self.database, conversation, "", self._clock())
 
     def accept(self, request: Request) -> bool:
         with ACCEPT_SECONDS.time():
@@ -152,7 +152,7 @@ class Runtime:
 
     def renderer(self, conversation: str) -> Renderer:
         try:
-            return renderer_of(self.ledger(conversation), self.config)
+            return renderer_of(self.store(conversation), self.config)
         except (ValueError, LookupError):  # damaged preferences must not silence the apology for them
             return get_renderer(self.config.language)
 
@@ -160,23 +160,23 @@ class Runtime:
         return conversations(self.database)
 
     def plant(self, conversation: str) -> Plant | None:
-        turn = Turn(self.database, self.config, self._transport, Request("", Address(conversation)), self._clock())
-        try:
-            return working_plant(turn).plant
-        except CommandError:
+        store = self.store(conversation)
+        if store.draft().missing:
             return None
+        zone = zone_of(store, self.config)
+        return plant_state(store, zone, self._clock().astimezone(zone).date()).plant
 
     def home(self, visible: Mapping[str, str]) -> Message:
-        plants = [(name, self.ledger(conversation)) for conversation, name in visible.items()]
+        plants = [(name, self.store(conversation)) for conversation, name in visible.items()]
         return home_view(plants, self.config, self._clock())
 
     def move(self, old: str, new: str) -> None:
         move_conversation(self.database, old, new)
 
     def _run_schedule(self, conversation: str) -> None:
-        for request in schedules.due(self.ledger(conversation), self.config, self._clock()):
+        for request in schedules.due(self.store(conversation), self.config, self._clock()):
             self.accept(request)
 
     def _closed(self, conversation: str) -> None:
-        for request in schedules.on_closed(self.ledger(conversation), self._clock()):
+        for request in schedules.on_closed(self.store(conversation), self._clock()):
             self.accept(request)

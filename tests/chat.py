@@ -10,7 +10,7 @@ from bot.render.plain import plain_text
 from bot.runtime import Runtime
 from bot.settings import Config
 from bot.store.database import Database
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.transport import Address, FileRef, Receipt, Request
 from bot.workers.attempt import run_job
 from planning.files.draft import Draft
@@ -111,14 +111,14 @@ class Chat:
 
     def load(self, plant, conversation="C1", counted=TABLES):
         """Store a plant as if it had been uploaded."""
-        ledger = Ledger(self.runtime.database, conversation, "ana", self.now)
-        ledger.add_version(Draft.of(plant), "upload", counted=counted)
+        store = PlantStore(self.runtime.database, conversation, "ana", self.now)
+        store.add_version(Draft.of(plant), "upload", counted=counted)
         with self.runtime.database.transaction() as connection:
-            ledger.commit(connection)
+            store.commit(connection)
 
     @property
-    def ledger(self):
-        return self.runtime.ledger("C1")
+    def store(self):
+        return self.runtime.store("C1")
 
     def admit(self, request):
         return request.address.user

@@ -6,8 +6,8 @@ from datetime import UTC, datetime, time
 from bot.commands.daily import morning
 from bot.commands.plan import plans
 from bot.commands.turn import zone_of
-from bot.running.books import read_books
-from bot.store.ledger import Ledger
+from bot.history import plant_state
+from bot.store.plants import PlantStore
 from planning import engines
 from planning.evaluate import evaluate
 from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
@@ -50,11 +50,11 @@ def go_to(chat, offset, hour=12, minute=0):
 
 
 def change(chat, edit):
-    """Run `edit(ledger)` and store what it did."""
-    ledger = Ledger(chat.runtime.database, "C1", "ana", chat.now)
-    outcome = edit(ledger)
+    """Run `edit(store)` and store what it did."""
+    store = PlantStore(chat.runtime.database, "C1", "ana", chat.now)
+    outcome = edit(store)
     with chat.runtime.database.transaction() as connection:
-        ledger.commit(connection)
+        store.commit(connection)
     return outcome
 
 
@@ -62,7 +62,7 @@ def add_plan(chat, plan, kind="solve", note=""):
     """Store a plan as if it had been made for today's data. Its number."""
     plant = working(chat).with_settings(days=plan.days)
     result = Result("feasible", plan, evaluate(plant, plan).costs)
-    return change(chat, lambda ledger: ledger.add_plan(plant, result, ledger.version().number, kind, note)).number
+    return change(chat, lambda store: store.add_plan(plant, result, store.version().number, kind, note)).number
 
 
 def start_running(chat, plant=None, plan=PLAN):
@@ -74,14 +74,14 @@ def start_running(chat, plant=None, plan=PLAN):
 
 def reload(chat, **tables):
     """Store new tables as an upload would. `settings` is the plant table."""
-    plant = replace(chat.ledger.draft().plant(), **tables)
+    plant = replace(chat.store.draft().plant(), **tables)
     chat.load(plant, counted=tuple("plant" if name == "settings" else name for name in tables))
 
 
 def working(chat):
-    ledger = chat.ledger
-    zone = zone_of(ledger, chat.config)
-    return read_books(ledger, zone, ledger.version().number).on(chat.now.astimezone(zone).date())
+    store = chat.store
+    zone = zone_of(store, chat.config)
+    return plant_state(store, zone, chat.now.astimezone(zone).date()).plant
 
 
 def net(plant):

@@ -38,7 +38,7 @@ def _run(arguments: Namespace) -> int:
     console = Console(config, arguments.out)
     with console.running():
         console.tell("cli.compiling")
-        latest = console.runtime.ledger(CONVERSATION).version()
+        latest = console.runtime.store(CONVERSATION).version()
         if latest is None or latest.action == "example":  # a planner's own data stay
             console.ask("example")
         console.ask("solve")

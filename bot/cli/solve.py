@@ -6,7 +6,7 @@ import json
 import sys
 import time
 from argparse import Namespace
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from importlib import import_module
@@ -109,10 +109,13 @@ def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: flo
         bar = stack.enter_context(tqdm(total=arguments.seconds, desc=renderer.text("solve.waiting"), **look))
 
         loader = stack.enter_context(ThreadPoolExecutor(1))
+        loading: Future[None] | None = None
 
         def show(progress: Progress) -> None:
-            if progress.lower_bound:  # the engine is loaded by now, and the search hardly needs the interpreter
-                loader.submit(_load_writers)
+            nonlocal loading
+            # Once there is a bound, the engine has been loaded and the compiled search hardly needs the interpreter.
+            if progress.lower_bound and loading is None:
+                loading = loader.submit(_load_writers)
             if trace:
                 print(json.dumps(asdict(progress)), file=trace)
             if not bar.disable:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from bot.commands.table import Command
+from bot.commands.command import Command
 from bot.commands.turn import CommandError, Turn
 from bot.store.records import Preferences
 from bot.zones import find_zone, near_zones
@@ -17,7 +17,7 @@ _LANGUAGES = {
 
 
 def set_zone(turn: Turn, zone: str) -> None:
-    turn.ledger.put(replace(turn.ledger.get(Preferences), timezone=zone))
+    turn.store.put(replace(turn.store.get(Preferences), timezone=zone))
 
 
 def _language(turn: Turn, words: str) -> None:
@@ -26,7 +26,7 @@ def _language(turn: Turn, words: str) -> None:
         language = next((code for code, names in _LANGUAGES.items() if first in names), None)
         if language is None:
             raise CommandError("schedule.unknown_language", words=words[:60])
-        turn.ledger.put(replace(turn.ledger.get(Preferences), language=language))
+        turn.store.put(replace(turn.store.get(Preferences), language=language))
     turn.say("schedule.speaking")
 
 

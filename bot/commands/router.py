@@ -7,10 +7,10 @@ from itertools import chain
 
 from bot.commands import preferences
 from bot.commands.ask import compare, whatif, why
-from bot.commands.daily import counts, morning, publish, schedule, watch
+from bot.commands.command import Command
+from bot.commands.daily import alerts, counts, morning, publish, schedule
 from bot.commands.data import edits, example, stored, upload
 from bot.commands.plan import plans, solve, status
-from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest
 
@@ -75,7 +75,7 @@ GROUPS = {
     "data": (*example.COMMANDS, *stored.COMMANDS, *upload.COMMANDS, *edits.COMMANDS),
     "plan": (*solve.COMMANDS, *status.COMMANDS, *plans.COMMANDS),
     "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS),
-    "daily": (*publish.COMMANDS, *morning.COMMANDS, *schedule.COMMANDS, *watch.COMMANDS, *counts.COMMANDS),
+    "daily": (*publish.COMMANDS, *morning.COMMANDS, *schedule.COMMANDS, *alerts.COMMANDS, *counts.COMMANDS),
     "other": (*preferences.COMMANDS, _HELP),
 }
 """The commands, as `help` lists them."""

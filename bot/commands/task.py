@@ -10,8 +10,13 @@ from planning.result import Progress
 
 if TYPE_CHECKING:
     from bot.commands.turn import Turn
+    from planning.plant import Plant
 
 R = TypeVar("R")
+
+QUICK_SECONDS = 2.5
+"""With the queue and the chart, an answer on a month then takes under 5 s."""
+MONTH_MACHINE_DAYS = 125
 
 TASKS: dict[str, type[Task[Any]]] = {}
 
@@ -53,6 +58,12 @@ class Task(ABC, Generic[R]):
     def failed(self, turn: Turn, reference: str) -> None:
         """Called instead of `finish` when the task raised an error or kept losing its worker."""
         turn.say("general.failed", reference=reference)
+
+
+def quick_seconds(turn: Turn, plant: Plant) -> float:
+    """More for a plant that is larger than a month of a few machines, but never more than a solve takes."""
+    size = len(plant.machines) * plant.settings.days / MONTH_MACHINE_DAYS
+    return min(QUICK_SECONDS * max(size, 1), turn.config.solve_seconds)
 
 
 def perform(kind: str, task: str, control: Control) -> str:

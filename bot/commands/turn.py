@@ -16,7 +16,7 @@ from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.store import outbox, queue
 from bot.store.database import Database
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.store.records import Preferences
 from bot.transport import Address, Request, Transport
 
@@ -39,13 +39,13 @@ class Queueable(Protocol):
     def seconds(self) -> float: ...
 
 
-def renderer_of(ledger: Ledger, config: Config) -> Renderer:
-    chosen = ledger.get(Preferences)
+def renderer_of(store: PlantStore, config: Config) -> Renderer:
+    chosen = store.get(Preferences)
     return get_renderer(chosen.language or config.language, chosen.currency)
 
 
-def zone_of(ledger: Ledger, config: Config) -> ZoneInfo:
-    return ZoneInfo(ledger.get(Preferences).timezone or config.timezone)
+def zone_of(store: PlantStore, config: Config) -> ZoneInfo:
+    return ZoneInfo(store.get(Preferences).timezone or config.timezone)
 
 
 class Turn:
@@ -62,15 +62,15 @@ class Turn:
     def set_user(self, user: str) -> None:
         """Name the person whose turn this is, before it changes anything."""
         self.user = user
-        self.ledger = Ledger(self._database, self.request.address.conversation, user, self.now)
+        self.store = PlantStore(self._database, self.request.address.conversation, user, self.now)
 
     @property
     def renderer(self) -> Renderer:
-        return renderer_of(self.ledger, self.config)
+        return renderer_of(self.store, self.config)
 
     @property
     def zone(self) -> ZoneInfo:
-        return zone_of(self.ledger, self.config)
+        return zone_of(self.store, self.config)
 
     @property
     def today(self) -> date:
@@ -118,7 +118,7 @@ class Turn:
         self._cancelled.append(job.ticket.key)
 
     def commit(self, connection: Connection) -> None:
-        self.ledger.commit(connection)
+        self.store.commit(connection)
         for post, data in self._posts:
             outbox.enqueue(connection, post.address.conversation, post, data)
         for ticket, task in self._submitted:

@@ -14,13 +14,11 @@ from datetime import date
 from bot.commands.data.example import example_plant
 from bot.logs import redact
 from bot.settings import Config, SettingsError
-from bot.slack import check_slack
+from bot.slack import Check, check_slack
 from bot.store import inbox, migrations, outbox, queue
 from bot.store.database import FILE_NAME, Database
-from bot.store.ledger import conversations
+from bot.store.plants import conversations
 from planning import engines
-
-Check = tuple[str, bool, str]
 
 LEAST_FREE_BYTES = 200 * 2**20
 _TRIAL_SECONDS = 60

@@ -19,14 +19,14 @@ _BLANKS = re.compile(r"[ \x00-\x1f\x7f-\x9f]+")  # control characters too: a ter
 
 
 def parse(markup: str) -> Message:
-    parser = _Parser()
+    parser = _MessageBuilder()
     parser.feed(markup)
     parser.close()
     parser.paragraph()
     return Message(tuple(parser.blocks))
 
 
-class _Parser(HTMLParser):
+class _MessageBuilder(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.blocks: list[Block] = []

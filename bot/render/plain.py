@@ -5,6 +5,17 @@ from bot.message import Block, Bullets, Buttons, Line, Message, Table, Text
 _SIGNS = {"mention": "@{}", "channel": "#{}", "code": "`{}`"}
 
 
+def shorten(text: str, most: int, end_share: float = 0.5) -> str:
+    """Cut `text` to at most `most` characters by putting an ellipsis in its middle.
+
+    Article codes differ at both ends, so both are kept. The end gets `end_share` of the characters.
+    """
+    if len(text) <= most:
+        return text
+    end = int(most * end_share)
+    return f"{text[: most - end - 1]}…{text[len(text) - end :]}"
+
+
 def line_text(spans: Line) -> str:
     return "".join(_SIGNS.get(span.style, "{}").format(span.text) for span in spans)
 

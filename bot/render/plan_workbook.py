@@ -32,9 +32,9 @@ def plan_workbook(
     plant, stored = evaluation.plant, io.BytesIO()
     more_columns: dict[str, Row] = {"schedule": evaluation.plan.machines, "stock": plant.dates}
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
-        book = _Book(workbook, renderer)
+        writer = _SheetWriter(workbook, renderer)
         costs = [*evaluation.costs.items(), ("total", evaluation.total)]
-        summary = book.add("summary", [(renderer.text("common.cost_name", key), amount) for key, amount in costs])
+        summary = writer.add("summary", [(renderer.text("common.cost_name", key), amount) for key, amount in costs])
         about = renderer.text("plan.headline", title, result, evaluation, alerts).splitlines()
         about.append(renderer.text("plan_workbook.guide"))
         lines = [line for paragraph in about for line in textwrap.wrap(paragraph, _TEXT_WIDTH)]
@@ -43,14 +43,14 @@ def plan_workbook(
 
         for name, frame in files.plan_frames(evaluation).items():
             rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-            book.add(name, rows, more_columns.get(name, ()))
-        book.add("alerts", [(renderer.text("plan.alert", alert, plant),) for alert in alerts])
+            writer.add(name, rows, more_columns.get(name, ()))
+        writer.add("alerts", [(renderer.text("plan.alert", alert, plant),) for alert in alerts])
         if evaluation.violations:
-            book.add("violations", [(renderer.text("plan.violation", each),) for each in evaluation.violations])
+            writer.add("violations", [(renderer.text("plan.violation", each),) for each in evaluation.violations])
     return stored.getvalue()
 
 
-class _Book:
+class _SheetWriter:
     def __init__(self, workbook: Any, renderer: Renderer) -> None:
         self._workbook, self._renderer = workbook, renderer
         self._date = workbook.add_format(date_style(renderer))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from itertools import takewhile
 
 from bot.message import Block, Bullets, Button, Buttons, Line, Message, Span, Table, Text
-from bot.render.plain import block_text, table_text
+from bot.render.plain import block_text, shorten, table_text
 from bot.slack.api import Json
 
 MOST_ROWS = 100
@@ -18,6 +19,8 @@ _CELL = 80
 _UNWRAPPED_CELL = 20
 _PHONE_COLUMNS = 36  # of fixed-width text, before a phone wraps it
 _ID = re.compile(r"[A-Z][A-Z0-9_]+")
+
+clip = partial(shorten, end_share=0.25)  # Slack's limits are generous, so most of the room goes to the beginning
 
 
 def to_blocks(message: Message, native: bool = True) -> list[Json]:
@@ -44,12 +47,6 @@ def unformatted(message: Message) -> str:
 
 def escape(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def clip(text: str, most: int) -> str:
-    """Shortened in the middle, since long names tend to differ at the end."""
-    tail = most // 4
-    return text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}"
 
 
 def label(text: str, most: int) -> Json:

@@ -10,8 +10,8 @@ from sqlalchemy import Table, select
 from bot import codec
 from bot.store import schema
 from bot.store.database import Database
-from bot.store.ledger import conversations
 from bot.store.outbox import Post
+from bot.store.plants import conversations
 from bot.store.queue import Ticket
 from bot.transport import Request
 

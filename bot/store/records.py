@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import ClassVar, Literal
 
 from planning.plan import Plan
+from planning.plant import Plant
 from planning.result import Result
 
 
@@ -35,6 +36,11 @@ class Version:
 
 
 PlanKind = Literal["solve", "whatif", "manual", "replan"]
+
+
+def plan_kind(plant: Plant) -> PlanKind:
+    """Return the kind of an optimised plan for `plant`: a replan if a published plan binds it, else a solve."""
+    return "replan" if plant.commitment else "solve"
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ class Life:
         self.chat.now = datetime.combine(day(offset), time(hour), ZONE).astimezone(UTC)
 
     def of_record(self, offset):
-        plan = self.chat.ledger.plan(self.chat.ledger.publications(1)[0].plan).plan
+        plan = self.chat.store.plan(self.chat.store.publications(1)[0].plan).plan
         return tuple(plan.article_on(machine, day(offset)) for machine in ("M1", "M2"))
 
     def expected_stock(self):
@@ -117,4 +117,4 @@ def test_a_plant_lives_through_thirty_days(chat, monkeypatch):
 
     assert life.post_times == ["14:00" if offset == OUTAGE else "06:30" for offset in range(30)]
     assert life.thaws == [life.broke_down]
-    assert len(chat.ledger.publications()) > 5
+    assert len(chat.store.publications()) > 5

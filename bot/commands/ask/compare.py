@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from bot.commands.state import current_plan, numbered_plan
-from bot.commands.table import Command
+from bot.commands.command import Command
+from bot.commands.lookup import current_plan, numbered_plan
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
 from bot.render.charts import comparison_chart
@@ -18,7 +18,7 @@ _BETWEEN = re.compile(r"\b(?:plans?|planos?|and|with|to|against|vs|versus|e|com|
 
 def comparison_of(turn: Turn, first: PlanRecord, second: PlanRecord) -> tuple[Comparison, Attachment]:
     """Each plan is priced on the data that it was made for."""
-    old, new = (evaluate(turn.ledger.plant_of(record), record.plan) for record in (first, second))
+    old, new = (evaluate(turn.store.plant_of(record), record.plan) for record in (first, second))
     titles = turn.renderer.text("compare.title", first), turn.renderer.text("compare.title", second)
     chart = comparison_chart(old, new, turn.renderer, titles)
     return compare(old, new), Attachment(f"compare-{first.number}-{second.number}.png", chart, " · ".join(titles))
@@ -32,7 +32,7 @@ def _pair(turn: Turn, words: str) -> tuple[PlanRecord, PlanRecord]:
         raise CommandError("compare.usage")
     if len(typed) == 2:
         return numbered_plan(turn, typed[0]), numbered_plan(turn, typed[1])
-    first = numbered_plan(turn, typed[0]) if typed else turn.ledger.plans(2)[-1]
+    first = numbered_plan(turn, typed[0]) if typed else turn.store.plans(2)[-1]
     second = (current_plan(turn) if typed else None) or latest
     if first == second:
         raise CommandError("compare.usage")

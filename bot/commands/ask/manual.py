@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from bot.commands.ask.compare import comparison_of
-from bot.commands.daily.watch import thresholds_of
-from bot.commands.plan.infeasible import report_infeasible
+from bot.commands.daily.alerts import thresholds_of
+from bot.commands.infeasible import report_infeasible
+from bot.commands.lookup import current_plan, plant_today, stored_plant
 from bot.commands.plan.plans import post_plan
-from bot.commands.state import current_plan, stored_plant, working_plant
 from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
 from bot.message import Attachment
 from bot.render.plan_workbook import plan_workbook
-from bot.store.records import PlanKind, PlanRecord
+from bot.store.records import PlanRecord, plan_kind
 from planning.alerts import find_alerts
 from planning.analysis.study import Side
 from planning.evaluate import evaluate
@@ -24,7 +24,7 @@ from planning.running.replan import solve_steady
 
 
 @dataclass(frozen=True)
-class RivalTask(Task[Side]):
+class ManualPlanTask(Task[Side]):
     """Optimises the plant that a planner's plan was priced on."""
 
     kind = "rival"
@@ -51,8 +51,8 @@ class RivalTask(Task[Side]):
 
     def finish(self, turn: Turn, result: Side) -> None:
         if result.result.plan:
-            kind: PlanKind = "replan" if result.plant.commitment else "solve"
-            optimised = turn.ledger.add_plan(result.plant, result.result, self.manual.version, kind)
+            kind = plan_kind(result.plant)
+            optimised = turn.store.add_plan(result.plant, result.result, self.manual.version, kind)
             _answer(turn, self.manual, optimised, cut=self.cut)
             return
         post_plan(turn, self.manual, self.plant)
@@ -74,29 +74,27 @@ def receive_plan(turn: Turn, plan: Plan) -> None:
     priced, cut = evaluate(plant, plan), plan.days > plant.settings.days
     result = Result("feasible" if priced.feasible else "infeasible", priced.plan, priced.costs)
     current = current_plan(turn)
-    manual = turn.ledger.add_plan(plant, result, version, "manual")
-    fresh = current is not None and turn.ledger.plant_of(current) == plant
+    manual = turn.store.add_plan(plant, result, version, "manual")
+    fresh = current is not None and turn.store.plant_of(current) == plant
     if current and fresh and (not priced.feasible or current.total <= manual.total):
         _answer(turn, manual, current, cut=cut)
     else:
         start = current.plan if current and not priced.feasible else priced.plan
-        turn.submit(RivalTask(plant, manual, start, turn.config.solve_seconds, turn.config.solver, cut))
+        turn.submit(ManualPlanTask(plant, manual, start, turn.config.solve_seconds, turn.config.solver, cut))
 
 
 def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
     """Today's plant or, for a plan that is over, the plant as uploaded; for as many days as the plan covers."""
-    working = working_plant(turn)
-    plant = working.plant if plan.last >= working.plant.settings.start_date else stored_plant(turn)[0]
+    state = plant_today(turn)
+    plant = state.plant if plan.last >= state.plant.settings.start_date else stored_plant(turn)
     covered = (plan.last - plant.settings.start_date).days + 1
-    return plant.with_settings(days=covered) if 0 < covered < plant.settings.days else plant, working.version
+    return plant.with_settings(days=covered) if 0 < covered < plant.settings.days else plant, state.version
 
 
 def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord, *, cut: bool) -> None:
     renderer = turn.renderer
     comparison, chart = comparison_of(turn, manual, optimised)
-    title, alerts = renderer.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.ledger))
+    title, alerts = renderer.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.store))
     workbook = plan_workbook(comparison.before, manual.result, alerts, renderer, title)
-    message = renderer.message(
-        "compare.manual", manual, optimised, comparison, stored_plant(turn)[0].settings.days, cut
-    )
+    message = renderer.message("compare.manual", manual, optimised, comparison, stored_plant(turn).settings.days, cut)
     turn.post(message, [chart, Attachment(f"plan-{manual.number}.xlsx", workbook, title)])

@@ -5,15 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from bot.commands.ask.trials import Trials, remember_trial, thinking_seconds
-from bot.commands.plan.infeasible import DIAGNOSIS_SECONDS, MOST_BUTTON_LETTERS, DiagnoseTask
-from bot.commands.state import current_plan, is_outdated, working_plant
-from bot.commands.table import Command
-from bot.commands.task import Control, Task
+from bot.commands.command import Command
+from bot.commands.infeasible import DIAGNOSIS_SECONDS, MOST_BUTTON_LETTERS, DiagnoseTask
+from bot.commands.lookup import basis_notes, current_plan, is_outdated, plant_today
+from bot.commands.task import Control, Task, quick_seconds
 from bot.commands.turn import Turn
+from bot.commands.whatif_log import WhatIfLog, log_whatif
 from bot.message import Attachment, Message
 from bot.render.charts import comparison_chart, schedule_chart
-from bot.store.records import PlanRecord
+from bot.store.records import PlanRecord, plan_kind
 from planning import scenario
 from planning.alerts import find_alerts
 from planning.analysis.compare import compare
@@ -27,7 +27,7 @@ from planning.scenario import Change
 
 
 @dataclass(frozen=True)
-class Kept:
+class KeptPlan:
     """What a plan would come to if it ran in spite of the change. Its changeovers wait out a stop."""
 
     evaluation: Evaluation
@@ -113,23 +113,23 @@ class WhatIfTask(Task[Study]):
 
     def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
         """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
-        ledger, before, current = turn.ledger, result.before, self.current
+        store, before, current = turn.store, result.before, self.current
         same_data = current and (self.known or current.version == self.version)
         base = current.number if current and same_data and current.plan == before.result.plan else None
         is_new = before.result.plan is not None and base is None and self._base() == self.plant
         if keep := is_new and current_plan(turn) == current:  # unless a solve has ended meanwhile
-            base = sum(latest.number for latest in ledger.plans(1)) + 2
-        record = ledger.add_plan(result.after.plant, result.after.result, self.version, "whatif", self.words, base)
-        remember_trial(ledger, record, self.changes)
+            base = store.last_plan_number() + 2
+        record = store.add_plan(result.after.plant, result.after.result, self.version, "whatif", self.words, base)
+        log_whatif(store, record, self.changes)
         if keep:
-            ledger.add_plan(before.plant, before.result, self.version, "replan" if before.plant.commitment else "solve")
+            store.add_plan(before.plant, before.result, self.version, plan_kind(before.plant))
         return record, base
 
-    def _kept(self, result: Study, old: Plan, base: int | None) -> Kept:
+    def _kept(self, result: Study, old: Plan, base: int | None) -> KeptPlan:
         """The published plan, which runs unless someone publishes another; without one, the base plan."""
         changed, commitment = result.after.plant, self.plant.commitment
         plan, number = (_continued(commitment.plan, old), self.published) if commitment else (old, base)
-        return Kept(evaluate(changed, followed(changed, plan)), number, plan.last, commitment is not None)
+        return KeptPlan(evaluate(changed, followed(changed, plan)), number, plan.last, commitment is not None)
 
 
 def _continued(published: Plan, later: Plan) -> Plan:
@@ -152,28 +152,28 @@ def _still_holds(record: PlanRecord, made_for: Plant, plant: Plant) -> Result | 
 
 
 def _whatif(turn: Turn, words: str) -> None:
-    working, current = working_plant(turn), current_plan(turn)
+    state, current = plant_today(turn), current_plan(turn)
     if not words.strip(" ?"):
         turn.say("whatif.usage")
         return
     known = None
     if current and not is_outdated(turn, current):
-        shown = working_plant(turn, current.plan.days)  # after `solve 14d`, the question is about those days
-        if known := _still_holds(current, turn.ledger.plant_of(current), shown.plant):
-            working = shown
-    changes = scenario.parse(words, working.plant, language=turn.renderer.language, today=turn.today)
+        shown = state.with_days(current.plan.days)  # after `solve 14d`, the question is about those days
+        if known := _still_holds(current, turn.store.plant_of(current), shown.plant):
+            state = shown
+    changes = scenario.parse(words, state.plant, language=turn.renderer.language, today=turn.today)
     task = WhatIfTask(
-        working.plant,
-        working.version,
+        state.plant,
+        state.version,
         " ".join(words.split()),
         changes,
-        seconds=thinking_seconds(turn, scenario.apply(working.plant, changes)),
+        seconds=quick_seconds(turn, scenario.apply(state.plant, changes)),
         solver=turn.config.solver,
         current=current,
         known=known,
-        starts=turn.ledger.get(Trials).witnesses,
-        notes=working.notes,
-        published=working.published,
+        starts=turn.store.get(WhatIfLog).witnesses,
+        notes=basis_notes(turn, state),
+        published=state.committed_to,
     )
     turn.submit(task)
 

@@ -7,11 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
 
-from bot.commands.ask.trials import thinking_seconds
-from bot.commands.daily.watch import outlook_of
-from bot.commands.state import current_plan, is_outdated, numbered_plan, stored_plant
-from bot.commands.table import Command
-from bot.commands.task import Control, Task
+from bot.commands.command import Command
+from bot.commands.daily.alerts import outlook_of
+from bot.commands.lookup import current_plan, is_outdated, numbered_plan, stored_plant
+from bot.commands.task import Control, Task, quick_seconds
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment, Message
 from bot.render.charts import comparison_chart, stock_chart
@@ -26,7 +25,7 @@ from planning.problems import InputError
 from planning.result import Result
 
 _IN_PLAN = re.compile(r"(.+?),?\s+(?:(?:in|on|no|em|do)\s+)?(?:plan\s+|plano\s+|#|(?<=in )|(?<=no ))(\d{1,9})\W*", re.I)
-_ASKING = (
+_QUESTION_WORDS = (
     "is are was do does did we the of for on in so not no make making made run runs running produce produced short "
     "shortage late served out a o de do da em na no nao esta falta faltou faltando fazer faz fazemos produzir produz "
     "produzimos roda rodar rodando atrasa atrasado atraso ha tem vai faltar"
@@ -78,12 +77,12 @@ class WhyTask(Task[Alternative]):
             return None
         bound = record.result.lower_bound and min(record.result.lower_bound, found.total)
         result = Result("feasible", found.plan, found.costs, bound, self.seconds, record.result.engine)
-        return turn.ledger.add_plan(self.plant, result, record.version, record.kind, base=record.number)
+        return turn.store.add_plan(self.plant, result, record.version, record.kind, base=record.number)
 
 
 def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
     """The plan and the article in `ARTICLE`, `is ARTICLE short?` or `ARTICLE in plan 12`. A whole name comes first."""
-    latest, _ = stored_plant(turn)
+    latest = stored_plant(turn)
     if not words.strip(" ?"):
         raise CommandError("why.usage", article=latest.articles[0].name)
     if numbered := _in_plan(words, latest):
@@ -92,7 +91,7 @@ def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
         record = current
     else:
         raise CommandError("why.no_plan")
-    plant = turn.ledger.plant_of(record)
+    plant = turn.store.plant_of(record)
     known = {article.name: article for article in (*latest.articles, *plant.articles)}
     article = _article(words, replace(plant, articles=tuple(known.values())))
     if article not in plant.arrays.article_index:
@@ -111,7 +110,7 @@ def _in_plan(words: str, plant: Plant) -> re.Match[str] | None:
 
 def _article(words: str, plant: Plant) -> str:
     """The longest stretch that is a name, with nothing around it but a question's small words and machines."""
-    small = {*_ASKING.split(), *(word for machine in plant.machines for word in fold(machine.name).split())}
+    small = {*_QUESTION_WORDS.split(), *(word for machine in plant.machines for word in fold(machine.name).split())}
     typed = words.split(maxsplit=MOST_QUESTION_WORDS)
     others = [place for place, word in enumerate(typed) if fold(word).strip("?!.,") not in small]
     first, end = (others[0], others[-1] + 1) if others else (len(typed) - 1, len(typed))
@@ -137,7 +136,7 @@ def _why(turn: Turn, words: str) -> None:
     evaluation = evaluate(plant, record.plan)
     facts = facts_about(evaluation, article)
     if facts.question:
-        turn.submit(WhyTask(plant, record, article, thinking_seconds(turn, plant), turn.config.solver))
+        turn.submit(WhyTask(plant, record, article, quick_seconds(turn, plant), turn.config.solver))
     else:
         turn.post(_facts(turn, record, facts), [_stock_picture(turn, record, evaluation, article)])
 
@@ -145,7 +144,7 @@ def _why(turn: Turn, words: str) -> None:
 def _stock(turn: Turn, words: str) -> None:
     record, plant, article = _subject(turn, words)
     overtaken = is_outdated(turn, record) or record.plan.start < turn.today
-    if overtaken and not _in_plan(words, stored_plant(turn)[0]) and _post_todays_stock(turn, article):
+    if overtaken and not _in_plan(words, stored_plant(turn)) and _post_todays_stock(turn, article):
         return
     evaluation = evaluate(plant, record.plan)
     message = _facts(turn, record, facts_about(evaluation, article), "why.stock")
@@ -155,7 +154,7 @@ def _stock(turn: Turn, words: str) -> None:
 def _post_todays_stock(turn: Turn, article: str) -> bool:
     """On a running plant, stock as the morning post sees it: the published plan, from today's figures."""
     outlook = outlook_of(turn)
-    record = turn.ledger.plan(outlook.number) if outlook else None
+    record = turn.store.plan(outlook.number) if outlook else None
     if not outlook or not record or article not in outlook.plant.arrays.article_index:
         return False
     message = turn.renderer.message("why.stock", record, facts_about(outlook.evaluation, article), as_made=False)

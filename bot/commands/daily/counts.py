@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from bot.commands.state import books_of
-from bot.commands.table import Command
+from bot.commands.command import Command
+from bot.commands.lookup import plant_today
 from bot.commands.turn import CommandError, Turn
+from bot.history import PlantState, VersionTree, arrived, plant_state
 from bot.message import Message
-from bot.running.books import Books, read_books
-from bot.running.lineage import Lineage, arrived
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.store.records import Version
 from planning.arrays import TOLERANCE_T
 from planning.files import Reading
@@ -34,25 +33,25 @@ def figures_given(reading: Reading) -> list[str]:
 
 def as_of_note(turn: Turn) -> Message:
     """What the upload that this turn stored does to a running plant; empty if nothing was ever published."""
-    ledger, version = turn.ledger, turn.ledger.version()
-    if version is None or version.previous is None or not ledger.publications(1) or ledger.draft().missing:
+    store, version = turn.store, turn.store.version()
+    if version is None or version.previous is None or not store.publications(1) or store.draft().missing:
         return Message(())
-    before = read_books(ledger, turn.zone, version.previous) if _was_complete(ledger, version) else None
-    after = books_of(turn)
-    if before is None or after.opening == version.number or not after.past.has_begun(turn.today):
-        stated = after.entries and (arrived(version, "articles") or arrived(version, "machines"))
+    before = plant_state(store, turn.zone, turn.today, version.previous) if _was_complete(store, version) else None
+    after = plant_today(turn)
+    if before is None or after.opening == version.number or not after.is_running:
+        stated = after.publications and (arrived(version, "articles") or arrived(version, "machines"))
         return turn.renderer.message("roll.opening", after.past.first) if stated else Message(())
     note = _stock_note(turn, version, before, after)
     return note + _machines_note(turn, before, after) if arrived(version, "machines") else note
 
 
-def _was_complete(ledger: Ledger, version: Version) -> bool:
-    lineage = Lineage(ledger)
-    return any(not lineage.draft(each).missing for each in lineage.back_from(version.previous))
+def _was_complete(store: PlantStore, version: Version) -> bool:
+    tree = VersionTree(store)
+    return any(not tree.draft(each).missing for each in tree.back_from(version.previous))
 
 
-def _stock_note(turn: Turn, version: Version, before: Books, after: Books) -> Message:
-    old, new, counts = before.on(turn.today), after.on(turn.today), after.past.counts
+def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantState) -> Message:
+    old, new, counts = before.plant, after.plant, after.past.counts
     counted = [name for name, count in counts.items() if count != before.past.counts.get(name)]
     note = Message(())
     if counted:
@@ -68,12 +67,12 @@ def _stock_note(turn: Turn, version: Version, before: Books, after: Books) -> Me
     return note
 
 
-def _machines_note(turn: Turn, before: Books, after: Books) -> Message:
+def _machines_note(turn: Turn, before: PlantState, after: PlantState) -> Message:
     as_of = max(after.past.mounted)
     if as_of < turn.today and after.past.mounted == before.past.mounted:
         return turn.renderer.message("roll.machines_unchanged", as_of)
-    expected = {machine.name: machine.article for machine in before.on(turn.today).machines}
-    found = [(each, expected.get(each.name, each.article)) for each in after.on(turn.today).machines]
+    expected = {machine.name: machine.article for machine in before.plant.machines}
+    found = [(each, expected.get(each.name, each.article)) for each in after.plant.machines]
     return turn.renderer.message("roll.machines_counted", as_of, [pair for pair in found if pair[0].article != pair[1]])
 
 
@@ -85,12 +84,12 @@ def _counted(turn: Turn, words: str) -> None:
     """The stored stock figures are today's, although they have not changed."""
     if words:
         raise CommandError("roll.counted_usage")
-    before = books_of(turn)
-    if not before.past.has_begun(turn.today):
+    before = plant_today(turn)
+    if not before.is_running:
         raise CommandError("roll.opening", day=before.past.first)
-    turn.ledger.add_version(turn.ledger.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
+    turn.store.add_version(turn.store.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
     names = before.past.counts.keys()
-    net, projected = _net(before.stored, names), _net(before.on(turn.today), names)
+    net, projected = _net(before.stored, names), _net(before.plant, names)
     turn.say("roll.stock_counted", day=turn.today, net=net, projected=projected)
 
 

@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from bot.commands.command import Command
+from bot.commands.daily.alerts import ReportedAlerts, forward_alerts, outlook_of
 from bot.commands.daily.proposal import propose
-from bot.commands.daily.schedule import Schedule
-from bot.commands.daily.watch import Reported, forward, outlook_of
-from bot.commands.plan.infeasible import report_infeasible
-from bot.commands.state import books_of, current_plan, is_outdated
-from bot.commands.table import Command
+from bot.commands.daily.schedule import PostSchedule
+from bot.commands.infeasible import report_infeasible
+from bot.commands.lookup import current_plan, is_outdated, plant_today
 from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
+from bot.history import Outlook
 from bot.logs import log_failure
 from bot.message import Attachment, Message
 from bot.render.charts import schedule_chart
-from bot.running.outlook import Outlook
 from planning.alerts import Alert
 from planning.plant import Plant
 from planning.running.news import News, find_news
@@ -70,10 +70,10 @@ def _today(turn: Turn, words: str) -> None:
 
 def _morning(turn: Turn, words: str) -> None:
     """A request that waited past its date, or past `daily off`, is dropped."""
-    schedule = turn.ledger.get(Schedule)
+    schedule = turn.store.get(PostSchedule)
     upcoming = schedule.next_post(turn.now, turn.zone)
     if upcoming and upcoming.date() == turn.today == date.fromisoformat(words):
-        turn.ledger.put(replace(schedule, posted=turn.today))
+        turn.store.put(replace(schedule, posted=turn.today))
         _begin(turn, MorningTask, turn.config.solve_seconds)
 
 
@@ -92,14 +92,14 @@ def _outlook_or_advice(turn: Turn) -> Outlook | None:
     try:
         if outlook := outlook_of(turn):
             return outlook
-        books = books_of(turn)
+        state = plant_today(turn)
     except CommandError as error:
         advice = turn.renderer.message(error.macro, **error.data)
     else:
         latest = current_plan(turn)
         ready = latest and not is_outdated(turn, latest)
-        entry = books.entries[-1] if books.entries else None
-        advice = turn.renderer.message("morning.idle", turn.today, books.stored, entry, latest if ready else None)
+        published = state.publications[-1] if state.publications else None
+        advice = turn.renderer.message("morning.idle", turn.today, state.stored, published, latest if ready else None)
     turn.post(turn.renderer.message("morning.heading", turn.today) + advice)
     return None
 
@@ -109,13 +109,13 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
     status = outcome.result.status if outcome else ""
     news = _news(turn, outlook, status, remember=scheduled)
     proposal = propose(turn, outlook, outcome) if outcome else None
-    calling = Message(())
+    mentions = Message(())
     if scheduled and (news.raised or news.cleared):
-        digest = turn.renderer.message("watch.news", news, outlook.plant)
-        calling = forward(turn, digest, mention=bool(news.raised))
+        digest = turn.renderer.message("alerts.news", news, outlook.plant)
+        mentions = forward_alerts(turn, digest, mention=bool(news.raised))
     renderer = turn.renderer
-    message = renderer.message("morning.post", outlook, news, proposal, status, reference, marked=scheduled) + calling
-    message += renderer.message("morning.footer", outlook, outlook.entry.publication.at.astimezone(turn.zone))
+    message = renderer.message("morning.post", outlook, news, proposal, status, reference, marked=scheduled) + mentions
+    message += renderer.message("morning.footer", outlook, outlook.in_force.publication.at.astimezone(turn.zone))
     turn.post(message, _chart(turn, outlook))
     if outcome and status == "infeasible" and any(alert.kind == "infeasible" for alert, _ in news.raised):
         report_infeasible(turn, outcome.plant)
@@ -123,13 +123,13 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
 
 def _news(turn: Turn, outlook: Outlook, status: str, *, remember: bool) -> News:
     """On demand every open alert is listed, and none counts as reported."""
-    reported = turn.ledger.get(Reported)
+    reported = turn.store.get(ReportedAlerts)
     infeasible = [] if status in ("optimal", "feasible") else reported.infeasible  # only a plan clears it
     if status == "infeasible" and not infeasible:
         infeasible = [Alert("infeasible", outlook.today)]
     news = find_news([*infeasible, *outlook.alerts], reported.told if remember else (), outlook.today)
     if remember:
-        turn.ledger.put(Reported(news.told))
+        turn.store.put(ReportedAlerts(news.told))
     return news
 
 

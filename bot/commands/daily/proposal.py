@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from bot.commands.daily.watch import Watch
+from bot.commands.daily.alerts import AlertSettings
 from bot.commands.turn import Turn
-from bot.running.outlook import Outlook
+from bot.history import Outlook
 from bot.store.records import PlanRecord
 from planning.plant import Plant
 from planning.result import Result
@@ -17,7 +17,7 @@ Reason = Literal["repair", "saving", "extension"]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReplanComparison:
     """`saving` is `None` where no way was found to keep the published plan."""
 
     saving: float | None
@@ -30,21 +30,21 @@ class Comparison:
 class Proposal:
     record: PlanRecord
     reason: Reason
-    comparison: Comparison
+    comparison: ReplanComparison
 
 
-def compare(plant: Plant, outcome: Replan) -> Comparison:
+def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
     """`plant` is as it was before anything thawed."""
     plan = outcome.result.plan
     moved = changes(plant.commitment.plan, plan) if plant.commitment and plan else ()
-    return Comparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
+    return ReplanComparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
 
 
 def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
     """Store the replan if it is worth a planner's attention."""
     if outcome.result.plan is None:
         return None
-    reason = _reason(turn.ledger.get(Watch), outlook, outcome)
+    reason = _reason(turn.store.get(AlertSettings), outlook, outcome)
     if reason is None:
         return None
     if reason == "extension" and outcome.keeping and outcome.keeping.plan != outcome.result.plan:
@@ -52,25 +52,25 @@ def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
         kept = replace(outcome.result, status="feasible", plan=outcome.keeping.plan, costs=outcome.keeping.costs)
         outcome = replace(outcome, result=kept)
     return Proposal(
-        _stored(turn, outcome.plant, outcome.result, outlook.version), reason, compare(outlook.plant, outcome)
+        _stored(turn, outcome.plant, outcome.result, outlook.version), reason, compare_replan(outlook.plant, outcome)
     )
 
 
-def _reason(watch: Watch, outlook: Outlook, outcome: Replan) -> Reason | None:
+def _reason(settings: AlertSettings, outlook: Outlook, outcome: Replan) -> Reason | None:
     if outlook.plant.commitment is None:
         return "extension"
     if outcome.saving is None:
         return "repair"
     keeping = (outcome.result.total or 0.0) + outcome.saving
-    if outcome.saving >= max(watch.saving_share * keeping if watch.saving is None else watch.saving, TIE):
+    if outcome.saving >= max(settings.saving_share * keeping if settings.saving is None else settings.saving, TIE):
         return "saving"
     return "extension" if outlook.ending else None
 
 
 def _stored(turn: Turn, plant: Plant, result: Result, version: int) -> PlanRecord:
     """Asking twice does not number the same plan twice."""
-    for latest in turn.ledger.plans(1):
+    for latest in turn.store.plans(1):
         same = (latest.kind, latest.version, latest.plan) == ("replan", version, result.plan)
-        if same and turn.ledger.plant_of(latest) == plant:
+        if same and turn.store.plant_of(latest) == plant:
             return latest
-    return turn.ledger.add_plan(plant, result, version, "replan")
+    return turn.store.add_plan(plant, result, version, "replan")

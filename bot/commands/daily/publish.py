@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 
-from bot.commands.daily.schedule import Schedule
-from bot.commands.state import books_of, is_outdated, numbered_plan
-from bot.commands.table import Command
+from bot.commands.command import Command
+from bot.commands.daily.schedule import PostSchedule
+from bot.commands.lookup import is_outdated, numbered_plan, plant_today
 from bot.commands.turn import CommandError, Turn
+from bot.history import PlantState, VersionTree, can_run, rules_broken
 from bot.message import Message
-from bot.running.books import Books
-from bot.running.lineage import Lineage
-from bot.running.outlook import rules_broken
 from bot.store.records import PlanRecord
 from planning.evaluate import Violation, evaluate
 from planning.names import fold
@@ -24,7 +22,7 @@ _CONFIRMING = ("confirm", "confirmed", "anyway", "yes", "confirmar", "confirmo",
 
 
 @dataclass(frozen=True)
-class Doubts:
+class PublishWarnings:
     """Reasons to ask before publishing."""
 
     kind: str  # "whatif", "manual" or empty
@@ -38,55 +36,53 @@ class Doubts:
 
 def departures(turn: Turn, record: PlanRecord) -> tuple[Message, ...]:
     """A note on how a replan differs from what is published now."""
-    if record.kind != "replan" or turn.ledger.draft().missing:
+    if record.kind != "replan" or turn.store.draft().missing:
         return ()
-    books = books_of(turn)
-    commitment = books.on(turn.today).commitment
-    if commitment is None or books.publication is None or not (moved := changes(commitment.plan, record.plan)):
+    state = plant_today(turn)
+    commitment = state.plant.commitment
+    if commitment is None or state.publication is None or not (moved := changes(commitment.plan, record.plan)):
         return ()
-    return (turn.renderer.message("publish.departures", books.publication.plan, moved),)
+    return (turn.renderer.message("publish.departures", state.publication.plan, moved),)
 
 
 def _publish(turn: Turn, words: str) -> None:
     typed = words.split()
     naming = [word for word in typed if fold(word).strip(".,!") not in _CONFIRMING]
-    record, books = numbered_plan(turn, " ".join(naming)), books_of(turn)
-    _refuse_if_pointless(turn, books, record)
-    plant = books.on(turn.today)
-    doubts = _doubts(turn, books, plant, record)
-    if doubts and naming == typed:
-        turn.say("publish.confirm", record=record, doubts=doubts)
+    record, state = numbered_plan(turn, " ".join(naming)), plant_today(turn)
+    _refuse_if_pointless(turn, state, record)
+    plant = state.plant
+    warnings = _warnings(turn, plant, record)
+    if warnings and naming == typed:
+        turn.say("publish.confirm", record=record, warnings=warnings)
         return
-    publication = turn.ledger.publish(record)
-    after = books_of(turn)
+    publication = turn.store.publish(record)
+    after = plant_today(turn)
     turn.say(
         "publish.done",
         record=record,
         at=publication.at.astimezone(turn.zone),
         user=publication.user,
-        replaced=books.publication.plan if books.publication and plant.commitment else None,
+        replaced=state.committed_to,
         moved=changes(plant.commitment.plan, record.plan) if plant.commitment else (),
         frozen=_frozen_changes(plant, record.plan),
-        effect=_effect(after, record.plan, turn.today),
+        effect=_effect(after, record.plan),
         first=after.past.first,
-        scheduled=turn.ledger.get(Schedule).active,
+        scheduled=turn.store.get(PostSchedule).active,
     )
 
 
-def _refuse_if_pointless(turn: Turn, books: Books, record: PlanRecord) -> None:
-    if books.publication and books.publication.plan == record.number:
-        at = books.publication.at.astimezone(turn.zone)
-        raise CommandError("publish.already", number=record.number, user=books.publication.user, at=at)
-    can_make = {(rate.machine, rate.article) for rate in books.stored.rates}
-    foreign = not any((run.machine, run.article) in can_make for run in record.plan.runs())
-    if foreign or not Lineage(turn.ledger).same_plant(record.version, books.version):
+def _refuse_if_pointless(turn: Turn, state: PlantState, record: PlanRecord) -> None:
+    if state.publication and state.publication.plan == record.number:
+        at = state.publication.at.astimezone(turn.zone)
+        raise CommandError("publish.already", number=record.number, user=state.publication.user, at=at)
+    if not can_run(state.stored, record.plan) or not VersionTree(turn.store).same_plant(record.version, state.version):
         raise CommandError("publish.other_plant", number=record.number)
-    if record.plan.last < turn.today and books.past.published:
+    if record.plan.last < turn.today and state.past.published:
         raise CommandError("publish.over", record=record)
 
 
-def _doubts(turn: Turn, books: Books, plant: Plant, record: PlanRecord) -> Doubts:
-    own = turn.ledger.plant_of(record)
+def _warnings(turn: Turn, plant: Plant, record: PlanRecord) -> PublishWarnings:
+    own = turn.store.plant_of(record)
     # Another version may hold the same data, as after an undo. On a later day the same version may not.
     same = _data(own) == _data(plant)
     outdated = not same and is_outdated(turn, record)
@@ -99,7 +95,7 @@ def _doubts(turn: Turn, books: Books, plant: Plant, record: PlanRecord) -> Doubt
         for change in _frozen_changes(plant, record.plan)
         if thawed is None or thawed.article_on(change.machine, change.first) != ""
     )
-    return Doubts(record.kind if record.kind in ("whatif", "manual") else "", outdated, broken, unannounced)
+    return PublishWarnings(record.kind if record.kind in ("whatif", "manual") else "", outdated, broken, unannounced)
 
 
 def _data(plant: Plant) -> Plant:
@@ -113,12 +109,12 @@ def _frozen_changes(plant: Plant, plan: Plan) -> tuple[Change, ...]:
     return tuple(change for change in changes(plant.commitment.plan, plan) if change.first < open_from)
 
 
-def _effect(books: Books, plan: Plan, today: date) -> str:
-    if plan.last < today:
+def _effect(state: PlantState, plan: Plan) -> str:
+    if plan.last < state.today:
         return "over"
-    if books.past.has_begun(today):
+    if state.is_running:
         return "rolling"
-    return "waiting" if books.on(today).commitment else "apart"
+    return "waiting" if state.plant.commitment else "apart"
 
 
 COMMANDS = (Command("publish", ("publicar", "publique"), _publish, "publish.help_publish", "planner"),)

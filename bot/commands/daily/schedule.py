@@ -8,8 +8,8 @@ from datetime import date, datetime, time, timedelta
 from typing import ClassVar
 from zoneinfo import ZoneInfo
 
+from bot.commands.command import Command
 from bot.commands.preferences import set_zone
-from bot.commands.table import Command
 from bot.commands.turn import CommandError, Turn
 from bot.zones import find_zone, near_zones
 from planning.days import weekdays
@@ -23,7 +23,7 @@ _FILLERS = re.compile(r"\b(?:at|on|in|from|time|as|de|em|no|nos|nas|das|horario|
 
 
 @dataclass(frozen=True)
-class Schedule:
+class PostSchedule:
     """Times are on the plant's wall clock, so a clock change needs no handling: a date has one post or none yet."""
 
     document: ClassVar[str] = "schedule"
@@ -50,7 +50,7 @@ class Schedule:
 
 
 def _daily(turn: Turn, words: str) -> None:
-    schedule, text = turn.ledger.get(Schedule), fold(words).strip(" .!")
+    schedule, text = turn.store.get(PostSchedule), fold(words).strip(" .!")
     if text in _OFF:
         schedule = replace(schedule, since=None, closed=False)
     elif text:
@@ -60,18 +60,18 @@ def _daily(turn: Turn, words: str) -> None:
             raise CommandError("schedule.usage", words=words[:100])
         schedule = replace(schedule, since=schedule.since or turn.now, closed=False, set_by=turn.request.address.user)
     if text:
-        turn.ledger.put(schedule)
+        turn.store.put(schedule)
     names = turn.renderer.locale.days["format"]["abbreviated"]
     turn.say(
         "schedule.state",
         schedule=schedule,
         days=[names[day].rstrip(".") for day in schedule.weekdays],
         upcoming=schedule.next_post(turn.now, turn.zone),
-        unpublished=not turn.ledger.publications(1),
+        unpublished=not turn.store.publications(1),
     )
 
 
-def _changed(turn: Turn, schedule: Schedule, text: str) -> Schedule:
+def _changed(turn: Turn, schedule: PostSchedule, text: str) -> PostSchedule:
     """From a time, days and a zone in any order. A time without days means every day."""
     text = _without_zone(turn, text)
     at = None
@@ -109,10 +109,10 @@ def _pause(turn: Turn, words: str) -> None:
 
     It holds nothing of the plant, which that person may no longer be allowed to see.
     """
-    schedule = turn.ledger.get(Schedule)
+    schedule = turn.store.get(PostSchedule)
     if schedule.since != datetime.fromisoformat(words):
         return  # switched off, or off and on again, while this waited
-    turn.ledger.put(replace(schedule, since=None, closed=True))
+    turn.store.put(replace(schedule, since=None, closed=True))
     if schedule.set_by:
         turn.post(turn.renderer.message("schedule.paused"), to=replace(turn.request.address, user=schedule.set_by))
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from bot.commands.ask.trials import Trials, is_applied, mark_applied
-from bot.commands.daily.watch import clear_infeasible
-from bot.commands.plan.solve import ReplanTask, SolveTask
-from bot.commands.state import RECENT_PLANS, numbered_plan, stored_plant, working_plant
-from bot.commands.table import Command
+from bot.commands.command import Command
+from bot.commands.daily.alerts import clear_infeasible
+from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today, stored_plant
+from bot.commands.plan.solve import submit_solve
 from bot.commands.turn import CommandError, Turn
-from bot.store.records import PlanKind, PlanRecord, Version
+from bot.commands.whatif_log import WhatIfLog, is_applied, mark_applied
+from bot.store.records import PlanRecord, Version, plan_kind
 from planning import scenario
 from planning.files import Draft
 from planning.plant import Plant
@@ -19,8 +19,8 @@ from planning.scenario import ArticleChange, Change
 
 def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Version | None:
     """The new version, or `None` if the data already are so."""
-    stored, _ = stored_plant(turn)
-    today = working_plant(turn).plant
+    stored = stored_plant(turn)
+    today = plant_today(turn).plant
     changed_today = scenario.apply(today, [each for each in changes if each.kind == "start" or _is_count(each)])
     if today.settings.start_date == stored.settings.start_date:
         changed, counted = scenario.apply(stored, changes), []
@@ -32,7 +32,7 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
     if changed == stored and not counted:
         return None
     marks = tuple(f"{figure}:{name}" for name in counted for figure in ("stock", "backlog"))
-    return turn.ledger.add_version(Draft.of(changed), action, " ".join(note.split()), counted=marks)
+    return turn.store.add_version(Draft.of(changed), action, " ".join(note.split()), counted=marks)
 
 
 def _is_count(change: Change) -> bool:
@@ -50,7 +50,7 @@ def _with_stock_of(plant: Plant, source: Plant, names: list[str]) -> Plant:
 
 
 def _edit(turn: Turn, action: str, text: str, words: str) -> None:
-    plant = working_plant(turn).plant
+    plant = plant_today(turn).plant
     changes = scenario.parse(text, plant, language=turn.renderer.language, today=turn.today, later=True)
     version = _save(turn, changes, action, words)
     turn.say("edits.saved", changes=changes, version=version, plant=plant, zone=turn.zone)
@@ -60,43 +60,41 @@ def _set(turn: Turn, words: str) -> None:
     if words:
         _edit(turn, "set", words, words)
     else:
-        turn.say("edits.settings", plant=working_plant(turn).plant)
+        turn.say("edits.settings", plant=plant_today(turn).plant)
 
 
 def _pin(turn: Turn, words: str, action: str = "pin") -> None:
     if words:
         _edit(turn, action, f"{action} {words}", words)
         return
-    plant = working_plant(turn).plant
+    plant = plant_today(turn).plant
     pins = [rule for rule in plant.calendar if rule.rule == "pin" and rule.last >= plant.settings.start_date]
     turn.say("edits.pins", pins=sorted(pins, key=lambda rule: rule.first))
 
 
 def _apply(turn: Turn, words: str) -> None:
-    record, ledger = _whatif_named(turn, words), turn.ledger
-    if (trial := ledger.get(Trials).behind(record)) is None:
+    record, store = _whatif_named(turn, words), turn.store
+    if (whatif := store.get(WhatIfLog).find(record)) is None:
         raise CommandError("edits.forgotten", record=record)
-    if is_applied(ledger, trial):
+    if is_applied(store, whatif):
         raise CommandError("edits.already_applied", record=record)
-    before = working_plant(turn)
-    version = _save(turn, trial.changes, "apply", record.note)
+    before = plant_today(turn)
+    version = _save(turn, whatif.changes, "apply", record.note)
     if version is None:
-        turn.say("edits.saved", changes=trial.changes, version=None, plant=before.plant, zone=turn.zone)
+        turn.say("edits.saved", changes=whatif.changes, version=None, plant=before.plant, zone=turn.zone)
         return
-    mark_applied(ledger, trial, before.version)
+    mark_applied(store, whatif, before.version)
 
-    working, plan = working_plant(turn), None
-    if _same_problem(working.plant, solved_for := ledger.plant_of(record)):
-        kind: PlanKind = "replan" if solved_for.commitment else "solve"
-        plan = ledger.add_plan(solved_for, record.result, version.number, kind, base=record.number)
-    facts = {"record": record, "changes": trial.changes, "version": version, "plant": before.plant, "plan": plan}
+    state, plan = plant_today(turn), None
+    if _same_problem(state.plant, solved_for := store.plant_of(record)):
+        kind = plan_kind(solved_for)
+        plan = store.add_plan(solved_for, record.result, version.number, kind, base=record.number)
+    facts = {"record": record, "changes": whatif.changes, "version": version, "plant": before.plant, "plan": plan}
     turn.say("edits.applied", zone=turn.zone, **facts)
     if plan:
         clear_infeasible(turn)
     else:
-        seconds, solver = turn.config.solve_seconds, turn.config.solver
-        task = SolveTask(working.plant, version.number, seconds, solver, start=record.plan, notes=working.notes)
-        turn.submit(ReplanTask(task, seconds, working.published) if working.published else task)
+        submit_solve(turn, state, turn.config.solve_seconds, record.plan)
 
 
 def _same_problem(one: Plant, other: Plant) -> bool:
@@ -110,7 +108,7 @@ def _whatif_named(turn: Turn, words: str) -> PlanRecord:
         if record.kind != "whatif":
             raise CommandError("edits.not_a_whatif", record=record)
         return record
-    for record in turn.ledger.plans(RECENT_PLANS):
+    for record in turn.store.plans(RECENT_PLANS):
         if record.kind == "whatif":
             return record
     raise CommandError("edits.no_whatif")
@@ -118,16 +116,14 @@ def _whatif_named(turn: Turn, words: str) -> PlanRecord:
 
 def _undo(turn: Turn, words: str) -> None:
     """A button says which version it undoes, so that pressing it late cannot take back someone else's change."""
-    ledger = turn.ledger
-    if (latest := ledger.version()) is None:
-        raise CommandError("general.no_plant")
-    if latest.previous is None or (target := ledger.version(latest.previous)) is None:
+    store, latest = turn.store, latest_version(turn)
+    if latest.previous is None or (target := store.version(latest.previous)) is None:
         raise CommandError("edits.nothing_to_undo")
-    undone = ledger.version(target.number + 1) or latest
+    undone = store.version(target.number + 1) or latest
     typed = words.lower().strip(" .*_`").removeprefix("version").removeprefix("versão").strip(" #")
     if typed not in ("", str(latest.number), str(undone.number)):
         raise CommandError("edits.not_the_latest", latest=undone, zone=turn.zone)
-    version = ledger.add_version(ledger.draft(target.number), "undo", f"→ {target.number}", like=target)
+    version = store.add_version(store.draft(target.number), "undo", f"→ {target.number}", like=target)
     turn.say("edits.undone", undone=undone, target=target, version=version, zone=turn.zone)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from bot.commands.table import Command
+from bot.commands.command import Command
 from bot.commands.turn import Turn
 from bot.resources import CONFIG
 from planning import files
@@ -21,9 +21,9 @@ def example_plant(start: date) -> Plant:
 
 
 def _example(turn: Turn, words: str) -> None:
-    replaced = turn.ledger.version()
+    replaced = turn.store.version()
     plant = example_plant(turn.today)
-    version = turn.ledger.add_version(files.Draft.of(plant), "example", counted=TABLES)
+    version = turn.store.add_version(files.Draft.of(plant), "example", counted=TABLES)
     turn.say("general.example", plant=plant, version=version, replaced=replaced)
 
 

@@ -5,21 +5,21 @@ from __future__ import annotations
 import io
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from bot.commands.command import Command
 from bot.commands.data.example import example_plant
-from bot.commands.table import Command
+from bot.commands.lookup import latest_version
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
 from bot.render.data_workbook import data_workbook
-from bot.store.records import Version
 from planning import files
 from planning.names import fold
 
 _AS_CSV = {"csv", "csvs", "zip"}
-_SAYS_NOTHING = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "version", "versao", "as", "em", "como"}
+_IGNORED_WORDS = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "version", "versao", "as", "em", "como"}
 
 
 def _data(turn: Turn, words: str) -> None:
-    version, draft = _latest(turn), turn.ledger.draft()
+    version, draft = latest_version(turn), turn.store.draft()
     tables = {table.table: table for table in files.plant_tables(draft, turn.renderer.language)}
     rows = {name: len(table.rows) for name, table in tables.items() if table.rows or name != "calendar"}
     plant = tables.get("plant")
@@ -36,14 +36,14 @@ def _data(turn: Turn, words: str) -> None:
 
 
 def _export(turn: Turn, words: str) -> None:
-    latest = _latest(turn)
-    typed = {word.strip(".*_`#").removeprefix("v") for word in fold(words).split() if word not in _SAYS_NOTHING}
+    latest = latest_version(turn)
+    typed = {word.strip(".*_`#").removeprefix("v") for word in fold(words).split() if word not in _IGNORED_WORDS}
     number = "".join(typed - _AS_CSV) or str(latest.number)
     known = len(typed - _AS_CSV) < 2 and number.isdecimal() and len(number) < 10
-    version = turn.ledger.version(int(number)) if known else None
+    version = turn.store.version(int(number)) if known else None
     if version is None:
         raise CommandError("data.export_usage", latest=latest.number)
-    draft, name = turn.ledger.draft(version.number), f"glassplan-v{version.number}"
+    draft, name = turn.store.draft(version.number), f"glassplan-v{version.number}"
     if typed & _AS_CSV:
         file = Attachment(f"{name}.zip", _zipped(files.plant_csvs(draft, turn.renderer.language)))
     else:
@@ -54,13 +54,6 @@ def _export(turn: Turn, words: str) -> None:
 def _template(turn: Turn, words: str) -> None:
     workbook = data_workbook(files.Draft.of(example_plant(turn.today)), turn.renderer)
     turn.post(turn.renderer.message("data.template"), [Attachment("glassplan-template.xlsx", workbook)])
-
-
-def _latest(turn: Turn) -> Version:
-    version = turn.ledger.version()
-    if version is None:
-        raise CommandError("general.no_plant")
-    return version
 
 
 def _zipped(sources: list[files.Source]) -> bytes:

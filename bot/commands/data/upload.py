@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from bot.commands.ask.manual import receive_plan
+from bot.commands.command import Command
 from bot.commands.daily.counts import as_of_note, figures_given
-from bot.commands.data.held import Answers, HeldUpload, held, hold, release
-from bot.commands.table import Command
+from bot.commands.data.pending import FileConventions, PendingUpload, drop_pending, keep_pending, pending_uploads
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
 from bot.render.data_workbook import problems_csv
@@ -28,7 +28,7 @@ _ANSWERS = {
     ("dates", "mdy"): ("mdy", "mda", "month", "mes"),
 }
 _FORGET = {"ask", "perguntar", "forget", "esquecer", "reset", "auto"}
-_SAYS_NOTHING = {"decimal", "decimals", "dates", "date", "datas", "data", "first", "primeiro", "and", "e"}
+_IGNORED_WORDS = {"decimal", "decimals", "dates", "date", "datas", "data", "first", "primeiro", "and", "e"}
 
 
 def receive_files(turn: Turn) -> bool:
@@ -62,18 +62,18 @@ def _fetch(turn: Turn) -> tuple[list[files.Source], list[Problem]]:
 
 
 def _receive(turn: Turn, sources: Sequence[files.Source], set_aside: tuple[str, ...] = ()) -> bool:
-    before = turn.ledger.draft()
+    before = turn.store.draft()
     try:
-        reading = files.read(sources, before.without(set_aside), turn.ledger.get(Answers).conventions)
-    except files.AmbiguityError as doubt:
-        hold(turn, HeldUpload.of(turn.now, sources, files.tables_in(sources)))
-        turn.say("upload.question", kind=doubt.kind, p=doubt.problem)
+        reading = files.read(sources, before.without(set_aside), turn.store.get(FileConventions).conventions)
+    except files.AmbiguityError as ambiguity:
+        keep_pending(turn, PendingUpload.of(turn.now, sources, files.tables_in(sources)))
+        turn.say("upload.question", kind=ambiguity.kind, p=ambiguity.problem)
         return False
     except InputError as error:
         _refuse(turn, error.problems, _offer(turn, sources, before, error.problems))
         return False
     tables = {each.table for each in reading.tables}
-    release(turn, tables)
+    drop_pending(turn, tables)
     if tables == {"plan"} and reading.notes:
         turn.post(
             turn.renderer.message("upload.notes", reading.notes, _unshown(reading.notes)), _list(turn, reading.notes)
@@ -92,9 +92,7 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
     from_example = [name for name in _from_example(turn) if name not in (*tables, *set_aside)]
     other_plant = files.is_other_plant(before, reading.draft)
     comparable = before != files.Draft() and not tables <= set(before.missing) and not other_plant
-    version = turn.ledger.add_version(
-        reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading))
-    )
+    version = turn.store.add_version(reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading)))
     message = turn.renderer.message(
         "upload.accepted",
         version=version,
@@ -111,38 +109,38 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
 
 def _from_example(turn: Turn) -> list[str]:
     """The tables that no upload has replaced since the example was loaded."""
-    latest = turn.ledger.version()
-    example = next((version for version in turn.ledger.versions() if version.action == "example"), None)
+    latest = turn.store.version()
+    example = next((version for version in turn.store.versions() if version.action == "example"), None)
     if latest is None or example is None:
         return []
     untouched = [name for name in _TABLES if latest.counted.get(name) == example.at]
     if not untouched:
         return []
-    now, then = turn.ledger.draft(), turn.ledger.draft(example.number)
+    now, then = turn.store.draft(), turn.store.draft(example.number)
     return [name for name in untouched if now.table(name) == then.table(name)]
 
 
 def _offer(
     turn: Turn, sources: Sequence[files.Source], before: files.Draft, problems: Sequence[Problem]
-) -> HeldUpload | None:
+) -> PendingUpload | None:
     """Files that are sound, and clash only with stored tables, may be a new plant that comes one table at a time."""
     clashing = {problem.details["table"] for problem in problems if problem.code == "stored_conflict"}
     if not (clashing := clashing | set(_from_example(turn))) or not turn.is_planner:
         return None
     try:
-        reading = files.read(sources, before.without(clashing), turn.ledger.get(Answers).conventions)
+        reading = files.read(sources, before.without(clashing), turn.store.get(FileConventions).conventions)
     except InputError:
         return None
     tables = [each.table for each in reading.tables]
     set_aside = [name for name in _TABLES if name in clashing and name not in tables]
     if tables == ["plan"] or not set_aside:
         return None
-    offer = HeldUpload.of(turn.now, sources, tables, set_aside)
-    hold(turn, offer)
+    offer = PendingUpload.of(turn.now, sources, tables, set_aside)
+    keep_pending(turn, offer)
     return offer
 
 
-def _refuse(turn: Turn, problems: Sequence[Problem], offer: HeldUpload | None = None) -> None:
+def _refuse(turn: Turn, problems: Sequence[Problem], offer: PendingUpload | None = None) -> None:
     problems = _varied(problems)
     turn.post(turn.renderer.message("upload.refused", problems, _unshown(problems), offer), _list(turn, problems))
 
@@ -168,26 +166,28 @@ def _list(turn: Turn, problems: Sequence[Problem]) -> list[Attachment]:
 
 
 def _format(turn: Turn, words: str) -> None:
-    typed = set(re.findall(r"\w+", fold(words))) - _SAYS_NOTHING
+    typed = set(re.findall(r"\w+", fold(words))) - _IGNORED_WORDS
     given = [answer for answer, spellings in _ANSWERS.items() if typed.intersection(spellings)]
     answers: dict[str, Any] = dict(given)
     if len(answers) < len(given) or typed - _FORGET - {word for each in _ANSWERS.values() for word in each}:
         raise CommandError("upload.format_usage")
-    conventions = replace(files.Conventions() if typed & _FORGET else turn.ledger.get(Answers).conventions, **answers)
+    conventions = replace(
+        files.Conventions() if typed & _FORGET else turn.store.get(FileConventions).conventions, **answers
+    )
     if typed:
-        turn.ledger.put(Answers(conventions))
+        turn.store.put(FileConventions(conventions))
     turn.say("upload.conventions", answers=conventions)
-    for upload in held(turn) if answers else ():
+    for upload in pending_uploads(turn) if answers else ():
         if not upload.set_aside:
-            release(turn, upload.tables)
+            drop_pending(turn, upload.tables)
             _receive(turn, upload.sources)
 
 
 def _accept(turn: Turn, words: str) -> None:
-    offers = [upload for upload in held(turn) if upload.set_aside and words.strip() in ("", upload.token)]
+    offers = [upload for upload in pending_uploads(turn) if upload.set_aside and words.strip() in ("", upload.token)]
     if not offers:
         raise CommandError("upload.nothing_held")
-    release(turn, offers[-1].tables)
+    drop_pending(turn, offers[-1].tables)
     _receive(turn, offers[-1].sources, offers[-1].set_aside)
 
 

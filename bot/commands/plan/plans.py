@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from bot.commands.command import Command
+from bot.commands.daily.alerts import thresholds_of
 from bot.commands.daily.publish import departures
-from bot.commands.daily.watch import thresholds_of
-from bot.commands.state import is_outdated, numbered_plan
-from bot.commands.table import Command
+from bot.commands.lookup import is_outdated, numbered_plan
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment, Message
 from bot.render.charts import schedule_chart
@@ -23,7 +23,7 @@ HISTORY_ROWS = 12
 def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Message] = ()) -> None:
     """The full reply for a plan, with `notes` under its headline, and its chart and workbook in the thread."""
     renderer, evaluation = turn.renderer, evaluate(plant, record.plan)
-    alerts = find_alerts(evaluation, thresholds_of(turn.ledger))
+    alerts = find_alerts(evaluation, thresholds_of(turn.store))
     title = renderer.text("plan.title", record.number)
     message = renderer.message("plan.headline", title, record.result, evaluation, alerts)
     message += renderer.message("plan.origin", record, is_outdated(turn, record))
@@ -38,16 +38,16 @@ def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Mess
 
 def _show(turn: Turn, words: str) -> None:
     record = numbered_plan(turn, words)
-    post_plan(turn, record, turn.ledger.plant_of(record), departures(turn, record))
+    post_plan(turn, record, turn.store.plant_of(record), departures(turn, record))
 
 
 def _history(turn: Turn, words: str) -> None:
     most = min(int(words), 90) if words.isdecimal() and 0 < len(words) < 6 and int(words) else HISTORY_ROWS
-    ledger = turn.ledger
-    if not (versions := ledger.versions(most)):
+    store = turn.store
+    if not (versions := store.versions(most)):
         raise CommandError("general.no_plant")
-    published = next((each.plan for each in ledger.publications(1)), None)
-    turn.say("plan.history", plans=ledger.plans(most), versions=versions, published=published, zone=turn.zone)
+    published = next((each.plan for each in store.publications(1)), None)
+    turn.say("plan.history", plans=store.plans(most), versions=versions, published=published, zone=turn.zone)
 
 
 COMMANDS = (

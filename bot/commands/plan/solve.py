@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from bot.commands.ask.trials import start_for
-from bot.commands.daily.proposal import compare
-from bot.commands.daily.watch import clear_infeasible, raise_infeasible
-from bot.commands.plan.infeasible import report_infeasible
+from bot.commands.command import Command
+from bot.commands.daily.alerts import clear_infeasible, raise_infeasible
+from bot.commands.daily.proposal import compare_replan
+from bot.commands.infeasible import report_infeasible
+from bot.commands.lookup import basis_notes, current_plan, numbered_plan, plant_today
 from bot.commands.plan.plans import post_plan
-from bot.commands.state import current_plan, numbered_plan, working_plant
-from bot.commands.table import Command
 from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
+from bot.commands.whatif_log import start_for
+from bot.history import PlantState
 from bot.message import Message
-from bot.store.records import PlanKind, PlanRecord
+from bot.store.records import PlanRecord, plan_kind
 from planning import engines
 from planning.names import fold
 from planning.plan import Plan
@@ -79,9 +80,9 @@ class SolveTask(Task[Result]):
     def _store(self, turn: Turn, result: Result) -> PlanRecord:
         old = self.improves
         if old and old.kind == "whatif":
-            return turn.ledger.add_plan(self.plant, result, self.version, "whatif", old.note, old.base)
-        kind: PlanKind = "replan" if self.plant.commitment else "solve"
-        return turn.ledger.add_plan(self.plant, result, self.version, kind, base=old.number if old else None)
+            return turn.store.add_plan(self.plant, result, self.version, "whatif", old.note, old.base)
+        kind = plan_kind(self.plant)
+        return turn.store.add_plan(self.plant, result, self.version, kind, base=old.number if old else None)
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class ReplanTask(Task[Replan]):
         )
 
     def finish(self, turn: Turn, result: Replan) -> None:
-        note = turn.renderer.message("publish.comparison", self.published, compare(self.solve.plant, result))
+        note = turn.renderer.message("publish.comparison", self.published, compare_replan(self.solve.plant, result))
         replace(self.solve, plant=result.plant, notes=(note, *self.solve.notes)).finish(turn, result.result)
 
     def cancelled(self, turn: Turn, result: Replan | None) -> None:
@@ -149,17 +150,21 @@ def _limits(turn: Turn, words: str) -> tuple[int | None, float | None]:
 
 def _seed(turn: Turn) -> int:
     """A new one for each plan, so that asking again explores new ground."""
-    return sum(record.number for record in turn.ledger.plans(1))
+    return turn.store.last_plan_number()
+
+
+def submit_solve(turn: Turn, state: PlantState, seconds: float, start: Plan | None, seed: int = 0) -> None:
+    """Queue a solve of today's plant, starting from the plan `start`. It is a replan while a plan is published."""
+    task = SolveTask(state.plant, state.version, seconds, turn.config.solver, seed, start, basis_notes(turn, state))
+    turn.submit(ReplanTask(task, seconds, state.committed_to) if state.committed_to else task)
 
 
 def _solve(turn: Turn, words: str) -> None:
     days, seconds = _limits(turn, words)
-    working = working_plant(turn, days)
+    state = plant_today(turn).with_days(days)
     earlier = current_plan(turn)
-    start = start_for(turn.ledger, working.plant, earlier.plan if earlier else None)
-    seconds = seconds or turn.config.solve_seconds
-    task = SolveTask(working.plant, working.version, seconds, turn.config.solver, _seed(turn), start, working.notes)
-    turn.submit(ReplanTask(task, seconds, working.published) if working.published else task)
+    start = start_for(turn.store, state.plant, earlier.plan if earlier else None)
+    submit_solve(turn, state, seconds or turn.config.solve_seconds, start, _seed(turn))
 
 
 def _improve(turn: Turn, words: str) -> None:
@@ -173,7 +178,7 @@ def _improve(turn: Turn, words: str) -> None:
         raise CommandError("solve.already_best", record=record)
     config = turn.config
     seconds = seconds or min(config.solve_seconds * IMPROVE_FACTOR, config.max_solve_seconds)
-    plant = turn.ledger.plant_of(record)
+    plant = turn.store.plant_of(record)
     turn.submit(SolveTask(plant, record.version, seconds, config.solver, _seed(turn), record.plan, improves=record))
 
 

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from bot.commands.daily.schedule import Schedule
-from bot.commands.state import books_of, current_plan
-from bot.commands.table import Command
+from bot.commands.command import Command
+from bot.commands.daily.schedule import PostSchedule
+from bot.commands.lookup import current_plan, latest_version, plant_today
 from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold
 
 
 def _status(turn: Turn, words: str) -> None:
-    ledger = turn.ledger
-    if (version := ledger.version()) is None:
-        raise CommandError("general.no_plant")
-    missing, schedule = ledger.draft().missing, ledger.get(Schedule)
+    store, version = turn.store, latest_version(turn)
+    missing, schedule = store.draft().missing, store.get(PostSchedule)
     turn.say(
         "queue.status",
         jobs=[(job, TASKS[job.ticket.kind].waiting) for job in turn.jobs()],
         version=version,
         missing=missing,
         latest=current_plan(turn),
-        publication=None if missing else books_of(turn).publication,
+        publication=None if missing else plant_today(turn).publication,
         schedule=schedule,
         upcoming=schedule.next_post(turn.now, turn.zone),
         zone=turn.zone,

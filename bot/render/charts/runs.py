@@ -13,7 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from bot.render.charts.sheet import BLUE, CHARACTER_EM, INK, TEXT_PT, WARNING, Sheet, shorten
+from bot.render.charts.canvas import BLUE, CHARACTER_EM, INK, TEXT_PT, WARNING, Canvas
+from bot.render.plain import shorten
 from planning.evaluate import Evaluation
 from planning.plan import Plan, Run
 from planning.plant import Plant
@@ -26,7 +27,7 @@ _ROW, _BAR = 1.15, 0.8  # a machine's height in inches, and the share of it that
 _READABLE_PT, _SMALLEST_PT = 7.0, 5.5
 
 
-def fills(sheet: Sheet, plants: Sequence[Plant]) -> dict[str, str]:
+def fills(canvas: Canvas, plants: Sequence[Plant]) -> dict[str, str]:
     """Article → colour: by family if there are a few, as changing family is what costs; otherwise by article."""
     articles = [article for plant in plants for article in plant.articles]
     families = sorted({article.family for article in articles})
@@ -34,12 +35,12 @@ def fills(sheet: Sheet, plants: Sequence[Plant]) -> dict[str, str]:
         return dict(zip(sorted({article.name for article in articles}), cycle(_FILLS)))
     colours = dict(zip(families, _FILLS, strict=False))
     for family in filter(None, families):
-        sheet.legend[sheet.word("family", name=shorten(family, 12))] = Patch(color=colours[family])
+        canvas.legend[canvas.word("family", name=shorten(family, 12))] = Patch(color=colours[family])
     return {article.name: colours[article.family] for article in articles}
 
 
 def runs_panel(
-    sheet: Sheet,
+    canvas: Canvas,
     evaluation: Evaluation,
     colours: dict[str, str],
     caption: str = "",
@@ -50,7 +51,7 @@ def runs_panel(
 ) -> None:
     """`flagged` machine-days get a warning mark; days that differ from `against` are framed; `only` mutes the rest."""
     plan = evaluation.plan
-    axes = sheet.panel(caption, _ROW * len(plan.machines), dated=True)
+    axes = canvas.panel(caption, _ROW * len(plan.machines), dated=True)
     axes.set_ylim(len(plan.machines) - 0.5, -0.55)
     names = [shorten(name, 12) for name in plan.machines]
     size = min(TEXT_PT + 1, 70 / (0.72 * max(map(len, names))))
@@ -59,13 +60,13 @@ def runs_panel(
     axes.spines["left"].set_visible(False)
 
     runs = plan.runs()
-    boxes = [_box(sheet.x(run.first), run.days, plan.machines.index(run.machine)) for run in runs]
+    boxes = [_box(canvas.x(run.first), run.days, plan.machines.index(run.machine)) for run in runs]
     faces = [colours[run.article] if only in ("", run.article) else _MUTED for run in runs]
     axes.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors=INK, linewidths=0.8, zorder=2))
     for run, face in zip(runs, faces, strict=True):
-        _label(sheet, axes, evaluation, run, face)
-    _changeovers(sheet, axes, evaluation, flagged)
-    _rules(sheet, axes, evaluation)
+        _label(canvas, axes, evaluation, run, face)
+    _changeovers(canvas, axes, evaluation, flagged)
+    _rules(canvas, axes, evaluation)
     if against:
         moved = [
             [
@@ -74,21 +75,21 @@ def runs_panel(
             ]
             for machine, row in zip(plan.machines, plan.articles, strict=True)
         ]
-        _cover(sheet, axes, "differs", np.array(moved), sheet.x(plan.start), facecolor="none", edgecolor=INK, lw=3.5)
+        _cover(canvas, axes, "differs", np.array(moved), canvas.x(plan.start), facecolor="none", edgecolor=INK, lw=3.5)
 
 
 def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _BAR / 2) -> list[tuple[float, float]]:
     return [(x, row + top), (x + days, row + top), (x + days, row + bottom), (x, row + bottom)]
 
 
-def _label(sheet: Sheet, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
+def _label(canvas: Canvas, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
     """On the run's longest stretch between stops."""
     row, offset = evaluation.plan.machines.index(run.machine), (run.first - evaluation.plan.start).days
     working = stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days])
     first, after = max(working, key=lambda stretch: stretch[1] - stretch[0], default=(0, run.days))
-    text, size, angle = fit_label(run.article, (after - first) * sheet.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
+    text, size, angle = fit_label(run.article, (after - first) * canvas.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
     if size >= _SMALLEST_PT:
-        x = sheet.x(run.first) + (first + after) / 2
+        x = canvas.x(run.first) + (first + after) / 2
         backing = {"fc": fill, "lw": 0, "pad": 0} if after - first > 1 else None  # frames and stripes pass behind
         axes.text(x, row, text, size=size, rotation=angle, ha="center", va="center", bbox=backing, zorder=5.5)
 
@@ -109,26 +110,26 @@ def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
     return shorten(name, max(3, int(max(wide - 4, tall) / (size * CHARACTER_EM)))), size, 0 if wide - 4 > tall else 90
 
 
-def _changeovers(sheet: Sheet, axes: Axes, evaluation: Evaluation, flagged: Collection[tuple[str, date]]) -> None:
+def _changeovers(canvas: Canvas, axes: Axes, evaluation: Evaluation, flagged: Collection[tuple[str, date]]) -> None:
     machines = evaluation.plan.machines
     plain = {(each.machine, each.date) for each in evaluation.changeovers} - set(flagged)
     for name, cells, marker, colour in (("changeover", plain, "v", INK), ("flagged", flagged, "D", WARNING)):
         if cells:
-            x = [sheet.x(day) for _, day in cells]
+            x = [canvas.x(day) for _, day in cells]
             y = [machines.index(machine) - _BAR / 2 - 0.05 for machine, _ in cells]
-            sheet.legend[sheet.word(name)] = axes.scatter(x, y, 60, colour, marker=marker, zorder=6, clip_on=False)
+            canvas.legend[canvas.word(name)] = axes.scatter(x, y, 60, colour, marker=marker, zorder=6, clip_on=False)
 
 
-def _rules(sheet: Sheet, axes: Axes, evaluation: Evaluation) -> None:
-    data, offset = evaluation.plant.arrays, sheet.x(evaluation.plan.start)
-    _cover(sheet, axes, "down", data.down, offset, facecolor="white", edgecolor="#9a9a9a", hatch="xx", lw=0.8)
+def _rules(canvas: Canvas, axes: Axes, evaluation: Evaluation) -> None:
+    data, offset = evaluation.plant.arrays, canvas.x(evaluation.plan.start)
+    _cover(canvas, axes, "down", data.down, offset, facecolor="white", edgecolor="#9a9a9a", hatch="xx", lw=0.8)
     under = (_BAR / 2, _BAR / 2 + 0.08)
-    _cover(sheet, axes, "frozen", data.frozen, offset, under, facecolor="white", edgecolor=BLUE, hatch="|||", lw=1)
-    _cover(sheet, axes, "pinned", data.pinned, offset, under, facecolor=BLUE, lw=0)
+    _cover(canvas, axes, "frozen", data.frozen, offset, under, facecolor="white", edgecolor=BLUE, hatch="|||", lw=1)
+    _cover(canvas, axes, "pinned", data.pinned, offset, under, facecolor=BLUE, lw=0)
 
 
 def _cover(
-    sheet: Sheet, axes: Axes, name: str, cells: np.ndarray, offset: int, span: tuple[float, ...] = (), **style: Any
+    canvas: Canvas, axes: Axes, name: str, cells: np.ndarray, offset: int, span: tuple[float, ...] = (), **style: Any
 ) -> None:
     """One box over each stretch of true days in `cells[machine, day]`."""
     boxes = [
@@ -138,4 +139,4 @@ def _cover(
     ]
     if boxes:
         axes.add_collection(PolyCollection(boxes, zorder=3, clip_on=False, **style))
-        sheet.legend[sheet.word(name)] = Patch(**style)
+        canvas.legend[canvas.word(name)] = Patch(**style)

@@ -44,11 +44,11 @@ def test_only_planners_change_the_plant(make_chat):
     chat = make_chat(planners=("ana",))
     for command in (each for each in COMMANDS if each.role in ("planner", "setting")):
         assert "Only this plant's planners" in chat.say(f"{command.name} 1", user="guest"), command.name
-    assert chat.ledger.version() is None
+    assert chat.store.version() is None
 
 
 def test_the_example_starts_today(chat):
     assert chat.say("example").buttons["Solve"] == "solve"
-    plant = chat.ledger.draft().plant()
+    plant = chat.store.draft().plant()
     assert plant.settings.start_date == chat.now.date()
     assert plant.arrays.demand.sum() > 5000

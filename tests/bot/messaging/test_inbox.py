@@ -25,7 +25,7 @@ def logged_reference(reply, caplog):
 
 
 def change(turn):
-    turn.ledger.add_version(Draft.of(small_plant()), "set", turn.request.text)
+    turn.store.add_version(Draft.of(small_plant()), "set", turn.request.text)
     turn.post(words(f"changed by {turn.request.text}"))
 
 
@@ -46,10 +46,10 @@ def test_a_kill_while_storing_leaves_no_half_and_the_request_runs_again(bot, mon
     with monkeypatch.context() as patch, pytest.raises(Killed):
         patch.setattr(Turn, "commit", commit_and_die)
         bot.say("ana")
-    assert bot.ledger.versions() == []
+    assert bot.store.versions() == []
     bot.restart()
     assert bot.wait().text == "changed by ana"
-    assert len(bot.ledger.versions()) == 1
+    assert len(bot.store.versions()) == 1
 
 
 def test_a_request_that_kills_the_bot_is_given_up_and_the_next_is_answered(bot, monkeypatch, caplog):
@@ -73,7 +73,7 @@ def test_a_request_that_kills_the_bot_is_given_up_and_the_next_is_answered(bot, 
 def test_a_failure_stores_nothing_and_gives_a_reference_that_is_in_the_log(bot, monkeypatch, caplog):
     monkeypatch.setattr(inbox, "route", lambda turn: change(turn) or 1 / 0)
     assert logged_reference(bot.say("ana"), caplog).exc_info[0] is ZeroDivisionError
-    assert bot.ledger.versions() == []
+    assert bot.store.versions() == []
 
 
 def test_a_refusal_that_cannot_be_worded_is_still_answered(chat, monkeypatch, caplog):
@@ -122,14 +122,14 @@ def test_planners_who_change_one_plant_at_once_lose_no_change(bot, monkeypatch):
     with ThreadPoolExecutor(6) as threads:
         threads.map(bot.runtime.accept, [bot.request(f"user{number}") for number in range(12)])
     wait_until(bot.runtime.idle)
-    assert {version.note for version in bot.ledger.versions()} == {f"user{number}" for number in range(12)}
+    assert {version.note for version in bot.store.versions()} == {f"user{number}" for number in range(12)}
 
 
 def test_a_failing_schedule_stops_no_other_and_is_logged_once(chat, monkeypatch, caplog):
-    def due(ledger, config, now):
-        if ledger.conversation == "C1":
+    def due(store, config, now):
+        if store.conversation == "C1":
             raise ValueError("broken")
-        return [Request("once", Address(ledger.conversation), "help", source="schedule")]
+        return [Request("once", Address(store.conversation), "help", source="schedule")]
 
     monkeypatch.setattr(schedules, "due", due)
     for conversation in ("C1", "C2"):

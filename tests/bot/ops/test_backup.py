@@ -47,7 +47,7 @@ def test_a_backup_is_of_one_moment(bot, tmp_path, monkeypatch):
 
     monkeypatch.setattr(backup, "_copy", change_then_copy)
     assert back_up(fill(bot).config, tmp_path / "saved.db")["versions"] == 1
-    assert len(bot.ledger.versions()) == 2
+    assert len(bot.store.versions()) == 2
 
 
 def test_a_bot_goes_on_from_a_backup_on_either_set_up(saved, make_chat, setup):
@@ -58,7 +58,7 @@ def test_a_bot_goes_on_from_a_backup_on_either_set_up(saved, make_chat, setup):
     submit(chat, Scripted())  # a new id, after the restored ones
     reply = chat.wait()
     assert reply.text.count("finished") == 2 and "ana" in reply
-    assert chat.ledger.draft().plant() == small_plant()
+    assert chat.store.draft().plant() == small_plant()
 
 
 def test_a_restore_overwrites_nothing_unless_told_to(saved, bot, monkeypatch):

@@ -129,8 +129,8 @@ def test_autocorrected_quotes_dashes_and_spaces_read_as_typed(slack, bot, loaded
     """harbur/kubebot#9 and errbotio/errbot#1145"""
     slack.say("whatif\u00a0demand “JAR” —50%; `M2` down 2\u00a0Mar–3\u00a0Mar")
     bot.drain()
-    ledger = bot.ledger(CHANNEL)
-    [changed] = [ledger.plant_of(plan) for plan in ledger.plans() if plan.kind == "whatif"]
+    store = bot.store(CHANNEL)
+    [changed] = [store.plant_of(plan) for plan in store.plans() if plan.kind == "whatif"]
     assert [row.demand_t for row in changed.demand if row.article == "JAR"] == [75]
     assert [(rule.machine, rule.first.day, rule.last.day) for rule in changed.calendar] == [("M2", 2, 3)]
 
@@ -144,4 +144,4 @@ def test_blocks_refused_as_too_long_come_as_plain_text(slack, bot, loaded):
     bot.drain()
     rich, plain = slack.find("Total")
     assert (bool(rich.blocks), plain.blocks) == (True, [])
-    assert f"Total | {bot.ledger(CHANNEL).plan(1).total:,.2f}" in plain.text
+    assert f"Total | {bot.store(CHANNEL).plan(1).total:,.2f}" in plain.text

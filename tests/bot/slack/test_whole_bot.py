@@ -43,8 +43,8 @@ def test_a_planner_goes_from_the_upload_form_to_a_what_if_by_clicking(slack, bot
     bot.drain()
     slack.submit(form(slack, "Total", "What if…"), {"limits.storage": 1900})
     bot.drain()
-    [whatif] = [plan for plan in bot.ledger(CHANNEL).plans() if plan.kind == "whatif"]
-    assert bot.ledger(CHANNEL).plant_of(whatif).settings.storage_t == 1900
+    [whatif] = [plan for plan in bot.store(CHANNEL).plans() if plan.kind == "whatif"]
+    assert bot.store(CHANNEL).plant_of(whatif).settings.storage_t == 1900
     assert slack.refusals == []
 
 
@@ -84,7 +84,7 @@ def test_a_refused_user_is_told_privately_by_whichever_way_they_ask(slack, bot, 
     slack.upload(TABLES, user=eva, mention=False)
     bot.drain()
     assert [post.to for post in slack.posts[1:]] == [eva] * 3
-    assert (len(bot.ledger(CHANNEL).versions()), bot.ledger(CHANNEL).plans()) == (1, [])
+    assert (len(bot.store(CHANNEL).versions()), bot.store(CHANNEL).plans()) == (1, [])
 
 
 def test_a_shared_channel_gets_only_a_private_refusal(slack, bot):
@@ -111,7 +111,7 @@ def test_a_plan_number_means_nothing_in_another_conversation(slack, bot):
     rui = slack.add_user("U0RUI")
     slack.say("show 1", slack.direct(rui), user=rui)
     bot.drain()
-    total = f"{bot.ledger(CHANNEL).plan(1).total:,.2f}"
+    total = f"{bot.store(CHANNEL).plan(1).total:,.2f}"
     assert (len(slack.posts), slack.find(total)) == (1, [])
     assert total in slack.open_home().words
     assert total not in slack.open_home(rui).words

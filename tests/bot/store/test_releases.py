@@ -80,11 +80,11 @@ def test_every_stored_value_loads(old):
 
 
 def test_its_plans_cost_what_they_did_and_its_unfinished_work_is_answered(old, caplog):
-    plans = old.ledger.plans()
+    plans = old.store.plans()
     assert {record.kind for record in plans} == {"solve", "whatif", "manual", "replan"}
     for record in plans:
-        assert evaluate(old.ledger.plant_of(record), record.plan).total == pytest.approx(record.total)
+        assert evaluate(old.store.plant_of(record), record.plan).total == pytest.approx(record.total)
     reply = old.wait()
     assert any(name.startswith("glassplan-v") for name in reply.files)
-    assert len(old.ledger.plans()) > len(plans)
+    assert len(old.store.plans()) > len(plans)
     assert [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR] == []

@@ -70,7 +70,7 @@ def test_a_solve_moves_to_the_other_worker_when_one_is_killed(chat, start_host):
     wait_until(lambda: "Best so far" in chat.reply)
     chat.runtime.accept(chat.request("cancel"))
     assert "kept as plan 1" in answer(chat)
-    assert len(chat.ledger.plans()) == 1
+    assert len(chat.store.plans()) == 1
 
 
 def test_a_job_outlives_the_bot_and_a_stopped_worker_hands_it_back(chat, start_host, tmp_path):

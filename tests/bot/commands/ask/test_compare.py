@@ -39,7 +39,7 @@ def test_every_broken_rule_is_listed(chat):
 def test_a_short_plan_is_compared_on_its_own_days(chat):
     reply = upload(chat, plan_of(M1="JAR JAR", M2="BEER BEER"))
     assert "its days only" in reply
-    assert chat.ledger.plan(2).plan.days == 2
+    assert chat.store.plan(2).plan.days == 2
 
 
 def test_an_optimal_plan_is_told_so(chat):
@@ -70,5 +70,5 @@ def test_compare_says_when_data_or_horizons_differ(chat):
 def test_a_plan_for_other_days_is_told_so(chat):
     late = upload(chat, plan_of(day(2), M1="JAR JAR", M2="BEER BEER"))
     assert "I need a plan that covers 1 Mar 2027" in late
-    assert chat.ledger.plans() == []
+    assert chat.store.plans() == []
     assert "outside the horizon are left out" in upload(chat, plan_of(M1="JAR " * 6, M2="BEER " * 6))

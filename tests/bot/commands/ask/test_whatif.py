@@ -3,7 +3,7 @@ from itertools import chain
 
 import pytest
 
-from bot.commands.ask.trials import Trials
+from bot.commands.whatif_log import WhatIfLog
 from planning import engines, scenario
 from planning.evaluate import evaluate
 from planning.result import Result
@@ -31,7 +31,7 @@ def test_a_whatif_gives_the_true_difference_and_leaves_the_plant_alone(chat):
     assert "Keeping plan 1" in reply
     assert "New or deeper shortages" in reply
     assert reply.files["whatif-2.png"].startswith(b"\x89PNG")
-    assert chat.ledger.version().number == 1
+    assert chat.store.version().number == 1
 
 
 def test_a_whatif_that_changes_nothing_reports_zero(chat):
@@ -52,14 +52,14 @@ def test_with_no_plan_or_an_outdated_one_the_base_is_planned_first(chat):
     reply = chat.say("whatif storage 9000")
     assert "no change in cost" in reply
     assert "plan 4, newly made" in reply
-    assert chat.ledger.plan(4).total == pytest.approx(best("demand all -50%").total)
+    assert chat.store.plan(4).total == pytest.approx(best("demand all -50%").total)
 
 
 def test_publishing_the_base_plan_does_not_make_it_stale(chat):
     chat.say("solve")
     chat.say("publish 1")
     assert "“Before” is plan 1" in chat.say("whatif demand BEER +10%")
-    assert len(chat.ledger.plans()) == 2
+    assert len(chat.store.plans()) == 2
 
 
 def test_a_whatif_is_about_the_days_of_the_plan_in_hand(chat):
@@ -82,10 +82,10 @@ def test_an_order_after_the_horizon_costs_nothing_until_the_plan_reaches_it(chat
 
 def test_a_better_base_plan_found_on_the_way_is_not_put_down_to_the_change(chat):
     poor = evaluate(small_plant(), plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER"))
-    ledger = chat.ledger
-    ledger.add_plan(small_plant(), Result("feasible", poor.plan, poor.costs), 1, "solve")
+    store = chat.store
+    store.add_plan(small_plant(), Result("feasible", poor.plan, poor.costs), 1, "solve")
     with chat.runtime.database.transaction() as connection:
-        ledger.commit(connection)
+        store.commit(connection)
     reply = chat.say("whatif storage 9000")
     assert "no change in cost" in reply
     assert "replanning saves" not in reply
@@ -107,7 +107,7 @@ def test_an_impossible_whatif_is_diagnosed_and_its_button_tries_the_repair(chat)
     assert "No plan is possible from Mon 1 Mar" in reply
     tried = chat.press(reply, "Try the repair")
     assert "Furnace capacity: 218.2 t/day" in tried
-    assert chat.ledger.plan(2).total == pytest.approx(best("demand JAR +10%; furnace 218.2").total)
+    assert chat.store.plan(2).total == pytest.approx(best("demand JAR +10%; furnace 218.2").total)
 
 
 def test_an_infeasible_plant_is_repaired_with_two_presses(chat):
@@ -115,7 +115,7 @@ def test_an_infeasible_plant_is_repaired_with_two_presses(chat):
     tried = chat.press(chat.say("solve"), "Try the repair")
     assert "Without this change no plan is possible" in tried
     assert "publish" in chat.press(tried, "Apply").buttons["Publish"]
-    assert chat.ledger.draft().settings.furnace_t_per_day == 218.2
+    assert chat.store.draft().settings.furnace_t_per_day == 218.2
 
 
 def test_a_repair_that_is_typed_in_starts_from_the_plan_that_verified_it(chat, monkeypatch):
@@ -123,7 +123,7 @@ def test_a_repair_that_is_typed_in_starts_from_the_plan_that_verified_it(chat, m
     repair = chat.say("solve").buttons["Try the repair"].removeprefix("whatif ")
     chat.say(f"set {repair}")
     chat.say("solve for 0.000001s")
-    assert chat.ledger.plan(1).plan == chat.ledger.get(Trials).witnesses[0]
+    assert chat.store.plan(1).plan == chat.store.get(WhatIfLog).witnesses[0]
 
 
 def test_a_search_that_runs_out_of_time_is_not_called_infeasible(chat, monkeypatch):
@@ -172,4 +172,4 @@ def test_anyone_may_ask_and_only_planners_may_change(make_chat):
     assert "What-if 1" in chat.say("whatif storage 1500", user="bob")
     for words in ("apply 1", "set storage 1500", "pin M1 JAR", "unpin all", "undo"):
         assert "Only this plant's planners" in chat.say(words, user="bob")
-    assert chat.ledger.version().number == 1
+    assert chat.store.version().number == 1

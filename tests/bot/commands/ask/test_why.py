@@ -53,12 +53,12 @@ def test_a_run_is_explained_by_its_pin_or_by_what_leaving_it_would_cost(solved):
 def test_a_plan_that_the_other_way_beats_is_owned_up_to(chat):
     plant = small_plant()
     chat.load(plant)
-    poor, ledger = next(each for each in every_plan(plant) if each.feasible), chat.ledger
-    ledger.add_plan(plant, Result("feasible", poor.plan, poor.costs), 1, "solve")
+    poor, store = next(each for each in every_plan(plant) if each.feasible), chat.store
+    store.add_plan(plant, Result("feasible", poor.plan, poor.costs), 1, "solve")
     with chat.runtime.database.transaction() as connection:
-        ledger.commit(connection)
+        store.commit(connection)
     assert "There is no good reason" in chat.say("why WINE")
-    assert chat.ledger.plan(2).total < poor.total
+    assert chat.store.plan(2).total < poor.total
 
 
 def test_stock_charts_an_article_of_any_plan(solved):

@@ -27,9 +27,9 @@ def test_each_plant_shows_today_its_alerts_and_plans_in_its_own_language(chat):
 def test_one_plants_fault_does_not_hide_the_others(chat, monkeypatch):
     start_running(chat)
     chat.load(steady_plant(), "C2")
-    read = home.read_books
+    read = home.plant_state
     monkeypatch.setattr(
-        home, "read_books", lambda ledger, *rest: read(ledger if ledger.conversation == "C1" else None, *rest)
+        home, "plant_state", lambda store, *rest: read(store if store.conversation == "C1" else None, *rest)
     )
     text = home_of(chat, C1="one", C2="two")
     assert "Plan 1 begins" in text

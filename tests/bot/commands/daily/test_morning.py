@@ -5,7 +5,7 @@ import pytest
 from openpyxl import load_workbook
 
 from bot.commands.daily import morning
-from bot.commands.daily.watch import Reported, Watch
+from bot.commands.daily.alerts import AlertSettings, ReportedAlerts
 from bot.message import Bullets, Text
 from planning.plant import CalendarRule, Demand
 from planning.result import Result
@@ -57,7 +57,7 @@ def test_the_post_has_the_runs_the_changeovers_the_alerts_and_the_chart(chat):
 def test_today_uses_up_neither_the_post_nor_its_alerts(plant):
     go_to(plant, 1, hour=6)
     assert "high extraction variation" in plant.say("today")
-    assert plant.ledger.get(Reported) == Reported()
+    assert plant.store.get(ReportedAlerts) == ReportedAlerts()
     assert "· new" in morning_of(plant, 1)
     assert "high extraction variation" in plant.say("hoje")
 
@@ -86,11 +86,11 @@ def test_a_replan_is_proposed_only_if_it_saves_enough(plant):
     reload(plant, demand=RUSH, settings=PLANT.settings)
     plant.say("alerts saving 90%")
     assert "Proposal" not in morning_of(plant, 1)
-    assert len(plant.ledger.plans()) == 1
+    assert len(plant.store.plans()) == 1
     plant.say("alerts saving 1000")
     reply = morning_of(plant, 2)
     assert "Proposal: plan 2 saves" in reply
-    assert plant.ledger.publications()[0].plan == 1
+    assert plant.store.publications()[0].plan == 1
     assert "It replaces plan 1" in plant.press(reply, "Publish")
 
 
@@ -187,9 +187,9 @@ def test_the_alerts_channel_hears_of_an_infeasible_solve(chat):
 )
 def test_thresholds_are_set_in_words(chat, words, changes):
     assert "Alert settings saved" in chat.say(words)
-    assert chat.ledger.get(Watch) == Watch(**changes)
+    assert chat.store.get(AlertSettings) == AlertSettings(**changes)
     chat.say("alerts reset")
-    assert chat.ledger.get(Watch) == Watch()
+    assert chat.store.get(AlertSettings) == AlertSettings()
 
 
 @pytest.mark.parametrize(
@@ -207,7 +207,7 @@ def test_thresholds_are_set_in_words(chat, words, changes):
 )
 def test_bad_alert_settings_change_nothing(chat, words, real, answer):
     assert answer in chat.say(words, **real)
-    assert chat.ledger.get(Watch) == Watch()
+    assert chat.store.get(AlertSettings) == AlertSettings()
 
 
 def test_the_threshold_decides_which_alerts_are_open(plant):

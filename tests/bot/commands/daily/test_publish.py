@@ -15,7 +15,7 @@ def quickly(monkeypatch):
 
 
 def published(chat):
-    return [each.plan for each in chat.ledger.publications()]
+    return [each.plan for each in chat.store.publications()]
 
 
 def test_publishing_notes_who_and_when(chat):
@@ -101,7 +101,7 @@ def test_solve_proposes_its_saving_and_changes_and_publishes_nothing(chat):
     assert "against keeping the published plan 1" in reply
     assert "BEER instead of" in reply
     assert "Replanning" in reply
-    assert [row[:2] for row in chat.ledger.plan(2).plan.articles] == [("JAR", "JAR"), ("WINE", "WINE")]
+    assert [row[:2] for row in chat.store.plan(2).plan.articles] == [("JAR", "JAR"), ("WINE", "WINE")]
     assert published(chat) == [1]
     assert "Changes from the published plan 1" in chat.say("show 2")
 

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, time, timedelta
 
 import pytest
 
-from bot.commands.daily.schedule import Schedule
+from bot.commands.daily.schedule import PostSchedule
 from bot.messaging import schedules
 from bot.settings import SettingsError, load_config
 from bot.store.records import Preferences
@@ -34,8 +34,8 @@ def posts_while(chat, hours):
 )
 def test_times_days_and_zones_are_read_as_people_type_them(chat, words, at, days, zone):
     assert "Next morning post" in chat.say(words)
-    schedule = chat.ledger.get(Schedule)
-    assert (schedule.at, schedule.weekdays, chat.ledger.get(Preferences).timezone) == (at, days, zone)
+    schedule = chat.store.get(PostSchedule)
+    assert (schedule.at, schedule.weekdays, chat.store.get(Preferences).timezone) == (at, days, zone)
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_times_days_and_zones_are_read_as_people_type_them(chat, words, at, days
 )
 def test_bad_words_change_nothing(chat, words, answer):
     assert answer in chat.say(words)
-    assert (chat.ledger.get(Schedule), chat.ledger.get(Preferences)) == (Schedule(), Preferences())
+    assert (chat.store.get(PostSchedule), chat.store.get(Preferences)) == (PostSchedule(), Preferences())
 
 
 def test_posts_begin_at_the_next_such_time_and_skip_other_days(chat):
@@ -104,7 +104,7 @@ def test_changing_the_time_or_zone_gives_no_second_post_that_date(chat):
 def test_a_closed_channel_pauses_its_schedule_until_someone_resumes_it(chat):
     chat.say("example")
     chat.say("daily 06:30")
-    for request in schedules.on_closed(chat.ledger, chat.now):
+    for request in schedules.on_closed(chat.store, chat.now):
         chat.runtime.accept(request)
     assert [address.user for address, _ in chat.wait().posts.values()] == ["ana"]
     assert posts_while(chat, 24) == []
@@ -115,13 +115,13 @@ def test_a_closed_channel_pauses_its_schedule_until_someone_resumes_it(chat):
 
 def test_a_pause_that_waited_leaves_a_newer_schedule_running(chat):
     chat.say("daily 06:30")
-    (pause,) = schedules.on_closed(chat.ledger, chat.now)
+    (pause,) = schedules.on_closed(chat.store, chat.now)
     chat.say("daily off")
     chat.now += timedelta(minutes=1)
     chat.say("daily on")
     chat.runtime.accept(pause)
     assert not chat.wait().posts
-    assert chat.ledger.get(Schedule).active
+    assert chat.store.get(PostSchedule).active
 
 
 def test_anyone_sees_a_setting_and_only_planners_change_it(make_chat):

@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 
 from bot.commands.turn import zone_of
-from bot.running.books import read_books
+from bot.history import plant_state
 from tests.plants import day, small_plant
 
 
@@ -16,26 +16,26 @@ def chat(make_chat):
 
 
 def beer_demand(chat):
-    return sum(each.demand_t for each in chat.ledger.draft().demand if each.article == "BEER")
+    return sum(each.demand_t for each in chat.store.draft().demand if each.article == "BEER")
 
 
 def today(chat):
-    ledger = chat.ledger
-    return read_books(ledger, zone_of(ledger, chat.config), ledger.version().number).on(chat.now.date())
+    store = chat.store
+    return plant_state(store, zone_of(store, chat.config), chat.now.date()).plant
 
 
 def test_set_makes_a_signed_version_and_says_what_it_was(chat):
     reply = chat.say("set storage 1700; M1 down 9 Mar", user="bob")
     assert "version 2 · bob, 26 Feb 12:00" in reply
     assert "1,700 t (was 2,000 t)" in reply
-    assert chat.ledger.draft().calendar[0].first == day(8)
+    assert chat.store.draft().calendar[0].first == day(8)
     assert "nothing changed" in chat.say("set storage 1700")
     assert "1,700 t" in chat.say("set")
 
 
 def test_a_refused_clause_saves_none_of_the_others(chat):
     assert "Did you mean BEER?" in chat.say("set storage 1700; stock BEAR 5")
-    assert chat.ledger.version().number == 1
+    assert chat.store.version().number == 1
 
 
 def test_pins_are_made_listed_and_lifted(chat):
@@ -43,7 +43,7 @@ def test_pins_are_made_listed_and_lifted(chat):
     chat.say("unpin M1 2 Mar")
     assert chat.say("unpin").text.count("M1 is pinned to BEER") == 2
     chat.say("solve")
-    assert chat.ledger.plan(1).plan.articles[0][0:3:2] == ("BEER", "BEER")
+    assert chat.store.plan(1).plan.articles[0][0:3:2] == ("BEER", "BEER")
     chat.say("unpin all")
     assert "No machine is pinned" in chat.say("pin")
 
@@ -54,7 +54,7 @@ def test_undo_walks_back_one_change_at_a_time(chat):
     assert "I undid nothing" in chat.press(first, "Undo")
     assert "Undone: set furnace 250" in chat.say("undo")
     assert "Undone: set storage 1700" in chat.press(first, "Undo")
-    assert chat.ledger.draft().plant() == small_plant()
+    assert chat.store.draft().plant() == small_plant()
     assert "nothing to undo" in chat.say("undo")
 
 
@@ -62,17 +62,17 @@ def test_apply_changes_the_plant_and_leaves_a_plan_to_publish(chat):
     chat.say("solve")
     applied = chat.press(chat.say("whatif demand BEER +10%"), "Apply")
     assert beer_demand(chat) == pytest.approx(418)
-    assert (chat.ledger.plan(3).version, chat.ledger.plan(3).plan) == (2, chat.ledger.plan(2).plan)
+    assert (chat.store.plan(3).version, chat.store.plan(3).plan) == (2, chat.store.plan(2).plan)
     chat.press(applied, "Publish")
-    assert chat.ledger.publications()[0].plan == 3
+    assert chat.store.publications()[0].plan == 3
 
 
 def test_apply_keeps_what_others_changed_and_plans_again(chat):
     asked = chat.say("whatif demand BEER +10%")
     chat.say("set furnace 250", user="bob")
     assert "Publish" in chat.press(asked, "Apply").buttons
-    plant = chat.ledger.plant_of(chat.ledger.plans(1)[0])
-    assert plant == chat.ledger.draft().plant()
+    plant = chat.store.plant_of(chat.store.plans(1)[0])
+    assert plant == chat.store.draft().plant()
     assert (plant.settings.furnace_t_per_day, beer_demand(chat)) == (250, pytest.approx(418))
 
 
@@ -80,10 +80,10 @@ def test_a_whatif_applies_once_until_it_is_undone(chat):
     chat.say("solve")
     chat.say("whatif demand BEER +10%")
     chat.say("whatif demand beer up 10%")
-    ledger, asked = chat.ledger, chat.ledger.plan(2)
-    ledger.add_plan(ledger.plant_of(asked), asked.result, asked.version, "whatif", asked.note, asked.base)  # improved
+    store, asked = chat.store, chat.store.plan(2)
+    store.add_plan(store.plant_of(asked), asked.result, asked.version, "whatif", asked.note, asked.base)  # improved
     with chat.runtime.database.transaction() as connection:
-        ledger.commit(connection)
+        store.commit(connection)
     chat.say("apply 4")
     chat.say("set furnace 250")
     chat.say("undo")

@@ -3,7 +3,7 @@ import io
 from dataclasses import replace
 from datetime import timedelta
 
-from bot.running.lineage import Lineage
+from bot.history import VersionTree
 from planning.files import Draft
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, xlsx
 
@@ -12,14 +12,14 @@ UNCLEAR_DEMAND = {"demand.csv": "date;article;demand_t\n12/03/2027;JAR;2.500\n"}
 
 
 def stock_of_jars(chat):
-    return chat.ledger.draft().articles[1].stock_t
+    return chat.store.draft().articles[1].stock_t
 
 
 def test_a_whole_plant_is_stored_and_offered_for_solving(chat):
     reply = chat.say(files=clean_files())
     assert "version 1" in reply and "2 machines and 3 articles" in reply and "1,455.5 t of demand" in reply
     assert reply.buttons == {"Solve": "solve"}
-    assert chat.ledger.draft() == STORED
+    assert chat.store.draft() == STORED
 
 
 def test_missing_tables_are_named_until_they_come(chat):
@@ -27,7 +27,7 @@ def test_missing_tables_are_named_until_they_come(chat):
     assert "still missing: rates and demand" in reply and not reply.buttons
     chat.restart()
     assert "Solve" in chat.say(files={"a.xlsx": xlsx({"one": CLEAN["rates"], "two": CLEAN["demand"]})}).buttons
-    assert chat.ledger.draft() == STORED
+    assert chat.store.draft() == STORED
 
 
 def test_a_new_table_replaces_only_itself_and_the_reply_says_what_changed(chat):
@@ -35,7 +35,7 @@ def test_a_new_table_replaces_only_itself_and_the_reply_says_what_changed(chat):
     reply = chat.say(files={"demand (3).csv": CLEAN["demand"].replace("45", "55")})
     assert "demand: 1 row changed. Total 1,455.5 t → 1,465.5 t (+10 t)" in reply
     assert "14 Mar 2027 BEER · Demand: 45 t → 55 t" in reply
-    assert replace(chat.ledger.draft(), demand=STORED.demand) == STORED
+    assert replace(chat.store.draft(), demand=STORED.demand) == STORED
     assert "Nothing changed from version 2" in chat.say(files={"m.csv": CLEAN["machines"]})
 
 
@@ -48,7 +48,7 @@ def test_many_problems_give_one_of_each_kind_and_a_file_with_all(chat):
     listed = list(csv.DictReader(io.StringIO(reply.files["problems.csv"].decode("utf-8-sig"))))
     assert sorted(int(row["Row"]) for row in listed) == list(range(2, 33))
     assert "'=JAR" in [row["Value"] for row in listed]
-    assert chat.ledger.version().number == 1
+    assert chat.store.version().number == 1
 
 
 def test_an_unclear_number_is_asked_about_once(chat):
@@ -71,7 +71,7 @@ def test_every_waiting_upload_gets_the_answer_and_may_raise_a_second_question(ch
     question = chat.say("formato decimal vírgula")
     assert stock_of_jars(chat) == 1300
     chat.press(question, "12 Mar 2027 (day first)")
-    assert [(row.date.month, row.demand_t) for row in chat.ledger.draft().demand] == [(3, 2500)]
+    assert [(row.date.month, row.demand_t) for row in chat.store.draft().demand] == [(3, 2500)]
 
 
 def test_an_old_question_cannot_bring_back_data_that_newer_files_replaced(chat):
@@ -93,12 +93,12 @@ def test_files_that_clash_with_stored_tables_can_start_a_new_plant(chat):
     chat.say("example")
     chat.say(files={"plant.csv": CLEAN["plant"]})
     refused = chat.say(files={"articles.csv": CLEAN["articles"]})
-    assert "stored nothing" in refused and len(chat.ledger.draft().articles) > 3
+    assert "stored nothing" in refused and len(chat.store.draft().articles) > 3
     assert "still missing: machines, rates, changeovers, and demand" in chat.press(
         refused, "Accept and set those aside"
     )
     chat.say(files=clean_files("plant", "articles"))
-    assert chat.ledger.draft() == STORED
+    assert chat.store.draft() == STORED
     assert "no longer hold" in chat.press(refused, "Accept and set those aside")
 
 
@@ -125,7 +125,7 @@ def test_only_planners_change_the_data(make_chat):
     chat = make_chat(planners=("ana",))
     assert "Only this plant's planners" in chat.say(files=clean_files(), user="bob")
     assert not chat.say(files={"photo.png": b"\x89PNG"}, user="bob", source="overheard").posts
-    assert chat.ledger.draft() == Draft()
+    assert chat.store.draft() == Draft()
 
 
 def test_a_plan_before_the_plant_is_not_lost_in_silence(chat):
@@ -146,8 +146,8 @@ def test_a_plant_that_replaces_the_example_table_by_table_is_no_longer_the_examp
         reply = chat.say(files={f"{table}.csv": text})
         if "Accept and set those aside" in reply.buttons:
             chat.press(reply, "Accept and set those aside")
-    assert chat.ledger.draft() == STORED
-    assert not Lineage(chat.ledger).same_plant(1, chat.ledger.version().number)
+    assert chat.store.draft() == STORED
+    assert not VersionTree(chat.store).same_plant(1, chat.store.version().number)
 
 
 def test_another_plant_is_not_compared_row_by_row(chat):

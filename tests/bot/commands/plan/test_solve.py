@@ -83,7 +83,7 @@ def test_improve_carries_on_from_the_plan(loaded, monkeypatch, words, seconds):
     )
     assert "nothing cheaper than plan 1" in loaded.say(words)
     assert (calls[0]["start"], calls[0]["seconds"]) == (best.plan, seconds)
-    assert loaded.ledger.plan(2).result.lower_bound == best.total / 2
+    assert loaded.store.plan(2).result.lower_bound == best.total / 2
 
 
 def test_show_and_history_recall_plans_and_say_when_data_have_changed(loaded):
@@ -122,5 +122,5 @@ def test_cancelling_a_queued_solve_stores_no_plan(loaded):
     reply = loaded.wait()
     assert "Waiting in the queue" in reply
     assert "Cancelled." in reply
-    assert loaded.ledger.plans() == []
+    assert loaded.store.plans() == []
     assert "nothing to cancel" in loaded.say("cancel")

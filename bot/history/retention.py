@@ -8,11 +8,11 @@ from functools import partial
 
 from sqlalchemy import delete, select
 
+from bot.history.versions import VersionTree
 from bot.logs import GuardedStep, log_event
-from bot.running.lineage import Lineage
 from bot.store import schema
 from bot.store.database import Database
-from bot.store.ledger import Ledger, conversations
+from bot.store.plants import PlantStore, conversations
 from bot.store.records import PlanRecord
 
 KEYS_KEPT_S = 14 * 24 * 3600.0  # Slack repeats an event for a day at most
@@ -35,10 +35,10 @@ def tidy(database: Database, retention_days: int | None, now: datetime) -> None:
 def _prune(database: Database, conversation: str, cutoff: datetime) -> None:
     if _is_busy(database, conversation):
         return  # unfinished work may start from any plan or version
-    ledger, plans, versions = Ledger(database, conversation, "", cutoff), schema.plans, schema.versions
-    records = ledger.plans()
-    kept = _plans_to_keep(records, {publication.plan for publication in ledger.publications()}, cutoff)
-    first = _first_version_to_keep(ledger, {plan.version for plan in records if plan.number in kept}, cutoff)
+    store, plans, versions = PlantStore(database, conversation, "", cutoff), schema.plans, schema.versions
+    records = store.plans()
+    kept = _plans_to_keep(records, {publication.plan for publication in store.publications()}, cutoff)
+    first = _first_version_to_keep(store, {plan.version for plan in records if plan.number in kept}, cutoff)
     old = [plan.number for plan in records if plan.number not in kept]
     with database.transaction() as connection:
         dropped = {
@@ -62,18 +62,18 @@ def _plans_to_keep(plans: list[PlanRecord], published: set[int], cutoff: datetim
     return kept | {plan.base for plan in plans if plan.number in kept and plan.base}
 
 
-def _first_version_to_keep(ledger: Ledger, planned_on: set[int], cutoff: datetime) -> int:
+def _first_version_to_keep(store: PlantStore, planned_on: set[int], cutoff: datetime) -> int:
     """Versions go only from the old end, as rolling forward replays every change since the first published plan."""
-    versions = {version.number: version for version in ledger.versions()}  # newest first
+    versions = {version.number: version for version in store.versions()}  # newest first
     first = max(versions, default=0)
     for _ in range(UNDO_STEPS_KEPT):
         first = (versions[first].previous if first in versions else None) or first
     recent = [version.previous or number for number, version in versions.items() if version.at >= cutoff]
     first = min([first, *recent, *planned_on])
-    lineage = Lineage(ledger)
+    tree = VersionTree(store)
     for number, version in versions.items():
         if number >= first and version.action == "undo":
             first = min(first, version.previous or 1)  # it stands for the version after that one
-        elif number < first and version.action == "example" and lineage.same_plant(number, first):
+        elif number < first and version.action == "example" and tree.same_plant(number, first):
             first = number  # or what grew out of the example would pass for real data
     return first

@@ -26,8 +26,8 @@ T = TypeVar("T")
 D = TypeVar("D", bound=Document)
 
 
-class Ledger:
-    """Reads see this ledger's own changes, and nothing is written until `commit`.
+class PlantStore:
+    """Reads see this store's own changes, and nothing is written until `commit`.
 
     Every query is bound to the conversation, so no number can reach another's plant.
     """
@@ -86,6 +86,10 @@ class Ledger:
     def plans(self, most: int | None = None) -> list[PlanRecord]:
         return self._load(PlanRecord, schema.plans, "body", None, most)
 
+    def last_plan_number(self) -> int:
+        """Return the number of the newest plan, or 0 if there is none."""
+        return next((latest.number for latest in self.plans(1)), 0)
+
     def plant_of(self, record: PlanRecord) -> Plant:
         """The plant exactly as that plan was made for it: rolled forward, shortened or changed by a what-if."""
         return self._load(Plant, schema.plans, "plant", record.number, 1)[0]
@@ -93,8 +97,7 @@ class Ledger:
     def add_plan(
         self, plant: Plant, result: Result, version: int, kind: PlanKind, note: str = "", base: int | None = None
     ) -> PlanRecord:
-        number = sum(latest.number for latest in self.plans(1)) + 1
-        record = PlanRecord(number, self._user, self._now, version, kind, result, note, base)
+        record = PlanRecord(self.last_plan_number() + 1, self._user, self._now, version, kind, result, note, base)
         self._add(schema.plans, record, plant=codec.dump(plant))
         return record
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.store.records import Version
 from planning.files import Draft, is_other_plant
 
@@ -14,16 +14,21 @@ def arrived(version: Version, table: str) -> bool:
     return version.counted.get(table) == version.at
 
 
-class Lineage:
+class VersionTree:
     """The history of a conversation's data, as if whatever was undone had never happened."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-        self._versions = {version.number: version for version in reversed(ledger.versions())}
+    def __init__(self, store: PlantStore) -> None:
+        self._store = store
+        self._versions = {version.number: version for version in reversed(store.versions())}
         self._drafts: dict[int, Draft] = {}
-        self._founders: dict[int, int] = {}
+        self._roots: dict[int, int] = {}
         for version in self._versions.values():
-            self._founders[version.number] = self._found(version)
+            self._roots[version.number] = self._root_of(version)
+
+    @property
+    def latest(self) -> int:
+        """The number of the newest version, or 0 if there is none."""
+        return max(self._versions, default=0)
 
     @property
     def drafts_read(self) -> int:
@@ -31,20 +36,20 @@ class Lineage:
 
     def draft(self, version: Version) -> Draft:
         if version.number not in self._drafts:
-            self._drafts[version.number] = self._ledger.draft(version.number)
+            self._drafts[version.number] = self._store.draft(version.number)
         return self._drafts[version.number]
 
     def back_from(self, number: int | None) -> Iterator[Version]:
         """That version and those it grew out of, newest first, for as long as they describe the same plant."""
-        founder = self._founders.get(number or 0)
-        while number in self._versions and self._founders[number] == founder:
+        root = self._roots.get(number or 0)
+        while number in self._versions and self._roots[number] == root:
             version = self._origin(self._versions[number])
             yield version
             number = version.previous
 
     def same_plant(self, one: int, other: int) -> bool:
         """The example is a plant of its own: what is published for it never binds real data, nor the reverse."""
-        return self._founders.get(one, 0) == self._founders.get(other, 0)
+        return self._roots.get(one, 0) == self._roots.get(other, 0)
 
     def still_stands(self, number: int, latest: int) -> bool:
         """Whether that version's data led to the latest, rather than being undone or left with another plant."""
@@ -59,15 +64,15 @@ class Lineage:
         origin = self._versions.get((version.previous or 0) + 1, version)
         return origin if version.action == "undo" and origin.counted == version.counted else version
 
-    def _found(self, version: Version) -> int:
+    def _root_of(self, version: Version) -> int:
         """The number of the version that brought this plant into the conversation; 0 for the first real one."""
         if (origin := self._origin(version)) is not version:
-            return self._founders[origin.number]
-        founder = self._founders.get(version.previous or 0, 0)
-        return version.number if version.action == "example" or self._ends_example(version, founder) else founder
+            return self._roots[origin.number]
+        root = self._roots.get(version.previous or 0, 0)
+        return version.number if version.action == "example" or self._ends_example(version, root) else root
 
-    def _ends_example(self, version: Version, founder: int) -> bool:
-        example = self._versions.get(founder)
+    def _ends_example(self, version: Version, root: int) -> bool:
+        example = self._versions.get(root)
         if example is None or example.action != "example" or version.action != "upload":
             return False
         if not arrived(version, "articles"):

@@ -16,6 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from bot.render.plain import shorten
 from bot.render.renderer import Renderer
 
 INK, GREY, WEEKEND = "#1d1c1d", "#6b6b6b", "#e4e4e4"
@@ -30,14 +31,6 @@ _STYLE: Any = {"text.parse_math": False, "font.size": TEXT_PT, "hatch.linewidth"
 _drawing = threading.Lock()  # matplotlib's fonts and settings are shared by all threads
 
 
-def shorten(text: str, most: int) -> str:
-    """Cut in the middle: article codes differ at both ends."""
-    if len(text) <= most:
-        return text
-    head = (most - 1) // 2
-    return f"{text[:head]}…{text[len(text) - (most - 1 - head) :]}"
-
-
 @contextmanager
 def drawing() -> Iterator[None]:
     with _drawing, rc_context(_STYLE), warnings.catch_warnings():
@@ -45,7 +38,7 @@ def drawing() -> Iterator[None]:
         yield
 
 
-class Sheet:
+class Canvas:
     """Add panels from the top down, then take the `png`. Day `first` spans x = 0 to 1."""
 
     def __init__(self, first: date, last: date, renderer: Renderer, title: str, today: date | None = None) -> None:

@@ -5,23 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from bot.commands.turn import Turn
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.store.records import PlanRecord
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.scenario import Change
 
-MOST_TRIALS = 200
-MOST_WITNESSES = 6
-THINKING_SECONDS = 2.5
-"""With the queue and the chart, an answer on a month then takes under 5 s."""
-MONTH_MACHINE_DAYS = 125
+MOST_WHATIFS = 200
+MOST_REPAIR_PLANS = 6
 
 
 @dataclass(frozen=True)
-class Trial:
+class LoggedWhatIf:
     """A what-if's changes, as they were understood when it was asked. Improving its plan keeps the first three."""
 
     note: str
@@ -33,15 +29,15 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Trials:
+class WhatIfLog:
     """Newest first. `witnesses` are the plans that verified the latest repairs, which a search could miss."""
 
     document: ClassVar[str] = "whatifs"
 
-    trials: tuple[Trial, ...] = ()
+    trials: tuple[LoggedWhatIf, ...] = ()
     witnesses: tuple[Plan, ...] = ()
 
-    def behind(self, record: PlanRecord) -> Trial | None:
+    def find(self, record: PlanRecord) -> LoggedWhatIf | None:
         same = (
             each
             for each in self.trials
@@ -50,47 +46,41 @@ class Trials:
         return next((each for each in same if each.plan <= record.number), None)
 
 
-def remember_trial(ledger: Ledger, record: PlanRecord, changes: tuple[Change, ...]) -> None:
-    known = ledger.get(Trials)
-    trial = Trial(record.note, record.base, record.version, record.number, changes)
-    ledger.put(replace(known, trials=(trial, *known.trials)[:MOST_TRIALS]))
+def log_whatif(store: PlantStore, record: PlanRecord, changes: tuple[Change, ...]) -> None:
+    known = store.get(WhatIfLog)
+    whatif = LoggedWhatIf(record.note, record.base, record.version, record.number, changes)
+    store.put(replace(known, trials=(whatif, *known.trials)[:MOST_WHATIFS]))
 
 
-def remember_witnesses(ledger: Ledger, plans: tuple[Plan, ...]) -> None:
-    known = ledger.get(Trials)
-    ledger.put(replace(known, witnesses=(plans + known.witnesses)[:MOST_WITNESSES]))
+def remember_repair_plans(store: PlantStore, plans: tuple[Plan, ...]) -> None:
+    known = store.get(WhatIfLog)
+    store.put(replace(known, witnesses=(plans + known.witnesses)[:MOST_REPAIR_PLANS]))
 
 
-def start_for(ledger: Ledger, plant: Plant, plan: Plan | None) -> Plan | None:
+def start_for(store: PlantStore, plant: Plant, plan: Plan | None) -> Plan | None:
     """`plan`, unless it breaks a rule and a repair's plan does not: at the least repair, plans are hard to find."""
-    witnesses = ledger.get(Trials).witnesses
+    witnesses = store.get(WhatIfLog).witnesses
     candidates = (each for each in (plan, *witnesses) if each and witnesses)
     return next((each for each in candidates if evaluate(plant, each.fitted(plant)).feasible), plan)
 
 
-def mark_applied(ledger: Ledger, trial: Trial, version: int) -> None:
+def mark_applied(store: PlantStore, whatif: LoggedWhatIf, version: int) -> None:
     """The same question asked twice of the same data is one change, and is applied once."""
-    known = ledger.get(Trials)
+    known = store.get(WhatIfLog)
     marked = (
         replace(each, applied_on=(*each.applied_on, version))
-        if (each.version, each.changes) == (trial.version, trial.changes)
+        if (each.version, each.changes) == (whatif.version, whatif.changes)
         else each
         for each in known.trials
     )
-    ledger.put(replace(known, trials=tuple(marked)))
+    store.put(replace(known, trials=tuple(marked)))
 
 
-def is_applied(ledger: Ledger, trial: Trial) -> bool:
+def is_applied(store: PlantStore, whatif: LoggedWhatIf) -> bool:
     """Whether it is in today's data: applied, and not undone. Each step that `undo` could take has its own target."""
-    version = ledger.version()
-    while trial.applied_on and version and version.previous and version.previous >= min(trial.applied_on):
-        if version.previous in trial.applied_on:
+    version = store.version()
+    while whatif.applied_on and version and version.previous and version.previous >= min(whatif.applied_on):
+        if version.previous in whatif.applied_on:
             return True
-        version = ledger.version(version.previous)
+        version = store.version(version.previous)
     return False
-
-
-def thinking_seconds(turn: Turn, plant: Plant) -> float:
-    """More for a plant that is larger than a month of a few machines, but never more than a solve takes."""
-    size = len(plant.machines) * plant.settings.days / MONTH_MACHINE_DAYS
-    return min(THINKING_SECONDS * max(size, 1), turn.config.solve_seconds)

@@ -6,12 +6,12 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
-from bot.commands.state import books_of
-from bot.commands.table import Command
+from bot.commands.command import Command
+from bot.commands.lookup import plant_today
 from bot.commands.turn import CommandError, Turn
+from bot.history import Outlook, look_ahead
 from bot.message import Message
-from bot.running.outlook import Outlook, look_ahead
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from bot.transport import Address
 from planning.alerts import Alert, Thresholds
 from planning.files.numbers import written
@@ -35,7 +35,7 @@ _TOKEN = re.compile(r"[@#][\w.-]*|-?\d+(?:[.,]\d+)*(?: ?%)?|[^\W\d]+")
 
 
 @dataclass(frozen=True)
-class Watch:
+class AlertSettings:
     document: ClassVar[str] = "watch"
 
     pull_t_per_day: float | None = Thresholds.pull_t_per_day
@@ -48,7 +48,7 @@ class Watch:
 
 
 @dataclass(frozen=True)
-class Reported:
+class ReportedAlerts:
     """The open alerts, as they were last reported."""
 
     document: ClassVar[str] = "reported"
@@ -60,58 +60,58 @@ class Reported:
         return [each.alert for each in self.told if each.alert.kind == "infeasible"]
 
 
-def thresholds_of(ledger: Ledger) -> Thresholds:
-    watch = ledger.get(Watch)
-    return Thresholds(watch.pull_t_per_day, watch.shortage_t, watch.storage_share)
+def thresholds_of(store: PlantStore) -> Thresholds:
+    settings = store.get(AlertSettings)
+    return Thresholds(settings.pull_t_per_day, settings.shortage_t, settings.storage_share)
 
 
 def outlook_of(turn: Turn) -> Outlook | None:
-    return look_ahead(turn.ledger, turn.zone, books_of(turn), turn.today, thresholds_of(turn.ledger))
+    return look_ahead(turn.store, turn.zone, plant_today(turn), thresholds_of(turn.store))
 
 
-def forward(turn: Turn, alerts: Message, *, mention: bool = True) -> Message:
+def forward_alerts(turn: Turn, alerts: Message, *, mention: bool = True) -> Message:
     """Copy alerts to the alerts channel. Returns the mentions, if they are this conversation's to carry."""
-    watch = turn.ledger.get(Watch)
-    calling = turn.renderer.message("watch.calling", watch.mentions if mention else ())
-    if not watch.channel:
-        return calling
-    source = turn.renderer.message("watch.source", turn.ledger.conversation)
-    turn.post(source + alerts + calling, to=Address(watch.channel))
+    settings = turn.store.get(AlertSettings)
+    mentions = turn.renderer.message("alerts.calling", settings.mentions if mention else ())
+    if not settings.channel:
+        return mentions
+    source = turn.renderer.message("alerts.source", turn.store.conversation)
+    turn.post(source + alerts + mentions, to=Address(settings.channel))
     return Message(())
 
 
 def raise_infeasible(turn: Turn) -> None:
     """Tell the alerts channel and the people to mention that a solve found no plan possible, unless they know."""
-    reported, watch = turn.ledger.get(Reported), turn.ledger.get(Watch)
-    if reported.infeasible or not (watch.channel or watch.mentions):
+    reported, settings = turn.store.get(ReportedAlerts), turn.store.get(AlertSettings)
+    if reported.infeasible or not (settings.channel or settings.mentions):
         return
-    turn.ledger.put(Reported((*reported.told, Told(Alert("infeasible", turn.today), turn.today))))
-    alert = turn.renderer.message("watch.infeasible")
-    if (calling := forward(turn, alert)).blocks:
-        turn.post(alert + calling, to=turn.request.address)
+    turn.store.put(ReportedAlerts((*reported.told, Told(Alert("infeasible", turn.today), turn.today))))
+    alert = turn.renderer.message("alerts.infeasible")
+    if (mentions := forward_alerts(turn, alert)).blocks:
+        turn.post(alert + mentions, to=turn.request.address)
 
 
 def clear_infeasible(turn: Turn) -> None:
     """A plan was found, so the next infeasibility is news again."""
-    reported = turn.ledger.get(Reported)
+    reported = turn.store.get(ReportedAlerts)
     if reported.infeasible:
-        turn.ledger.put(Reported(tuple(each for each in reported.told if each.alert.kind != "infeasible")))
-        forward(turn, turn.renderer.message("watch.feasible_again"), mention=False)
+        turn.store.put(ReportedAlerts(tuple(each for each in reported.told if each.alert.kind != "infeasible")))
+        forward_alerts(turn, turn.renderer.message("alerts.feasible_again"), mention=False)
 
 
 def _alerts(turn: Turn, words: str) -> None:
-    ledger = turn.ledger
+    store = turn.store
     if words:
-        ledger.put(_changed(turn, ledger.get(Watch), words))
-    draft = ledger.draft()
+        store.put(_changed(turn, store.get(AlertSettings), words))
+    draft = store.draft()
     message = Message(())
     if not words and not draft.missing and (outlook := outlook_of(turn)):
-        message = turn.renderer.message("watch.open", outlook, ledger.get(Reported).infeasible)
+        message = turn.renderer.message("alerts.open", outlook, store.get(ReportedAlerts).infeasible)
     step = draft.settings.pull_step_t if draft.settings else None
-    turn.post(message + turn.renderer.message("watch.settings", ledger.get(Watch), step, changed=bool(words)))
+    turn.post(message + turn.renderer.message("alerts.settings", store.get(AlertSettings), step, changed=bool(words)))
 
 
-def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
+def _changed(turn: Turn, settings: AlertSettings, words: str) -> AlertSettings:
     """Any number of settings in one line. A bare number is the pull threshold."""
     request, topic, changes = turn.request, "pull", _recipients(turn)
     real = {fold(f"@{name}") for name in request.mentions} | {fold(f"#{name}") for name in request.channels}
@@ -119,11 +119,11 @@ def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
     for position, token in enumerate(tokens):
         if token[0] in "@#":
             if token.rstrip(".") not in real:
-                raise CommandError("watch.not_a_mention", words=token[:60])
+                raise CommandError("alerts.not_a_mention", words=token[:60])
         elif token in _TOPIC:
             topic = _TOPIC[token]
         elif token in _DEFAULT and position == 0:
-            return Watch()
+            return AlertSettings()
         elif token in _DEFAULT or (token in _NONE and topic in ("channel", "mention")):
             changes |= _default(topic)
         elif token in ("here", "aqui"):
@@ -131,10 +131,10 @@ def _changed(turn: Turn, watch: Watch, words: str) -> Watch:
         elif not token[0].isalpha() and topic not in ("channel", "mention"):
             changes |= _threshold(turn, topic, token)
         elif token not in _FILLERS:
-            raise CommandError("watch.usage", words=words[:100])
+            raise CommandError("alerts.usage", words=words[:100])
     if not changes or (tokens and _TOPIC.get(tokens[-1]) in ("pull", "shortage", "storage", "saving")):
-        raise CommandError("watch.usage", words=words[:100])
-    return replace(watch, **changes)
+        raise CommandError("alerts.usage", words=words[:100])
+    return replace(settings, **changes)
 
 
 def _recipients(turn: Turn) -> dict[str, Any]:
@@ -142,11 +142,11 @@ def _recipients(turn: Turn) -> dict[str, Any]:
     request = turn.request
     changes: dict[str, Any] = {"mentions": request.mentions} if request.mentions else {}
     if len(request.channels) > 1:
-        raise CommandError("watch.one_channel")
+        raise CommandError("alerts.one_channel")
     for channel in request.channels:
-        here = channel == turn.ledger.conversation
+        here = channel == turn.store.conversation
         if not here and not turn.transport.may_share(request.address.user, channel):
-            raise CommandError("watch.may_not_share")
+            raise CommandError("alerts.may_not_share")
         changes["channel"] = "" if here else channel
     return changes
 
@@ -160,7 +160,7 @@ def _default(topic: str) -> dict[str, Any]:
         "channel": ["channel"],
         "mention": ["mentions"],
     }
-    return {name: getattr(Watch(), name) for name in fields[topic]}
+    return {name: getattr(AlertSettings(), name) for name in fields[topic]}
 
 
 def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
@@ -174,7 +174,7 @@ def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
             return {"shortage_t": value}
         if topic == "pull" and value > 0 and not percent:
             return {"pull_t_per_day": value}
-    raise CommandError("watch.bad_threshold", topic=topic, words=token[:30])
+    raise CommandError("alerts.bad_threshold", topic=topic, words=token[:30])
 
 
-COMMANDS = (Command("alerts", ("alertas", "alert", "alerta"), _alerts, "watch.help_alerts", "setting"),)
+COMMANDS = (Command("alerts", ("alertas", "alert", "alerta"), _alerts, "alerts.help_alerts", "setting"),)

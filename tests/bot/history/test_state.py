@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from planning.plant import Article, CalendarRule, Demand, Machine, Rate
 from tests.chat import TABLES
 from tests.plants import day, plan_of
@@ -40,8 +40,8 @@ def test_nothing_rolls_until_the_first_day_has_passed_in_the_plants_zone(chat):
 def test_rolling_stores_nothing(plant):
     assert net(working(plant)) == DAY_5
     assert "projected to the opening of 6 Mar, from the count of 1 Mar" in plant.say("solve")
-    assert [version.number for version in plant.ledger.versions()] == [1]
-    assert plant.ledger.draft().plant() == PLANT
+    assert [version.number for version in plant.store.versions()] == [1]
+    assert plant.store.draft().plant() == PLANT
 
 
 def test_a_count_replaces_the_projection_from_the_opening_of_its_day(plant):
@@ -65,7 +65,7 @@ def test_a_planner_can_say_that_unchanged_figures_are_a_count(plant):
 
 
 def test_a_count_of_one_article_leaves_the_others_projected(plant):
-    change(plant, lambda ledger: ledger.add_version(ledger.draft(), "set", counted=("stock:JAR",)))
+    change(plant, lambda store: store.add_version(store.draft(), "set", counted=("stock:JAR",)))
     go_to(plant, 6)
     assert net(working(plant)) == {"JAR": 110, "BEER": 170, "WINE": 170}
 
@@ -170,8 +170,8 @@ def test_a_past_month_can_be_studied_in_a_running_channel_and_undone(plant):
 
 
 def test_a_count_that_arrives_while_another_table_is_missing_is_still_a_count(plant):
-    partial = replace(plant.ledger.draft(), articles=COUNT, demand=None)
-    change(plant, lambda ledger: ledger.add_version(partial, "upload", counted=("articles",)))
+    partial = replace(plant.store.draft(), articles=COUNT, demand=None)
+    change(plant, lambda store: store.add_version(partial, "upload", counted=("articles",)))
     go_to(plant, 5, hour=13)
     plant.load(replace(PLANT, articles=COUNT), counted=("demand",))
     assert net(working(plant)) == {"JAR": 70, "BEER": 50, "WINE": -10}
@@ -191,8 +191,8 @@ def test_a_long_history_is_read_once_and_an_undo_still_reaches_behind_it(plant, 
     go_to(plant, 6)
     replayed = working(plant)
     plant.say("status")
-    read, draft = [], Ledger.draft
-    monkeypatch.setattr(Ledger, "draft", lambda ledger, number=None: read.append(number) or draft(ledger, number))
+    read, draft = [], PlantStore.draft
+    monkeypatch.setattr(PlantStore, "draft", lambda store, number=None: read.append(number) or draft(store, number))
     assert (working(plant), read) == (replayed, [13])
     plant.say("undo")
     assert net(working(plant))["JAR"] == 10 + 90 - 80
@@ -209,7 +209,7 @@ def test_the_example_is_another_plant(plant):
 def test_a_plan_published_for_the_example_never_binds_real_data_with_the_same_names(chat):
     go_to(chat, 0)
     chat.load(PLANT)
-    change(chat, lambda ledger: ledger.add_version(ledger.draft(), "example", counted=TABLES))
+    change(chat, lambda store: store.add_version(store.draft(), "example", counted=TABLES))
     chat.say(f"publish {add_plan(chat, PLAN)}")
     go_to(chat, 3)
     chat.load(steady_plant(start_date=day(1)))

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from bot.store.ledger import Ledger, conversations
+from bot.store.plants import PlantStore, conversations
 from bot.store.records import Preferences
 from planning.files.draft import Draft
 from planning.result import Result
@@ -14,31 +14,31 @@ RESULT = Result("feasible", plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER WINE WIN
 
 
 def filled(database, conversation="C1", plant=None, note=""):
-    ledger, plant = Ledger(database, conversation, "ana", NOW), plant or small_plant()
-    version = ledger.add_version(Draft.of(plant), "upload", note)
-    ledger.publish(ledger.add_plan(plant, RESULT, version.number, "solve"))
-    return ledger
+    store, plant = PlantStore(database, conversation, "ana", NOW), plant or small_plant()
+    version = store.add_version(Draft.of(plant), "upload", note)
+    store.publish(store.add_plan(plant, RESULT, version.number, "solve"))
+    return store
 
 
-def commit(database, ledger):
+def commit(database, store):
     with database.transaction() as connection:
-        ledger.commit(connection)
+        store.commit(connection)
 
 
 def test_any_text_comes_back_as_it_was_stored(database):
     odd = "Ré'\"; DROP TABLE plans; --\0\\u0000 %s 🍾"
     plant = renamed(small_plant(), "WINE", odd)
     commit(database, filled(database, plant=plant, note=odd))
-    ledger = Ledger(database, "C1", "", NOW)
-    assert (ledger.version().note, ledger.draft().plant()) == (odd, plant)
-    assert (ledger.plan(1).result, ledger.plant_of(ledger.plan(1))) == (RESULT, plant)
-    assert ledger.get(Preferences).currency == "BRL"
+    store = PlantStore(database, "C1", "", NOW)
+    assert (store.version().note, store.draft().plant()) == (odd, plant)
+    assert (store.plan(1).result, store.plant_of(store.plan(1))) == (RESULT, plant)
+    assert store.get(Preferences).currency == "BRL"
 
 
 def test_numbers_belong_to_one_conversation(database):
     for conversation in ("C1", "C1", "C2"):
         commit(database, filled(database, conversation))
-    other = Ledger(database, "C2", "", NOW)
+    other = PlantStore(database, "C2", "", NOW)
     assert [plan.number for plan in other.plans()] == [1]
     assert (other.plan(2), other.version(2), other.plan(2**70)) == (None, None, None)
 

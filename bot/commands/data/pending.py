@@ -14,18 +14,18 @@ from bot.commands.turn import Turn
 from planning.files import LIMITS, Conventions, Source
 
 KEPT_FOR = timedelta(days=7)
-_MOST_HELD = 10
+_MOST_PENDING = 10
 
 
 @dataclass(frozen=True)
-class Answers:
+class FileConventions:
     document: ClassVar[str] = "file_conventions"
 
     conventions: Conventions = Conventions()  # noqa: RUF009 (frozen)
 
 
 @dataclass(frozen=True)
-class HeldUpload:
+class PendingUpload:
     """It waits for an answer on its conventions, or else for leave to set aside the stored tables in `set_aside`."""
 
     at: datetime
@@ -36,7 +36,7 @@ class HeldUpload:
     @classmethod
     def of(
         cls, at: datetime, sources: Sequence[Source], tables: Iterable[str], set_aside: Iterable[str] = ()
-    ) -> HeldUpload:
+    ) -> PendingUpload:
         packed = tuple((each.name, base64.b64encode(zlib.compress(each.data)).decode()) for each in sources)
         return cls(at, packed, tuple(tables), tuple(set_aside))
 
@@ -55,26 +55,28 @@ class HeldUpload:
 
 
 @dataclass(frozen=True)
-class Held:
+class PendingUploads:
     document: ClassVar[str] = "held_uploads"
 
-    uploads: tuple[HeldUpload, ...] = ()
+    uploads: tuple[PendingUpload, ...] = ()
 
 
-def held(turn: Turn) -> list[HeldUpload]:
+def pending_uploads(turn: Turn) -> list[PendingUpload]:
     """Oldest first."""
-    return [upload for upload in turn.ledger.get(Held).uploads if turn.now - upload.at < KEPT_FOR]
+    return [upload for upload in turn.store.get(PendingUploads).uploads if turn.now - upload.at < KEPT_FOR]
 
 
-def hold(turn: Turn, upload: HeldUpload) -> None:
-    release(turn, upload.tables)
-    uploads = [*held(turn), upload][-_MOST_HELD:]
+def keep_pending(turn: Turn, upload: PendingUpload) -> None:
+    drop_pending(turn, upload.tables)
+    uploads = [*pending_uploads(turn), upload][-_MOST_PENDING:]
     while len(uploads) > 1 and sum(each.size for each in uploads) > LIMITS["bytes"]:
         del uploads[0]
-    turn.ledger.put(Held(tuple(uploads)))
+    turn.store.put(PendingUploads(tuple(uploads)))
 
 
-def release(turn: Turn, tables: Collection[str]) -> None:
+def drop_pending(turn: Turn, tables: Collection[str]) -> None:
     """Forget what newer files have overtaken, so that an old button cannot bring old data back."""
-    if turn.ledger.get(Held).uploads:
-        turn.ledger.put(Held(tuple(upload for upload in held(turn) if not set(upload.tables) & set(tables))))
+    if turn.store.get(PendingUploads).uploads:
+        turn.store.put(
+            PendingUploads(tuple(upload for upload in pending_uploads(turn) if not set(upload.tables) & set(tables)))
+        )

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
-from bot.running.books import Basis, Books, read_books
-from bot.running.replay import Entry
-from bot.store.ledger import Ledger
+from bot.history.replay import PublishedPlan
+from bot.history.state import Basis, PlantState, plant_state
+from bot.store.plants import PlantStore
 from planning.alerts import Alert, Thresholds, find_alerts
 from planning.evaluate import Changeover, Evaluation, Violation, evaluate
 from planning.plan import Plan, Run
@@ -26,7 +26,7 @@ class Outlook:
     today: date
     plant: Plant  # as `solve` would plan it, over the whole horizon
     version: int
-    entry: Entry
+    in_force: PublishedPlan
     basis: Basis
     evaluation: Evaluation
     alerts: tuple[Alert, ...]
@@ -35,11 +35,11 @@ class Outlook:
 
     @property
     def number(self) -> int:
-        return self.entry.publication.plan
+        return self.in_force.publication.plan
 
     @property
     def ends(self) -> date:
-        return self.plant.commitment.plan.last if self.plant.commitment else self.entry.published.plan.last
+        return self.plant.commitment.plan.last if self.plant.commitment else self.in_force.plan.last
 
     @property
     def ending(self) -> bool:
@@ -71,29 +71,30 @@ class Outlook:
         return sorted((each for each in short if each.date < soon), key=lambda each: (each.date, -each.tonnes))
 
 
-def look_ahead(ledger: Ledger, zone: ZoneInfo, books: Books, today: date, thresholds: Thresholds) -> Outlook | None:
-    """`None` if no published plan bears on these data."""
-    start = books.stored.settings.start_date
-    entry = books.entry_on(today)
-    if start > today and entry and today <= entry.published.plan.last:
-        # Next month's data are in, but today belongs to this month's.
-        earlier = read_books(ledger, zone, books.version, begun_by=today)
-        if earlier.version != books.version and (outlook := _outlook(earlier, today, thresholds)):
+def look_ahead(store: PlantStore, zone: ZoneInfo, state: PlantState, thresholds: Thresholds) -> Outlook | None:
+    """Price the published plan from today on, and find its alerts. Return `None` if no such plan fits these data."""
+    today, start = state.today, state.stored.settings.start_date
+    in_force = state.published_on(today)
+    if start > today and in_force and today <= in_force.plan.last:
+        # Next month's data have been uploaded, but today still belongs to this month's.
+        earlier = plant_state(store, zone, today, state.version, begun_only=True)
+        if earlier.version != state.version and (outlook := _outlook(earlier, thresholds)):
             return replace(outlook, next_start=start)
-    return _outlook(books, today, thresholds)
+    return _outlook(state, thresholds)
 
 
-def _outlook(books: Books, today: date, thresholds: Thresholds) -> Outlook | None:
-    plant = books.on(today)
-    basis, entry = books.basis(plant, today), books.entry_on(plant.dates[0])
-    if basis is None or entry is None:
+def _outlook(state: PlantState, thresholds: Thresholds) -> Outlook | None:
+    plant = state.plant
+    basis, in_force = state.basis, state.published_on(plant.dates[0])
+    if basis is None or in_force is None:
         return None
     published = plant.commitment.plan if plant.commitment else None
     days = min(published.days if published else WEEK, plant.settings.days)
     window = replace(plant.with_settings(days=days), commitment=None)
     evaluation = evaluate(window, followed(window, published))
     broken = rules_broken(window, published) if published else ()
-    return Outlook(today, plant, books.version, entry, basis, evaluation, find_alerts(evaluation, thresholds), broken)
+    alerts = find_alerts(evaluation, thresholds)
+    return Outlook(state.today, plant, state.version, in_force, basis, evaluation, alerts, broken)
 
 
 def rules_broken(plant: Plant, plan: Plan) -> tuple[Violation, ...]:

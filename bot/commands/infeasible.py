@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from bot.commands.ask.trials import remember_witnesses
 from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
+from bot.commands.whatif_log import remember_repair_plans
 from bot.message import Message
 from planning.diagnose import Diagnosis, diagnose
 from planning.plant import Plant
@@ -37,7 +37,7 @@ class DiagnoseTask(Task[Diagnosis]):
 
     def finish(self, turn: Turn, result: Diagnosis) -> None:
         plans = (result.plan,) if result.plan else tuple(repair.plan for repair in result.repairs)
-        remember_witnesses(turn.ledger, plans)
+        remember_repair_plans(turn.store, plans)
         if result.plan:
             turn.post(self.preface + turn.renderer.message("infeasible.found_after_all", self.asked))
         else:
@@ -53,5 +53,5 @@ def report_infeasible(turn: Turn, plant: Plant) -> None:
 
 def _horizon_words(turn: Turn, plant: Plant) -> str:
     """After `solve 14d`, a repair is verified for those days, and has to be tried on them."""
-    settings = turn.ledger.draft().settings
+    settings = turn.store.draft().settings
     return f"horizon {plant.settings.days}" if settings and settings.days != plant.settings.days else ""

@@ -2,10 +2,10 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import select, update
 
-from bot.running import retention
-from bot.running.retention import tidy
+from bot.history import retention
+from bot.history.retention import tidy
 from bot.store import inbox, schema
-from bot.store.ledger import Ledger
+from bot.store.plants import PlantStore
 from planning.files.draft import Draft
 from planning.result import Result
 from tests.plants import plan_of, small_plant
@@ -15,63 +15,63 @@ NOW = datetime(2027, 3, 1, tzinfo=UTC)
 RESULT = Result("feasible", plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER WINE WINE"))
 
 
-def store(database, steps, days_ago=100):
+def add_history(database, steps, days_ago=100):
     """Each word adds a version with that action, or a plan of that kind on the latest; or publishes the latest plan."""
-    ledger, plant = Ledger(database, "C1", "ana", NOW - timedelta(days=days_ago)), small_plant()
+    store, plant = PlantStore(database, "C1", "ana", NOW - timedelta(days=days_ago)), small_plant()
     for step in steps.split():
         if step == "publish":
-            ledger.publish(ledger.plans(1)[0])
+            store.publish(store.plans(1)[0])
         elif step in ("solve", "whatif"):
-            base = ledger.plans(1)[0].number if step == "whatif" else None
-            ledger.add_plan(plant, RESULT, ledger.version().number, step, base=base)
+            base = store.plans(1)[0].number if step == "whatif" else None
+            store.add_plan(plant, RESULT, store.version().number, step, base=base)
         else:
-            like = ledger.version(ledger.version().previous) if step == "undo" else None
-            ledger.add_version(Draft.of(plant), step, like=like)
+            like = store.version(store.version().previous) if step == "undo" else None
+            store.add_version(Draft.of(plant), step, like=like)
     with database.transaction() as connection:
-        ledger.commit(connection)
+        store.commit(connection)
 
 
 def kept(database, days=30):
     """The numbers of the plans and of the versions."""
     tidy(database, days, NOW)
-    ledger = Ledger(database, "C1", "", NOW)
-    return [sorted(record.number for record in records) for records in (ledger.plans(), ledger.versions())]
+    store = PlantStore(database, "C1", "", NOW)
+    return [sorted(record.number for record in records) for records in (store.plans(), store.versions())]
 
 
 def test_nothing_of_a_plant_goes_without_the_setting(database):
-    store(database, "upload solve solve " + "set " * 20)
+    add_history(database, "upload solve solve " + "set " * 20)
     assert kept(database, None) == [[1, 2], [*range(1, 22)]]
 
 
 def test_published_recent_and_latest_plans_stay_with_their_bases(database):
-    store(database, "upload solve publish solve solve publish solve solve whatif solve")
+    add_history(database, "upload solve publish solve solve publish solve solve whatif solve")
     assert kept(database)[0] == [1, 3, 5, 6, 7]
-    store(database, "solve solve", days_ago=29)
+    add_history(database, "solve solve", days_ago=29)
     assert kept(database)[0] == [1, 3, 5, 6, 8, 9]
 
 
 def test_ten_steps_of_undo_stay_and_no_number_is_used_again(database):
-    store(database, "upload solve " + "set " * 19 + "solve")
+    add_history(database, "upload solve " + "set " * 19 + "solve")
     assert kept(database) == [[2], [*range(10, 21)]]
-    store(database, "set solve")
+    add_history(database, "set solve")
     assert kept(database) == [[3], [*range(11, 22)]]
 
 
 def test_every_change_since_a_published_plan_stays_for_rolling_forward(database):
-    store(database, "upload set set solve publish " + "set " * 20 + "solve")
+    add_history(database, "upload set set solve publish " + "set " * 20 + "solve")
     assert kept(database)[1] == [*range(3, 24)]
 
 
 def test_what_an_undo_or_the_example_led_to_keeps_its_origin(database, monkeypatch):
     monkeypatch.setattr(retention, "UNDO_STEPS_KEPT", 0)
-    store(database, "upload set set set set undo solve set")
+    add_history(database, "upload set set set set undo solve set")
     assert kept(database)[1] == [3, 4, 5, 6, 7]
-    store(database, "example set set solve")
+    add_history(database, "example set set solve")
     assert kept(database)[1] == [8, 9, 10]
 
 
 def test_a_plant_with_unfinished_work_is_left_for_later(bot):
-    store(bot.runtime.database, "upload solve solve")
+    add_history(bot.runtime.database, "upload solve solve")
     submit(bot, Scripted())
     assert kept(bot.runtime.database)[0] == [1, 2]
     bot.wait()

@@ -1,0 +1,67 @@
+"""The plant and the plan that a command starts from."""
+
+from __future__ import annotations
+
+from bot.commands.turn import CommandError, Turn
+from bot.history import PlantState, VersionTree, plant_state
+from bot.message import Message
+from bot.store.records import PlanRecord, Version
+from planning.plant import Plant
+
+RECENT_PLANS = 50
+
+
+def latest_version(turn: Turn) -> Version:
+    """Return the newest data version. Raises `CommandError` if the conversation has no data yet."""
+    version = turn.store.version()
+    if version is None:
+        raise CommandError("general.no_plant")
+    return version
+
+
+def stored_plant(turn: Turn) -> Plant:
+    """Return the latest data as they were uploaded and edited. Raises `CommandError` if a table is missing."""
+    latest_version(turn)
+    draft = turn.store.draft()
+    if draft.missing:
+        raise CommandError("general.missing_tables", missing=draft.missing)
+    return draft.plant()
+
+
+def plant_today(turn: Turn) -> PlantState:
+    """Return how the plant stands today. Raises `CommandError` if a table is missing."""
+    stored_plant(turn)
+    return plant_state(turn.store, turn.zone, turn.today)
+
+
+def basis_notes(turn: Turn, state: PlantState) -> tuple[Message, ...]:
+    """Return the note that tells a planner which stock count a running plant's figures were projected from."""
+    basis = state.basis
+    return (turn.renderer.message("roll.basis", basis),) if basis else ()
+
+
+def current_plan(turn: Turn) -> PlanRecord | None:
+    """The latest plan for the plant itself, not a what-if or a planner's own. Its data may be older, but not undone."""
+    tree, latest = VersionTree(turn.store), turn.store.version()
+    own = (record for record in turn.store.plans(RECENT_PLANS) if record.kind in ("solve", "replan"))
+    return next((record for record in own if latest and tree.still_stands(record.version, latest.number)), None)
+
+
+def is_outdated(turn: Turn, record: PlanRecord) -> bool:
+    """Whether the data have changed since that plan was made."""
+    latest = turn.store.version()
+    return latest is not None and not VersionTree(turn.store).same_data(record.version, latest.number)
+
+
+def numbered_plan(turn: Turn, words: str) -> PlanRecord:
+    """The plan that `12`, `#12` or `plan 12` names; with no words, the latest."""
+    typed = words.lower().strip(" .*_`").removeprefix("plano").removeprefix("plan").strip(" #")
+    latest = next(iter(turn.store.plans(1)), None)
+    if latest is None:
+        raise CommandError("general.no_plans")
+    if not typed:
+        return latest
+    record = turn.store.plan(int(typed)) if typed.isdecimal() and len(typed) < 10 else None
+    if record is None:
+        raise CommandError("general.no_such_plan", words=words[:60], latest=latest.number)
+    return record
