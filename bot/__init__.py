@@ -1,1 +1,1 @@
-"""The glassplan application: chat commands, their transports, the store and the queue."""
+"""The glassplan application: chat commands, the transports that carry them, the store and the job queue."""

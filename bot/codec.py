@@ -1,4 +1,8 @@
-"""Dataclasses to JSON and back. Field names are therefore a stored format: add fields with defaults, never rename."""
+"""Converts dataclasses to JSON and back, for the database and for worker processes.
+
+The field names of every stored dataclass are therefore a file format. Add new fields with defaults, and never rename
+one. Class names are not stored, so they may change.
+"""
 
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -14,8 +18,10 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 
 def dump(value: object) -> str:
+    """Return the dataclass as JSON text."""
     return _adapter(cast(Any, type(value))).dump_json(value).decode()
 
 
 def load(kind: type[T], text: str) -> T:
+    """Build a `kind` from JSON text. Raises `ValueError` if the text does not fit that type."""
     return cast(T, _adapter(cast(Any, kind)).validate_json(text))

@@ -1,4 +1,4 @@
-"""The terminal as a transport: the same commands, store and queue as in Slack."""
+"""The terminal as a transport, for `glassplan chat`. It uses the same commands, store and queue as Slack does."""
 
 from __future__ import annotations
 
@@ -29,14 +29,14 @@ _CLEAR_LINE, _LINE_UP = "\r\x1b[K", "\x1b[A"
 
 try:
     from readline import get_line_buffer
-except ImportError:  # Windows edits lines itself
+except ImportError:  # Windows has no readline
 
     def get_line_buffer() -> str:
         return ""
 
 
 class Console:
-    """Implements `Transport`, for one user in one conversation."""
+    """A `Transport` for one user in one conversation. Files that the bot posts are saved in the folder `out`."""
 
     def __init__(self, config: Config, out: Path) -> None:
         self._out = out
@@ -51,6 +51,7 @@ class Console:
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        """Run the bot for the length of the block."""
         self.runtime.start()
         try:
             yield
@@ -69,6 +70,13 @@ class Console:
                 self.ask(line.strip().lstrip("\ufeff"), wait=not at_terminal, echo=not at_terminal)
 
     def ask(self, line: str, *, wait: bool = True, echo: bool = True) -> None:
+        """Send one line to the bot.
+
+        Args:
+            line: A command, or `upload` followed by paths.
+            wait: Whether to wait for the jobs that it starts, and not only for the first reply.
+            echo: Whether to print the line after a prompt.
+        """
         if echo:
             self._print(PROMPT + line)
         word, _, rest = line.partition(" ")
@@ -82,6 +90,7 @@ class Console:
         self._attached.clear()
 
     def tell(self, macro: str, **data: object) -> None:
+        """Print a template macro directly, without going through the outbox."""
         self._print(self.runtime.renderer(CONVERSATION).text(macro, **data) + "\n")
 
     def admit(self, request: Request) -> str:
@@ -129,10 +138,10 @@ class Console:
             yield line
 
     def _attach(self, words: str) -> tuple[FileRef, ...]:
-        """Nothing, after saying why, if the paths cannot be read."""
+        """Read the files that `upload` names. If they cannot be read, say why and return none."""
         paths = [words.strip()]
         if not words.strip() or not Path(words.strip()[:4000]).expanduser().exists():
-            with suppress(ValueError):  # an open quote
+            with suppress(ValueError):  # a quote is not closed
                 paths = [part.strip('"') for part in shlex.split(words, posix=sys.platform != "win32")]
         try:
             found = files.sources([Path(path).expanduser() for path in paths]) if paths else []
@@ -145,7 +154,7 @@ class Console:
         return tuple(FileRef(source.name, key, size=len(source.data)) for key, source in self._attached.items())
 
     def _print(self, text: str, *, progress: bool = False) -> None:
-        """Above the prompt, and over the last line if that was progress."""
+        """Print above the prompt, keeping what is being typed. A progress line is overwritten by the next output."""
         with self._printing:
             before = (_CLEAR_LINE if self._prompting else "") + (_LINE_UP + _CLEAR_LINE) * self._progress_is_last
             typed = get_line_buffer() if self._prompting else ""

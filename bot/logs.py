@@ -1,4 +1,4 @@
-"""Logs as one JSON object a line, with secrets taken out."""
+"""Logging as one JSON object a line, with secrets taken out."""
 
 from __future__ import annotations
 
@@ -26,20 +26,22 @@ _SECRET_SHAPES = (
     re.compile(r"(\bBearer )[^\s'\"]+"),
     re.compile(r"(://[^\s:/@]*:)\S+(?=@)"),  # a password in a URL
     re.compile(r"(\b(?:password|ticket)=)[^\s&'\"]+"),
-    # Whoever has a response URL or an upload URL can post with it.
+    # Response URLs and upload URLs are secrets too: anyone who has one can post with it.
     re.compile(r"(://hooks\.slack(?:-gov)?\.com/|://files\.slack(?:-gov)?\.com/upload/)[^\s'\"]+"),
     re.compile(r"(\bresponse_url['\"]?\s*[=:]\s*['\"]?)[^\s'\"&]+"),
 )
-_LEAST_SECRET = 6  # hiding every "plan", because that is a password, would give it away
+# Shorter secrets are not hidden. If the password were "plan", hiding that word everywhere would give it away.
+_LEAST_SECRET = 6
 _LIBRARIES = ("alembic", "celery", "kombu", "matplotlib", "numba", "PIL", "slack_bolt", "slack_sdk", "sqlalchemy")
 
 
 def log_event(event: str, level: int = logging.INFO, /, **fields: object) -> None:
+    """Log an event. Each of `fields` becomes a key of the JSON line."""
     log.log(level, event, extra={"fields": fields})
 
 
 def log_failure(event: str, **fields: object) -> str:
-    """Log an error, with the exception being handled if there is one, and return the reference for the user."""
+    """Log an error, with the traceback of any exception being handled, and return a reference to give the user."""
     reference = secrets.token_hex(4)
     extra = {"fields": fields | {"reference": reference}}
     log.error("%s, reference %s", event, reference, exc_info=sys.exception(), extra=extra)
@@ -47,7 +49,11 @@ def log_failure(event: str, **fields: object) -> str:
 
 
 class GuardedStep:
-    """A step that is taken again and again. It never raises, and a lasting fault is logged once a minute."""
+    """Wraps a function that is called again and again, so that one failure does not end the loop that calls it.
+
+    Calling the step never raises, and a lasting fault is logged only once a minute. `succeeded` is the monotonic time
+    of the last call that worked.
+    """
 
     def __init__(self, name: str, step: Callable[[], object]) -> None:
         self.name, self._step = name, step
@@ -66,7 +72,7 @@ class GuardedStep:
 
 
 def redact(text: str, known: Iterable[str] = ()) -> str:
-    """Without the `known` secrets, or anything shaped like one."""
+    """Return the text without the `known` secrets, and without anything that looks like a token or a password."""
     for secret in known:
         if len(secret) >= _LEAST_SECRET:
             text = text.replace(secret, HIDDEN)
@@ -76,6 +82,8 @@ def redact(text: str, known: Iterable[str] = ()) -> str:
 
 
 class JsonFormatter(logging.Formatter):
+    """Formats each record as a line of JSON, and redacts every value in it."""
+
     def __init__(self, known_secrets: Iterable[str]) -> None:
         super().__init__()
         self._known = tuple(known_secrets)
@@ -102,7 +110,7 @@ def start_logging(config: Config, stream: TextIO | None = None) -> None:
     handler.setFormatter(JsonFormatter(config.secrets()))
     logging.basicConfig(level=config.log_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
-    for name in _LIBRARIES:  # below this they log payloads, queries and compiler passes
+    for name in _LIBRARIES:  # below WARNING they log payloads, queries and compiler passes
         logging.getLogger(name).setLevel(logging.WARNING)
     sys.excepthook = lambda _, error, __: log.critical("uncaught exception", exc_info=error)
     threading.excepthook = lambda failure: log.critical("a thread died", exc_info=failure.exc_value)

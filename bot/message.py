@@ -1,4 +1,8 @@
-"""A message, for any transport. All text in it is literal: styles and mentions are structure, never markup."""
+"""A message, independent of the chat system that shows it.
+
+All text in a message is literal. Styles and mentions are part of its structure and never markup, so nothing that a user
+typed can style a message or notify anyone.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,11 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Span:
-    """Styled text. For `mention` the text is a user's or group's id, and notifies; for `channel`, a channel's id."""
+    """A run of text in one style.
+
+    For the style `mention`, the text is the id of a user or group, who is notified. For `channel`, it is a channel's
+    id.
+    """
 
     text: str
     style: Literal["plain", "bold", "italic", "code", "mention", "channel"] = "plain"
@@ -27,13 +35,15 @@ class Text:
 
 @dataclass(frozen=True)
 class Bullets:
+    """A bulleted list."""
+
     items: tuple[Line, ...]
     kind: Literal["bullets"] = "bullets"
 
 
 @dataclass(frozen=True)
 class Table:
-    """The first row is the header; `numeric` columns align right. Cells may be empty."""
+    """A table whose first row is the header. `numeric` marks the columns that align right. Cells may be empty."""
 
     rows: tuple[tuple[str, ...], ...]
     numeric: tuple[bool, ...]
@@ -42,7 +52,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Button:
-    """A press runs `command` as if that user had typed it there, or opens the `form` (`whatif` or `upload`)."""
+    """A button that runs `command` as if the person who pressed it had typed it, or opens a `form`.
+
+    The forms are `whatif` and `upload`.
+    """
 
     label: str
     command: str = ""
@@ -52,12 +65,16 @@ class Button:
 
 @dataclass(frozen=True)
 class Buttons:
+    """A row of buttons."""
+
     buttons: tuple[Button, ...]
     kind: Literal["buttons"] = "buttons"
 
 
 @dataclass(frozen=True)
 class Divider:
+    """A horizontal rule."""
+
     kind: Literal["divider"] = "divider"
 
 
@@ -66,6 +83,8 @@ Block = Text | Bullets | Table | Buttons | Divider
 
 @dataclass(frozen=True)
 class Message:
+    """A sequence of blocks. Adding two messages joins them."""
+
     blocks: tuple[Block, ...]
 
     def __add__(self, other: Message) -> Message:
@@ -73,18 +92,18 @@ class Message:
 
     @property
     def is_progress(self) -> bool:
-        """A message that offers Cancel is about a running job, and that job's answer will replace it."""
+        """Whether this shows a running job and will be replaced by its answer. Only such messages offer Cancel."""
         buttons = [button for block in self.blocks if isinstance(block, Buttons) for button in block.buttons]
         return any(button.command.partition(" ")[0] == "cancel" for button in buttons)
 
     def without_buttons(self) -> Message:
-        """For showing in another conversation, where they would act on the wrong plant."""
+        """Return a copy to show in another conversation, where the buttons would act on the wrong plant."""
         return Message(tuple(block for block in self.blocks if not isinstance(block, Buttons)))
 
 
 @dataclass(frozen=True)
 class Attachment:
-    """A file to post. `name` is ours, never a user's text."""
+    """A file to post. The bot chooses its `name`, which never contains a user's text."""
 
     name: str
     data: bytes

@@ -1,4 +1,4 @@
-"""What the bot counts as it works, for Prometheus."""
+"""The Prometheus counters and histograms that the bot updates as it works. `bot.ops.monitor` serves them."""
 
 from prometheus_client import Counter, Histogram
 

@@ -1,4 +1,4 @@
-"""The running bot, whatever the transport: inbox → commands → queue → workers → outbox."""
+"""The running bot, which connects the inbox, the commands, the job queue, the workers and the outbox."""
 
 from __future__ import annotations
 
@@ -43,17 +43,28 @@ STALLED_AFTER_S = 60
 
 
 def configured_pool(config: Config) -> Pool:
+    """Return the Celery pool if Redis is configured, and otherwise a pool of local processes."""
     if config.redis_url:
-        from bot.workers.celery_pool import CeleryPool  # an optional extra
+        from bot.workers.celery_pool import CeleryPool  # imported here because Celery is an optional extra
 
         return CeleryPool(config)
     return ProcessPool(config)
 
 
 class Runtime:
-    """Implements `Backend`. Either `start` it, or call `drain` to do the waiting work in the calling thread.
+    """The bot behind any transport. It implements `Backend`.
 
-    Raises `StoreError` if the database cannot be used, or another bot is using it.
+    Creating it locks and migrates the database. Then either `start` its threads, or call `drain` to do the waiting work
+    in the calling thread.
+
+    Args:
+        config: The operator's settings.
+        transport: The chat system to answer through.
+        clock: Returns the current time.
+        pool: Makes the pool of workers.
+
+    Raises:
+        StoreError: The database cannot be used, or another bot is using it.
     """
 
     def __init__(
@@ -86,7 +97,9 @@ class Runtime:
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
     def start(self) -> None:
-        # It reports every run, and warns whenever it skips one because the last has not ended, as is intended.
+        """Start answering, solving, delivering and following schedules in background threads."""
+        # APScheduler logs every run, and warns when it skips one because the last has not ended, which is what we want
+        # it to do.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         tidying = GuardedStep("tidying", lambda: tidy(self.database, self.config.retention_days, self._clock()))
         for step, seconds in (
@@ -100,7 +113,7 @@ class Runtime:
         self._outbox.start()
 
     def stop(self) -> None:
-        """Unfinished work stays stored, and goes on at the next start."""
+        """Stop the threads and release the database. Unfinished work stays stored, and goes on at the next start."""
         with self._opened:
             if self._scheduler.running:
                 self._scheduler.shutdown()
@@ -108,7 +121,11 @@ class Runtime:
             self._outbox.stop()
 
     def idle(self) -> bool:
-        """Whether every request is answered. Work moves inbox ⇄ queue → outbox, hence the order of asking."""
+        """Whether every request is answered and every reply delivered.
+
+        Work moves both ways between the inbox and the queue, and from there to the outbox. The first two are asked
+        twice and the outbox last, so that an item that moves between two queries is not missed.
+        """
         return not (
             queue.active(self.database)
             or inbox.waiting(self.database)
@@ -118,6 +135,7 @@ class Runtime:
         )
 
     def drain(self) -> None:
+        """Do all the waiting work in the calling thread, for a runtime that was not started."""
         while not self.idle():
             answered = self._inbox.step()
             self.supervisor.tick()
@@ -125,7 +143,7 @@ class Runtime:
                 time.sleep(0.01)
 
     def run_schedules(self) -> None:
-        """One conversation's fault does not keep the others from their posts."""
+        """Send the scheduled requests that are due. A fault in one conversation does not stop the others."""
         self._schedules = {
             each: self._schedules.get(each) or GuardedStep(f"the schedule of {each}", partial(self._run_schedule, each))
             for each in self.conversations()
@@ -134,12 +152,12 @@ class Runtime:
             schedule()
 
     def stalled(self) -> list[str]:
-        """The parts of a started bot that have not worked for a while."""
+        """Name the loops of a started bot that have not completed a step for a while."""
         steps = self._supervising, self._inbox.polling, self._outbox.polling
         return [each.name for each in steps if time.monotonic() - each.succeeded > STALLED_AFTER_S]
 
     def store(self, conversation: str) -> PlantStore:
-        """For reading only: changes go through the inbox."""
+        """Open a conversation's store for reading. Changes must go through the inbox."""
         return PlantStore(self.database, conversation, "", self._clock())
 
     def accept(self, request: Request) -> bool:
@@ -153,7 +171,7 @@ class Runtime:
     def renderer(self, conversation: str) -> Renderer:
         try:
             return renderer_of(self.store(conversation), self.config)
-        except (ValueError, LookupError):  # damaged preferences must not silence the apology for them
+        except (ValueError, LookupError):  # even with damaged preferences, the bot must be able to apologise
             return get_renderer(self.config.language)
 
     def conversations(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""The Slack bot, from start to a stop signal."""
+"""`glassplan serve`: running the Slack bot."""
 
 import ctypes
 import gc
@@ -19,10 +19,11 @@ from bot.slack import SlackTransport, listen
 RENEW_LOCK_EVERY_S = 1.0
 SWITCH_THREADS_EVERY_S = 0.0005
 LARGE_BLOCK_BYTES = 2**18
-_M_MMAP_THRESHOLD = -3
+_M_MMAP_THRESHOLD = -3  # from glibc's malloc.h
 
 
 def serve(config: Config) -> None:
+    """Run the bot until SIGINT or SIGTERM. Raises `SettingsError` if it cannot start."""
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
@@ -35,7 +36,7 @@ def serve(config: Config) -> None:
             runtime.start()
             log_event("started", database=runtime.database)
             while not stopping.wait(RENEW_LOCK_EVERY_S):
-                with suppress(DBAPIError):  # PostgreSQL is away, which /health shows
+                with suppress(DBAPIError):  # PostgreSQL is unreachable, which /health reports
                     runtime.lock.renew()
     finally:
         runtime.stop()
@@ -43,15 +44,19 @@ def serve(config: Config) -> None:
 
 
 def _favour_acknowledgements() -> None:
-    """An acknowledgement waits for the interpreter's lock dozens of times, behind threads that draw charts.
+    """Tune the interpreter so that Slack's requests are acknowledged quickly while other threads draw charts.
 
-    By default each wait lasts 5 ms or more, and a full garbage collection holds the lock for all of its length.
+    An acknowledgement has to take the GIL dozens of times, and by default each wait for it lasts 5 ms or more. A full
+    garbage collection holds the GIL throughout, so the objects from start-up are excluded from it.
     """
     sys.setswitchinterval(SWITCH_THREADS_EVERY_S)
     gc.freeze()
 
 
 def _return_large_blocks() -> None:
-    """Once it has freed a chart's pixels, glibc keeps such blocks in each thread's heap, and memory creeps up."""
+    """Make glibc give large freed blocks back to the system.
+
+    Otherwise it keeps the memory of each chart's pixels in that thread's heap, and the server slowly grows.
+    """
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES)

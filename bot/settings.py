@@ -32,10 +32,12 @@ _GROUP_PACKAGES = ("celery", "psycopg", "redis")
 
 
 class SettingsError(ValueError):
-    """One line for each bad setting."""
+    """The bot cannot run as it is set up. The text has one line for each fault, and holds no secret."""
 
 
 class Config(BaseModel):
+    """The validated settings. `docs/operating.md` describes each one."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     slack_bot_token: SecretStr | None = None
@@ -68,7 +70,10 @@ class Config(BaseModel):
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
     def for_terminal(self) -> Self:
-        """`glassplan chat` has a store of its own: in the server's, it would take posts meant for Slack."""
+        """Return the settings for `glassplan chat`.
+
+        It gets a database of its own, because in the server's it would deliver posts that were meant for Slack.
+        """
         own = {"data_dir": self.data_dir / "terminal", "database_url": None, "redis_url": None, "planners": ()}
         return self.model_copy(update=own)
 
@@ -122,19 +127,23 @@ class Config(BaseModel):
         return self
 
     def secrets(self) -> list[str]:
-        """What must never be logged: the tokens, the signing secret and the services' passwords."""
+        """List what must never be logged: the tokens, the signing secret and the services' passwords."""
         found = {name: value.get_secret_value() for name, value in self if isinstance(value, SecretStr)}
         passwords = [urlsplit(found.pop(name)).password or "" for name in _SCHEMES if name in found]
         return [*found.values(), *passwords, *map(unquote, passwords)]
 
 
 def variable(field: str) -> str:
-    """The environment variable of a setting."""
+    """Return the name of the environment variable for a setting."""
     return field.upper() if field.startswith("slack_") or field == "port" else PREFIX + field.upper()
 
 
 def load_config(environment: Mapping[str, str] = os.environ) -> Config:
-    """Raises `SettingsError`, with every fault and no secret."""
+    """Read the file that `GLASSPLAN_CONFIG` names, if any, and override it from the environment.
+
+    Raises:
+        SettingsError: A setting is unknown or invalid. Every fault is listed.
+    """
     variables = {variable(field): field for field in Config.model_fields}
     path = environment.get(FILE_VARIABLE)
     values = _read_file(path) if path else {}
@@ -170,7 +179,7 @@ def _unknown(place: str, name: str, known: Mapping[str, object]) -> str:
 
 
 def _scheme(url: str) -> str:
-    """Empty if the URL is malformed. The parser's own error could quote the password."""
+    """Return the URL's scheme, or nothing if it is malformed. The parser's own error could quote the password."""
     try:
         parts = urlsplit(url)
         return parts.scheme if parts.port != 0 and url.startswith(f"{parts.scheme}://") else ""

@@ -1,4 +1,7 @@
-"""The border between the bot and a chat system: requests come in through `Backend`, messages leave by `Transport`."""
+"""The interface between the bot and a chat system.
+
+The chat system passes requests in through `Backend`, and the bot sends messages out through `Transport`.
+"""
 
 from __future__ import annotations
 
@@ -15,18 +18,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Address:
-    """Where a reply goes. `user` and `response_url` are the ways round when the conversation takes no post."""
+    """Where a reply goes. `user` and `response_url` are the fallbacks if the bot cannot post in the conversation."""
 
     conversation: str
     thread: str = ""
     user: str = ""
     response_url: str = ""
-    private: bool = False  # for `user` alone
+    private: bool = False  # whether only `user` may see the reply
 
 
 @dataclass(frozen=True)
 class FileRef:
-    """An attached file that is not fetched yet. Only the transport understands `id` and `url`."""
+    """An attached file that has not been downloaded yet. Only the transport understands `id` and `url`."""
 
     name: str
     id: str = ""
@@ -36,11 +39,19 @@ class FileRef:
 
 @dataclass(frozen=True)
 class Request:
-    """Something asked of the bot. Requests with the same `key` run once.
+    """Something that is asked of the bot.
 
-    `text` is free of the chat system's markup. Real mentions of users and channels are listed apart, so typed
-    text can never pass for one. An `overheard` request is a file shared in a channel without addressing the bot:
-    it is answered only if the file holds plant data.
+    Attributes:
+        key: Identifies the request. Requests with the same key run only once.
+        address: Who asked, and where.
+        text: The words, without the chat system's markup.
+        files: The attached files.
+        source: How it came. An `overheard` request is a file that was shared in a channel without addressing the bot,
+            and it is answered only if the file holds plant data. A `schedule` request comes from the bot itself.
+        mentions: The ids of the users and groups that it mentions. They are listed apart from the text, so that typed
+            text can never pass for a mention.
+        channels: The ids of the channels that it mentions.
+        team: The sender's workspace, if the chat system names it.
     """
 
     key: str
@@ -50,7 +61,7 @@ class Request:
     source: Literal["typed", "button", "form", "overheard", "schedule"] = "typed"
     mentions: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
-    team: str = ""  # the sender's workspace, where the chat system says
+    team: str = ""
 
 
 class RefusedError(Exception):
@@ -62,7 +73,7 @@ class RefusedError(Exception):
 
 
 class TryLaterError(Exception):
-    """A passing fault. `seconds` is the wait that the chat system asked for, if it did."""
+    """A temporary fault. `seconds` is the wait that the chat system asked for, if it did."""
 
     def __init__(self, reason: str, seconds: float | None = None) -> None:
         super().__init__(reason)
@@ -75,9 +86,12 @@ class UndeliverableError(Exception):
 
 @dataclass(frozen=True)
 class Receipt:
-    """Where a message landed. `id` is empty if it can be neither replaced nor replied to.
+    """Where a message landed.
 
-    `closed` says that the addressed conversation takes no posts (archived, or the bot is not in it).
+    Attributes:
+        conversation: The conversation that shows it, which may not be the one that it was addressed to.
+        id: The message's id. It is empty if the message can be neither replaced nor replied to.
+        closed: Whether the addressed conversation takes no posts, as when it is archived or the bot is not in it.
     """
 
     conversation: str
@@ -86,44 +100,47 @@ class Receipt:
 
 
 class Transport(Protocol):
-    """Called from the bot's own threads, never from a listener. Any call may raise `TryLaterError`."""
+    """What the bot needs from a chat system.
+
+    The methods are called from the bot's own threads, so they may be slow. Any of them may raise `TryLaterError`.
+    """
 
     def admit(self, request: Request) -> str:
-        """The sender's display name. Raises `RefusedError`."""
+        """Check that the sender may use the bot here, and return their display name. Raises `RefusedError`."""
 
     def may_share(self, user: str, conversation: str) -> bool:
         """Whether `user` may have a plant's alerts sent to that other conversation."""
 
     def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
-        """The file's name and content. Raises `InputError`."""
+        """Return the file's name and content. Raises `InputError` if it is unavailable or over `most_bytes`."""
 
     def split(self, message: Message) -> list[Message]:
-        """The message in parts that each fit one post. Parts after the first go into its thread."""
+        """Split the message into parts that each fit one post. The parts after the first go into its thread."""
 
     def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
-        """Post one part, or put it in the place of an earlier one. Raises `UndeliverableError`."""
+        """Post one part, or put it in the place of the message `replacing`. Raises `UndeliverableError`."""
 
     def upload(self, address: Address, file: Attachment) -> None:
-        """Raises `UndeliverableError`."""
+        """Post a file. Raises `UndeliverableError`."""
 
 
 class Backend(Protocol):
-    """What a transport may ask of the running bot."""
+    """What a chat system's listeners may ask of the running bot."""
 
     def accept(self, request: Request) -> bool:
-        """Store the request durably, in milliseconds. False if its key is known."""
+        """Store the request durably, which takes milliseconds. Return false if its key was already known."""
 
     def renderer(self, conversation: str) -> Renderer:
-        """The language and currency of that conversation's plant."""
+        """Return the renderer for the language and currency of that conversation's plant."""
 
     def conversations(self) -> list[str]:
-        """Every conversation that has a plant."""
+        """List every conversation that has a plant."""
 
     def plant(self, conversation: str) -> Plant | None:
-        """The plant that a what-if there would start from, if it is complete."""
+        """Return the plant that a what-if in that conversation would start from, or `None` if it is incomplete."""
 
     def home(self, visible: Mapping[str, str]) -> Message:
-        """The overview of these plants, given as conversation → its display name (empty for a direct message)."""
+        """Build the overview of these plants. `visible` maps conversations to display names (empty if direct)."""
 
     def move(self, old: str, new: str) -> None:
-        """A conversation's id has changed."""
+        """Follow a conversation whose id has changed."""

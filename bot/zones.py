@@ -1,4 +1,4 @@
-"""Time zones as people type them."""
+"""Finding time zones from the way that people type them."""
 
 from functools import cache
 from zoneinfo import available_timezones
@@ -9,11 +9,12 @@ _CITIES = {"brasilia": "America/Sao_Paulo", "lisboa": "Europe/Lisbon", "londres"
 
 
 def find_zone(typed: str) -> str | None:
-    """The zone's proper name, from that name or its city alone: `america/sao_paulo`, `São Paulo`."""
+    """Return the IANA name of a zone, given that name or only its city: `america/sao_paulo`, `São Paulo`."""
     return _zones().get(_key(typed))
 
 
 def near_zones(typed: str) -> tuple[str, ...]:
+    """Suggest the zones that an unknown name may be a typo for."""
     return tuple(dict.fromkeys(_zones()[name] for name in suggest(_key(typed), _zones())))
 
 

@@ -1,4 +1,7 @@
-"""The `glassplan` command. Each subcommand imports what it needs when it runs, so that all of them start fast."""
+"""The `glassplan` command.
+
+Each subcommand imports what it needs only when it runs, so that none of them pays for the others' libraries.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +22,11 @@ INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the subcommand that `argv` names (by default the process's own arguments), and return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page must not lose the answer over a dash
+            # On a legacy code page, one unprintable dash would otherwise lose the whole answer.
+            stream.reconfigure(errors="replace")
     arguments = _parser().parse_args(argv)
     try:
         return int(arguments.run(arguments))

@@ -1,4 +1,4 @@
-"""`glassplan chat` and `glassplan run`."""
+"""`glassplan chat` and `glassplan run`: the bot's commands in a terminal."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def _run(arguments: Namespace) -> int:
     with console.running():
         console.tell("cli.compiling")
         latest = console.runtime.store(CONVERSATION).version()
-        if latest is None or latest.action == "example":  # a planner's own data stay
+        if latest is None or latest.action == "example":  # never overwrite a planner's own data
             console.ask("example")
         console.ask("solve")
         if sys.stdin.isatty():

@@ -27,6 +27,8 @@ OUT = Path("glassplan-out")
 
 
 def _positive(kind: type[float], most: int) -> Callable[[str], float]:
+    """Return an argparse type that accepts numbers of that `kind` above 0 and up to `most`."""
+
     def number(text: str) -> float:
         if not 0 < (value := kind(text)) <= most:
             raise ArgumentTypeError(f"{text} is not above 0 and at most {most}")
@@ -39,6 +41,7 @@ days, seconds, count = _positive(int, MOST_DAYS), _positive(float, 10**6), _posi
 
 
 def add_input_options(parser: ArgumentParser) -> None:
+    """Add the options that say which files to read, how to read them and how to print the answer."""
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="CSV files, a folder, a ZIP or a workbook")
     parser.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, if the files leave it open")
     parser.add_argument("--dates", choices=("dmy", "mdy"), help="day or month first, if the files leave it open")
@@ -47,13 +50,18 @@ def add_input_options(parser: ArgumentParser) -> None:
 
 
 def conventions(arguments: Namespace) -> Conventions:
+    """Return the decimal mark and the date order that the user gave for ambiguous files."""
     from planning.files import Conventions
 
     return Conventions(arguments.decimal, arguments.dates)
 
 
 def load_plant(arguments: Namespace) -> tuple[Plant, Renderer]:
-    """Warnings go to standard error."""
+    """Read the plant's files, print any warnings to standard error, and return the plant with its renderer.
+
+    Raises:
+        InputError: The files do not describe a valid plant.
+    """
     from planning.files import read_plant
 
     reading = read_plant(arguments.paths, conventions(arguments))
@@ -64,6 +72,7 @@ def load_plant(arguments: Namespace) -> tuple[Plant, Renderer]:
 
 
 def load_plan(arguments: Namespace, path: Path, plant: Plant) -> Plan:
+    """Read a plan for `plant` from one CSV file or workbook. Raises `InputError` if it cannot be read."""
     from planning.files import read_plan, sources
 
     found = sources([path])
@@ -73,6 +82,7 @@ def load_plan(arguments: Namespace, path: Path, plant: Plant) -> Plan:
 
 
 def report_problems(arguments: Namespace, problems: Sequence[Problem]) -> None:
+    """Print the problems to standard error and, with `--json`, also as a JSON object on standard output."""
     renderer = get_renderer(getattr(arguments, "language", None) or "en")
     lines = [renderer.text("common.problem", problem) for problem in problems]
     print("\n".join(lines), file=sys.stderr)
@@ -89,6 +99,7 @@ def print_json(data: dict[str, Any]) -> None:
 
 
 def plan_json(evaluation: Evaluation, alerts: Sequence[Alert]) -> dict[str, Any]:
+    """Return the part of the `--json` output that describes a plan. Its keys are public API."""
     return {
         "total": evaluation.total,
         "costs": evaluation.costs,
@@ -100,6 +111,7 @@ def plan_json(evaluation: Evaluation, alerts: Sequence[Alert]) -> dict[str, Any]
 
 
 def plan_text(evaluation: Evaluation, result: Result | None, alerts: Sequence[Alert], renderer: Renderer) -> str:
+    """Describe a plan for the terminal. `result` is `None` for a plan that was priced but not solved."""
     message = renderer.message("plan.headline", renderer.text("plan.title"), result, evaluation, alerts)
     message += renderer.message("plan.costs", evaluation)
     return plain_text(message + renderer.message("plan.details", evaluation, alerts, whole=True), spaced=True)

@@ -1,4 +1,4 @@
-"""`glassplan check` and `glassplan evaluate`."""
+"""`glassplan check` and `glassplan evaluate`: looking at a plant or a plan without solving."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The operator's subcommands."""
+"""The operator's subcommands: `serve`, `worker`, `doctor`, `backup` and `restore`."""
 
 from __future__ import annotations
 
@@ -79,10 +79,12 @@ def run_restore(arguments: Namespace) -> int:
 
 
 def _stored(arguments: Namespace) -> Config:
+    """Return the settings of the database to back up or restore: the server's, or with `--chat` the terminal's."""
     return load_config().for_terminal() if arguments.chat else load_config()
 
 
 def _prepare_service(config: Config, *, solves: bool) -> None:
+    """Start logging and, in a process that solves, stop at once if the configured solver is not installed."""
     from bot.logs import start_logging
     from bot.ops.doctor import require_solver
 

@@ -1,4 +1,4 @@
-"""`glassplan solve`."""
+"""`glassplan solve`: read a plant's files, plan it, and write the plan, its chart and its workbook."""
 
 from __future__ import annotations
 
@@ -71,7 +71,7 @@ def _solve(arguments: Namespace) -> int:
 
 
 def _changed(arguments: Namespace, plant: Plant, renderer: Renderer) -> Plant:
-    """What was understood is echoed, with `--json` to standard error."""
+    """Apply `--whatif` to the plant, and print what was understood (to standard error with `--json`)."""
     from planning import scenario
 
     changes = scenario.parse(arguments.whatif, plant, language=arguments.language)
@@ -81,7 +81,7 @@ def _changed(arguments: Namespace, plant: Plant, renderer: Renderer) -> Plant:
 
 
 def _diagnose(arguments: Namespace, plant: Plant, result: Result, renderer: Renderer) -> tuple[dict[str, Any], str]:
-    """Spend the time left on the causes, and describe them as JSON and as text."""
+    """Spend the remaining time finding out why no plan exists, and describe the causes as JSON and as text."""
     from planning.alerts import Alert
     from planning.diagnose import diagnose
 
@@ -98,6 +98,7 @@ def _diagnose(arguments: Namespace, plant: Plant, result: Result, renderer: Rend
 
 
 def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: float) -> Result:
+    """Solve for `seconds`, while showing a progress bar and writing the `--trace` file."""
     from tqdm import tqdm
 
     from planning import engines
@@ -129,7 +130,10 @@ def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: flo
 
 
 def _load_writers() -> None:
-    """These take longer to load than to use, which would otherwise come on top of the time limit."""
+    """Import the chart and workbook libraries while the search runs.
+
+    They take longer to import than to use, and that time would otherwise be added to the time limit.
+    """
     for module in ("bot.render.charts", "bot.render.plan_workbook", "pandas"):
         import_module(module)
 

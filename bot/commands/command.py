@@ -1,4 +1,4 @@
-"""One entry of the table that drives routing, help, typo hints and permissions."""
+"""The declaration of a chat command. The router derives routing, help, typo hints and permissions from it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,14 +9,21 @@ from bot.commands.turn import Turn
 
 @dataclass(frozen=True)
 class Command:
-    """`run` gets the words after the command's own. `help` is a macro of `<li>` lines; without one it is unlisted.
+    """One chat command.
 
-    Roles: `planner` changes the plant; `setting` does so only when given words, and otherwise shows the setting;
-    `schedule` is asked by the bot itself, and cannot be typed.
+    Attributes:
+        name: The word that runs it.
+        aliases: Other words that run it, Portuguese first. Case and accents never matter, and a hyphen stands for a
+            space.
+        run: The handler. It gets the turn and the words that follow the command's own.
+        help: The template macro with the command's lines in `help`. A command without one is not listed.
+        role: Who may run it. A `planner` command changes the plant, so only planners may. A `setting` command shows its
+            setting to anyone, but changing it (by giving words) takes a planner. A `schedule` command is sent by the
+            bot itself, and cannot be typed.
     """
 
     name: str
-    aliases: tuple[str, ...]  # one word each, Portuguese first; case and accents never matter
+    aliases: tuple[str, ...]
     run: Callable[[Turn, str], None]
     help: str = ""
     role: Literal["anyone", "planner", "setting", "schedule"] = "anyone"

@@ -1,4 +1,4 @@
-"""When no plan exists: the cause, and repairs to try."""
+"""Explaining why a plant has no plan, and offering repairs to try."""
 
 from __future__ import annotations
 
@@ -12,12 +12,18 @@ from planning.diagnose import Diagnosis, diagnose
 from planning.plant import Plant
 
 DIAGNOSIS_SECONDS = 10.0
-MOST_BUTTON_LETTERS = 1900
+MOST_BUTTON_LETTERS = 1900  # Slack lets a button's command have 2,000
 
 
 @dataclass(frozen=True)
 class DiagnoseTask(Task[Diagnosis]):
-    """`asked` is the what-if that led here, which a repair's button has to repeat."""
+    """Finds the rules that leave a plant without a plan, and the least change that repairs each.
+
+    Attributes:
+        proven: Whether the solve that led here proved that no plan exists.
+        asked: The what-if that led here, if any. Each repair's button has to repeat it.
+        preface: Text to put before the diagnosis.
+    """
 
     kind = "diagnose"
     returns = Diagnosis
@@ -47,11 +53,14 @@ class DiagnoseTask(Task[Diagnosis]):
 
 
 def report_infeasible(turn: Turn, plant: Plant) -> None:
-    """Raise the alert for a plant that is proven to have no plan."""
+    """Queue the diagnosis of a plant that is proven to have no plan."""
     turn.submit(DiagnoseTask(plant, DIAGNOSIS_SECONDS, turn.config.solver, asked=_horizon_words(turn, plant)))
 
 
 def _horizon_words(turn: Turn, plant: Plant) -> str:
-    """After `solve 14d`, a repair is verified for those days, and has to be tried on them."""
+    """Return the what-if words for the plant's horizon, if it is not the stored one.
+
+    After `solve 14d`, a repair is verified for those 14 days, so its button has to try it on the same days.
+    """
     settings = turn.store.draft().settings
     return f"horizon {plant.settings.days}" if settings and settings.days != plant.settings.days else ""

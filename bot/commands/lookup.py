@@ -1,4 +1,4 @@
-"""The plant and the plan that a command starts from."""
+"""Finding the plant and the plan that a command starts from, or telling the user why there is none."""
 
 from __future__ import annotations
 
@@ -41,7 +41,10 @@ def basis_notes(turn: Turn, state: PlantState) -> tuple[Message, ...]:
 
 
 def current_plan(turn: Turn) -> PlanRecord | None:
-    """The latest plan for the plant itself, not a what-if or a planner's own. Its data may be older, but not undone."""
+    """Return the latest optimised plan for the plant itself, which excludes what-ifs and planners' own plans.
+
+    The plan may have been made for older data, but not for data that were since undone.
+    """
     tree, latest = VersionTree(turn.store), turn.store.version()
     own = (record for record in turn.store.plans(RECENT_PLANS) if record.kind in ("solve", "replan"))
     return next((record for record in own if latest and tree.still_stands(record.version, latest.number)), None)
@@ -54,7 +57,11 @@ def is_outdated(turn: Turn, record: PlanRecord) -> bool:
 
 
 def numbered_plan(turn: Turn, words: str) -> PlanRecord:
-    """The plan that `12`, `#12` or `plan 12` names; with no words, the latest."""
+    """Return the plan that `12`, `#12` or `plan 12` names or, with no words, the latest plan.
+
+    Raises:
+        CommandError: The conversation has no such plan.
+    """
     typed = words.lower().strip(" .*_`").removeprefix("plano").removeprefix("plan").strip(" #")
     latest = next(iter(turn.store.plans(1)), None)
     if latest is None:

@@ -1,4 +1,4 @@
-"""A plant's language and time zone."""
+"""`language` and `timezone`: a plant's language and time zone."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ _LANGUAGES = {
 
 
 def set_zone(turn: Turn, zone: str) -> None:
+    """Store the plant's time zone, given by its IANA name."""
     turn.store.put(replace(turn.store.get(Preferences), timezone=zone))
 
 
@@ -32,7 +33,8 @@ def _language(turn: Turn, words: str) -> None:
 
 def _timezone(turn: Turn, words: str) -> None:
     if words:
-        zone = find_zone(fold(words).removeprefix("horario").strip(" ."))  # “fuso horário …”
+        # "fuso horário X" is routed by its first word, which leaves the second one here.
+        zone = find_zone(fold(words).removeprefix("horario").strip(" ."))
         if zone is None:
             raise CommandError("schedule.unknown_zone", words=words[:60], near=near_zones(words))
         set_zone(turn, zone)

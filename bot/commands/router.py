@@ -1,4 +1,4 @@
-"""From a request's words and files to a command."""
+"""Finding the command that a request asks for, checking that the sender may run it, and `help`."""
 
 from __future__ import annotations
 
@@ -18,7 +18,15 @@ _STRAIGHT = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’"
 
 
 def route(turn: Turn) -> None:
-    """Files come first, so `solve` sent with an upload solves the new data. Other words beside files are chatter."""
+    """Answer the turn's request.
+
+    Files are read first, so that `solve` sent with an upload solves the new data. Words beside files that are not a
+    command are ignored.
+
+    Raises:
+        CommandError: The command is unknown, not allowed or cannot be carried out.
+        InputError: Its words or files have problems.
+    """
     request = turn.request
     command, word, rest = _read(request.text, scheduled=request.source == "schedule")
     if request.files:
@@ -33,11 +41,15 @@ def route(turn: Turn) -> None:
 
 
 def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, str]:
+    """Split the text into its command (if any), its first word, and the words after the command.
+
+    The commands that the bot sends itself are recognised only if `scheduled` is set.
+    """
     words = unicodedata.normalize("NFC", text).translate(_STRAIGHT).replace("\xa0", " ").strip()
     for length in (1, 2, 3, 4):  # "what if" and "o que acontece se" are typed as several words
         parts = words.split(maxsplit=length)
         command = _BY_WORD.get(fold("".join(parts[:length])).replace("-", "").strip("/*_`.,:!?"))
-        if command and (command.role == "schedule") <= scheduled:
+        if command and (scheduled or command.role != "schedule"):
             return command, parts[0], "".join(parts[length:])
     return None, "".join(words.split()[:1]), ""
 
@@ -49,6 +61,7 @@ def _run(turn: Turn, command: Command, rest: str) -> None:
 
 
 def _unknown(word: str) -> CommandError:
+    """Return the error for an unknown word, with the commands that it may be a typo for."""
     known = [name for command in COMMANDS if command.help for name in (command.name, *command.aliases)]
     near: dict[str, str] = {}
     for name in suggest(word, known):

@@ -1,4 +1,4 @@
-"""What a command hands to a worker."""
+"""Slow work that a command hands to a worker."""
 
 from __future__ import annotations
 
@@ -15,29 +15,43 @@ if TYPE_CHECKING:
 R = TypeVar("R")
 
 QUICK_SECONDS = 2.5
-"""With the queue and the chart, an answer on a month then takes under 5 s."""
+"""The search time of a quick task on a month. With the queue and the chart, its answer then takes under 5 s."""
 MONTH_MACHINE_DAYS = 125
 
 TASKS: dict[str, type[Task[Any]]] = {}
+"""Every subclass of `Task` that has been imported, by its `kind`."""
 
 
 class Control(Protocol):
-    """A running task's line to the queue."""
+    """How a running task reports its progress and learns that it should stop."""
 
-    def report(self, progress: Progress) -> None: ...
+    def report(self, progress: Progress) -> None:
+        """Show the best plan so far in the job's message."""
 
-    def should_stop(self) -> bool: ...
+    def should_stop(self) -> bool:
+        """Whether the job was cancelled. The task should then return what it has."""
 
 
 class Task(ABC, Generic[R]):
-    """Subclasses are frozen dataclasses of plain data, stored by `bot.codec`, as their `returns` type is."""
+    """A piece of slow work, and what to do with its result.
 
-    kind: ClassVar[str]  # the stored name
+    A subclass is a frozen dataclass of plain data. The task and its result are stored with `bot.codec`, so a job that
+    one release queued must still load in the next.
+
+    Attributes:
+        kind: The name under which the task is stored. It must never change.
+        returns: The type of the result.
+        waiting: The template macro that says what the bot is doing meanwhile.
+        quick: Whether it is only a few seconds' work, which may pass solves in the queue.
+        seconds: The whole time budget. A worker that takes much longer is killed.
+    """
+
+    kind: ClassVar[str]
     returns: ClassVar[type]
-    waiting: ClassVar[str]  # the macro that says what the bot is doing meanwhile
-    quick: ClassVar[bool] = False  # a few seconds' work that may pass solves in the queue
+    waiting: ClassVar[str]
+    quick: ClassVar[bool] = False
 
-    seconds: float  # the whole time budget; a worker that takes much longer is replaced
+    seconds: float
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -45,23 +59,26 @@ class Task(ABC, Generic[R]):
 
     @abstractmethod
     def run(self, control: Control) -> R:
-        """A pure function, run in a worker: perhaps on another machine, perhaps more than once."""
+        """Do the work and return the result.
+
+        This runs in a worker, perhaps on another machine and perhaps more than once, so it must have no side effects.
+        """
 
     @abstractmethod
     def finish(self, turn: Turn, result: R) -> None:
-        """Store and answer, exactly once. The first post takes the place of the progress message."""
+        """Store the result and answer. This takes effect once, and its first post replaces the progress message."""
 
     def cancelled(self, turn: Turn, result: R | None) -> None:
-        """Called instead of `finish`, with the result so far if the task had begun."""
+        """Answer for a cancelled job, in place of `finish`. `result` is the result so far, if the task had begun."""
         turn.say("queue.cancelled")
 
     def failed(self, turn: Turn, reference: str) -> None:
-        """Called instead of `finish` when the task raised an error or kept losing its worker."""
+        """Answer for a job that raised an error or kept losing its worker. `reference` finds the cause in the log."""
         turn.say("general.failed", reference=reference)
 
 
 def quick_seconds(turn: Turn, plant: Plant) -> float:
-    """More for a plant that is larger than a month of a few machines, but never more than a solve takes."""
+    """Return the search time for a quick task. It grows with the plant, but never exceeds a solve's."""
     size = len(plant.machines) * plant.settings.days / MONTH_MACHINE_DAYS
     return min(QUICK_SECONDS * max(size, 1), turn.config.solve_seconds)
 

@@ -1,4 +1,4 @@
-"""One request's view of the world. A conversation has one turn at a time, and it takes effect whole or not at all."""
+"""The context in which a command runs."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from bot.transport import Address, Request, Transport
 
 
 class CommandError(Exception):
-    """Drops the turn's changes and replies, and answers with this macro instead."""
+    """Refuses a command. The turn's changes and replies are dropped, and the template `macro` is the answer."""
 
     def __init__(self, macro: str, /, **data: Any) -> None:
         super().__init__(macro)
@@ -40,15 +40,29 @@ class Queueable(Protocol):
 
 
 def renderer_of(store: PlantStore, config: Config) -> Renderer:
+    """Return the renderer for the conversation's language and currency."""
     chosen = store.get(Preferences)
     return get_renderer(chosen.language or config.language, chosen.currency)
 
 
 def zone_of(store: PlantStore, config: Config) -> ZoneInfo:
+    """Return the conversation's time zone, or else the operator's default."""
     return ZoneInfo(store.get(Preferences).timezone or config.timezone)
 
 
 class Turn:
+    """The handling of one request or job result. It collects the changes, replies and jobs that come of it.
+
+    Nothing is written until `commit`, so a turn takes effect completely or not at all. A conversation has only one turn
+    at a time, so two planners never overwrite each other's changes.
+
+    Attributes:
+        store: The conversation's data, plans and settings.
+        request: What was asked, by whom and where.
+        user: The sender's display name.
+        now: The time at which the turn began.
+    """
+
     def __init__(
         self, database: Database, config: Config, transport: Transport, request: Request, now: datetime, slot: str = ""
     ) -> None:
@@ -60,7 +74,7 @@ class Turn:
         self.set_user("")
 
     def set_user(self, user: str) -> None:
-        """Name the person whose turn this is, before it changes anything."""
+        """Set the display name under which changes are recorded. Call it first, as it opens a fresh `store`."""
         self.user = user
         self.store = PlantStore(self._database, self.request.address.conversation, user, self.now)
 
@@ -74,22 +88,25 @@ class Turn:
 
     @property
     def today(self) -> date:
-        """In the plant's time zone."""
+        """Today's date in the plant's time zone."""
         return self.now.astimezone(self.zone).date()
 
     @property
     def is_planner(self) -> bool:
+        """Whether the sender may change the plant. Everyone may if the operator has listed no planners."""
         return not self.config.planners or self.request.address.user in self.config.planners
 
     def require_planner(self) -> None:
+        """Raise `CommandError` unless the sender is a planner."""
         if not self.is_planner:
             raise CommandError("general.planners_only")
 
     def say(self, macro: str, /, **data: Any) -> None:
+        """Reply with the template `macro`, filled in with `data`."""
         self.post(self.renderer.message(macro, **data))
 
     def post(self, message: Message, files: Iterable[Attachment] = (), *, to: Address | None = None) -> None:
-        """Reply, with any files in the reply's thread."""
+        """Reply with a message and put any files in its thread. With `to`, post at that address instead."""
         address, slot = to or self.request.address, secrets.token_hex(8) if to else self._next_slot()
         for number, part in enumerate(self.transport.split(message)):
             self._posts.append((outbox.Post(address, slot, part, threaded=number > 0), None))
@@ -98,7 +115,11 @@ class Turn:
             self._posts.append((post, file.data))
 
     def submit(self, task: Queueable) -> None:
-        """Queue a task. Unless the bot asked for it itself, one message shows its progress and then its answer."""
+        """Queue a task. One message shows its progress and then its answer, unless a schedule asked for it.
+
+        Raises:
+            CommandError: The user already has as many jobs as the settings allow.
+        """
         address, scheduled = self.request.address, self.request.source == "schedule"
         follows_a_job = self.request.key.startswith("job:")
         if not scheduled and not follows_a_job:
@@ -110,7 +131,7 @@ class Turn:
         self._submitted.append((ticket, codec.dump(task)))
 
     def jobs(self) -> list[queue.Job]:
-        """This conversation's queued and running jobs."""
+        """Return this conversation's queued and running jobs."""
         here = self.request.address.conversation
         return [job for job in queue.active(self._database) if job.ticket.address.conversation == here]
 
@@ -118,6 +139,7 @@ class Turn:
         self._cancelled.append(job.ticket.key)
 
     def commit(self, connection: Connection) -> None:
+        """Write everything that the turn has collected, within the caller's transaction."""
         self.store.commit(connection)
         for post, data in self._posts:
             outbox.enqueue(connection, post.address.conversation, post, data)
@@ -127,6 +149,9 @@ class Turn:
             queue.cancel(connection, key)
 
     def _next_slot(self) -> str:
-        """After a job, its progress message goes to whatever comes first: the answer, or a further job."""
+        """Return the slot of the next reply (see `outbox.Post`).
+
+        When a job has ended, the first reply or follow-up job takes over the slot of its progress message.
+        """
         slot, self._slot = self._slot or secrets.token_hex(8), ""
         return slot

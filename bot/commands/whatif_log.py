@@ -1,4 +1,4 @@
-"""What a conversation remembers of its what-ifs, and how long one may think."""
+"""What a conversation remembers of its what-ifs, so that `apply` can repeat them and repairs can be solved again."""
 
 from __future__ import annotations
 
@@ -18,19 +18,28 @@ MOST_REPAIR_PLANS = 6
 
 @dataclass(frozen=True)
 class LoggedWhatIf:
-    """A what-if's changes, as they were understood when it was asked. Improving its plan keeps the first three."""
+    """The changes of a what-if, as they were understood when it was asked.
+
+    `note`, `base` and `version` are those of its plan record. `improve` keeps all three, so they also identify the
+    later plans for the same what-if. `plan` is the number of the first.
+    """
 
     note: str
     base: int | None
     version: int
     plan: int
     changes: tuple[Change, ...]
-    applied_on: tuple[int, ...] = ()  # the versions that it was applied to
+    applied_on: tuple[int, ...] = ()  # the data versions that it was applied to
 
 
 @dataclass(frozen=True)
 class WhatIfLog:
-    """Newest first. `witnesses` are the plans that verified the latest repairs, which a search could miss."""
+    """A conversation's recent what-ifs and repair plans, newest first.
+
+    Attributes:
+        trials: The what-ifs.
+        witnesses: The plans with which the latest diagnoses proved that their repairs work.
+    """
 
     document: ClassVar[str] = "whatifs"
 
@@ -38,6 +47,7 @@ class WhatIfLog:
     witnesses: tuple[Plan, ...] = ()
 
     def find(self, record: PlanRecord) -> LoggedWhatIf | None:
+        """Return the what-if that the plan was made for, or `None` if it is too old to be remembered."""
         same = (
             each
             for each in self.trials
@@ -47,25 +57,33 @@ class WhatIfLog:
 
 
 def log_whatif(store: PlantStore, record: PlanRecord, changes: tuple[Change, ...]) -> None:
+    """Remember the changes behind a what-if's plan."""
     known = store.get(WhatIfLog)
     whatif = LoggedWhatIf(record.note, record.base, record.version, record.number, changes)
     store.put(replace(known, trials=(whatif, *known.trials)[:MOST_WHATIFS]))
 
 
 def remember_repair_plans(store: PlantStore, plans: tuple[Plan, ...]) -> None:
+    """Remember the plans that verified a diagnosis's repairs, for `start_for`."""
     known = store.get(WhatIfLog)
     store.put(replace(known, witnesses=(plans + known.witnesses)[:MOST_REPAIR_PLANS]))
 
 
 def start_for(store: PlantStore, plant: Plant, plan: Plan | None) -> Plan | None:
-    """`plan`, unless it breaks a rule and a repair's plan does not: at the least repair, plans are hard to find."""
+    """Choose the plan for a search to start from: `plan`, unless it breaks a rule and a repair's plan does not.
+
+    A plant with the least possible repair has very few feasible plans, and a search could easily miss them all.
+    """
     witnesses = store.get(WhatIfLog).witnesses
     candidates = (each for each in (plan, *witnesses) if each and witnesses)
     return next((each for each in candidates if evaluate(plant, each.fitted(plant)).feasible), plan)
 
 
 def mark_applied(store: PlantStore, whatif: LoggedWhatIf, version: int) -> None:
-    """The same question asked twice of the same data is one change, and is applied once."""
+    """Record that the what-if was applied to data version `version`.
+
+    If the same question was asked twice of the same data, both are marked, so that the change is applied only once.
+    """
     known = store.get(WhatIfLog)
     marked = (
         replace(each, applied_on=(*each.applied_on, version))
@@ -77,8 +95,9 @@ def mark_applied(store: PlantStore, whatif: LoggedWhatIf, version: int) -> None:
 
 
 def is_applied(store: PlantStore, whatif: LoggedWhatIf) -> bool:
-    """Whether it is in today's data: applied, and not undone. Each step that `undo` could take has its own target."""
+    """Whether the what-if is part of today's data, that is, it was applied and has not been undone."""
     version = store.version()
+    # Walk back along the versions that `undo` would return to, and look for one that the what-if was applied to.
     while whatif.applied_on and version and version.previous and version.previous >= min(whatif.applied_on):
         if version.previous in whatif.applied_on:
             return True

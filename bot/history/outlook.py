@@ -1,4 +1,4 @@
-"""What lies ahead if the published plan is left to run: the facts behind the morning post, `alerts` and Home."""
+"""What lies ahead if the published plan is left to run. The morning post, `alerts` and App Home all show this."""
 
 from __future__ import annotations
 
@@ -21,29 +21,44 @@ WEEK = 7
 
 @dataclass(frozen=True)
 class Outlook:
-    """`evaluation` ends with the published plan; once that has run out, it shows a week of nothing changing."""
+    """The rest of the published plan, priced on today's data.
+
+    Attributes:
+        today: The day in question.
+        plant: The plant as `solve` would plan it, over the whole horizon.
+        version: Its data version.
+        in_force: The published plan.
+        basis: What the plant's figures are based on.
+        evaluation: The published plan's remaining days. Once it has run out, this is a week in which every machine
+            keeps its article.
+        alerts: The alerts for those days.
+        broken: The rules that the published plan breaks on today's data.
+        next_start: The start date of newer data, if some have been uploaded whose first day has not come.
+    """
 
     today: date
-    plant: Plant  # as `solve` would plan it, over the whole horizon
+    plant: Plant
     version: int
     in_force: PublishedPlan
     basis: Basis
     evaluation: Evaluation
     alerts: tuple[Alert, ...]
-    broken: tuple[Violation, ...]  # by the published plan, on today's data
-    next_start: date | None = None  # of newer data that wait for their first day
+    broken: tuple[Violation, ...]
+    next_start: date | None = None
 
     @property
     def number(self) -> int:
+        """The number of the published plan."""
         return self.in_force.publication.plan
 
     @property
     def ends(self) -> date:
+        """The last day of the published plan."""
         return self.plant.commitment.plan.last if self.plant.commitment else self.in_force.plan.last
 
     @property
     def ending(self) -> bool:
-        """Whether it is time to plan further: a week is left, or half of a short horizon."""
+        """Whether it is time to plan further, because at most a week (or half of a short horizon) is left."""
         return (self.ends - self.today).days + 1 <= min(WEEK, self.plant.settings.days // 2)
 
     @property
@@ -54,12 +69,12 @@ class Outlook:
 
     @property
     def changeovers(self) -> list[Changeover]:
-        """Today's and tomorrow's."""
+        """Today's and tomorrow's changeovers."""
         return [each for each in self.evaluation.changeovers if each.date <= self.today + DAY]
 
     @property
     def overdue(self) -> dict[str, float]:
-        """The articles that opened in backlog and are still short tonight, with what they owe."""
+        """The opening backlog, in tonnes, of each article that will still be short tonight."""
         short = {alert.article for alert in self.alerts if alert.kind == "shortage" and alert.date == self.today}
         return {each.name: each.backlog_t for each in self.plant.articles if each.name in short and each.backlog_t}
 
@@ -98,7 +113,10 @@ def _outlook(state: PlantState, thresholds: Thresholds) -> Outlook | None:
 
 
 def rules_broken(plant: Plant, plan: Plan) -> tuple[Violation, ...]:
-    """What a plan from other data breaks on this plant, over the days that they share. Frozen days aside."""
+    """List the rules that a plan made for other data breaks on this plant, over the days that both cover.
+
+    Changes to frozen days are not counted.
+    """
     days = min((plan.last - plant.dates[0]).days + 1, plant.settings.days)
     if days < 1 or plan.start > plant.dates[0]:
         return ()

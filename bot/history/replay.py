@@ -1,4 +1,4 @@
-"""Going through a running plant's data versions in order, to learn what they say of its past."""
+"""Going through a running plant's data versions in order, to work out what happened on the days gone by."""
 
 from __future__ import annotations
 
@@ -27,20 +27,22 @@ class PublishedPlan:
         return self.published.plan
 
     def precedes(self, version: Version) -> bool:
+        """Whether the plan was published before that data version was stored."""
         return (self.publication.at, self.version) < (version.at, version.number)
 
 
 @dataclass(frozen=True)
 class ReplayCheckpoint:
-    """How far a replay came. One is stored now and then, so that the next need not read months of versions again.
+    """The outcome of a replay up to some version, stored so that the next need not read months of versions again.
 
-    It only saves time: versions never change, and one that an undo or another time zone has left behind is ignored.
+    It only saves time. Versions never change, so it cannot go stale, and it is ignored if its version was undone or the
+    time zone has changed.
     """
 
     document: ClassVar[str] = "replayed"
 
     version: int = 0
-    opening: int = 0  # the earliest version that it rests on
+    opening: int = 0  # the earliest version that `past` depends on
     zone: str = ""
     past: Past | None = None  # without the publications
 
@@ -48,7 +50,18 @@ class ReplayCheckpoint:
 def replay(
     tree: VersionTree, number: int, publications: Sequence[PublishedPlan], zone: ZoneInfo, checkpoint: ReplayCheckpoint
 ) -> tuple[int, Past]:
-    """The opening version and the past, as of version `number`."""
+    """Replay the data versions up to `number`.
+
+    Args:
+        tree: The conversation's versions.
+        number: The last version to take into account.
+        publications: The published plans that ran, oldest first.
+        zone: The plant's time zone.
+        checkpoint: An earlier replay to resume from, if it still applies.
+
+    Returns:
+        The number of the earliest version that the result depends on, and what is known of the past.
+    """
     resume_at = checkpoint.version if checkpoint.past and checkpoint.zone == zone.key else None
     (start, first), *later = _revisions(tree, number, publications[0] if publications else None, zone, resume_at)
     opening, plant, past = start.number, first.plant, Past.opening(first.plant, ())
@@ -63,7 +76,12 @@ def replay(
 def _revisions(
     tree: VersionTree, number: int, first: PublishedPlan | None, zone: ZoneInfo, resume_at: int | None
 ) -> list[tuple[Version, Revision]]:
-    """Oldest first, from the last version that needs no earlier one. What came in an incomplete version counts next."""
+    """List the versions to replay, oldest first, each with what it changed.
+
+    The list begins at the latest version that does not depend on an earlier one: the checkpoint, a fresh opening, or
+    the last version before the `first` publication. A version that lacks a table is skipped, and what it brought is
+    credited to the next complete one.
+    """
     complete = (version for version in tree.back_from(number) if not tree.draft(version).missing)
     found = []
     version = next(complete, None)

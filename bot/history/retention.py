@@ -1,4 +1,4 @@
-"""Dropping what is no longer needed."""
+"""Deleting the records, plans and data versions that are no longer needed."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ UNDO_STEPS_KEPT = 10
 
 
 def tidy(database: Database, retention_days: int | None, now: datetime) -> None:
-    """Old bookkeeping always goes; old plans and data versions only if `retention_days` is set."""
+    """Delete old inbox keys and receipts and, if `retention_days` is set, older plans and data versions too."""
     inbox, receipts, forgotten = schema.inbox, schema.receipts, time.time() - KEYS_KEPT_S
     database.change(delete(inbox).where(inbox.c.done, inbox.c.at < forgotten))
     unused = receipts.c.slot.not_in(select(schema.outbox.c.slot))
@@ -56,14 +56,21 @@ def _is_busy(database: Database, conversation: str) -> bool:
 
 
 def _plans_to_keep(plans: list[PlanRecord], published: set[int], cutoff: datetime) -> set[int]:
-    """The latest of each kind stays, so no number is used twice and there is a plan to start from."""
+    """Choose the plans to keep: published ones, recent ones, the latest of each kind, and those they started from.
+
+    Keeping the latest means that no number is used twice, and that the next solve has a plan to start from.
+    """
     latest = {plan.kind: plan.number for plan in reversed(plans)}
     kept = published | set(latest.values()) | {plan.number for plan in plans if plan.at >= cutoff}
     return kept | {plan.base for plan in plans if plan.number in kept and plan.base}
 
 
 def _first_version_to_keep(store: PlantStore, planned_on: set[int], cutoff: datetime) -> int:
-    """Versions go only from the old end, as rolling forward replays every change since the first published plan."""
+    """Return the number of the oldest data version to keep.
+
+    Versions are deleted only from the old end, because rolling forward replays every change since the first published
+    plan.
+    """
     versions = {version.number: version for version in store.versions()}  # newest first
     first = max(versions, default=0)
     for _ in range(UNDO_STEPS_KEPT):
@@ -73,7 +80,7 @@ def _first_version_to_keep(store: PlantStore, planned_on: set[int], cutoff: date
     tree = VersionTree(store)
     for number, version in versions.items():
         if number >= first and version.action == "undo":
-            first = min(first, version.previous or 1)  # it stands for the version after that one
+            first = min(first, version.previous or 1)  # an undo is resolved through the version that it copies
         elif number < first and version.action == "example" and tree.same_plant(number, first):
-            first = number  # or what grew out of the example would pass for real data
+            first = number  # without it, the versions that grew out of the example would pass for real data
     return first

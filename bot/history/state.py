@@ -1,4 +1,4 @@
-"""A plant's books: what its uploads, edits and publications say about the days gone by."""
+"""How a plant stands today: its stored data, rolled forward along the plans that were published."""
 
 from __future__ import annotations
 
@@ -23,17 +23,28 @@ CHECKPOINT_AFTER = 8  # a replay that had to read more versions than this leaves
 
 @dataclass(frozen=True)
 class Basis:
-    """What a running plant's figures rest on, and where they give out."""
+    """What a running plant's figures are based on, and where that information runs out.
+
+    Attributes:
+        day: The first day of the horizon.
+        counted: The date of the oldest stock count.
+        recounted: How many articles have been counted since then.
+        demand_ends: The last day with demand, if that comes before the end of the horizon. With no demand left at all,
+            it is the day before `day`.
+        horizon_ends: The last day of the horizon.
+        ran_out: The last day of the published plan, if that has passed.
+    """
 
     day: date
-    counted: date  # the oldest stock figure
-    recounted: int  # how many articles have a later one
-    demand_ends: date | None  # only if before the horizon does; the eve if there is no demand at all
+    counted: date
+    recounted: int
+    demand_ends: date | None
     horizon_ends: date
-    ran_out: date | None  # the published plan's last day, if that is over
+    ran_out: date | None
 
     @property
     def stale(self) -> bool:
+        """Whether the oldest count is old enough to ask for a new one."""
         return (self.day - self.counted).days > STALE_AFTER_DAYS
 
 

@@ -1,4 +1,4 @@
-"""Which data versions led to which, and which publications belong to them."""
+"""Which data version grew out of which, given that changes can be undone and one plant can replace another."""
 
 from __future__ import annotations
 
@@ -10,12 +10,16 @@ from planning.files import Draft, is_other_plant
 
 
 def arrived(version: Version, table: str) -> bool:
-    """Whether that table, or count, came with this very version."""
+    """Whether that table, or that single figure, was uploaded or counted in this very version."""
     return version.counted.get(table) == version.at
 
 
 class VersionTree:
-    """The history of a conversation's data, as if whatever was undone had never happened."""
+    """A conversation's data versions, linked as if whatever was undone had never happened.
+
+    Each version also has a root: the version that brought its plant into the conversation. Loading the example starts a
+    new plant, and so does the upload that replaces the example.
+    """
 
     def __init__(self, store: PlantStore) -> None:
         self._store = store
@@ -32,15 +36,17 @@ class VersionTree:
 
     @property
     def drafts_read(self) -> int:
+        """How many versions' data have been loaded so far, which is what makes a replay slow."""
         return len(self._drafts)
 
     def draft(self, version: Version) -> Draft:
+        """Return the data of that version, loading them only once."""
         if version.number not in self._drafts:
             self._drafts[version.number] = self._store.draft(version.number)
         return self._drafts[version.number]
 
     def back_from(self, number: int | None) -> Iterator[Version]:
-        """That version and those it grew out of, newest first, for as long as they describe the same plant."""
+        """Yield that version and those it grew out of, newest first, for as long as they describe the same plant."""
         root = self._roots.get(number or 0)
         while number in self._versions and self._roots[number] == root:
             version = self._origin(self._versions[number])
@@ -48,30 +54,37 @@ class VersionTree:
             number = version.previous
 
     def same_plant(self, one: int, other: int) -> bool:
-        """The example is a plant of its own: what is published for it never binds real data, nor the reverse."""
+        """Whether two versions describe the same plant.
+
+        The example is a plant of its own, so a plan published for it never binds real data, nor the reverse.
+        """
         return self._roots.get(one, 0) == self._roots.get(other, 0)
 
     def still_stands(self, number: int, latest: int) -> bool:
-        """Whether that version's data led to the latest, rather than being undone or left with another plant."""
+        """Whether version `number` led to `latest`. It did not if it was undone or belongs to another plant."""
         return self._origin(self._versions[number]) in self.back_from(latest)
 
     def same_data(self, one: int, other: int) -> bool:
-        """Whether they are one version, or an undo made one the same as the other."""
+        """Whether the two are the same version, or an undo made one a copy of the other."""
         return self._origin(self._versions[one]) is self._origin(self._versions[other])
 
     def _origin(self, version: Version) -> Version:
-        """An undo repeats an earlier version, which is the one that followed its `previous`."""
+        """Return the version that an undo is a copy of, or the version itself if it is not an undo.
+
+        An undo inherits `previous` from the version that it copies, so that version is the one numbered `previous + 1`.
+        """
         origin = self._versions.get((version.previous or 0) + 1, version)
         return origin if version.action == "undo" and origin.counted == version.counted else version
 
     def _root_of(self, version: Version) -> int:
-        """The number of the version that brought this plant into the conversation; 0 for the first real one."""
+        """Return the number of the version that brought in this version's plant, or 0 for the first real plant."""
         if (origin := self._origin(version)) is not version:
             return self._roots[origin.number]
         root = self._roots.get(version.previous or 0, 0)
         return version.number if version.action == "example" or self._ends_example(version, root) else root
 
     def _ends_example(self, version: Version, root: int) -> bool:
+        """Whether this version is the upload that replaces the example with a real plant."""
         example = self._versions.get(root)
         if example is None or example.action != "example" or version.action != "upload":
             return False

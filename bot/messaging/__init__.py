@@ -1,1 +1,5 @@
-"""Messaging."""
+"""Getting requests answered and replies delivered.
+
+`inbox` runs the command for each stored request, and `outbox` hands each stored reply to the transport. A `dispatcher`
+feeds each of the two. `progress` and `schedules` add the messages and requests that nobody typed.
+"""

@@ -1,4 +1,4 @@
-"""Working through a mailbox: conversations side by side, each one's items in order."""
+"""Working through the inbox or the outbox on a pool of threads."""
 
 from __future__ import annotations
 
@@ -13,7 +13,14 @@ AFTER_FAILURE_S = 2.0
 
 
 class Dispatcher:
-    """`due` gives each conversation's next item, and `handle` deals with one."""
+    """Handles the items of different conversations in parallel, and those of one conversation one at a time.
+
+    Args:
+        name: The name of the inbox or outbox, for threads and log lines.
+        due: Returns the id of the next item of each conversation that has one ready.
+        handle: Deals with the item of that id. If it raises, the item stays and is tried again.
+        threads: How many items may be handled at once.
+    """
 
     def __init__(
         self, name: str, due: Callable[[], Mapping[str, int]], handle: Callable[[int], None], threads: int
@@ -29,10 +36,11 @@ class Dispatcher:
         self._poller.start()
 
     def wake(self) -> None:
+        """Look for items now, without waiting for the next poll."""
         self._woken.set()
 
     def stop(self) -> None:
-        """Items that are begun are finished first."""
+        """Stop, after finishing the items that are being handled."""
         self._stopped.set()
         self._woken.set()
         if self._poller.is_alive():
@@ -40,7 +48,7 @@ class Dispatcher:
         self._threads.shutdown(cancel_futures=True)
 
     def step(self) -> bool:
-        """Handle what is due in the calling thread, for a dispatcher that is not started."""
+        """Handle the due items in the calling thread, in place of `start`. Return whether there were any."""
         items = self._due()
         for item in items.values():
             self._handle(item)
@@ -53,7 +61,9 @@ class Dispatcher:
             self._woken.wait(POLL_EVERY_S)
 
     def _poll(self) -> None:
-        busy = set(self._busy)  # before the query, whose rows may be stale for those that finish meanwhile
+        # Copy this before the query. A conversation that finishes during the query could otherwise be given the item
+        # that it has just handled.
+        busy = set(self._busy)
         for conversation, item in self._due().items():
             if conversation not in busy:
                 self._busy.add(conversation)

@@ -1,4 +1,4 @@
-"""Answering the inbox. An item's changes, its replies and the mark that it is done are stored together."""
+"""Answering the requests and job results in the inbox."""
 
 from __future__ import annotations
 
@@ -27,12 +27,18 @@ from bot.store.database import Database
 from bot.transport import Address, RefusedError, Request, Transport, TryLaterError
 from planning.problems import InputError
 
-MOST_POSTPONEMENTS = 15  # about ten minutes of a chat system that does not answer
+MOST_POSTPONEMENTS = 15  # about ten minutes of waiting for a chat system that does not answer
 MOST_CRASHES = 3
 
 
 @dataclass(frozen=True)
 class InboxHandler:
+    """Runs each inbox item in a `Turn`.
+
+    An item's changes, its replies and the mark that it is done are stored in one transaction. After a crash, the item
+    has therefore either taken effect completely or runs again.
+    """
+
     database: Database
     config: Config
     transport: Transport
@@ -41,9 +47,11 @@ class InboxHandler:
     _one_at_a_time: threading.Lock = field(default_factory=threading.Lock)
 
     def answer(self, number: int) -> None:
+        """Handle the inbox item with that id, unless it is done already."""
         if (item := inbox.get(self.database, number)) is None:
             return
-        # Items that a crash cut short go one at a time, so that only the one which causes crashes is blamed.
+        # Items that a crash interrupted are retried one at a time, so that only the one that causes the crashes is
+        # given up.
         with self._one_at_a_time if item.begun else nullcontext():
             started = time.monotonic()
             outcome = self._handle(item)
@@ -54,6 +62,7 @@ class InboxHandler:
         log_event(f"{what} {outcome}", conversation=item.conversation, job=item.job, seconds=round(seconds, 3))
 
     def _handle(self, item: inbox.Incoming) -> str:
+        """Handle the item, and return the outcome for the log and the metrics."""
         if item.begun >= MOST_CRASHES:
             return self._fail(item, f"given up after {item.begun} tries that never finished")
         inbox.mark_begun(self.database, item.id)
@@ -66,13 +75,16 @@ class InboxHandler:
             inbox.put_off(self.database, item.id, backoff(error, item.attempts))
             return "postponed"
         except OperationalError:
-            raise  # the database's fault, not the item's
+            raise  # the database is at fault, not the item, so the item stays in the inbox
         except Exception:
             return self._fail(item, "request failed")
         return outcome
 
     def _take_turn(self, item: inbox.Incoming) -> tuple[Turn, str]:
-        """The turn that was completed or, if the request was turned down, a fresh one that only says why."""
+        """Run the item, and return the turn to commit and the outcome.
+
+        If the request is turned down, the returned turn is a fresh one that holds nothing but the explanation.
+        """
         request, slot, job = self._origin(item)
         turn, apology = (
             Turn(self.database, self.config, self.transport, request, self.clock(), slot) for _ in range(2)
@@ -98,7 +110,7 @@ class InboxHandler:
         return apology, "answered"
 
     def _origin(self, item: inbox.Incoming) -> tuple[Request, str, queue.Job | None]:
-        """What was asked, the message that its answer replaces, and the job that has ended."""
+        """Return the item's request, the slot of the message that its answer replaces, and its job if it has one."""
         if request := item.request:
             return request, "", None
         if (job := queue.job(self.database, item.job or "")) is None:
@@ -109,6 +121,7 @@ class InboxHandler:
         return request, ticket.slot, job
 
     def _finish(self, turn: Turn, job: queue.Job) -> None:
+        """Let the task of a job that has ended store its result and answer."""
         turn.set_user(job.ticket.user)
         stored, outcome = queue.task_and_result(self.database, job.ticket.key)
         task = codec.load(TASKS[job.ticket.kind], stored)
@@ -119,7 +132,10 @@ class InboxHandler:
             (task.cancelled if job.cancelled else task.finish)(turn, result)
 
     def _fail(self, item: inbox.Incoming, event: str) -> str:
-        """Answer with a reference. It takes no turn, as the fault may be in what a turn would load."""
+        """Log the failure, and answer with its reference.
+
+        This uses no `Turn`, because the fault may lie in the very data that a turn would load.
+        """
         reference = log_failure(event, conversation=item.conversation, job=item.job)
         request, slot = Request("", Address(item.conversation)), ""
         with suppress(ValueError, LookupError):
@@ -135,6 +151,7 @@ class InboxHandler:
         return "failed"
 
     def _mark_done(self, item: inbox.Incoming, write: Callable[[Connection], None]) -> None:
+        """Mark the item as done and call `write` in the same transaction, unless it was done already."""
         with self.database.transaction() as connection:
             if inbox.mark_done(connection, item.id):
                 write(connection)

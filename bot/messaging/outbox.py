@@ -1,4 +1,4 @@
-"""Delivering the outbox. A post leaves it only after the transport took it, so a crash in between repeats one."""
+"""Delivering the posts in the outbox."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from bot.store import outbox
 from bot.store.database import Database
 from bot.transport import Address, Receipt, Transport, TryLaterError, UndeliverableError
 
-# Both, so that neither a long stop of the bot nor a burst of rate limits loses a post.
+# A post is given up only when both limits are passed, so that neither a long stop of the bot nor a burst of rate limits
+# loses it.
 GIVE_UP_AFTER_S = 3 * 24 * 3600.0
 GIVE_UP_AFTER_ATTEMPTS = 100
 
@@ -25,20 +26,28 @@ LONGEST_BACKOFF_S = 60.0
 
 
 def backoff(error: TryLaterError, attempts: int) -> float:
-    """What the chat system asked for, or else twice as long each time."""
+    """Return the seconds to wait before the next try: what the chat system asked for, or else a doubling delay."""
     return error.seconds if error.seconds is not None else min(0.5 * 2.0 ** min(attempts, 7), LONGEST_BACKOFF_S)
 
 
 @dataclass(frozen=True)
 class OutboxSender:
+    """Hands posts to the transport, and retries those that fail.
+
+    A post leaves the outbox only after the transport has taken it. A crash between the two therefore repeats a post,
+    and never loses one.
+    """
+
     database: Database
     transport: Transport
     renderer: Callable[[str], Renderer]
-    on_closed: Callable[[str], None]  # told of each conversation that takes no posts
-    # Sent, but still in the outbox. On a full disk each would otherwise be sent again and again.
+    on_closed: Callable[[str], None]  # called with each conversation that the bot cannot post in
+    # Posts that were sent but could not be removed from the outbox. On a full disk they would otherwise be sent again
+    # and again.
     _unrecorded: dict[int, Receipt | None] = field(default_factory=dict)
 
     def deliver(self, number: int) -> None:
+        """Try once to deliver the outbox item with that id."""
         if (item := outbox.get(self.database, number)) is None:
             return
         try:
@@ -48,10 +57,11 @@ class OutboxSender:
             self._postpone(item, error)
         except UndeliverableError as error:
             self._drop(item, error)
-            if not item.post.address.private:  # one person being out of reach says nothing of the conversation
+            # Failing to reach one person does not mean that the conversation is closed.
+            if not item.post.address.private:
                 self.on_closed(item.conversation)
         except OperationalError:
-            raise  # the database's fault, not the post's
+            raise  # the database is at fault, not the post, so the post stays in the outbox
         except Exception:
             self._apologise(item, log_failure("post failed", conversation=item.conversation))
         else:
@@ -62,10 +72,11 @@ class OutboxSender:
                 self.on_closed(item.conversation)
 
     def _send(self, post: outbox.Post, data: bytes | None) -> Receipt | None:
+        """Send the post. Return a receipt if it created or replaced the main message of its slot."""
         address, parent = post.address, outbox.receipt(self.database, post.slot)
         if post.message is not None and not post.threaded:
             if parent and not parent.id and post.passing:
-                return None  # each update would be a new message
+                return None  # the message cannot be edited, so each update would be a new one
             return self.transport.send(address, post.message, parent if parent and parent.id else None)
         if parent and parent.id:
             thread = address.thread if parent.conversation == address.conversation else ""
@@ -78,16 +89,17 @@ class OutboxSender:
         return None
 
     def _postpone(self, item: outbox.Outgoing, error: TryLaterError) -> None:
+        """Retry the post later, unless it is too old or only updates progress."""
         if item.attempts >= GIVE_UP_AFTER_ATTEMPTS and time.time() - item.at > GIVE_UP_AFTER_S:
             self._drop(item, error)
         elif item.post.passing and outbox.receipt(self.database, item.slot):
-            # Retrying would use the next free call on old news, ahead of an answer.
+            # A retry would spend the next free call on outdated progress, ahead of an answer.
             outbox.mark_sent(self.database, item)
             POSTS.labels("skipped").inc()
         else:
             outbox.put_off(self.database, item.id, backoff(error, item.attempts))
             POSTS.labels("postponed").inc()
-            if item.attempts.bit_count() == 1:  # the 2nd, 3rd, 5th, 9th… failure
+            if item.attempts.bit_count() == 1:  # log only the 2nd, 3rd, 5th, 9th… failure
                 log_event("post put off", logging.WARNING, conversation=item.conversation, cause=error)
 
     def _drop(self, item: outbox.Outgoing, cause: object) -> None:
@@ -96,6 +108,7 @@ class OutboxSender:
         POSTS.labels("dropped").inc()
 
     def _apologise(self, item: outbox.Outgoing, reference: str) -> None:
+        """Replace a post that failed unexpectedly with an apology. Progress and apologies are just dropped."""
         try:
             post = item.post
         except ValueError:

@@ -1,7 +1,7 @@
-"""Each job's one message: its place in the queue, then its best plan so far.
+"""The message that shows a job's place in the queue, and then its best plan so far.
 
-Slack allows 50 edits a minute in a workspace, and an answer is an edit too. So progress has an allowance well under
-that, answers are charged to it, and a first plan comes before other status.
+Slack allows a workspace 50 edits a minute, and a job's answer is an edit too. Progress therefore has an allowance well
+under that limit. Answers are charged to the allowance, and showing a job's first plan comes before other updates.
 """
 
 from __future__ import annotations
@@ -19,8 +19,8 @@ from bot.store.queue import Job
 from planning.result import Progress
 
 EDITS_PER_MINUTE = 30
-MOST_SAVED = 6
-KEPT_FOR_FIRST_PLANS = 3
+MOST_SAVED = 6  # the most unused edits that the allowance can build up
+KEPT_FOR_FIRST_PLANS = 3  # of those, the edits that only a first plan may use
 PROGRESS_EVERY_S = 2.0
 POSITION_EVERY_S = 10.0
 
@@ -32,6 +32,8 @@ class _JobStatus:
 
 
 class ProgressMessages:
+    """Keeps every active job's message up to date, within the allowance of edits."""
+
     def __init__(
         self, database: Database, renderer: Callable[[str], Renderer], clock: Callable[[], float] = time.monotonic
     ) -> None:
@@ -40,7 +42,7 @@ class ProgressMessages:
         self._allowance, self._counted = float(MOST_SAVED), clock()
 
     def show(self, jobs: list[Job], waiting: list[Job]) -> None:
-        """`jobs` are all that are active, and `waiting` the queued ones in their order."""
+        """Post the updates that are due. `jobs` are all active jobs, and `waiting` the queued ones in order."""
         watched = {job.ticket.key: job for job in jobs if job.ticket.slot and job.ticket.kind in TASKS}
         self._settle_allowance(answered=self._shown.keys() - watched.keys())
         positions = {job.ticket.key: place for place, job in enumerate(waiting, 1)}
@@ -48,7 +50,7 @@ class ProgressMessages:
         for key, job in watched.items():
             status = _JobStatus(positions.get(key), job.progress)
             if key not in self._shown and not outbox.receipt(self._database, job.ticket.slot):
-                self._post(job, status)  # a new message, which is no edit
+                self._post(job, status)  # a new message does not count as an edit
                 continue
             at, shown = self._shown.setdefault(key, (-math.inf, None))
             if (reserve := self._reserve(status, at, shown)) is not None:
@@ -59,6 +61,7 @@ class ProgressMessages:
                 self._post(job, status)
 
     def _settle_allowance(self, answered: set[str]) -> None:
+        """Add the edits earned since the last call, and charge one for each job that was `answered`."""
         now = self._clock()
         earned = min(MOST_SAVED, self._allowance + (now - self._counted) * EDITS_PER_MINUTE / 60)
         self._allowance, self._counted = max(earned - len(answered), -EDITS_PER_MINUTE), now
@@ -66,7 +69,7 @@ class ProgressMessages:
             del self._shown[key]
 
     def _reserve(self, status: _JobStatus, at: float, shown: _JobStatus | None) -> int | None:
-        """How much allowance this edit must leave for more urgent ones; None if it is not worth making."""
+        """Return how many edits this update must leave for more urgent ones, or `None` if it is not due."""
         if status.progress and not (shown and shown.progress):
             return 0
         pause = POSITION_EVERY_S if status.position else PROGRESS_EVERY_S
@@ -79,6 +82,6 @@ class ProgressMessages:
             "queue.progress", job=job, position=status.position, waiting=TASKS[ticket.kind].waiting
         )
         with self._database.transaction() as connection:
-            if queue.lock_if_active(connection, ticket.key):  # or it could land on top of the answer
+            if queue.lock_if_active(connection, ticket.key):  # or else the update could overwrite the answer
                 post = outbox.Post(ticket.address, ticket.slot, message, passing=True)
                 outbox.enqueue(connection, ticket.address.conversation, post)

@@ -1,4 +1,4 @@
-"""When scheduled posts fall due."""
+"""The requests that the bot sends itself on behalf of a conversation's schedule."""
 
 from datetime import datetime
 
@@ -10,20 +10,23 @@ from bot.transport import Address, Request
 
 
 def due(store: PlantStore, config: Config, now: datetime) -> list[Request]:
-    """The scheduled requests of this conversation that should have been made by now. Their keys make them run once."""
+    """Return the conversation's scheduled requests that are due by `now`.
+
+    A request has the same key each time that it is returned, so the inbox runs it only once.
+    """
     schedule = store.get(PostSchedule)
     if not schedule.active:
         return []
     zone = zone_of(store, config)
     moment = schedule.next_post(now, zone)
-    # Times in one zone compare by the wall clock, so an hour that is skipped is simply late.
+    # Times in one zone compare by the wall clock, so a post whose hour is skipped by summer time is just late.
     if moment is None or now.astimezone(zone) < moment:
         return []
     return [_request(store, f"morning-post {moment.date()}")]
 
 
 def on_closed(store: PlantStore, now: datetime) -> list[Request]:
-    """What to do about a conversation that takes no posts any more."""
+    """Return the request that pauses the schedule of a conversation where the bot can no longer post."""
     since = store.get(PostSchedule).since
     return [_request(store, f"pause-daily {since.isoformat()}")] if since else []
 

@@ -1,1 +1,1 @@
-"""For the operator: health, metrics, checks, backups and retention."""
+"""Tools for the operator: the health and metrics endpoints, `doctor`, and backups."""

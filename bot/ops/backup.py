@@ -1,4 +1,4 @@
-"""Backups. One is an SQLite file, whichever database it came from, and restores into either kind."""
+"""Backing up and restoring. A backup is always an SQLite file, and restores into either SQLite or PostgreSQL."""
 
 from __future__ import annotations
 
@@ -21,7 +21,14 @@ Counts = dict[str, int]
 
 
 def back_up(config: Config, path: Path) -> Counts:
-    """Copy the database as of one moment, while the bot runs. Returns the rows of each table."""
+    """Copy a consistent snapshot of the database to the new file `path`. The bot may be running.
+
+    Returns:
+        The number of rows in each table.
+
+    Raises:
+        StoreError: The file exists already, or there is no database to copy.
+    """
     if path.exists():
         raise StoreError(f"{path} exists already; choose a new name")
     if not path.parent.is_dir():
@@ -29,7 +36,7 @@ def back_up(config: Config, path: Path) -> Counts:
     if not config.database_url and not (config.data_dir / FILE_NAME).exists():
         advice = "set GLASSPLAN_DATA_DIR as for the bot, or add --chat for the database of `glassplan chat`"
         raise StoreError(f"there is no database in {config.data_dir}; {advice}")
-    # Written under another name, so that a file with this name is always whole.
+    # Write under another name first, so that an interrupted backup never looks like a complete one.
     with tempfile.TemporaryDirectory(prefix=".glassplan-", dir=path.parent) as folder:
         part = Path(folder) / FILE_NAME
         with closing(Database(config)) as live, closing(Database(part)) as copy, live.explaining():
@@ -39,13 +46,20 @@ def back_up(config: Config, path: Path) -> Counts:
 
 
 def restore(config: Config, path: Path, *, replace: bool = False) -> Counts:
-    """Load a backup, whole or not at all. The bot must be stopped, and its database empty unless `replace` is set."""
+    """Load the backup at `path` in one transaction. With `replace`, overwrite a database that is not empty.
+
+    Returns:
+        The number of rows in each table.
+
+    Raises:
+        StoreError: The file is not a sound backup, a bot is running, or the database is not empty.
+    """
     if not path.is_file():
         raise StoreError(f"there is no file {path}")
     if (journal := Path(f"{path}-wal")).exists() and journal.stat().st_size:
         raise StoreError(f"{path} is a bot's own database, part of which is in {journal.name}: use `glassplan backup`")
     with tempfile.TemporaryDirectory(prefix="glassplan-") as folder:
-        copy = Path(folder) / FILE_NAME  # as one from an older release has to be migrated
+        copy = Path(folder) / FILE_NAME  # work on a copy, because an older backup has to be migrated
         shutil.copyfile(path, copy)
         with closing(Database(copy)) as backup:
             _prepare(backup, path)
@@ -62,6 +76,7 @@ def _save(live: Database, copy: Database) -> Counts:
 
 
 def _prepare(backup: Database, name: Path) -> None:
+    """Check that the backup is sound, and migrate it to this release's tables."""
     try:
         with backup.transaction() as connection:
             if migrations.revision(connection) is None:
@@ -79,7 +94,7 @@ def _load(source: Connection, live: Database, *, replace: bool) -> Counts:
         with live.transaction() as target:
             migrations.upgrade(target)
             for table in schema.metadata.sorted_tables:
-                if target.execute(table.delete()).rowcount and not replace:  # raising takes the deletion back
+                if target.execute(table.delete()).rowcount and not replace:  # raising rolls the deletion back
                     raise StoreError(f"{live} is not empty. Back it up, then add --replace to overwrite it.")
             return _copy(source, target)
     finally:
@@ -87,7 +102,7 @@ def _load(source: Connection, live: Database, *, replace: bool) -> Counts:
 
 
 def _copy(source: Connection, target: Connection) -> Counts:
-    """By the target's own description of its tables, which may be an older release's."""
+    """Copy every row. The tables are reflected from the target, because they may be those of an older release."""
     tables = MetaData()
     tables.reflect(target, only=lambda name, _: name in schema.metadata.tables)
     counts = {}
@@ -96,6 +111,7 @@ def _copy(source: Connection, target: Connection) -> Counts:
         for rows in source.execute(query).mappings().partitions():
             target.execute(insert(table), [dict(row) for row in rows])
         counts[table.name] = target.execute(select(func.count()).select_from(table)).scalar_one()
-        if "id" in table.c and target.dialect.name == "postgresql":  # or new rows would take the ids of these
+        # Advance the sequence, or new rows would be given the ids of the copied ones.
+        if "id" in table.c and target.dialect.name == "postgresql":
             target.execute(select(func.setval(func.pg_get_serial_sequence(table.name, "id"), func.max(table.c.id))))
     return counts

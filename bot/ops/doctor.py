@@ -1,4 +1,4 @@
-"""`glassplan doctor`: whether the bot could run here. It changes no stored data, and works beside a running bot."""
+"""`glassplan doctor`: checks whether the bot could run here. It changes no data, and works beside a running bot."""
 
 from __future__ import annotations
 
@@ -25,11 +25,11 @@ _TRIAL_SECONDS = 60
 
 
 class _CheckError(Exception):
-    pass
+    """A check failed. The text tells the operator why."""
 
 
 def examine(config: Config) -> Iterator[Check]:
-    """Each check's name, whether it passed, and a detail that holds no secret."""
+    """Run every check, and yield its name, whether it passed, and a detail that holds no secret."""
     yield from check_slack(config)
     checks: dict[str, Callable[[Config], str]] = {"Solver": _solver, "Search": _search}
     checks |= (
@@ -48,7 +48,7 @@ def examine(config: Config) -> Iterator[Check]:
 
 
 def require_solver(config: Config) -> None:
-    """Raises `SettingsError` unless the configured solver is installed."""
+    """Raise `SettingsError` unless the configured solver is installed."""
     if config.solver.lower() not in (found := engines.available_solvers()):
         raise SettingsError(f"GLASSPLAN_SOLVER: {config.solver!r} is not installed; found: {', '.join(found)}")
 
@@ -69,7 +69,7 @@ def _search(config: Config) -> str:
 
 
 def _folder(config: Config) -> str:
-    """Of a folder that does not exist yet, the place where it would be made."""
+    """Check that the data folder is writable, roomy and private. If it does not exist yet, check its parent."""
     folder = next(each for each in (config.data_dir, *config.data_dir.parents) if each.exists())
     try:
         tempfile.TemporaryFile(dir=folder).close()
@@ -99,7 +99,7 @@ def _database(config: Config) -> str:
 
 
 def _worker_hosts(config: Config) -> str:
-    from bot.workers.celery_pool import HostRegistry  # an optional extra
+    from bot.workers.celery_pool import HostRegistry  # imported here because Celery is an optional extra
 
     with closing(HostRegistry(config)) as registry:
         hosts = registry.hosts()

@@ -29,12 +29,13 @@ LONGEST_INBOX_WAIT_S = 900  # longer than a request is ever put off
 
 
 class Health(Collector):
-    """The state of a running bot. `connected` says whether requests can reach it."""
+    """The health checks and gauges of a running bot. `connected` tells whether Slack's requests can reach it."""
 
     def __init__(self, runtime: Runtime, connected: Callable[[], bool]) -> None:
         self._runtime, self._connected = runtime, connected
 
     def checks(self) -> dict[str, bool]:
+        """Return each check of `/health` and whether it passes."""
         try:
             answering = inbox.longest_wait(self._runtime.database) < LONGEST_INBOX_WAIT_S
         except DBAPIError:
@@ -47,6 +48,7 @@ class Health(Collector):
         }
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
+        """Yield the gauges for `/metrics`. Those that need the database are left out while it is unreachable."""
         database = self._runtime.database
         yield _gauges("healthy", "1 for each check of /health that passes", "check", self.checks())
         yield GaugeMetricFamily("glassplan_workers", "Warm workers", self._runtime.supervisor.workers)
@@ -67,9 +69,9 @@ def _gauges(name: str, meaning: str, label: str, values: Mapping[str, float]) ->
 
 
 class _Server(ThreadingTCPServer):
-    """Unlike `HTTPServer`, it does not wait for a reverse name look-up."""
+    """A plain TCP server, because `HTTPServer` can hang at start on a reverse look-up of its own name."""
 
-    allow_reuse_address = sys.platform != "win32"  # there it would let two bots share the port
+    allow_reuse_address = sys.platform != "win32"  # on Windows it would let two bots share the port
     daemon_threads = True
 
     def __init__(self, host: str, port: int, health: Health) -> None:
@@ -97,7 +99,7 @@ class _Handler(BaseHTTPRequestHandler):
                 self._answer(404, "text/plain", b"Try /health or /metrics.\n")
 
     def log_message(self, format: str, *args: Any) -> None:
-        """A line for every scrape would drown the log."""
+        """Log nothing, because a line for every scrape would drown the log."""
 
     def _answer(self, status: int, kind: str, body: bytes) -> None:
         self.send_response(status)
@@ -109,7 +111,13 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def monitoring(runtime: Runtime, connected: Callable[[], bool]) -> Iterator[int | None]:
-    """Serve the endpoints, and give their port. If the default port is taken the bot runs without them."""
+    """Serve the endpoints for the length of the block, and yield their port.
+
+    If the default port is taken, this logs a warning and yields `None`, and the bot runs without the endpoints.
+
+    Raises:
+        SettingsError: The operator chose the host or the port, and it cannot be served.
+    """
     host, port = runtime.config.metrics_host, runtime.config.metrics_port
     try:
         server = _Server(host, port, Health(runtime, connected))

@@ -1,4 +1,4 @@
-"""From the tags that templates write to a `Message`. Jinja escapes every value, so users' text is never a tag.
+"""Parses the tags that templates write into a `Message`. Jinja escapes every value, so a user's text is never a tag.
 
 Blocks: `<h>`, `<p>`, `<note>`, `<li>`, `<hr>`, `<table>` with `<tr>`, `<td>` and `<td num>` (in the header row), and
 `<button command="…" style="primary">` or `<button form="…">`. Neighbouring `<li>` or `<button>` form one block.
@@ -15,10 +15,11 @@ from bot.message import Block, Bullets, Button, Buttons, Divider, Line, Message,
 
 _STYLES: dict[str, Any] = {"b": "bold", "i": "italic", "code": "code", "mention": "mention", "channel": "channel"}
 _TEXTS: dict[str, Any] = {"h": "heading", "p": "paragraph", "note": "note"}
-_BLANKS = re.compile(r"[ \x00-\x1f\x7f-\x9f]+")  # control characters too: a terminal would obey them
+_BLANKS = re.compile(r"[ \x00-\x1f\x7f-\x9f]+")  # includes control characters, which a terminal would obey
 
 
 def parse(markup: str) -> Message:
+    """Build the message that the markup describes. Raises `ValueError` for an unknown tag."""
     parser = _MessageBuilder()
     parser.feed(markup)
     parser.close()
@@ -86,6 +87,7 @@ class _MessageBuilder(HTMLParser):
             self.spans.append(Span(text, self.styles[-1]))
 
     def line(self) -> Line:
+        """Take the spans collected so far, without trailing space."""
         spans, self.spans = self.spans, []
         if spans:
             spans[-1] = Span(spans[-1].text.rstrip(" "), spans[-1].style)
@@ -95,5 +97,6 @@ class _MessageBuilder(HTMLParser):
         return "".join(span.text for span in self.line())
 
     def paragraph(self, kind: Any = "paragraph") -> None:
+        """End the collected spans as a block of text, if there are any."""
         if spans := self.line():
             self.blocks.append(Text(kind, spans))

@@ -21,6 +21,7 @@ def line_text(spans: Line) -> str:
 
 
 def table_text(table: Table) -> str:
+    """Lay a table out in fixed-width columns."""
     widths = [max(map(len, column)) for column in zip(*table.rows, strict=True)]
     return "\n".join(
         "  ".join(
@@ -32,7 +33,7 @@ def table_text(table: Table) -> str:
 
 
 def block_text(block: Block) -> str:
-    """A button becomes the command to type; one that opens a form is left out."""
+    """Return one block as text. A button becomes the command to type, and one that opens a form is left out."""
     if isinstance(block, Text):
         return line_text(block.spans)
     if isinstance(block, Bullets):
@@ -45,7 +46,7 @@ def block_text(block: Block) -> str:
 
 
 def plain_text(message: Message, *, spaced: bool = False) -> str:
-    """`spaced` puts an empty line between blocks, except after one that introduces the next."""
+    """Return the message as text. `spaced` puts an empty line after each block, unless it is a bold lead-in."""
     text = ""
     for block in message.blocks:
         if shown := block_text(block):

@@ -1,4 +1,4 @@
-"""A plan as a workbook: one sheet that loads back, and reports."""
+"""A plan as an Excel workbook: one sheet that can be uploaded again as a plan, and several sheets of reports."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ _WIDEST = 120
 def plan_workbook(
     evaluation: Evaluation, result: Result, alerts: Sequence[Alert], renderer: Renderer, title: str
 ) -> bytes:
+    """Return the bytes of the xlsx file for a priced plan."""
     plant, stored = evaluation.plant, io.BytesIO()
     more_columns: dict[str, Row] = {"schedule": evaluation.plan.machines, "stock": plant.dates}
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
@@ -51,6 +52,8 @@ def plan_workbook(
 
 
 class _SheetWriter:
+    """Adds sheets of rows to a workbook, all in the same formats."""
+
     def __init__(self, workbook: Any, renderer: Renderer) -> None:
         self._workbook, self._renderer = workbook, renderer
         self._date = workbook.add_format(date_style(renderer))
@@ -59,7 +62,10 @@ class _SheetWriter:
         self._text = workbook.add_format(TEXT)
 
     def add(self, name: str, rows: Iterable[Row], more_columns: Row = ()) -> Any:
-        """Its title and header are in the template of that name. Only the plan's own sheet loads back."""
+        """Add a sheet whose title and header come from the macro `name` in `templates/plan_workbook.j2`.
+
+        Every sheet but the plan's own is marked as a report, so that it is skipped when the workbook is uploaded.
+        """
         heading, table = self._renderer.message(f"plan_workbook.{name}").blocks
         mark = "" if name == "plan" else f"{files.REPORT_MARK} "
         sheet = add_sheet(self._workbook, mark + block_text(heading), one_page_wide=name != "stock")
@@ -73,7 +79,7 @@ class _SheetWriter:
         return sheet
 
     def _write(self, sheet: Any, y: int, x: int, value: Value, style: Any) -> None:
-        """By type, never by guessing: a name such as `=1+1` stays text."""
+        """Write a cell according to its Python type, so that a name such as `=1+1` stays text."""
         if isinstance(value, str):
             sheet.write_string(y, x, value, style or self._text)
         elif isinstance(value, date):
@@ -83,5 +89,5 @@ class _SheetWriter:
 
 
 def _width(value: Value) -> int:
-    """A number that does not fit shows as ####."""
+    """Return the column width that the value needs. Excel shows a number that does not fit as ####."""
     return max(len(f"{value:,.2f}" if isinstance(value, int | float) else str(value)) + 3, 11)

@@ -1,7 +1,7 @@
-"""The templates, in one language and currency.
+"""Filling in the templates, in one language and currency.
 
-`templates/NAME.j2` holds macros, called as `NAME.macro`. Sentences are English and go through gettext; the
-catalogues in `templates/locale/` translate them. The public formatting methods of `Renderer` are Jinja filters too.
+`templates/NAME.j2` holds Jinja macros, which are called as `NAME.macro`. Their sentences are English and go through
+gettext, and the catalogues in `templates/locale/` translate them.
 """
 
 from __future__ import annotations
@@ -29,7 +29,11 @@ _FILTERS = ("number", "money", "tonnes", "percent", "day", "weekday", "date", "m
 
 
 class Renderer:
-    """Get one from `get_renderer()`, which keeps compiled templates."""
+    """Renders template macros, and formats numbers and dates for its locale.
+
+    The formatting methods are also Jinja filters of the same names. Get an instance from `get_renderer`, so that the
+    templates are compiled only once.
+    """
 
     def __init__(self, language: str, currency: str) -> None:
         self.language, self.currency = language, currency
@@ -47,49 +51,52 @@ class Renderer:
         self._jinja.globals.update(say=self._markup, currency=currency, language=language)
 
     def message(self, macro: str, /, *args: Any, **data: Any) -> Message:
+        """Call a macro such as `plan.headline` with these arguments, and return the message that it writes."""
         return parse(self._markup(macro, *args, **data))
 
     def text(self, macro: str, /, *args: Any, **data: Any) -> str:
-        """A macro as plain text, for charts, workbooks and the command line."""
+        """Call a macro and return plain text, for charts, workbooks and the command line."""
         return plain_text(self.message(macro, *args, **data))
 
     def number(self, value: float, digits: int = 1, sign: bool = False, fixed: bool = False) -> str:
-        """At most `digits` decimals, or exactly that many if `fixed`."""
-        value = round(float(value), digits) + 0.0  # never "-0"
+        """Format with at most `digits` decimals, or exactly that many if `fixed`. `sign` adds a plus if positive."""
+        value = round(float(value), digits) + 0.0  # adding 0.0 turns -0.0 into 0.0
         pattern = "#,##0" + ("." + ("0" if fixed else "#") * digits if digits else "")
         return ("+" if sign and value > 0 else "") + numbers.format_decimal(value, pattern, locale=self.locale)
 
     def money(self, value: float, sign: bool = False) -> str:
+        """Format an amount in the plant's currency, or with two decimals if it has none."""
         if not self.currency:
             return self.number(value, 2, sign, fixed=True)
         value = round(float(value), 2) + 0.0
         return ("+" if sign and value > 0 else "") + numbers.format_currency(value, self.currency, locale=self.locale)
 
     def tonnes(self, value: float, sign: bool = False) -> str:
-        """To a tenth of a tonne, or finer where that would read as nothing."""
+        """Format to a tenth of a tonne, or to the kilogram for an amount that would otherwise show as 0."""
         return f"{self.number(value, 3 if abs(value) < 0.1 else 1, sign)}\N{NO-BREAK SPACE}t"
 
     def percent(self, share: float, digits: int = 1, sign: bool = False) -> str:
+        """Format a share, so that 0.125 is `12.5%`."""
         return f"{self.number(share * 100, digits, sign)}%"
 
     def day(self, value: date) -> str:
-        """12 Jan"""
+        """Format as `12 Jan`."""
         return self._dated(value, "d MMM")
 
     def weekday(self, value: date) -> str:
-        """Tue 12 Jan"""
+        """Format as `Tue 12 Jan`."""
         return self._dated(value, "EEE d MMM")
 
     def date(self, value: date) -> str:
-        """12 Jan 2027, or 12/01/2027 in Portuguese."""
+        """Format as `12 Jan 2027`, or as `12/01/2027` in Portuguese."""
         return self._dated(value, "d MMM y" if self.language == "en" else "dd/MM/y")
 
     def moment(self, value: datetime) -> str:
-        """12 Jan 06:30, in the value's own time zone."""
+        """Format as `12 Jan 06:30`, in the value's own time zone."""
         return f"{self.day(value.date())} {value:%H:%M}"
 
     def listing(self, items: Iterable[Any], style: Any = "standard") -> Markup:
-        """A, B and C; with `style="or"`, A, B or C."""
+        """Join the items as `A, B and C`, or with `style="or"` as `A, B or C`."""
         return Markup(lists.format_list([str(escape(item)) for item in items], style, locale=self.locale))
 
     def _dated(self, value: Any, pattern: str) -> str:
@@ -100,7 +107,7 @@ class Renderer:
         return Markup(getattr(self._jinja.get_template(f"{file}.j2").module, name)(*args, **data).strip())
 
     def _cause(self, problem: Problem) -> Markup:
-        """A problem's sentence: the macro named by its code, in any file of `templates/problems/`."""
+        """Word a problem with the macro that its code names, which may be in any file of `templates/problems/`."""
         for path in sorted((TEMPLATES / "problems").glob("*.j2")):
             if hasattr(self._jinja.get_template(f"problems/{path.name}").module, problem.code):
                 return self._markup(f"problems/{path.stem}.{problem.code}", problem)
@@ -109,12 +116,13 @@ class Renderer:
 
 @lru_cache(maxsize=16)
 def get_renderer(language: str = "en", currency: str = "") -> Renderer:
+    """Return the shared renderer for a language in `LOCALES` and an ISO currency code, which may be empty."""
     return Renderer(language, currency)
 
 
 @cache
 def _translations(language: str) -> gettext.NullTranslations:
-    """Compiled on first use, so no built catalogue can go stale."""
+    """Compile the language's `.po` files. Doing so at run time means that no built catalogue can go stale."""
     translations = gettext.NullTranslations()
     for path in sorted((TEMPLATES / "locale" / LOCALES[language]).glob("*.po")):
         compiled = io.BytesIO()

@@ -14,16 +14,17 @@ _A4 = 9
 
 
 def date_style(renderer: Renderer) -> dict[str, Any]:
+    """Return the cell format for dates in the renderer's language."""
     return {"num_format": "yyyy-mm-dd" if renderer.language == "en" else "dd/mm/yyyy", "align": "left"}
 
 
 def alignment(column: Iterable[object]) -> dict[str, Any]:
-    """For a header, so that it stands over its figures."""
+    """Return the format that aligns a header with its column: right over numbers, and otherwise left."""
     return {"align": "left" if any(not isinstance(cell, int | float | None) for cell in column) else "right"}
 
 
 def add_sheet(workbook: Any, name: str, *, one_page_wide: bool = True) -> Any:
-    """A sheet that prints with its header on every page."""
+    """Add a sheet that prints on A4 landscape, with its header on every page."""
     sheet = workbook.add_worksheet(name)
     sheet.set_paper(_A4)
     sheet.set_landscape()

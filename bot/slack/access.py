@@ -12,17 +12,19 @@ from bot.slack.api import Api, Json, SlackError
 from bot.slack.token_bucket import TokenBucket
 from bot.transport import RefusedError, Request, TryLaterError
 
+# How long Slack's answer about a user or a channel is reused, and how long if Slack cannot be asked again.
 USER_SECONDS = 60
 CHANNEL_SECONDS = 10
 _STALE_SECONDS = 300
 
 
 def is_direct(conversation: str) -> bool:
+    """Whether the id is that of a direct message with the bot."""
     return conversation.startswith("D")
 
 
 class _InfoCache:
-    """Slack's answers about users or channels, kept briefly; a little longer while Slack cannot be asked again."""
+    """Caches Slack's answers about users or channels for `seconds`, and longer while Slack is failing or busy."""
 
     def __init__(self, ask: Callable[[str], Json], seconds: float) -> None:
         self._ask, self._seconds = ask, seconds
@@ -30,7 +32,11 @@ class _InfoCache:
         self._known: dict[str, tuple[float, Json]] = {}
 
     def about(self, key: str) -> Json:
-        """The answer, or `{"error": code}`."""
+        """Return Slack's description of that id, or `{"error": code}` if Slack refuses to give one.
+
+        Raises:
+            TryLaterError: Slack cannot be asked, and there is no recent answer.
+        """
         asked, info = self._known.get(key, (float("-inf"), {}))
         age = time.monotonic() - asked
         if age < self._seconds or not self._budget.allows(needed=age > _STALE_SECONDS):
@@ -51,7 +57,11 @@ class _InfoCache:
 
 
 class Access:
-    """Fails closed. Only a server with no such method at all (`unknown_method`) is taken to have nobody to keep out."""
+    """Decides whom the bot serves and where it posts.
+
+    Whatever cannot be verified is refused. The one exception is a stand-in for Slack that does not have the method at
+    all (`unknown_method`), which is assumed to have nobody to keep out. Any method may raise `TryLaterError`.
+    """
 
     def __init__(self, config: Config, api: Api) -> None:
         self._config, self._api = config, api
@@ -62,19 +72,24 @@ class Access:
         self._said_shared: dict[str, bool] = {}
 
     def note_sharing(self, conversation: str, shared: bool) -> None:
-        """Remember what an event said of its channel. Makes no call."""
+        """Remember whether an event said that its channel is shared with another organisation."""
         if self._said_shared.get(conversation, shared) != shared:
             self._channels.forget(conversation)
         self._said_shared[conversation] = shared
 
     def admit(self, request: Request) -> str:
+        """Check the request's sender and channel, and return the sender's display name. Raises `RefusedError`."""
         name = self.admit_user(request.address.user, request.team) if request.address.user else ""
         if self.audience(request.address.conversation) == "shared":
             raise RefusedError("shared_channel")
         return name
 
     def admit_user(self, user: str, team: str = "") -> str:
-        """The user's display name. Raises `RefusedError`."""
+        """Check a user and return their display name. `team` is their workspace, if the request named it.
+
+        Raises:
+            RefusedError: The user is an outsider or a guest, is deactivated, or cannot be verified.
+        """
         info = self._users.about(user)
         if self._is_outsider(info, team) and not self._config.allow_external_users:
             raise RefusedError("outsider")
@@ -90,7 +105,11 @@ class Access:
         return str(next(filter(None, names), user))
 
     def audience(self, conversation: str) -> Literal["allowed", "shared", "unknown"]:
-        """Whether everyone who reads this conversation may see a plant's data."""
+        """Say whether everyone who reads this conversation may see a plant's data.
+
+        Returns:
+            `allowed` if so, `shared` if another organisation can read it, and `unknown` if Slack will not say.
+        """
         if self._config.allow_shared_channels or is_direct(conversation):
             return "allowed"
         if self._said_shared.get(conversation):
@@ -108,6 +127,7 @@ class Access:
         return "unknown"
 
     def may_share(self, user: str, conversation: str) -> bool:
+        """Whether the user may send alerts to that channel: it is internal, and both they and the bot are in it."""
         self._channels.forget(conversation)  # the user may have just invited the bot
         if is_direct(conversation) or self.audience(conversation) != "allowed":
             return False
@@ -117,7 +137,7 @@ class Access:
         return self._is_member(user, conversation)
 
     def channels_of(self, user: str, among: Iterable[str]) -> dict[str, str]:
-        """Those of these channels that the user is in, with their names."""
+        """Return the id and name of each channel in `among` that the user is a member of."""
         channels = [conversation for conversation in among if not is_direct(conversation)]
         if not channels:
             return {}
@@ -127,7 +147,8 @@ class Access:
             )
             names = {channel["id"]: channel.get("name") or channel["id"] for channel in listed}
             return {channel: names[channel] for channel in channels if channel in names}
-        # That call needs a scope for each kind of channel; asking one by one works with any of them.
+        # That call fails unless the bot has the scope for every kind of channel. Asking about each channel needs only
+        # the scope for its own kind.
         joined = [channel for channel in channels if self._is_member(user, channel)]
         return {channel: self._channels.about(channel).get("name") or channel for channel in joined}
 
@@ -138,6 +159,7 @@ class Access:
             return False
 
     def _is_outsider(self, info: Json, team: str) -> bool:
+        """Whether the user is outside the bot's workspace and its Enterprise Grid, or unknown to Slack."""
         if info.get("is_stranger") or info.get("error") not in {None, "missing_scope", "unknown_method"}:
             return True
         me = self._api.identity()

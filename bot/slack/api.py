@@ -1,4 +1,4 @@
-"""Slack's Web API, with every failure sorted into "try later" or "Slack said no"."""
+"""Calling Slack's Web API. Every failure becomes either a `TryLaterError` or a final `SlackError`."""
 
 from __future__ import annotations
 
@@ -24,7 +24,8 @@ log = logging.getLogger(__name__)
 # Below ERROR, Bolt and the SDK log whole payloads, which hold plant data and response URLs.
 library_log = logging.getLogger("bot.slack.library")
 library_log.setLevel(logging.ERROR)
-# The SDK calls each failed exchange an error. `Api` raises it, and the caller knows whether a retry has mended it.
+# The SDK logs each failed call as an error. `Api` raises it instead, because only the caller knows whether a retry will
+# mend it.
 _FAILED_EXCHANGE = ("Failed to decode Slack API response", "Failed to send a request to Slack API server")
 library_log.addFilter(lambda record: not str(record.msg).startswith(_FAILED_EXCHANGE))
 
@@ -54,7 +55,7 @@ class UncertainError(TryLaterError):
 
 
 class TokenError(TryLaterError):
-    """The token is refused. What waits to be sent is kept until the operator replaces it."""
+    """Slack refuses the token. Replies stay in the outbox, so that they go out once the operator replaces it."""
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,17 @@ class Identity:
 
 class _Client(WebClient):
     def _perform_urllib_http_request_internal(self, url: str, req: Request) -> Json:
-        """urllib would hand the token to whichever host a redirect names."""
+        """Keep the token out of redirects, which urllib would follow with it to any host."""
         if token := req.headers.pop("Authorization", None):
             req.add_unredirected_header("Authorization", token)
         return super()._perform_urllib_http_request_internal(url, req)
 
 
 class Api:
-    """Never sleeps and never retries: the caller's queue does."""
+    """A client for the Web API. It never sleeps or retries, because the inbox and the outbox do that.
+
+    After a rate limit, further calls of the same method fail at once until the limit has passed.
+    """
 
     def __init__(self, config: Config) -> None:
         if config.slack_bot_token is None:
@@ -96,6 +100,7 @@ class Api:
         self._limited_until: dict[str, float] = {}
 
     def identity(self) -> Identity:
+        """Return who the bot is, asking Slack the first time."""
         if self.known_identity is None:
             answer, headers = self._exchange("auth.test", {})
             scopes = headers.get("x-oauth-scopes")
@@ -109,11 +114,16 @@ class Api:
         return self.known_identity
 
     def call(self, method: str, /, **arguments: Any) -> Json:
-        """Call the SDK's method of that name, leaving out empty strings. Raises `SlackError` or `TryLaterError`."""
+        """Call an API method such as `chat.update`, leaving out the arguments that are empty strings.
+
+        Raises:
+            SlackError: Slack refused the call.
+            TryLaterError: The call may work later.
+        """
         return self._exchange(method, {name: value for name, value in arguments.items() if value != ""})[0]
 
     def pages(self, method: str, key: str, /, **arguments: Any) -> Iterator[Any]:
-        """The items under `key`, from every page."""
+        """Call a paginated method, and yield the items under `key` from every page."""
         cursor = ""
         while True:
             page = self.call(method, limit=200, cursor=cursor, **arguments)
@@ -140,6 +150,7 @@ class Api:
 
 
 def retry_after(headers: Mapping[str, str]) -> float | None:
+    """Return the seconds in a `Retry-After` header, if there is one."""
     seconds = _lower(headers).get("retry-after", "").strip()
     return float(seconds) if seconds.isdecimal() else None
 
@@ -149,6 +160,7 @@ def _lower(headers: Mapping[str, str]) -> dict[str, str]:
 
 
 def _failure(method: str, response: Any) -> Exception:
+    """Choose the exception for a failed response."""
     status, code = response.status_code, str(response.data.get("error", "") if isinstance(response.data, dict) else "")
     if status == 429 or code in _RATE_LIMITED:
         return TryLaterError(f"{method}: rate limited", retry_after(response.headers))
@@ -157,7 +169,8 @@ def _failure(method: str, response: Any) -> Exception:
         return TokenError(code, 60)
     if status in {404, 501}:
         return SlackError("unknown_method")
-    if status >= 500 or code in _TEMPORARY or not code.isidentifier():  # the last is a proxy's page, not Slack's answer
+    # An error code that is not an identifier comes from a proxy's error page, not from Slack.
+    if status >= 500 or code in _TEMPORARY or not code.isidentifier():
         return UncertainError(f"{method}: {code if code.isidentifier() else f'HTTP {status}'}")
     if code == "missing_scope":
         log.warning("%s needs the Slack scope %s", method, response.data.get("needed", "named in the manifest"))

@@ -1,4 +1,4 @@
-"""The Bolt app. A listener stores the request and returns; only then is Slack told that it arrived."""
+"""The Bolt app. Each listener stores its request, and only then is Slack told that the request arrived."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ _ANY = re.compile("")
 
 
 def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, views: Views) -> App:
+    """Build the app that turns Slack's events, commands, presses and forms into calls on `backend`."""
     app = App(
         name="glassplan",
         logger=library_log,
@@ -37,7 +38,7 @@ def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, 
     app.event("app_home_opened")(listeners.home)
     app.event("channel_id_changed")(listeners.moved)
     app.event(re.compile("^channel_(un)?shared$"))(listeners.sharing)
-    app.event(_ANY)(listeners.ignore)  # or Slack would send it again
+    app.event(_ANY)(listeners.ignore)  # Slack would resend an event that is not acknowledged
     app.command(_ANY)(listeners.command)  # the admin may have renamed /plan
     app.action(re.compile("^run:"))(listeners.press)
     app.action(re.compile("^form:"))(listeners.open_form)
@@ -48,12 +49,12 @@ def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, 
 
 
 def _authorize(enterprise_id: str | None, team_id: str | None) -> AuthorizeResult:
-    """In place of Bolt's own, which calls Slack before the first acknowledgement. `Access` checks each user later."""
+    """Replace Bolt's check, which would call Slack before the first acknowledgement. `Access` checks users later."""
     return AuthorizeResult(enterprise_id=enterprise_id, team_id=team_id)
 
 
 def _failed(error: Exception) -> BoltResponse:
-    """Not acknowledged, so Slack sends an event again, and tells the user that a command or a press failed."""
+    """Refuse to acknowledge. Slack then resends an event, or tells the user that their command or press failed."""
     log.error("A Slack request was not accepted", exc_info=error)
     return BoltResponse(status=500, body="")
 
@@ -107,6 +108,7 @@ class _Listeners:
         ack()
 
     def _bot_user(self, body: Json) -> str:
+        """Return the bot's own user id, without calling Slack."""
         if identity := self._transport.api.known_identity:
             return identity.user
         for authorization in body.get("authorizations") or ():

@@ -1,4 +1,7 @@
-"""A `Message` as Block Kit. Text goes into elements that Slack does not parse, so only a `mention` span notifies."""
+"""Converting a `Message` to Slack's Block Kit.
+
+Text goes only into elements that Slack does not parse, so nothing but a `mention` span can notify anyone.
+"""
 
 from __future__ import annotations
 
@@ -17,14 +20,14 @@ _SUMMARY = 500
 _MOST_COLUMNS = 20
 _CELL = 80
 _UNWRAPPED_CELL = 20
-_PHONE_COLUMNS = 36  # of fixed-width text, before a phone wraps it
+_PHONE_COLUMNS = 36  # the characters of fixed-width text that fit on a phone without wrapping
 _ID = re.compile(r"[A-Z][A-Z0-9_]+")
 
 clip = partial(shorten, end_share=0.25)  # Slack's limits are generous, so most of the room goes to the beginning
 
 
 def to_blocks(message: Message, native: bool = True) -> list[Json]:
-    """The blocks of a message that `split` has made to fit. Without `native`, every table is fixed-width text."""
+    """Convert a message that `split` has made to fit. Without `native`, every table becomes fixed-width text."""
     chosen = _native_table(message) if native else None
     blocks = [_block(block) for block in message.blocks]
     if chosen:
@@ -33,14 +36,14 @@ def to_blocks(message: Message, native: bool = True) -> list[Json]:
 
 
 def summary(message: Message) -> str:
-    """The words before the first table, buttons or rule, for notifications and screen readers."""
+    """Return the text before the first table, buttons or divider, for notifications and screen readers."""
     opening = tuple(takewhile(lambda block: isinstance(block, Text | Bullets), message.blocks))
     text = _plain(Message(opening or message.blocks))
     return escape(text if len(text) <= _SUMMARY else text[:_SUMMARY] + "…") or "…"
 
 
 def unformatted(message: Message) -> str:
-    """The whole message as escaped text, for when Slack refuses its blocks. `split` keeps it short enough."""
+    """Return the whole message as escaped text, for when Slack refuses its blocks."""
     text = escape(_plain(message)) or "…"
     return text if len(text) <= _MOST_TEXT else re.sub(r"&\w*$", "", text[:_MOST_TEXT]) + "…"
 
@@ -50,6 +53,7 @@ def escape(text: str) -> str:
 
 
 def label(text: str, most: int) -> Json:
+    """Return a plain-text element of at most `most` characters. It is never empty, which Slack would refuse."""
     return {"type": "plain_text", "text": clip(text, most) or "…", "emoji": False}
 
 
@@ -62,7 +66,10 @@ def _plain(message: Message) -> str:
 
 
 def _native_table(message: Message) -> Table | None:
-    """Slack allows one. It scrolls where fixed-width text would wrap, so it goes to the first table that needs that."""
+    """Choose the one table that Slack lets a message show as a real table.
+
+    A real table scrolls where fixed-width text would wrap, so the first table that is too wide for a phone gets it.
+    """
     tables = [b for b in message.blocks if isinstance(b, Table) and b.rows and 0 < len(b.numeric) <= _MOST_COLUMNS]
     wide = [table for table in tables if max(map(len, table_text(table).split("\n"))) > _PHONE_COLUMNS]
     return next(iter(wide or tables), None)
@@ -78,14 +85,14 @@ def _block(block: Block) -> Json | None:
         text = table_text(_clipped(block)) if block.rows else ""
         return _rich({"type": "rich_text_preformatted", "elements": [_span(Span(text))]}) if text.strip() else None
     if isinstance(block, Buttons):
-        # A command that was cut short would be another command.
+        # Leave out a button whose command is too long for Slack, because a shortened command would do something else.
         buttons = [_button(button, n) for n, button in enumerate(block.buttons) if len(button.command) <= 2000]
         return {"type": "actions", "elements": buttons} if buttons else None
     return {"type": "divider"}
 
 
 def _text(block: Text) -> Json:
-    """A heading or small print is plain text, unless it is too long for that or has a mention or channel in it."""
+    """Convert a text block. Headings and notes use Slack's own blocks, unless they are too long or mention someone."""
     words = "".join(f"“{span.text}”" if span.style == "code" else span.text for span in block.spans)
     has_ids = any(span.style in {"mention", "channel"} for span in block.spans)
     if block.kind == "heading":

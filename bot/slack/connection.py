@@ -32,12 +32,12 @@ log = logging.getLogger(__name__)
 
 PATH = "/slack/events"
 CONNECTION_ADVICE = "set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP"
-_THREADS = 32  # each waits for the disk, and those that wait together share one write
+_THREADS = 32  # Each thread waits for its request to reach the disk, and those that wait together share one write.
 
 
 @dataclass(frozen=True)
 class Connection:
-    """`connected()` says whether requests can arrive now. `port` is the one served, or `None` in Socket Mode."""
+    """The link to Slack. `connected()` says whether requests can arrive now. `port` is `None` in Socket Mode."""
 
     connected: Callable[[], bool]
     port: int | None = None
@@ -45,10 +45,12 @@ class Connection:
 
 @contextmanager
 def listen(config: Config, transport: SlackTransport, backend: Backend) -> Iterator[Connection]:
-    """Pass Slack's requests to `backend` until the block ends.
+    """Pass Slack's requests to `backend` for the length of the block.
 
-    Raises `SettingsError` for a missing or refused token, or a port that cannot be served. While Slack is out of
-    reach it keeps trying, in the background.
+    While Slack is unreachable, this keeps trying in the background.
+
+    Raises:
+        SettingsError: A token is missing or refused, or the port cannot be served.
     """
     if not config.slack_app_token and not config.slack_signing_secret:
         raise SettingsError(f"SLACK_BOT_TOKEN is not enough: {CONNECTION_ADVICE}")
@@ -66,7 +68,7 @@ def listen(config: Config, transport: SlackTransport, backend: Backend) -> Itera
 
 @contextmanager
 def _retrying_in_background(setting: str, step: Callable[[], object]) -> Iterator[None]:
-    """Take a step that needs the token in `setting`: now or, if Slack is out of reach, as soon as it is back."""
+    """Call `step` now or, if Slack is unreachable, as soon as it is back. `setting` names the token it uses."""
     stop = threading.Event()
 
     def keep_trying(pause: float) -> None:
@@ -94,15 +96,18 @@ def _retrying_in_background(setting: str, step: Callable[[], object]) -> Iterato
 
 
 class _SocketClient(SocketModeClient):
+    """The SDK's Socket Mode client, changed to notice a lost connection and to shut down quickly."""
+
     def __init__(self, api: Api, app_token: str) -> None:
-        # The SDK notices a lost connection only when it pings, and recurses once for each buffer of a burst.
+        # Ping often, because the SDK notices a lost connection only then. Use a large buffer, because the SDK recurses
+        # once for each buffer in a burst.
         super().__init__(
             app_token, library_log, api.client, ping_interval=2, receive_buffer_size=2**16, concurrency=_THREADS
         )
         self.proxy, self._api = api.client.proxy, api
 
     def issue_new_wss_url(self) -> str:
-        """The SDK's own sleeps through a rate limit, and shutting down would wait for it."""
+        """Ask for a socket URL without sleeping through a rate limit, which would delay a shutdown."""
         return str(self._api.call("apps.connections.open", app_token=self.app_token)["url"])
 
     def connect(self) -> None:
@@ -110,7 +115,7 @@ class _SocketClient(SocketModeClient):
         super().connect()
 
     def disconnect(self) -> None:
-        """Wake the reader first. Otherwise closing waits up to 3 s for it, which is all that a command can wait."""
+        """Wake the reading thread before closing. Waiting for it can take 3 s, which is Slack's whole deadline."""
         self.current_session_state.terminated = True
         if self.current_session and (sock := self.current_session.sock):
             with suppress(OSError):
@@ -118,7 +123,7 @@ class _SocketClient(SocketModeClient):
         super().disconnect()
 
     def _monitor_current_session(self) -> None:
-        """The SDK gives a broken connection five failed pings, and spins on it meanwhile. One is proof enough."""
+        """Disconnect after one failed ping. The SDK would wait for five, and use a whole core meanwhile."""
         try:
             if self.current_session:
                 self.current_session.ping()
@@ -175,6 +180,6 @@ def _http(app: App, config: Config) -> Iterator[Connection]:
         yield Connection(thread.is_alive, port)
     finally:
         workers.shutdown()
-        # Closed by the loop's own thread, which ends once it has nothing left to watch.
+        # The server's own thread has to close the sockets. It ends once it has none left to watch.
         server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
         thread.join()

@@ -8,9 +8,10 @@ from bot.slack.connection import CONNECTION_ADVICE, PATH
 from bot.transport import TryLaterError
 
 Check = tuple[str, bool, str]
+"""A check's name, whether it passed, and a detail that holds no secret."""
 
 REQUIRED_SCOPES = ("app_mentions:read", "chat:write", "commands", "files:read", "files:write", "im:history", "im:write")
-# With what is lost without each.
+# Each optional scope, and what stops working without it.
 OPTIONAL_SCOPES = {
     "users:read": "names, and telling guests from members",
     "channels:read": "Home and scheduled posts for public channels",
@@ -22,7 +23,7 @@ OPTIONAL_SCOPES = {
 
 
 def check_slack(config: Config) -> list[Check]:
-    """Each check's name, whether it passed, and a detail that holds no secret."""
+    """Check the bot token, the way that requests arrive, and the scopes."""
     try:
         api = Api(config)
         me = api.identity()

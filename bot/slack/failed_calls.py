@@ -1,4 +1,4 @@
-"""A short memory of calls that failed but may have taken effect, so that a retry can check before it repeats one."""
+"""Remembering failed calls, so that a retry can check whether the first try took effect after all."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ _MOST = 500
 
 
 class FailedCalls(Generic[T]):
+    """A note for each recent call that failed. It is kept in memory only, and the oldest notes are dropped."""
+
     def __init__(self) -> None:
-        self._notes: dict[int, T] = {}  # by hash, so that no file's bytes are kept alive
+        self._notes: dict[int, T] = {}  # keyed by hash, so that the bytes of a file are not kept alive
         self._lock = threading.Lock()
 
     def add(self, call: Hashable, note: T) -> None:

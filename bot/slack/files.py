@@ -1,4 +1,4 @@
-"""Files to and from Slack."""
+"""Downloading files from Slack, and uploading files to it."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body)"
 
 
 def file_ref(file: Json) -> FileRef:
-    """A Slack Connect stub has nothing but an id."""
+    """Describe a file object from a Slack payload. A file shared through Slack Connect may have only an id."""
     return FileRef(
         name=file.get("name") or file.get("title") or "",
         id=file.get("id") or "",
@@ -28,11 +28,18 @@ def file_ref(file: Json) -> FileRef:
 
 
 class Files:
+    """Moves files to and from Slack. Both methods may raise `TryLaterError`."""
+
     def __init__(self, api: Api, web: Web) -> None:
         self._api, self._web = api, web
         self._uncertain: FailedCalls[str] = FailedCalls()
 
     def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
+        """Download a file, and return its name and content.
+
+        Raises:
+            InputError: The file is larger than `most_bytes`, gone, forbidden or not hosted by Slack.
+        """
         file = file if file.url else self._look_up(file)
         name = file.name or file.id
         too_large = Problem("slack_file_too_large", {"megabytes": most_bytes / 2**20}, file=name)
@@ -44,7 +51,8 @@ class Files:
             raise InputError(Problem("slack_file_elsewhere", file=name)) from None
         if answer.status not in {200, 401, 403}:
             raise InputError(Problem("slack_file_gone", file=name))
-        # A refused download ends at the login page, with status 200. A page of the stated size is the file itself.
+        # Slack answers a refused download with its login page and status 200. A web page of exactly the file's size is
+        # taken to be the file.
         if answer.status != 200 or (_WEB_PAGE.match(answer.body) and len(answer.body) != file.size):
             raise InputError(Problem("slack_file_forbidden", file=name))
         if len(answer.body) > most_bytes:
@@ -52,7 +60,10 @@ class Files:
         return name, answer.body
 
     def share(self, channel: str, thread: str, file: Attachment) -> Receipt:
-        """Share once, as `Posts.post` posts once. Raises `SlackError`."""
+        """Upload a file into the channel or thread. Raises `SlackError` if Slack refuses it.
+
+        If an earlier try failed in a way that may have been a success, this first checks whether the file is there.
+        """
         key = (channel, thread, file)
         if not ((earlier := self._uncertain.get(key)) and self._is_shared(earlier)):
             in_thread(thread, lambda thread: self._complete(key, channel, thread, file))
@@ -75,6 +86,7 @@ class Files:
             raise
 
     def _send_bytes(self, file: Attachment) -> str:
+        """Upload the content without sharing it yet, and return the file's id."""
         slot = self._api.call("files.getUploadURLExternal", filename=file.name, length=len(file.data))
         try:
             answer = self._web.post(slot["upload_url"], file.data, "application/octet-stream")
@@ -91,6 +103,7 @@ class Files:
         return False
 
     def _look_up(self, stub: FileRef) -> FileRef:
+        """Fetch the name and URL of a file that arrived with only an id."""
         try:
             file = file_ref(self._api.call("files.info", file=stub.id).get("file") or {})
         except SlackError as error:

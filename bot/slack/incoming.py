@@ -1,4 +1,7 @@
-"""Slack's payloads as `Request`s, keyed so that one act of a user runs once however often Slack reports it."""
+"""Converting Slack's payloads to `Request`s.
+
+Slack may report one action of a user several times. Each report gets the same key, so the action runs once.
+"""
 
 from __future__ import annotations
 
@@ -20,15 +23,20 @@ _FROM_PEOPLE = {None, "file_share", "thread_broadcast"}
 
 
 def from_message(event: Json, bot_user: str) -> Request | None:
-    """A `message` or `app_mention` event, if it is for the bot. Both events of one mention give the same request."""
+    """Convert a `message` or `app_mention` event, or return `None` if it is not for the bot.
+
+    A mention arrives as one event of each type, and both give the same request.
+    """
     user, channel, raw = event.get("user"), event.get("channel", ""), event.get("text") or ""
     if not user or user in {bot_user, "USLACKBOT"} or event.get("bot_id") or event.get("subtype") not in _FROM_PEOPLE:
         return None
-    # An edit that adds the mention runs, as its key is new. The key of an old message may have been forgotten.
+    # An edit that adds the mention has a new key, so it runs. Edits of old messages are ignored, because their keys may
+    # have been forgotten and they would run a second time.
     if float((event.get("edited") or {}).get("ts") or 0) > float(event["ts"]) + _EDIT_SECONDS:
         return None
     files = tuple(file_ref(file) for file in event.get("files") or ())
-    # With the files in the key, a copy of the event that lacks them cannot shut out the one that has them.
+    # The key says whether there are files, so that a copy of the event without them cannot shut out the copy that has
+    # them.
     key = f"message:{channel}:{event['ts']}{':files' if files else ''}"
     address = Address(channel, _thread(event), user)
     team = event.get("user_team") or event.get("team") or ""
@@ -41,6 +49,7 @@ def from_message(event: Json, bot_user: str) -> Request | None:
 
 
 def from_command(body: Json) -> Request:
+    """Convert a slash command."""
     address = Address(body["channel_id"], "", body["user_id"], body.get("response_url", ""))
     text, mentions, channels = unwrap(body.get("text") or "")
     key = "command:" + _digest(body.get("trigger_id") or uuid.uuid4().hex, repr(address), text)
@@ -48,7 +57,7 @@ def from_command(body: Json) -> Request:
 
 
 def pressed_at(body: Json) -> Address:
-    """Where a button was pressed. A button on Home belongs to the user's direct conversation, named in the view."""
+    """Return where a button was pressed. A button on Home belongs to the user's direct conversation."""
     container = body.get("container") or {}
     conversation = (
         (body.get("channel") or {}).get("id")
@@ -62,12 +71,12 @@ def pressed_at(body: Json) -> Address:
 
 
 def team_of(body: Json) -> str:
-    """The workspace of whoever pressed or submitted; `body["team"]` is the bot's, even for an outsider."""
+    """Return the workspace of the user who pressed or submitted. `body["team"]` is the bot's, even for an outsider."""
     return str(body["user"].get("team_id") or "")
 
 
 class ButtonPresses:
-    """Gives both clicks of a double click one key, and a later press of the same button another."""
+    """Converts button presses. Both clicks of a double click get one key, and a later press gets another."""
 
     def __init__(self) -> None:
         self._recent: dict[str, float] = {}
@@ -88,12 +97,13 @@ class ButtonPresses:
 
 
 def _thread(message: Json) -> str:
-    """Empty for a top-level message, even one that has replies."""
+    """Return the thread that the message is in. It is empty for a top-level message, even one that has replies."""
     thread = message.get("thread_ts") or ""
     return "" if thread == message.get("ts") else thread
 
 
 def _may_be_table(file: FileRef) -> bool:
+    """Whether the file may hold a table, going by its name. A file whose name is not known yet may."""
     return not file.name or file.name.lower().endswith(TABLE_ENDINGS)
 
 

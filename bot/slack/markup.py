@@ -1,4 +1,4 @@
-"""What a person typed, recovered from the markup that Slack wraps it in."""
+"""Recovering what a person typed from the markup that Slack wraps it in."""
 
 from __future__ import annotations
 
@@ -7,37 +7,43 @@ from typing import NamedTuple
 
 _TAG = re.compile(r"<([^<>|]*)(?:\|([^<>]*))?>")
 _LITERAL = re.compile(r'```(.+?)```|`([^`\n]+)`|("[^"\n]*"|“[^“”\n]*”)', re.DOTALL)
-# A lone * is a wildcard and A_1 is a name, so a sign counts only as one of a pair around whole words.
+# A lone * is a wildcard and A_1 is a name, so a style sign counts only as one of a pair around whole words.
 _STYLE = re.compile(r"(?<![\w*~])([*_~])(?=[^\s,;])((?:(?!\1\W|\1$).){1,300}?)(?<=\S)\1(?![\w*~])")
 _QUOTE_MARK = re.compile(r"^&gt; ?", re.MULTILINE)
 _SPACES = str.maketrans("\u00a0\u202f\u2009", "   ", "\u200b\u2060\ufeff")
 
 
 class Unwrapped(NamedTuple):
+    """The text as it was typed, and the ids of the users, groups and channels that it really mentions."""
+
     text: str
     mentions: tuple[str, ...]
     channels: tuple[str, ...]
 
 
 def mention_of(user: str) -> re.Pattern[str]:
+    """Return a pattern that matches a mention of that user."""
     return re.compile(rf"<@{re.escape(user)}(?:\|[^<>]*)?>")
 
 
 def addressed_to(text: str, user: str) -> str:
-    """The words after the mention of `user`, or those before it if nothing follows."""
+    """Return the words after the mention of `user`, or those before it if nothing follows."""
     before, *after = mention_of(user).split(text)
     if not after:
         return text
     if not re.search(r"\w", words := " ".join(after)):
         return before
-    # "*@glassplan solve*": the style opens before the mention.
+    # In "*@glassplan solve*" the style opens before the mention, so that sign has to be kept.
     return (
         before.strip() + words.lstrip(" :,\u00a0") if before.strip() in {"*", "_", "`"} else words.lstrip(" :,\u00a0")
     )
 
 
 def unwrap(text: str) -> Unwrapped:
-    """Links become their label, and mentions `@ID` or `#ID`. Entities are undone last, so they never make a tag."""
+    """Remove Slack's markup. A link becomes its label, and a mention becomes `@ID` or `#ID`.
+
+    Entities such as `&lt;` are decoded last, so that typed text can never turn into a mention.
+    """
     mentions: list[str] = []
     channels: list[str] = []
 
@@ -57,7 +63,7 @@ def unwrap(text: str) -> Unwrapped:
 
 
 def _unstyle(text: str) -> str:
-    """Without ticks and style signs, except inside code and quotes, where they are part of a name."""
+    """Remove backticks and style signs, except inside code and quotes, where they may be part of a name."""
     text = text.replace("\0", "")
     literals = iter(["".join(found) for found in _LITERAL.findall(text)])
     text = _LITERAL.sub("\0", text)

@@ -1,4 +1,4 @@
-"""The four ways of putting a message in front of someone. Each raises `SlackError` if that way is shut."""
+"""Posting and editing messages in Slack."""
 
 from __future__ import annotations
 
@@ -45,16 +45,25 @@ _CLOCK_SKEW_SECONDS = 300
 
 
 class Posts:
+    """The four ways of showing someone a message. Each raises `SlackError` if Slack refuses that way.
+
+    If Slack refuses only a message's blocks, the message is sent as plain text.
+    """
+
     def __init__(self, api: Api, web: Web) -> None:
         self._api, self._web = api, web
         self._uncertain: FailedCalls[tuple[str, float]] = FailedCalls()
-        self._updates = TokenBucket(per_minute=44, burst=10)  # of Slack's 50
+        self._updates = TokenBucket(per_minute=44, burst=10)  # Slack allows 50
 
     def post(self, channel: str, thread: str, message: Message) -> Receipt:
-        """Post once: after a failure that may have been a success, the next try first looks for the message."""
+        """Post a message for everyone in the channel or thread.
+
+        If an earlier try failed in a way that may have been a success, this first looks for that message.
+        """
         if receipt := self._recover(channel, thread, message):
             return receipt
-        # Progress is superseded rather than tried again, so whatever comes next takes the place of a doubtful one.
+        # A progress message is never retried. If one may have been posted, the next message looks for it and takes its
+        # place.
         if receipt := self._recover(channel, thread, None):
             with suppress(SlackError):
                 return self.update(receipt, message)
@@ -67,7 +76,10 @@ class Posts:
         return Receipt(answer.get("channel") or channel, answer.get("ts", ""))
 
     def update(self, receipt: Receipt, message: Message) -> Receipt:
-        """Progress is skipped when it cannot be shown now: waiting would hold up the conversation's other replies."""
+        """Replace an earlier message.
+
+        Progress is skipped if it cannot be shown now, because waiting would hold up the conversation's other replies.
+        """
         needed, place = not message.is_progress, {"channel": receipt.conversation, "ts": receipt.id}
         try:
             if self._updates.allows(needed=needed):
@@ -78,12 +90,13 @@ class Posts:
         return receipt
 
     def post_ephemeral(self, channel: str, thread: str, user: str, message: Message) -> Receipt:
+        """Post a message that only `user` sees."""
         place = {"channel": channel, "thread_ts": thread, "user": user}
         _or_plain(message, lambda content: self._api.call("chat.postEphemeral", **place, **content))
         return Receipt(channel, "")
 
     def respond(self, url: str, channel: str, thread: str, message: Message) -> Receipt:
-        """Always for the asker's eyes only, and never in the place of the message whose button was pressed."""
+        """Answer through a response URL. Only the asker sees it, and it never replaces the message with the button."""
         manner = {"response_type": "ephemeral", "replace_original": False} | ({"thread_ts": thread} if thread else {})
         _or_plain(message, lambda content: self._respond(url, manner | content | _NO_PREVIEWS))
         return Receipt(channel, "")
@@ -101,14 +114,15 @@ class Posts:
             answer = self._web.post(url, json.dumps(body).encode(), "application/json;charset=utf-8")
         except UntrustedError:
             raise SlackError("untrusted_url") from None
-        except UncertainError:  # there are other ways to the user, and this one may fail for as long as it lasts
+        # Do not retry: the URL may keep failing until it expires, and there are other ways to reach the user.
+        except UncertainError:
             raise SlackError("response_url_failed") from None
         said = answer.body.decode(errors="replace")
         if answer.status != 200 or '"ok":false' in said.replace(" ", ""):
             raise SlackError(next((code for code in _BAD_CONTENT if code in said), "expired_url"))
 
     def _recover(self, channel: str, thread: str, message: Message | None) -> Receipt | None:
-        """Where a doubtful post of this message (or, for `None`, of any progress) landed, if it did."""
+        """Find an earlier post of this message whose outcome was uncertain. `None` stands for any progress message."""
         if (earlier := self._uncertain.get((channel, thread, message))) is None:
             return None
         found = self._find(channel, thread, *earlier)
@@ -116,7 +130,7 @@ class Posts:
         return Receipt(channel, found) if found else None
 
     def _find(self, channel: str, thread: str, mark: str, since: float) -> str:
-        """The `ts` of the post that carries this mark, if the bot may read the conversation."""
+        """Return the `ts` of the post that carries this mark. It is empty if there is none, or the bot may not look."""
         method, place = ("conversations.replies", {"ts": thread}) if thread else ("conversations.history", {})
         oldest = f"{since - _CLOCK_SKEW_SECONDS:.6f}"
         with suppress(SlackError):
@@ -127,7 +141,7 @@ class Posts:
 
 
 def in_thread(thread: str, attempt: Callable[[str], T]) -> T:
-    """In the thread or, if it is deleted or locked, beside it."""
+    """Call `attempt` with the thread. If the thread is deleted or locked, call it again without one."""
     try:
         return attempt(thread)
     except SlackError as error:
@@ -137,6 +151,7 @@ def in_thread(thread: str, attempt: Callable[[str], T]) -> T:
 
 
 def _or_plain(message: Message, attempt: Callable[[Json], T]) -> T:
+    """Call `attempt` with the message as blocks and, if Slack refuses those, again as plain text."""
     try:
         return attempt({"text": summary(message), "blocks": to_blocks(message), **_LITERAL})
     except SlackError as error:

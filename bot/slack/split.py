@@ -17,7 +17,7 @@ _LEADING_ROWS = 12
 
 
 class _SizeLimits(NamedTuple):
-    """The most blocks, characters of JSON, and characters of the plain text that may have to stand in for them."""
+    """The most that fits in one place: blocks, characters of JSON, and characters of the plain-text fallback."""
 
     blocks: int
     json: int
@@ -35,13 +35,14 @@ class _SizeLimits(NamedTuple):
         return self.text is None or len(unformatted(message)) <= self.text
 
 
-# Slack has refused 11,341 characters of blocks. The margins are for the page number and a note on delivery.
+# Slack has been seen to refuse 11,341 characters of blocks. The margins leave room for the page number and a note on
+# delivery.
 _POST = _SizeLimits(blocks=47, json=10_600, text=3600)
 _HOME = _SizeLimits(blocks=98, json=40_000)
 
 
 class _Piece(NamedTuple):
-    """A line, row or button of the message's block number `origin`."""
+    """The smallest part that can move: line, row or button number `place` of the message's block number `origin`."""
 
     origin: int
     place: int
@@ -49,7 +50,10 @@ class _Piece(NamedTuple):
 
 
 def split(message: Message) -> list[Message]:
-    """The first part keeps the headline, the top of the first table and the first buttons; the order is kept."""
+    """Split a message into numbered parts that each fit in one post.
+
+    The first part gets the headline, the top of the first table and the first buttons. The rest follows in order.
+    """
     if _POST.holds(message):
         return [message]
     pieces = _cut_up(message)
@@ -71,7 +75,7 @@ def split(message: Message) -> list[Message]:
 
 
 def fit_home(message: Message) -> Message:
-    """As much of the message's beginning as a Home view holds."""
+    """Cut off the end of a message that is too long for App Home."""
     if _HOME.holds(message):
         return message
     pieces = _cut_up(message)
@@ -92,6 +96,7 @@ def _cut_up(message: Message) -> list[_Piece]:
 
 
 def _leading(pieces: Sequence[_Piece]) -> list[_Piece]:
+    """Choose the pieces that belong in the first part, most important first."""
     table = next((piece.origin for piece in pieces if isinstance(piece.block, Table)), None)
     buttons = next((piece.origin for piece in pieces if isinstance(piece.block, Buttons)), None)
     wanted = [
@@ -103,7 +108,7 @@ def _leading(pieces: Sequence[_Piece]) -> list[_Piece]:
 
 
 def _introduction(part: Sequence[_Piece], following: _Piece) -> list[_Piece]:
-    """The part's last line, if it belongs with the table, list or buttons that open the next part."""
+    """Return the part's last line if it introduces the table, list or buttons that open the next part."""
     last = part[-1]
     introduces = isinstance(last.block, Text) and last.place == 0 and not isinstance(following.block, Text)
     return [last] if len(part) > 1 and introduces and _POST.holds(_join([last, following])) else []
@@ -123,7 +128,7 @@ def _pieces(block: Block) -> Iterator[Block]:
 
 
 def _lines(spans: Line) -> Iterator[Line]:
-    """The spans in runs short enough for any post, however much of them needs escaping."""
+    """Break the spans into lines that are short enough for any post, however much of them needs escaping."""
     line: list[Span] = []
     for span in spans:
         for start in range(0, len(span.text), _LONGEST_LINE):
@@ -143,7 +148,7 @@ def _join(pieces: Sequence[_Piece]) -> Message:
 
 
 def _whole(blocks: Sequence[Block]) -> Block:
-    """Pieces of one block, put together again."""
+    """Put pieces of one block together again."""
     first = blocks[0]
     if isinstance(first, Text):
         return Text(first.kind, tuple(span for block in blocks if isinstance(block, Text) for span in block.spans))

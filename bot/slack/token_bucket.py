@@ -1,4 +1,4 @@
-"""Keeping calls that can be skipped inside a rate limit, so that there is room for those that cannot."""
+"""Keeping optional calls within a rate limit, so that there is room for the calls that are needed."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 
 class TokenBucket:
-    """A token bucket that allows no more than `per_minute` calls in any minute, `burst` of them at once."""
+    """Allows at most `per_minute` calls in any minute, and `burst` of them at once."""
 
     def __init__(self, per_minute: int, burst: int, clock: Callable[[], float] = time.monotonic) -> None:
         self._rate, self._burst, self._clock = (per_minute - burst) / 60, burst, clock
@@ -16,7 +16,7 @@ class TokenBucket:
         self._lock = threading.Lock()
 
     def allows(self, *, needed: bool = False) -> bool:
-        """Whether to make a call now. A `needed` one is always made, and the others wait longer for it."""
+        """Whether to make a call now. A `needed` call is always allowed, and later optional ones pay for it."""
         with self._lock:
             now = self._clock()
             self._tokens = min(self._burst, self._tokens + (now - self._counted) * self._rate)

@@ -1,4 +1,4 @@
-"""Delivery to Slack: where a message or file may go, and the ways round when it cannot go there."""
+"""Delivering to Slack: deciding where a message or file may go, and where else to send it if it cannot go there."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ from bot.transport import Address, FileRef, Receipt, Request, UndeliverableError
 
 log = logging.getLogger(__name__)
 
-MOST_UPLOAD_TRIES = 8  # while the conversation's later replies wait
-# Refusals that concern the conversation, not the one post, and the audiences that may not see a plant.
+MOST_UPLOAD_TRIES = 8  # limited, because the conversation's later replies wait meanwhile
+# Slack's refusals that concern the whole conversation, and the audiences that may not see a plant's data.
 _CLOSED = ("not_in_channel", "channel_not_found", "is_archived", "restricted_action", "messages_tab_disabled")
 _UNSAFE = ("shared", "unknown")
 
 
 class SlackTransport:
-    """A `bot.transport.Transport`. Making one calls nothing; it raises `SettingsError` without a bot token."""
+    """The `Transport` for Slack. Creating it makes no call, and raises `SettingsError` without a bot token."""
 
     def __init__(self, config: Config) -> None:
         self.api = Api(config)
@@ -52,9 +52,10 @@ class SlackTransport:
         return split(message)
 
     def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
+        """Edit or post the message. If the conversation is closed or shared, send it to the asker alone."""
         if replacing and replacing.id and self.access.audience(replacing.conversation) == "allowed":
             moved = replacing.conversation != address.conversation
-            with suppress(SlackError):  # deleted, or no longer ours to edit: post afresh
+            with suppress(SlackError):  # if it was deleted or can no longer be edited, post a new one
                 return self._posts.update(replacing, self._diverted(address, message) if moved else message)
         if address.private and not is_direct(address.conversation):
             return self._first(self._private_ways(address, message))
@@ -67,7 +68,7 @@ class SlackTransport:
             return replace(receipt, closed=error.code.startswith(_CLOSED) or error.code in _UNSAFE)
 
     def upload(self, address: Address, file: Attachment) -> None:
-        """Into the conversation, or else the asker's direct messages; failing both, they are told that it failed."""
+        """Upload to the conversation, or else to the asker's direct messages. If both fail, say so in a message."""
 
         def here() -> Receipt:
             self._check(address.conversation)
@@ -80,7 +81,8 @@ class SlackTransport:
         try:
             self._first([direct] if address.private else [here, direct])
         except (UndeliverableError, UncertainError) as error:
-            # Files go to another host, which a firewall may block for good. If all of Slack is down, so is `send`.
+            # Files go to another host, which a firewall may block for good, so stop trying at some point. If all of
+            # Slack is down, `send` fails too and the upload is still retried.
             self._failed_uploads.add(key, tries := (self._failed_uploads.get(key) or 0) + 1)
             if isinstance(error, UncertainError) and tries < MOST_UPLOAD_TRIES:
                 raise
@@ -89,7 +91,7 @@ class SlackTransport:
         self._failed_uploads.forget(key)
 
     def direct(self, user: str) -> str:
-        """The bot's direct conversation with this user. Raises `SlackError`."""
+        """Return the id of the bot's direct conversation with this user. Raises `SlackError`."""
         if not user:
             raise SlackError("no_user")
         if user not in self._direct:
@@ -100,11 +102,12 @@ class SlackTransport:
         return self._direct[user]
 
     def _check(self, conversation: str) -> None:
+        """Raise `SlackError` unless everyone in the conversation may see a plant's data."""
         if (audience := self.access.audience(conversation)) != "allowed":
             raise SlackError(audience)
 
     def _private_ways(self, address: Address, message: Message, reason: str = "") -> Iterator[Callable[[], Receipt]]:
-        """The ways to reach the asker alone, best first. `reason` is why the conversation took no post."""
+        """Yield the ways to reach the asker alone, best first. `reason` is why posting in public failed."""
         channel, thread, user = address.conversation, address.thread, address.user
         noted = message + self.renderer(channel).message("access.not_posted", reason) if reason else message
 
@@ -124,12 +127,13 @@ class SlackTransport:
             yield from (direct, ephemeral) if reason else (ephemeral, direct)
 
     def _diverted(self, address: Address, message: Message) -> Message:
-        """A message for one conversation, shown in another."""
+        """Adapt a message for showing in another conversation: drop its buttons, and say where it belongs."""
         channel = "" if is_direct(address.conversation) else address.conversation
         return message.without_buttons() + self.renderer(address.conversation).message("access.diverted", channel)
 
     @staticmethod
     def _first(ways: Iterable[Callable[[], Receipt]]) -> Receipt:
+        """Try each way until one works. Raises `UndeliverableError` if none does."""
         reasons = []
         for way in ways:
             try:

@@ -1,4 +1,4 @@
-"""Opening modals and publishing Home, off the listeners' threads. Neither changes anything, so neither is stored."""
+"""Opening forms and publishing App Home. Neither changes any data, so neither goes through the inbox."""
 
 from __future__ import annotations
 
@@ -20,14 +20,16 @@ from bot.transport import Address, Backend, RefusedError, Request, TryLaterError
 
 log = logging.getLogger(__name__)
 
-PLACEHOLDER_AFTER_SECONDS = 1.0  # of the three that a trigger lasts
+PLACEHOLDER_AFTER_SECONDS = 1.0  # Slack's trigger for opening a form expires after 3 s
 _TRIES = 3
 
 
 class Views:
+    """Builds and shows forms and App Home on threads of its own, so that the listeners can acknowledge at once."""
+
     def __init__(self, transport: SlackTransport, backend: Backend) -> None:
         self._transport, self._backend, self._api = transport, backend, transport.api
-        # Apart, so that a slow Home never uses up a trigger.
+        # Separate pools, so that a slow Home never makes a form's trigger expire.
         self._openers = ThreadPoolExecutor(8, "slack-modal")
         self._builders = ThreadPoolExecutor(8, "slack-form")
         self._publishers = ThreadPoolExecutor(2, "slack-home")
@@ -35,9 +37,11 @@ class Views:
         self._closing = threading.Event()
 
     def open_form(self, form: str, trigger: str, address: Address, team: str) -> None:
+        """Start opening the named form for the user at `address`, whose workspace is `team`."""
         self._openers.submit(self._open, form, trigger, address, team).add_done_callback(_log_failure)
 
     def publish_home(self, user: str, direct: str) -> None:
+        """Start refreshing the user's Home. `direct` is their direct conversation with the bot, if it is known."""
         if user not in self._waiting_for_home:
             self._waiting_for_home.add(user)
             self._publishers.submit(self._with_retries, lambda: self._publish(user, direct)).add_done_callback(
@@ -50,7 +54,7 @@ class Views:
             pool.shutdown(cancel_futures=True)
 
     def _open(self, form: str, trigger: str, address: Address, team: str) -> None:
-        """Open the form at once if it is ready in time, or else a placeholder that it then replaces."""
+        """Open the form if it is built in time. Otherwise open a placeholder, and replace it when the form is ready."""
         renderer = self._backend.renderer(address.conversation)
         built = self._builders.submit(self._build, form, address, team)
         try:
@@ -66,6 +70,7 @@ class Views:
             self._with_retries(lambda: self._transport.send(replace(address, private=True), apology))
 
     def _build(self, form: str, address: Address, team: str) -> Json:
+        """Build the form, or a notice that says why this user cannot have it."""
         renderer = self._backend.renderer(address.conversation)
         try:
             self._transport.admit(Request("", address, source="form", team=team))
@@ -93,6 +98,7 @@ class Views:
             self._api.call("views.publish", user_id=user, view=view | {"blocks": to_blocks(message, native=False)})
 
     def _home(self, user: str, direct: str) -> Message:
+        """Build the overview of the plants in the user's own conversations, or say why they get none."""
         access, renderer = self._transport.access, self._backend.renderer(direct)
         try:
             access.admit_user(user)
@@ -102,7 +108,7 @@ class Views:
             return renderer.message(f"access.{refusal.reason}")
         except TryLaterError:
             raise
-        except Exception:  # the old view must go all the same: it may show a channel that the user has left
+        except Exception:  # Replace the old view even so, because it may show a channel that the user has left.
             return renderer.message("forms.failed", _logged("Home"))
 
     def _with_retries(self, call: Callable[[], object]) -> None:

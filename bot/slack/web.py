@@ -1,4 +1,4 @@
-"""Requests to the URLs that Slack hands out: file contents and response URLs. Only trusted hosts are called."""
+"""Requests to the URLs that Slack hands out, for file contents and responses. Only trusted hosts are called."""
 
 from __future__ import annotations
 
@@ -21,6 +21,8 @@ class UntrustedError(Exception):
 
 @dataclass(frozen=True)
 class HttpResponse:
+    """A response's status, its body, and where it redirects to if it does."""
+
     status: int
     body: bytes
     location: str
@@ -37,6 +39,7 @@ def trusted(url: str, api_url: str) -> bool:
 
 
 def _origin(url: str) -> tuple[str, str, int] | None:
+    """Return the URL's scheme, host and port, or `None` if URL parsers might disagree about its host."""
     try:
         parts = urlsplit(url)
         port = parts.port or {"http": 80, "https": 443}[parts.scheme]
@@ -48,16 +51,20 @@ def _origin(url: str) -> tuple[str, str, int] | None:
 
 
 class Web:
-    """Each method raises `UntrustedError` or `TryLaterError`; any other outcome is an `HttpResponse`."""
+    """An HTTP client that checks every URL, including each redirect.
+
+    Its methods raise `UntrustedError` for a URL that is not trusted, and `TryLaterError` for a network fault, a rate
+    limit or a server error. Any other status is returned.
+    """
 
     def __init__(self, api_url: str, token: str) -> None:
         self._api_url, self._token = api_url, token
-        self._opener = OpenerDirector()  # with no redirect handler, so that every hop is checked here
+        self._opener = OpenerDirector()  # it has no redirect handler, so that `download` checks every hop
         for handler in (ProxyHandler(), HTTPHandler(), HTTPSHandler()):
             self._opener.add_handler(handler)
 
     def download(self, url: str, most_bytes: int) -> HttpResponse:
-        """GET with the bot's token. The body stops one byte past `most_bytes`."""
+        """GET the URL with the bot's token. Reading stops one byte past `most_bytes`, which shows an excess."""
         for _ in range(_MOST_REDIRECTS + 1):
             answer = self._open(url, {"Authorization": f"Bearer {self._token}"}, None, most_bytes)
             if not (300 <= answer.status < 400 and answer.location):
@@ -66,14 +73,14 @@ class Web:
         return answer
 
     def post(self, url: str, data: bytes, content_type: str) -> HttpResponse:
-        """POST without the token: these URLs are their own credentials."""
+        """POST without the token, because response URLs and upload URLs are their own credentials."""
         return self._open(url, {"Content-Type": content_type}, data, 10_000)
 
     def _open(self, url: str, headers: dict[str, str], data: bytes | None, most_bytes: int) -> HttpResponse:
-        url = quote(url, safe=punctuation)  # it may end in the file's own name
+        url = quote(url, safe=punctuation)  # the URL may end in a file name with spaces or accents
         if not trusted(url, self._api_url):
             raise UntrustedError
-        host = urlsplit(url).hostname  # all of the URL that may be logged
+        host = urlsplit(url).hostname  # the rest of the URL is a secret, and must not be logged
         try:
             with self._opener.open(Request(url, data, headers), timeout=TIMEOUT_SECONDS) as response:
                 body = response.read(most_bytes + 1)

@@ -1,4 +1,4 @@
-"""The what-if modal: pickers that compose a `whatif` command, which then runs as if it had been typed."""
+"""The what-if form. Its pickers compose a `whatif` command, which then runs as if it had been typed."""
 
 from __future__ import annotations
 
@@ -18,7 +18,9 @@ from planning.plant import Plant
 
 WHATIF = "whatif"
 _MOST_OPTIONS = 100  # in a select, or in each of its groups
-_MOST_JSON = 65_000  # for each select, as a whole view is limited to 250 kB; beyond it the name is typed
+# The most characters of options in one select, because a whole view is limited to 250 kB. With more, the field takes a
+# typed name.
+_MOST_JSON = 65_000
 
 # Each change, with its fields in order; a field is named "change.field".
 _CHANGES = {
@@ -35,6 +37,7 @@ _SETTINGS = {"furnace": "furnace_t_per_day", "storage": "storage_t"}
 
 
 def whatif_form(renderer: Renderer, address: Address, plant: Plant) -> Json:
+    """Build the form, with the plant's own articles, families and machines to pick from."""
     articles = _choices("name", (article.name for article in plant.articles))
     families = _choices("family", (article.family for article in plant.articles if article.family))
     choices = {
@@ -55,7 +58,7 @@ def whatif_form(renderer: Renderer, address: Address, plant: Plant) -> Json:
 
 
 def whatif_command(view: Json) -> str:
-    """Raises `FieldError`."""
+    """Write the command for a submitted form. Raises `FieldError` if a field is missing or invalid."""
     values = {name: value for name, state in entries(view).items() if (value := _value(state))}
     if not values:
         raise FieldError({"demand.target": "nothing_chosen"})
@@ -73,7 +76,7 @@ def whatif_command(view: Json) -> str:
 
 
 def _choices(kind: str, names: Iterable[str]) -> dict[str, str]:
-    """An option's value is `kind:name`, since a family and an article may share a name."""
+    """Map option values to names. A value is `kind:name`, because a family and an article may share a name."""
     return {f"{kind}:{name}": name for name in sorted(set(names), key=fold)}
 
 
@@ -93,6 +96,7 @@ def _element(name: str, choices: Mapping[str, Mapping[str, str]]) -> Json:
 
 
 def _value(state: Json) -> str:
+    """Return what was entered in a field. A typed name is given the same form as a picked one."""
     if picked := (state.get("selected_option") or {}).get("value") or state.get("selected_date"):
         return str(picked)
     typed = str(state.get("value") or "").strip()
@@ -102,6 +106,7 @@ def _value(state: Json) -> str:
 
 
 def _faults(change: str, given: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Yield each faulty field of one change, with the name of the macro that explains the fault."""
     for name in _CHANGES[change]:
         if name not in given and f"{change}.{name}" not in _OPTIONAL:
             yield name, "needed"

@@ -22,7 +22,7 @@ class StoreError(SettingsError):
 
 
 class Database:
-    """The configured database or, given a path, that SQLite file."""
+    """A connection pool for the configured database or, given a path, for that SQLite file."""
 
     def __init__(self, where: Config | Path) -> None:
         self.path: Path | None = None
@@ -37,31 +37,32 @@ class Database:
         return str(self.path or self.engine.url.set(drivername="postgresql", query={}))
 
     def rows(self, query: Executable) -> Sequence[Row[Any]]:
+        """Run a query outside any transaction, and return all its rows."""
         with self.engine.connect() as connection:
             return connection.execute(query).all()
 
     def value(self, query: Executable) -> Any:
-        """The first column of the first row, or None."""
+        """Run a query, and return the first column of its first row, or `None`."""
         with self.engine.connect() as connection:
             return connection.scalar(query)
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
-        """Keep it short: acknowledging a request waits for it."""
+        """Open a write transaction. Keep it short, because acknowledging a request may have to wait for it."""
         with self._writing, self.engine.begin() as connection:
-            if self.path:  # the driver would leave reads and CREATE TABLE outside the transaction
+            if self.path:  # sqlite3 itself would leave reads and CREATE TABLE outside the transaction
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
-        """Reads of one moment, which hold up no writer."""
+        """Open a connection whose reads all see the same moment. It does not block writers."""
         with self.engine.connect() as connection:
             connection.exec_driver_sql("BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     def change(self, statement: Executable) -> int:
-        """Run one statement, and count the rows it touched."""
+        """Run one statement in a transaction of its own, and return how many rows it touched."""
         with self.transaction() as connection:
             return connection.execute(statement).rowcount
 
@@ -79,14 +80,17 @@ class Database:
 
 @cache
 def _write_lock(path: Path) -> threading.Lock:
-    """SQLite makes a second writer sleep and poll; a lock hands over at once."""
+    """Return this process's lock for writing that file.
+
+    SQLite makes a second writer sleep and poll, whereas a lock is handed over at once.
+    """
     return threading.Lock()
 
 
 def _sqlite(path: Path) -> Engine:
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # Never opened if it exists: closing any handle on a file drops this process's locks on it.
+        # Do not touch an existing file: closing any handle on it would drop this process's locks on it.
         if not path.exists():
             path.touch(mode=0o600)
     except OSError as error:

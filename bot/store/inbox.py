@@ -1,4 +1,4 @@
-"""Storing requests as they arrive. Slack's acknowledgement waits for this, and this waits for the disk."""
+"""The inbox table: requests and job results that wait for their turn, in order for each conversation."""
 
 from __future__ import annotations
 
@@ -21,7 +21,14 @@ _WAITING = inbox.c.done == False  # noqa: E712 (with NOT, the database would not
 
 @dataclass(frozen=True)
 class Incoming:
-    """A request, or the key of a job that has ended. `begun` counts earlier tries that were cut short."""
+    """An inbox item, which is either a request or the end of a job.
+
+    Attributes:
+        attempts: How often it was put off because the chat system did not answer.
+        begun: How many tries since then were cut short by a crash.
+        body: The stored request.
+        job: The key of the job that has ended.
+    """
 
     id: int
     conversation: str
@@ -36,7 +43,11 @@ class Incoming:
 
 
 class InboxWriter:
-    """Requests that arrive together share one transaction, so a burst waits for the disk once and not once each."""
+    """Stores requests as they arrive.
+
+    Slack's acknowledgement waits for this, and this waits for the disk. Requests that arrive together therefore share
+    one transaction, so that a burst waits for the disk only once.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -47,14 +58,14 @@ class InboxWriter:
         self._writing = threading.Lock()
 
     def accept(self, request: Request) -> bool:
-        """Returns once the request is on disk. False if its key is known."""
+        """Store the request, and return once it is on disk. Return false if its key was already known."""
         files = tuple(replace(file, name=_storable(file.name)) for file in request.files)
         body = codec.dump(replace(request, text=_storable(request.text), files=files))
         row = {"key": request.key, "conversation": request.address.conversation, "body": body, "at": time.time()}
         stored: Future[bool] = Future()
         self._waiting.append((row, stored))
         with self._writing:
-            if not stored.done():
+            if not stored.done():  # another thread may have written it while this one waited for the lock
                 self._write([self._waiting.popleft() for _ in range(len(self._waiting))])
         return stored.result()
 
@@ -72,43 +83,47 @@ class InboxWriter:
 
 
 def due(database: Database) -> dict[str, int]:
-    """The first waiting item of each conversation, unless it is put off."""
+    """Return the id of each conversation's first waiting item, unless that item is put off until later."""
     firsts = select(func.min(inbox.c.id)).where(_WAITING).group_by(inbox.c.conversation)
     query = select(inbox.c.conversation, inbox.c.id).where(inbox.c.id.in_(firsts), inbox.c.not_before <= time.time())
     return {row.conversation: row.id for row in database.rows(query.order_by(inbox.c.id))}
 
 
 def get(database: Database, item: int) -> Incoming | None:
+    """Return the item with that id, or `None` if it is done."""
     for row in database.rows(select(inbox).where(inbox.c.id == item, _WAITING)):
         return Incoming(row.id, row.conversation, row.attempts, row.begun, row.body, row.job)
     return None
 
 
 def waiting(database: Database) -> int:
+    """Count the items that are not done."""
     return int(database.value(select(func.count()).select_from(inbox).where(_WAITING)))
 
 
 def longest_wait(database: Database) -> float:
-    """In seconds."""
+    """Return the age of the oldest waiting item, in seconds."""
     oldest = database.value(select(func.min(inbox.c.at)).where(_WAITING))
     return max(0.0, time.time() - float(oldest)) if oldest else 0.0
 
 
 def put_off(database: Database, item: int, seconds: float) -> None:
+    """Try the item again after `seconds`. The later items of its conversation wait behind it."""
     later = {"attempts": inbox.c.attempts + 1, "not_before": time.time() + seconds, "begun": 0}
     database.change(update(inbox).where(inbox.c.id == item).values(later))
 
 
 def mark_begun(database: Database, item: int) -> None:
+    """Count a try before it starts, so that an item that crashes the bot can be recognised afterwards."""
     database.change(update(inbox).where(inbox.c.id == item).values(begun=inbox.c.begun + 1))
 
 
 def mark_done(connection: Connection, item: int) -> bool:
-    """False if it was done already. The key stays, to recognise a repeat."""
+    """Mark the item as done, and return false if it already was. Its key is kept, to recognise a repeat."""
     done = update(inbox).where(inbox.c.id == item, _WAITING).values(done=True, body=None)
     return connection.execute(done).rowcount == 1
 
 
 def _storable(text: str) -> str:
-    """Half an emoji, or a byte that a terminal could not decode, has no UTF-8."""
+    """Replace what UTF-8 cannot encode, such as half an emoji or a byte that the terminal could not decode."""
     return text.encode(errors="replace").decode()

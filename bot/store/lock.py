@@ -1,4 +1,4 @@
-"""One bot at a time on a database: two would each answer a conversation's next request."""
+"""Allowing only one bot at a time on a database. Two would both answer a conversation's next request."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from sqlalchemy.exc import DBAPIError, OperationalError
 
 from bot.store.database import Database, StoreError
 
-WAIT_S = 2  # for the lock of a bot that has just been killed
+WAIT_S = 2  # how long to wait for the lock of a bot that has just been killed
 _ADVISORY_KEY = int.from_bytes(b"glasspln")
 
 
 class InUseError(StoreError):
+    """Another process has locked the database."""
+
     def __init__(self, database: Database) -> None:
         super().__init__(
             f"another glassplan (serve, chat or restore) is using {database}. Stop it first, "
@@ -23,7 +25,10 @@ class InUseError(StoreError):
 
 
 class Lock:
-    """Held by a connection, so it ends with the process however that ends. Raises `InUseError`."""
+    """The lock on a database, taken when this is created. Raises `InUseError` if another process has it.
+
+    A database connection holds the lock, so it is released however the process ends.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -40,14 +45,14 @@ class Lock:
 
     def release(self) -> None:
         if isinstance(self._holder, Connection) and not self._holder.closed:
-            self._holder.invalidate()  # ends the session, where closing would return it to the pool
+            self._holder.invalidate()  # this ends the session, whereas closing would return it to the pool
         self._holder.close()
 
     def _take(self) -> sqlite3.Connection | Connection:
         return self._lock_file() if self._database.path else self._lock_session()
 
     def _lock_file(self) -> sqlite3.Connection:
-        """An open transaction on an empty database is a file lock that works on every system."""
+        """Lock by opening a transaction on an empty SQLite file, which works on every operating system."""
         path = f"{self._database.path}.lock"
         try:
             holder = sqlite3.connect(path, timeout=WAIT_S, check_same_thread=False)

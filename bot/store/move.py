@@ -19,7 +19,7 @@ _ADDRESSED: dict[Table, type[Any]] = {schema.inbox: Request, schema.jobs: Ticket
 
 
 def move_conversation(database: Database, old: str, new: str) -> None:
-    """Give a plant and its unfinished work to the new id, unless that has a plant of its own."""
+    """Move a plant and its unfinished work to the new id, unless that already has a plant of its own."""
     if new in conversations(database):
         return
     with database.transaction() as connection:

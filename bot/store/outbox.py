@@ -1,4 +1,4 @@
-"""The inbox and the outbox. Each keeps a conversation's items in order, and an item stays until it is dealt with."""
+"""The outbox table: posts that wait to be delivered, and receipts that say where the delivered ones landed."""
 
 from __future__ import annotations
 
@@ -13,14 +13,21 @@ from bot.store.database import Database
 from bot.store.schema import outbox, receipts
 from bot.transport import Address, Receipt
 
-STUCK_AFTER_ATTEMPTS = 12  # about six minutes of failures; then later messages may pass it
+STUCK_AFTER_ATTEMPTS = 12  # after about six minutes of failures, later messages may overtake it
 
 
 @dataclass(frozen=True)
 class Post:
-    """One call to a transport: a message or a file.
+    """A message or a file to send, which takes one call to the transport.
 
-    Posts about one message share a `slot`. One that is not `threaded` creates that message or replaces it.
+    Attributes:
+        address: Where it goes.
+        slot: A random name for one message in the chat. A job's progress, its answer and the files under that answer
+            all share a slot.
+        message: The message, or `None` for a file.
+        threaded: Whether it goes into the thread of the slot's message. Otherwise it creates or replaces that message.
+        passing: Whether it is a progress update, which any newer post in the slot supersedes.
+        apology: Whether it stands in for a post that failed. If it fails too, it is dropped.
     """
 
     address: Address
@@ -29,8 +36,8 @@ class Post:
     threaded: bool = False
     file_name: str = ""
     file_title: str = ""
-    passing: bool = False  # a progress update: a newer post supersedes it
-    apology: bool = False  # stands in for a post that failed, so its own failure gets none
+    passing: bool = False
+    apology: bool = False
 
     @property
     def kind(self) -> str:
@@ -39,6 +46,8 @@ class Post:
 
 @dataclass(frozen=True)
 class Outgoing:
+    """An outbox row: a stored `Post`, its failed attempts so far and, for a file, the content."""
+
     id: int
     conversation: str
     slot: str
@@ -53,6 +62,7 @@ class Outgoing:
 
 
 def enqueue(connection: Connection, conversation: str, post: Post, data: bytes | None = None) -> None:
+    """Add a post, with the file's content in `data`. Any unsent progress in the same slot is dropped."""
     same_slot = (outbox.c.conversation == conversation) & (outbox.c.slot == post.slot)
     connection.execute(delete(outbox).where(same_slot, outbox.c.kind == "progress"))
     row = {"conversation": conversation, "slot": post.slot, "kind": post.kind, "body": codec.dump(post)}
@@ -60,10 +70,10 @@ def enqueue(connection: Connection, conversation: str, post: Post, data: bytes |
 
 
 def due(database: Database) -> dict[str, int]:
-    """What each conversation should be sent next.
+    """Return the id of the post that each conversation should be sent next.
 
-    Messages keep their order, and so do a slot's posts. Progress goes last, and a file that is put off holds up
-    nothing but its own thread, so that neither delays an answer.
+    Messages keep their order, and so do the posts of one slot. So that nothing delays an answer, progress goes last,
+    and a file that is put off holds up only its own thread.
     """
     firsts = select(func.min(outbox.c.id)).group_by(outbox.c.conversation, outbox.c.slot)
     query = select(outbox.c.id, outbox.c.conversation, outbox.c.kind, outbox.c.attempts, outbox.c.not_before)
@@ -79,39 +89,44 @@ def due(database: Database) -> dict[str, int]:
 
 
 def get(database: Database, item: int) -> Outgoing | None:
+    """Return the item with that id, or `None` if it has been sent or superseded."""
     for row in database.rows(select(outbox).where(outbox.c.id == item)):
         return Outgoing(row.id, row.conversation, row.slot, row.attempts, row.at, row.body, row.data)
     return None
 
 
 def waiting(database: Database) -> int:
+    """Count the posts that are not yet sent."""
     return int(database.value(select(func.count()).select_from(outbox)))
 
 
 def longest_wait(database: Database) -> float:
-    """In seconds."""
+    """Return the age of the oldest unsent post, in seconds."""
     oldest = database.value(select(func.min(outbox.c.at)))
     return max(0.0, time.time() - float(oldest)) if oldest else 0.0
 
 
 def put_off(database: Database, item: int, seconds: float) -> None:
+    """Count a failed attempt, and try the post again after `seconds`."""
     later = {"attempts": outbox.c.attempts + 1, "not_before": time.time() + seconds}
     database.change(update(outbox).where(outbox.c.id == item).values(later))
 
 
 def substitute(database: Database, item: Outgoing, post: Post) -> None:
-    """Send this post in the item's place."""
+    """Replace the item's post with another, keeping its place in the order."""
     database.change(
         update(outbox).where(outbox.c.id == item.id).values(kind=post.kind, body=codec.dump(post), data=None)
     )
 
 
 def receipt(database: Database, slot: str) -> Receipt | None:
+    """Return where the slot's message was posted, or `None` if it has not been."""
     body = database.value(select(receipts.c.body).where(receipts.c.slot == slot))
     return codec.load(Receipt, body) if body else None
 
 
 def mark_sent(database: Database, item: Outgoing, landed: Receipt | None = None) -> None:
+    """Remove the item from the outbox and, if `landed` is given, record it as the place of the slot's message."""
     with database.transaction() as connection:
         connection.execute(delete(outbox).where(outbox.c.id == item.id))
         if landed:

@@ -1,4 +1,4 @@
-"""One conversation's plant: its data versions, plans, publications and documents."""
+"""Storing one conversation's plant: its data versions, plans, publications and documents."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ from planning.result import Result
 
 
 class Document(Protocol):
-    """A dataclass whose fields all have defaults. A conversation keeps one of each `document` name."""
+    """A small record such as a setting. It is a dataclass whose fields all have defaults.
+
+    A conversation stores one value under each `document` name, so that name must never change.
+    """
 
     document: ClassVar[str]
 
@@ -27,9 +30,16 @@ D = TypeVar("D", bound=Document)
 
 
 class PlantStore:
-    """Reads see this store's own changes, and nothing is written until `commit`.
+    """Reads and changes one conversation's plant.
 
-    Every query is bound to the conversation, so no number can reach another's plant.
+    Changes are held in memory until `commit`, but reads already see them. Every query is limited to the conversation,
+    so no plan or version number can reach another conversation's plant.
+
+    Args:
+        database: The database.
+        conversation: The conversation's id.
+        user: The display name under which changes are recorded.
+        now: The time at which they are recorded.
     """
 
     def __init__(self, database: Database, conversation: str, user: str, now: datetime) -> None:
@@ -38,6 +48,7 @@ class PlantStore:
         self._documents: dict[str, str] = {}
 
     def get(self, kind: type[D]) -> D:
+        """Return the conversation's document of that kind, or one with the defaults if none is stored."""
         table = schema.documents
         body = self._documents.get(kind.document) or self._database.value(
             select(table.c.body).where(table.c.conversation == self.conversation, table.c.name == kind.document)
@@ -45,24 +56,34 @@ class PlantStore:
         return codec.load(kind, body) if body else kind()
 
     def put(self, document: Document) -> None:
+        """Replace the conversation's document of that kind."""
         self._documents[document.document] = codec.dump(document)
 
     def version(self, number: int | None = None) -> Version | None:
-        """That version, or the latest."""
+        """Return the data version with that number or, with no number, the latest."""
         return next(iter(self._load(Version, schema.versions, "body", number, 1)), None)
 
     def versions(self, most: int | None = None) -> list[Version]:
-        """Newest first, as are `plans` and `publications`."""
+        """Return up to `most` data versions, newest first."""
         return self._load(Version, schema.versions, "body", None, most)
 
     def draft(self, number: int | None = None) -> Draft:
-        """The data of that version, or of the latest; empty if there is none."""
+        """Return the data of that version, or of the latest. The draft is empty if there is no such version."""
         return next(iter(self._load(Draft, schema.versions, "draft", number, 1)), Draft())
 
     def add_version(
         self, draft: Draft, action: str, note: str = "", *, counted: tuple[str, ...] = (), like: Version | None = None
     ) -> Version:
-        """`counted` names the tables that arrived now. `like` is the earlier version that an undo returns to."""
+        """Add a new version of the data.
+
+        Args:
+            draft: The complete new data.
+            action: The command that made it, or `upload`.
+            note: The files' names, or the words that were typed.
+            counted: The tables and single figures that arrived with this version.
+            like: For an undo, the earlier version to return to. The new one takes over its counts and its own undo
+                target.
+        """
         latest = self.version()
         source = like or latest
         version = Version(
@@ -84,6 +105,7 @@ class PlantStore:
         return next(iter(self._load(PlanRecord, schema.plans, "body", number, 1)), None)
 
     def plans(self, most: int | None = None) -> list[PlanRecord]:
+        """Return up to `most` plans, newest first."""
         return self._load(PlanRecord, schema.plans, "body", None, most)
 
     def last_plan_number(self) -> int:
@@ -91,26 +113,30 @@ class PlantStore:
         return next((latest.number for latest in self.plans(1)), 0)
 
     def plant_of(self, record: PlanRecord) -> Plant:
-        """The plant exactly as that plan was made for it: rolled forward, shortened or changed by a what-if."""
+        """Return the very plant that the plan was made for: rolled forward, shortened or changed by a what-if."""
         return self._load(Plant, schema.plans, "plant", record.number, 1)[0]
 
     def add_plan(
         self, plant: Plant, result: Result, version: int, kind: PlanKind, note: str = "", base: int | None = None
     ) -> PlanRecord:
+        """Add a plan under the next number, together with its plant. `PlanRecord` describes the arguments."""
         record = PlanRecord(self.last_plan_number() + 1, self._user, self._now, version, kind, result, note, base)
         self._add(schema.plans, record, plant=codec.dump(plant))
         return record
 
     def publications(self, most: int | None = None) -> list[Publication]:
+        """Return up to `most` publications, newest first."""
         return self._load(Publication, schema.publications, "body", None, most)
 
     def publish(self, record: PlanRecord) -> Publication:
+        """Record that the plan is published from now on."""
         number = sum(latest.number for latest in self.publications(1)) + 1
         publication = Publication(number, self._user, self._now, record.number)
         self._add(schema.publications, publication, plan=record.number)
         return publication
 
     def commit(self, connection: Connection) -> None:
+        """Write the changes within the caller's transaction."""
         for table, row in self._added:
             connection.execute(insert(table), row)
         table = schema.documents
@@ -123,6 +149,7 @@ class PlantStore:
         self._added.append((table, row | {"body": codec.dump(record)} | more))
 
     def _load(self, kind: type[T], table: Table, column: str, number: int | None, most: int | None) -> list[T]:
+        """Decode a column of the newest `most` rows, or of the row `number`, including rows not yet committed."""
         if number is not None and not 0 < number < 2**31:
             return []
         bodies = [row[column] for to, row in reversed(self._added) if to is table and number in (None, row["number"])]
@@ -135,6 +162,6 @@ class PlantStore:
 
 
 def conversations(database: Database) -> list[str]:
-    """Every conversation that has stored anything."""
+    """List every conversation that has stored anything."""
     query = select(schema.versions.c.conversation).union(select(schema.documents.c.conversation))
     return [row[0] for row in database.rows(query)]

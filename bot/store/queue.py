@@ -1,4 +1,9 @@
-"""The job queue. A job is `queued`, `running`, then `ended` until its conversation has dealt with the result."""
+"""The job queue.
+
+A job is `queued`, then `running`, and then `ended` until its conversation has dealt with the result. Each start is a
+numbered attempt, and only the current attempt can change the job. A worker that was given up for dead therefore cannot
+store a second result.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +23,17 @@ from planning.result import Progress
 
 @dataclass(frozen=True)
 class Ticket:
-    """The part of a job that never changes."""
+    """The part of a job that never changes.
+
+    Attributes:
+        key: The job's unique name.
+        kind: The `kind` of its task.
+        address: Where it was asked for, and by whom.
+        user: That person's display name.
+        seconds: The task's time budget.
+        quick: Whether it may pass solves in the queue.
+        slot: The slot of the message that shows its progress and then its answer. It is empty for a scheduled job.
+    """
 
     key: str
     kind: str
@@ -26,11 +41,21 @@ class Ticket:
     user: str
     seconds: float
     quick: bool
-    slot: str  # the message that shows its progress and then its answer; empty if nobody waits for it
+    slot: str
 
 
 @dataclass(frozen=True)
 class Job:
+    """A job's current state, without its task and result, which are large.
+
+    Attributes:
+        attempts: How often it has been started.
+        started: When it was last started, in seconds since the epoch.
+        error: The log reference of its failure.
+        losses: How many of its workers have died or hung.
+        queued: When it was added, in seconds since the epoch.
+    """
+
     ticket: Ticket
     state: str
     attempts: int
@@ -43,12 +68,13 @@ class Job:
 
 
 def add(connection: Connection, ticket: Ticket, task: str) -> None:
+    """Queue a job for the stored `task`."""
     row = {"key": ticket.key, "conversation": ticket.address.conversation, "body": codec.dump(ticket)}
     connection.execute(insert(jobs), row | {"at": time.time(), "task": task})
 
 
 def active(database: Database) -> list[Job]:
-    """Queued and running jobs, oldest first."""
+    """Return the queued and running jobs, oldest first."""
     return _load(database, jobs.c.state != "ended")
 
 
@@ -57,12 +83,13 @@ def job(database: Database, key: str) -> Job | None:
 
 
 def task_and_result(database: Database, key: str) -> tuple[str, str | None]:
+    """Return the job's stored task, and its stored result if it has one."""
     [row] = database.rows(select(jobs.c.task, jobs.c.result).where(jobs.c.key == key))
     return row.task, row.result
 
 
 def claim(database: Database, waiting: Job) -> bool:
-    """Begin the job's next attempt."""
+    """Begin the job's next attempt. Return false if the job has changed since it was read."""
     begun = {"state": "running", "attempts": waiting.attempts + 1, "started": time.time(), "progress": None}
     return (
         database.change(update(jobs).where(_attempt_is(waiting.ticket.key, waiting.attempts, "queued")).values(begun))
@@ -71,22 +98,26 @@ def claim(database: Database, waiting: Job) -> bool:
 
 
 def report(database: Database, key: str, attempt: int, progress: Progress) -> None:
+    """Store the progress of a running attempt."""
     database.change(update(jobs).where(_attempt_is(key, attempt, "running")).values(progress=codec.dump(progress)))
 
 
 def wanted(database: Database, key: str, attempt: int) -> bool:
-    """Whether this attempt should go on."""
+    """Whether this attempt should go on, that is, it is still the current one and was not cancelled."""
     return database.value(select(jobs.c.id).where(_attempt_is(key, attempt, "running"), ~jobs.c.cancelled)) is not None
 
 
 def release(database: Database, key: str, attempt: int, *, lost: bool) -> bool:
-    """Put a running job back in the queue. `lost` says that its worker died or hung, and was not merely stopped."""
+    """Put a running job back in the queue, and return whether that attempt was still running.
+
+    `lost` says that its worker died or hung. It is false for a worker that was stopped on purpose.
+    """
     queued = {"state": "queued", "progress": None, "losses": jobs.c.losses + int(lost)}
     return database.change(update(jobs).where(_attempt_is(key, attempt, "running")).values(queued)) == 1
 
 
 def end(database: Database, key: str, attempt: int, *, result: str | None = None, error: str | None = None) -> None:
-    """Store the outcome and tell the conversation. Only the current attempt can, and only once."""
+    """Store the outcome and add it to the conversation's inbox. Only the current attempt can do so, and only once."""
     ending = (
         update(jobs)
         .where(_attempt_is(key, attempt, "queued", "running"))
@@ -100,11 +131,12 @@ def end(database: Database, key: str, attempt: int, *, result: str | None = None
 
 
 def cancel(connection: Connection, key: str) -> None:
+    """Ask the job to stop. Its worker or the supervisor ends it."""
     connection.execute(update(jobs).where(jobs.c.key == key).values(cancelled=True))
 
 
 def lock_if_active(connection: Connection, key: str) -> bool:
-    """Whether the job is active; if so it cannot end before this transaction does."""
+    """Return whether the job is active. If it is, it cannot end before the caller's transaction does."""
     touched = update(jobs).where(jobs.c.key == key, jobs.c.state != "ended").values(state=jobs.c.state)
     return connection.execute(touched).rowcount == 1
 
@@ -131,7 +163,7 @@ def _job(row: Row[Any]) -> Job:
 
 @lru_cache(maxsize=1024)  # the supervisor reads the whole queue ten times a second
 def _ticket(key: str, conversation: str, body: str) -> Ticket:
-    """A damaged one becomes a job of no known kind, which fails and is answered without holding up the others."""
+    """Decode a ticket. A damaged one becomes a job of no known kind, which fails without holding up the others."""
     try:
         return codec.load(Ticket, body)
     except ValueError:

@@ -1,4 +1,4 @@
-"""What is stored about a plant. These are a file format: see `bot.codec`."""
+"""The records that are stored about a plant. Their field names must not change (see `bot.codec`)."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from planning.result import Result
 
 @dataclass(frozen=True)
 class Preferences:
-    """Empty means the operator's default."""
+    """A conversation's language and time zone. An empty value means the operator's default."""
 
     document: ClassVar[str] = "preferences"
 
@@ -24,15 +24,22 @@ class Preferences:
 
 @dataclass(frozen=True)
 class Version:
-    """One state of a plant's data, and how it came about."""
+    """One state of a plant's data, and how it came about.
+
+    Attributes:
+        action: `upload`, `example`, `set`, `pin`, `unpin`, `apply` or `undo`.
+        note: The files' names, or the words that were typed.
+        previous: The version that `undo` returns to from this one.
+        counted: When each table was last uploaded, and when each single figure (such as `stock:JAR`) was last given.
+    """
 
     number: int
     user: str
     at: datetime
-    action: str  # upload, example, set, pin, unpin, apply or undo
-    note: str = ""  # the files' names, or the words typed
-    previous: int | None = None  # where `undo` leads from here
-    counted: dict[str, datetime] = field(default_factory=dict)  # when each table was last uploaded
+    action: str
+    note: str = ""
+    previous: int | None = None
+    counted: dict[str, datetime] = field(default_factory=dict)
 
 
 PlanKind = Literal["solve", "whatif", "manual", "replan"]
@@ -45,16 +52,23 @@ def plan_kind(plant: Plant) -> PlanKind:
 
 @dataclass(frozen=True)
 class PlanRecord:
-    """A numbered plan. The plant that it was made for is stored with it."""
+    """A numbered plan. `PlantStore.plant_of` gives the plant that it was made for.
+
+    Attributes:
+        version: The data version that it was made from.
+        result: The plan and its costs. A manual plan that breaks a rule has the status `infeasible`.
+        note: For a what-if, the words that were typed.
+        base: The number of the plan that it started from or is compared with.
+    """
 
     number: int
     user: str
     at: datetime
     version: int
     kind: PlanKind
-    result: Result  # a manual plan that breaks a rule has the status "infeasible"
-    note: str = ""  # for a what-if, the words typed
-    base: int | None = None  # the plan that it started from
+    result: Result
+    note: str = ""
+    base: int | None = None
 
     @property
     def plan(self) -> Plan:
@@ -69,6 +83,8 @@ class PlanRecord:
 
 @dataclass(frozen=True)
 class Publication:
+    """The record that `user` published plan number `plan`."""
+
     number: int
     user: str
     at: datetime

@@ -22,7 +22,7 @@ from sqlalchemy import (
 
 
 class Packed(TypeDecorator[str]):
-    """Long text, compressed: a large plant is over a megabyte of JSON, and every plan keeps its own."""
+    """A column of long text, stored compressed. A large plant is over a megabyte of JSON, and each plan keeps one."""
 
     impl = LargeBinary
     cache_ok = True
@@ -68,8 +68,8 @@ inbox = Table(
     Column("key", Text, nullable=False, unique=True),
     Column("conversation", Text, nullable=False),
     Column("at", Double, nullable=False),
-    Column("body", Text),  # a Request, or else
-    Column("job", Text),  # a job that has ended
+    Column("body", Text),  # a Request, unless `job` is set
+    Column("job", Text),  # the key of a job that has ended
     Column("done", Boolean, nullable=False, default=False),
     Column("begun", Integer, nullable=False, default=0),  # tries that neither finished nor were put off
     Column("attempts", Integer, nullable=False, default=0),

@@ -1,4 +1,4 @@
-"""One attempt at a job: from the stored task to the stored outcome."""
+"""One attempt at a job: load its task, have it performed, and store the outcome."""
 
 from __future__ import annotations
 
@@ -22,11 +22,21 @@ Perform = Callable[[str, str, Control], str]
 
 
 class WorkerLostError(Exception):
-    """The process that ran the task, or its solver, is gone. Another may do better."""
+    """The process that ran the task, or its solver, has died. The job is worth trying again."""
 
 
 def run_job(database: Database, key: str, attempt: int, perform: Perform = perform) -> None:
-    """If this leaves the job running, the supervisor finds that nobody holds it."""
+    """Run one attempt at a job, unless a later attempt has replaced it.
+
+    If the worker is lost, the job is left in the state `running`. The supervisor then sees that no worker has it, and
+    queues it again.
+
+    Args:
+        database: The database with the job queue.
+        key: The job's key.
+        attempt: The number of this attempt.
+        perform: Runs a stored task and returns its stored result. By default it runs in this process.
+    """
     job = queue.job(database, key)
     if job is None or job.state != "running" or job.attempts != attempt:
         return
@@ -43,7 +53,7 @@ def run_job(database: Database, key: str, attempt: int, perform: Perform = perfo
 
 
 class _StoredControl:
-    """A database that is briefly away does not stop the solve."""
+    """A `Control` that works through the job's row. A brief outage of the database does not stop the task."""
 
     def __init__(self, database: Database, key: str, attempt: int) -> None:
         self._job = database, key, attempt

@@ -1,4 +1,4 @@
-"""`glassplan worker`: a Celery worker whose tasks run in this machine's warm processes. See `group`."""
+"""`glassplan worker`: taking jobs from Celery and running them on this machine. `celery_pool` is the other side."""
 
 from __future__ import annotations
 
@@ -23,7 +23,11 @@ ANNOUNCE_EVERY_S = 0.25
 
 
 class WorkerHost:
-    """Celery's own processes are forked, and would leave a killed job's solver behind; hence a `ProcessPool`."""
+    """Announces this machine's workers, and runs the jobs that are sent to it.
+
+    Jobs run in a `ProcessPool` and not in Celery's own forked processes, which would leave a killed job's solver
+    running.
+    """
 
     def __init__(self, config: Config, database: Database, pool: ProcessPool) -> None:
         self.name = f"{socket.gethostname()}-{secrets.token_hex(3)}"
@@ -32,6 +36,7 @@ class WorkerHost:
         self._using_pool = threading.Lock()
 
     def keep_announcing(self) -> None:
+        """Announce this host's workers until `stopping` is set, and then withdraw it."""
         announce = GuardedStep("announcing this worker", self._announce)
         while not self.stopping.wait(ANNOUNCE_EVERY_S):
             announce()
@@ -39,7 +44,7 @@ class WorkerHost:
             self._registry.withdraw(self.name)
 
     def run(self, key: str, attempt: int) -> None:
-        """The Celery task. It lasts as long as the job."""
+        """Run one attempt at a job and renew its lease until it ends. This is the Celery task."""
         if not self._renew(key, attempt):
             return
         log_event("job taken", job=key, attempt=attempt)
@@ -55,10 +60,10 @@ class WorkerHost:
                     break
         with self._using_pool:
             self._pool.kill(key)
-        if self.stopping.is_set() or not started:  # no fault of the job's
+        if self.stopping.is_set() or not started:  # the job is not at fault, so this is not counted as a loss
             queue.release(self._database, key, attempt, lost=False)
         with suppress(RedisError):
-            self._announce()  # first, so that a process that has died is not counted as free
+            self._announce()  # Announce before ending the lease, so that a worker that has died is not counted as free.
             if self._registry.renew(key, attempt, self.name):
                 self._registry.end_lease(key)
 
@@ -71,7 +76,7 @@ class WorkerHost:
     def _free(self) -> int:
         try:
             return self._pool.free()
-        except NoWorkersError:  # logged already; other hosts may do better
+        except NoWorkersError:  # the pool has logged it, and other hosts may still have workers
             return 0
 
     def _holds(self, key: str) -> bool:
@@ -81,12 +86,16 @@ class WorkerHost:
     def _renew(self, key: str, attempt: int) -> bool:
         try:
             return self._registry.renew(key, attempt, self.name)
-        except RedisError:  # the result goes to the database, so it is worth going on
+        except RedisError:  # the result goes to the database, so the job can go on without Redis
             return True
 
 
 def _while_consuming(listening: threading.Event) -> type:
-    """After Redis returns, Celery may take half a minute to reconnect. Jobs sent meanwhile would count as lost."""
+    """Return a Celery boot step that keeps `listening` set while Celery is connected.
+
+    After an outage of Redis, Celery may take half a minute to reconnect. The host announces no workers meanwhile,
+    because jobs that were sent to it would count as lost.
+    """
 
     class Listening(bootsteps.StartStopStep):  # type: ignore[misc]
         requires = ("celery.worker.consumer.tasks:Tasks",)
@@ -101,7 +110,11 @@ def _while_consuming(listening: threading.Event) -> type:
 
 
 def serve_jobs(config: Config, pool: ProcessPool) -> None:
-    """Take jobs until a stop signal, which hands the unfinished ones back."""
+    """Run jobs until a stop signal comes, and then put the unfinished ones back in the queue.
+
+    Raises:
+        StoreError: The database cannot be reached, or belongs to another release.
+    """
     with closing(pool), closing(Database(config)) as database:
         with database.explaining(), database.snapshot() as connection:
             if migrations.revision(connection) not in (None, migrations.known_revisions()[0]):

@@ -1,8 +1,8 @@
-"""Workers on other machines: Celery over Redis.
+"""Sending jobs to workers on other machines, with Celery over Redis.
 
-The queue itself stays in the database. Each host (one `glassplan worker`) announces its warm processes in Redis,
-and has a Celery queue of its own. A job sent there has a lease, which the host renews while the job runs. Both
-expire, so a dead host is noticed within seconds; and a host kills a job whose lease is gone.
+The job queue itself stays in the database. Each host (one `glassplan worker`) announces its warm workers in Redis, and
+has a Celery queue of its own. A job that is sent there gets a lease, which the host renews while the job runs.
+Announcements and leases expire, so a dead host is noticed within seconds. A host kills a job whose lease is gone.
 """
 
 from __future__ import annotations
@@ -24,15 +24,17 @@ from bot.settings import Config
 from bot.workers.pool import NoWorkersError
 
 TASK_NAME = "glassplan.run"
-# The announcement lapses first, so that a lost job is not sent straight back to the dead host.
+# The announcement expires first, so that a lost job is not sent straight back to the dead host.
 ANNOUNCEMENT_S, LEASE_S = 3, 6
 LONGEST_WITHOUT_WORKERS_S = 600.0
 
+# Prefixes of keys in Redis. Running hosts of an earlier release use them too, so they must not change.
 _HOST, _LEASE, _CELERY = "glassplan:station:", "glassplan:lease:", "glassplan:celery:"
 _TIMEOUTS = {"socket_timeout": 3, "socket_connect_timeout": 3}
 
 
 def celery_app(config: Config) -> Celery:
+    """Return the Celery app that both sides use. It only carries job keys, as results go to the database."""
     app = Celery("glassplan", set_as_current=False)
     app.conf.update(
         broker_url=_url(config),
@@ -54,26 +56,28 @@ def _url(config: Config) -> str:
 
 
 class HostRegistry:
-    """Which hosts are alive, and which jobs each holds. Any call may raise `RedisError`."""
+    """The record in Redis of which hosts are alive and which jobs each has. Any call may raise `RedisError`."""
 
     def __init__(self, config: Config) -> None:
         self._redis = Redis.from_url(_url(config), decode_responses=True, retry=Retry(NoBackoff(), 1), **_TIMEOUTS)
 
     def announce(self, host: str, workers: int) -> None:
+        """Say that the host is alive and has that many warm workers, for the next few seconds."""
         self._redis.set(_HOST + host, workers, ex=ANNOUNCEMENT_S)
 
     def withdraw(self, host: str) -> None:
         self._redis.delete(_HOST + host)
 
     def hosts(self) -> dict[str, int]:
-        """The warm workers of each."""
+        """Return the number of warm workers on each living host."""
         return {host: int(workers) for host, workers in self._all(_HOST).items()}
 
     def lease(self, key: str, attempt: int, host: str) -> None:
+        """Assign that attempt at the job to the host, until the lease expires or is renewed."""
         self._redis.set(_LEASE + key, f"{attempt} {host}", ex=LEASE_S)
 
     def renew(self, key: str, attempt: int, host: str) -> bool:
-        """False if the lease has lapsed, or gone to another attempt."""
+        """Extend the lease. Return false if it has expired or belongs to another attempt."""
         return self._redis.get(_LEASE + key) == f"{attempt} {host}" and bool(self._redis.expire(_LEASE + key, LEASE_S))
 
     def is_leased(self, key: str) -> bool:
@@ -83,7 +87,7 @@ class HostRegistry:
         self._redis.delete(_LEASE + key)
 
     def load(self) -> Counter[str]:
-        """How many jobs each host holds."""
+        """Return how many jobs each host has."""
         return Counter(lease.partition(" ")[2] for lease in self._all(_LEASE).values())
 
     def close(self) -> None:
@@ -96,7 +100,7 @@ class HostRegistry:
 
 
 class CeleryPool:
-    """Implements `Pool`. Jobs outlive it, and the next bot to start finds them by their leases."""
+    """A `Pool` of workers on other machines. Jobs keep running when it closes, and are found again by their leases."""
 
     def __init__(self, config: Config) -> None:
         self.size = 0
@@ -120,11 +124,11 @@ class CeleryPool:
         try:
             self._registry.lease(key, attempt, host)
             self._app.send_task(TASK_NAME, (key, attempt), queue=host)
-        except (RedisError, KombuError) as error:  # its lease lapses, and it is sent again
+        except (RedisError, KombuError) as error:  # the lease will expire, and the job will be sent again
             log_event("cannot send a job", logging.WARNING, job=key, cause=error)
 
     def holds(self, key: str) -> bool:
-        """While Redis is away the job may well be running, and its deadline still holds."""
+        """Whether the job has a lease. While Redis is unreachable, assume that it has; its deadline still applies."""
         with suppress(RedisError):
             return not self._reachable or self._registry.is_leased(key)
         return True
@@ -138,6 +142,7 @@ class CeleryPool:
         self._registry.close()
 
     def _refresh(self) -> dict[str, int]:
+        """Recount the free workers, and return the number of warm workers on each host."""
         try:
             hosts = self._registry.hosts()
             self._free_workers, self._reachable = Counter(hosts) - self._registry.load(), True

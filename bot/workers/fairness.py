@@ -1,4 +1,4 @@
-"""Which queued job goes next."""
+"""Choosing the next job, so that no conversation and no kind of job can keep the others waiting."""
 
 from __future__ import annotations
 
@@ -9,7 +9,12 @@ from bot.store.queue import Job
 
 
 def waiting_order(jobs: list[Job], served: Mapping[str, float]) -> list[Job]:
-    """Queued jobs, quick ones first, with conversations taking turns. `served` is when each last had a job started."""
+    """Order the queued jobs: quick ones first, and conversations taking turns.
+
+    Args:
+        jobs: All active jobs, oldest first.
+        served: The time at which each conversation last had a job started.
+    """
     ahead = Counter(_queue_of(job) for job in jobs if job.state == "running")
     turns = []
     for job in jobs:
@@ -21,10 +26,10 @@ def waiting_order(jobs: list[Job], served: Mapping[str, float]) -> list[Job]:
 
 
 def next_job(waiting: list[Job], running: list[Job], workers: int) -> Job | None:
-    """The first waiting job that may take a free worker.
+    """Return the first waiting job that may take a free worker, in a pool of `workers`.
 
-    Solves leave one worker for quick jobs, and quick jobs leave one for a waiting solve. A conversation's second
-    solve leaves room for another conversation's first.
+    Solves leave one worker for quick jobs, and quick jobs leave one for a waiting solve. A conversation's second solve
+    leaves room for another conversation's first.
     """
     solves = [job for job in running if not job.ticket.quick]
     room_for_solves = max(1, workers - 1) - len(solves)
@@ -32,10 +37,12 @@ def next_job(waiting: list[Job], running: list[Job], workers: int) -> Job | None
     room_for_quick = not (solve_is_starved and 0 < workers - 1 <= len(running))
     solving = {_queue_of(job) for job in solves}
     for job in waiting:
-        if room_for_quick if job.ticket.quick else room_for_solves > (_queue_of(job) in solving):
+        room_needed = 2 if _queue_of(job) in solving else 1
+        if room_for_quick if job.ticket.quick else room_for_solves >= room_needed:
             return job
     return None
 
 
 def _queue_of(job: Job) -> tuple[str, bool]:
+    """Each conversation counts as two queues, one for its quick jobs and one for its solves."""
     return job.ticket.address.conversation, job.ticket.quick

@@ -1,4 +1,4 @@
-"""Warm worker processes on this machine."""
+"""The interface of a pool of workers, and the pool of worker processes on this machine."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ from bot.store.database import Database
 from bot.workers.attempt import run_job
 from bot.workers.process import WorkerProcess
 
-MOST_FAILED_STARTS = 3  # in a row, before jobs stop waiting for a worker
+MOST_FAILED_STARTS = 3  # after this many in a row, jobs stop waiting for a worker
 LONGEST_WARM_UP_S = 900.0
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 1.0, 60.0
 
 
 class NoWorkersError(Exception):
-    """No worker can be had, and none is expected soon. The log says why under `reference`."""
+    """There is no worker, and none is expected soon. `reference` finds the cause in the log."""
 
     def __init__(self, reference: str) -> None:
         super().__init__(reference)
@@ -28,26 +28,33 @@ class NoWorkersError(Exception):
 
 
 class Pool(Protocol):
-    """Somewhere to run jobs, for one thread at a time."""
+    """A set of `size` workers that can run jobs. Only one thread may use a pool at a time."""
 
     size: int
 
     def free(self) -> int:
-        """How many more jobs could start now. Called often, as it also replaces workers. Raises `NoWorkersError`."""
+        """Return how many more jobs could start now. Call it often, because it also replaces dead workers.
 
-    def start(self, key: str, attempt: int) -> None: ...
+        Raises:
+            NoWorkersError: There is no worker, and none is expected soon.
+        """
+
+    def start(self, key: str, attempt: int) -> None:
+        """Give that attempt at the job to a free worker, without waiting for it."""
 
     def holds(self, key: str) -> bool:
         """Whether a living worker has this job."""
 
-    def kill(self, key: str) -> None: ...
+    def kill(self, key: str) -> None:
+        """Kill the worker that has this job, if there is one."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the pool's processes and connections."""
 
 
 @dataclass
 class _Worker:
-    """A process, and the thread that stands between it and the database while it has a job."""
+    """A worker process and, while it has a job, the thread that connects it to the database."""
 
     process: WorkerProcess
     key: str = ""
@@ -59,6 +66,13 @@ class _Worker:
 
 
 class ProcessPool:
+    """A `Pool` of processes on this machine, which are started ahead of time so that no job waits for imports.
+
+    Args:
+        config: The settings, which give the number of workers and the database.
+        preparation: The function that each worker calls first, as `module:function`.
+    """
+
     def __init__(self, config: Config, preparation: str = "bot.workers.worker:warm_up") -> None:
         self.size, self._preparation = config.workers, preparation
         self._database = Database(config)
@@ -68,6 +82,7 @@ class ProcessPool:
 
     @property
     def warm(self) -> int:
+        """How many workers are ready, whether busy or not."""
         return len(self._workers)
 
     def free(self) -> int:
@@ -100,7 +115,7 @@ class ProcessPool:
         self._database.close()
 
     def _grow(self) -> None:
-        """One at a time: the first fills the compilation cache for the others."""
+        """Start missing workers one at a time, because the first fills the compilation cache for the others."""
         if process := self._warming:
             if process.warm:
                 log_event("worker ready", worker=process.pid, seconds=round(time.monotonic() - process.started_at, 1))

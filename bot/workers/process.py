@@ -1,4 +1,4 @@
-"""A worker process, from outside. `child` is its inside."""
+"""Starting a worker process, talking to it and killing it. `bot.workers.worker` is the program that it runs."""
 
 from __future__ import annotations
 
@@ -30,16 +30,21 @@ _SECRETS = {
     variable(name)
     for name in ("slack_bot_token", "slack_app_token", "slack_signing_secret", "database_url", "redis_url")
 }
-# Out of the terminal's process group, as Ctrl-C is the parent's to handle.
+# Workers get a process group of their own, so that Ctrl-C reaches only the parent. On Windows, 0x200 is
+# CREATE_NEW_PROCESS_GROUP.
 _OWN_PROCESS_GROUP: dict[str, Any] = {"creationflags": 0x200} if sys.platform == "win32" else {"process_group": 0}
 
 
 class TaskError(Exception):
-    """The task raised an exception. The text is its traceback."""
+    """The task raised an exception in the worker. The text is its traceback."""
 
 
 class WorkerProcess:
-    """`preparation` names the function that it calls first, as `module:function`."""
+    """A running worker process.
+
+    Args:
+        preparation: The function that the worker calls before it reports that it is `warm`, as `module:function`.
+    """
 
     def __init__(self, preparation: str) -> None:
         self.started_at, self.warm = time.monotonic(), False
@@ -64,21 +69,27 @@ class WorkerProcess:
         return self._process.poll()
 
     def perform(self, kind: str, task: str, control: Control) -> str:
-        """Raises `TaskError` or `WorkerLostError`."""
+        """Run a stored task in the worker, and return its result as it is stored.
+
+        Raises:
+            TaskError: The task raised an exception.
+            WorkerLostError: The worker or its solver died.
+        """
         self._send("run", kind, task)
         try:
             return self._await_result(control)
         except TaskError:
             raise
         except Exception:
-            self.kill()  # or its message would be taken for the next task's
+            self.kill()  # otherwise this task's result would be taken for the next task's
             raise
 
     def kill(self) -> None:
-        """With any solver that it started, and its temporary files."""
+        """Kill the worker and any solver that it started, and delete its temporary files."""
         if self.exit_code is None:
             with suppress(psutil.Error):
-                psutil.Process(self.pid).suspend()  # or it could start a solver after its children were listed
+                # Suspend it first, or it could start a solver after its children were listed.
+                psutil.Process(self.pid).suspend()
             kill_descendants(self.pid)
             self._process.kill()
             self._process.wait()
@@ -104,7 +115,7 @@ class WorkerProcess:
                 self._send("stop")
 
     def _send(self, *words: str) -> None:
-        with suppress(OSError, ValueError):  # a dead worker shows in its answers
+        with suppress(OSError, ValueError):  # if the worker is dead, `_listen` reports it
             worker.send(self._to_worker, *words)
 
     def _receive(self) -> list[str]:
@@ -123,7 +134,7 @@ class WorkerProcess:
         self._from_worker.put(["gone"])
 
     def _log_output(self, pipe: IO[bytes]) -> None:
-        """Whatever it prints, a crash in native code included, joins this process's log."""
+        """Copy whatever the worker prints, including a crash in native code, to this process's log."""
         with pipe:
             for line in pipe:
                 log.warning("worker %d: %s", self.pid, line.decode(errors="replace").rstrip())

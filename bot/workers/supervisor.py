@@ -15,28 +15,39 @@ from bot.store.queue import Job
 from bot.workers.fairness import next_job, waiting_order
 from bot.workers.pool import NoWorkersError, Pool
 
-MOST_LOSSES = 3
-MOST_ATTEMPTS = 10  # restarts of the bot are no fault of a job's, unless it causes them
-GRACE_S = 30.0  # past a job's budget, before its worker counts as hung
+MOST_LOSSES = 3  # a job is given up once this many of its workers have died or hung
+MOST_ATTEMPTS = 10  # This higher limit also counts restarts of the bot, in case the job is what causes them.
+GRACE_S = 30.0  # how long a job may overrun its budget before its worker counts as hung
 CANCEL_GRACE_S = 5.0
 
 
 @dataclass
 class _Deadline:
+    """The monotonic time by which a running job must end."""
+
     at: float
-    started_here: bool  # started by this run of the bot
+    started_here: bool  # false if the job was already running when the bot started
 
 
 class Supervisor:
+    """Moves jobs through the queue. Call `tick` several times a second.
+
+    Args:
+        database: The database with the job queue.
+        pool: The workers.
+        show_progress: Called on each tick with all active jobs, and the queued ones in their order.
+    """
+
     def __init__(self, database: Database, pool: Pool, show_progress: Callable[[list[Job], list[Job]], None]) -> None:
         self._database, self._pool = database, pool
         self._show_progress = show_progress
         self._deadlines: dict[str, _Deadline] = {}
         self._served: dict[str, float] = {}
-        self.workers = 0  # that are warm, whether busy or not
+        self.workers = 0  # how many are warm, whether busy or not
         self.has_no_workers = False
 
     def tick(self) -> None:
+        """Check on the running jobs, start as many queued ones as may start, and show their progress."""
         jobs = queue.active(self._database)
         if sum(self._check(job) for job in jobs):
             jobs = queue.active(self._database)
@@ -48,7 +59,7 @@ class Supervisor:
         self._served = {conversation: at for conversation, at in self._served.items() if conversation in busy}
 
     def _check(self, job: Job) -> bool:
-        """Whether the job had to change state."""
+        """End the job or put it back in the queue if that is needed. Return whether its state changed."""
         if job.state == "running":
             return self._check_running(job)
         if job.cancelled:
@@ -60,6 +71,7 @@ class Supervisor:
         return True
 
     def _check_running(self, job: Job) -> bool:
+        """Put the job back in the queue if its worker has died or overrun. Return whether it had."""
         key, now = job.ticket.key, time.monotonic()
         deadline = self._deadlines.setdefault(key, _Deadline(now + job.ticket.seconds + GRACE_S, started_here=False))
         if job.cancelled:
@@ -76,7 +88,7 @@ class Supervisor:
         return True
 
     def _start(self, jobs: list[Job]) -> bool:
-        """Whether any job changed state."""
+        """Give waiting jobs to the free workers. Return whether any job changed state."""
         waiting, running = waiting_order(jobs, self._served), [job for job in jobs if job.state == "running"]
         before = len(waiting)
         try:

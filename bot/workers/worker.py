@@ -1,7 +1,8 @@
-"""The inside of a worker process. It has no database and no secrets, and ends when its parent does.
+"""The program that a worker process runs. It has no database and no secrets, and it ends when its parent does.
 
-Each line in either direction is a JSON list. In: `run` with a kind and a task, and `stop`. Out: `warm`, then for
-each task any `progress`, and its `result`, `failure` or `solver died`.
+It talks to its parent over standard input and output, in JSON lists, one a line. The parent sends `run` with a task's
+kind and data, or `stop`. The worker sends `warm` once it is ready. For each task it then sends any number of `progress`
+lines, followed by `result`, `failure` or `solver died`.
 """
 
 from __future__ import annotations
@@ -39,15 +40,17 @@ def warm_up() -> None:
 
 
 def send(pipe: IO[bytes], *words: str) -> None:
+    """Write one line of the protocol."""
     pipe.write(json.dumps(words).encode() + b"\n")
     pipe.flush()
 
 
 class _Parent:
-    """Implements `Control`."""
+    """The worker's connection to its parent. It implements `Control` for the running task."""
 
     def __init__(self, folder: str) -> None:
-        # Copies, which solvers neither inherit nor print into.
+        # Talk over private copies of standard input and output, so that a solver can neither read the parent's lines
+        # nor print into ours.
         self._from_parent, self._to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
@@ -80,6 +83,7 @@ class _Parent:
         self._exit()
 
     def _exit(self) -> NoReturn:
+        """End this process at once, along with its solvers and its temporary files."""
         kill_descendants(os.getpid())
         shutil.rmtree(self._folder, ignore_errors=True)
         os._exit(0)
@@ -96,7 +100,8 @@ def _serve(preparation: str, folder: str) -> NoReturn:
     faulthandler.enable()
     parent = _Parent(folder)
     pkgutil.resolve_name(preparation)()
-    _lower_priority()  # only now, so that running solves do not hold up a replacement
+    # Only after warming up, so that running solves do not slow down the start of a replacement worker.
+    _lower_priority()
     tempfile.tempdir = folder  # so that a killed solve leaves no files behind
     parent.tell("warm")
     while True:

@@ -1,1 +1,1 @@
-"""Arguing with a plan: what-ifs, explanations and comparisons."""
+"""Commands that question a plan: what-ifs, explanations and comparisons."""

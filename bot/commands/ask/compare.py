@@ -17,7 +17,7 @@ _BETWEEN = re.compile(r"\b(?:plans?|planos?|and|with|to|against|vs|versus|e|com|
 
 
 def comparison_of(turn: Turn, first: PlanRecord, second: PlanRecord) -> tuple[Comparison, Attachment]:
-    """Each plan is priced on the data that it was made for."""
+    """Compare two stored plans and draw them side by side. Each is priced on the data that it was made for."""
     old, new = (evaluate(turn.store.plant_of(record), record.plan) for record in (first, second))
     titles = turn.renderer.text("compare.title", first), turn.renderer.text("compare.title", second)
     chart = comparison_chart(old, new, turn.renderer, titles)
@@ -25,7 +25,10 @@ def comparison_of(turn: Turn, first: PlanRecord, second: PlanRecord) -> tuple[Co
 
 
 def _pair(turn: Turn, words: str) -> tuple[PlanRecord, PlanRecord]:
-    """One number is set against the current plan; with none, the last two plans are compared."""
+    """Return the two plans that the words name.
+
+    A single number is compared with the current plan. With no number, the last two plans are compared.
+    """
     typed = _BETWEEN.sub(" ", words[:200]).split()
     latest = numbered_plan(turn, "")
     if len(typed) > 2:
@@ -42,6 +45,8 @@ def _pair(turn: Turn, words: str) -> tuple[PlanRecord, PlanRecord]:
 def _compare(turn: Turn, words: str) -> None:
     first, second = _pair(turn, words)
     comparison, chart = comparison_of(turn, first, second)
+    # If the data differ and the first plan fits the second's plant, price it there too. That tells the effect of
+    # the data apart from the effect of the schedule.
     crossed = None
     if (
         comparison.tables

@@ -1,4 +1,4 @@
-"""A planner's own plan, priced and set against the optimised one."""
+"""Pricing a plan that a planner uploaded, and comparing it with the optimised one."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from planning.running.replan import solve_steady
 
 @dataclass(frozen=True)
 class ManualPlanTask(Task[Side]):
-    """Optimises the plant that a planner's plan was priced on."""
+    """Optimises the plant that a planner's own plan was priced on, so that the two can be compared."""
 
     kind = "rival"
     returns = Side
@@ -36,7 +36,7 @@ class ManualPlanTask(Task[Side]):
     start: Plan
     seconds: float
     solver: str
-    cut: bool = False  # the uploaded plan had days outside the horizon
+    cut: bool = False  # whether the uploaded plan had days outside the horizon
 
     def run(self, control: Control) -> Side:
         found = solve_steady(
@@ -66,7 +66,10 @@ class ManualPlanTask(Task[Side]):
 
 
 def receive_plan(turn: Turn, plan: Plan) -> None:
-    """Price an uploaded plan, and set it against the optimised one."""
+    """Price and store an uploaded plan, and compare it with an optimised one.
+
+    The current plan serves for that if it was made for the same plant and is no worse. Otherwise a solve is queued.
+    """
     plant, version = _plant_for(turn, plan)
     if not plan.start <= plant.dates[0] <= plan.last:
         turn.say("compare.other_days", plan=plan, first=plant.dates[0], last=plant.dates[-1])
@@ -84,7 +87,11 @@ def receive_plan(turn: Turn, plan: Plan) -> None:
 
 
 def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
-    """Today's plant or, for a plan that is over, the plant as uploaded; for as many days as the plan covers."""
+    """Return the plant to price an uploaded plan on, and its data version.
+
+    That is today's plant or, if the plan is already over, the plant as it was uploaded. Its horizon is cut to the days
+    that the plan covers.
+    """
     state = plant_today(turn)
     plant = state.plant if plan.last >= state.plant.settings.start_date else stored_plant(turn)
     covered = (plan.last - plant.settings.start_date).days + 1

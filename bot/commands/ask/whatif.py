@@ -1,4 +1,4 @@
-"""`whatif`: plan for a changed plant, and set that against the plan for the plant as it is."""
+"""`whatif`: plan for a changed plant, and compare that with the plan for the plant as it is."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ from planning.scenario import Change
 
 @dataclass(frozen=True)
 class KeptPlan:
-    """What a plan would come to if it ran in spite of the change. Its changeovers wait out a stop."""
+    """What the existing plan would cost if it ran in spite of the change.
+
+    A changeover that falls in a stop is made when the machine restarts.
+    """
 
     evaluation: Evaluation
     number: int | None
@@ -38,7 +41,19 @@ class KeptPlan:
 
 @dataclass(frozen=True)
 class WhatIfTask(Task[Study]):
-    """`current` is the plant's latest plan, and `known` its result on this plant, if it was made for these data."""
+    """Solves the plant with and without some changes.
+
+    Attributes:
+        plant: Today's plant, without the changes.
+        version: Its data version.
+        words: The question as it was typed.
+        changes: The question as it was understood.
+        current: The plant's latest plan, if it has one.
+        known: That plan's result on `plant`, if it was made for these data.
+        starts: Further plans that the search may start from.
+        notes: Remarks to add to the reply.
+        published: The number of the published plan that binds `plant`.
+    """
 
     kind = "whatif"
     returns = Study
@@ -70,7 +85,11 @@ class WhatIfTask(Task[Study]):
         )
 
     def _base(self) -> Plant:
-        """Other changes that come with a new horizon are priced on it, as totals for different days do not compare."""
+        """Return the plant to compare the changed one with.
+
+        Totals over different days cannot be compared. So if the horizon moves along with other changes, the base plant
+        gets the new horizon too.
+        """
         horizon = [change for change in self.changes if scenario.moves_horizon(change)]
         return scenario.apply(self.plant, horizon) if 0 < len(horizon) < len(self.changes) else self.plant
 
@@ -105,20 +124,23 @@ class WhatIfTask(Task[Study]):
         turn.post(message, [Attachment(f"whatif-{record.number}.png", chart, title)])
 
     def _further(self, turn: Turn, until: date | None) -> Message:
-        """A button that asks again, for a horizon that reaches that day."""
+        """Return a button that asks the same question with a horizon that reaches `until`, if that is possible."""
         words = f"whatif {scenario.write(self.changes)}; horizon until {until}"
         if until is None or (until - self.plant.dates[0]).days >= MOST_DAYS or len(words) > MOST_BUTTON_LETTERS:
             return Message(())
         return turn.renderer.message("whatif.further", words, until)
 
     def _store(self, turn: Turn, result: Study) -> tuple[PlanRecord, int | None]:
-        """The what-if's record, and the number of its base plan. A new base plan becomes the plant's current one."""
+        """Store the what-if's plan, and return its record and the number of its base plan.
+
+        If the study found a new plan for the unchanged plant, that is stored too and becomes the current plan.
+        """
         store, before, current = turn.store, result.before, self.current
         same_data = current and (self.known or current.version == self.version)
         base = current.number if current and same_data and current.plan == before.result.plan else None
         is_new = before.result.plan is not None and base is None and self._base() == self.plant
-        if keep := is_new and current_plan(turn) == current:  # unless a solve has ended meanwhile
-            base = store.last_plan_number() + 2
+        if keep := is_new and current_plan(turn) == current:  # not if a solve has ended meanwhile
+            base = store.last_plan_number() + 2  # it is stored right after the what-if's own plan
         record = store.add_plan(result.after.plant, result.after.result, self.version, "whatif", self.words, base)
         log_whatif(store, record, self.changes)
         if keep:
@@ -126,14 +148,14 @@ class WhatIfTask(Task[Study]):
         return record, base
 
     def _kept(self, result: Study, old: Plan, base: int | None) -> KeptPlan:
-        """The published plan, which runs unless someone publishes another; without one, the base plan."""
+        """Price the plan that would run if nobody acted: the published plan or, without one, the base plan."""
         changed, commitment = result.after.plant, self.plant.commitment
         plan, number = (_continued(commitment.plan, old), self.published) if commitment else (old, base)
         return KeptPlan(evaluate(changed, followed(changed, plan)), number, plan.last, commitment is not None)
 
 
 def _continued(published: Plan, later: Plan) -> Plan:
-    """The published plan, with `later` on the days that it does not reach."""
+    """Return the published plan, filled in from `later` on the days that it does not reach."""
     rows = (
         tuple(published.article_on(machine, later.start + timedelta(days=t)) or each for t, each in enumerate(row))
         for machine, row in zip(later.machines, later.articles, strict=True)
@@ -142,7 +164,10 @@ def _continued(published: Plan, later: Plan) -> Plan:
 
 
 def _still_holds(record: PlanRecord, made_for: Plant, plant: Plant) -> Result | None:
-    """The plan's result on `plant`, if nothing has happened since it was made but a publication that it keeps to."""
+    """Return the plan's result on `plant`, or `None` if the plan no longer applies to it.
+
+    It applies if nothing has changed since it was made, except perhaps for a publication that the plan respects.
+    """
     if made_for == plant:
         return record.result
     if replace(made_for, commitment=plant.commitment) != plant:

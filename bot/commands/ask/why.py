@@ -1,4 +1,4 @@
-"""`why` and `stock`: one article in a plan."""
+"""`why` and `stock`: explaining what a plan does with one article."""
 
 from __future__ import annotations
 
@@ -35,6 +35,8 @@ MOST_QUESTION_WORDS = 14
 
 @dataclass(frozen=True)
 class WhyTask(Task[Alternative]):
+    """Looks for a plan that treats one article differently, to show what the alternative would cost."""
+
     kind = "why"
     returns = Alternative
     waiting = "why.waiting"
@@ -71,7 +73,7 @@ class WhyTask(Task[Alternative]):
         turn.post(message, [Attachment(f"why-{self.record.number}.png", chart, titles[1])])
 
     def _keep(self, turn: Turn, found: Evaluation) -> PlanRecord | None:
-        """A plan that beats the current one is too good to throw away."""
+        """Store an alternative that turned out cheaper than the current plan, so that it is not lost."""
         record = self.record
         if current_plan(turn) != record:
             return None
@@ -81,7 +83,10 @@ class WhyTask(Task[Alternative]):
 
 
 def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
-    """The plan and the article in `ARTICLE`, `is ARTICLE short?` or `ARTICLE in plan 12`. A whole name comes first."""
+    """Return the plan, its plant and the article that a question is about.
+
+    The question is of the form `ARTICLE`, `is ARTICLE short?` or `ARTICLE in plan 12`.
+    """
     latest = stored_plant(turn)
     if not words.strip(" ?"):
         raise CommandError("why.usage", article=latest.articles[0].name)
@@ -100,7 +105,7 @@ def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
 
 
 def _in_plan(words: str, plant: Plant) -> re.Match[str] | None:
-    """The question and the plan's number, unless that is part of an article's name, as in `Flask No 5`."""
+    """Split off a closing plan number, unless it is part of an article's name, as in `Flask No 5`."""
     try:
         _article(words, plant)
     except InputError:
@@ -109,7 +114,13 @@ def _in_plan(words: str, plant: Plant) -> re.Match[str] | None:
 
 
 def _article(words: str, plant: Plant) -> str:
-    """The longest stretch that is a name, with nothing around it but a question's small words and machines."""
+    """Find the article that a question names.
+
+    That is the longest run of words which is a name and has only question words and machine names around it.
+
+    Raises:
+        InputError: No article matches.
+    """
     small = {*_QUESTION_WORDS.split(), *(word for machine in plant.machines for word in fold(machine.name).split())}
     typed = words.split(maxsplit=MOST_QUESTION_WORDS)
     others = [place for place, word in enumerate(typed) if fold(word).strip("?!.,") not in small]
@@ -152,7 +163,11 @@ def _stock(turn: Turn, words: str) -> None:
 
 
 def _post_todays_stock(turn: Turn, article: str) -> bool:
-    """On a running plant, stock as the morning post sees it: the published plan, from today's figures."""
+    """Post the article's stock as the morning post sees it: under the published plan, from today's figures.
+
+    Returns:
+        False, having posted nothing, if no published plan covers the article.
+    """
     outlook = outlook_of(turn)
     record = turn.store.plan(outlook.number) if outlook else None
     if not outlook or not record or article not in outlook.plant.arrays.article_index:

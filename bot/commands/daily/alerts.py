@@ -1,4 +1,4 @@
-"""A plant's alert settings, and telling the people who asked to be told."""
+"""`alerts`: a plant's alert settings, and passing alerts on to the channel and the people who asked for them."""
 
 from __future__ import annotations
 
@@ -36,20 +36,33 @@ _TOKEN = re.compile(r"[@#][\w.-]*|-?\d+(?:[.,]\d+)*(?: ?%)?|[^\W\d]+")
 
 @dataclass(frozen=True)
 class AlertSettings:
+    """When a plant raises an alert or proposes a replan, and who is told.
+
+    Attributes:
+        pull_t_per_day: The change in furnace pull that raises an alert. `None` means the plant's pull step.
+        shortage_t: The shortage, in tonnes, that raises an alert.
+        storage_share: The share of the storage in use that raises an alert.
+        saving_share: The least that a replan must save to be proposed, as a share of the cost of keeping the published
+            plan.
+        saving: The same as an amount of money. If it is set, it replaces `saving_share`.
+        channel: Another channel that gets a copy of the alerts.
+        mentions: The ids of the users and groups to mention.
+    """
+
     document: ClassVar[str] = "watch"
 
     pull_t_per_day: float | None = Thresholds.pull_t_per_day
     shortage_t: float = Thresholds.shortage_t
     storage_share: float = Thresholds.storage_share
-    saving_share: float = 0.01  # of the cost of keeping the published plan: a replan that saves less is not proposed
-    saving: float | None = None  # an amount, instead of that share
+    saving_share: float = 0.01
+    saving: float | None = None
     channel: str = ""
     mentions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class ReportedAlerts:
-    """The open alerts, as they were last reported."""
+    """The open alerts as they were last reported, so that the next post can tell what is new."""
 
     document: ClassVar[str] = "reported"
 
@@ -61,16 +74,22 @@ class ReportedAlerts:
 
 
 def thresholds_of(store: PlantStore) -> Thresholds:
+    """Return the alert thresholds that the conversation has chosen."""
     settings = store.get(AlertSettings)
     return Thresholds(settings.pull_t_per_day, settings.shortage_t, settings.storage_share)
 
 
 def outlook_of(turn: Turn) -> Outlook | None:
+    """Return what lies ahead under the published plan, or `None` if no published plan fits today's data."""
     return look_ahead(turn.store, turn.zone, plant_today(turn), thresholds_of(turn.store))
 
 
 def forward_alerts(turn: Turn, alerts: Message, *, mention: bool = True) -> Message:
-    """Copy alerts to the alerts channel. Returns the mentions, if they are this conversation's to carry."""
+    """Copy the alerts to the alerts channel, if one is set, and mention the people who asked for it.
+
+    Returns:
+        The mentions for the caller to add to its own post. They are empty if they went to the alerts channel.
+    """
     settings = turn.store.get(AlertSettings)
     mentions = turn.renderer.message("alerts.calling", settings.mentions if mention else ())
     if not settings.channel:
@@ -81,7 +100,7 @@ def forward_alerts(turn: Turn, alerts: Message, *, mention: bool = True) -> Mess
 
 
 def raise_infeasible(turn: Turn) -> None:
-    """Tell the alerts channel and the people to mention that a solve found no plan possible, unless they know."""
+    """Tell the alerts channel and the people to mention that no plan is possible, unless they were told before."""
     reported, settings = turn.store.get(ReportedAlerts), turn.store.get(AlertSettings)
     if reported.infeasible or not (settings.channel or settings.mentions):
         return
@@ -92,7 +111,7 @@ def raise_infeasible(turn: Turn) -> None:
 
 
 def clear_infeasible(turn: Turn) -> None:
-    """A plan was found, so the next infeasibility is news again."""
+    """Record that a plan was found, so that the next infeasibility is reported again."""
     reported = turn.store.get(ReportedAlerts)
     if reported.infeasible:
         turn.store.put(ReportedAlerts(tuple(each for each in reported.told if each.alert.kind != "infeasible")))
@@ -112,7 +131,7 @@ def _alerts(turn: Turn, words: str) -> None:
 
 
 def _changed(turn: Turn, settings: AlertSettings, words: str) -> AlertSettings:
-    """Any number of settings in one line. A bare number is the pull threshold."""
+    """Read any number of settings from one line. A number without a topic is the pull threshold."""
     request, topic, changes = turn.request, "pull", _recipients(turn)
     real = {fold(f"@{name}") for name in request.mentions} | {fold(f"#{name}") for name in request.channels}
     tokens = _TOKEN.findall(fold(words))
@@ -138,7 +157,7 @@ def _changed(turn: Turn, settings: AlertSettings, words: str) -> AlertSettings:
 
 
 def _recipients(turn: Turn) -> dict[str, Any]:
-    """Only from real mentions: typed text never names a person or a channel."""
+    """Read the people and the channel from the request's real mentions. Typed text never names either."""
     request = turn.request
     changes: dict[str, Any] = {"mentions": request.mentions} if request.mentions else {}
     if len(request.channels) > 1:

@@ -1,4 +1,4 @@
-"""Telling a planner as of when their figures count."""
+"""Stock counts on a running plant: the `counted` command, and notes on the day from which uploaded figures hold."""
 
 from __future__ import annotations
 
@@ -18,7 +18,11 @@ from planning.running.revise import EVERY_FIGURE
 
 
 def figures_given(reading: Reading) -> list[str]:
-    """For `Version.counted`: a table that leaves out rows or columns speaks only of the figures that it has."""
+    """List the single figures that an upload gives, as keys for `Version.counted` such as `stock:JAR`.
+
+    A table that leaves out rows or columns counts only the figures that it has. A complete table needs no such keys,
+    because its own name is recorded.
+    """
     draft = reading.draft
     stock = {
         f"{column.removesuffix('_t')}:{name}"
@@ -32,7 +36,10 @@ def figures_given(reading: Reading) -> list[str]:
 
 
 def as_of_note(turn: Turn) -> Message:
-    """What the upload that this turn stored does to a running plant; empty if nothing was ever published."""
+    """Explain what the upload that this turn has just stored does to a running plant.
+
+    The message is empty if no plan was ever published.
+    """
     store, version = turn.store, turn.store.version()
     if version is None or version.previous is None or not store.publications(1) or store.draft().missing:
         return Message(())
@@ -46,11 +53,13 @@ def as_of_note(turn: Turn) -> Message:
 
 
 def _was_complete(store: PlantStore, version: Version) -> bool:
+    """Whether this plant had all its tables at some point before `version`."""
     tree = VersionTree(store)
     return any(not tree.draft(each).missing for each in tree.back_from(version.previous))
 
 
 def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantState) -> Message:
+    """Say which stock was counted and how it differs from the projection, or that the figures were no new count."""
     old, new, counts = before.plant, after.plant, after.past.counts
     counted = [name for name, count in counts.items() if count != before.past.counts.get(name)]
     note = Message(())
@@ -68,6 +77,7 @@ def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantSt
 
 
 def _machines_note(turn: Turn, before: PlantState, after: PlantState) -> Message:
+    """Say which mounted articles differ from what the published plan expected."""
     as_of = max(after.past.mounted)
     if as_of < turn.today and after.past.mounted == before.past.mounted:
         return turn.renderer.message("roll.machines_unchanged", as_of)
@@ -77,11 +87,12 @@ def _machines_note(turn: Turn, before: PlantState, after: PlantState) -> Message
 
 
 def _net(plant: Plant, names: Collection[str]) -> float:
+    """Return the stock less the backlog of the named articles, in tonnes."""
     return sum(each.stock_t - each.backlog_t for each in plant.articles if each.name in names)
 
 
 def _counted(turn: Turn, words: str) -> None:
-    """The stored stock figures are today's, although they have not changed."""
+    """Take the stored stock figures as today's count, although they have not changed."""
     if words:
         raise CommandError("roll.counted_usage")
     before = plant_today(turn)

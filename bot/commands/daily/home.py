@@ -1,4 +1,4 @@
-"""App Home."""
+"""App Home: an overview of the plants that a user may see."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -17,9 +17,12 @@ RECENT_PLANS = 3
 
 
 def home_view(plants: Sequence[tuple[str, PlantStore]], config: Config, now: datetime) -> Message:
-    """`plants` pairs each conversation's display name (empty for a direct message) with its store.
+    """Build the overview. Running plants come first and the user's private plant last, each in its own language.
 
-    Each plant speaks its renderer language. Running plants come first, and the private sandbox last.
+    Args:
+        plants: Each conversation's display name (empty for a direct message) and its store.
+        config: The operator's settings.
+        now: The current time.
     """
     loaded = [(name, store) for name, store in plants if store.version()]
     loaded.sort(key=lambda plant: (not plant[0], not plant[1].publications(1), plant[0]))

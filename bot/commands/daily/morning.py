@@ -1,4 +1,7 @@
-"""The morning post, and `today`. Both wait for a replan, and go out whatever becomes of it."""
+"""The morning post, and `today`, which gives the same on demand.
+
+Both first wait for a replan, so that they can propose it. They are posted even if the replan fails or is cancelled.
+"""
 
 from __future__ import annotations
 
@@ -23,11 +26,13 @@ from planning.running.news import News, find_news
 from planning.running.replan import Replan, replan
 
 ON_DEMAND_SECONDS = 4.0
-REPLAN_WAIT = timedelta(minutes=30)  # in a long queue
+REPLAN_WAIT = timedelta(minutes=30)  # how long a replan may have to wait in a busy queue
 
 
 @dataclass(frozen=True)
 class MorningTask(Task[Replan]):
+    """Replans today's plant, and then sends the morning post for `day`."""
+
     kind = "morning"
     returns = Replan
     waiting = "morning.waiting"
@@ -54,12 +59,14 @@ class MorningTask(Task[Replan]):
         if turn.request.source == "schedule" and turn.today > self.day:
             return  # the bot was down overnight, and today has a post of its own
         if outlook := _outlook_or_advice(turn):
-            current = outlook.plant == self.plant  # unless someone uploaded or published meanwhile
+            current = outlook.plant == self.plant  # false if someone has uploaded or published meanwhile
             _post(turn, outlook, outcome if current else None, reference)
 
 
 @dataclass(frozen=True)
 class TodayTask(MorningTask):
+    """The same for `today`. Someone is waiting for it, so it may pass solves in the queue."""
+
     kind = "today"
     quick = True
 
@@ -69,7 +76,7 @@ def _today(turn: Turn, words: str) -> None:
 
 
 def _morning(turn: Turn, words: str) -> None:
-    """A request that waited past its date, or past `daily off`, is dropped."""
+    """Begin the scheduled post for the date in `words`, unless that date has passed or the schedule is now off."""
     schedule = turn.store.get(PostSchedule)
     upcoming = schedule.next_post(turn.now, turn.zone)
     if upcoming and upcoming.date() == turn.today == date.fromisoformat(words):
@@ -78,17 +85,18 @@ def _morning(turn: Turn, words: str) -> None:
 
 
 def _begin(turn: Turn, task: type[MorningTask], seconds: float) -> None:
+    """Queue the replan that precedes the post, or post at once where a replan would not help."""
     if outlook := _outlook_or_advice(turn):
         if outlook.next_start:
-            _post(turn, outlook, None)  # a replan on the outgoing data would be outdated at birth
+            _post(turn, outlook, None)  # newer data are waiting, so a replan would be outdated at once
         elif task is MorningTask and (turn.now + REPLAN_WAIT).astimezone(turn.zone).date() > turn.today:
-            _post(turn, outlook, None)  # waiting for one could leave this date without its post
+            _post(turn, outlook, None)  # midnight is near, and waiting could lose this date's post
         else:
             turn.submit(task(outlook.plant, turn.today, seconds, turn.config.solver))
 
 
 def _outlook_or_advice(turn: Turn) -> Outlook | None:
-    """Where there is no outlook, the post says what to do instead."""
+    """Return today's outlook. If there is none, post advice on what to do and return `None`."""
     try:
         if outlook := outlook_of(turn):
             return outlook
@@ -122,9 +130,18 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
 
 
 def _news(turn: Turn, outlook: Outlook, status: str, *, remember: bool) -> News:
-    """On demand every open alert is listed, and none counts as reported."""
+    """Sort the open alerts into those to report and those that have cleared.
+
+    Args:
+        turn: The current turn.
+        outlook: Today's outlook.
+        status: The replan's status, or empty if there was no replan.
+        remember: Whether to report only what has changed since the last post, and to record this one. Without it, every
+            open alert is listed and none counts as reported.
+    """
     reported = turn.store.get(ReportedAlerts)
-    infeasible = [] if status in ("optimal", "feasible") else reported.infeasible  # only a plan clears it
+    # Only finding a plan clears an infeasibility. A replan that ran out of time does not.
+    infeasible = [] if status in ("optimal", "feasible") else reported.infeasible
     if status == "infeasible" and not infeasible:
         infeasible = [Alert("infeasible", outlook.today)]
     news = find_news([*infeasible, *outlook.alerts], reported.told if remember else (), outlook.today)

@@ -1,4 +1,4 @@
-"""A replan set against the published plan: what it saves, what it changes, and whether it is worth proposing."""
+"""Comparing a replan with the published plan: what it saves, what it changes, and whether to propose it."""
 
 from __future__ import annotations
 
@@ -18,7 +18,14 @@ Reason = Literal["repair", "saving", "extension"]
 
 @dataclass(frozen=True)
 class ReplanComparison:
-    """`saving` is `None` where no way was found to keep the published plan."""
+    """How a replan differs from keeping the published plan.
+
+    Attributes:
+        saving: The money saved, net of `replan_cost`. It is `None` if no way was found to keep the published plan.
+        replan_cost: The price of the machine-days that change.
+        changes: The stretches of days that change.
+        thawed: How many frozen machine-days had to be freed.
+    """
 
     saving: float | None
     replan_cost: float
@@ -28,20 +35,22 @@ class ReplanComparison:
 
 @dataclass(frozen=True)
 class Proposal:
+    """A stored replan that the morning post offers for publishing, and the reason for it."""
+
     record: PlanRecord
     reason: Reason
     comparison: ReplanComparison
 
 
 def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
-    """`plant` is as it was before anything thawed."""
+    """Compare a replan with the plan that binds `plant`, which is the plant before any frozen days were freed."""
     plan = outcome.result.plan
     moved = changes(plant.commitment.plan, plan) if plant.commitment and plan else ()
     return ReplanComparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
 
 
 def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
-    """Store the replan if it is worth a planner's attention."""
+    """Store the replan and return it as a proposal, or return `None` if it is not worth a planner's attention."""
     if outcome.result.plan is None:
         return None
     reason = _reason(turn.store.get(AlertSettings), outlook, outcome)
@@ -68,7 +77,7 @@ def _reason(settings: AlertSettings, outlook: Outlook, outcome: Replan) -> Reaso
 
 
 def _stored(turn: Turn, plant: Plant, result: Result, version: int) -> PlanRecord:
-    """Asking twice does not number the same plan twice."""
+    """Store the plan, unless it is already the latest one. Asking twice must not give one plan two numbers."""
     for latest in turn.store.plans(1):
         same = (latest.kind, latest.version, latest.plan) == ("replan", version, result.plan)
         if same and turn.store.plant_of(latest) == plant:

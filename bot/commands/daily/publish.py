@@ -1,4 +1,4 @@
-"""Making a plan the plan of record."""
+"""`publish`: making a plan the one that the plant follows."""
 
 from __future__ import annotations
 
@@ -23,9 +23,16 @@ _CONFIRMING = ("confirm", "confirmed", "anyway", "yes", "confirmar", "confirmo",
 
 @dataclass(frozen=True)
 class PublishWarnings:
-    """Reasons to ask before publishing."""
+    """The reasons to ask for confirmation before publishing a plan. It is false if there are none.
 
-    kind: str  # "whatif", "manual" or empty
+    Attributes:
+        kind: `whatif` or `manual` for a plan of that kind, and otherwise empty.
+        outdated: Whether the data have changed since the plan was made.
+        broken: The rules that the plan breaks.
+        frozen: Its changes to frozen days, apart from those that its replan announced.
+    """
+
+    kind: str
     outdated: bool
     broken: tuple[Violation, ...]
     frozen: tuple[Change, ...]
@@ -35,7 +42,7 @@ class PublishWarnings:
 
 
 def departures(turn: Turn, record: PlanRecord) -> tuple[Message, ...]:
-    """A note on how a replan differs from what is published now."""
+    """Return a note on how a replan differs from the plan that is published now, or nothing if it does not."""
     if record.kind != "replan" or turn.store.draft().missing:
         return ()
     state = plant_today(turn)
@@ -83,13 +90,15 @@ def _refuse_if_pointless(turn: Turn, state: PlantState, record: PlanRecord) -> N
 
 def _warnings(turn: Turn, plant: Plant, record: PlanRecord) -> PublishWarnings:
     own = turn.store.plant_of(record)
-    # Another version may hold the same data, as after an undo. On a later day the same version may not.
+    # Compare the data, not the version numbers. After an undo two versions hold the same data, and on a later day one
+    # version gives a different plant.
     same = _data(own) == _data(plant)
     outdated = not same and is_outdated(turn, record)
     broken = rules_broken(plant, record.plan)
     if not broken and not same:
         broken = tuple(each for each in evaluate(own, record.plan).violations if each.rule != "frozen")
-    thawed = own.commitment.plan if own.commitment else None  # a replan's own thawing was announced with it
+    # A replan has already announced the frozen days that it freed, so those need no warning.
+    thawed = own.commitment.plan if own.commitment else None
     unannounced = tuple(
         change
         for change in _frozen_changes(plant, record.plan)
@@ -99,6 +108,7 @@ def _warnings(turn: Turn, plant: Plant, record: PlanRecord) -> PublishWarnings:
 
 
 def _data(plant: Plant) -> Plant:
+    """Strip the plant of its horizon and commitment, so that only its data are compared."""
     return replace(plant.with_settings(days=1), commitment=None)
 
 
@@ -110,6 +120,12 @@ def _frozen_changes(plant: Plant, plan: Plan) -> tuple[Change, ...]:
 
 
 def _effect(state: PlantState, plan: Plan) -> str:
+    """Name what publishing the plan does, for the reply.
+
+    Returns:
+        `over` if its last day has passed, `rolling` if the plant is now running, `waiting` if the plan binds days to
+        come, and `apart` if it does not bind today's data.
+    """
     if plan.last < state.today:
         return "over"
     if state.is_running:

@@ -1,4 +1,4 @@
-"""When the morning post goes out."""
+"""`daily`: setting when the morning post goes out."""
 
 from __future__ import annotations
 
@@ -24,14 +24,18 @@ _FILLERS = re.compile(r"\b(?:at|on|in|from|time|as|de|em|no|nos|nas|das|horario|
 
 @dataclass(frozen=True)
 class PostSchedule:
-    """Times are on the plant's wall clock, so a clock change needs no handling: a date has one post or none yet."""
+    """When a conversation gets its morning post.
+
+    Times are on the plant's wall clock and posts are counted by local date. A change to or from summer time therefore
+    needs no special handling: each date has either had its post or not.
+    """
 
     document: ClassVar[str] = "schedule"
 
     at: time | None = None
     weekdays: tuple[int, ...] = EVERY_WEEKDAY
     since: datetime | None = None  # when it was switched on; `None` while it is off
-    closed: bool = False  # switched off because the conversation took no posts
+    closed: bool = False  # whether it was switched off because the bot could not post there
     posted: date | None = None  # the latest local date whose post was begun
     set_by: str = ""  # the id of the user who last set or resumed it
 
@@ -40,7 +44,7 @@ class PostSchedule:
         return self.since is not None
 
     def next_post(self, now: datetime, zone: ZoneInfo) -> datetime | None:
-        """As a wall-clock time, which is in the past while today's post is overdue."""
+        """Return the local time of the next post, or `None` if there is none. It is in the past if that is overdue."""
         if self.at is None or self.since is None:
             return None
         begun = self.since.astimezone(zone).replace(second=0, microsecond=0)
@@ -72,7 +76,7 @@ def _daily(turn: Turn, words: str) -> None:
 
 
 def _changed(turn: Turn, schedule: PostSchedule, text: str) -> PostSchedule:
-    """From a time, days and a zone in any order. A time without days means every day."""
+    """Read a time, weekdays and a time zone, in any order, into the schedule. A time without days means every day."""
     text = _without_zone(turn, text)
     at = None
     if found := _TIME.search(text):
@@ -88,6 +92,7 @@ def _changed(turn: Turn, schedule: PostSchedule, text: str) -> PostSchedule:
 
 
 def _without_zone(turn: Turn, text: str) -> str:
+    """Set the plant's time zone if the text names one, and return the rest of the text."""
     words = text.split()
     for length in (3, 2, 1):  # a city may be several words
         for first in range(len(words) - length + 1):
@@ -105,13 +110,14 @@ def _clock_time(found: re.Match[str]) -> time:
 
 
 def _pause(turn: Turn, words: str) -> None:
-    """The conversation takes no posts, so the transport takes the notice to whoever set the schedule.
+    """Switch the schedule off because the bot can no longer post in the conversation.
 
-    It holds nothing of the plant, which that person may no longer be allowed to see.
+    The transport passes the notice to whoever set the schedule. The notice says nothing about the plant, because that
+    person may no longer be allowed to see it.
     """
     schedule = turn.store.get(PostSchedule)
     if schedule.since != datetime.fromisoformat(words):
-        return  # switched off, or off and on again, while this waited
+        return  # it was switched off, or off and on again, while this request waited
     turn.store.put(replace(schedule, since=None, closed=True))
     if schedule.set_by:
         turn.post(turn.renderer.message("schedule.paused"), to=replace(turn.request.address, user=schedule.set_by))

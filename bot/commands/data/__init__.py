@@ -1,1 +1,1 @@
-"""Getting a plant's data in, changing them, and getting them out."""
+"""Commands that get a plant's data in, change them, and get them out again."""

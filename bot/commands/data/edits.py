@@ -18,7 +18,11 @@ from planning.scenario import ArticleChange, Change
 
 
 def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Version | None:
-    """The new version, or `None` if the data already are so."""
+    """Store the changes as a new data version and return it, or return `None` if they change nothing.
+
+    On a running plant, a change to stock or backlog applies to today's projected figure and is recorded as a count.
+    Every other change applies to the stored data.
+    """
     stored = stored_plant(turn)
     today = plant_today(turn).plant
     changed_today = scenario.apply(today, [each for each in changes if each.kind == "start" or _is_count(each)])
@@ -36,7 +40,7 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
 
 
 def _is_count(change: Change) -> bool:
-    """On a running plant, stock is today's: the stored figure belongs to an earlier day."""
+    """Whether the change sets stock or backlog, which on a running plant means counting it today."""
     return isinstance(change, ArticleChange) and change.field in ("stock_t", "backlog_t")
 
 
@@ -73,6 +77,7 @@ def _pin(turn: Turn, words: str, action: str = "pin") -> None:
 
 
 def _apply(turn: Turn, words: str) -> None:
+    """Make a what-if's changes part of the data. Its plan is reused if it still fits, or else a solve is queued."""
     record, store = _whatif_named(turn, words), turn.store
     if (whatif := store.get(WhatIfLog).find(record)) is None:
         raise CommandError("edits.forgotten", record=record)
@@ -102,7 +107,7 @@ def _same_problem(one: Plant, other: Plant) -> bool:
 
 
 def _whatif_named(turn: Turn, words: str) -> PlanRecord:
-    """With no number, the latest what-if."""
+    """Return the what-if with that plan number or, with no number, the latest one."""
     if words:
         record = numbered_plan(turn, words)
         if record.kind != "whatif":
@@ -115,7 +120,10 @@ def _whatif_named(turn: Turn, words: str) -> PlanRecord:
 
 
 def _undo(turn: Turn, words: str) -> None:
-    """A button says which version it undoes, so that pressing it late cannot take back someone else's change."""
+    """Take back the latest change.
+
+    An Undo button names the version that it undoes, so that pressing it late cannot take back someone else's change.
+    """
     store, latest = turn.store, latest_version(turn)
     if latest.previous is None or (target := store.version(latest.previous)) is None:
         raise CommandError("edits.nothing_to_undo")

@@ -1,4 +1,4 @@
-"""The synthetic example plant."""
+"""`example`: loading the synthetic example plant."""
 
 from dataclasses import replace
 from datetime import date
@@ -13,7 +13,7 @@ TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")
 
 
 def example_plant(start: date) -> Plant:
-    """The example, with its horizon and its demand moved to begin on `start`."""
+    """Return the example plant, with its horizon and its demand moved to begin on `start`."""
     plant = files.read_plant([CONFIG / "example"]).plant
     shift = start - plant.settings.start_date
     demand = tuple(replace(order, date=order.date + shift) for order in plant.demand)

@@ -1,4 +1,7 @@
-"""Uploads that wait for a planner's answer, and the answers given so far. These are a file format: see `bot.codec`."""
+"""Uploads that are waiting for a planner's answer, and the answers given so far.
+
+These dataclasses are stored, so their field names must not change (see `bot.codec`).
+"""
 
 from __future__ import annotations
 
@@ -19,6 +22,8 @@ _MOST_PENDING = 10
 
 @dataclass(frozen=True)
 class FileConventions:
+    """How the conversation's files write decimals and dates, for files that leave it open."""
+
     document: ClassVar[str] = "file_conventions"
 
     conventions: Conventions = Conventions()  # noqa: RUF009 (frozen)
@@ -26,10 +31,18 @@ class FileConventions:
 
 @dataclass(frozen=True)
 class PendingUpload:
-    """It waits for an answer on its conventions, or else for leave to set aside the stored tables in `set_aside`."""
+    """Files that were read but not yet stored.
+
+    Attributes:
+        at: When they were uploaded.
+        files: Each file's name, and its content compressed and in base 64.
+        tables: The tables that they hold.
+        set_aside: The stored tables that they clash with, which a planner must agree to drop. If it is empty, the
+            upload is waiting for an answer about decimals or dates instead.
+    """
 
     at: datetime
-    files: tuple[tuple[str, str], ...]  # names, with their contents deflated and in base 64
+    files: tuple[tuple[str, str], ...]
     tables: tuple[str, ...]
     set_aside: tuple[str, ...] = ()
 
@@ -46,7 +59,7 @@ class PendingUpload:
 
     @property
     def token(self) -> str:
-        """Ties a button to this very upload."""
+        """A short digest of the files, with which a button names this upload and no later one."""
         return hashlib.sha256(repr(self.files).encode()).hexdigest()[:8]
 
     @property
@@ -56,17 +69,20 @@ class PendingUpload:
 
 @dataclass(frozen=True)
 class PendingUploads:
+    """A conversation's pending uploads, oldest first."""
+
     document: ClassVar[str] = "held_uploads"
 
     uploads: tuple[PendingUpload, ...] = ()
 
 
 def pending_uploads(turn: Turn) -> list[PendingUpload]:
-    """Oldest first."""
+    """Return the pending uploads that have not expired, oldest first."""
     return [upload for upload in turn.store.get(PendingUploads).uploads if turn.now - upload.at < KEPT_FOR]
 
 
 def keep_pending(turn: Turn, upload: PendingUpload) -> None:
+    """Keep an upload until a planner answers. The oldest ones are dropped if there are too many or too much."""
     drop_pending(turn, upload.tables)
     uploads = [*pending_uploads(turn), upload][-_MOST_PENDING:]
     while len(uploads) > 1 and sum(each.size for each in uploads) > LIMITS["bytes"]:
@@ -75,7 +91,7 @@ def keep_pending(turn: Turn, upload: PendingUpload) -> None:
 
 
 def drop_pending(turn: Turn, tables: Collection[str]) -> None:
-    """Forget what newer files have overtaken, so that an old button cannot bring old data back."""
+    """Forget the pending uploads that hold any of these tables, so that an old button cannot bring old data back."""
     if turn.store.get(PendingUploads).uploads:
         turn.store.put(
             PendingUploads(tuple(upload for upload in pending_uploads(turn) if not set(upload.tables) & set(tables)))

@@ -1,4 +1,4 @@
-"""What is stored, and getting it back out."""
+"""`data`, `export` and `template`: showing the stored data, and getting them out as files."""
 
 from __future__ import annotations
 

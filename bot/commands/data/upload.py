@@ -1,4 +1,4 @@
-"""Files dropped in the conversation."""
+"""Reading the files that people drop in a conversation, and the commands that answer questions about them."""
 
 from __future__ import annotations
 
@@ -32,7 +32,13 @@ _IGNORED_WORDS = {"decimal", "decimals", "dates", "date", "datas", "data", "firs
 
 
 def receive_files(turn: Turn) -> bool:
-    """Fetch, read and store the request's files. Whether they were accepted."""
+    """Fetch, read and store the request's files, and return whether they were accepted.
+
+    Files that were shared without addressing the bot are ignored unless they hold plant data.
+
+    Raises:
+        CommandError: The files would change the data, and the sender is not a planner.
+    """
     overheard = turn.request.source == "overheard"
     sources, unfetched = _fetch(turn)
     by_name = [files.Source(problem.file, b"") for problem in unfetched]
@@ -48,6 +54,7 @@ def receive_files(turn: Turn) -> bool:
 
 
 def _fetch(turn: Turn) -> tuple[list[files.Source], list[Problem]]:
+    """Download the request's files. Return those that arrived, and the problems with the others."""
     problems: list[Problem] = []
     sources, room = [], files.LIMITS["bytes"]
     for file in turn.request.files[: files.LIMITS["files"] + 1]:
@@ -57,11 +64,12 @@ def _fetch(turn: Turn) -> tuple[list[files.Source], list[Problem]]:
             problems += error.problems
             continue
         if (room := room - len(sources[-1].data)) < 0:
-            break  # enough for the reader to refuse
+            break  # this is already over the limit, so the reader will refuse it
     return sources, problems
 
 
 def _receive(turn: Turn, sources: Sequence[files.Source], set_aside: tuple[str, ...] = ()) -> bool:
+    """Read the files on top of the stored data less the tables in `set_aside`. Return whether they were accepted."""
     before = turn.store.draft()
     try:
         reading = files.read(sources, before.without(set_aside), turn.store.get(FileConventions).conventions)
@@ -108,7 +116,7 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
 
 
 def _from_example(turn: Turn) -> list[str]:
-    """The tables that no upload has replaced since the example was loaded."""
+    """List the tables that no upload has replaced since the example was loaded."""
     latest = turn.store.version()
     example = next((version for version in turn.store.versions() if version.action == "example"), None)
     if latest is None or example is None:
@@ -123,7 +131,11 @@ def _from_example(turn: Turn) -> list[str]:
 def _offer(
     turn: Turn, sources: Sequence[files.Source], before: files.Draft, problems: Sequence[Problem]
 ) -> PendingUpload | None:
-    """Files that are sound, and clash only with stored tables, may be a new plant that comes one table at a time."""
+    """Keep refused files pending if they are valid in themselves and clash only with stored tables.
+
+    They may be the first part of a new plant that arrives one table at a time, so the reply offers to drop those
+    tables.
+    """
     clashing = {problem.details["table"] for problem in problems if problem.code == "stored_conflict"}
     if not (clashing := clashing | set(_from_example(turn))) or not turn.is_planner:
         return None
@@ -146,7 +158,7 @@ def _refuse(turn: Turn, problems: Sequence[Problem], offer: PendingUpload | None
 
 
 def _varied(problems: Sequence[Problem]) -> list[Problem]:
-    """One of each kind comes first, so that a hundred rows with one fault do not hide a second."""
+    """Put one problem of each kind first, so that a hundred rows with one fault do not hide a second fault."""
     firsts = {(problem.file, problem.code): index for index, problem in reversed(list(enumerate(problems)))}
     leading = set(firsts.values())
     shown = sorted(range(len(problems)), key=lambda index: index not in leading)
@@ -158,6 +170,7 @@ def _unshown(problems: Collection[Problem]) -> int:
 
 
 def _list(turn: Turn, problems: Sequence[Problem]) -> list[Attachment]:
+    """Return all the problems as a CSV attachment, if there are too many to show in the message."""
     if not _unshown(problems):
         return []
     return [
@@ -166,6 +179,7 @@ def _list(turn: Turn, problems: Sequence[Problem]) -> list[Attachment]:
 
 
 def _format(turn: Turn, words: str) -> None:
+    """Show or set how files write decimals and dates, and read again the uploads that waited for the answer."""
     typed = set(re.findall(r"\w+", fold(words))) - _IGNORED_WORDS
     given = [answer for answer, spellings in _ANSWERS.items() if typed.intersection(spellings)]
     answers: dict[str, Any] = dict(given)
@@ -184,6 +198,7 @@ def _format(turn: Turn, words: str) -> None:
 
 
 def _accept(turn: Turn, words: str) -> None:
+    """Store a pending upload, and drop the stored tables that it clashed with."""
     offers = [upload for upload in pending_uploads(turn) if upload.set_aside and words.strip() in ("", upload.token)]
     if not offers:
         raise CommandError("upload.nothing_held")

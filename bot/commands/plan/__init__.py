@@ -1,1 +1,1 @@
-"""Making plans and showing them."""
+"""Commands that make plans and show them."""

@@ -1,4 +1,4 @@
-"""Showing stored plans."""
+"""`show` and `history`, and the reply that presents a plan."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ HISTORY_ROWS = 12
 
 
 def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Message] = ()) -> None:
-    """The full reply for a plan, with `notes` under its headline, and its chart and workbook in the thread."""
+    """Post the full reply for a plan, with `notes` under its headline and its chart and workbook in the thread."""
     renderer, evaluation = turn.renderer, evaluate(plant, record.plan)
     alerts = find_alerts(evaluation, thresholds_of(turn.store))
     title = renderer.text("plan.title", record.number)

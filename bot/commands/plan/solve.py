@@ -1,4 +1,4 @@
-"""Solving the plant, and carrying on from an earlier plan."""
+"""`solve` and `improve`: planning the plant, and searching further from an earlier plan."""
 
 from __future__ import annotations
 
@@ -33,6 +33,15 @@ _AMOUNT = re.compile(r"(?:\b(?:for|in|por|em|durante)\s+)?(\d{1,6}(?:[.,]\d+)?)\
 
 @dataclass(frozen=True)
 class SolveTask(Task[Result]):
+    """Plans a plant, and then stores and posts the plan.
+
+    Attributes:
+        version: The data version that `plant` comes from.
+        start: A plan for the search to start from.
+        notes: Remarks to add to the reply.
+        improves: For `improve`, the plan to beat.
+    """
+
     kind = "solve"
     returns = Result
     waiting = "solve.waiting"
@@ -68,7 +77,7 @@ class SolveTask(Task[Result]):
         else:
             gain = (turn.renderer.message("solve.improved", old=self.improves, new=result),) if self.improves else ()
             post_plan(turn, self._store(turn, result), self.plant, gain + self.notes)
-            if not self.improves:  # an older plan's data say nothing of today's
+            if not self.improves:  # improving an older plan proves nothing about today's data
                 clear_infeasible(turn)
 
     def cancelled(self, turn: Turn, result: Result | None) -> None:
@@ -87,7 +96,7 @@ class SolveTask(Task[Result]):
 
 @dataclass(frozen=True)
 class ReplanTask(Task[Replan]):
-    """A solve while a plan is published: it is also set against keeping that plan."""
+    """A solve while plan number `published` is in force. The result is compared with keeping that plan."""
 
     kind = "replan"
     returns = Replan
@@ -120,14 +129,14 @@ class ReplanTask(Task[Replan]):
 
 
 def _with_bound(result: Result, earlier: float | None) -> Result:
-    """A bound proven earlier for the same plant still holds."""
+    """Give the result a lower bound that was proven earlier for the same plant, if that one is better."""
     if result.total is None or earlier is None or earlier <= (result.lower_bound or 0):
         return result
     return result.with_bound(earlier)
 
 
 def _limits(turn: Turn, words: str) -> tuple[int | None, float | None]:
-    """The days and seconds in `14d`, `for 2m`, `2 semanas por 30 s`."""
+    """Read the horizon in days and the time limit in seconds from `14d`, `for 2m` or `2 semanas por 30 s`."""
     days = seconds = None
     text = fold(words)
     understood = not _AMOUNT.sub("", text).strip(" ,.;!*_`")
@@ -149,7 +158,7 @@ def _limits(turn: Turn, words: str) -> tuple[int | None, float | None]:
 
 
 def _seed(turn: Turn) -> int:
-    """A new one for each plan, so that asking again explores new ground."""
+    """Return a seed that differs for each new plan, so that asking again does not repeat the same search."""
     return turn.store.last_plan_number()
 
 
@@ -168,6 +177,7 @@ def _solve(turn: Turn, words: str) -> None:
 
 
 def _improve(turn: Turn, words: str) -> None:
+    # In "improve 12 for 30s", mask the plan's number first, or "12 for" would be read as an amount and its unit.
     timed = _AMOUNT.search(re.sub(r"\d+(?=\s+(for|in|por|em|durante)\b)", lambda n: "_" * len(n[0]), words.lower()))
     split = timed.start() if timed else len(words)
     record = numbered_plan(turn, words[:split])

@@ -1,4 +1,4 @@
-"""What the bot is doing, and stopping it."""
+"""`status` and `cancel`: what the bot is doing, and stopping it."""
 
 from __future__ import annotations
 
@@ -27,7 +27,10 @@ def _status(turn: Turn, words: str) -> None:
 
 
 def _cancel(turn: Turn, words: str) -> None:
-    """With no words, the user's own jobs or else everyone's; a button names one. Only planners stop others' jobs."""
+    """Cancel the job that a button names, or all jobs, or with no words the user's own.
+
+    A user who has no jobs cancels everyone's. Only planners may cancel other people's jobs.
+    """
     jobs, user = [job for job in turn.jobs() if job.ticket.slot], turn.request.address.user
     if not words:
         jobs = [job for job in jobs if job.ticket.address.user == user] or jobs
@@ -39,7 +42,7 @@ def _cancel(turn: Turn, words: str) -> None:
         turn.require_planner()
     for job in jobs:
         turn.cancel(job)
-    if turn.request.source != "button":  # a button's own message changes
+    if turn.request.source != "button":  # after a press, the job's own message shows the outcome
         turn.say("queue.cancelling", count=len(jobs))
 
 

@@ -1,4 +1,4 @@
-"""A picture made of panels that share one axis of days. Lengths are in inches, and text sizes in points."""
+"""The frame that every chart shares: panels stacked on one axis of days. Lengths are in inches, text in points."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from bot.render.plain import shorten
 from bot.render.renderer import Renderer
 
 INK, GREY, WEEKEND = "#1d1c1d", "#6b6b6b", "#e4e4e4"
-BLUE, WARNING = "#0072b2", "#d55e00"  # Okabe and Ito's
+BLUE, WARNING = "#0072b2", "#d55e00"  # from Okabe and Ito's colour-blind-safe palette
 TEXT_PT = 13
 CHARACTER_EM = 0.65  # the width of a capital or digit in DejaVu Sans, near enough to fit labels without measuring
 
@@ -33,13 +33,14 @@ _drawing = threading.Lock()  # matplotlib's fonts and settings are shared by all
 
 @contextmanager
 def drawing() -> Iterator[None]:
+    """Hold matplotlib's lock and apply the charts' style. All drawing must happen inside this block."""
     with _drawing, rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 class Canvas:
-    """Add panels from the top down, then take the `png`. Day `first` spans x = 0 to 1."""
+    """A chart of the days from `first` to `last`. Add panels from the top down, and then call `png`."""
 
     def __init__(self, first: date, last: date, renderer: Renderer, title: str, today: date | None = None) -> None:
         self.first, self.days, self.renderer = first, (last - first).days + 1, renderer
@@ -52,12 +53,15 @@ class Canvas:
         self._height = _TOP
 
     def x(self, day: date) -> int:
+        """Return the x at which that day begins. Each day is one unit wide."""
         return (day - self.first).days
 
     def word(self, name: str, /, **data: Any) -> str:
+        """Return the text of a macro in `templates/chart.j2`."""
         return self.renderer.text(f"chart.{name}", **data)
 
     def panel(self, caption: str, height: float, *, dated: bool = False) -> Axes:
+        """Add a panel `height` inches tall below the others. If it is `dated`, the days are labelled under it."""
         axes = self._figure.add_axes((0, 0, 1, 1))
         self._height += height + (_CAPTION if caption else 0.1)
         self._panels.append((axes, self._height, height))
@@ -78,6 +82,7 @@ class Canvas:
         return axes
 
     def png(self) -> bytes:
+        """Lay out the panels, the title and the legend, and return the picture."""
         figure, width = self._figure, self.width
         height = self._height + 0.25 + _LEGEND_ROW * -(-len(self.legend) // _LEGEND_COLUMNS)
         figure.set_size_inches(width, height)
@@ -103,7 +108,7 @@ class Canvas:
         return shorten(text, int((self.width - _LEFT) * 72 / (size * CHARACTER_EM)))
 
     def _ticks(self) -> tuple[Sequence[float], Sequence[str]]:
-        """Every day if there is room, by number with Mondays in full beneath; else only Mondays."""
+        """Return the positions and labels of the days: every day if there is room, and otherwise only Mondays."""
         days = [self.first + timedelta(t) for t in range(self.days)]
         if self.day_width >= 1.2:
             labels = [self.renderer.weekday(day) for day in days]

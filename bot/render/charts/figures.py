@@ -1,4 +1,4 @@
-"""The three charts."""
+"""The charts: a schedule, a comparison of two schedules, and one article's stock."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from planning.evaluate import Evaluation
 def schedule_chart(
     evaluation: Evaluation, alerts: Sequence[Alert], renderer: Renderer, title: str, today: date | None = None
 ) -> bytes:
-    """The schedule over furnace pull, with its flagged days, and stock."""
+    """Draw the schedule above the furnace pull and the total stock. Pull alerts and `today` are marked."""
     plan, plant = evaluation.plan, evaluation.plant
     shaken = [alert for alert in alerts if alert.kind == "pull_variation" and plan.start <= alert.date <= plan.last]
     with drawing():
@@ -38,14 +38,18 @@ def schedule_chart(
         axes.fill_between(range(len(stock)), stock, color=BLUE, alpha=0.25, lw=0)
         axes.plot(stock, color=BLUE, lw=2.5)
         storage = plant.settings.storage_t
-        top = min(max(storage, stock.max()), 4 * stock.max() or storage) or 1  # a vast warehouse would flatten the line
+        # Leave the capacity of a huge warehouse off the scale, or it would flatten the stock line.
+        top = min(max(storage, stock.max()), 4 * stock.max() or storage) or 1
         axes.set_ylim(0, top * 1.25)
         _limit(canvas, axes, np.full(canvas.days, storage), canvas.word("storage", tonnes=storage))
         return canvas.png()
 
 
 def comparison_chart(before: Evaluation, after: Evaluation, renderer: Renderer, titles: tuple[str, str]) -> bytes:
-    """Two schedules on one axis of days, with the differences framed. Plans far apart in time get their own axes."""
+    """Draw two schedules on one axis of days, and frame the days on which they differ.
+
+    Plans that lie far apart in time each get an axis of their own.
+    """
     first, last = min(before.plan.start, after.plan.start), max(before.plan.last, after.plan.last)
     with drawing():
         apart = (last - first).days >= before.plan.days + after.plan.days
@@ -64,7 +68,7 @@ def comparison_chart(before: Evaluation, after: Evaluation, renderer: Renderer, 
 
 
 def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title: str) -> bytes:
-    """One article's stock and backlog, its demand, and its runs among the others."""
+    """Draw one article's stock and backlog, its demand, and its runs within the schedule."""
     plan, data = evaluation.plan, evaluation.plant.arrays
     i = data.article_index[article]
     with drawing():
@@ -101,6 +105,7 @@ def _pull_panel(canvas: Canvas, evaluation: Evaluation, pull: Floats) -> Axes:
 
 
 def _limit(canvas: Canvas, axes: Axes, daily: Floats, label: str) -> None:
+    """Draw a daily capacity as a labelled dashed line."""
     axes.stairs(daily, color=INK, lw=1.5, ls="--", baseline=None, zorder=2)
     height = min(daily[-1], axes.get_ylim()[1])
     axes.annotate(label, (canvas.days, height), (-3, 3), textcoords="offset points", ha="right", va="bottom", size=11)

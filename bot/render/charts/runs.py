@@ -28,7 +28,11 @@ _READABLE_PT, _SMALLEST_PT = 7.0, 5.5
 
 
 def fills(canvas: Canvas, plants: Sequence[Plant]) -> dict[str, str]:
-    """Article → colour: by family if there are a few, as changing family is what costs; otherwise by article."""
+    """Choose a colour for each article, and add the families to the legend.
+
+    If there are only a few families, each gets one colour, because changing family is what costs. Otherwise each
+    article gets its own.
+    """
     articles = [article for plant in plants for article in plant.articles]
     families = sorted({article.family for article in articles})
     if not 1 < len(families) <= len(_FILLS):
@@ -49,7 +53,17 @@ def runs_panel(
     against: Plan | None = None,
     only: str = "",
 ) -> None:
-    """`flagged` machine-days get a warning mark; days that differ from `against` are framed; `only` mutes the rest."""
+    """Add a panel with the plan's runs, changeovers, stops, pins and frozen days.
+
+    Args:
+        canvas: The chart to add it to.
+        evaluation: The priced plan.
+        colours: The colour of each article.
+        caption: The panel's title.
+        flagged: The machines and days to give a warning mark.
+        against: Another plan. The days that differ from it are framed.
+        only: An article to highlight by greying out the others.
+    """
     plan = evaluation.plan
     axes = canvas.panel(caption, _ROW * len(plan.machines), dated=True)
     axes.set_ylim(len(plan.machines) - 0.5, -0.55)
@@ -83,19 +97,23 @@ def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _B
 
 
 def _label(canvas: Canvas, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
-    """On the run's longest stretch between stops."""
+    """Write the article's name on the longest part of the run that no stop interrupts."""
     row, offset = evaluation.plan.machines.index(run.machine), (run.first - evaluation.plan.start).days
     working = stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days])
     first, after = max(working, key=lambda stretch: stretch[1] - stretch[0], default=(0, run.days))
     text, size, angle = fit_label(run.article, (after - first) * canvas.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
     if size >= _SMALLEST_PT:
         x = canvas.x(run.first) + (first + after) / 2
-        backing = {"fc": fill, "lw": 0, "pad": 0} if after - first > 1 else None  # frames and stripes pass behind
+        # A backing in the run's own colour keeps frames and stripes from crossing the text.
+        backing = {"fc": fill, "lw": 0, "pad": 0} if after - first > 1 else None
         axes.text(x, row, text, size=size, rotation=angle, ha="center", va="center", bbox=backing, zorder=5.5)
 
 
 def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
-    """The text, size and angle that show a name largest in a box: across or upright, on up to three lines."""
+    """Return the text, font size and angle that show a name largest in a box of `wide` by `tall` points.
+
+    The name may run across or upright, on up to three lines.
+    """
     ways = []
     for angle, along, athwart in ((0, wide - 4, tall), (90, tall, wide)):
         for parts in (1, 2, 3):
@@ -106,7 +124,7 @@ def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
     best = max(ways, key=lambda way: way[1])
     if best[1] >= _READABLE_PT:
         return best
-    size = min(_READABLE_PT, wide)  # a cut name that can be read, rather than a whole one that cannot
+    size = min(_READABLE_PT, wide)  # a shortened name that can be read is better than a whole one that cannot
     return shorten(name, max(3, int(max(wide - 4, tall) / (size * CHARACTER_EM)))), size, 0 if wide - 4 > tall else 90
 
 
@@ -131,7 +149,7 @@ def _rules(canvas: Canvas, axes: Axes, evaluation: Evaluation) -> None:
 def _cover(
     canvas: Canvas, axes: Axes, name: str, cells: np.ndarray, offset: int, span: tuple[float, ...] = (), **style: Any
 ) -> None:
-    """One box over each stretch of true days in `cells[machine, day]`."""
+    """Draw a box over each stretch of true days in `cells[machine, day]`, and add `name` to the legend."""
     boxes = [
         _box(offset + first, after - first, row, *span)
         for row, days in enumerate(cells)

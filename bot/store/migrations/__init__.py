@@ -18,12 +18,16 @@ _FOLDER = Path(__file__).parent
 
 @cache
 def known_revisions() -> list[str]:
-    """Newest first."""
+    """List this release's migrations, newest first."""
     return [script.revision for script in ScriptDirectory(str(_FOLDER)).walk_revisions()]
 
 
 def revision(connection: Connection) -> str | None:
-    """None for a database that glassplan has not used. Raises `StoreError` for one of a newer release."""
+    """Return the database's revision, or `None` if glassplan has never used it.
+
+    Raises:
+        StoreError: A newer release has written the database.
+    """
     found = MigrationContext.configure(connection).get_current_revision()
     if found is not None and found not in known_revisions():
         raise StoreError(
@@ -34,7 +38,7 @@ def revision(connection: Connection) -> str | None:
 
 
 def upgrade(connection: Connection, target: str = "head") -> None:
-    """Within the connection's transaction, so a migration that is cut short leaves nothing behind."""
+    """Migrate to `target` within the caller's transaction, so that an interrupted migration leaves no trace."""
     if revision(connection) != known_revisions()[0]:
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(_FOLDER).replace("%", "%%"))
