@@ -67,14 +67,17 @@ def make_commands(rng: random.Random, slack: FakeSlack, count: int, channels: in
 
 
 def new_articles(slack: FakeSlack) -> dict[str, object]:
-    """The example's articles and one more, so that each upload is a change."""
+    """Upload the example's articles and one more, so that each upload changes the data."""
     header, *rows = (CONFIG / "example" / "articles.csv").read_text("utf-8").splitlines()
     extra = slack.new_id("NEW") + rows[0][rows[0].index(",") :]
     return slack.file("articles.csv", "\n".join([header, *rows, extra]))
 
 
 def send(slack: FakeSlack, command: Command) -> None:
-    """A mention comes as two events, each retried until it is acknowledged. A slash command is not retried."""
+    """Send a command as Slack would.
+
+    A mention comes as two events, and each is retried until it is acknowledged. A slash command is not retried.
+    """
     command.sent = time.time()
     if command.is_slash:
         deliveries = [slack.command(command.text[1:], command.channel, command.user)]
@@ -98,7 +101,10 @@ def inject_fault(slack: FakeSlack, call: str, fault: dict[str, object]) -> None:
 
 
 def disturbances(rng: random.Random, slack: FakeSlack, bot: Bot, seconds: float, kills: int) -> list[Step]:
-    """The server is killed only early on, so that the second half shows the memory of one process."""
+    """Schedule the kills and Slack's faults.
+
+    The server is killed only early on, so that the second half of the run shows the memory use of a single process.
+    """
     victims = [("server", "worker", "cbc")[number % 3] for number in range(kills)]
     steps: list[Step] = [
         (rng.uniform(0.03, 0.35 if victim == "server" else 0.95) * seconds, partial(bot.kill, victim, rng.random()))
@@ -110,7 +116,7 @@ def disturbances(rng: random.Random, slack: FakeSlack, bot: Bot, seconds: float,
 
 
 def play(steps: list[Step]) -> None:
-    """Each on its own thread, so that a slow answer does not hold back the next command."""
+    """Run each step at its time, on a thread of its own so that a slow answer does not delay the next command."""
     started = time.monotonic()
     with ThreadPoolExecutor(128) as threads:
         running = []

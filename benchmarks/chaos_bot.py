@@ -1,4 +1,4 @@
-"""The bot under test in `chaos`: started, killed, restarted and measured. It touches no process but its own."""
+"""Starting, killing, restarting and measuring the bot for `chaos`. No process but the bot's own is touched."""
 
 from __future__ import annotations
 
@@ -21,13 +21,13 @@ from bot.workers import worker
 from tests.fake_slack import free_port
 
 SAMPLE_EVERY_S = 0.5
-LONGEST_HUNT_S = 30  # for a victim of the right kind
+LONGEST_HUNT_S = 30  # how long to wait for a process of the kind that is to be killed
 
 
 @dataclass(frozen=True)
 class Sample:
     server_mb: float
-    worker_mb: float  # the largest
+    worker_mb: float  # of the largest worker
     cpu_percent: float  # of the whole machine
 
 
@@ -80,7 +80,7 @@ class Bot:
             watcher.join()
 
     def metric(self, *names: str) -> float:
-        """The sum of those gauges, or NaN while the bot is down."""
+        """Return the sum of those gauges, or NaN while the bot is down."""
         connection = HTTPConnection("127.0.0.1", self._port, timeout=10)
         try:
             connection.request("GET", "/metrics")
@@ -93,7 +93,7 @@ class Bot:
             connection.close()
 
     def is_idle(self) -> bool:
-        """Twice, as work moves between the queues."""
+        """Whether no work is waiting. This asks twice, because work could be moving between the queues."""
         for _ in range(2):
             time.sleep(SAMPLE_EVERY_S)
             if self.metric("glassplan_waiting", "glassplan_jobs") != 0:
@@ -131,7 +131,7 @@ class Bot:
 
 
 def _kind(process: psutil.Process) -> str:
-    """Empty for one that has ended."""
+    """Say whether the process is the server, a worker, CBC or a helper. The answer is empty if it has ended."""
     with suppress(psutil.Error):
         if process.is_running() and (words := process.cmdline()):
             if Path(words[0]).name.startswith("cbc"):

@@ -22,7 +22,11 @@ _FAILED = "reference"
 
 @dataclass
 class Command:
-    """Each is sent in a thread of its own, where its replies are found. A slash command's word is echoed."""
+    """A command of the run.
+
+    Each is sent in a thread of its own, so that its replies can be found. A slash command has no thread, so it is a
+    unique unknown word, which the reply repeats.
+    """
 
     text: str
     channel: str
@@ -89,13 +93,13 @@ def report(commands: list[Command], slack: FakeSlack, bot: Bot) -> bool:
 
 
 def _duplicates(posts: list[Post]) -> int:
-    """Repeats, and progress messages that no answer replaced."""
+    """Count the repeated posts, and the progress messages that no answer replaced."""
     final = [post.words for post in posts if "Cancel" not in post.buttons]
     return len(posts) - len(set(final))
 
 
 def _stored(commands: list[Command], slack: FakeSlack, bot: Bot) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """For plans and for versions: how many are stored, and how many more or fewer than Slack was told of."""
+    """Count the stored plans and versions, and how many more or fewer there are than Slack was told of."""
     plans_told, versions_told = Counter[str](), Counter[str]()
     for command in commands:
         posts = command.posts(slack)
@@ -113,7 +117,7 @@ def _stored(commands: list[Command], slack: FakeSlack, bot: Bot) -> tuple[tuple[
 
 
 def _answers_among(plans: list[PlanRecord]) -> int:
-    """Without the base plan that a what-if may store along with its own."""
+    """Count the plans that answer a command, leaving out a base plan that a what-if stored with its own."""
     moments = {plan.at for plan in plans if plan.kind == "whatif"}
     return sum(plan.kind == "whatif" or plan.at not in moments for plan in plans)
 

@@ -55,7 +55,7 @@ class Reply:
 
     @property
     def buttons(self):
-        """Label → command."""
+        """The command of each button, by its label."""
         blocks = [block for _, message in self.posts.values() for block in message.blocks]
         return {each.label: each.command for block in blocks if isinstance(block, Buttons) for each in block.buttons}
 
@@ -67,7 +67,7 @@ class Reply:
 
 
 class Chat:
-    """A transport, and the people who use it. Set `now` to move the clock."""
+    """A `Transport` that records what the bot posts, with methods to act as its users. Set `now` to move the clock."""
 
     def __init__(self, data_dir, pool=InlinePool, **settings):
         self.config = Config(
@@ -83,7 +83,7 @@ class Chat:
         self.runtime = Runtime(self.config, self, clock=lambda: self.now, pool=self._pool)
 
     def request(self, text="", files=None, *, user="ana", conversation="C1", **more):
-        """`files` maps names to text or bytes, or lists paths."""
+        """Build a request. `files` is a list of paths, or maps file names to their text or bytes."""
         named = files if isinstance(files, dict) else {Path(path).name: Path(path).read_bytes() for path in files or ()}
         refs = tuple(FileRef(name, f"F{next(self._ids)}") for name in named)
         self._shared |= {
@@ -93,6 +93,7 @@ class Chat:
         return Request(f"test:{next(self._ids)}", Address(conversation, user=user), text, refs, **more)
 
     def say(self, text="", files=None, **who):
+        """Send a request, let the bot finish all its work, and return what it posted."""
         self.runtime.accept(self.request(text, files, **who))
         return self.wait()
 
@@ -100,7 +101,7 @@ class Chat:
         return self.say(reply.buttons[label], source="button", **who)
 
     def tick(self):
-        """Let the schedules see the clock."""
+        """Run the schedules that are due at `now`, and return what was posted."""
         self.runtime.run_schedules()
         return self.wait()
 

@@ -33,13 +33,14 @@ def this_release():
 
 
 def document_kinds():
-    """Each kind of document that the commands keep, by its stored name."""
+    """Return the class of each kind of document that the bot stores, by its stored name."""
     modules = [module for name, module in sys.modules.items() if name.startswith("bot.")]
     classes = [each for module in modules for each in vars(module).values() if isinstance(each, type)]
     return {each.document: each for each in classes if isinstance(getattr(each, "document", None), str)}
 
 
 def live(chat):
+    """Use the bot for a few days, so that it runs every kind of task and stores every kind of document."""
     chat.now = EVE
     chat.say(files={source.name: source.data for source in files.plant_csvs(small_plant())})
     for words in (
@@ -62,16 +63,16 @@ def live(chat):
         chat.now += timedelta(days=1)
         chat.tick()
     chat.say(files={"stock.csv": "article,stock_t\nJAR,35\n"})
-    for tonnes in range(2600, 2612):  # enough versions for their replay to be stored
+    for tonnes in range(2600, 2612):  # enough versions for a replay checkpoint to be stored
         chat.say(f"set storage {tonnes}")
     for words in ("today", "solve", "format dates dmy"):
         chat.say(words)
-    chat.say(files={"demand.csv": "date;article;demand_t\n2027-03-03;JAR;1.250\n"})  # held, as it is ambiguous
+    chat.say(files={"demand.csv": "date;article;demand_t\n2027-03-03;JAR;1.250\n"})  # ambiguous, so it stays pending
     chat.say("language pt-BR", conversation="C2")
 
 
 def leave_unfinished(chat, jobs):
-    """A job of each kind both queued and ended, a reply with files unsent, and a request unread."""
+    """Leave a queued and an ended job of each kind, an unsent reply with files, and an unread request."""
     database = chat.runtime.database
     chat.runtime.accept(chat.request("export csv"))
     chat.runtime._inbox.step()

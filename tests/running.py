@@ -50,7 +50,7 @@ def go_to(chat, offset, hour=12, minute=0):
 
 
 def change(chat, edit):
-    """Run `edit(store)` and store what it did."""
+    """Run `edit(store)`, commit what it did, and return its result."""
     store = PlantStore(chat.runtime.database, "C1", "ana", chat.now)
     outcome = edit(store)
     with chat.runtime.database.transaction() as connection:
@@ -59,7 +59,7 @@ def change(chat, edit):
 
 
 def add_plan(chat, plan, kind="solve", note=""):
-    """Store a plan as if it had been made for today's data. Its number."""
+    """Store a plan as if it had been made for today's data, and return its number."""
     plant = working(chat).with_settings(days=plan.days)
     result = Result("feasible", plan, evaluate(plant, plan).costs)
     return change(chat, lambda store: store.add_plan(plant, result, store.version().number, kind, note)).number
@@ -79,10 +79,12 @@ def reload(chat, **tables):
 
 
 def working(chat):
+    """Return the plant as it stands on the chat's current day."""
     store = chat.store
     zone = zone_of(store, chat.config)
     return plant_state(store, zone, chat.now.astimezone(zone).date()).plant
 
 
 def net(plant):
+    """Return each article's stock less its backlog."""
     return {article.name: round(article.stock_t - article.backlog_t, 6) for article in plant.articles}

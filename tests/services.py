@@ -1,4 +1,4 @@
-"""Both set-ups for a test: SQLite alone, and the PostgreSQL and Redis that `.ci/services` starts."""
+"""Fixtures that run a test on both set-ups: SQLite alone, and the PostgreSQL and Redis that `.ci/services` starts."""
 
 import os
 import secrets
@@ -15,7 +15,7 @@ NO_SLACK = "http://127.0.0.1:9/"
 
 @contextmanager
 def group_settings():
-    """A new PostgreSQL database, and an empty Redis one that no parallel test uses."""
+    """Yield the URLs of a new PostgreSQL database, and of an empty Redis one that no parallel test uses."""
     postgres, redis_url = os.environ.get("TEST_POSTGRES_URL"), os.environ.get("TEST_REDIS_URL")
     if not (postgres and redis_url):
         pytest.skip("needs PostgreSQL and Redis: run under .ci/services")
@@ -60,5 +60,5 @@ def database(config):
 
 @pytest.fixture
 def bot(make_chat, setup):
-    """Like `chat`, on each set-up."""
+    """A `Chat` like the `chat` fixture, once on each set-up."""
     return make_chat(**setup)

@@ -26,7 +26,7 @@ def words(text):
 
 @dataclass(frozen=True)
 class Scripted(Task[str]):
-    """Its nth run does the nth of `acts`, or else the last. Runs are noted in `folder`."""
+    """A task whose nth run does the nth of `acts`, or else the last. Each run notes its process id in `folder`."""
 
     kind = "scripted"
     returns = str
@@ -97,7 +97,7 @@ def submit(chat, task, **who):
 
 
 def prepare():
-    """In place of compiling the search. Importing this module is all that a worker needs."""
+    """Stand in for a worker's warm-up. Importing this module is all that these workers need."""
 
 
 def fail_to_prepare():

@@ -47,7 +47,7 @@ class Life:
         return self.chat.say(files={name: "\n".join([header, *(",".join(map(str, row)) for row in rows)])})
 
     def send_new_demand(self, offset):
-        """As an ERP would: from today on only."""
+        """Upload demand from today on only, as an ERP export would have it."""
         sold = (("JAR", 70), ("BEER", 55), ("WINE", 60))
         future = tuple(Demand(day(t), *each) for t in range(offset, 40) for each in sold)
         self.truth = replace(self.truth, demand=(*(o for o in self.truth.demand if o.date < day(offset)), *future))
@@ -59,7 +59,7 @@ class Life:
         assert "counted at the opening of 10 Mar 2027" in self.upload("articles.csv", "article,stock_t,backlog_t", rows)
 
     def break_down(self, offset):
-        """At the worst moment: a machine that was to change over today."""
+        """Stop a machine at the worst moment, on a day when it was to change over."""
         for machine, was, planned in zip(("M1", "M2"), self.diary[-1], self.of_record(offset), strict=True):
             if was != planned:
                 self.broke_down = offset

@@ -18,7 +18,7 @@ def free_port():
 
 
 def wait_until(condition, timeout=60, describe=lambda: "the condition never held"):
-    """The condition's first true value."""
+    """Poll the condition and return its first true value, or fail after `timeout` seconds."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         if time.monotonic() > deadline:
@@ -47,13 +47,13 @@ class Delivery:
         return self.payload["event"]["ts"]
 
     def again(self):
-        """Slack's retry."""
+        """Send the payload again, as Slack does when it gets no acknowledgement."""
         return self.slack.deliver(self.kind, self.payload, self.retry + 1)
 
 
 class FakeSlack(Server):
     def environment(self, port=None):
-        """The bot's variables for Socket Mode or, given the `port` that it will serve, for HTTP."""
+        """Return the bot's environment for Socket Mode or, given the `port` that it will serve, for HTTP."""
         common = {"SLACK_BOT_TOKEN": BOT_TOKEN, "SLACK_API_URL": f"{self.url}/api/"}
         self.events_url = f"http://127.0.0.1:{port}/slack/events" if port else ""
         if port is None:
@@ -89,7 +89,7 @@ class FakeSlack(Server):
         return self.deliver("events_api", payload, retry)
 
     def message(self, text, channel=CHANNEL, user=ANA, thread="", files=(), mention=True):
-        """A `message` event, not yet sent. `text` is in Slack's markup; in a channel, a mention leads it."""
+        """Build a `message` event from `text` in Slack's markup. In a channel it begins by mentioning the bot."""
         direct = self.channels[channel].get("is_im")
         return {
             "type": "message",
@@ -124,7 +124,7 @@ class FakeSlack(Server):
         return facts
 
     def upload(self, files, text="", channel=CHANNEL, **how):
-        """`files` is a list of paths, or names with their contents."""
+        """Share files as a user. `files` is a list of paths, or maps file names to their contents."""
         named = files if isinstance(files, dict) else {Path(path).name: Path(path).read_bytes() for path in files}
         return self.say(text, channel, files=[self.file(name, data) for name, data in named.items()], **how)
 
@@ -156,7 +156,7 @@ class FakeSlack(Server):
         return wait_until(lambda: self.modals[before:], describe=self.transcript)[0]
 
     def submit(self, modal, entries):
-        """`entries` has a value for some fields: an option's label, a date, text, or names with their contents."""
+        """Submit a form. `entries` maps fields to an option's label, a date, text, or files by name."""
         assert entries.keys() <= modal.fields.keys(), f"the fields are {list(modal.fields)}"
         values = {
             name: {element["action_id"]: {"type": element["type"], **self._state(element, entries.get(name))}}

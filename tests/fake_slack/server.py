@@ -1,4 +1,4 @@
-"""The wire: the Web API, files, response URLs and Socket Mode on one loopback port, with faults on demand."""
+"""The fake Slack's server: the Web API, files, response URLs and Socket Mode on one loopback port."""
 
 import asyncio
 import hashlib
@@ -35,7 +35,11 @@ class Fault:
 
 
 class Server(Workspace):
-    """`deadline` is the time allowed for an acknowledgement or a trigger: Slack's is 3 s, too tight for a busy CI."""
+    """The server, which can also fail calls on demand.
+
+    `deadline` is the time allowed for an acknowledgement or a trigger. Slack allows 3 s, which is too tight for a busy
+    CI.
+    """
 
     def __init__(self, port=0, deadline=20.0, rate_limits=True):
         super().__init__()
@@ -182,7 +186,7 @@ class Server(Workspace):
         return web.json_response(answer, headers={"X-OAuth-Scopes": ",".join(sorted(self.scopes))})
 
     def _over_rate_limit(self, name, args):
-        """The seconds to wait, or 0."""
+        """Return the seconds that the caller must wait, or 0 if it is within the limit."""
         recent, now = self._recent[name, args.get("channel") if name == "chat.postMessage" else ""], time.monotonic()
         while recent and recent[0] < now - 60:
             recent.popleft()

@@ -14,7 +14,7 @@ MANIFEST = (CONFIG / "slack-manifest.yaml").read_text(encoding="utf-8")
 
 
 class Refusal(Exception):
-    """Becomes `{"ok": false, "error": code}`."""
+    """Raised by a method to answer `{"ok": false, "error": code}`."""
 
     def __init__(self, code, detail=""):
         super().__init__(code, detail)
@@ -22,7 +22,7 @@ class Refusal(Exception):
 
 
 def walk(node):
-    """Every object in some JSON."""
+    """Yield every object nested in a JSON value."""
     if isinstance(node, dict):
         yield node
     for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
@@ -117,13 +117,13 @@ class Workspace:
         self.add_channel(CHANNEL, "plant")
 
     def add_user(self, user, name="", team=TEAM, **flags):
-        """Flags are Slack's own, such as `is_restricted` for a guest."""
+        """Add a user. The flags are Slack's own, such as `is_restricted` for a guest."""
         profile = {"display_name": name or user.title(), "real_name": name or user.title()}
         self.users[user] = {"id": user, "team_id": team, "name": user.lower(), "profile": profile, **flags}
         return user
 
     def add_channel(self, channel, name="", members=(ANA,), **flags):
-        """Flags are Slack's own: `is_member` (the bot), `is_private`, `is_archived`, `is_ext_shared`."""
+        """Add a channel. The flags are Slack's own, such as `is_member` (of the bot) or `is_ext_shared`."""
         self.channels[channel] = {"id": channel, "name": name or channel.lower(), "is_member": True, **flags}
         self.members[channel] = set(members)
         return channel

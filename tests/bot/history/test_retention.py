@@ -16,7 +16,7 @@ RESULT = Result("feasible", plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER WINE WIN
 
 
 def add_history(database, steps, days_ago=100):
-    """Each word adds a version with that action, or a plan of that kind on the latest; or publishes the latest plan."""
+    """Store one step for each word: `publish`, a plan (`solve` or `whatif`), or else a version with that action."""
     store, plant = PlantStore(database, "C1", "ana", NOW - timedelta(days=days_ago)), small_plant()
     for step in steps.split():
         if step == "publish":
@@ -32,7 +32,7 @@ def add_history(database, steps, days_ago=100):
 
 
 def kept(database, days=30):
-    """The numbers of the plans and of the versions."""
+    """Run retention, and return the numbers of the plans and of the versions that are left."""
     tidy(database, days, NOW)
     store = PlantStore(database, "C1", "", NOW)
     return [sorted(record.number for record in records) for records in (store.plans(), store.versions())]

@@ -16,7 +16,7 @@ from tests.tasks import Scripted, submit, words
 
 
 class Killed(BaseException):
-    """Nothing catches it, so what is stored is what a kill would leave."""
+    """Stands in for SIGKILL. Nothing catches it, so the database is left as a kill would leave it."""
 
 
 def logged_reference(reply, caplog):

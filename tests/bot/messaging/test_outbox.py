@@ -18,7 +18,7 @@ def enqueue(chat, text=None, **how):
 
 
 def failing(chat, method, *errors):
-    """The transport's next calls of that method raise these."""
+    """Make the transport's next calls of that method raise these errors."""
     working, errors = getattr(chat, method), list(errors)
 
     def call(*arguments):

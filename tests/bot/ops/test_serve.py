@@ -40,7 +40,7 @@ def start(slack, tmp_path):
 
 
 def entries(path):
-    """A line that is not JSON fails the test."""
+    """Parse the log. A line that is not JSON fails the test."""
     return [json.loads(line) for line in path.read_text().rpartition("\n")[0].splitlines()]
 
 

@@ -1,4 +1,4 @@
-"""An backend that only records, and short ways to write messages and uploads."""
+"""A backend that only records what it is asked, and short ways to write messages and uploads."""
 
 from bot.message import Button, Buttons, Message, Span, Text
 from bot.render.renderer import get_renderer

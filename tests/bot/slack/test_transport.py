@@ -63,7 +63,7 @@ def test_a_post_that_may_have_gone_through_ends_up_there_once(slack, transport, 
 
 
 @pytest.mark.parametrize("after", [False, True])
-def test_doubtful_progress_is_not_left_behind_by_the_answer_that_supersedes_it(slack, transport, after):
+def test_uncertain_progress_is_not_left_behind_by_the_answer_that_supersedes_it(slack, transport, after):
     slack.fail("chat.postMessage", status=500, after=after)
     with pytest.raises(TryLaterError):
         transport.send(HERE, progress(9))
@@ -71,7 +71,7 @@ def test_doubtful_progress_is_not_left_behind_by_the_answer_that_supersedes_it(s
     assert [(post.ts, post.words) for post in slack.posts] == [(receipt.id, "Plan 1\nPublish")]
 
 
-def test_without_the_history_scope_a_doubtful_post_is_repeated_rather_than_lost(slack, transport):
+def test_without_the_history_scope_an_uncertain_post_is_repeated_rather_than_lost(slack, transport):
     slack.scopes.remove("channels:history")
     slack.fail("chat.postMessage", status=500)
     with pytest.raises(TryLaterError):

@@ -47,7 +47,7 @@ def start_host(group, chat):
 
 
 def running(chat):
-    """The one job, once it has reported a plan."""
+    """Wait until the only job has reported a plan, and return it."""
     return wait_until(lambda: [job for job in queue.active(chat.runtime.database) if job.progress], 300)[0]
 
 

@@ -11,7 +11,7 @@ from tests.plants import day, every_plan, renamed, small_plant
 @pytest.fixture
 def solved(make_chat):
     def solved(plant, *edits):
-        chat = make_chat(solve_seconds=60)  # small plants end when they are proven
+        chat = make_chat(solve_seconds=60)  # a solve of a small plant ends as soon as it is proven optimal
         chat.load(plant)
         for words in (*edits, "solve"):
             chat.say(words)

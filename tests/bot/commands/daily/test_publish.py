@@ -51,17 +51,17 @@ def test_a_new_version_of_the_same_data_needs_none(chat):
 
 
 @pytest.mark.parametrize(
-    ("plant", "kind", "doubt"),
+    ("plant", "kind", "warning"),
     [
         (steady_plant(furnace_t_per_day=220), "solve", "the furnace melts 220 t"),
         (PLANT, "whatif", "It is a what-if: furnace 300"),
         (PLANT, "manual", "It was uploaded"),
     ],
 )
-def test_doubtful_plans_are_confirmed_by_typing_too(chat, plant, kind, doubt):
+def test_plans_with_a_warning_are_confirmed_by_typing_too(chat, plant, kind, warning):
     chat.load(plant)
     add_plan(chat, PLAN, kind, "furnace 300")
-    assert doubt in chat.say("publish 1")
+    assert warning in chat.say("publish 1")
     assert published(chat) == []
     chat.say("Publicar 1 confirmar")
     assert published(chat) == [1]

@@ -12,7 +12,7 @@ WEEK, WORKDAYS = tuple(range(7)), tuple(range(5))
 
 
 def posts_while(chat, hours):
-    """Tick every half hour. The UTC times at which something was posted."""
+    """Move the clock on half an hour at a time, and return the UTC times at which something was posted."""
     times = []
     for _ in range(2 * hours):
         chat.now += timedelta(minutes=30)

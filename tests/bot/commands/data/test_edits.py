@@ -10,7 +10,7 @@ from tests.plants import day, small_plant
 
 @pytest.fixture
 def chat(make_chat):
-    chat = make_chat(solve_seconds=60)  # small plants end when they are proven
+    chat = make_chat(solve_seconds=60)  # a solve of a small plant ends as soon as it is proven optimal
     chat.load(small_plant())
     return chat
 

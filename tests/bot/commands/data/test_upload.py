@@ -102,7 +102,7 @@ def test_files_that_clash_with_stored_tables_can_start_a_new_plant(chat):
     assert "no longer hold" in chat.press(refused, "Accept and set those aside")
 
 
-def test_an_upload_is_not_held_for_ever(chat):
+def test_an_upload_does_not_stay_pending_for_ever(chat):
     chat.load(PLANT)
     refused = chat.say(files={"articles.csv": "article,family,stock_t\nJAR,FOOD,1"})
     chat.now += timedelta(days=8)

@@ -14,14 +14,14 @@ def loaded(chat):
 
 @pytest.fixture
 def submitted(monkeypatch):
-    """The solve tasks that commands queue, which then find nothing."""
+    """Record the solve tasks that commands queue, and make each of them find no plan."""
     tasks = []
     monkeypatch.setattr(SolveTask, "run", lambda task, control: tasks.append(task) or Result("unknown"))
     return tasks
 
 
 def unproven(monkeypatch):
-    """Solves return the best plan with a weak bound."""
+    """Make solves return the best plan with a weak bound, so that it is not proven optimal."""
     best = enumerated_optimum(small_plant())
     monkeypatch.setattr(engines, "solve", lambda *_, **__: Result("feasible", best.plan, best.costs, best.total / 2))
     return best
