@@ -44,6 +44,7 @@ def main() -> None:
 
 
 def uploads(plant: Plant) -> Iterator[tuple[str, list[files.Source]]]:
+    """Yield each upload to measure, with its label."""
     yield "CSV files", files.plant_csvs(plant)
     yield "CSV files, Brazilian", files.plant_csvs(plant, "pt-BR")
     yield "xlsx", [files.Source("plant.xlsx", data_workbook(files.Draft.of(plant), get_renderer()))]
@@ -57,6 +58,7 @@ def uploads(plant: Plant) -> Iterator[tuple[str, list[files.Source]]]:
 
 
 def with_orders(plant: Plant, count: int) -> Plant:
+    """Return the plant with this many orders, spread over its articles and a year."""
     names, start = plant.arrays.articles, plant.settings.start_date
     orders = (
         Demand(start + timedelta(n // len(names) % 366), names[n % len(names)], n % 9973 / 10) for n in range(count)
@@ -80,11 +82,12 @@ def best_time(action: Callable[[], object]) -> float:
 
 
 def processor_seconds() -> float:
-    """Of this process and its finished children: unlike the clock, it hardly depends on what else is running."""
+    """Return the processor time of this process and its finished children, which other load hardly affects."""
     return sum(os.times()[:4])
 
 
 def command_time(sources: list[files.Source]) -> float:
+    """Time a whole `glassplan check`, including the start of Python."""
     with tempfile.TemporaryDirectory() as folder:
         for source in sources:
             Path(folder, source.name).write_bytes(source.data)

@@ -1,4 +1,4 @@
-"""Comparing names as people type them."""
+"""Comparing names the way people type them: loosely, and with mistakes."""
 
 import unicodedata
 from collections.abc import Iterable
@@ -6,13 +6,13 @@ from difflib import get_close_matches
 
 
 def fold(text: str) -> str:
-    """The text without case, accents or stray spaces: for keywords, headers and suggestions."""
+    """Return the text in lower case, without accents or extra spaces, so that two spellings compare equal."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return " ".join("".join(char for char in letters if not unicodedata.combining(char)).split())
 
 
 def suggest(typed: str, names: Iterable[str], most: int = 3) -> tuple[str, ...]:
-    """The known names nearest to `typed`, best first."""
+    """Return up to `most` of the names that resemble or contain what was typed, the closest first."""
     known = {fold(name): name for name in names}
     key = fold(typed)[:100]
     close = get_close_matches(key, known, n=most, cutoff=0.6)

@@ -1,4 +1,4 @@
-"""A plant's data as a workbook that explains itself and loads back, and an upload's problems as a table."""
+"""A plant's data as a workbook that explains itself and can be uploaded again, and an upload's problems as CSV."""
 
 from __future__ import annotations
 
@@ -15,14 +15,16 @@ from bot.render.plain import block_text
 from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
+from planning.fields import SETTINGS, TABLES
 from planning.problems import Problem
 
-_WIDEST = 60
-_ONE_LINE = 95
-_OPTIONAL = HEADER | {"bold": False, "bg_color": "#eeeeee"}
+_WIDEST_COLUMN = 60
+_CHARACTERS_A_LINE = 95
+_OPTIONAL_HEADER = HEADER | {"bold": False, "bg_color": "#eeeeee"}
 
 
 def data_workbook(draft: files.Draft, renderer: Renderer) -> bytes:
+    """Return an xlsx file with a guide and one sheet for each table, in the renderer's language."""
     tables = files.plant_tables(draft, renderer.language)
     stored = io.BytesIO()
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
@@ -33,6 +35,7 @@ def data_workbook(draft: files.Draft, renderer: Renderer) -> bytes:
 
 
 def problems_csv(problems: Sequence[Problem], renderer: Renderer) -> bytes:
+    """Return a CSV file with the place and the explanation of each problem, for when there are too many for a reply."""
     header = cast(Table, renderer.message("upload.problem_columns").blocks[0]).rows[0]
     rows = [
         (p.file, p.row, p.column, p.value, renderer.text("common.problem", replace(p, file="", row=None, column="")))
@@ -51,32 +54,32 @@ def _add_guide(workbook: Any, tables: Sequence[files.Exported], renderer: Render
     heading = workbook.add_format(HEADER | {"text_wrap": True, "valign": "top"})
     lines: list[tuple[str, str, Any]] = [(paragraph, "", None) for paragraph in paragraphs]
     for table in tables:
-        lines += [("", "", None), (table.title, renderer.text("data_workbook.table", table.table), heading)]
+        lines += [("", "", None), (table.title, TABLES[table.table].help.in_language(renderer.language), heading)]
         lines += [(label, meaning, None) for label, meaning in _meanings(table, renderer)]
     for y, (*texts, style) in enumerate(lines, start=1):
         for x, text in enumerate(filter(None, texts)):
             sheet.write_string(y, x, text, style)
-        if style and len(texts[1]) > _ONE_LINE:
-            sheet.set_row(y, 32)  # not every program makes room for wrapped text
+        if style and len(texts[1]) > _CHARACTERS_A_LINE:
+            sheet.set_row(y, 32)  # Not every program makes room for wrapped text.
 
 
 def _meanings(table: files.Exported, renderer: Renderer) -> Iterator[tuple[str, str]]:
-    for name, label in table.fields.items():
-        if table.table == "plant":
-            yield label, renderer.text("data_workbook.setting", name)
-        else:
-            yield label, renderer.text("data_workbook.column", table.table, name)
+    """Yield the header and the line of help of each column. For the plant table, yield those of each setting."""
+    for field in (SETTINGS if table.table == "plant" else TABLES[table.table]).stored_fields:
+        yield field.header(renderer.language), field.help.in_language(renderer.language)
 
 
 def _add_table(workbook: Any, table: files.Exported, renderer: Renderer) -> None:
+    """Add a table's sheet. Selecting a header, or a setting's value, shows its line of help."""
     sheet = add_sheet(workbook, table.title)
     as_text, as_date = workbook.add_format(TEXT), workbook.add_format(date_style(renderer))
-    as_number = workbook.add_format({"align": "left"}) if table.table == "plant" else None  # among dates and words
+    # The settings' numbers share a column with dates and words, so they are aligned like those.
+    as_number = workbook.add_format({"align": "left"}) if table.table == "plant" else None
     for x, (name, label) in enumerate(zip(table.columns, table.header, strict=True)):
         texts = [len(value) for row in table.rows if isinstance(value := row[x], str)]
-        holds_names = name.endswith(("article", "machine", "family"))
-        sheet.set_column(x, x, min(max(12, len(label), *texts) + 2, _WIDEST), as_text if holds_names else None)
-        style = _OPTIONAL if name in table.optional else HEADER
+        holds_names = TABLES[table.table].field(name).kind == "name"
+        sheet.set_column(x, x, min(max(12, len(label), *texts) + 2, _WIDEST_COLUMN), as_text if holds_names else None)
+        style = _OPTIONAL_HEADER if name in table.optional else HEADER
         style = style | (alignment(row[x] for row in table.rows) if table.rows else {})
         sheet.write_string(0, x, label, workbook.add_format(style))
     for index, (_, meaning) in enumerate(_meanings(table, renderer)):

@@ -1,15 +1,24 @@
-"""Tables in and out: from the files that planners have to a valid plant, and back."""
+"""A plant's tables in and out: from the files that planners have to a valid plant, and back.
 
-from planning.files.checks import check
-from planning.files.conventions import AmbiguityError, Conventions
+A file goes through three steps, each a package, which `reading` runs in turn:
+
+1. `bytes_to_grid` opens CSV, Excel, ODS, HTML and ZIP files, and gives grids of cells (`grid`).
+2. `grid_to_table` finds the tables in those grids by their `headers`, and reads their cells as values.
+3. `table_to_plant` builds the plant's rows, as a `draft` that may still lack tables.
+
+`upload` holds what all the steps share. On the way out, `export` writes a plant or a plan, `frames` gives a plan's
+reports as pandas tables, and `differences` compares two versions of a plant.
+"""
+
+from planning.files.bytes_to_grid import REPORT_MARK
 from planning.files.differences import TableChange, changes, is_other_plant
 from planning.files.draft import Draft
 from planning.files.export import Exported, canonical, plan_csv, plant_csvs, plant_tables, table_csv
-from planning.files.formats import REPORT_MARK
 from planning.files.frames import plan_frames
-from planning.files.limits import LIMITS
+from planning.files.grid_to_table.conventions import AmbiguityError, Conventions
 from planning.files.reading import Reading, TableRead, read, read_plan, read_plant, tables_in
-from planning.files.source import Source, sources
+from planning.files.upload import LIMITS, Source, sources
+from planning.validation import check
 
 __all__ = [
     "LIMITS",

@@ -1,17 +1,17 @@
-"""What differs between two versions of a plant."""
+"""Comparing two versions of a plant, table by table."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from planning.fields import TABLES, calendar_rule_named
 from planning.files.draft import Draft
 from planning.files.export import Exported, Value, plant_tables
-from planning.files.frames import demand_shifts
-from planning.files.schema import rule_named
+from planning.plant import Demand
 
-_KEY_COLUMNS = {"articles": 1, "machines": 1, "rates": 2, "changeovers": 3, "demand": 2}
+_NEGLIGIBLE_T = 1e-6
 _TONNES = {"articles": "stock_t", "demand": "demand_t"}
 
 Key = tuple[Value, ...]
@@ -19,6 +19,8 @@ Key = tuple[Value, ...]
 
 @dataclass(frozen=True)
 class CellChange:
+    """One figure that differs. `key` holds the values of its row's key columns, or the name of a setting."""
+
     key: Key
     column: str
     before: Value
@@ -27,9 +29,15 @@ class CellChange:
 
 @dataclass(frozen=True)
 class TableChange:
-    """Rows go by their keys. `tonnes` is the total stock or demand, before and after, if it moved.
+    """How one table differs between two versions.
 
-    For demand, `shifts` has each article whose total moved, with its tonnes before and after.
+    Attributes:
+        table: The table's name.
+        added: The keys of the new rows.
+        removed: The keys of the rows that are gone.
+        changed: The cells that differ in rows that both versions have.
+        tonnes: The total stock or demand before and after, if it changed.
+        shifts: For demand, each article whose total changed, with its tonnes before and after.
     """
 
     table: str
@@ -45,18 +53,20 @@ class TableChange:
 
 
 def changes(before: Draft, after: Draft, language: str = "en") -> list[TableChange]:
-    """For each table that both versions have and that differs. Weekdays are spelt in `language`."""
+    """Describe each table that both versions have and that differs. Weekdays are spelt in `language`."""
     old = {table.table: table for table in plant_tables(before.ordered(), language)}
     found = (_compare(old[new.table], new) for new in plant_tables(after.ordered(), language) if new.table in old)
     return [
-        replace(each, shifts=demand_shifts(before.demand or (), after.demand or ())) if each.table == "demand" else each
+        replace(each, shifts=_demand_shifts(before.demand or (), after.demand or ()))
+        if each.table == "demand"
+        else each
         for each in found
         if each.added or each.removed or each.changed
     ]
 
 
 def is_other_plant(before: Draft, after: Draft) -> bool:
-    """Whether the two have too few articles in common to be versions of one plant: under half of the shorter list."""
+    """Say whether two drafts are different plants, as they share less than half of the shorter list of articles."""
     old, new = ({article.name.casefold() for article in draft.articles or ()} for draft in (before, after))
     return 2 * len(old & new) < min(len(old), len(new))
 
@@ -76,12 +86,15 @@ def _compare(before: Exported, after: Exported) -> TableChange:
 
 
 def _keyed(table: Exported) -> dict[Key, tuple[Value, ...]]:
-    """Settings and rules go by their own names, whatever their labels. A rule is all key: it comes or goes whole."""
+    """Index the rows by keys that are the same in every language.
+
+    A calendar row is all key, so it is only ever added or removed.
+    """
     if table.table == "plant":
         return {(name,): row for name, row in zip(table.fields, table.rows, strict=True)}
     if table.table == "calendar":
-        return {(*row[:3], rule_named(str(row[3])), row[4]): () for row in table.rows}
-    return {row[: _KEY_COLUMNS[table.table]]: row for row in table.rows}
+        return {(*row[:3], calendar_rule_named(str(row[3])), row[4]): () for row in table.rows}
+    return {row[: len(TABLES[table.table].keys)]: row for row in table.rows}
 
 
 def _tonnes(table: Exported) -> float:
@@ -95,3 +108,16 @@ def _same(first: Value, second: Value) -> bool:
     if isinstance(first, int | float) and isinstance(second, int | float):
         return math.isclose(first, second, rel_tol=1e-10)
     return first == second
+
+
+def _demand_shifts(before: Iterable[Demand], after: Iterable[Demand]) -> tuple[tuple[str, float, float], ...]:
+    """Return the articles whose total demand differs, with tonnes before and after. The largest change comes first."""
+    import pandas as pd  # It is slow to import, and only a change of demand needs it.
+
+    old, new = (
+        pd.DataFrame(map(vars, rows), columns=["article", "demand_t"]).groupby("article")["demand_t"].sum()
+        for rows in (before, after)
+    )
+    totals = pd.DataFrame({"before": old, "after": new}, dtype=float).fillna(0.0)
+    shift = (totals["after"] - totals["before"]).abs().sort_values(ascending=False, kind="stable")
+    return tuple(totals.loc[shift.index[shift > _NEGLIGIBLE_T]].itertuples(name=None))

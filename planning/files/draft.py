@@ -1,4 +1,4 @@
-"""A plant that may still lack tables, as it builds up over several uploads."""
+"""A plant that may still lack tables, because they can arrive over several uploads."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from planning.files.numbers import tidy
-from planning.files.schema import REQUIRED_TABLES
+from planning.fields import REQUIRED_TABLES
 from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.vocabulary.numbers import round_off
 
 T = TypeVar("T")
 
@@ -22,10 +22,12 @@ _FIELDS = {"plant": ("settings",), "rates": ("rates", "rates_in_bottles"), "dema
 
 @dataclass(frozen=True)
 class Draft:
-    """`None` is a table that has not come yet. Once none is missing, a draft from `read` is a valid plant.
+    """The tables that have come so far. One that has not come is `None`.
 
-    Figures given in bottles wait in `rates_in_bottles` and `demand_in_bottles` for the articles and their weights.
-    They are then added to the rows of `rates` and `demand`, which until then hold only what was given in tonnes.
+    Once no table is missing, a draft from `read` is a valid plant. Drafts are stored as JSON under these field names.
+
+    Rates and demand can be given in bottles before the articles have given their weights. Such figures wait in
+    `rates_in_bottles` and `demand_in_bottles`, and until then `rates` and `demand` hold only what came in tonnes.
     """
 
     settings: Settings | None = None
@@ -46,12 +48,12 @@ class Draft:
 
     @property
     def missing(self) -> tuple[str, ...]:
-        """The required tables that have not come yet."""
+        """The names of the required tables that have not come yet."""
         return tuple(name for name in REQUIRED_TABLES if self.table(name) is None)
 
     @property
     def waiting(self) -> dict[str, tuple[Rate, ...] | tuple[Demand, ...]]:
-        """By table, the rows in bottles that wait for the articles' weights."""
+        """By table, the rows in bottles that are waiting for the articles' weights."""
         tables = (("rates", self.rates_in_bottles), ("demand", self.demand_in_bottles))
         return {name: rows for name, rows in tables if rows}
 
@@ -59,28 +61,33 @@ class Draft:
         return getattr(self, _FIELDS.get(name, (name,))[0])
 
     def without(self, tables: Iterable[str]) -> Draft:
-        """As if those tables had never come."""
+        """Return the draft as it would be if these tables had never come."""
         blank = Draft()
         return replace(
             self, **{field: getattr(blank, field) for name in tables for field in _FIELDS.get(name, (name,))}
         )
 
     def plant(self) -> Plant:
-        """Only when nothing is missing."""
+        """Return the plant. Raises `ValueError` if a table is missing."""
         if self.settings is None or self.missing:
             raise ValueError(f"tables are missing: {self.missing}")
         rows = self.articles or (), self.machines or (), self.rates or (), self.changeovers or (), self.demand or ()
         return Plant(self.settings, *rows, self.calendar)
 
     def ordered(self) -> Draft:
-        """The same data in one order, with each day's demand for an article in one row."""
+        """Return the same data in a fixed order, with each day's demand for an article added up in one row."""
         return replace(
             self,
-            articles=_sorted(self.articles, lambda row: natural(row.name)),
-            machines=_sorted(self.machines, lambda row: natural(row.name)),
-            rates=_sorted(self.rates, lambda row: (natural(row.machine), natural(row.article))),
+            articles=_sorted(self.articles, lambda row: natural_order(row.name)),
+            machines=_sorted(self.machines, lambda row: natural_order(row.name)),
+            rates=_sorted(self.rates, lambda row: (natural_order(row.machine), natural_order(row.article))),
             changeovers=_sorted(
-                self.changeovers, lambda row: (natural(row.machine), natural(row.from_article), natural(row.to_article))
+                self.changeovers,
+                lambda row: (
+                    natural_order(row.machine),
+                    natural_order(row.from_article),
+                    natural_order(row.to_article),
+                ),
             ),
             demand=None if self.demand is None else _summed(self.demand),
             calendar=_sorted(set(self.calendar), _calendar_order) or (),
@@ -89,8 +96,8 @@ class Draft:
 
 
 @lru_cache(maxsize=4096)
-def natural(name: str) -> tuple[str, str]:
-    """A sort key that puts IS2 before IS10."""
+def natural_order(name: str) -> tuple[str, str]:
+    """Return a sort key that puts IS2 before IS10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 
@@ -99,12 +106,12 @@ def _sorted(rows: Iterable[T] | None, key: Callable[[T], Any]) -> tuple[T, ...] 
 
 
 def _calendar_order(rule: CalendarRule) -> tuple[Any, ...]:
-    return rule.first, rule.last, natural(rule.machine), rule.rule, rule.article, rule.tonnes or 0
+    return rule.first, rule.last, natural_order(rule.machine), rule.rule, rule.article, rule.tonnes or 0
 
 
 def _summed(demand: Iterable[Demand]) -> tuple[Demand, ...]:
     orders: dict[tuple[date, tuple[str, str]], list[float]] = defaultdict(list)
     for row in demand:
         if row.demand_t:
-            orders[row.date, natural(row.article)].append(row.demand_t)
-    return tuple(Demand(day, key[1], tidy(math.fsum(orders[day, key]))) for day, key in sorted(orders))
+            orders[row.date, natural_order(row.article)].append(row.demand_t)
+    return tuple(Demand(day, key[1], round_off(math.fsum(orders[day, key]))) for day, key in sorted(orders))

@@ -1,4 +1,4 @@
-"""A plant and a plan as tables that `read` gives back unchanged."""
+"""Writing a plant or a plan as tables that read back unchanged."""
 
 from __future__ import annotations
 
@@ -6,38 +6,34 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
-from planning.days import WEEKDAYS
+from planning.fields import CALENDAR_RULES, PLAN, SETTINGS, TABLES, Field
+from planning.files.bytes_to_grid.text import escape_formula
 from planning.files.draft import Draft
-from planning.files.formats.delimited import guarded
-from planning.files.schema import RULES, STORED_SETTINGS, TABLES, Field
-from planning.files.source import Source
+from planning.files.upload import Source
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.vocabulary.weekdays import write_weekdays
 
 Value = str | float | date | None
-
-_COLUMNS = {
-    "plant": ("setting", "value"),
-    "articles": (
-        "article", "family", "stock_t", "backlog_t", "weight_g", "mould_sets", "min_run_days", "safety_stock_t",
-        "holding_cost", "backlog_cost", "lost_sale_cost",
-    ),
-    "machines": ("machine", "article", "days_running"),
-    "rates": ("machine", "article", "pull_t_per_day", "good_t_per_day"),
-    "changeovers": ("machine", "from_article", "to_article", "setup_h", "warmup_h", "extra_cost"),
-    "demand": ("date", "article", "demand_t"),
-    "calendar": ("from", "to", "machine", "rule", "value"),
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Exported:
-    """A table ready to write. `title` and `header` are in the language asked for; `table` and `columns` never are."""
+    """A table that is ready to be written.
+
+    Attributes:
+        table: The table's name, which is the same in every language.
+        title: Its name in the language asked for.
+        columns: The names of its fields, which are the same in every language.
+        header: Their headers in the language asked for.
+        rows: Its values. The plant table has one row for each setting.
+    """
 
     table: str
     title: str
@@ -47,40 +43,53 @@ class Exported:
 
     @property
     def fields(self) -> dict[str, str]:
-        """Each column's name and label; for the plant table, each setting's."""
+        """Each column's header by its name. For the plant table, each setting's."""
         if self.table == "plant":
-            return {field.name: str(row[0]) for field, row in zip(STORED_SETTINGS, self.rows, strict=True)}
+            return {field.name: str(row[0]) for field, row in zip(SETTINGS.stored_fields, self.rows, strict=True)}
         return dict(zip(self.columns, self.header, strict=True))
 
     @property
     def optional(self) -> set[str]:
-        needed = {*TABLES[self.table].needs[0], "machine", "backlog_t", "to"}
-        return set(self.columns) - needed
+        """The names of the columns that a planner may leave empty."""
+        return {field.name for field in TABLES[self.table].stored_fields if field.optional}
 
 
 def plant_tables(plant: Plant | Draft, language: str = "en") -> list[Exported]:
-    """Every table that is there, with every column, so that loading them leaves nothing to what was stored before."""
+    """Return the plant's tables, except those that a draft lacks or that still wait for weights.
+
+    Each has all its columns, so that uploading it again keeps nothing from whatever is stored by then.
+    """
     draft = Draft.of(plant) if isinstance(plant, Plant) else plant
     return [
         Exported(
             name,
-            name if language == "en" else TABLES[name].portuguese,
-            columns,
-            tuple(TABLES[name].field(column).label(language) for column in columns),
+            table.title(language),
+            tuple(field.name for field in table.stored_fields),
+            tuple(field.header(language) for field in table.stored_fields),
             tuple(_rows(draft, name, language)),
         )
-        for name, columns in _COLUMNS.items()
-        if name not in draft.missing and name not in draft.waiting
+        for name, table in TABLES.items()
+        if table is not PLAN and name not in draft.missing and name not in draft.waiting
     ]
 
 
 def plant_csvs(plant: Plant | Draft, language: str = "en") -> list[Source]:
-    """The clean form; in Portuguese, with the semicolons and decimal commas that Excel expects there."""
+    """Return one CSV file for each table. In Portuguese they have the semicolons and decimal commas Excel expects."""
     tables = plant_tables(plant, language)
     return [Source(f"{each.title}.csv", table_csv([each.header, *each.rows], language)) for each in tables]
 
 
 def plan_csv(plan: Plan) -> bytes:
+    """Write a plan as a CSV file that `read_plan` reads back.
+
+    Args:
+        plan: The plan to write.
+
+    Returns:
+        The file's bytes, in UTF-8, with a byte-order mark if any name is not ASCII. It has the columns `date` (ISO),
+        `machine` and `article`, and one row for each day and machine. A name that a spreadsheet would run as a formula
+        is written after an apostrophe.
+    """
     rows = [
         (plan.start + timedelta(days=day), machine, articles[day])
         for day in range(plan.days)
@@ -90,54 +99,53 @@ def plan_csv(plan: Plan) -> bytes:
 
 
 def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:
-    """Any rows as a CSV file in which text stays text, and no number can be read two ways."""
+    """Write any rows as a CSV file in which no text runs as a formula, and no number can be read two ways."""
     text, brazilian = io.StringIO(), language != "en"
     writer = csv.writer(text, delimiter=";" if brazilian else ",", lineterminator="\n")
-    writer.writerows([_text(value, brazilian) for value in row] for row in rows)
-    # Without the mark, Excel takes accented UTF-8 for Windows-1252.
+    writer.writerows([_csv_text(value, brazilian) for value in row] for row in rows)
+    # Without a byte-order mark, Excel takes accented UTF-8 for Windows-1252.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def canonical(plant: Plant) -> dict[str, Any]:
-    """The plant as JSON-able data that is the same for every spelling of it."""
+    """Return the plant as data for JSON. It is the same however the files spelt or ordered the plant."""
     draft = Draft.of(plant).ordered()
-    data: dict[str, Any] = {"plant": {f.name: _plain(getattr(plant.settings, f.name), f) for f in STORED_SETTINGS}}
+    data: dict[str, Any] = {
+        "plant": {f.name: _json_value(getattr(plant.settings, f.name), f) for f in SETTINGS.stored_fields}
+    }
     for table in plant_tables(draft)[1:]:
-        kinds = [TABLES[table.table].field(column) for column in table.columns]
-        data[table.table] = [{f.name: _plain(v, f) for f, v in zip(kinds, row, strict=True)} for row in table.rows]
+        columns = TABLES[table.table].stored_fields
+        data[table.table] = [
+            {f.name: _json_value(v, f) for f, v in zip(columns, row, strict=True)} for row in table.rows
+        ]
     return data
-
-
-def _weekday_names(days: Iterable[int], language: str) -> str:
-    return ", ".join(WEEKDAYS[language][day] for day in days) or ("none" if language == "en" else "nenhum")
 
 
 def _rows(draft: Draft, table: str, language: str) -> Iterable[tuple[Value, ...]]:
     if table == "plant":
-        for field in STORED_SETTINGS:
+        for field in SETTINGS.stored_fields:
             value = getattr(draft.settings, field.name)
-            yield field.label(language), _weekday_names(value, language) if field.kind == "weekdays" else value
+            yield field.header(language), write_weekdays(value, language) if field.kind == "weekdays" else value
     elif table == "calendar":
         for rule in draft.calendar:
-            kind = rule.rule if language == "en" else RULES[rule.rule].partition(",")[0]
+            kind = rule.rule if language == "en" else CALENDAR_RULES[rule.rule].name_pt
             yield rule.first, rule.last, rule.machine, kind, rule.article or rule.tonnes
-    elif rows := getattr(draft, table):
-        present = {field.name for field in fields(rows[0])}
-        names = [column if column in present else "name" for column in _COLUMNS[table]]
-        yield from (tuple(getattr(row, name) for name in names) for row in rows)
+    else:
+        values_of = attrgetter(*(field.attribute or field.name for field in TABLES[table].stored_fields))
+        yield from map(values_of, getattr(draft, table))
 
 
-def _plain(value: Any, field: Field) -> Any:
+def _json_value(value: Any, field: Field) -> Any:
     if isinstance(value, int | float):
-        return int(value) if field.kind in ("days", "count") else float(value)
+        return int(value) if field.is_whole else float(value)
     if isinstance(value, tuple):
-        return _weekday_names(value, "en")
+        return write_weekdays(value, "en")
     return value.isoformat() if isinstance(value, date) else value
 
 
-def _text(value: Value, brazilian: bool) -> str:
+def _csv_text(value: Value, brazilian: bool) -> str:
     if isinstance(value, int | float):
         digits = f"{Decimal(f'{value:.12g}'):f}"
-        digits += "0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits) else ""  # 1.125 could be read as 1,125
+        digits += "0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits) else ""  # 1.125 could be read as 1125.
         return digits.replace(".", ",") if brazilian else digits
-    return guarded(value) if isinstance(value, str) else "" if value is None else value.isoformat()
+    return escape_formula(value) if isinstance(value, str) else "" if value is None else value.isoformat()

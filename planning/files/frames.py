@@ -1,12 +1,12 @@
-"""Reports as pandas tables. Pandas is slow to import, so reading files never loads it."""
+"""A plan's reports as pandas tables.
+
+pandas is slow to import, so each function imports it itself, and reading files never loads it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import asdict
 from typing import TYPE_CHECKING
-
-from planning.plant import Demand
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -18,11 +18,26 @@ _CHANGEOVER_COLUMNS = [
     "setup_cost", "warmup_cost", "extra_cost", "variation_cost",
 ]  # fmt: skip
 _SHORTAGE_COLUMNS = ["article", "first", "days", "peak_t", "lost_t"]
-_NOTHING_T = 1e-6
 
 
 def plan_frames(evaluation: Evaluation) -> dict[str, DataFrame]:
-    """An evaluated plan's tables by name. `schedule` has a column for each machine, and `stock` one for each day."""
+    """Return the reports on a plan, which are also the sheets of its workbook. Amounts of glass are in tonnes.
+
+    Args:
+        evaluation: The plan as priced by `planning.evaluate.evaluate`.
+
+    Returns:
+        These tables, by name:
+
+        - `plan`: the date, machine and article of each machine-day.
+        - `schedule`: the same, with a row for each date and a column for each machine.
+        - `runs`: each run's days and output, also in bottles if the article has a weight.
+        - `changeovers`: each changeover's hours, change of pull, and costs in the plant's currency.
+        - `furnace`: each day's pull, capacity, output, total stock and storage.
+        - `balance`: each article's opening stock, output, demand and closing stock.
+        - `stock`: each article's closing stock, with a column for each day. A negative figure is backlog.
+        - `shortages`: each shortage's first day, length, peak and lost tonnes.
+    """
     import pandas as pd
 
     plant, data = evaluation.plant, evaluation.plant.arrays
@@ -42,21 +57,8 @@ def plan_frames(evaluation: Evaluation) -> dict[str, DataFrame]:
     }
 
 
-def demand_shifts(before: Iterable[Demand], after: Iterable[Demand]) -> tuple[tuple[str, float, float], ...]:
-    """The articles whose total demand differs, with their tonnes before and after. The largest shift comes first."""
-    import pandas as pd
-
-    old, new = (
-        pd.DataFrame(map(vars, rows), columns=["article", "demand_t"]).groupby("article")["demand_t"].sum()
-        for rows in (before, after)
-    )
-    totals = pd.DataFrame({"before": old, "after": new}, dtype=float).fillna(0.0)
-    shift = (totals["after"] - totals["before"]).abs().sort_values(ascending=False, kind="stable")
-    return tuple(totals.loc[shift.index[shift > _NOTHING_T]].itertuples(name=None))
-
-
 def _machine_days(evaluation: Evaluation) -> DataFrame:
-    """A row for each machine and day, in that order. Most other tables are a view of it."""
+    """Return a row for each machine and day, in that order. Most of the other tables are derived from it."""
     import pandas as pd
 
     plan = evaluation.plan
@@ -91,7 +93,7 @@ def _furnace(days: DataFrame, evaluation: Evaluation) -> DataFrame:
 
 
 def _balance(days: DataFrame, stock: DataFrame, evaluation: Evaluation) -> DataFrame:
-    """By article, over the whole horizon: opening + output − demand = closing."""
+    """Return, for each article over the whole horizon: opening + output − demand = closing."""
     output = days.groupby("article")["output"].sum().reindex(stock.index, fill_value=0.0)
     demand = evaluation.plant.arrays.demand.sum(axis=1)
     return stock[["opening"]].assign(output=output, demand=demand, closing=stock.iloc[:, -1]).reset_index()

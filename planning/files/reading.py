@@ -1,54 +1,62 @@
-"""From an upload to a draft: files, sheets, tables, values, rows, checks."""
+"""Reading an upload: the entry points, which run the three steps in turn and then check the result."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass
 from pathlib import Path
 
-from planning.files import masters, rows
-from planning.files.assembly import Assembly
-from planning.files.checks import faults
-from planning.files.conventions import Conventions, settle
-from planning.files.demand import demand_of
+from planning.fields import REQUIRED_TABLES, TABLES
+from planning.files.bytes_to_grid import is_tabular, read_sheets
 from planning.files.draft import Draft
-from planning.files.formats import is_tabular, sheets_of
-from planning.files.headers import hints
-from planning.files.limits import Budget
-from planning.files.plans import plan_of
-from planning.files.records import Record, records_of
-from planning.files.remarks import remarks, ties
-from planning.files.report import Report
-from planning.files.schema import REQUIRED_TABLES, TABLES
-from planning.files.shapes import blocks_of
-from planning.files.shapes.block import Block
-from planning.files.source import Source, sources
-from planning.files.spelling import Spelling
-from planning.files.totals import wrong_totals
+from planning.files.grid_to_table import find_tables, parse_tables
+from planning.files.grid_to_table.cells import ParsedRow
+from planning.files.grid_to_table.conventions import Conventions
+from planning.files.headers import tables_named_in
+from planning.files.table_to_plant import build_draft
+from planning.files.table_to_plant.changeovers import changeover_ties
+from planning.files.table_to_plant.parsed_upload import ParsedUpload
+from planning.files.table_to_plant.plan import build_plan
+from planning.files.table_to_plant.warnings import plant_warnings
+from planning.files.upload import Source, UploadBudget, UploadReport, sources
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.problems import InputError, Problem
+from planning.validation import find_faults
 
-_EMPTY, _UNANSWERED = Draft(), Conventions()
+_EMPTY, _NO_ANSWERS = Draft(), Conventions()
 _MAY_BE_EMPTY = {"changeovers", "demand", "calendar"}
 
 
 @dataclass(frozen=True)
 class TableRead:
-    """Which table came from which file, with how many rows (cells, for a matrix) and which of its columns."""
+    """What was read for one table from one file, for the reply to list.
+
+    Attributes:
+        table: The table's name.
+        file: The file, and the sheet if it is a workbook.
+        rows: How many rows it gave. Each cell of a matrix counts as a row.
+        columns: The fields that it gave.
+        names: For the articles and machines tables, the names that it listed.
+    """
 
     table: str
     file: str
     rows: int
     columns: tuple[str, ...] = ()
     names: tuple[str, ...] = ()
-    """The articles or the machines that an articles or a machines table listed."""
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`notes` are warnings, and the rules that were applied where the files left room."""
+    """The result of an upload that was accepted.
+
+    Attributes:
+        draft: The stored tables with the upload's tables put in.
+        tables: What was read from which file.
+        plan: The planner's own plan, if the upload held one.
+        notes: Warnings, and the assumptions that were made where the files left something open.
+    """
 
     draft: Draft
     tables: tuple[TableRead, ...] = ()
@@ -57,24 +65,59 @@ class Reading:
 
     @property
     def plant(self) -> Plant:
+        """The plant. Raises `ValueError` if the draft still lacks a table, which it never does after `read_plant`."""
         return self.draft.plant()
 
 
-def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventions = _UNANSWERED) -> Reading:
-    """`base` with the tables of this upload. An upload of all six tables is a whole plant, and owes nothing to `base`.
+def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventions = _NO_ANSWERS) -> Reading:
+    """Read an upload on top of the tables that are already stored.
 
-    Raises `InputError` with every problem found, or its subclass `AmbiguityError` with the first question.
+    Args:
+        sources: The uploaded files.
+        base: The stored tables. An upload of all six required tables is a whole plant, and replaces them all.
+        conventions: How to read numbers and dates where the files do not settle it.
+
+    Raises:
+        InputError: With every problem that was found.
+        AmbiguityError: A kind of `InputError`, for the first number or date that can be read two ways.
     """
     return _read(sources, base, conventions, TABLES.keys())
 
 
-def read_plant(paths: Iterable[str | Path], conventions: Conventions = _UNANSWERED) -> Reading:
-    """A whole plant from files and folders: missing tables are an `InputError`. A plan among them is passed over."""
+def read_plant(paths: Iterable[str | Path], conventions: Conventions = _NO_ANSWERS) -> Reading:
+    """Read a whole plant from files and folders. docs/files.md describes the tables and the forms that are read.
+
+    Args:
+        paths: Any mix of CSV, xlsx, xls, ods and ZIP files, and folders of them. A plan among them is ignored.
+        conventions: How to read `1.250` and `03/04/2027` where the files do not settle it.
+
+    Returns:
+        A reading whose `plant` is valid and in tonnes, hours and days, whatever units the files used. Its `notes` hold
+        the warnings.
+
+    Raises:
+        InputError: A file cannot be opened or is over a limit, a required table is missing, or the data are invalid.
+            Its `problems` give the file, row and column of each fault. If a number or a date can be read two ways, the
+            one problem is `decimal_ambiguous` or `dates_ambiguous`: call again with `conventions`.
+    """
     return _read(sources(paths), _EMPTY, conventions, TABLES.keys() - {"plan"}, REQUIRED_TABLES)
 
 
-def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNANSWERED) -> Plan:
-    """The plan in a file, as a list or a grid. Any other table in it is passed over."""
+def read_plan(source: Source, plant: Plant, conventions: Conventions = _NO_ANSWERS) -> Plan:
+    """Read a plan that is written as a list of days, a list of runs, or a grid of machines by dates.
+
+    Args:
+        source: The file. Any other table in it is ignored.
+        plant: The plant whose machines and articles the plan names. Its start date gives the year to dates without one.
+        conventions: How to read `03/04/2027` where the file does not settle it.
+
+    Returns:
+        The plan for the days that the file covers. It may break the plant's rules, which `evaluate` checks.
+
+    Raises:
+        InputError: The file holds no plan, names an unknown machine or article, leaves out a machine or a day, gives a
+            day two articles, or has a date that can be read two ways.
+    """
     plan = _read([source], Draft.of(plant), conventions, ("plan",), ("plan",)).plan
     if plan is None:
         raise InputError(Problem("table_empty", {"table": "plan"}, source.name))
@@ -82,55 +125,56 @@ def read_plan(source: Source, plant: Plant, conventions: Conventions = _UNANSWER
 
 
 def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
-    """The tables that these files hold or plainly mean to, whatever their faults. Never raises."""
-    budget, report = Budget(), Report()
+    """Return the tables that these files hold or were clearly meant to hold. Faults in the files raise no error."""
+    budget, report = UploadBudget(), UploadReport()
     try:
-        blocks, _ = blocks_of(sheets_of(sources, budget, report), _EMPTY, budget, report)
+        raw_tables, _ = find_tables(read_sheets(sources, budget, report), _EMPTY, budget, report)
         problems = report.errors
     except InputError as error:
-        blocks, problems = [], list(error.problems)
-    found = {block.section.table.name for block in blocks}
+        raw_tables, problems = [], list(error.problems)
+    found = {raw.region.table.name for raw in raw_tables}
     found |= {problem.details["table"] for problem in problems if problem.code == "column_missing"}
     unopened = (problem.file for problem in problems if problem.code.startswith(("file_", "over_limit")))
-    found |= {table for name in unopened if is_tabular(name) for table in hints(name)}
+    found |= {table for name in unopened if is_tabular(name) for table in tables_named_in(name)}
     return tuple(name for name in TABLES if name in found)
 
 
 def _read(
     sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Collection[str], required: Sequence[str] = ()
 ) -> Reading:
-    budget, report = Budget(), Report()
-    blocks, broken = blocks_of(sheets_of(sources, budget, report), base, budget, report)
-    if not blocks and not broken:
+    budget, report = UploadBudget(), UploadReport()
+    raw_tables, broken = find_tables(read_sheets(sources, budget, report), base, budget, report)
+    if not raw_tables and not broken:
         raise InputError(report.errors or [*report.notes, Problem("no_tables")])
-    blocks = [block for block in blocks if block.section.table.name in wanted]
-    tables = {block.section.table.name for block in blocks} | broken
-    if not report.errors:  # a table may be in the file that could not be opened
+    raw_tables = [raw for raw in raw_tables if raw.region.table.name in wanted]
+    tables = {raw.region.table.name for raw in raw_tables} | broken
+    if not report.errors:  # Otherwise the missing table may be in a file that could not be opened.
         report.extend(Problem("table_missing", {"table": table}) for table in required if table not in tables)
     if tables >= set(REQUIRED_TABLES):
-        base = _started_afresh(base, tables, report)
+        base = _base_for_whole_plant(base, tables, report)
 
-    upload = Assembly(base, blocks, _records(blocks, base, answers, report), budget, report)
+    upload = ParsedUpload(base, raw_tables, parse_tables(raw_tables, base, answers, report), budget, report)
     empty = {
-        table
-        for table in tables - broken - _MAY_BE_EMPTY
-        if not any(block.entries for block in upload.blocks_of(table))
+        table for table in tables - broken - _MAY_BE_EMPTY if not any(raw.rows for raw in upload.raw_tables_of(table))
     }
     report.extend(Problem("table_empty", {"table": table}, upload.file(table)) for table in sorted(empty))
-    draft = _assembled(upload, broken | empty)
-    report.extend(map(upload.placed, faults(draft)))
-    plan = plan_of(upload, draft) if "plan" in upload.records else None
+    draft = build_draft(upload, broken | empty)
+    report.extend(map(upload.locate, find_faults(draft, draft.rates_in_bottles)))
+    plan = build_plan(upload, draft) if "plan" in upload.parsed_rows else None
     report.refuse_if_faulty()
 
     if tables & {"changeovers", "articles"}:
-        for tie in ties(draft):
-            report.note(upload.placed(tie) if "changeovers" in tables else tie.problem)
+        for tie in changeover_ties(draft):
+            report.note(upload.locate(tie) if "changeovers" in tables else tie.problem)
     draft = draft.ordered() if tables - {"plan"} else base
-    return Reading(draft, _summary(upload), plan, (*report.notes, *remarks(draft, tables)))
+    return Reading(draft, _summary(upload), plan, (*report.notes, *plant_warnings(draft, tables)))
 
 
-def _started_afresh(base: Draft, tables: set[str], report: Report) -> Draft:
-    """The same six files then give the same plant, whatever was there before. A calendar sent ahead of them stays."""
+def _base_for_whole_plant(base: Draft, tables: set[str], report: UploadReport) -> Draft:
+    """Drop the stored tables, so that the same six files always give the same plant.
+
+    A calendar is kept only if it was sent ahead of them, while the plant was still incomplete.
+    """
     if base.missing:
         return Draft(calendar=base.calendar)
     if base.calendar and "calendar" not in tables:
@@ -138,61 +182,19 @@ def _started_afresh(base: Draft, tables: set[str], report: Report) -> Draft:
     return _EMPTY
 
 
-def _records(blocks: Sequence[Block], base: Draft, answers: Conventions, report: Report) -> dict[str, list[Record]]:
-    """The settings come first, as the start date gives a year to dates that have none."""
-    conventions = settle(blocks, answers, report)
-    near = base.settings.start_date if base.settings else None
-    records: dict[str, list[Record]] = {}
-    for block in sorted(blocks, key=lambda block: block.section.table.name != "plant"):
-        settled = conventions[block.section.sheet]
-        found = records_of(block, settled, near, report)
-        records.setdefault(block.section.table.name, []).extend(found)
-        report.extend(wrong_totals(block, settled))
-        near = next((day for record in found if isinstance(day := record.get("start_date"), date)), near)
-    return records
-
-
-def _assembled(upload: Assembly, broken: set[str]) -> Draft:
-    """A table that could not be read counts as missing, so that nothing is checked against its stored version."""
-    tables, draft = upload.records, upload.base
-    if "plant" in tables:
-        draft = replace(draft, settings=masters.settings_of(upload))
-    if "articles" in tables:
-        draft = replace(draft, articles=masters.articles_of(upload))
-    if "machines" in tables:
-        draft = replace(draft, machines=masters.machines_of(upload, Spelling.of(draft)))
-    upload.spelling = Spelling.of(draft)
-    upload.weights = None if draft.articles is None else {each.name: each.weight_g for each in draft.articles}
-    if tables.keys() & {"articles", "machines"}:
-        respelt = upload.spelling.applied(draft)
-        draft = replace(respelt, machines=draft.machines) if "machines" in tables else respelt
-    if "rates" in tables:
-        rates, in_bottles = rows.rates_of(upload)
-        draft = replace(draft, rates=rates, rates_in_bottles=in_bottles)
-    if "changeovers" in tables:
-        draft = replace(draft, changeovers=rows.changeovers_of(upload))
-    if "demand" in tables:
-        demand, orders_in_bottles = demand_of(upload)
-        draft = replace(draft, demand=demand, demand_in_bottles=orders_in_bottles)
-    if "calendar" in tables:
-        draft = replace(draft, calendar=rows.calendar_of(upload))
-    draft = rows.with_bottles_weighed(draft, upload)
-    return draft.without(broken - {"plan"})
-
-
-def _summary(upload: Assembly) -> tuple[TableRead, ...]:
+def _summary(upload: ParsedUpload) -> tuple[TableRead, ...]:
     found = []
-    for table, records in sorted(upload.records.items(), key=lambda item: list(TABLES).index(item[0])):
-        blocks = upload.blocks_of(table)
-        for place in dict.fromkeys(block.section.sheet.place for block in blocks):
-            own = [record for record in records if record.block.section.sheet.place == place]
-            fields = {name for block in blocks if block.section.sheet.place == place for name in block.fields}
+    for table, parsed_rows in sorted(upload.parsed_rows.items(), key=lambda item: list(TABLES).index(item[0])):
+        raw_tables = upload.raw_tables_of(table)
+        for place in dict.fromkeys(raw.region.sheet.place for raw in raw_tables):
+            own = [parsed for parsed in parsed_rows if parsed.raw.region.sheet.place == place]
+            fields = {name for raw in raw_tables if raw.region.sheet.place == place for name in raw.fields}
             names = _names(upload, table, own) if table in ("articles", "machines") else ()
             count = len(fields) if table == "plant" else len(own)
             found.append(TableRead(table, place, count, tuple(sorted(fields)), names))
     return tuple(found)
 
 
-def _names(upload: Assembly, table: str, records: Sequence[Record]) -> tuple[str, ...]:
+def _names(upload: ParsedUpload, table: str, parsed_rows: Sequence[ParsedRow]) -> tuple[str, ...]:
     key, spelt = ("article", upload.spelling.article) if table == "articles" else ("machine", upload.spelling.machine)
-    return tuple(dict.fromkeys(spelt(record.get(key)) for record in records))
+    return tuple(dict.fromkeys(spelt(parsed.get(key)) for parsed in parsed_rows))

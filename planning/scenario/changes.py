@@ -1,6 +1,8 @@
-"""What can be changed in a plant, as plain data. These are stored, and `kind` tells them apart.
+"""The changes that can be made to a plant, as plain data.
 
-Names are the plant's own and dates are explicit, so a change means the same on a later day and on newer data.
+They are stored as JSON, where `kind` tells them apart. Their names are spelt as in the plant and their dates are
+explicit, so a change means the same on a later day and on newer data. A `field` is a name that
+`planning.fields.field_named` knows.
 """
 
 from __future__ import annotations
@@ -16,19 +18,20 @@ MachineRule = Literal["down", "no_changeover", "pin"]
 
 @dataclass(frozen=True)
 class Amount:
-    """A new value (`to`), a signed step (`by`) or a signed percentage of the old value (`percent`)."""
+    """How a figure changes: `to` a new value, `by` a signed step, or by a signed `percent` of the old value."""
 
     how: Literal["to", "by", "percent"]
     value: float
 
     def of(self, old: float) -> float:
+        """Return the new value of a figure that was `old`."""
         new = {"to": self.value, "by": old + self.value, "percent": old * (100 + self.value) / 100}[self.how]
         return round(new, 9) + 0.0
 
 
 @dataclass(frozen=True)
 class Scope:
-    """One article, one family or, with neither, every article."""
+    """The articles that a change is about: one article, one family or, if both are empty, all of them."""
 
     article: str = ""
     family: str = ""
@@ -39,7 +42,10 @@ class Scope:
 
 @dataclass(frozen=True)
 class DemandChange:
-    """Tonnes are the period's total, shared in proportion to its orders, or evenly where it has none."""
+    """A change to the total demand from `first` to `last`, in tonnes.
+
+    The difference is shared in proportion to the period's orders, or evenly over its days if it has none.
+    """
 
     scope: Scope
     amount: Amount
@@ -50,6 +56,8 @@ class DemandChange:
 
 @dataclass(frozen=True)
 class Order:
+    """A new order, added to any other demand on the day it is due."""
+
     article: str
     tonnes: float
     due: date
@@ -58,7 +66,7 @@ class Order:
 
 @dataclass(frozen=True)
 class Cancellation:
-    """Takes `tonnes` from the period's latest orders first; `None` takes them all."""
+    """Takes `tonnes` off the period's orders, starting with the latest. `None` cancels them all."""
 
     article: str
     tonnes: float | None
@@ -69,7 +77,7 @@ class Cancellation:
 
 @dataclass(frozen=True)
 class Booking:
-    """A calendar rule for a machine, or for `ANY`. A pin replaces the pins that it overlaps."""
+    """A new calendar rule for a machine, or for `ANY` machine. A pin replaces the pins that it overlaps."""
 
     rule: MachineRule
     machine: str
@@ -81,7 +89,10 @@ class Booking:
 
 @dataclass(frozen=True)
 class Release:
-    """Lifts calendar rules from `first` to `last`, or for good. An `article` narrows it to that article's pins."""
+    """Lifts a calendar rule from `first` to `last`, or for good if `last` is `None`.
+
+    With an `article`, only the pins to that article are lifted.
+    """
 
     rule: MachineRule
     machine: str
@@ -93,7 +104,7 @@ class Release:
 
 @dataclass(frozen=True)
 class FurnaceChange:
-    """The capacity on some days. The nominal capacity is a `SettingChange`."""
+    """A change to the furnace's capacity on some days. Its nominal capacity is changed by a `SettingChange`."""
 
     amount: Amount
     first: date
@@ -103,7 +114,10 @@ class FurnaceChange:
 
 @dataclass(frozen=True)
 class SettingChange:
-    """A number in `Settings`. A step or a percentage also moves the articles that have a value of their own."""
+    """A change to a number in `Settings`.
+
+    A step or a percentage also moves the articles that have their own value for that setting.
+    """
 
     field: str
     amount: Amount
@@ -112,7 +126,7 @@ class SettingChange:
 
 @dataclass(frozen=True)
 class ArticleChange:
-    """A number in each `Article` of the scope."""
+    """A change to a number in each `Article` of the scope."""
 
     field: str
     scope: Scope
@@ -122,9 +136,10 @@ class ArticleChange:
 
 @dataclass(frozen=True)
 class RateChange:
-    """`rate` moves the good rate and `pull` the pull, each at the same efficiency.
+    """A change to the rates of a machine, or of `ANY` machine.
 
-    `good` and `efficiency` (a share of the pull) move the good rate at the same pull.
+    The fields `rate` (the good rate) and `pull` keep the efficiency, so the other figure follows. The fields `good` and
+    `efficiency` move the good rate and leave the pull as it is.
     """
 
     field: str
@@ -136,7 +151,7 @@ class RateChange:
 
 @dataclass(frozen=True)
 class ChangeoverChange:
-    """`setup_h`, `warmup_h` or `extra_cost` of every changeover; `hours` is both times."""
+    """A change to one column of every changeover row. The field `hours` changes both times."""
 
     field: str
     amount: Amount
@@ -145,7 +160,7 @@ class ChangeoverChange:
 
 @dataclass(frozen=True)
 class WeekdaysChange:
-    """The weekdays open to changeovers; Monday is 0."""
+    """Sets the weekdays on which changeovers are allowed. Monday is 0."""
 
     weekdays: tuple[int, ...]
     kind: Literal["weekdays"] = "weekdays"
@@ -153,13 +168,15 @@ class WeekdaysChange:
 
 @dataclass(frozen=True)
 class StartChange:
+    """Moves the first day of the horizon, and keeps the opening stock and the mounted articles."""
+
     first: date
     kind: Literal["start"] = "start"
 
 
 @dataclass(frozen=True)
 class LabelChange:
-    """The plant's `name` or `currency`."""
+    """Sets a setting that is text, such as the plant's `name` or `currency`."""
 
     field: str
     text: str

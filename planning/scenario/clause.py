@@ -1,4 +1,4 @@
-"""The parts found in one clause, read as amounts and dates."""
+"""What the parts that were found in one clause mean: its amounts in stored units, and its dates as days."""
 
 from __future__ import annotations
 
@@ -8,28 +8,38 @@ from datetime import date, timedelta
 from itertools import groupby, product
 from typing import Any
 
+from planning.fields import DEMAND, LARGEST_NUMBER, Field
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
-from planning.scenario import fields
 from planning.scenario.changes import Amount, Scope
-from planning.scenario.horizon import Horizon
+from planning.scenario.parts import WrittenAmount
+from planning.vocabulary import units
+from planning.vocabulary.numbers import FoundNumber
+from planning.vocabulary.periods import Horizon
+from planning.vocabulary.units import Words
 
-DAYS_BACK = 14
+_DAYS_TO_REPORT_A_STOP = 14
 
-_LISTS = ("machine", "scope", "period")
+_LISTED_PARTS = ("machine", "scope", "period")
 
 
 @dataclass(frozen=True)
 class Clause:
-    """The parts found in one clause, and what they are read against."""
+    """One clause of a what-if, such as `IS2 down 12 Jan for 3 days`.
+
+    Attributes:
+        parts: The value of each part that was found, by the part's name in `grammar`.
+        plant: The plant, which gives the articles' weights.
+        horizon: What dates are read against.
+    """
 
     parts: dict[str, Any]
     plant: Plant
     horizon: Horizon
 
-    def singly(self) -> Iterator[Clause]:
-        """A clause for each machine, article and period that this one lists, and each time that a weekday recurs."""
-        listed = [part for part in _LISTS if part in self.parts]
+    def one_by_one(self) -> Iterator[Clause]:
+        """Yield a clause for each machine, article and period that this one lists, and for each recurring weekday."""
+        listed = [part for part in _LISTED_PARTS if part in self.parts]
         for values in product(*(self.parts[part] for part in listed)):
             clause = replace(self, parts=self.parts | dict(zip(listed, values, strict=True)))
             yield from clause._recurrences() if "recurring" in self.parts else [clause]
@@ -61,38 +71,88 @@ class Clause:
     def is_dated(self) -> bool:
         return "period" in self.parts or "duration" in self.parts
 
-    def amount(self, unit: fields.Unit) -> Amount:
-        weight = next((each.weight_g for each in self.plant.articles if each.name == self.scope.article), None)
-        amount: Amount = self.parts["amount"].amount(
-            unit, self.horizon.language, self.parts.get("direction", 0), weight
-        )
-        return amount
+    def amount(self, field: Field) -> Amount:
+        """Interpret the clause's amount for a field, in the unit that the field is stored in.
+
+        Raises:
+            InputError: It is unclear whether the amount goes up or down, or its unit does not fit the field.
+        """
+        written: WrittenAmount = self.parts["amount"]
+        value, unit = _value(written.found, self.horizon.language), written.found.unit
+        direction, is_percent = self.parts.get("direction", 0), unit == ("percent",)
+        sign = written.sign or (0 if written.says_to else direction)
+        sets_a_share = field.kind == "share" and not sign
+        needs_a_sign = written.says_by or (is_percent and not (written.says_to or sets_a_share))
+        if written.sign * direction < 0 or (needs_a_sign and not sign):
+            raise InputError(Problem("change_up_or_down", value=written.text.lstrip("+- ").removeprefix("by ")))
+        if sets_a_share and (is_percent or not unit):
+            return Amount("to", round(value / 100, 12) if is_percent or value > 1 else value)
+        if is_percent:
+            return Amount("percent", sign * value if sign else round(value - 100, 9))
+        if field.kind == "share" and not unit and value >= 1:
+            unit = ("points",)
+        value = round(value * self._factor(field, unit), 9)
+        return Amount("by", sign * value) if sign else Amount("to", value)
+
+    def _factor(self, field: Field, unit: Words) -> float:
+        text = self.parts["amount"].text
+        conversion = units.conversion(field.kind, unit) if units.is_in_order(field.kind, unit) else None
+        if conversion is None:
+            raise InputError(Problem("change_wrong_unit", {"unit": field.kind}, value=text))
+        if not conversion.bottles:
+            return conversion.factor
+        weight_g = next((each.weight_g for each in self.plant.articles if each.name == self.scope.article), None)
+        if not weight_g:
+            raise InputError(Problem("change_no_weight", value=text))
+        return conversion.factor * weight_g / 1e6
 
     def tonnes(self) -> float:
-        """A plain weight, as an order has."""
-        amount = self.amount("tonnes")
+        """Interpret the amount as the weight of an order, which cannot be a percentage or a step down."""
+        amount = self.amount(DEMAND.field("demand_t"))
         if amount.how == "percent" or amount.value <= 0:
-            raise InputError(Problem("change_order_tonnes", value=self.parts["amount"].shown))
+            raise InputError(Problem("change_order_tonnes", value=self.parts["amount"].text))
         return amount.value
 
     def coming_dates(self) -> tuple[date, date]:
-        """Demand before the horizon has been shipped, and stays as it was."""
+        """Like `dates`, but without the days before the horizon, whose demand has already been shipped."""
         first, last = self.dates()
         return max(first, self.horizon.first), last
 
     def dates(self) -> tuple[date, date]:
-        """Without any, the horizon. On a running plant, a stop may be reported after the event."""
+        """Return the first and last day that the clause is about. Without dates, that is the whole horizon.
+
+        On a running plant a stop may lie in the recent past, since breakdowns are often reported afterwards.
+        """
         if settled := self.parts.get("dates"):
             return settled[0], settled[1]
         horizon, period, days = self.horizon, self.parts.get("period"), self.parts.get("duration")
-        if self.keyword == "down" and horizon.later and self.plant.commitment:
-            horizon = replace(horizon, days_back=DAYS_BACK)
-        first, last = horizon.dates(period) if period else (horizon.now if days else horizon.first, horizon.last)
+        if self.keyword == "down" and horizon.allows_later and self.plant.commitment:
+            horizon = replace(horizon, allows_days_back=_DAYS_TO_REPORT_A_STOP)
+        first, last = horizon.resolve(period) if period else (horizon.now if days else horizon.first, horizon.last)
         if not days:
             return first, last
         length = timedelta(days=days - 1)
         if period and period.first is None:
             return last - length, last
         if period and period.last and last not in (first, first + length):
-            raise InputError(Problem("change_two_lengths", {"days": days}, value=period.shown))
+            raise InputError(Problem("change_two_lengths", {"days": days}, value=period.text))
         return first, first + length
+
+
+def _value(found: FoundNumber, language: str) -> float:
+    """Settle the decimal mark by the plant's language.
+
+    `1,250` is taken for 1250 in English, and so is `1.250` in Portuguese. The other way round, the language says
+    1.25, but a planner used to the other mark means 1250. That would be a thousandfold error, so the bot asks.
+    """
+    digits, number = found.digits, found.number
+    if number is None:
+        raise InputError(Problem("change_bad_number", value=digits[:40]))
+    value = number.preferred(language)
+    if value < max(number.point or 0, number.comma or 0):
+        whole, decimals = digits[:-4], digits[-3:]
+        fraction = f"{digits}0" if decimals[-1] != "0" else digits.rstrip("0").rstrip(".,")
+        raise InputError(Problem("change_which_number", value=digits, suggestions=(whole + decimals, fraction)))
+    if value * found.multiplier > LARGEST_NUMBER:
+        raise InputError(Problem("change_bad_number", value=digits[:40]))
+    return value * found.multiplier

@@ -1,8 +1,8 @@
-"""From a planner's words to changes.
+"""Reading a planner's words as changes.
 
-The plant's names are part of the language, and may hold spaces, digits or `;`, or be keywords. So no tokens are
-fixed beforehand: each form is tried at each place, every reading is kept, and a clause is accepted when all its
-readings mean the same.
+The plant's names are part of the language, and they may hold spaces, digits or `;`, or be keywords. The text therefore
+cannot be cut into tokens beforehand. Instead, each clause form is tried at each position and every reading is kept. A
+clause is accepted when all its best readings mean the same.
 """
 
 from __future__ import annotations
@@ -15,21 +15,22 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from planning.fields import ARTICLES, CHANGEOVERS, RATES, SETTINGS, chat_fields
 from planning.names import suggest
 from planning.plant import Plant
 from planning.problems import InputError, Problem
-from planning.scenario import fields
 from planning.scenario.changes import Change, SettingChange, StartChange
 from planning.scenario.clause import Clause
 from planning.scenario.effects import apply
-from planning.scenario.forms import FORMS, Form, readers
-from planning.scenario.horizon import Horizon
-from planning.scenario.text import Reader, Typed, keywords, names
+from planning.scenario.grammar import CLAUSE_FORMS, ClauseForm, find_text
+from planning.scenario.parts import Finder, finders_for, keyword_finder, name_finder
 from planning.scenario.writing import write
+from planning.vocabulary.periods import Horizon
+from planning.vocabulary.text import Sentence
 
-MOST_LETTERS = 3000
-MOST_CHANGES = 200
-MOST_UNKNOWN_WORDS = 8
+_MOST_CHARACTERS = 3000
+_MOST_CHANGES = 200
+_MOST_UNKNOWN_WORDS = 8
 
 _MARKUP = " *_`~"
 _PUNCTUATION = _MARKUP + ",:=?!.()"
@@ -38,163 +39,207 @@ _FILLERS = (
     "the|a|an|of|for|on|in|at|is|are|was|were|goes|go|gets|has|we|set|machines?|articles?|will|be|have|our|there|customer|both"
     "|o|os|as|um|uma|de|d[ao]s?|em|n[ao]s?|por|durante|for|fosse|fica(?:r|rem|sse)?|estiver|esta|houver|tiver|maquinas?|artigos?|cliente"
 )
-_NAMED = ("article", "scope", "machine")
-_KEYWORDS = (
+_NAME_PARTS = ("article", "scope", "machine")
+_SUGGESTED_KEYWORDS = (
     *("demand", "order", "cancel", "down", "pin", "unpin", "demanda", "pedido", "cancelar", "parada", "fixar"),
     *("forno", "armazém", "estoque", "eficiência", "horizonte"),
-    *(field.words.split("|")[0] for field in fields.FIELDS.values()),
+    *(
+        field.keyword
+        for table in (SETTINGS, ARTICLES, RATES, CHANGEOVERS)
+        for field in chat_fields(table).values()
+        if field.is_number
+    ),
 )
 
 
 def parse(
     text: str, plant: Plant, *, language: str = "en", today: date | None = None, later: bool = False
 ) -> tuple[Change, ...]:
-    """The changes in `text`. Raises `InputError`, with a problem for each clause that is not clear.
+    """Read the text of a `whatif` or `set` command, in English or Portuguese. docs/what-if.md lists the phrases.
 
-    `language` settles `1.250` and `03/04`. `today` defaults to the horizon's first day. Dates after the horizon
-    are refused unless `later`.
+    Args:
+        text: One or more clauses separated by `;`, such as `IS2 down 12 Jan..14 Jan; storage 15000`. A number without a
+            unit is in tonnes, hours or days, like the field that it changes.
+        plant: Gives the names that the text may use, the articles' weights, and the horizon that dates are read
+            against.
+        language: `en` or `pt-BR`. Both languages are always understood; this only settles `1.250` and `03/04`.
+        today: The day that `tomorrow` and `next week` count from. It defaults to the first day of the horizon.
+        later: Whether dates after the horizon are allowed. An order may always be due after it.
+
+    Returns:
+        The changes in the order of the text, for `apply`. A list of machines, articles or dates gives one change for
+        each.
+
+    Raises:
+        InputError: With one problem for each clause that is unknown, incomplete or ambiguous, or with a single problem
+            if the text has over 3,000 characters or makes over 200 changes.
     """
-    if len(text) > MOST_LETTERS:
-        raise InputError(Problem("change_too_long", {"most": MOST_LETTERS}))
-    typed = Typed.of(text)
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(Problem("change_too_long", {"most": _MOST_CHARACTERS}))
+    sentence = Sentence.of(text)
 
     def read(seen: Plant) -> list[Change | Problem]:
         horizon = Horizon(seen.dates[0], seen.dates[-1], today or plant.dates[0], language, later)
-        return list(_Parser(typed, plant, horizon).clauses())
+        return list(_ClauseParser(sentence, plant, horizon).clauses())
 
+    # A change to the horizon decides how the dates in the other clauses are read, wherever it stands in the text.
     found = read(plant)
     if moves := [each for each in found if not isinstance(each, Problem) and moves_horizon(each)]:
         found = read(apply(plant, moves))
     if problems := [each for each in found if isinstance(each, Problem)]:
         raise InputError(problems)
-    if len(found) > MOST_CHANGES:
-        raise InputError(Problem("change_too_many", {"most": MOST_CHANGES}))
+    if len(found) > _MOST_CHANGES:
+        raise InputError(Problem("change_too_many", {"most": _MOST_CHANGES}))
     if not found:
-        raise InputError(Problem("change_not_understood", value=typed.shown[:80]))
+        raise InputError(Problem("change_not_understood", value=sentence.original[:80]))
     return tuple(each for each in found if not isinstance(each, Problem))
 
 
 def find_article(text: str, plant: Plant) -> str:
-    """The article that `text` names. Raises `InputError`, with suggestions."""
-    typed, known = Typed.of(text[:MOST_LETTERS]), [article.name for article in plant.articles]
-    read = names(known)
-    for at in range(len(typed.plain) - len(typed.plain.lstrip(_PUNCTUATION)) + 1):
-        found = [name for end, name in read(typed, at) if not typed.plain[end:].strip(_PUNCTUATION)]
+    """Return the article that the whole text names. Raises `InputError`, with the nearest names, if it is none."""
+    sentence, known = Sentence.of(text[:_MOST_CHARACTERS]), [article.name for article in plant.articles]
+    find = name_finder(known)
+    for at in range(len(sentence.folded) - len(sentence.folded.lstrip(_PUNCTUATION)) + 1):
+        found = [name for end, name in find(sentence, at) if not sentence.folded[end:].strip(_PUNCTUATION)]
         if len(found) == 1:
             return str(found[0])
-    shown = typed.shown.strip(_PUNCTUATION + "\"'")[:80]
+    shown = sentence.original.strip(_PUNCTUATION + "\"'")[:80]
     raise InputError(
         Problem("change_unknown_name", {"part": "article"}, value=shown, suggestions=suggest(shown, known))
     )
 
 
 def moves_horizon(change: Change) -> bool:
+    """Say whether a change moves the first or the last day of the horizon."""
     return isinstance(change, StartChange) or (isinstance(change, SettingChange) and change.field == "days")
 
 
 @dataclass(frozen=True)
-class _Reading:
-    """A clause read up to `at`. `unknown` is a stretch passed over, which only serves to explain a failure."""
+class _Attempt:
+    """One way to read a clause, as far as the position `at`.
+
+    Attributes:
+        at: How far it has read.
+        parts: The parts found so far, as pairs of name and value.
+        unknown: Words that were skipped. Such an attempt is never accepted, and only serves to explain a failure.
+    """
 
     at: int
     parts: frozenset[tuple[str, Any]] = frozenset()
     unknown: str = ""
 
-    def missing(self, form: Form) -> list[str]:
+    def missing(self, form: ClauseForm) -> list[str]:
         return [part for part in ("keyword", *form.required) if part not in dict(self.parts)]
 
 
-class _Parser:
-    def __init__(self, typed: Typed, plant: Plant, horizon: Horizon) -> None:
-        self.typed, self.plant, self.horizon = typed, plant, horizon
-        self.readers = readers(plant)
-        self.read = cache(lambda reader, at: tuple(reader(typed, at)))
+class _ClauseParser:
+    """Reads one sentence clause by clause, each time taking the longest stretch that is a complete clause."""
+
+    def __init__(self, sentence: Sentence, plant: Plant, horizon: Horizon) -> None:
+        self.sentence, self.plant, self.horizon = sentence, plant, horizon
+        self.finders = finders_for(plant) | {"text": find_text}
+        self.find = cache(lambda finder, at: tuple(finder(sentence, at)))
 
     def clauses(self) -> Iterator[Change | Problem]:
-        text, at = self.typed.plain, 0
+        """Yield each clause's changes, or the problem with it."""
+        text, at = self.sentence.folded, 0
         while text[at:].strip(_PUNCTUATION + ";"):
-            complete = [(form, each) for form in FORMS for each in self._readings(form, at) if not each.missing(form)]
+            complete = [
+                (form, each) for form in CLAUSE_FORMS for each in self._attempts(form, at) if not each.missing(form)
+            ]
             if complete:
-                end = max(reading.at for _, reading in complete)
+                end = max(attempt.at for _, attempt in complete)
                 yield from self._meaning([each for each in complete if each[1].at == end], at, end)
             else:
                 end = at + len(re.match(r'(?:"[^"]*"|[^;])*', text[at:])[0])  # type: ignore[index]
                 if text[at:end].strip(_PUNCTUATION):
-                    yield self._fault(at, end)
+                    yield self._likeliest_problem(at, end)
             at = _SEPARATOR.match(text, end).end()  # type: ignore[union-attr]
 
-    def _readings(self, form: Form, start: int, guess_until: int = 0) -> list[_Reading]:
-        """Every way to read the form from `start` to a separator. Up to `guess_until`, one stretch may be unknown."""
-        parts = {"keyword": form.keyword} | {part: self.readers[part] for part in form.required + form.optional}
-        waiting, seen = [_Reading(start)], {_Reading(start): None}
+    def _attempts(self, form: ClauseForm, start: int, guess_until: int = 0) -> list[_Attempt]:
+        """List every way to read the form from `start` to a separator.
+
+        Before the position `guess_until`, an attempt may skip one run of unknown words.
+        """
+        parts = {"keyword": form.keyword} | {part: self.finders[part] for part in form.required + form.optional}
+        waiting, seen = [_Attempt(start)], {_Attempt(start): None}
         while waiting:
-            reading = waiting.pop()
-            for following in self._steps(reading, form, parts, guess_until):
+            attempt = waiting.pop()
+            for following in self._steps(attempt, form, parts, guess_until):
                 if following not in seen:
                     seen[following] = None
                     waiting.append(following)
-        return [each for each in seen if _SEPARATOR.match(self.typed.plain, each.at)]
+        return [each for each in seen if _SEPARATOR.match(self.sentence.folded, each.at)]
 
-    def _steps(self, reading: _Reading, form: Form, parts: dict[str, Reader], guess_until: int) -> Iterator[_Reading]:
-        text, at, filled = self.typed.plain, reading.at, dict(reading.parts)
+    def _steps(
+        self, attempt: _Attempt, form: ClauseForm, parts: dict[str, Finder], guess_until: int
+    ) -> Iterator[_Attempt]:
+        """Yield each way to go one step further: over punctuation, a filler, a part or some unknown words."""
+        text, at, filled = self.sentence.folded, attempt.at, dict(attempt.parts)
         if at < len(text) and text[at] in _PUNCTUATION and not re.match(r"[.,]\d", text[at : at + 2]):
-            yield replace(reading, at=at + 1)
-        for end, _ in self.read(_fillers(form.fillers), at):
-            if not self._negates(reading, form, end):
-                yield replace(reading, at=end)
-        for part, reader in parts.items():
+            yield replace(attempt, at=at + 1)
+        for end, _ in self.find(_fillers(form.fillers), at):
+            if not self._negates(attempt, form, end):
+                yield replace(attempt, at=end)
+        for part, finder in parts.items():
             if part not in filled:
-                for end, value in self.read(reader, at):
-                    yield replace(reading, at=end, parts=reading.parts | {(part, value)})
-        if at < guess_until and not reading.unknown and text[at] not in _MARKUP:
-            for word in list(re.finditer(r"\S+", text[at:guess_until]))[:MOST_UNKNOWN_WORDS]:
-                if unknown := self.typed.shown[at : at + word.end()].strip(_PUNCTUATION + "\"'"):
-                    yield replace(reading, at=at + word.end(), unknown=unknown)
+                for end, value in self.find(finder, at):
+                    yield replace(attempt, at=end, parts=attempt.parts | {(part, value)})
+        if at < guess_until and not attempt.unknown and text[at] not in _MARKUP:
+            for word in list(re.finditer(r"\S+", text[at:guess_until]))[:_MOST_UNKNOWN_WORDS]:
+                if unknown := self.sentence.original[at : at + word.end()].strip(_PUNCTUATION + "\"'"):
+                    yield replace(attempt, at=at + word.end(), unknown=unknown)
 
-    def _negates(self, reading: _Reading, form: Form, end: int) -> bool:
-        """`no` is a filler in `queda no forno`, but never in `no changeovers on Fridays`."""
-        is_english = self.horizon.language == "en" or not reading.parts
-        return is_english and self.typed.plain[reading.at : end] == "no" and bool(self.read(form.keyword, end + 1))
+    def _negates(self, attempt: _Attempt, form: ClauseForm, end: int) -> bool:
+        """Say whether the next word is the English "no". In `queda no forno` it is a Portuguese filler instead."""
+        is_english = self.horizon.language == "en" or not attempt.parts
+        return is_english and self.sentence.folded[attempt.at : end] == "no" and bool(self.find(form.keyword, end + 1))
 
-    def _meaning(self, readings: list[tuple[Form, _Reading]], start: int, end: int) -> Sequence[Change | Problem]:
-        """Of two readings, the one that makes use of more words wins: an article `A` is not the filler `a`."""
+    def _meaning(self, attempts: list[tuple[ClauseForm, _Attempt]], start: int, end: int) -> Sequence[Change | Problem]:
+        """Turn the complete attempts at one clause into its changes, or into a problem if they disagree.
+
+        Only the attempts that found the most parts count, so an article called `A` is not taken for the filler `a`.
+        """
         meanings: dict[tuple[Change, ...], None] = {}
         problems: list[Problem] = []
-        most = max(len(reading.parts) for _, reading in readings)
-        for form, reading in readings:
-            if len(reading.parts) == most:
-                clause = Clause(dict(reading.parts), self.plant, self.horizon)
+        most = max(len(attempt.parts) for _, attempt in attempts)
+        for form, attempt in attempts:
+            if len(attempt.parts) == most:
+                clause = Clause(dict(attempt.parts), self.plant, self.horizon)
                 try:
-                    meanings[tuple(map(form.build, islice(clause.singly(), MOST_CHANGES + 1)))] = None
+                    meanings[tuple(map(form.build, islice(clause.one_by_one(), _MOST_CHANGES + 1)))] = None
                 except InputError as error:
                     problems += error.problems
         if len(meanings) > 1:
             choices = tuple(sorted(write(each) for each in meanings))[:3]
-            return [Problem("change_ambiguous", value=self._shown(start, end), suggestions=choices)]
+            return [Problem("change_ambiguous", value=self._quote(start, end), suggestions=choices)]
         return next(iter(meanings)) if meanings else problems[:1]
 
-    def _fault(self, start: int, end: int) -> Problem:
-        """The likeliest reason why no form fits: the one that leaves the least unexplained."""
-        faults = [
-            self._explained(form, reading, self._shown(start, end))
-            for form in FORMS
-            if any(self.read(form.keyword, at) for at in range(start, end))
-            for reading in self._readings(form, start, guess_until=end)
-            if reading.at == end and "keyword" not in reading.missing(form)
+    def _likeliest_problem(self, start: int, end: int) -> Problem:
+        """Explain why no form fits a clause, going by the attempt that leaves the least unexplained."""
+        problems = [
+            self._ranked_problem(form, attempt, self._quote(start, end))
+            for form in CLAUSE_FORMS
+            if any(self.find(form.keyword, at) for at in range(start, end))
+            for attempt in self._attempts(form, start, guess_until=end)
+            if attempt.at == end and "keyword" not in attempt.missing(form)
         ]
-        if faults:
-            return min(faults, key=lambda fault: fault[0])[1]
-        shown = self._shown(start, end)
-        near = [each for word in shown.split()[:4] if len(word) > 2 for each in suggest(word, _KEYWORDS, most=1)]
+        if problems:
+            return min(problems, key=lambda ranked: ranked[0])[1]
+        shown = self._quote(start, end)
+        near = [
+            each for word in shown.split()[:4] if len(word) > 2 for each in suggest(word, _SUGGESTED_KEYWORDS, most=1)
+        ]
         return Problem("change_not_understood", value=shown, suggestions=tuple(dict.fromkeys(near))[:2])
 
-    def _explained(self, form: Form, reading: _Reading, clause: str) -> tuple[tuple[int, ...], Problem]:
-        missing, unknown, filled = reading.missing(form), reading.unknown[:80], dict(reading.parts)
+    def _ranked_problem(self, form: ClauseForm, attempt: _Attempt, clause: str) -> tuple[tuple[int, ...], Problem]:
+        """Return how far an attempt is from a complete clause, and the problem that it points to."""
+        missing, unknown, filled = attempt.missing(form), attempt.unknown[:80], dict(attempt.parts)
         if not unknown:
             return (len(missing), 0, 0), Problem(
                 "change_incomplete", {"form": form.name, "part": missing[0]}, value=clause
             )
-        vacant = [part for part in form.required + form.optional if part in _NAMED and part not in filled]
+        vacant = [part for part in form.required + form.optional if part in _NAME_PARTS and part not in filled]
         if not vacant:
             return (len(missing) + 1, 2, len(unknown)), Problem(
                 "change_stray_words", {"form": form.name}, value=unknown
@@ -211,10 +256,10 @@ class _Parser:
         families = [each.family for each in self.plant.articles if each.family and part == "scope"]
         return [article.name for article in self.plant.articles] + families
 
-    def _shown(self, start: int, end: int) -> str:
-        return self.typed.shown[start:end].strip(_MARKUP)[:80]
+    def _quote(self, start: int, end: int) -> str:
+        return self.sentence.original[start:end].strip(_MARKUP)[:80]
 
 
 @cache
-def _fillers(more: str) -> Reader:
-    return keywords({None: "|".join(filter(None, (_FILLERS, more)))})
+def _fillers(more: str) -> Finder:
+    return keyword_finder({None: "|".join(filter(None, (_FILLERS, more)))})

@@ -1,21 +1,22 @@
-"""Changes as what-if text that reads back to the same changes, in either language and on any day."""
+"""Writing changes as what-if text, for buttons and repairs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import date
 
-from planning.days import WEEKDAYS
+from planning.fields import field_named
 from planning.plant import ANY
 from planning.scenario import changes
 from planning.scenario.changes import Amount, Change, Scope
-from planning.scenario.fields import FIELDS
+from planning.vocabulary.weekdays import write_weekdays
 
 _BOOK = {"down": "down", "no_changeover": "no changeovers", "pin": "pin"}
 _RELEASE = {"down": "up", "no_changeover": "allow changeovers", "pin": "unpin"}
 
 
 def write(items: Iterable[Change]) -> str:
+    """Return text that `parse` reads back to the same changes, in either language and on any day."""
     return "; ".join(" ".join(filter(None, _words(change))) for change in items)
 
 
@@ -43,15 +44,15 @@ def _words(change: Change) -> tuple[str, ...]:
             on = "" if machine == ANY else _quoted(machine)
             return _keyword(field), on, "" if scope == Scope() else _scope(scope), _amount(amount, field)
         case changes.WeekdaysChange(weekdays):
-            return "changeover weekdays", ",".join(WEEKDAYS["en"][day] for day in weekdays)
+            return "changeover weekdays", write_weekdays(weekdays, separator=",")
         case changes.StartChange(first):
             return "start", str(first)
         case changes.LabelChange(field, text):
-            return field, _quoted(text)
+            return _keyword(field), _quoted(text)
 
 
 def _keyword(field: str) -> str:
-    return FIELDS[field].words.split("|")[0]
+    return field_named(field).keyword
 
 
 def _quoted(name: str) -> str:
@@ -74,12 +75,12 @@ def _amount(amount: Amount, field: str = "") -> str:
     sign = "" if amount.how == "to" else "-" if amount.value < 0 else "+"
     if amount.how == "percent":
         return f"{sign}{_number(abs(amount.value))}%"
-    if field and FIELDS[field].unit == "share":
+    if field and field_named(field).kind == "share":
         return f"{sign}{_number(abs(amount.value) * 100)}{'pp' if sign else '%'}"
     return sign + _number(abs(amount.value))
 
 
 def _number(value: float) -> str:
-    """Never with three decimals, which could be taken for thousands."""
+    """Write a number, but never with exactly three decimals, which could be taken for thousands."""
     digits = f"{value:.9f}".rstrip("0").rstrip(".")
     return digits + "0" if digits[-4:-3] == "." else digits

@@ -14,9 +14,9 @@ from bot.message import Message
 from bot.store.plants import PlantStore
 from bot.transport import Address
 from planning.alerts import Alert, Thresholds
-from planning.files.numbers import written
 from planning.names import fold
 from planning.running.news import Told
+from planning.vocabulary.numbers import read_number
 
 _TOPICS = {
     "pull": "pull extraction variation extracao variacao",
@@ -183,7 +183,7 @@ def _default(topic: str) -> dict[str, Any]:
 
 
 def _threshold(turn: Turn, topic: str, token: str) -> dict[str, Any]:
-    number, percent = written(token.rstrip(" %")), token.endswith("%")
+    number, percent = read_number(token.rstrip(" %")), token.endswith("%")
     if number and 0 <= (value := number.preferred(turn.renderer.language)) < 1e12:
         if topic == "storage" and 0 < value <= 100:
             return {"storage_share": value if value <= 1 and not percent else value / 100}

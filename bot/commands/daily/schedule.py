@@ -12,9 +12,9 @@ from bot.commands.command import Command
 from bot.commands.preferences import set_zone
 from bot.commands.turn import CommandError, Turn
 from bot.zones import find_zone, near_zones
-from planning.days import weekdays
 from planning.names import fold
 from planning.plant import EVERY_WEEKDAY
+from planning.vocabulary.weekdays import read_weekdays
 
 _OFF = ("off", "stop", "no", "none", "desligar", "desligado", "desativar", "parar", "nao")
 _ON = ("on", "resume", "ligar", "ligado", "ativar", "retomar")
@@ -82,7 +82,7 @@ def _changed(turn: Turn, schedule: PostSchedule, text: str) -> PostSchedule:
     if found := _TIME.search(text):
         at, text = _clock_time(found), f"{text[: found.start()]} {text[found.end() :]}"
     rest = " ".join(_FILLERS.sub(" ", text).split()).strip(" ,;")
-    days = weekdays(rest) if rest else EVERY_WEEKDAY if at is not None else schedule.weekdays
+    days = read_weekdays(rest) if rest else EVERY_WEEKDAY if at is not None else schedule.weekdays
     if not days:
         last = rest.split()[-1]
         if "/" in last or last.startswith(("gmt", "utc")):

@@ -3,7 +3,6 @@
 import random
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import pytest
 
@@ -12,7 +11,6 @@ from planning.files import Draft, canonical, changes, check, read, read_plant
 from planning.plant import Article, CalendarRule, ChangeoverRule, Machine, Rate
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, refusal, sent
 
-CASES = Path(__file__).parents[4] / "shared" / "cases"
 BEER, JAR, WINE = PLANT.articles
 STOP = CalendarRule(date(2027, 3, 12), date(2027, 3, 13), "M1", "down")
 
@@ -29,9 +27,26 @@ def test_the_clean_form_gives_exactly_its_figures():
     assert PLANT.arrays.demand.tolist() == [[0, 200.5, 0, 45], [1150, 0, 0, 0], [0, 0, 0, 60]]
 
 
-@pytest.mark.skipif(not CASES.is_dir(), reason="needs the shared cases")
-def test_the_brazilian_case_reads_as_the_clean_one():
-    assert canonical(read_plant([CASES / "tiny-excel-br"]).plant) == canonical(read_plant([CASES / "tiny"]).plant)
+BRAZILIAN = {
+    "Fábrica": "Parâmetro;Valor\nMoeda;R$\nData de início;11/03/2027\nDias;4\nCapacidade do forno (t/dia);260\n"
+    "Capacidade de armazenagem (t);2.000\nCusto de fusão;R$ 600,00\nCusto de estoque;R$ 1,50\nCusto de atraso;R$ 5,00\n"
+    "Custo de venda perdida;R$ 900,00\nPerda por degrau;3%\n",
+    "Artigos": "Artigo;Família;Estoque (t);Atraso (t);Peso (g)\nJAR;FOOD;1.250;-;200\nBEER;DRINK;50,5;-;250\n"
+    "WINE;DRINK;-;20;500\n;;;;\n",
+    "Máquinas": "Máquina;Artigo montado\nM1;JAR\nM2;BEER\n",
+    "Taxas": "Máquina;Artigo;Extração (t/dia);Rendimento\nM1;JAR;115,2;90%\nM1;BEER;108;90%\nM2;BEER;144;80%\n"
+    "M2;WINE;129,6;90%\n",
+    "Trocas": "Máquina;De;Para;T1 (min);T2 (h)\nM1;JAR;BEER;90;3:00\nM1;BEER;JAR;120;3:00\nM2;BEER;WINE;120;4:00\n"
+    "M2;WINE;BEER;150;4:00\n",
+    "Demanda": "Demanda de março (kg)\n\nArtigo;11/03/2027;12/03/2027;14/03/2027;Total\nJAR;1.150.000;-;-;1.150.000\n"
+    "BEER;-;200.500;45.000;245.500\nWINE;-;-;60.000;60.000\n",
+}
+
+
+def test_the_brazilian_case_reads_as_the_clean_one(tmp_path):
+    for name, text in BRAZILIAN.items():
+        (tmp_path / f"{name}.csv").write_bytes(text.replace("\n", "\r\n").encode("cp1252"))
+    assert canonical(read_plant([tmp_path]).plant) == canonical(PLANT)
 
 
 @pytest.mark.parametrize("seed", range(12))

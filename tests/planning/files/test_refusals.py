@@ -7,7 +7,7 @@ import pytest
 
 from bot.render.renderer import get_renderer
 from bot.resources import TEMPLATES
-from planning import files
+from planning import files, validation
 from planning.files import read, read_plant
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, read_with, refusal, sent
 
@@ -162,7 +162,8 @@ def test_missing_tables_and_files_are_named(tmp_path):
 
 def test_every_wording_is_used_and_every_code_is_worded():
     """Most codes reach `Problem` through a variable, where the test of the translations cannot see them."""
-    source = "".join(path.read_text("utf-8") for path in Path(files.__file__).parent.rglob("*.py"))
+    paths = [*Path(files.__file__).parent.rglob("*.py"), Path(validation.__file__)]
+    source = "".join(path.read_text("utf-8") for path in paths)
     wording = "".join(
         (TEMPLATES / "problems" / f"{name}.j2").read_text("utf-8") for name in ("files", "cells", "tables")
     )

@@ -153,7 +153,7 @@ REFUSED = [
     ("demand down -5%", "more than one way"),
     ("storage 17.000", "Did you mean 17000 or 17?"),
     ("storage 1,2,3", "as a number"),
-    ("storage 1e9", "did not understand “1e9”"),
+    ("storage 1e99", "as a number"),
     ("storage 3 days", "expected tonnes"),
     ("M2 down 30 Feb", "no such day"),
     ("M2 down Mon 12 Jan", "no such day"),
@@ -171,7 +171,7 @@ REFUSED = [
     ("stock 500", "of which article?"),
     ("furnce 340", "Did you mean furnace?"),
     ("furnace 340 please hurry", "did not understand “please hurry”"),
-    ("currency reais", "three letters"),
+    ("currency doubloons", "three letters"),
     (" ; ", "did not understand"),
     ("storage 1;" * 400, "too long"),
 ]

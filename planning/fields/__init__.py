@@ -1,0 +1,61 @@
+"""Every table, column and setting of a plant, declared once.
+
+Reading files, export, the template workbook, `set`, `whatif`, the names in replies and the reference tables in the
+manual all follow these declarations. `spec` defines what a declaration holds, `settings` declares the settings, and
+`tables` the tables with their columns.
+
+To add a plain setting or article column:
+
+1. Add an attribute with a default to `Settings` or `Article` in `planning.tables`.
+2. Add a `Field` of the same name to `SETTINGS` in `settings`, or to `_ARTICLE_FIELDS` in `tables`.
+3. Run `python -m scripts.field_reference`, which rewrites the manual's tables.
+"""
+
+from planning.fields.settings import SETTINGS
+from planning.fields.spec import LARGEST_NUMBER, Field, TableSpec, Translated
+from planning.fields.tables import (
+    ARTICLE,
+    ARTICLES,
+    CALENDAR,
+    CALENDAR_RULES,
+    CHANGEOVERS,
+    CHAT_ONLY,
+    DEMAND,
+    MACHINE,
+    MACHINES,
+    PLAN,
+    PLANT,
+    RATES,
+    REQUIRED_TABLES,
+    TABLES,
+    UNIT,
+    calendar_rule_named,
+    chat_fields,
+    field_named,
+)
+
+__all__ = [
+    "ARTICLE",
+    "ARTICLES",
+    "CALENDAR",
+    "CALENDAR_RULES",
+    "CHANGEOVERS",
+    "CHAT_ONLY",
+    "DEMAND",
+    "LARGEST_NUMBER",
+    "MACHINE",
+    "MACHINES",
+    "PLAN",
+    "PLANT",
+    "RATES",
+    "REQUIRED_TABLES",
+    "SETTINGS",
+    "TABLES",
+    "UNIT",
+    "Field",
+    "TableSpec",
+    "Translated",
+    "calendar_rule_named",
+    "chat_fields",
+    "field_named",
+]

@@ -1,0 +1,202 @@
+"""Reading a list: a table with one column for each field."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from planning.fields import CALENDAR_RULES, MACHINE, SETTINGS, Field, calendar_rule_named
+from planning.files.grid import Row, cell_text, is_blank
+from planning.files.grid_to_table.raw_table import (
+    Column,
+    PlantNames,
+    RawRow,
+    RawTable,
+    TableRegion,
+    classify_rows,
+    fill_merged_cells,
+    is_row_numbering,
+    looks_like_number,
+    summed_column,
+)
+from planning.files.headers import WIDEST_LIST, HeaderMatch, assign_columns, is_quantity, match_header, suggest_header
+from planning.files.upload import UploadReport
+from planning.names import fold
+from planning.plant import ANY
+from planning.problems import Problem
+from planning.vocabulary import units
+from planning.vocabulary.units import words
+
+_MACHINE_LIKE = re.compile(r"(?<![^\W_])(?:is|m|maq|linha|line)[ -]?\d+(?![^\W_])", re.IGNORECASE)
+_INDEX_HEADER = re.compile(r"|#|unnamed: \d+|index|indice|id|n\W?o?\W?|row|linha|item|seq\.?")
+
+
+def read_list(region: TableRegion, known: PlantNames, report: UploadReport) -> RawTable:
+    table = SETTINGS if region.shape == "settings_across" else region.table
+    assigned = assign_columns(table, region.header.cells)
+    rows, stated = _split_off_unit_row(region, assigned)
+    columns = {
+        name: Column(at, region.label(at), match.field, match.unit or stated.get(name, ()))
+        for name, (at, match) in assigned.items()
+    }
+    if "unit" not in columns and table is not SETTINGS:
+        columns = {name: _with_title_unit(region, column) for name, column in columns.items()}
+    keys = [columns[name].at for name in table.keys if name in columns] or [column.at for column in columns.values()]
+    roles = classify_rows(region, rows, keys, known, report)
+    _note_unused(region, table.fields, columns, [row for row, role in roles if role == "part"], report)
+    _note_data_above(region, columns, report)
+    if "unit" not in columns:
+        _check_bare_quantities(region, columns, report)
+
+    raw = RawTable(region, fields=set(columns))
+    raw.rows = [
+        RawRow(fill_merged_cells(region, row, columns.values(), report), columns)
+        for row, role in roles
+        if role == "part"
+    ]
+    if len(raw.rows) < len(roles):
+        raw.lines_with_totals = [
+            (each.field, summed_column(roles, each)) for each in columns.values() if each.field.is_number
+        ]
+    if table.name == "changeovers" and "machine" not in columns:
+        _add_machine(raw, columns, machine_named_by(region, known, report))
+    elif table.name == "calendar" and "value" in columns:
+        raw.rows = [_with_rule_value(raw_row) for raw_row in raw.rows]
+    elif region.shape == "list" and table.name == "plant":
+        return _as_settings(raw, report)
+    return raw
+
+
+def machine_named_by(region: TableRegion, known: PlantNames, report: UploadReport, *nearer: str) -> str:
+    """Return the machine that a changeover table without a machine column is named after, or `ANY` if there is none."""
+    machine = ANY
+    for label in (*nearer, *region.labels):
+        spaced = f" {' '.join(words(label))} "
+        named = [name for key, name in known.machines.items() if f" {' '.join(words(key))} " in spaced]
+        if not named and re.search(r" (all machines|todas (as )?maquinas) ", spaced):
+            break
+        if named := named or _MACHINE_LIKE.findall(label):
+            machine = max(named, key=len)
+            if any(fold(name) not in fold(machine) for name in named):
+                report.error(region.problem("machine_unclear", region.header, names=tuple(named)))
+            break
+    report.note(Problem("machine_assumed", {"machine": machine}, region.sheet.place, region.header.number))
+    return machine
+
+
+def _split_off_unit_row(
+    region: TableRegion, assigned: dict[str, tuple[int, HeaderMatch]]
+) -> tuple[list[Row], dict[str, units.Words]]:
+    """If the row under the header holds units, return the body without it and those units by field."""
+    numeric = {name: at for name, (at, match) in assigned.items() if match.field.is_number}
+    if not region.body or any(map(looks_like_number, region.body[0].filled)):
+        return region.body, {}
+    first = region.body[0]
+    stated = {name: words(cell_text(first.at(at))) for name, at in numeric.items() if not is_blank(first.at(at))}
+    nameless = all(is_blank(first.at(at)) for name, (at, _) in assigned.items() if name not in numeric)
+    if stated and (nameless or all(units.is_unit(word) for unit in stated.values() for word in unit)):
+        return region.body[1:], stated
+    return region.body, {}
+
+
+def _with_title_unit(region: TableRegion, column: Column) -> Column:
+    """Give a column the unit of a title. The cell above its header counts first, as it may head a group of columns."""
+    if column.unit or not column.field.is_number:
+        return column
+    above = [cell_text(cell) for row in region.titles[-1:] for cell in row.cells[: column.at + 1] if cell != ""]
+    return column._replace(unit=region.stated_unit(column.field, *above[-1:]))
+
+
+def _note_unused(
+    region: TableRegion, fields: Sequence[Field], columns: dict[str, Column], rows: Sequence[Row], report: UploadReport
+) -> None:
+    """Report each column that holds something and is not read, unless it only numbers the rows."""
+    used = {column.at for column in columns.values()}
+    absent = [field for field in fields if field.name not in columns and field.name != "unit"]
+    for at in sorted(region.filled_columns):
+        header = cell_text(region.header.at(at))
+        if at in used or (_INDEX_HEADER.fullmatch(fold(header)) and is_row_numbering([row.at(at) for row in rows])):
+            continue
+        same_field = [(columns[m.field.name], m) for m in match_header(region.table, header) if m.field.name in columns]
+        if same_field:
+            _report_second_column(region, at, *same_field[0], rows, report)
+        else:
+            unknown = region.problem("column_unknown", region.header, at)
+            report.note(replace(unknown, suggestions=suggest_header(header, absent)))
+
+
+def _report_second_column(
+    region: TableRegion, at: int, used: Column, match: HeaderMatch, rows: Sequence[Row], report: UploadReport
+) -> None:
+    """Report a second column for one field. It is an error if neither header is better, as then nothing decides."""
+    if all(row.at(at) == row.at(used.at) for row in rows):
+        return
+    twin = words(cell_text(region.header.at(at))) == words(cell_text(region.header.at(used.at)))
+    winner = next(each for each in match_header(region.table, used.label) if each.field is match.field)
+    if twin or (match.rank, match.unit) == (winner.rank, winner.unit):
+        report.error(region.problem("column_twice", region.header, at))
+    else:
+        report.note(region.problem("column_not_used", region.header, at, used=used.label))
+
+
+def _note_data_above(region: TableRegion, columns: dict[str, Column], report: UploadReport) -> None:
+    """Warn of data above the header, which is what sorting a sheet together with its header leaves."""
+    numeric = [column.at for column in columns.values() if column.field.is_number]
+    names = [column.at for column in columns.values() if column.field.kind == "name"]
+    for row in region.titles:
+        is_label = cell_text(row.filled[0]).endswith(":")
+        if (
+            not is_label
+            and all(row.at(at) != "" for at in names)
+            and any(looks_like_number(row.at(at)) for at in numeric)
+        ):
+            report.note(region.problem("row_passed_over", row))
+
+
+def _check_bare_quantities(region: TableRegion, columns: dict[str, Column], report: UploadReport) -> None:
+    """Note that a "quantity" without a unit is taken as tonnes. Beside a column of weights, refuse it instead."""
+    for column in columns.values():
+        if column.field.kind not in ("tonnes", "demand") or column.unit or not is_quantity(column.label):
+            continue
+        headers = map(cell_text, region.header.cells[:WIDEST_LIST])
+        weights = [
+            each
+            for each in headers
+            if any(m.field is column.field and m.is_in_tonnes_or_kg for m in match_header(region.table, each))
+        ]
+        if weights:
+            report.error(region.problem("quantity_unclear", region.header, column.at, other=weights[0]))
+        else:
+            report.note(region.problem("tonnes_assumed", region.header, column.at))
+
+
+def _add_machine(raw: RawTable, columns: dict[str, Column], machine: str) -> None:
+    width = max(column.at for column in columns.values()) + 1
+    columns = columns | {"machine": Column(width, "", MACHINE, row=raw.region.header.number)}
+    raw.rows = [RawRow(Row(row.number, [*map(row.at, range(width)), machine]), columns) for row, _ in raw.rows]
+
+
+def _with_rule_value(raw_row: RawRow) -> RawRow:
+    """Choose the field as which a calendar row's value is read, since that depends on the row's rule."""
+    rule = calendar_rule_named(cell_text(raw_row.row.at(raw_row.columns["rule"].at)))
+    field = CALENDAR_RULES[rule].value if rule else None
+    value = raw_row.columns["value"]
+    return RawRow(raw_row.row, raw_row.columns | {"value": value._replace(field=field)}) if field else raw_row
+
+
+def _as_settings(raw: RawTable, report: UploadReport) -> RawTable:
+    """Turn rows of setting and value into rows that each hold the one field that they name."""
+    region, settings = raw.region, RawTable(raw.region)
+    for row, columns in raw.rows:
+        label, value = cell_text(row.at(columns["setting"].at)), columns["value"]
+        if found := match_header(SETTINGS, label):
+            field, unit, _ = found[0]
+            beside = words(cell_text(row.at(columns["unit"].at))) if "unit" in columns else ()
+            unit = unit or units.without_asides(beside)
+            settings.rows.append(RawRow(row, {field.name: Column(value.at, value.label, field, unit)}))
+            settings.fields.add(field.name)
+        elif row.at(value.at) != "":
+            unknown = region.problem("setting_unknown", row, columns["setting"].at)
+            report.note(replace(unknown, suggestions=suggest_header(label, SETTINGS.fields)))
+    return settings

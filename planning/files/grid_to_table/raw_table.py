@@ -1,0 +1,285 @@
+"""A table as it lies in a sheet, before its cells are interpreted, and what lists and matrices share in reading it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, Literal, NamedTuple
+
+from planning.fields import Field, TableSpec
+from planning.files.grid import Cell, ErrorCell, Row, Sheet, cell_text, is_blank
+from planning.files.upload import UploadReport
+from planning.names import fold
+from planning.problems import Problem
+from planning.vocabulary import units
+from planning.vocabulary.dates import read_period
+from planning.vocabulary.numbers import read_clock_hours, read_number
+from planning.vocabulary.periods import YearUnknownError, period_readings
+from planning.vocabulary.units import Words
+
+Shape = Literal["list", "settings_across", "dates_across", "dates_down", "from_to"]
+Role = Literal["part", "total", "unnamed"]
+"""What a row or a column is to a sum. `unnamed` is a last row with figures but no name, which has to be a total."""
+
+_TOTAL = re.compile(r"(grand )?(sub-? ?)?(total|totals|totais|soma|sum)(\W.*)?|.*\W(sub-?)?total\W*")
+
+
+@dataclass(eq=False)
+class TableRegion:
+    """The part of a sheet that one table takes up.
+
+    Attributes:
+        sheet: The sheet.
+        table: Which table it is.
+        shape: How it is laid out.
+        header: Its header row.
+        titles: The rows above the header.
+        body: The rows below the header.
+        unit_titles: The titles from which a unit was taken, in order, so that the reply can mention them.
+    """
+
+    sheet: Sheet
+    table: TableSpec
+    shape: Shape
+    header: Row
+    titles: list[Row] = field(default_factory=list)
+    body: list[Row] = field(default_factory=list)
+    unit_titles: dict[str, None] = field(default_factory=dict)
+
+    @property
+    def labels(self) -> list[str]:
+        """The texts that describe the table, from the nearest title out to the sheet's and the file's name."""
+        titles = [" ".join(map(cell_text, row.filled)) for row in reversed(self.titles)]
+        return [label for label in (*titles, self.sheet.tab, self.sheet.stem) if label]
+
+    @cached_property
+    def filled_columns(self) -> set[int]:
+        return {at for row in (self.header, *self.body) for at, cell in enumerate(row.cells) if cell != ""}
+
+    def label(self, column: int) -> str:
+        """Return a column's header, or its spreadsheet letters if it has none."""
+        letters, rest = "", column + 1
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return cell_text(self.header.at(column))[:60] or letters
+
+    def problem(self, code: str, row: Row, column: int | None = None, **details: Any) -> Problem:
+        """Make a problem that points to a row of this region, or to one cell of it."""
+        if column is None:
+            return Problem(code, details, self.sheet.place, row.number, value=cell_text(row.filled[0])[:80])
+        return Problem(code, details, self.sheet.place, row.number, self.label(column), cell_text(row.at(column))[:80])
+
+    def stated_unit(self, field: Field, *nearer: str) -> Words:
+        """Return the unit that a title gives to a field whose header has none. The `nearer` texts are tried first."""
+        if field.kind in ("tonnes", "demand", "hours"):
+            for label in (*nearer, *self.labels):
+                unit = units.unit_in_title(label)
+                if unit and (units.conversion(field.kind, unit) or (field.kind != "hours" and units.is_amount(unit))):
+                    if label not in nearer and units.conversion(field.kind, unit) != units.Conversion():
+                        self.unit_titles[label[:80]] = None
+                    return unit
+        return ()
+
+
+class Column(NamedTuple):
+    """Where a raw row holds one field.
+
+    Attributes:
+        at: The cell's index in the row.
+        label: The column's header, for problems to quote.
+        field: The field.
+        unit: The unit that the header or a title gives.
+        row: The number of the sheet's row that the cell came from, if it is another row, like a matrix's header.
+    """
+
+    at: int
+    label: str
+    field: Field
+    unit: Words = ()
+    row: int | None = None
+
+
+class RawRow(NamedTuple):
+    """The cells of one row of a list, or of one cell of a matrix with its two headings, and which field each holds."""
+
+    row: Row
+    columns: dict[str, Column]
+
+
+class SummedCell(NamedTuple):
+    """A cell in a row or a column that has totals, with its place and its role in the sum."""
+
+    row: int
+    label: str
+    cell: Cell
+    role: Role
+
+
+@dataclass(eq=False)
+class RawTable:
+    """A table as a list of rows, whatever its shape in the sheet. Its cells are not interpreted yet.
+
+    Attributes:
+        region: Where it was found.
+        rows: Its rows of data.
+        fields: The fields that the file has a column for, even an empty one.
+        lines_with_totals: Each row or column that holds a total, with the field that it sums.
+    """
+
+    region: TableRegion
+    rows: list[RawRow] = field(default_factory=list)
+    fields: set[str] = field(default_factory=set)
+    lines_with_totals: list[tuple[Field, list[SummedCell]]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class PlantNames:
+    """The plant's names, which keep a machine or an article called Total from being taken for a total.
+
+    Attributes:
+        machines: Each machine's name, by its folded spelling.
+        articles: The articles' names, folded.
+        other_total_word: One more word for a total, in a table where it can mean nothing else.
+    """
+
+    machines: dict[str, str]
+    articles: frozenset[str]
+    other_total_word: str | None = None
+
+    def is_total(self, cell: Cell) -> bool:
+        if not isinstance(cell, str) or not (cell == self.other_total_word or _says_total(cell)):
+            return False
+        return fold(cell) not in self.articles and fold(cell) not in self.machines
+
+
+@lru_cache(maxsize=4096)
+def _says_total(text: str) -> bool:
+    return _TOTAL.fullmatch(fold(text[:200])) is not None
+
+
+def looks_like_number(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return read_number(cell) is not None or read_clock_hours(cell) is not None
+    return not isinstance(cell, ErrorCell)
+
+
+def looks_like_date(cell: Cell) -> bool:
+    try:
+        text, _ = units.split_off_unit(cell_text(cell))
+        return text != "" and period_readings(text, None, leading_words=False) is not None
+    except YearUnknownError:
+        return True
+
+
+def is_lone_date(region: TableRegion, cell: Cell) -> bool:
+    """Say whether a cell that is alone in its row is the date of a row of data.
+
+    In a list, a lone range such as "11 a 17 de janeiro" is a heading over the rows below it.
+    """
+    if not looks_like_date(cell):
+        return False
+    period = read_period(units.split_off_unit(cell_text(cell))[0])
+    return region.shape != "list" or period is None or period.first is period.last
+
+
+def is_row_numbering(cells: Sequence[Cell]) -> bool:
+    """Say whether these cells merely number the rows."""
+    texts = [cell_text(cell) for cell in cells if cell != ""]
+    return all(text.isascii() and text.isdigit() for text in texts) and len(set(texts)) == len(texts)
+
+
+def classify_rows(
+    region: TableRegion, rows: Sequence[Row], keys: Sequence[int], known: PlantNames, report: UploadReport
+) -> list[tuple[Row, Role]]:
+    """Tell the rows of data from the rows of totals, and drop comments and footers. `keys` are the columns of names."""
+    found: list[tuple[Row, Role]] = []
+    labels = sorted({0, *keys})
+    for row in _with_split_numbers_refused(region, rows, report):
+        filled = row.filled
+        if all(map(is_blank, filled)):
+            continue
+        if (_is_signature(row) and region.table.name != "plant") or (
+            len(filled) == 1 and _is_remark(region, row, keys, known)
+        ):
+            report.note(region.problem("row_passed_over", row))
+        else:
+            found.append((row, "total" if any(known.is_total(row.at(at)) for at in labels) else "part"))
+    if len(found) > 1 and found[-1][1] == "part":
+        last = found[-1][0]
+        if all(last.at(at) == "" and (last.number, at) not in region.sheet.merged for at in keys):
+            found[-1] = last, "unnamed"
+    return found
+
+
+def summed_column(rows: Iterable[tuple[Row, Role]], column: Column) -> list[SummedCell]:
+    return [SummedCell(row.number, column.label, row.at(column.at), role) for row, role in rows]
+
+
+def fill_merged_cells(region: TableRegion, row: Row, columns: Iterable[Column], report: UploadReport) -> Row:
+    """Copy a merged cell into each row that it spans. A merged amount is an error, as it would count many times."""
+    if not region.sheet.merged:
+        return row
+    cells = list(row.cells)
+    for column in columns:
+        cell = region.sheet.merged.get((row.number, column.at), "")
+        if cell == "" or row.at(column.at) != "":
+            continue
+        cells += [""] * (column.at + 1 - len(cells))
+        cells[column.at] = cell
+        if column.field.kind in ("tonnes", "demand") and not is_blank(cell):
+            report.error(region.problem("cell_merged", Row(row.number, cells), column.at))
+    return Row(row.number, cells)
+
+
+def _is_signature(row: Row) -> bool:
+    """Say whether a row is a footer such as "Issued by:", "Ana"."""
+    first, *rest = row.filled
+    return isinstance(first, str) and first.endswith(":") and not any(map(looks_like_number, rest))
+
+
+def _is_remark(region: TableRegion, row: Row, keys: Sequence[int], known: PlantNames) -> bool:
+    """Say whether a lone cell is a comment.
+
+    Anything that could be a row of data with its other cells missing is no comment, so that it gets refused.
+    """
+    text = row.filled[0]
+    if not isinstance(text, str) or fold(text) in known.articles or fold(text) in known.machines:
+        return False
+    if text.startswith(("# ", "//", "* ")) or re.match(
+        r"\(?\d+ (rows?|records?|items?|articles?|registros?|linhas?|ite[mn]s?|artigos?)\b", text
+    ):
+        return True
+    if looks_like_number(text) or is_lone_date(region, text) or region.table.name == "plant":
+        return False
+    if fold(text).strip("-*. ") in ("end", "fim") or (text.startswith("#") and text[1:].islower()):
+        return True
+    may_be_name = region.table.name == "articles" and row.at(keys[0]) == text
+    return (": " in text or text.count(" ") >= 4) if may_be_name else " " in text
+
+
+def _with_split_numbers_refused(region: TableRegion, rows: Sequence[Row], report: UploadReport) -> Iterable[Row]:
+    """Yield the rows, and report any in which a decimal comma, as in 80,5, has split a number into two cells."""
+    width = len(region.header.cells)
+    if region.sheet.delimiter != ",":
+        yield from rows
+        return
+    named = max(index for index, cell in enumerate(region.header.cells) if cell != "") + 1
+    usual = max(width, min((len(row.cells) for row in rows if len(row.filled) > 1), default=0))
+    for row in rows:
+        spills = len(row.cells) > usual or any(cell != "" for cell in row.cells[width:])
+        spills = spills or looks_like_number(row.at(named))
+        if spills and (split := _find_split_number(row)) is not None:
+            whole = f"{cell_text(row.at(split))},{cell_text(row.at(split + 1))}"
+            row = Row(row.number, [*row.cells[:split], whole, *row.cells[split + 2 :]])
+            report.error(region.problem("row_too_long", row, split))
+        yield row
+
+
+def _find_split_number(row: Row) -> int | None:
+    texts = [cell_text(cell) for cell in row.cells]
+    pairs = range(len(texts) - 1)
+    ends = [at for at in pairs if re.fullmatch(r"(\D*\$ ?)?[\d.]+", texts[at]) and texts[at + 1][:1].isdigit()]
+    return ends[0] if ends else None

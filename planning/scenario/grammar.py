@@ -1,0 +1,274 @@
+"""The forms that a clause can take, and the change that each one builds.
+
+A clause is a keyword and the parts that its form allows, in any order. The keywords of settings and columns come from
+`planning.fields`, so a new field needs no new form.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from planning.fields import ARTICLES, CHANGEOVERS, DEMAND, RATES, SETTINGS, Field, chat_fields
+from planning.problems import InputError, Problem
+from planning.scenario import changes
+from planning.scenario.changes import Amount, Change
+from planning.scenario.clause import Clause
+from planning.scenario.parts import Finder, keyword_finder, text_finder
+from planning.vocabulary.units import read_currency
+
+_SETTINGS, _ARTICLE_COLUMNS = chat_fields(SETTINGS), chat_fields(ARTICLES)
+_RATE_COLUMNS, _CHANGEOVER_COLUMNS = chat_fields(RATES), chat_fields(CHANGEOVERS)
+_DEMAND, _FURNACE = DEMAND.field("demand_t"), SETTINGS.field("furnace_t_per_day")
+
+
+@dataclass(frozen=True)
+class ClauseForm:
+    """One kind of clause.
+
+    Attributes:
+        name: Chooses the example that an error message shows.
+        keyword: Finds the word that marks this form. Its value becomes `Clause.keyword`.
+        required: The parts that must be there, by their names in `parts.finders_for`, or `text`.
+        optional: The parts that may be there.
+        build: Makes the change from a complete clause.
+        fillers: Words that are passed over in this form only, as regular expressions between bars.
+    """
+
+    name: str
+    keyword: Finder
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    build: Callable[[Clause], Change]
+    fillers: str = ""
+
+
+def _demand(clause: Clause) -> Change:
+    return changes.DemandChange(clause.scope, clause.amount(_DEMAND), *clause.coming_dates())
+
+
+def _order(clause: Clause) -> Change:
+    """An order may fall due after the horizon, in which case it is kept for later days."""
+    period = clause.parts["period"]
+    try:
+        first, last = clause.dates()
+    except InputError:
+        first, last = replace(clause, horizon=clause.horizon.open_ended()).dates()
+    if period.first and (first != last or period.last is None):
+        raise InputError(Problem("change_one_day", value=period.text))
+    return changes.Order(clause.scope.article, clause.tonnes(), last)
+
+
+def _cancellation(clause: Clause) -> Change:
+    tonnes = clause.tonnes() if "amount" in clause.parts else None
+    return changes.Cancellation(clause.scope.article, tonnes, *clause.coming_dates())
+
+
+def _booking(clause: Clause) -> Change:
+    return changes.Booking(clause.keyword, clause.machine, *clause.dates(), clause.scope.article)
+
+
+def _release(clause: Clause) -> Change:
+    first, last = clause.dates()
+    period = clause.parts.get("period")
+    ends = "duration" in clause.parts or (period and period.last)
+    return changes.Release(clause.keyword, clause.machine, first, last if ends else None, clause.scope.article)
+
+
+def _furnace(clause: Clause) -> Change:
+    if clause.is_dated:
+        return changes.FurnaceChange(clause.amount(_FURNACE), *clause.dates())
+    return _setting(clause)
+
+
+def _setting(clause: Clause) -> Change:
+    return changes.SettingChange(clause.keyword, clause.amount(_SETTINGS[clause.keyword]))
+
+
+def _article_column(clause: Clause) -> Change:
+    """Without an article, a column that is also a setting means the setting."""
+    name = clause.keyword
+    if "scope" not in clause.parts and name in _SETTINGS:
+        return _setting(clause)
+    amount = clause.amount(_ARTICLE_COLUMNS[name])
+    if "scope" not in clause.parts and amount.how != "percent":
+        raise InputError(Problem("change_whose", {"field": name}))
+    return changes.ArticleChange(name, clause.scope, amount)
+
+
+def _rate(clause: Clause) -> Change:
+    amount = clause.amount(_RATE_COLUMNS[clause.keyword])
+    return changes.RateChange(clause.keyword, clause.machine, clause.scope, amount)
+
+
+def _changeover_column(clause: Clause) -> Change:
+    return changes.ChangeoverChange(clause.keyword, clause.amount(_CHANGEOVER_COLUMNS[clause.keyword]))
+
+
+def _faster_or_slower(clause: Clause) -> Change:
+    amount = replace(clause, parts=clause.parts | {"direction": clause.keyword}).amount(_RATE_COLUMNS["rate"])
+    return changes.RateChange("rate", clause.machine, clause.scope, amount)
+
+
+def _no_demand(clause: Clause) -> Change:
+    return changes.DemandChange(clause.scope, Amount("to", 0), *clause.coming_dates())
+
+
+def _closed_weekdays(clause: Clause) -> Change:
+    still_open = tuple(day for day in clause.plant.settings.changeover_weekdays if day not in clause.parts["closed"])
+    if not still_open:
+        return changes.SettingChange("changeovers_per_day", Amount("to", 0))
+    return changes.WeekdaysChange(still_open)
+
+
+def _refuse_derived_cost(_: Clause) -> Change:
+    """A changeover's cost follows from other figures, so the reply says which of them to change."""
+    raise InputError(Problem("change_derived_cost"))
+
+
+def _horizon_end(clause: Clause) -> Change:
+    period, horizon = clause.parts["period"], clause.horizon
+    first, last = horizon.open_ended().resolve(period)
+    if period.last is None or first not in (horizon.first, last):
+        raise InputError(Problem("change_one_day", value=period.text))
+    return changes.SettingChange("days", Amount("to", (last - horizon.first).days + 1))
+
+
+def _start(clause: Clause) -> Change:
+    first, last = clause.horizon.resolve(period := clause.parts["period"], anywhere=True)
+    if period.last and first != last:
+        raise InputError(Problem("change_one_day", value=period.text))
+    return changes.StartChange(first)
+
+
+def _label(clause: Clause) -> Change:
+    text = clause.parts["text"]
+    if _SETTINGS[clause.keyword].kind != "currency":
+        return changes.LabelChange(clause.keyword, text[:80])
+    if " " in text or not (code := read_currency(text)):
+        raise InputError(Problem("change_bad_currency", value=text[:40]))
+    return changes.LabelChange(clause.keyword, code)
+
+
+def _keywords_of(field: Field) -> str:
+    return f"{field.chat}|{field.name.replace('_', ' ')}"
+
+
+def _field_finder(*fields: Field) -> Finder:
+    return keyword_finder({field.change_name or field.name: _keywords_of(field) for field in fields})
+
+
+_CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
+_WHEN = ("period", "duration")
+_STOPS = (
+    "(?:shuts? ?)?down|off|offline|out(?: of service)?|stops?|stopped|breaks?(?: ?down)?|broke(?:n| down)?|fails?"
+    "|maintenance|parad[ao]s?|par(?:ar|arem|assem?|ou)|quebr(?:a|ar|arem|assem?|adas?|ou)|manutencao"
+)
+_PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
+_CLOSED = keyword_finder({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
+_ORDER = "(?:orders?|pedidos?)"
+_TEXT_SETTINGS = [field for field in _SETTINGS.values() if field.kind in ("text", "currency")]
+_PLAIN_SETTINGS = [
+    field
+    for name, field in _SETTINGS.items()
+    if field.is_number and field is not _FURNACE and name not in _ARTICLE_COLUMNS
+]
+
+find_text = text_finder("|".join(map(_keywords_of, _TEXT_SETTINGS)))
+
+CLAUSE_FORMS = (
+    ClauseForm(
+        "demand",
+        _field_finder(_DEMAND),
+        ("amount",),
+        ("scope", "direction", *_WHEN),
+        _demand,
+    ),
+    ClauseForm(
+        "demand", keyword_finder({1: "no (?:demand|sales)|sem (?:demanda|vendas)"}), ("scope",), _WHEN, _no_demand
+    ),
+    ClauseForm(
+        "order",
+        keyword_finder({1: f"{_ORDER}|rush|wants?|needs?|encomenda|pedir|quiser|quer"}),
+        ("article", "amount", "period"),
+        (),
+        _order,
+        "rush|new|extra|urgent|add|another|comes? in|novo|urgente|entrar?|chegar?",
+    ),
+    ClauseForm(
+        "cancel",
+        keyword_finder({1: "cancel|cancell?ed|cancels|cancel(?:ar?|asse|ou|ados?)"}),
+        ("article",),
+        ("amount", *_WHEN),
+        _cancellation,
+        f"{_ORDER}|demand|demanda|all|todos",
+    ),
+    ClauseForm(
+        "down",
+        keyword_finder({"down": _STOPS}),
+        ("machine",),
+        (*_WHEN, "recurring"),
+        _booking,
+        "maintenance|manutencao|para manutencao|under",
+    ),
+    ClauseForm(
+        "up",
+        keyword_finder({"down": "up|back(?: up)?|not down|volt(?:ar?|ou|asse)|de volta|sem parada|funcionando"}),
+        ("machine",),
+        _WHEN,
+        _release,
+    ),
+    ClauseForm("pin", keyword_finder({"pin": _PINS}), ("machine", "article"), _WHEN, _booking, "to|with|com"),
+    ClauseForm(
+        "unpin",
+        keyword_finder({"pin": "unpin|desafixar|desfixar|soltar"}),
+        (),
+        ("machine", "article", *_WHEN),
+        _release,
+    ),
+    ClauseForm("closed", _CLOSED, (), ("machine", *_WHEN), _booking),
+    ClauseForm("closed", _CLOSED, ("machine", "recurring"), _WHEN, _booking),
+    ClauseForm("weekdays", _CLOSED, ("closed",), (), _closed_weekdays),
+    ClauseForm(
+        "open",
+        keyword_finder({"no_changeover": f"(?:allow|permitir|liberar) {_CHANGEOVERS}(?: de fabricacao)?"}),
+        (),
+        ("machine", *_WHEN),
+        _release,
+    ),
+    ClauseForm("furnace", _field_finder(_FURNACE), ("amount",), ("direction", *_WHEN), _furnace),
+    ClauseForm("setting", _field_finder(*_PLAIN_SETTINGS), ("amount",), ("direction",), _setting),
+    ClauseForm(
+        "article", _field_finder(*_ARTICLE_COLUMNS.values()), ("amount",), ("scope", "direction"), _article_column
+    ),
+    ClauseForm("rate", _field_finder(*_RATE_COLUMNS.values()), ("amount",), ("machine", "scope", "direction"), _rate),
+    ClauseForm(
+        "rate",
+        keyword_finder({1: "faster|mais rapid[ao]s?", -1: "slower|mais (?:lent[ao]s?|devagar)"}),
+        ("amount",),
+        ("machine", "scope"),
+        _faster_or_slower,
+        "runs?|roda(?:r|sse)?",
+    ),
+    ClauseForm(
+        "changeover", _field_finder(*_CHANGEOVER_COLUMNS.values()), ("amount",), ("direction",), _changeover_column
+    ),
+    ClauseForm(
+        "changeover",
+        keyword_finder({1: "changeover costs?|custos? d[ea]s? trocas?"}),
+        ("amount",),
+        ("direction",),
+        _refuse_derived_cost,
+    ),
+    ClauseForm("horizon", keyword_finder({1: "horizon|horizonte"}), ("period",), (), _horizon_end, "to|ends|termina"),
+    ClauseForm(
+        "weekdays",
+        _field_finder(_SETTINGS["changeover_weekdays"]),
+        ("weekdays",),
+        (),
+        lambda clause: changes.WeekdaysChange(clause.parts["weekdays"]),
+        "only|to|apenas|so|somente",
+    ),
+    ClauseForm("start", _field_finder(_SETTINGS["start_date"]), ("period",), (), _start, "to"),
+    ClauseForm("label", _field_finder(*_TEXT_SETTINGS), ("text",), (), _label),
+)

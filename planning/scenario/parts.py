@@ -1,0 +1,245 @@
+"""Finding the parts of a clause in a sentence: keywords, names, amounts and dates.
+
+Each part has a finder. Given a position, it yields every way to read that part there, as the position at which the
+reading ends and its value. The parser tries them all.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+from planning.plant import ANY, Plant
+from planning.scenario.changes import Scope
+from planning.vocabulary.dates import WrittenDate, WrittenPeriod, find_duration, find_period
+from planning.vocabulary.numbers import FoundNumber, WrittenNumber, find_numbers
+from planning.vocabulary.text import WORD_END, Sentence
+from planning.vocabulary.weekdays import find_recurring_weekdays, find_weekdays
+
+Finder = Callable[[Sentence, int], Iterable[tuple[int, Any]]]
+
+_MOST_LISTED_DATES = 31
+_LIST_JOINT = re.compile(r",? (?:and|e|&) |, ?")
+_BARE_DAY = re.compile(rf"[0-3]?\d{WORD_END}")
+_BEFORE_NUMBER = re.compile(r"(?:(?P<to>to |para |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?")
+_ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
+_DIRECTIONS = {
+    1: "up|more|plus|add|raise|increases?|rises?|grows?|higher|longer"
+    "|mais|maior|aumenta(?:m|r|rem|ssem?)?|aumento|sobem?|subi(?:r|rem|ssem?)|cresce(?:m|r|rem|ssem?)?",
+    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|shorter|fewer"
+    "|menos|menor|reduz(?:ir|isse)?|diminui(?:r|rem|ssem?)?|cai(?:r|rem|ssem?)?|caem|queda|reducao",
+}
+_PERCENTAGES_IN_WORDS = {
+    50: "halve[sd]?|(?:by |in )?half|(?:pela )?metade",
+    200: "double[sd]?|twice|[x×] ?2|2 ?[x×]|dobr(?:ar?|asse|o)",
+    300: "triple[sd]?|[x×] ?3|3 ?[x×]|triplica(?:r|sse)?",
+}
+
+
+@dataclass(frozen=True)
+class WrittenAmount:
+    """An amount as it was typed, such as `+20%` or `to 17k`. What it means depends on the field that it is for.
+
+    Attributes:
+        text: The words themselves, for a reply to quote.
+        found: The number and its unit.
+        sign: 1 after a plus, -1 after a minus, and otherwise 0.
+        says_to: Whether it is marked as a new value, by "to" or "=".
+        says_by: Whether it is marked as a step, by "by".
+    """
+
+    text: str
+    found: FoundNumber
+    sign: int = 0
+    says_to: bool = False
+    says_by: bool = False
+
+
+def finders_for(plant: Plant) -> dict[str, Finder]:
+    """Return the finder of each part that depends on the plant's names, or that all clause forms share."""
+    article_names, machine_names = [each.name for each in plant.articles], [each.name for each in plant.machines]
+    family_names = {each.family for each in plant.articles}
+    article, family, machine = map(name_finder, (article_names, family_names, machine_names))
+    family_word = keyword_finder({True: "family|familia"})
+    every_article = keyword_finder({True: f"(?:{_ALL})(?: articles?| products?| os artigos| os produtos)?"})
+    every_machine = keyword_finder({ANY: f"(?:{_ALL})(?: machines?| as maquinas)?"})
+    name_shapes = {_shape(Sentence.of(name).folded) for name in (*article_names, *family_names, *machine_names)}
+
+    def scope(sentence: Sentence, at: int) -> Iterator[tuple[int, Scope]]:
+        """The longest name wins. At equal length an article beats a family, and a family beats the word `all`."""
+        ranked = [(end, 2, Scope(name)) for end, name in article(sentence, at)]
+        for start in (at, *(end + 1 for end, _ in family_word(sentence, at))):
+            ranked += [(end, 1, Scope(family=name)) for end, name in family(sentence, start)]
+        ranked += [(end, 0, Scope()) for end, _ in every_article(sentence, at)]
+        best = max((each[:2] for each in ranked), default=None)
+        yield from ((end, value) for end, rank, value in ranked if (end, rank) == best)
+
+    return {
+        "article": article,
+        "scope": _list_finder(scope),
+        "machine": _list_finder(lambda sentence, at: list(machine(sentence, at)) or every_machine(sentence, at)),
+        "amount": _find_amounts,
+        "direction": keyword_finder(_DIRECTIONS),
+        "period": partial(_find_periods, is_name=lambda text: _shape(text) in name_shapes),
+        "recurring": find_recurring_weekdays,
+        "duration": find_duration,
+        "weekdays": find_weekdays,
+        "closed": find_recurring_weekdays,
+    }
+
+
+def keyword_finder(meanings: dict[Any, str]) -> Finder:
+    """Make a finder for keywords.
+
+    Args:
+        meanings: For each value that the finder can yield, its keywords as regular expressions between bars. A
+            space in them also matches `_` and `-`, so that `melt cost` finds `melt_cost`.
+    """
+    patterns = [(_keyword(each), meaning) for meaning, words in meanings.items() for each in _alternatives(words)]
+
+    def find(sentence: Sentence, at: int) -> Iterator[tuple[int, Any]]:
+        for pattern, meaning in patterns:
+            if found := pattern.match(sentence.folded, at):
+                yield found.end(), meaning
+
+    return find
+
+
+def name_finder(known: Iterable[str]) -> Finder:
+    """Make a finder for the longest of these names, bare or in quotes.
+
+    Case and accents matter only to choose between names that differ in nothing else.
+    """
+    spellings = [(name, Sentence.of(name)) for name in known if name]
+
+    def find(sentence: Sentence, at: int) -> Iterator[tuple[int, str]]:
+        found = []
+        for quote in ("", '"', "'"):
+            if sentence.folded.startswith(quote, at):
+                for name, spelling in spellings:
+                    end = at + len(spelling.folded) + 2 * len(quote)
+                    is_there = sentence.folded.startswith(spelling.folded + quote, at + len(quote))
+                    if is_there and (quote or sentence.word_ends_at(end)):
+                        found.append((end, sentence.original.startswith(spelling.original, at + len(quote)), name))
+        best = max(found)[:2] if found else None
+        yield from ((end, name) for end, exact, name in found if (end, exact) == best)
+
+    return find
+
+
+def text_finder(keywords: str) -> Finder:
+    """Make a finder for free text, which runs from just after one of these keywords to the end of the clause."""
+    after_keyword = re.compile(rf"(?:{keywords.replace(' ', '[ _-]')})(?: ?[=:] ?| )$")
+    text = re.compile(r'"(.+?)"(?= ?;|$)|(?:to |para )?([^;"=: ][^;]*)')
+
+    def find(sentence: Sentence, at: int) -> Iterator[tuple[int, str]]:
+        if after_keyword.search(sentence.folded, 0, at) and (found := text.match(sentence.original, at)):
+            yield found.end(), (found[1] or found[2]).strip(" *_`")
+
+    return find
+
+
+@cache
+def _keyword(words: str) -> re.Pattern[str]:
+    return re.compile(f"(?:{words.replace(' ', '[ _-]')}){WORD_END}")
+
+
+def _alternatives(words: str) -> list[str]:
+    """Split at the bars outside brackets. Each is matched on its own, so a short one cannot hide a longer one."""
+    found: list[str] = []
+    for piece in words.split("|"):
+        if found and found[-1].count("(") > found[-1].count(")"):
+            found[-1] += f"|{piece}"
+        else:
+            found.append(piece)
+    return found
+
+
+def _shape(name: str) -> str:
+    """Blank out a name's numbers, so that `s9` has the same shape as `s1`."""
+    return re.sub(r"\d+", "0", name)
+
+
+def _list_finder(find_one: Finder) -> Finder:
+    """Make a finder for a list. For `A, B and C` it yields `(A,)`, `(A, B)` and `(A, B, C)`."""
+
+    def find(sentence: Sentence, at: int) -> Iterator[tuple[int, tuple[Any, ...]]]:
+        waiting: list[tuple[int, tuple[Any, ...]]] = [(at, ())]
+        while waiting:
+            start, before = waiting.pop()
+            for end, value in find_one(sentence, start):
+                if value not in before:
+                    yield end, (*before, value)
+                    if joint := _LIST_JOINT.match(sentence.folded, end):
+                        waiting.append((joint.end(), (*before, value)))
+
+    return find
+
+
+_find_percentage_in_words = keyword_finder(_PERCENTAGES_IN_WORDS)
+
+
+def _find_amounts(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenAmount]]:
+    if before := _BEFORE_NUMBER.match(sentence.folded, at):
+        sign = {"+": 1, "-": -1}.get(before["sign"], 0)
+        for end, found in find_numbers(sentence, before.end()):
+            yield end, WrittenAmount(sentence.original[at:end], found, sign, bool(before["to"]), bool(before["by"]))
+    for end, percent in _find_percentage_in_words(sentence, at):
+        found = FoundNumber(str(percent), WrittenNumber(float(percent), float(percent)), unit=("percent",))
+        yield end, WrittenAmount(sentence.original[at:end], found, says_to=True)
+
+
+def _find_periods(
+    sentence: Sentence, at: int, is_name: Callable[[str], bool]
+) -> Iterator[tuple[int, tuple[WrittenPeriod, ...]]]:
+    """Find one period, or a list such as `12 Jan and 15..16 Jan`, `12, 13 and 15 Jan` or `dias 12 e 13`.
+
+    As for names, each beginning of a list is yielded. A period with an open end cannot be part of a list.
+    """
+    text = sentence.folded
+    items: list[WrittenPeriod | int] = []
+    says_days = text.startswith("dias ", at)
+    while len(items) < _MOST_LISTED_DATES:
+        if found := find_period(sentence, at, is_name):
+            end, period = found
+            if not (period.first and period.last):
+                yield from [] if items else [(end, (period,))]
+                return
+            if items and text[:at].rstrip().endswith(",") and _narrows(items[-1], period):
+                return
+            items.append(period)
+        elif bare := _BARE_DAY.match(text, at):
+            end = bare.end()
+            items.append(int(bare[0]))
+        else:
+            return
+        if found or says_days:
+            yield end, _with_months(items)
+        if not (joint := _LIST_JOINT.match(text, end)):
+            return
+        at = joint.end()
+
+
+def _narrows(before: WrittenPeriod | int, after: WrittenPeriod) -> bool:
+    """Say whether two items are a day and the week or month it is in, as in `Tuesday, week 2`, and so no list."""
+    dates = [WrittenDate(before) if isinstance(before, int) else before.first, after.first]
+    has_vague_day = any(
+        each and (each.lacks_month or (each.is_relative and each.weekday is not None)) for each in dates
+    )
+    return has_vague_day and any(each and (each.week or (each.month and each.length == "month")) for each in dates)
+
+
+def _with_months(items: list[WrittenPeriod | int]) -> tuple[WrittenPeriod, ...]:
+    """Put each bare day of a list in the month that is named next."""
+    periods, named = [], WrittenDate()
+    for item in reversed(items):
+        if isinstance(item, WrittenPeriod):
+            periods.append(item)
+            named = item.first or named
+        else:
+            day = WrittenDate(item, named.month, named.year, either_order=named.either_order)
+            periods.append(WrittenPeriod(day, day, text=str(item)))
+    return tuple(reversed(periods))
