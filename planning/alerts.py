@@ -11,21 +11,39 @@ import numpy as np
 
 from planning.arrays import TOLERANCE_T
 from planning.evaluate import Evaluation
+from planning.plant import ANY
+from planning.rules.stock_costs import shortage_cost
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    pull_t_per_day: float | None = None  # None: one pull step
+    """How much it takes to raise an alert.
+
+    Attributes:
+        pull_t_per_day: The change in pull from one day to the next. `None` means the plant's `pull_step_t`.
+        shortage_t: The tonnes of an article's deepest backlog.
+        storage_share: The share of the warehouse that is full.
+    """
+
+    pull_t_per_day: float | None = None
     shortage_t: float = 0.0
     storage_share: float = 0.9
 
 
 @dataclass(frozen=True)
 class Alert:
-    """`tonnes` is the signed change in pull, the deepest shortage or the highest stock.
+    """One warning.
 
-    A `pull_variation` has a `cause`: a `changeover`, a machine's `stop` or `restart`, or `combined` when only
-    several machines together reach the threshold. A `shortage` is `late` or `lost`.
+    Attributes:
+        kind: What it is about.
+        date: The day on which it happens or begins.
+        cause: For a `pull_variation`, it is `changeover`, `stop`, `restart`, or `combined` if only several machines
+            together reach the threshold. For a `shortage`, it is `late` or `lost`.
+        machine: The machine whose pull changes.
+        article: The article that it then has, or the article that is short.
+        from_article: The article that it had before a changeover.
+        tonnes: The signed change in pull a day, the deepest backlog, or the highest stock.
+        cost: What the change in pull or the shortage costs.
     """
 
     kind: Literal["infeasible", "pull_variation", "shortage", "storage"]
@@ -39,7 +57,16 @@ class Alert:
 
 
 def find_alerts(evaluation: Evaluation, thresholds: Thresholds | None = None) -> tuple[Alert, ...]:
-    """Every alert of a plan, by date."""
+    """Find the large changes in pull, the shortages and the nearly full warehouse in a plan.
+
+    Args:
+        evaluation: The plan, as `planning.evaluate.evaluate` returns it.
+        thresholds: How much it takes to raise each kind. By default that is one pull step, any shortage, and 90% of
+            the storage.
+
+    Returns:
+        The alerts, by date.
+    """
     limits = thresholds or Thresholds()
     found = [*_pull(evaluation, limits), *_shortages(evaluation, limits), *_storage(evaluation, limits)]
     return tuple(sorted(found, key=lambda alert: alert.date))
@@ -74,11 +101,11 @@ def _pull(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:
 
 
 def _down_on_eve(evaluation: Evaluation) -> np.ndarray:
-    """Which machines stood still the day before the horizon, so that a long stop is not news each morning."""
+    """[m]: whether the machine was down the day before the horizon. If so, its stop is not a change in pull."""
     plant = evaluation.plant
     eve = date.fromordinal(plant.settings.start_date.toordinal() - 1)
     stopped = {rule.machine for rule in plant.calendar if rule.rule == "down" and rule.first <= eve <= rule.last}
-    return np.array([bool({machine.name, "*"} & stopped) for machine in plant.machines])
+    return np.array([bool({machine.name, ANY} & stopped) for machine in plant.machines])
 
 
 def _shortages(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:
@@ -86,8 +113,7 @@ def _shortages(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:
     for short in evaluation.shortages:
         if short.peak_t >= limits.shortage_t:
             i = data.article_index[short.article]
-            owed = np.maximum(-evaluation.net_stock[i], 0)
-            cost = float(data.backlog_cost[i] * owed[:-1].sum() + data.lost_sale_cost[i] * owed[-1])
+            cost = shortage_cost(evaluation.plant, i, evaluation.net_stock[i])
             cause = "lost" if short.lost_t else "late"
             yield Alert("shortage", short.first, cause, article=short.article, tonnes=short.peak_t, cost=cost)
 

@@ -64,7 +64,6 @@ class Arrays:
     pin_allows: Bools  # [m, t, i]
     published: Ints  # [m, t], the commitment's article, or NONE
     frozen: Bools  # [m, t], must equal `published`; elsewhere a difference costs `replan_cost`
-    allowed: Bools  # [m, t, i], by rates, pins and frozen days together
 
 
 def build_arrays(plant: PlantTables) -> Arrays:
@@ -88,7 +87,6 @@ def build_arrays(plant: PlantTables) -> Arrays:
 
     furnace, down, may_change, pinned, pin_allows = _calendar(plant, machines, index)
     published, frozen = _commitment(plant, machines, index)
-    as_published = ~frozen[:, :, None] | (published[:, :, None] == np.arange(len(index)))
     articles = plant.articles
     return Arrays(
         machines=machines,
@@ -124,7 +122,6 @@ def build_arrays(plant: PlantTables) -> Arrays:
         pin_allows=pin_allows,
         published=published,
         frozen=frozen,
-        allowed=can_make[:, None, :] & pin_allows & as_published,
     )
 
 

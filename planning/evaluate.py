@@ -1,40 +1,41 @@
-"""The one judge of plans: it prices a plan by cost key and lists the rules it breaks. It knows no solver."""
+"""The one judge of plans. It prices a plan by cost key and lists the rules that it breaks, and it loads no solver."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
 import numpy as np
 
-from planning.arrays import NONE, TOLERANCE_T, Floats, Ints
+from planning.arrays import TOLERANCE_T, Floats
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.rules.base import Violation
+from planning.rules.production import Production, produce
+from planning.rules.registry import CONSTRAINTS, COSTS
 
-COST_KEYS = ("changeover", "pull_variation", "holding", "backlog", "lost_sales", "safety_stock", "replan")
-
-Rule = Literal[
-    "rate", "changeover_limit", "furnace", "storage", "down", "no_changeover", "pin", "frozen", "min_run", "mould_sets"
-]
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A rule broken on a day. `amount` and `limit` are in the rule's unit: tonnes, changeovers, days or machines."""
-
-    rule: Rule
-    date: date
-    machine: str = ""
-    article: str = ""
-    amount: float = 0.0
-    limit: float = 0.0
+__all__ = ["Changeover", "Evaluation", "Shortage", "Violation", "evaluate", "find_shortage"]
 
 
 @dataclass(frozen=True)
 class Changeover:
-    """A job change. Its `changeover` cost is the sum of the setup (T1), warm-up (T2) and extra costs."""
+    """A job change, at the start of a day.
+
+    Attributes:
+        date: The day.
+        machine: The machine's name.
+        from_article: The article that comes off.
+        to_article: The article that goes on.
+        setup_h: Hours of mechanical setup (T1).
+        warmup_h: Hours of warm-up (T2).
+        pull_change_t: The rise in the machine's pull, in tonnes a day. A fall is negative.
+        steps: The whole steps of `pull_step_t` in that change.
+        setup_cost: The part of the `changeover` cost that is glass lost in the setup.
+        warmup_cost: The part that is glass lost in the warm-up.
+        extra_cost: The rest of the `changeover` cost.
+        variation_cost: Its `pull_variation` cost.
+    """
 
     date: date
     machine: str
@@ -52,7 +53,15 @@ class Changeover:
 
 @dataclass(frozen=True)
 class Shortage:
-    """An article in backlog at the close of `days` days from `first` on; `lost_t` is still owed at the end."""
+    """An article that is in backlog on some days.
+
+    Attributes:
+        article: The article's name.
+        first: The first day that closes with a backlog.
+        days: How many days close with one. They need not be consecutive.
+        peak_t: The deepest backlog, in tonnes.
+        lost_t: Tonnes still owed when the horizon ends.
+    """
 
     article: str
     first: date
@@ -63,24 +72,39 @@ class Shortage:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """All that follows from a plan. `costs` has `safety_stock` and `replan` only where the plant uses them."""
+    """All that follows from a plan. The arrays are in the order of the plant's machines, articles and dates.
+
+    Attributes:
+        plant: The plant that it was priced on.
+        plan: The plan, cut to exactly that plant's horizon and machines.
+        costs: The amount for each cost key, in the plant's currency. `safety_stock` and `replan` are listed only if
+            the plant uses them.
+        violations: Each rule broken on each day, by date.
+        changeovers: Every changeover, by date.
+        shortages: The articles that fall short. Those with the most tonnes lost come first.
+        output: Good tonnes, by machine and day.
+        pull: Tonnes taken from the furnace, by machine and day.
+        net_stock: Tonnes at the close, by article and day. A backlog is negative.
+    """
 
     plant: Plant
-    plan: Plan  # on exactly the plant's horizon and machines
+    plan: Plan
     costs: dict[str, float]
     violations: tuple[Violation, ...]
     changeovers: tuple[Changeover, ...]
     shortages: tuple[Shortage, ...]
-    output: Floats  # [machine, day], good tonnes
-    pull: Floats  # [machine, day]
-    net_stock: Floats  # [article, day], at the close; backlog is negative
+    output: Floats
+    pull: Floats
+    net_stock: Floats
 
     @property
     def total(self) -> float:
+        """The sum of `costs`."""
         return sum(self.costs.values())
 
     @property
     def feasible(self) -> bool:
+        """Whether the plan keeps every rule."""
         return not self.violations
 
     @property
@@ -90,59 +114,49 @@ class Evaluation:
 
 
 def evaluate(plant: Plant, plan: Plan) -> Evaluation:
-    """Price and check `plan` over the plant's horizon. Raises `InputError` if it has gaps or unknown articles.
+    """Price a plan and check it against every rule. A plan that breaks rules is priced all the same.
 
-    A plan that breaks rules is priced all the same; an article without a rate makes and pulls nothing.
+    Args:
+        plant: The plant, whose horizon says which days count.
+        plan: A plan that covers at least the plant's machines and horizon. An article that a machine has no rate for
+            is a broken rule, and makes and pulls nothing.
+
+    Returns:
+        The costs, the broken rules, and the production and stock behind them.
+
+    Raises:
+        InputError: The plan lacks a machine or a day, or has an article that the plant does not know.
     """
-    data = plant.arrays
-    grid = plan.grid(plant)
-    before = np.column_stack([data.mounted, grid[:, :-1]])
-    machine = np.arange(len(grid))[:, None]
-
-    output = (1 - data.loss[machine, before, grid]) * data.good[machine, grid] * ~data.down
-    pull = data.pull[machine, grid] * ~data.down
-    made = np.zeros_like(data.demand)
-    np.add.at(made, (grid, np.arange(grid.shape[1])), output)
-    net = (data.stock - data.backlog)[:, None] + np.cumsum(made - data.demand, axis=1)
-    net[np.abs(net) < 1e-9] = 0.0
-
-    broken = [*_machine_rules(plant, grid, before), *_short_runs(plant, grid), *_limits(plant, grid, before, pull, net)]
+    production = produce(plant, plan.grid(plant))
+    violations = (violation for rule in CONSTRAINTS for violation in rule.violations(production))
+    stocks = zip(plant.arrays.articles, production.net_stock, strict=True)
+    shortages = filter(None, (find_shortage(plant, article, net_stock) for article, net_stock in stocks))
     return Evaluation(
         plant=plant,
-        plan=Plan.from_grid(plant, grid),
-        costs=_costs(plant, grid, before, net),
-        violations=tuple(sorted(broken, key=lambda violation: violation.date)),
-        changeovers=tuple(_changeovers(plant, grid, before)),
-        shortages=tuple(sorted(_shortages(plant, net), key=lambda short: (-short.lost_t, short.first))),
-        output=output,
-        pull=pull,
-        net_stock=net,
+        plan=Plan.from_grid(plant, production.grid),
+        costs={cost.name: cost.price(production) for cost in COSTS if cost.applies(plant)},
+        violations=tuple(sorted(violations, key=lambda violation: violation.date)),
+        changeovers=tuple(_changeovers(production)),
+        shortages=tuple(sorted(shortages, key=lambda short: (-short.lost_t, short.first))),
+        output=production.output,
+        pull=production.pull,
+        net_stock=production.net_stock,
     )
 
 
-def _costs(plant: Plant, grid: Ints, before: Ints, net: Floats) -> dict[str, float]:
-    data, settings = plant.arrays, plant.settings
-    machine = np.arange(len(grid))[:, None]
-    stock, backlog = np.maximum(net, 0), np.maximum(-net, 0)
-    costs = {
-        "changeover": data.changeover_cost[machine, before, grid].sum(),
-        "pull_variation": data.variation_cost[machine, before, grid].sum(),
-        "holding": data.holding_cost @ (data.stock + stock.sum(axis=1)),
-        "backlog": data.backlog_cost @ (data.backlog + backlog[:, :-1].sum(axis=1)),
-        "lost_sales": data.lost_sale_cost @ backlog[:, -1],
-    }
-    if settings.safety_stock_cost or data.safety_stock.any():
-        costs["safety_stock"] = settings.safety_stock_cost * np.maximum(data.safety_stock[:, None] - stock, 0).sum()
-    if plant.commitment is not None:
-        moved = (data.published != NONE) & ~data.frozen & (grid != data.published)
-        costs["replan"] = settings.replan_cost * moved.sum()
-    return {key: float(amount) for key, amount in costs.items()}
+def find_shortage(plant: Plant, article: str, net_stock: Floats) -> Shortage | None:
+    """The shortage of an article whose closing net stock is `net_stock[t]`, or `None` if it is never short."""
+    short = net_stock < -TOLERANCE_T
+    if not short.any():
+        return None
+    lost = float(-net_stock[-1]) if short[-1] else 0.0
+    return Shortage(article, plant.dates[short.argmax()], int(short.sum()), float(-net_stock.min()), lost)
 
 
-def _changeovers(plant: Plant, grid: Ints, before: Ints) -> Iterator[Changeover]:
-    data = plant.arrays
-    for t, m in np.argwhere((grid != before).T):
-        i, j = before[m, t], grid[m, t]
+def _changeovers(production: Production) -> Iterator[Changeover]:
+    plant, data = production.plant, production.plant.arrays
+    for t, m in np.argwhere(production.changeovers.T):
+        i, j = production.before[m, t], production.grid[m, t]
         hourly = plant.settings.melt_cost * max(data.good[m, i], data.good[m, j]) / 24
         yield Changeover(
             date=plant.dates[t],
@@ -158,57 +172,3 @@ def _changeovers(plant: Plant, grid: Ints, before: Ints) -> Iterator[Changeover]
             extra_cost=float(data.extra_cost[m, i, j]),
             variation_cost=float(data.variation_cost[m, i, j]),
         )
-
-
-def _shortages(plant: Plant, net: Floats) -> Iterator[Shortage]:
-    for article, row in zip(plant.arrays.articles, net, strict=True):
-        if (short := row < -TOLERANCE_T).any():
-            lost = float(-row[-1]) if short[-1] else 0.0
-            yield Shortage(article, plant.dates[short.argmax()], int(short.sum()), float(-row.min()), lost)
-
-
-def _machine_rules(plant: Plant, grid: Ints, before: Ints) -> Iterator[Violation]:
-    data = plant.arrays
-    machine, day = np.indices(grid.shape)
-    changed = grid != before
-    broken: dict[Rule, np.ndarray] = {
-        "rate": ~data.can_make[machine, grid],
-        "down": changed & data.down,
-        "no_changeover": changed & ~data.may_change & ~data.down,
-        "pin": ~data.pin_allows[machine, day, grid],
-        "frozen": data.frozen & (grid != data.published),
-    }
-    for rule, cells in broken.items():
-        for m, t in np.argwhere(cells):
-            yield Violation(rule, plant.dates[t], data.machines[m], data.articles[grid[m, t]])
-
-
-def _short_runs(plant: Plant, grid: Ints) -> Iterator[Violation]:
-    """Each is dated by the changeover that cuts the run short."""
-    data = plant.arrays
-    for m, row in enumerate(grid.tolist()):
-        current, age = int(data.mounted[m]), int(data.days_running[m])
-        for day, article in zip(plant.dates, row, strict=True):
-            if article != current:
-                if age < (least := int(data.min_run[current])) and least > 1:
-                    yield Violation("min_run", day, data.machines[m], data.articles[current], age, least)
-                current, age = article, 0
-            age += 1
-
-
-def _limits(plant: Plant, grid: Ints, before: Ints, pull: Floats, net: Floats) -> Iterator[Violation]:
-    data, settings = plant.arrays, plant.settings
-    stock = np.maximum(net, 0).sum(axis=0)
-    stock[0] = max(stock[0], data.stock.sum())  # the opening stock has to fit too
-    daily: dict[Rule, tuple[np.ndarray, np.ndarray]] = {
-        "changeover_limit": ((grid != before).sum(axis=0), np.full(settings.days, settings.changeovers_per_day)),
-        "furnace": (pull.sum(axis=0), data.furnace),
-        "storage": (stock, np.full(settings.days, settings.storage_t)),
-    }
-    for rule, (amounts, limits) in daily.items():
-        for t in np.flatnonzero(amounts > limits + TOLERANCE_T):
-            yield Violation(rule, plant.dates[t], amount=float(amounts[t]), limit=float(limits[t]))
-    in_use = np.zeros(net.shape, dtype=np.int64)
-    np.add.at(in_use, (grid, np.arange(settings.days)), 1)
-    for i, t in np.argwhere(in_use > data.mould_sets[:, None]):
-        yield Violation("mould_sets", plant.dates[t], "", data.articles[i], int(in_use[i, t]), int(data.mould_sets[i]))

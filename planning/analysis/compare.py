@@ -6,26 +6,30 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 
-from planning.evaluate import COST_KEYS, Evaluation
+from planning.evaluate import Evaluation
 from planning.plan import Plan, Run
 from planning.plant import Plant
+from planning.rules.registry import COSTS
 
 NOTICEABLE_T = 0.05
+"""Smaller differences in tonnes are not reported, since replies round to a tenth."""
 
 
 @dataclass(frozen=True)
 class CostChange:
+    """One cost in both plans."""
+
     key: str  # a cost key, or "total"
     before: float
     after: float
 
     @property
     def difference(self) -> float:
-        return round(self.after - self.before, 2) + 0.0
+        return round(self.after - self.before, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 @dataclass(frozen=True)
-class Move:
+class RunChange:
     """A run of an article that was added (no `before`), dropped (no `after`), shifted or resized."""
 
     article: str
@@ -39,7 +43,7 @@ class Move:
 
 @dataclass(frozen=True)
 class ShortageChange:
-    """Tonnes unserved at the end, and the deepest backlog on any day."""
+    """An article's shortage in both plans: the tonnes unserved at the end, and the deepest backlog on any day."""
 
     article: str
     lost_before: float
@@ -53,22 +57,22 @@ class ShortageChange:
 
     @property
     def tonnes(self) -> float:
-        """Positive if the shortage grew."""
+        """The change in lost sales or, if there is none, in the deepest backlog. Positive if the shortage grew."""
         return self.lost_after - self.lost_before if self.concerns_lost_sales else self.peak_after - self.peak_before
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`moves` cover the days that both plans have. `tables` are those whose data differ."""
+    """How the plan `after` differs from the plan `before`."""
 
     before: Evaluation
     after: Evaluation
     costs: tuple[CostChange, ...]
     total: CostChange
-    moves: tuple[Move, ...]
-    gained: tuple[ShortageChange, ...]
-    eased: tuple[ShortageChange, ...]
-    tables: tuple[str, ...]
+    moves: tuple[RunChange, ...]  # on the days that both plans cover
+    gained: tuple[ShortageChange, ...]  # shortages that are new or deeper
+    eased: tuple[ShortageChange, ...]  # shortages that are gone or smaller
+    tables: tuple[str, ...]  # the tables in which the two plants differ
 
     @property
     def same_horizon(self) -> bool:
@@ -76,7 +80,8 @@ class Comparison:
 
 
 def compare(before: Evaluation, after: Evaluation) -> Comparison:
-    keys = [key for key in COST_KEYS if key in before.costs or key in after.costs]
+    """Compare two plans. They may be for different plants and horizons."""
+    keys = [cost.name for cost in COSTS if cost.name in before.costs or cost.name in after.costs]
     shortages = sorted(_shortages(before, after), key=lambda each: (not each.concerns_lost_sales, -abs(each.tonnes)))
     return Comparison(
         before,
@@ -90,8 +95,8 @@ def compare(before: Evaluation, after: Evaluation) -> Comparison:
     )
 
 
-def _moves(before: Plan, after: Plan) -> tuple[Move, ...]:
-    """Runs of one article are paired nearest first, on the same machine if possible."""
+def _moves(before: Plan, after: Plan) -> tuple[RunChange, ...]:
+    """Pair each article's old and new runs, the nearest first, and on the same machine if possible."""
     first, last = max(before.start, after.start), min(before.last, after.last)
     old, new = _runs_within(before, first, last), _runs_within(after, first, last)
     old, new = [run for run in old if run not in new], [run for run in new if run not in old]
@@ -99,10 +104,10 @@ def _moves(before: Plan, after: Plan) -> tuple[Move, ...]:
     moves = []
     for was, now in sorted(pairs, key=lambda pair: _distance(*pair)):
         if was in old and now in new:
-            moves.append(Move(was.article, was, now))
+            moves.append(RunChange(was.article, was, now))
             old.remove(was)
             new.remove(now)
-    moves += [Move(run.article, run, None) for run in old] + [Move(run.article, None, run) for run in new]
+    moves += [RunChange(run.article, run, None) for run in old] + [RunChange(run.article, None, run) for run in new]
     return tuple(sorted(moves, key=lambda move: (move.first, move.article)))
 
 
@@ -122,7 +127,7 @@ def _shortages(before: Evaluation, after: Evaluation) -> list[ShortageChange]:
 
 
 def _different_tables(one: Plant, other: Plant) -> tuple[str, ...]:
-    """The order of rows and the horizon are no difference in data."""
+    """The names of the tables that differ. Another order of rows, or another horizon, does not count."""
     settings = replace(other.settings, start_date=one.settings.start_date, days=one.settings.days)
     names = ("articles", "machines", "rates", "changeovers", "demand", "calendar")
     tables = [name for name in names if Counter(getattr(one, name)) != Counter(getattr(other, name))]

@@ -1,69 +1,89 @@
-"""Why a plan leaves an article short, or makes it: facts that can be counted, then a re-solve the other way."""
+"""Why a plan leaves an article short, or makes it.
+
+`facts_about` gives what can be counted at once. If a question is left, `try_otherwise` plans again with the opposite
+decision, and the difference in cost is the answer.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import reduce
 from typing import Literal
 
 import numpy as np
 
 from planning import engines
+from planning.analysis.compare import NOTICEABLE_T
 from planning.arrays import TOLERANCE_T, Floats
-from planning.engines.limits import reachable, unserved_stock
-from planning.evaluate import Evaluation, Shortage, evaluate
+from planning.evaluate import Evaluation, Shortage, evaluate, find_shortage
 from planning.plan import Plan, Run
 from planning.plant import Plant
+from planning.rules.changeovers import switch_costs
+from planning.rules.counting import open_choices
+from planning.rules.production import stock_without_output
+from planning.rules.registry import CONSTRAINTS
+from planning.rules.safety_stock import wanted_stock
+from planning.rules.stock_costs import shortage_cost
 
 Question = Literal["serve", "serve_on_time", "drop", "shorten"]
 """What a re-solve tries: to lose no sale, to be never late, to skip its changeovers, or to end its run sooner."""
 
+MOUNTED, DEMAND, FILLER = "mounted", "demand", "filler"
+"""The reasons for a run that no rule fixes: it was already mounted, the stock needs it, or it only fills time."""
+
+PRESSURE = 10
+"""To force a decision, the article is priced this many times as high as anything that it could displace."""
+
+LEAST_PRICE = 0.1  # per tonne, for a plant in which nothing costs anything
+
 
 @dataclass(frozen=True)
 class Facts:
-    """One article in one plan. `unavoidable` is a shortage that every plan has, whatever else the machines make."""
+    """What can be said of one article in one plan without solving anything. Amounts are over the whole horizon."""
 
     article: str
     opening_t: float  # stock less backlog
     demand_t: float
     made_t: float
-    closing_t: float
-    makers: tuple[str, ...]
+    closing_t: float  # negative if some is still owed
+    makers: tuple[str, ...]  # the machines that can make good glass of it
     runs_out: date | None  # if none were made
     ready: date | None  # the first day on which a machine could make it
-    runs: tuple[tuple[Run, str], ...]  # each with its reason: pin, frozen, mounted, demand or filler
+    runs: tuple[tuple[Run, str], ...]  # each with MOUNTED, DEMAND, FILLER or the name of the rule that fixes it
     shortage: Shortage | None
     shortage_cost: float
-    unavoidable: Shortage | None
+    unavoidable: Shortage | None  # the shortage that every plan has, whatever else the machines make
 
     @property
     def question(self) -> Question | None:
         """What is left for a re-solve to find out."""
         short, least = self.shortage, self.unavoidable
-        if short and short.lost_t > (least.lost_t if least else 0) + 0.05:
+        if short and short.lost_t > (least.lost_t if least else 0) + NOTICEABLE_T:
             return "serve"
-        if short and (not least or short.peak_t > least.peak_t + 0.05 or short.days > least.days):
+        if short and (not least or short.peak_t > least.peak_t + NOTICEABLE_T or short.days > least.days):
             return "serve_on_time"
         reasons = {reason for _, reason in self.runs}
-        if short or not reasons - {"pin", "frozen"}:
+        if short or not reasons & {MOUNTED, DEMAND, FILLER}:
             return None
-        return "drop" if reasons & {"demand", "filler"} else "shorten"
+        return "drop" if reasons & {DEMAND, FILLER} else "shorten"
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """The best plan found the other way round, or none. `proven` says that no plan does that better."""
+    """The best plan found with the opposite decision, if any. `proven` says that no better one exists."""
 
     plan: Plan | None = None
     proven: bool = False
 
 
 def facts_about(evaluation: Evaluation, article: str) -> Facts:
+    """The facts for the article of that name, which must be one of the plant's."""
     plant, data = evaluation.plant, evaluation.plant.arrays
     i = data.article_index[article]
-    unserved, net = unserved_stock(plant)[i], evaluation.net_stock[i]
-    most, owed = _most_output(plant, i), np.maximum(-net, 0)
+    unserved, net = stock_without_output(plant)[i], evaluation.net_stock[i]
+    most = _most_output(plant, i)
     runs = [run for run in evaluation.plan.runs() if run.article == article]
     return Facts(
         article,
@@ -75,9 +95,9 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
         runs_out=_first_day(plant, unserved < -TOLERANCE_T),
         ready=_first_day(plant, most > 0),
         runs=tuple((run, _reason(evaluation, run)) for run in sorted(runs, key=lambda run: run.first)),
-        shortage=_shortage(plant, article, net),
-        shortage_cost=float(data.backlog_cost[i] * owed[:-1].sum() + data.lost_sale_cost[i] * owed[-1]),
-        unavoidable=_shortage(plant, article, unserved + most),
+        shortage=find_shortage(plant, article, net),
+        shortage_cost=shortage_cost(plant, i, net),
+        unavoidable=find_shortage(plant, article, unserved + most),
     )
 
 
@@ -85,41 +105,31 @@ def _first_day(plant: Plant, days: np.ndarray) -> date | None:
     return plant.dates[days.argmax()] if days.any() else None
 
 
-def _shortage(plant: Plant, article: str, net: Floats) -> Shortage | None:
-    short = net < -TOLERANCE_T
-    if (first := _first_day(plant, short)) is None:
-        return None
-    return Shortage(article, first, int(short.sum()), float(-net.min()), float(-net[-1]) if short[-1] else 0.0)
-
-
 def _most_output(plant: Plant, i: int) -> Floats:
-    """[t]: no plan makes more by day t. Every machine takes the article as soon as it may, and keeps it."""
+    """[t]: tonnes of article i that no plan exceeds by day t. At best, every machine starts as soon as it may."""
     data = plant.arrays
-    daily = data.good[:, i, None] * (reachable(plant)[:, :, i] & ~data.down)
-    by_moulds = np.sort(daily, axis=0)[::-1][: data.mould_sets[i]].sum(axis=0)
+    daily = data.good[:, i, None] * (open_choices(plant).articles[:, :, i] & ~data.down)
+    limits = [rule.most_output(plant, i, daily) for rule in CONSTRAINTS]
     for m in np.flatnonzero(daily.any(axis=1) & (data.mounted != i)):
         first = int((daily[m] > 0).argmax())
         others = data.can_make[m] & (np.arange(len(data.articles)) != i)
         daily[m, first] *= 1 - (data.loss[m, others, i].min() if first else data.loss[m, data.mounted[m], i])
-    return np.asarray(np.minimum(np.cumsum(daily.sum(axis=0)), np.cumsum(by_moulds)))
+    return np.asarray(reduce(np.minimum, limits, np.cumsum(daily.sum(axis=0))))
 
 
 def _reason(evaluation: Evaluation, run: Run) -> str:
-    data = evaluation.plant.arrays
+    plant, data = evaluation.plant, evaluation.plant.arrays
     m, i = data.machines.index(run.machine), data.article_index[run.article]
     first = (run.first - evaluation.plan.start).days
     days = slice(first, first + run.days)
-    if (data.pinned[m, days] & data.pin_allows[m, days, i]).any():
-        return "pin"
+    if fixing := next((rule for rule in CONSTRAINTS if rule.fixes_run(plant, m, i, days)), None):
+        return fixing.name
     if first == 0 and data.mounted[m] == i:
-        return "mounted"
-    if data.frozen[m, days].any():
-        return "frozen"
+        return MOUNTED
     output = np.zeros(evaluation.plan.days)
     output[days] = evaluation.output[m, days]
     without = (evaluation.net_stock[i] - np.cumsum(output))[first:]
-    wanted = data.safety_stock[i] if evaluation.plant.settings.safety_stock_cost else 0
-    return "demand" if (without < wanted - TOLERANCE_T).any() else "filler"
+    return DEMAND if (without < wanted_stock(plant)[i] - TOLERANCE_T).any() else FILLER
 
 
 def try_otherwise(
@@ -131,11 +141,13 @@ def try_otherwise(
     solver: str = "cbc",
     should_stop: Callable[[], bool] | None = None,
 ) -> Alternative:
-    """Re-solve to answer the facts' `question`. The plan keeps `plant`'s rules, and is to be priced on it."""
+    """Plan again to answer the `question` of the article's facts. The plan found keeps the rules of `plant`."""
     facts = facts_about(evaluate(plant, plan), article)
     if facts.question is None:
         return Alternative()
-    result = engines.solve(_pressed(plant, facts), seconds=seconds, solver=solver, start=plan, should_stop=should_stop)
+    result = engines.solve(
+        _forcing_answer(plant, facts), seconds=seconds, solver=solver, start=plan, should_stop=should_stop
+    )
     proven = result.status in ("optimal", "infeasible")
     if result.plan is None or not _differs(facts, facts_about(evaluate(plant, result.plan), article)):
         return Alternative(proven=result.status == "infeasible")
@@ -143,6 +155,7 @@ def try_otherwise(
 
 
 def _differs(was: Facts, now: Facts) -> bool:
+    """Whether the new plan really makes less of the article, or serves it better."""
     if was.shortage is None:
         return now.made_t < was.made_t - TOLERANCE_T
     if now.shortage is None:
@@ -152,21 +165,21 @@ def _differs(was: Facts, now: Facts) -> bool:
     return now.shortage.peak_t < was.shortage.peak_t - TOLERANCE_T or now.shortage.days < was.shortage.days
 
 
-def _pressed(plant: Plant, facts: Facts) -> Plant:
+def _forcing_answer(plant: Plant, facts: Facts) -> Plant:
     """The plant with the article's rates taken away, or with a price on it that outweighs whatever it displaces."""
     data = plant.arrays
     if facts.question == "drop":
-        bound = {run.machine for run, reason in facts.runs if reason in ("pin", "frozen", "mounted")}
-        bound |= {machine.name for machine in plant.machines if machine.article == facts.article}
-        rates = tuple(rate for rate in plant.rates if rate.article != facts.article or rate.machine in bound)
-        if {run.machine for run, _ in facts.runs} - bound:
+        kept = {run.machine for run, reason in facts.runs if reason not in (DEMAND, FILLER)}
+        kept |= {machine.name for machine in plant.machines if machine.article == facts.article}
+        rates = tuple(rate for rate in plant.rates if rate.article != facts.article or rate.machine in kept)
+        if {run.machine for run, _ in facts.runs} - kept:
             return replace(plant, rates=rates)
 
     dearest_tonne = (data.lost_sale_cost + (data.backlog_cost + data.holding_cost) * plant.settings.days).max()
-    dearest_day = 2 * (data.changeover_cost + data.variation_cost).max() + dearest_tonne * data.good.max()
+    dearest_day = 2 * switch_costs(plant).max() + dearest_tonne * data.good.max()
     i, short = data.article_index[facts.article], facts.shortage
     tonnes = (short.lost_t if facts.question == "serve" else short.peak_t) if short else data.good[:, i].max()
-    price = float(10 * max(dearest_day / max(tonnes, 0.05), dearest_tonne, 0.1))
+    price = float(PRESSURE * max(dearest_day / max(tonnes, NOTICEABLE_T), dearest_tonne, LEAST_PRICE))
     own = plant.articles[i]
     if short is None:
         own = replace(own, holding_cost=price / plant.settings.days, backlog_cost=0, lost_sale_cost=0)

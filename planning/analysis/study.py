@@ -1,17 +1,17 @@
 """A what-if: the best plan before and after a change, found so that the difference comes from the change.
 
-Two separate searches would differ by their luck. Here every plan found for either plant is priced on both, each
-side takes the cheapest, and the plan that the planner already has wins ties. So loosening a limit never costs
-money, tightening one never saves any, and a change that matters to no plan reports zero.
+Two separate searches would differ by luck as well. So every plan found for either plant is priced on both, each side
+takes the cheapest, and the plan that the planner already has wins ties. As a result, loosening a limit never costs
+money, tightening one never saves any, and a change that matters to no plan reports a difference of zero.
 """
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from planning import engines
+from planning.clock import Clock
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
@@ -19,10 +19,13 @@ from planning.result import Result
 from planning.running.replan import LEAST_SECONDS, TIE, solve_steady
 from planning.stretches import stretches
 
+# Each solve may use this share of the time that is left, so that the solves after it still have some.
+BASE_SHARE, CHANGED_SHARE, BASE_POLISH_SHARE = 0.4, 0.65, 0.5
+
 
 @dataclass(frozen=True)
-class Side:
-    """A plant as finally solved, with `thawed` frozen days let go, and its result."""
+class SolvedPlant:
+    """One side of a what-if. If frozen days had to change, `thawed` counts them and `plant` no longer freezes them."""
 
     plant: Plant
     result: Result
@@ -32,8 +35,8 @@ class Side:
     def can_improve(self) -> bool:
         return self.result.status in ("feasible", "unknown")
 
-    def offered(self, plan: Plan | None, *, wins_ties: bool = False) -> Side:
-        """This side with `plan`, if that keeps its rules and is cheaper."""
+    def offered(self, plan: Plan | None, *, wins_ties: bool = False) -> SolvedPlant:
+        """This side with `plan` in place of its own, if that keeps the rules and is cheaper. Otherwise unchanged."""
         if plan is None:
             return self
         rival, total = evaluate(self.plant, plan.fitted(self.plant)), self.result.total
@@ -45,10 +48,10 @@ class Side:
 
 @dataclass(frozen=True)
 class Study:
-    """Either side may have no plan. If `after` has none, `before` may not have been solved."""
+    """The two sides of a what-if. Either may be without a plan."""
 
-    before: Side
-    after: Side
+    before: SolvedPlant
+    after: SolvedPlant
 
 
 def study(
@@ -61,32 +64,46 @@ def study(
     solver: str = "cbc",
     should_stop: Callable[[], bool] | None = None,
 ) -> Study:
-    """`known` is a result for exactly `base`. `starts` are plans worth trying, from any data, the likeliest first."""
-    search = _Search(time.monotonic(), seconds, solver, should_stop)
-    before = Side(base, known) if known and known.plan else search.solve(base, starts, 1 if base == changed else 0.4)
+    """Plan for a plant before and after a change.
+
+    Args:
+        base: The plant as it is.
+        changed: The plant with the change.
+        seconds: The time limit for both together.
+        known: A result for exactly `base`, which saves solving it again.
+        starts: Plans worth starting from, the likeliest first. They may have been made for other data.
+        solver: As for `engines.solve`.
+        should_stop: As for `engines.solve`.
+    """
+    search = _TimedSolver(Clock(seconds), solver, should_stop)
+    before = (
+        SolvedPlant(base, known)
+        if known and known.plan
+        else search.solve(base, starts, 1 if base == changed else BASE_SHARE)
+    )
     if base == changed:
         return Study(before, before)
     opening = before.result.plan
-    after = search.solve(changed, [opening, *starts] if opening else starts, 0.65 if opening else 1)
+    after = search.solve(changed, [opening, *starts] if opening else starts, CHANGED_SHARE if opening else 1)
     if after.result.plan is None:
         return Study(before, after)
 
-    # Whatever the new plan does better for reasons other than the change, the base plan should do too.
+    # The new plan may be better for reasons that have nothing to do with the change. Let the base plan gain those too.
     before = before.offered(after.result.plan)
     if before.result.plan != after.result.plan:
-        before = search.polish(before, after.result.plan, 0.5)
+        before = search.polish(before, after.result.plan, BASE_POLISH_SHARE)
     after = after.offered(before.result.plan)
     after = search.polish(after, after.result.plan, 1)
     before = before.offered(after.result.plan)
     after = after.offered(before.result.plan, wins_ties=True)
     if before.result.plan:
-        after = _calmed(after, before.result.plan.fitted(after.plant))
+        after = _without_needless_changes(after, before.result.plan.fitted(after.plant))
         before = before.offered(after.result.plan)
-    return Study(before, replace(after, result=replace(after.result, seconds=search.spent)))
+    return Study(before, replace(after, result=replace(after.result, seconds=search.clock.spent)))
 
 
-def _calmed(side: Side, base: Plan) -> Side:
-    """Give back to the base plan every machine, and every stretch of days, that moved for no gain."""
+def _without_needless_changes(side: SolvedPlant, base: Plan) -> SolvedPlant:
+    """Put back the base plan's articles on each machine, and each stretch of days, where that costs nothing."""
     old = base.grid(side.plant)
     for m in range(len(old)):
         moved = (side.result.plan or base).grid(side.plant)[m] != old[m]
@@ -99,28 +116,26 @@ def _calmed(side: Side, base: Plan) -> Side:
 
 
 @dataclass(frozen=True)
-class _Search:
-    began: float
-    seconds: float
+class _TimedSolver:
+    """Runs solves that share one time limit."""
+
+    clock: Clock
     solver: str
     should_stop: Callable[[], bool] | None
 
-    @property
-    def spent(self) -> float:
-        return time.monotonic() - self.began
-
-    def solve(self, plant: Plant, starts: Sequence[Plan], share: float) -> Side:
-        """From the cheapest start that keeps the rules or, if none does, from the first."""
+    def solve(self, plant: Plant, starts: Sequence[Plan], share: float) -> SolvedPlant:
+        """Solve from the cheapest start that keeps the rules or, if none does, from the first."""
         published = [plant.commitment.plan] if plant.commitment else []
-        best = Side(plant, Result("unknown"))
+        best = SolvedPlant(plant, Result("unknown"))
         for plan in [*starts, *published]:
             best = best.offered(plan)
         start = best.result.plan or next(iter(starts), None)
         seconds, stop = self._time(share), self.should_stop
-        return Side(*solve_steady(plant, seconds=seconds, start=start, solver=self.solver, should_stop=stop))
+        return SolvedPlant(*solve_steady(plant, seconds=seconds, start=start, solver=self.solver, should_stop=stop))
 
-    def polish(self, side: Side, start: Plan | None, share: float) -> Side:
-        if not side.can_improve or self.spent >= self.seconds:
+    def polish(self, side: SolvedPlant, start: Plan | None, share: float) -> SolvedPlant:
+        """Search again from `start`, with another seed, unless the side is proven or the time is up."""
+        if not side.can_improve or self.clock.is_over():
             return side
         found = engines.solve(
             side.plant, seconds=self._time(share), engine="search", seed=1, start=start, should_stop=self.should_stop
@@ -128,4 +143,4 @@ class _Search:
         return side.offered(found.plan)
 
     def _time(self, share: float) -> float:
-        return max((self.seconds - self.spent) * share, LEAST_SECONDS)
+        return max(self.clock.left * share, LEAST_SECONDS)

@@ -1,6 +1,6 @@
 """Numba's settings and its disk cache, in one place.
 
-Compiled code allocates nothing and holds no lock, so two threads run it at full speed.
+Compiled code allocates no memory and does not hold Python's global lock, so two threads run it at full speed.
 """
 
 from __future__ import annotations
@@ -44,9 +44,10 @@ def kernel(function: Function) -> Function:
 
 @cache
 def cache_folder() -> Path | None:
-    """The first place that this user can write to, or None.
+    """The folder for compiled code, in the first place that this user can write to. `None` if there is no such place.
 
-    It is named after all compiled sources, as Numba would miss a change to a function inlined from another file.
+    Its name is a hash of all the source files that use this module. Numba's own check looks only at a kernel's file,
+    and would miss a change to a function or constant from another.
     """
     sources = [path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"))]
     digest = hashlib.sha256(b"".join(text for text in sources if b"engines.jit import" in text)).hexdigest()[:12]
@@ -66,7 +67,7 @@ def _cache_parents() -> Iterator[Path]:
     with suppress(RuntimeError):  # no home folder
         yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "glassplan"
     with suppress(OSError, AttributeError):
-        # The cache holds code that will run, so in a shared place it has to be ours alone.
+        # The cache holds code that will run, so in a shared place nobody else may be able to write to it.
         private = Path(tempfile.gettempdir()) / f"glassplan-cache-{os.getuid()}"
         private.mkdir(mode=0o700, exist_ok=True)
         if (found := private.lstat()).st_uid == os.getuid() and not found.st_mode & 0o077:

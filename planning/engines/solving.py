@@ -1,28 +1,32 @@
-"""`solve`: checks its arguments, starts an engine's threads and watches over them."""
+"""`solve`: it checks its arguments, starts an engine's threads and reports on them until they end."""
 
 from __future__ import annotations
 
 import math
 import threading
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cache, partial
 
 from planning.arrays import Ints
-from planning.engines.board import Board
-from planning.engines.limits import plainly_infeasible
+from planning.clock import Clock
+from planning.engines.incumbent import Incumbent
 from planning.engines.mip.solvers import check_solver
 from planning.names import suggest
-from planning.plan import Plan
+from planning.plan import Plan, running_on
 from planning.plant import Plant
 from planning.problems import InputError, Problem
 from planning.result import Progress, Result
+from planning.rules.counting import plainly_infeasible
 
 ENGINES = ("auto", "search", "mip", "paper")
 
-_LOADING_SECONDS = 1.0  # loading compiled code is quicker than this and counts against the limit; compiling does not
+# Loading compiled code counts against the time limit, but compiling it does not. The two cannot be told apart from
+# here, so whatever the wait takes beyond these allowances is taken for compiling.
+_LOADING_SECONDS = 1.0
+_LOADING_SHARE = 0.25  # of the time limit
+
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
 
@@ -39,13 +43,30 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """The best plan found in `seconds`, or sooner once it is proven best, with a lower bound on any plan's cost.
+    """Find the cheapest plan that the time allows, and a lower bound on the cost of any plan.
 
-    `start` may come from other data; if it is feasible, only a strictly cheaper plan replaces it. With `iterations`,
-    the search stops after that many moves, and a seed repeats exactly unless time runs out first. Both callbacks are
-    called on the caller's thread. Compiling the search, once after installation, does not count against `seconds`.
+    Args:
+        plant: The plant to plan.
+        seconds: The time limit. The solve ends sooner if its answer is proven. Compiling the search, which happens
+            once after installation, does not count.
+        engine: `auto` searches, bounds and branches, and `search` does not branch. `mip` and `paper` hand a strong
+            formulation, or the paper's, to `solver`.
+        solver: The MIP solver, one of `available_solvers()`. `auto` uses it only when it finds no plan by itself.
+        seed: The seed of the search's random numbers.
+        start: A plan to carry on from, which may have been made for other data or another horizon. If it keeps the
+            rules, only a strictly cheaper plan replaces it.
+        iterations: Stop the search after this many moves. It then uses one thread, and the same seed gives the same
+            result unless time runs out first.
+        on_progress: Called on the caller's thread, four times a second and once at the end.
+        should_stop: Asked on the caller's thread, twenty times a second. If it returns true, the solve ends with the
+            best plan so far.
 
-    Raises `InputError` for an unknown engine or solver.
+    Returns:
+        The plan, its costs and the bound. If there is no plan, the status says whether that is proven.
+
+    Raises:
+        InputError: The engine or the solver is unknown.
+        RuntimeError: The MIP solver's process failed.
     """
     if engine not in ENGINES:
         details = {"known": list(ENGINES)}
@@ -53,31 +74,35 @@ def solve(
     if solver != "cbc" or engine in ("mip", "paper"):  # CBC comes with the package, and PuLP is slow to load
         solver = check_solver(solver)
 
-    board = Board(plant, seconds)
+    clock = Clock(seconds)
+    incumbent = Incumbent(plant, clock)
     first_grid = _first_grid(plant, start)
-    board.offer(first_grid)
-    if board.best is None and plainly_infeasible(plant):
-        board.raise_bound(math.inf)
-    watch = _Watch(board, on_progress, should_stop)
-    if engine in ("auto", "search") and not board.is_over():
-        before = time.monotonic()
-        watch.until_done({_loading()})
-        board.deadline += max(0.0, time.monotonic() - before - min(_LOADING_SECONDS, seconds / 4))
-    if not board.is_over():
-        watch.run(_lanes(board, engine, solver, seed, first_grid, iterations))
+    incumbent.offer(first_grid)
+    if incumbent.best is None and plainly_infeasible(plant):
+        incumbent.raise_bound(math.inf)
+    runner = _ThreadRunner(incumbent, on_progress, should_stop)
+    if engine in ("auto", "search") and not clock.is_over():
+        before = clock.spent
+        runner.wait_for({_loading()})
+        clock.extend(max(0.0, clock.spent - before - min(_LOADING_SECONDS, seconds * _LOADING_SHARE)))
+    if not clock.is_over():
+        runner.run(_threads(incumbent, engine, solver, seed, first_grid, iterations))
     if on_progress:
-        on_progress(board.progress())
-    return board.result(engine)
+        on_progress(incumbent.progress())
+    return incumbent.result(engine)
 
 
 def warm_up() -> None:
-    """Compile the search and the bound, or load them from the cache, so that no solve waits for it."""
+    """Compile the search and the bound, or load them from the disk cache, so that no later solve waits for that.
+
+    The first call after installation takes about 20 seconds, and the first in any later process about one.
+    """
     _loading().result()
 
 
 @cache
 def _loading() -> Future[None]:
-    """Loads on a thread of its own, so that a solve can be stopped meanwhile and the work is not lost."""
+    """Start loading the kernels. It has a thread of its own, so a solve can be stopped without losing that work."""
     future: Future[None] = Future()
 
     def load() -> None:
@@ -95,45 +120,46 @@ def _loading() -> Future[None]:
 def _first_grid(plant: Plant, start: Plan | None) -> Ints:
     """`start`, or else the published plan, or else every machine keeping what it has."""
     if start is None:
-        nothing = Plan(plant.settings.start_date, (), ())
-        start = plant.commitment.plan if plant.commitment else nothing
+        start = plant.commitment.plan if plant.commitment else running_on(plant)
     return start.fitted(plant).grid(plant)
 
 
-def _lanes(
-    board: Board, engine: str, solver: str, seed: int, first_grid: Ints, iterations: int | None
+def _threads(
+    incumbent: Incumbent, engine: str, solver: str, seed: int, first_grid: Ints, iterations: int | None
 ) -> Sequence[Callable[[], None]]:
+    """The engine's work, as one function for each thread. Engines are imported here because they load slowly."""
     if engine in ("mip", "paper"):
         from planning.engines.mip.engine import optimise
 
-        return [partial(optimise, board, solver, paper=engine == "paper")]
+        return [partial(optimise, incumbent, solver, paper=engine == "paper")]
 
     from planning.engines.strategy import Strategy
 
-    return Strategy(board, solver if engine == "auto" else None, seed, first_grid).lanes(iterations)
+    return Strategy(incumbent, solver if engine == "auto" else None, seed, first_grid).threads(iterations)
 
 
 @dataclass
-class _Watch:
-    """The caller's thread: it reports progress and listens for a stop while other threads work."""
+class _ThreadRunner:
+    """Runs work on other threads, while the caller's thread reports progress and listens for a stop."""
 
-    board: Board
+    incumbent: Incumbent
     on_progress: Callable[[Progress], None] | None
     should_stop: Callable[[], bool] | None
-    report_at: float = _REPORT_SECONDS  # not at once, when the best plan is still the one that the search starts from
+    report_at: float = _REPORT_SECONDS  # a report at once would only show the plan that the search starts from
 
-    def run(self, lanes: Sequence[Callable[[], None]]) -> None:
-        """Run each lane on a thread. However this ends, none is left running."""
-        with ThreadPoolExecutor(len(lanes), thread_name_prefix="solve") as pool:
+    def run(self, functions: Sequence[Callable[[], None]]) -> None:
+        """Run each function on a thread. However this ends, none is left running."""
+        with ThreadPoolExecutor(len(functions), thread_name_prefix="solve") as pool:
             try:
-                self.until_done({pool.submit(lane) for lane in lanes})
+                self.wait_for({pool.submit(function) for function in functions})
             finally:
-                self.board.finished.set()
+                self.incumbent.clock.stop()
 
-    def until_done(self, running: set[Future[None]]) -> None:
+    def wait_for(self, running: set[Future[None]]) -> None:
+        """Return when all are done or the caller asks to stop. An error in any of them is raised here."""
         while running:
             if self.should_stop and self.should_stop():
-                self.board.finished.set()
+                self.incumbent.clock.stop()
                 return
             self._report()
             ended, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
@@ -141,6 +167,6 @@ class _Watch:
                 future.result()
 
     def _report(self) -> None:
-        if self.on_progress and (now := self.board.progress()).seconds >= self.report_at:
+        if self.on_progress and (now := self.incumbent.progress()).seconds >= self.report_at:
             self.report_at = now.seconds + _REPORT_SECONDS
             self.on_progress(now)

@@ -1,24 +1,47 @@
-"""How the `auto` and `search` engines spend their threads."""
+"""How the `auto` and `search` engines share their threads between finding plans and proving bounds."""
 
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from planning.arrays import Ints
-from planning.engines.board import Board
-from planning.engines.bound.tree import Explorer, Tree
-from planning.engines.search.population import Search
-from planning.engines.tables import build_tables
+from planning.clock import Clock
+from planning.engines.bound.tree import NodeSolver, Tree
+from planning.engines.incumbent import Incumbent
+from planning.engines.kernel_data import build_kernel_data
+from planning.engines.search.population import PopulationAnnealing
 from planning.plant import Article, Machine, Plant, Rate, Settings
 
-PATIENCE_SECONDS = 0.5
-"""With no plan after this long, a MIP solver is asked whether there is one."""
 
-MIP_CELLS = 100_000
+class ProofShare(NamedTuple):
+    """The share of a thread's time that goes to the bound. It grows with the part of the gap that branching has
+    closed, because a proof is then more likely."""
+
+    at_start: float
+    per_gap_closed: float
+    most: float
+
+    def given(self, gap_closed: float) -> float:
+        return max(min(self.at_start + self.per_gap_closed * gap_closed, self.most), 0)
+
+
+PROOF_SHARES = ProofShare(-0.8, 2, 0.9), ProofShare(0.35, 1, 0.97)
+"""One for each thread. The first only searches until 40% of the gap is closed."""
+
+ROOT_THREAD = 1
+"""The thread that bounds the whole plant, before there is a tree to share."""
+
+MOST_CREDIT_SECONDS = 0.05
+"""The bound cannot save up more time than this while it has nothing to do."""
+
+PATIENCE_SECONDS, PATIENCE_SHARE = 0.5, 0.25
+"""With no plan after this long, or this share of the time limit, a MIP solver is asked whether there is one."""
+
+MOST_MIP_CELLS = 100_000
 """Beyond this many rates times days, a MIP would take gigabytes and settle nothing."""
 
 LEAST_PROOF_WORK, PROOF_WORK_PER_MOVE = 1_000_000, 3
@@ -26,78 +49,81 @@ LEAST_PROOF_WORK, PROOF_WORK_PER_MOVE = 1_000_000, 3
 
 
 def load_kernels() -> None:
-    """Run every kernel once, on the smallest plant there is."""
+    """Run every kernel once, on the smallest plant there is, which makes Numba compile or load it."""
     settings = Settings(date.min, 1, 1, 1, 1, 1, 1, 1)
     plant = Plant(settings, (Article("A"),), (Machine("M", "A"),), (Rate("M", "A", 1, 1),), (), ())
-    tables, board = build_tables(plant), Board(plant, 1)
-    next(Explorer(Tree(tables, board)).bound_root())
-    next(Search(tables, board, (0, 0), lambda: 1).rounds(tables.mounted.reshape(1, 1)))
+    data, incumbent = build_kernel_data(plant), Incumbent(plant, Clock(1))
+    next(NodeSolver(Tree(data, incumbent)).bound_root())
+    next(PopulationAnnealing(data, incumbent, (0, 0), lambda: 1).run(data.mounted.reshape(1, 1)))
 
 
 class Strategy:
-    """Without a `solver` this is the `search` engine, which bounds the whole plant but does not branch."""
+    """The `auto` engine. Without a `solver` it is the `search` engine, which bounds the plant but does not branch.
 
-    def __init__(self, board: Board, solver: str | None, seed: int, first_grid: Ints) -> None:
-        self.board, self.solver, self.seed, self.first_grid = board, solver, seed, first_grid
-        self.tables = build_tables(board.plant)
-        self.tree = Tree(self.tables, board)
+    The search and the bound are generators that yield every few milliseconds, so one thread can alternate them.
+    """
 
-    def lanes(self, iterations: int | None) -> list[Callable[[], None]]:
+    def __init__(self, incumbent: Incumbent, solver: str | None, seed: int, first_grid: Ints) -> None:
+        self.incumbent, self.clock = incumbent, incumbent.clock
+        self.solver, self.seed, self.first_grid = solver, seed, first_grid
+        self.data = build_kernel_data(incumbent.plant)
+        self.tree = Tree(self.data, incumbent)
+
+    def threads(self, iterations: int | None) -> list[Callable[[], None]]:
         """One function for each thread."""
         if iterations is not None:
-            return [partial(self._in_turn, iterations)]
-        return [partial(self._share_time, 0), partial(self._share_time, 1), self._doubt]
+            return [partial(self._run_repeatably, iterations)]
+        return [*(partial(self._alternate, thread) for thread in range(len(PROOF_SHARES))), self._ask_mip_if_stuck]
 
-    def _search(self, lane: int, moves_left: Callable[[], float]) -> Iterator[int]:
-        return Search(self.tables, self.board, (self.seed, lane), moves_left).rounds(self.first_grid)
+    def _search(self, thread: int, moves_left: Callable[[], float]) -> Iterator[int]:
+        return PopulationAnnealing(self.data, self.incumbent, (self.seed, thread), moves_left).run(self.first_grid)
 
-    def _proof(self, explorer: Explorer, *, from_root: bool) -> Iterator[bool]:
-        """Yields whether there was work to do."""
+    def _proof(self, nodes: NodeSolver, *, from_root: bool) -> Iterator[bool]:
+        """Work on the bound in small steps, and yield whether there was anything to do."""
         if from_root:
-            yield from (True for _ in explorer.bound_root())
+            yield from (True for _ in nodes.bound_root())
         while True:
-            yield self.solver is not None and explorer.explore()
+            yield self.solver is not None and nodes.solve_next()
 
-    def _proof_share(self, lane: int) -> float:
-        """The more of the gap that branching has closed, the likelier a proof, and the more time it gets."""
-        closed = self.tree.gap_closed
-        return min(0.35 + closed, 0.97) if lane else min(2 * closed - 0.8, 0.9)
-
-    def _share_time(self, lane: int) -> None:
-        began, moves = time.monotonic(), 0
+    def _alternate(self, thread: int) -> None:
+        """Search and bound by turns until the clock is over."""
+        began, moves = self.clock.spent, 0
 
         def moves_left() -> float:
-            return moves / (time.monotonic() - began + 1e-9) * self.board.seconds_left if moves else math.inf
+            elapsed = self.clock.spent - began
+            return moves / elapsed * self.clock.left if moves and elapsed else math.inf
 
-        search, proof = self._search(lane, moves_left), self._proof(Explorer(self.tree), from_root=lane == 1)
-        credit = 0.0  # seconds owed to the proof
-        while not self.board.is_over():
-            started = time.monotonic()
+        search = self._search(thread, moves_left)
+        proof = self._proof(NodeSolver(self.tree), from_root=thread == ROOT_THREAD)
+        credit = 0.0  # seconds that the bound is owed
+        while not self.clock.is_over():
+            started = self.clock.spent
             proving = credit > 0 and next(proof)
             if not proving:
                 moves += next(search)
-            spent = time.monotonic() - started
-            credit = min(credit + spent * (max(self._proof_share(lane), 0) - proving), 0.05)
+            share = PROOF_SHARES[thread].given(self.tree.gap_closed)
+            credit = min(credit + (self.clock.spent - started) * (share - proving), MOST_CREDIT_SECONDS)
 
-    def _doubt(self) -> None:
-        if not self.board.finished.wait(min(PATIENCE_SECONDS, self.board.seconds_left / 4)):
-            self._decide_feasibility()
+    def _ask_mip_if_stuck(self) -> None:
+        self.clock.wait(min(PATIENCE_SECONDS, self.clock.left * PATIENCE_SHARE))
+        self._decide_feasibility()
 
     def _decide_feasibility(self) -> None:
-        cells = self.tables.option_count.sum() * len(self.tables.furnace)
-        if self.solver and cells < MIP_CELLS and self.board.best is None and not self.board.is_over():
-            from planning.engines.mip.engine import decide_feasibility
+        """If there is still no plan, have the MIP solver find one or prove that there is none."""
+        cells = self.data.option_count.sum() * self.data.days
+        if self.solver and cells < MOST_MIP_CELLS and self.incumbent.best is None and not self.clock.is_over():
+            from planning.engines.mip.engine import decide_feasibility  # PuLP is slow to load
 
-            decide_feasibility(self.board, self.solver)
+            decide_feasibility(self.incumbent, self.solver)
 
-    def _in_turn(self, iterations: int) -> None:
-        """The same steps on one thread and without a look at the clock, so that they repeat exactly."""
+    def _run_repeatably(self, iterations: int) -> None:
+        """Search, then bound, then ask the MIP solver. Effort is counted in moves and steps, never in seconds."""
         left = iterations
         search = self._search(0, lambda: left)
-        while left > 0 and not self.board.is_over():
+        while left > 0 and not self.clock.is_over():
             left -= next(search)
-        explorer, most_work = Explorer(self.tree), LEAST_PROOF_WORK + PROOF_WORK_PER_MOVE * iterations
-        for busy in self._proof(explorer, from_root=True):
-            if not busy or explorer.work > most_work or self.board.is_over():
+        nodes, most_work = NodeSolver(self.tree), LEAST_PROOF_WORK + PROOF_WORK_PER_MOVE * iterations
+        for busy in self._proof(nodes, from_root=True):
+            if not busy or nodes.work > most_work or self.clock.is_over():
                 break
         self._decide_feasibility()

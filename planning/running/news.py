@@ -9,8 +9,8 @@ from typing import Literal
 
 from planning.alerts import Alert
 
-WORSE_SHARE = 0.1
-WORSE_T = 1.0
+WORSE_SHARE, WORSE_T = 0.1, 1.0
+"""An alert has become worse when its tonnes have grown by both this share and this many tonnes."""
 
 Reason = Literal["new", "worse", "today"]
 
@@ -25,13 +25,19 @@ class Told:
 
 @dataclass(frozen=True)
 class News:
+    """What to report this morning."""
+
     raised: tuple[tuple[Alert, Reason], ...]  # by date
-    cleared: tuple[Alert, ...]
+    cleared: tuple[Alert, ...]  # reported earlier, and now gone
     told: tuple[Told, ...]  # what to remember for next time
 
 
 def find_news(alerts: Sequence[Alert], told: Sequence[Told], today: date) -> News:
-    """Slow drift adds up, since an alert is compared with what was last said of it, and not with yesterday."""
+    """The alerts that are new, worse or due today, and those that have cleared.
+
+    An alert is compared with how it stood when it was last reported, and not with yesterday. So a shortage that grows
+    a little each day is reported again in the end.
+    """
     before = {_subject(each.alert): each for each in told}
     raised, remembered = [], []
     for alert in sorted(alerts, key=lambda each: (each.kind != "infeasible", each.date)):
@@ -45,7 +51,7 @@ def find_news(alerts: Sequence[Alert], told: Sequence[Told], today: date) -> New
 
 
 def _subject(alert: Alert) -> tuple[object, ...]:
-    """A change in pull is an event on one day. The other kinds are states, whose first day may move."""
+    """What identifies an alert between mornings. Only a change in pull keeps its date; a shortage's may move."""
     if alert.kind == "pull_variation":
         return alert.kind, alert.date, alert.machine, alert.article
     return alert.kind, alert.article

@@ -1,4 +1,8 @@
-"""What new data say about a running plant's past: which figures are counts, as of when, and which rows still stand."""
+"""Updating a running plant's `Past` when an upload or an edit brings new data.
+
+Planners send whole tables again even when little in them is new. This module decides which stock figures are fresh
+counts, on which day they hold, and which past orders and stops must be remembered although the new tables omit them.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +14,19 @@ from planning.plant import CalendarRule, Demand, Machine, Plant
 from planning.running.roll import DAY, Count, Past, roll
 
 EVERY_FIGURE = "stock"
+"""In `Revision.given`, this says that the whole articles table is a count, even where its figures are unchanged."""
 
 
 @dataclass(frozen=True)
 class Revision:
     """The plant's data as they stood after an upload or an edit on `day`.
 
-    `given` names the tables that came. Where only part of one came, it also names the figures: `stock:ARTICLE`,
-    `backlog:ARTICLE`, `machine:MACHINE`. `EVERY_FIGURE` declares the whole articles table to be a count.
+    Attributes:
+        plant: The whole plant, with the new data in it.
+        day: The day on which they came.
+        given: The names of the tables that came. If only part of a table came, its figures are named too, as
+            `stock:ARTICLE`, `backlog:ARTICLE` or `machine:MACHINE`.
+        uploaded: True for files, and false for an edit in chat.
     """
 
     plant: Plant
@@ -26,17 +35,21 @@ class Revision:
     uploaded: bool
 
     def named(self, *kinds: str) -> set[tuple[str, str]]:
+        """The figures of those kinds that `given` names, as in `("stock", "JAR")`."""
         parts = (key.partition(":") for key in self.given)
         return {(kind, name) for kind, _, name in parts if name and kind in kinds}
 
     def opens(self, old: Plant) -> bool:
-        """Whether it needs no past: a new start date with its own stock and machines, such as next month's files."""
+        """Whether it is a fresh start, like next month's files: a new start date with its own stock and machines."""
         moved = self.plant.settings.start_date != old.settings.start_date
         return moved and {"articles", "machines"} <= self.given
 
 
 def revise(past: Past, old: Plant, revision: Revision) -> Past:
-    """Figures that come with a new start date are as of that date, and others as of the opening of their day."""
+    """The past after `revision`, given the past and the plant as they were before it.
+
+    Figures that come with a new start date hold on that date. Others hold at the opening of the day when they came.
+    """
     new, day, start = revision.plant, revision.day, revision.plant.settings.start_date
     if not past.has_begun(day) or start < past.first or revision.opens(old):
         return Past.opening(new, past.published)
@@ -45,20 +58,20 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     revised = replace(
         past,
         counts=_counts(past, old, revision, as_of, moved),
-        stops=_stops_left(past.stops + old.calendar, new.calendar, day),
+        stops=_past_stops(past.stops + old.calendar, new.calendar, day),
     )
     if machines := _mounted(past, old, revision, as_of, moved):
         earlier = {since: each for since, each in past.mounted.items() if since < as_of}
         revised = replace(revised, mounted=earlier | {as_of: machines})
-    if _recipes(new) != _recipes(old):
+    if _output_data(new) != _output_data(old):
         revised = replace(revised, rates={**past.rates, day: new})
     if revision.uploaded and new.demand != old.demand:
-        revised = replace(revised, shipped=_orders_left(past.shipped + old.demand, new.demand, day))
+        revised = replace(revised, shipped=_shipped_before(past.shipped + old.demand, new.demand, day))
     return revised
 
 
 def _counts(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> dict[str, Count]:
-    """Where only one of an article's two figures was counted, the other stays as projected."""
+    """Each article's latest count. If only its stock or only its backlog was counted, the other is as projected."""
     figures, counted = _figures(revision.plant), _counted(old, revision, moved)
     if counted and counted != figures.keys():
         figures = _figures(roll(old, past, as_of)) | {key: figures[key] for key in counted}
@@ -71,7 +84,11 @@ def _counts(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool
 
 
 def _counted(old: Plant, revision: Revision, moved: bool) -> set[tuple[str, str]]:
-    """A table of every article is a count as soon as one figure in it is new, and is otherwise only sent again."""
+    """The stock and backlog figures that are fresh counts.
+
+    An uploaded table of every article is a count of them all if any figure in it has changed. If none has, it is the
+    old table sent again, and taking it as a count would undo the days that have passed.
+    """
     before, after = _figures(old), _figures(revision.plant)
     if EVERY_FIGURE in revision.given:
         return set(after)
@@ -93,7 +110,11 @@ def _figures(plant: Plant) -> dict[tuple[str, str], float]:
 
 
 def _mounted(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> tuple[Machine, ...]:
-    """The machines, if they are reported. Sent on its own, an unchanged table says that no changeover happened."""
+    """The machines as the revision reports them, or nothing if it does not.
+
+    An unchanged machines table is a report only if it came without the rates, or with a new start date. It then says
+    that the planned changeovers did not happen.
+    """
     machines = revision.plant.machines
     restated = revision.uploaded and "machines" in revision.given and (moved or "rates" not in revision.given)
     if not restated and set(machines) == set(old.machines):
@@ -111,19 +132,22 @@ def _mounted(past: Past, old: Plant, revision: Revision, as_of: date, moved: boo
     return tuple(map(reported, machines))
 
 
-def _recipes(plant: Plant) -> tuple[object, ...]:
+def _output_data(plant: Plant) -> tuple[object, ...]:
     """All that a day's output depends on."""
     return plant.rates, plant.changeovers, [(each.name, each.family) for each in plant.articles]
 
 
-def _orders_left(old: Sequence[Demand], new: Sequence[Demand], today: date) -> tuple[Demand, ...]:
-    """A demand table speaks from its own first date on: one that starts today does not unship last week."""
+def _shipped_before(old: Sequence[Demand], new: Sequence[Demand], today: date) -> tuple[Demand, ...]:
+    """The old demand that is dated before both today and the new table's first row.
+
+    It has been shipped, so it must still be taken from stock although the new table no longer lists it.
+    """
     begins = min([today, *(order.date for order in new)])
     return tuple(order for order in old if order.date < begins)
 
 
-def _stops_left(old: Sequence[CalendarRule], new: Sequence[CalendarRule], today: date) -> tuple[CalendarRule, ...]:
-    """A past stop stands, unless the new calendar has one that overlaps it and so corrects it."""
+def _past_stops(old: Sequence[CalendarRule], new: Sequence[CalendarRule], today: date) -> tuple[CalendarRule, ...]:
+    """The old stops, up to yesterday. One that overlaps a stop in the new calendar is left out, as corrected by it."""
 
     def corrected(stop: CalendarRule) -> bool:
         same = (rule for rule in new if rule.rule == "down" and rule.machine == stop.machine)

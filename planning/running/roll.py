@@ -1,4 +1,7 @@
-"""Moving a plant's horizon to a later day, by following what was published. The plant itself is never altered."""
+"""Rolling a plant forward: its stock and machines on a later day, on the assumption that the published plans were run.
+
+The stored plant is never changed. Each day's figures are worked out afresh from it and from its `Past`.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +25,8 @@ class Published:
 
 @dataclass(frozen=True)
 class Count:
+    """An article's stock and backlog as a planner reported them, for the opening of day `on`."""
+
     on: date
     stock_t: float
     backlog_t: float
@@ -29,24 +34,25 @@ class Count:
 
 @dataclass(frozen=True)
 class Past:
-    """What is known of the days gone by. Every figure holds at the opening of its date. A stored format."""
+    """What is known of the days gone by. Every figure holds at the opening of its date. This is stored as JSON."""
 
     published: tuple[Published, ...]  # oldest first
-    counts: Mapping[str, Count]  # each article's latest
+    counts: Mapping[str, Count]  # each article's latest count, by its name
     mounted: Mapping[date, tuple[Machine, ...]]  # the machines, each time that they were reported
-    rates: Mapping[date, Plant]  # whose rates and changeover times hold from each date on
+    rates: Mapping[date, Plant]  # from each date on, the plant whose rates and changeover times apply
     shipped: tuple[Demand, ...] = ()  # past demand that the plant's table no longer lists
-    stops: tuple[CalendarRule, ...] = ()  # and past stops
+    stops: tuple[CalendarRule, ...] = ()  # past stops that the calendar no longer lists
 
     @classmethod
     def opening(cls, plant: Plant, published: tuple[Published, ...]) -> Past:
-        """Every figure as of the plant's start date."""
+        """The past of a plant that is just starting: all its figures hold on its start date."""
         start = plant.settings.start_date
         counts = {each.name: Count(start, each.stock_t, each.backlog_t) for each in plant.articles}
         return cls(published, counts, {start: plant.machines}, {start: plant})
 
     @property
     def first(self) -> date:
+        """The day on which the plant's history begins."""
         return min(self.mounted)
 
     def has_begun(self, today: date) -> bool:
@@ -55,9 +61,10 @@ class Past:
 
 
 def in_force(published: Sequence[Published], day: date) -> Published | None:
-    """The plan of record on that day: the latest that had been published and had begun. It may have run out.
+    """The plan that the plant followed on `day`: the latest one that had been published and had begun by then.
 
-    A day that it leaves uncovered goes to the first plan published afterwards that covers it, if there is one.
+    If that plan had already ended, or there was none, a plan that was published later and covers the day stands in. If
+    there is no such plan either, the one that had ended is returned.
     """
     latest = next((each for each in reversed(published) if max(each.on, each.plan.start) <= day), None)
     if latest and day <= latest.plan.last:
@@ -68,7 +75,7 @@ def in_force(published: Sequence[Published], day: date) -> Published | None:
 def roll(plant: Plant, past: Past, today: date) -> Plant:
     """The plant as of the opening of `today`, with a horizon as long as before.
 
-    An article's stock moves only from its own date on, so nothing is counted twice.
+    An article's stock is moved only by the output and demand since its own latest count, so nothing is counted twice.
     """
     names = {ANY, *(machine.name for machine in plant.machines)}
     calendar = past.stops + plant.calendar
@@ -86,13 +93,13 @@ def roll(plant: Plant, past: Past, today: date) -> Plant:
         articles=tuple(_moved(each, past.counts[each.name], moves.get(each.name)) for each in plant.articles),
         machines=tuple(projected.get(machine.name, machine) for machine in plant.machines),
         demand=tuple(order for order in plant.demand if order.date >= today),
-        # Yesterday's stops stay: a machine that restarts today moves the furnace.
+        # Yesterday's rows stay, so that the alerts can tell when a machine restarts today and changes the pull.
         calendar=tuple(rule for rule in calendar if rule.last >= today - DAY and rule.machine in names),
     )
 
 
 def committed(plant: Plant, published: Sequence[Published], today: date) -> Plant:
-    """The plant, bound to what is published from its start on. Frozen days count from `today`, not from its start."""
+    """The plant with a `Commitment` to the published plans. Frozen days count from `today`, not from its start."""
     start, names = plant.settings.start_date, tuple(machine.name for machine in plant.machines)
     end = max((each.plan.last + DAY for each in published), default=start)
     days = []
@@ -160,6 +167,7 @@ def _can_make(plant: Plant, machine: str, article: str) -> bool:
 
 
 def _output(plant: Plant, before: Machine, article: str) -> float:
+    """The good tonnes of a day of `article`, on a machine that stood as `before` when the day opened."""
     if not _can_make(plant, before.name, article):
         return 0.0
     data = plant.arrays
@@ -168,7 +176,8 @@ def _output(plant: Plant, before: Machine, article: str) -> float:
 
 
 def _moved(article: Article, count: Count, tonnes: float | None) -> Article:
+    """The article with its counted stock moved by `tonnes`. With `None`, stock and backlog stay as counted."""
     if tonnes is None:
         return replace(article, stock_t=count.stock_t, backlog_t=count.backlog_t)
-    net = round(count.stock_t - count.backlog_t + tonnes, 9)  # what binary floats leave of nothing is no backlog
+    net = round(count.stock_t - count.backlog_t + tonnes, 9)  # so that a float's -1e-14 is not a backlog
     return replace(article, stock_t=max(0.0, net), backlog_t=max(0.0, -net))

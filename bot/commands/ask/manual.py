@@ -15,7 +15,7 @@ from bot.message import Attachment
 from bot.render.plan_workbook import plan_workbook
 from bot.store.records import PlanRecord, plan_kind
 from planning.alerts import find_alerts
-from planning.analysis.study import Side
+from planning.analysis.study import SolvedPlant
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
@@ -24,11 +24,11 @@ from planning.running.replan import solve_steady
 
 
 @dataclass(frozen=True)
-class ManualPlanTask(Task[Side]):
+class ManualPlanTask(Task[SolvedPlant]):
     """Optimises the plant that a planner's own plan was priced on, so that the two can be compared."""
 
     kind = "rival"
-    returns = Side
+    returns = SolvedPlant
     waiting = "compare.waiting"
 
     plant: Plant
@@ -38,7 +38,7 @@ class ManualPlanTask(Task[Side]):
     solver: str
     cut: bool = False  # whether the uploaded plan had days outside the horizon
 
-    def run(self, control: Control) -> Side:
+    def run(self, control: Control) -> SolvedPlant:
         found = solve_steady(
             self.plant,
             seconds=self.seconds,
@@ -47,9 +47,9 @@ class ManualPlanTask(Task[Side]):
             on_progress=control.report,
             should_stop=control.should_stop,
         )
-        return Side(*found).offered(self.manual.plan, wins_ties=True)
+        return SolvedPlant(*found).offered(self.manual.plan, wins_ties=True)
 
-    def finish(self, turn: Turn, result: Side) -> None:
+    def finish(self, turn: Turn, result: SolvedPlant) -> None:
         if result.result.plan:
             kind = plan_kind(result.plant)
             optimised = turn.store.add_plan(result.plant, result.result, self.manual.version, kind)
@@ -61,7 +61,7 @@ class ManualPlanTask(Task[Side]):
         else:
             turn.say("solve.nothing_in_time", seconds=self.seconds)
 
-    def cancelled(self, turn: Turn, result: Side | None) -> None:
+    def cancelled(self, turn: Turn, result: SolvedPlant | None) -> None:
         post_plan(turn, self.manual, self.plant)
 
 

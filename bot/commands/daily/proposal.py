@@ -11,7 +11,7 @@ from bot.history import Outlook
 from bot.store.records import PlanRecord
 from planning.plant import Plant
 from planning.result import Result
-from planning.running.replan import TIE, Change, Replan, changes
+from planning.running.replan import TIE, PlanChange, Replan, changes
 
 Reason = Literal["repair", "saving", "extension"]
 
@@ -29,7 +29,7 @@ class ReplanComparison:
 
     saving: float | None
     replan_cost: float
-    changes: tuple[Change, ...]
+    changes: tuple[PlanChange, ...]
     thawed: int
 
 

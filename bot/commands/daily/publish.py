@@ -16,7 +16,7 @@ from planning.evaluate import Violation, evaluate
 from planning.names import fold
 from planning.plan import Plan
 from planning.plant import Plant
-from planning.running.replan import Change, changes
+from planning.running.replan import PlanChange, changes
 
 _CONFIRMING = ("confirm", "confirmed", "anyway", "yes", "confirmar", "confirmo", "confirma", "sim")
 
@@ -35,7 +35,7 @@ class PublishWarnings:
     kind: str
     outdated: bool
     broken: tuple[Violation, ...]
-    frozen: tuple[Change, ...]
+    frozen: tuple[PlanChange, ...]
 
     def __bool__(self) -> bool:
         return bool(self.kind or self.outdated or self.broken or self.frozen)
@@ -112,7 +112,7 @@ def _data(plant: Plant) -> Plant:
     return replace(plant.with_settings(days=1), commitment=None)
 
 
-def _frozen_changes(plant: Plant, plan: Plan) -> tuple[Change, ...]:
+def _frozen_changes(plant: Plant, plan: Plan) -> tuple[PlanChange, ...]:
     if plant.commitment is None:
         return ()
     open_from = plant.dates[0] + timedelta(days=plant.commitment.frozen_days)

@@ -1,6 +1,6 @@
-"""Branch and bound in calendar order: a node fixes the first runs, and its children add the next.
+"""Branch and bound in calendar order: a node fixes the first runs, and each of its children adds one more.
 
-The node with the least bound is always taken first, so that bound holds for the whole plant at any moment.
+The open node with the least bound is always taken first. That bound holds for the whole plant at any moment.
 """
 
 from __future__ import annotations
@@ -16,95 +16,108 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planning.arrays import Floats, Ints
-from planning.engines.board import ROUNDING, Board
-from planning.engines.bound.node import empty_node, settle
+from planning.engines.bound.fixing import fix_runs
+from planning.engines.bound.node import empty_node
 from planning.engines.bound.paths import empty_paths
 from planning.engines.bound.volume import ascend, empty_ascent
-from planning.engines.tables import Tables
+from planning.engines.incumbent import ROUNDING, Incumbent
+from planning.engines.kernel_data import KernelData
 
+# The settings of the volume algorithm; `ascend` explains pace, share and target. The work of one step is counted as
+# the number of runs that the machines could begin with.
 ROOT_ROUNDS = ((0.1, 150), (0.04, 600), (0.015, 2000), (0.008, 4000), (0.004, 8000))
-"""Each is a subgradient's share of the direction, and the steps taken: quick and rough first, then slow and fine."""
+"""The share and the number of steps in each round at the root: quick and rough first, then slow and fine."""
 
-ROOT_STRIDE = 400_000  # work between two looks at the clock
+ROOT_PACE, LEAST_ROOT_PACE = 0.1, 1e-4  # a round begins with the first, and ends early at the second
+ROOT_STEPS_PER_WORK = 3  # a small plant takes fewer steps in a round, and so branches sooner
+STRIDE_WORK, SHORTEST_STRIDE, LONGEST_STRIDE = 400_000, 2, 100  # the steps between two looks at the clock
 NODE_STEPS, NODE_PACE, NODE_SHARE = 80, 0.3, 0.1
+TARGET_OVER_CUTOFF = 1.001
+
 MEMORY_BYTES = 300e6
 """The tree stops growing when what it keeps has come to this."""
+
+BRANCH_BYTES, KEY_BYTES = 1000, 120  # what Python needs for a branch besides its arrays, and to remember a node's key
 
 NO_RUNS = np.zeros((0, 3), np.int64)
 
 
 @dataclass(frozen=True, slots=True)
 class Branch:
-    """A node that was not cut off, with its children from the least bound up and the multipliers they start from."""
+    """A node that was not cut off, with its children from the least bound up, and the prices that they start from."""
 
-    runs: Ints
-    children: Ints  # machine, article, end
-    bounds: Floats
-    priced: NDArray[np.int32]
+    runs: Ints  # rows of machine, article and end day
+    children: Ints  # the run that each adds
+    bounds: Floats  # for each child
+    price_places: NDArray[np.int32]  # flat indices of the prices above 0, which are few
     prices: NDArray[np.float32]
 
     @property
     def size(self) -> int:
-        return 1000 + sum(each.nbytes for each in (self.runs, self.children, self.bounds, self.priced, self.prices))
+        """Bytes of memory."""
+        arrays = self.runs, self.children, self.bounds, self.price_places, self.prices
+        return BRANCH_BYTES + sum(each.nbytes for each in arrays)
 
 
 class Tree:
-    """The open nodes. Threads share one tree, and each has its own `Explorer`."""
+    """The open nodes. Threads share one tree, and each has its own `NodeSolver`.
 
-    def __init__(self, tables: Tables, board: Board) -> None:
-        self.tables, self.board = tables, board
-        self.nodes = 0
+    Only the best remaining child of each branch is in the heap. Taking it puts the next one in.
+    """
+
+    def __init__(self, data: KernelData, incumbent: Incumbent) -> None:
+        self.data, self.incumbent = data, incumbent
         self._root_bound = math.inf
         self._open: list[tuple[float, int, Branch, int]] = []
-        self._in_hand: list[float] = []
-        self._cheapest_way: dict[int, float] = {}
+        self._being_solved: list[float] = []  # the bounds of the nodes that threads have taken
+        self._least_cost_by_key: dict[int, float] = {}
         self._order = count()
         self._bytes = 0
         self._lock = threading.Lock()
 
     @property
     def cutoff(self) -> float:
-        """No node with this bound holds a plan worth having."""
-        return min(self.board.proven_at, self.tables.dearest)
+        """A node with this bound holds no plan that is better than the incumbent, or no plan at all."""
+        return min(self.incumbent.proven_at, self.data.cost_ceiling)
 
     @property
     def gap_closed(self) -> float:
         """The share of the root's gap that branching has closed."""
-        gap = self.board.total - self._root_bound
-        return ((self.board.bound or 0.0) - self._root_bound) / gap if 0 < gap < math.inf else 0.0
+        gap = self.incumbent.total - self._root_bound
+        return ((self.incumbent.bound or 0.0) - self._root_bound) / gap if 0 < gap < math.inf else 0.0
 
-    def plant_root(self, root: Branch | None) -> None:
+    def start(self, root: Branch | None) -> None:
+        """Open the root's children. `None` means that the root was cut off."""
         with self._lock:
             self._add(root, 0)
-            self._report()
-            self._root_bound = self.board.bound or 0.0
+            self._report_bound()
+            self._root_bound = self.incumbent.bound or 0.0
 
     def take(self) -> tuple[float, Branch, int] | None:
-        """A bound, a branch and which of its children; None if there is nothing to do just now."""
+        """The next node, as its bound, its parent and its place among the children. `None` if there is none now."""
         with self._lock:
             if not self._open or self._bytes > MEMORY_BYTES:
                 return None
             bound, _, branch, child = heapq.heappop(self._open)
-            self._in_hand.append(bound)
+            self._being_solved.append(bound)
             self._bytes -= branch.size
             self._add(branch, child + 1)
             return bound, branch, child
 
-    def give_back(self, bound: float, branch: Branch | None) -> None:
-        """Replace the node that was taken with `bound` by its children."""
+    def finish(self, bound: float, branch: Branch | None) -> None:
+        """Replace the node that was taken with `bound` by the children in `branch`, if it has any."""
         with self._lock:
-            self.nodes += 1
-            self._in_hand.remove(bound)
+            self._being_solved.remove(bound)
             self._add(branch, 0)
-            self._report()
+            self._report_bound()
 
     def is_dominated(self, key: int, cost: float) -> bool:
-        """Whether another node with the same future got there for no more."""
+        """Whether another node with the same future cost no more. If none did, this one is remembered."""
         with self._lock:
-            if (known := self._cheapest_way.get(key, math.inf)) <= cost:
+            if (known := self._least_cost_by_key.get(key, math.inf)) <= cost:
                 return True
-            self._bytes += 120 * (known == math.inf)
-            self._cheapest_way[key] = cost
+            self._bytes += KEY_BYTES * (known == math.inf)
+            self._least_cost_by_key[key] = cost
             return False
 
     def _add(self, branch: Branch | None, child: int) -> None:
@@ -112,82 +125,85 @@ class Tree:
             heapq.heappush(self._open, (float(branch.bounds[child]), -next(self._order), branch, child))
             self._bytes += branch.size
 
-    def _report(self) -> None:
-        least = min([*self._in_hand, self._open[0][0] if self._open else math.inf])
-        self.board.raise_bound(least if least < self.cutoff else self.board.proven_at)
+    def _report_bound(self) -> None:
+        least = min([*self._being_solved, self._open[0][0] if self._open else math.inf])
+        self.incumbent.raise_bound(least if least < self.cutoff else self.incumbent.proven_at)
 
 
-class Explorer:
-    """One thread's workspace."""
+class NodeSolver:
+    """Bounds the tree's nodes one at a time, on one thread. `work` counts its effort without a clock."""
 
     def __init__(self, tree: Tree) -> None:
-        self.tree, self.tables, self.board = tree, tree.tables, tree.board
-        self.node = empty_node(self.tables)
-        self.paths = empty_paths(self.tables, self.node)
+        self.tree, self.data, self.incumbent = tree, tree.data, tree.incumbent
+        self.node = empty_node(self.data)
+        self.paths = empty_paths(self.data, self.node)
         self.ascent = empty_ascent(self.node, self.paths)
-        self.work = 0  # steps taken, times the size of each
+        self.work = 0
+        self._step_work = self.paths.opening.size
 
     def bound_root(self) -> Iterator[None]:
-        """Bound the whole plant, yielding every few milliseconds, and start the tree."""
-        _, settled, _ = settle(self.tables, self.node, NO_RUNS)
-        stride = max(2, min(100, ROOT_STRIDE // self.paths.opening.size))
-        best = -math.inf if settled < math.inf else math.inf
+        """Bound the whole plant and start the tree. It yields every few milliseconds."""
+        _, base, _ = fix_runs(self.data, self.node, NO_RUNS)
+        stride = max(SHORTEST_STRIDE, min(LONGEST_STRIDE, STRIDE_WORK // self._step_work))
+        best = -math.inf if base < math.inf else math.inf
         for number, (share, steps) in enumerate(ROOT_ROUNDS):
-            pace = 0.1
-            for done in range(0, min(steps, 3 * self.paths.opening.size), stride):  # a small plant branches sooner
+            pace = ROOT_PACE
+            for done in range(0, min(steps, ROOT_STEPS_PER_WORK * self._step_work), stride):
                 if best >= self.tree.cutoff:
-                    self.tree.plant_root(None)
+                    self.tree.start(None)
                     return
-                best, pace = self._ascend(settled, stride, pace, share, fresh=number + done == 0)
-                self.board.raise_bound(min(best, self.tree.cutoff))
+                best, pace = self._ascend(base, stride, pace, share, fresh=number + done == 0)
+                self.incumbent.raise_bound(min(best, self.tree.cutoff))
                 yield
-                if pace < 1e-4:
+                if pace < LEAST_ROOT_PACE:
                     break
-        self.tree.plant_root(self._branch(NO_RUNS, best))
+        self.tree.start(self._branch(NO_RUNS, best))
 
-    def explore(self) -> bool:
-        """Bound one node. False if there was none to take."""
+    def solve_next(self) -> bool:
+        """Bound the tree's next node. Returns false if there was none to take."""
         if (taken := self.tree.take()) is None:
             return False
         bound, parent, child = taken
-        self.tree.give_back(bound, self._examine(parent, child) if bound < self.tree.cutoff else None)
+        self.tree.finish(bound, self._solve(parent, child) if bound < self.tree.cutoff else None)
         return True
 
-    def _examine(self, parent: Branch, child: int) -> Branch | None:
+    def _solve(self, parent: Branch, child: int) -> Branch | None:
         runs = np.concatenate([parent.runs, parent.children[child : child + 1]])
-        cost, settled, key = settle(self.tables, self.node, runs)
+        cost, base, key = fix_runs(self.data, self.node, runs)
         if cost == math.inf or self.tree.is_dominated(key, cost):
             return None
-        if self.node.free.min() == len(self.tables.furnace):
-            self.board.offer(self._grid(runs))
+        if self.node.free.min() == self.data.days:  # every day is fixed, so the node is a plan
+            self.incumbent.offer(self._grid(runs))
             return None
         self.ascent.best.fill(0)
-        self.ascent.best.put(parent.priced, parent.prices)
-        bound, _ = self._ascend(settled, NODE_STEPS, NODE_PACE, NODE_SHARE, fresh=True)
+        self.ascent.best.put(parent.price_places, parent.prices)
+        bound, _ = self._ascend(base, NODE_STEPS, NODE_PACE, NODE_SHARE, fresh=True)
         return self._branch(runs, max(bound, parent.bounds[child]))
 
-    def _ascend(self, settled: float, steps: int, pace: float, share: float, *, fresh: bool) -> tuple[float, float]:
-        self.work += steps * self.paths.opening.size
-        cutoff = self.tree.cutoff * (1 + 2 * ROUNDING)
+    def _ascend(self, base: float, steps: int, pace: float, share: float, *, fresh: bool) -> tuple[float, float]:
+        """Run `ascend`, and lower its bound by what rounding could have added."""
+        self.work += steps * self._step_work
+        cutoff = self.tree.cutoff * (1 + 2 * ROUNDING)  # so that the lowered bound still reaches the tree's cutoff
         state = self.node, self.paths, self.ascent
-        bound, pace = ascend(self.tables, *state, settled, cutoff, cutoff * 1.001, steps, pace, share, fresh)
+        bound, pace = ascend(self.data, *state, base, cutoff, cutoff * TARGET_OVER_CUTOFF, steps, pace, share, fresh)
         return bound * (1 - ROUNDING), pace
 
     def _branch(self, runs: Ints, bound: float) -> Branch | None:
+        """The node that was just bounded, with those of its children that are under the cutoff."""
         if bound >= (cutoff := self.tree.cutoff):
             return None
         m = int(self.node.free.argmin())
-        bounds = self.ascent.child_bounds[: self.tables.option_count[m]] * (1 - ROUNDING)
+        bounds = self.ascent.child_bounds[: self.data.option_count[m]] * (1 - ROUNDING)
         options, ends = np.nonzero(bounds < cutoff)
         order = bounds[options, ends].argsort(kind="stable")
         options, ends = options[order], ends[order]
-        children = np.column_stack([np.full(len(ends), m), self.tables.options[m, options], ends])
-        priced = np.flatnonzero(self.ascent.best > 0).astype(np.int32)
-        prices = self.ascent.best.take(priced).astype(np.float32)
-        return Branch(runs, children, np.maximum(bounds[options, ends], bound), priced, prices)
+        children = np.column_stack([np.full(len(ends), m), self.data.options[m, options], ends])
+        places = np.flatnonzero(self.ascent.best > 0).astype(np.int32)
+        prices = self.ascent.best.take(places).astype(np.float32)
+        return Branch(runs, children, np.maximum(bounds[options, ends], bound), places, prices)
 
     def _grid(self, runs: Ints) -> Ints:
-        grid = np.zeros(self.tables.may_change.shape, np.int64)
+        grid = np.zeros(self.data.may_change.shape, np.int64)
         for m, article, end in runs[::-1]:
             grid[m, :end] = article
         return grid

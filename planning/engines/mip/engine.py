@@ -1,37 +1,40 @@
-"""Puts a solver's findings on the board."""
+"""The `mip` and `paper` engines: they run a solver, and pass its plan and bound to the incumbent."""
 
 from __future__ import annotations
 
 import math
 from functools import partial
 
-from planning.engines.board import Board
+from planning.engines.incumbent import Incumbent
+from planning.engines.mip.feasibility import feasibility_problem
 from planning.engines.mip.formulations import cost_unit, paper_problem, strong_problem
-from planning.engines.mip.rules import feasibility_problem, read_grid
 from planning.engines.mip.solvers import Outcome, run_solver
+from planning.engines.mip.variables import read_grid
 
 
-def optimise(board: Board, solver: str, *, paper: bool) -> None:
-    build = partial(paper_problem if paper else strong_problem, board.plant)
-    outcome = run_solver(build, solver, seconds=board.seconds_left, should_stop=board.is_over)
-    _post(board, outcome)
+def optimise(incumbent: Incumbent, solver: str, *, paper: bool) -> None:
+    """Solve the paper's formulation, or else the strong one, in the time that is left."""
+    plant, clock = incumbent.plant, incumbent.clock
+    build = partial(paper_problem if paper else strong_problem, plant)
+    outcome = run_solver(build, solver, seconds=clock.left, should_stop=clock.is_over)
+    _record(incumbent, outcome)
     if outcome.bound is not None:
-        board.raise_bound(outcome.bound * cost_unit(board.plant))
+        incumbent.raise_bound(outcome.bound * cost_unit(plant))
 
 
-def decide_feasibility(board: Board, solver: str) -> None:
-    """Find any plan or prove that there is none, unless another thread finds one first."""
+def decide_feasibility(incumbent: Incumbent, solver: str) -> None:
+    """Find any plan or prove that there is none. It gives up as soon as another thread finds one."""
     outcome = run_solver(
-        partial(feasibility_problem, board.plant),
+        partial(feasibility_problem, incumbent.plant),
         solver,
-        seconds=board.seconds_left,
-        should_stop=lambda: board.is_over() or board.best is not None,
+        seconds=incumbent.clock.left,
+        should_stop=lambda: incumbent.clock.is_over() or incumbent.best is not None,
     )
-    _post(board, outcome)
+    _record(incumbent, outcome)
 
 
-def _post(board: Board, outcome: Outcome) -> None:
+def _record(incumbent: Incumbent, outcome: Outcome) -> None:
     if outcome.values:
-        board.offer(read_grid(board.plant, outcome.values))
+        incumbent.offer(read_grid(incumbent.plant, outcome.values))
     if outcome.status == "infeasible":
-        board.raise_bound(math.inf)
+        incumbent.raise_bound(math.inf)

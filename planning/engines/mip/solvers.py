@@ -33,7 +33,19 @@ if TYPE_CHECKING:
     from pulp import LpProblem
 
 RELATIVE_GAP = 1e-7
+"""The gap at which a solver may call its answer optimal."""
+
+_WHOLE_TOLERANCE = 1e-4
+_HIGHS_ROUNDING, _CBC_ROUNDING = 1e-6, 1e-5  # the share by which each one's bound may be too high
+_CBC_INFINITY = 1e40  # CBC prints 1e+50 where it has no value
+
+# A solver overruns its own limit: it has to be handed the problem, and to tidy up. That takes several times as long as
+# building the problem did. Its limit is therefore a share of the time left, less that allowance.
+_OVERRUN_BUILDS = 6
+_MOST_SHARE, _LEAST_SHARE, _LEAST_SECONDS = 0.95, 0.55, 0.1
+
 _POLL_SECONDS = 0.01
+_ERROR_LETTERS = 2000  # how much of a failed solver's output is reported
 _ALIASES = {"COIN_CMD": "cbc", "PULP_CBC_CMD": "cbc"}
 
 
@@ -43,7 +55,14 @@ class SolverError(RuntimeError):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`optimal` and `infeasible` are the solver's proofs. `values` are by variable name, and want checking."""
+    """What a solver found.
+
+    Attributes:
+        status: `optimal` and `infeasible` are proofs, which the solver finished within its time.
+        values: The solution by variable name, or empty. It holds only within the solver's tolerances.
+        objective: The solution's objective value.
+        bound: A value that no solution's objective is under.
+    """
 
     status: Status
     values: dict[str, float] = field(default_factory=dict)
@@ -52,7 +71,7 @@ class Outcome:
 
 
 def available_solvers() -> list[str]:
-    """What `solver` may be on this machine."""
+    """The names of the MIP solvers installed here, for the `solver` argument. They include `cbc` and `highs`."""
     return sorted(_installed())
 
 
@@ -94,7 +113,7 @@ def run_solver(
                         os.killpg(child.pid, signal.SIGKILL)
         if not (folder / "outcome").exists():
             if failed:
-                raise SolverError((folder / "errors").read_text(errors="replace")[-2000:])
+                raise SolverError((folder / "errors").read_text(errors="replace")[-_ERROR_LETTERS:])
             return Outcome("unknown")
         outcome: Outcome | InputError = pickle.loads((folder / "outcome").read_bytes())
     if isinstance(outcome, InputError):
@@ -120,12 +139,12 @@ def solve_here(problem: LpProblem, solver: str, seconds: float, folder: Path) ->
     if time.monotonic() - started >= seconds:
         status = "feasible" if status in ("optimal", "feasible") else "unknown"
     values = {variable.name: variable.varValue or 0.0 for variable in problem.variables()}
-    if status in ("optimal", "feasible") and not _holds(problem, values):
+    if status in ("optimal", "feasible") and not _is_whole(problem, values):
         status = "unknown"
     objective = constant + sum(weight * values[variable.name] for variable, weight in _terms(problem))
     if status == "optimal":
         return Outcome(status, values, objective, objective - RELATIVE_GAP * abs(objective - constant))
-    bound = None if status == "infeasible" else _bound(problem, name, log)
+    bound = None if status == "infeasible" else _unfinished_bound(problem, name, log)
     bound = None if bound is None else bound + constant
     return Outcome(status, values, objective, bound) if status == "feasible" else Outcome(status, bound=bound)
 
@@ -160,17 +179,17 @@ def _constant(problem: LpProblem) -> float:
     return 0.0 if problem.objective is None else float(problem.objective.constant)
 
 
-def _holds(problem: LpProblem, values: dict[str, float]) -> bool:
-    """After a time-out the values may be those of a relaxation."""
+def _is_whole(problem: LpProblem, values: dict[str, float]) -> bool:
+    """Whether the integer variables have whole values. After a time-out, a solver may return a relaxation's."""
     whole = (values[variable.name] for variable in problem.variables() if variable.cat != "Continuous")
-    return all(abs(value - round(value)) < 1e-4 for value in whole)
+    return all(abs(value - round(value)) < _WHOLE_TOLERANCE for value in whole)
 
 
-def _bound(problem: LpProblem, solver: str, log: Path) -> float | None:
+def _unfinished_bound(problem: LpProblem, solver: str, log: Path) -> float | None:
     """A bound from an unfinished solve, without the objective's constant."""
     if solver == "highs":
         bound = float(problem.solverModel.getInfo().mip_dual_bound)
-        return bound - 1e-6 * abs(bound) if math.isfinite(bound) and problem.isMIP() else None
+        return bound - _HIGHS_ROUNDING * abs(bound) if math.isfinite(bound) and problem.isMIP() else None
     return cbc_bound(log.read_text(errors="replace")) if solver == "cbc" and log.exists() else None
 
 
@@ -182,7 +201,7 @@ def cbc_bound(log: str) -> float | None:
     number = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
     reports = rf"^Continuous objective value is {number}|^Cbc0010I After \d+ nodes.*best possible {number}"
     bounds = [float(root or tree) for root, tree in re.findall(reports, log, re.MULTILINE)]
-    return max((bound - 1e-5 * abs(bound) for bound in bounds if abs(bound) < 1e40), default=None)
+    return max((bound - _CBC_ROUNDING * abs(bound) for bound in bounds if abs(bound) < _CBC_INFINITY), default=None)
 
 
 def _rebuild(description: Any, constant: float) -> LpProblem:
@@ -203,7 +222,8 @@ def _start_child(folder: Path) -> subprocess.Popen[bytes]:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=errors,
-            # Ctrl-C is the parent's to handle. In a session of its own, Linux would ignore the solver's niceness.
+            # A process group of its own leaves Ctrl-C to the parent. A new session would do that too, but Linux would
+            # then ignore the solver's niceness.
             process_group=None if sys.platform == "win32" else 0,
         )
 
@@ -215,19 +235,19 @@ def _die_with_parent(folder: Path) -> None:
 
 
 def _serve() -> None:
+    """The child process: it reads the job from its folder, builds and solves the problem, and writes the outcome."""
     folder = Path(sys.argv[1])
     threading.Thread(target=_die_with_parent, args=[folder], daemon=True).start()
     build, solver, deadline = pickle.loads((folder / "job").read_bytes())
-    import pulp  # noqa: F401 (so that its loading is not taken for building)
+    import pulp  # noqa: F401 (loaded now, so that it does not count as time spent building)
 
     started = time.time()
     problem = build()
-    # Beyond its limit, a solver has to be handed the problem and to tidy up, which takes several times the building.
     left, building = deadline - time.time(), time.time() - started
-    seconds = max(0.95 * left - 6 * building, 0.55 * left)
+    seconds = max(_MOST_SHARE * left - _OVERRUN_BUILDS * building, _LEAST_SHARE * left, _LEAST_SECONDS)
     outcome: Outcome | InputError
     try:
-        outcome = solve_here(problem, solver, max(seconds, 0.1), Path())  # PuLP splits paths at spaces
+        outcome = solve_here(problem, solver, seconds, Path())  # relative, as PuLP splits paths at spaces
     except InputError as error:
         outcome = error
     (folder / "outcome.part").write_bytes(pickle.dumps(outcome))

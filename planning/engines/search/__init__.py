@@ -1,1 +1,5 @@
-"""Simulated annealing on runs: finds plans, proves nothing."""
+"""Simulated annealing on each machine's list of runs. It finds good plans, and proves nothing.
+
+`moves` proposes a change, `pricing` finds what it costs, `anneal` accepts or rejects it, and `population` decides the
+temperatures and which plans to carry on from.
+"""

@@ -1,4 +1,4 @@
-"""The Metropolis walk. Broken rules are fined, and each fine rises while its rule stays broken."""
+"""The Metropolis walk: it takes every move that helps, and a worse one with a chance that the temperature sets."""
 
 from __future__ import annotations
 
@@ -7,81 +7,51 @@ import math
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.engines.jit import inline, kernel
-from planning.engines.search.ledger import COST, PRICE_SIZE, Ledger, clear, try_draft, weighted
-from planning.engines.search.moves import Random, Runs, below, propose, push
-from planning.engines.tables import Tables
+from planning.engines.jit import kernel
+from planning.engines.kernel_data import KernelData
+from planning.engines.search.draws import RandomState, fraction
+from planning.engines.search.moves import propose
+from planning.engines.search.penalties import COST, adjust_penalties, is_feasible, penalised_cost
+from planning.engines.search.pricing import PlanState, clear, try_candidate
+from planning.engines.search.runs import Runs, runs_from_grid, runs_to_grid
 
-REVIEW_EVERY = 256
-"""Moves between two changes to the fines."""
-
-
-@inline
-def _read(grid: Ints, plan: Runs, draft: Runs) -> None:
-    """Draft the grid's runs, against an empty plan."""
-    for m in range(grid.shape[0]):
-        plan.size[m] = draft.size[m] = 0
-        for t in range(grid.shape[1]):
-            if t == 0 or grid[m, t] != grid[m, t - 1]:
-                push(draft, m, grid[m, t], 0)
-            draft.days[m, draft.size[m] - 1] += 1
-
-
-@inline
-def _write(plan: Runs, grid: Ints) -> None:
-    for m in range(grid.shape[0]):
-        t = 0
-        for k in range(plan.size[m]):
-            for _ in range(plan.days[m, k]):
-                grid[m, t] = plan.article[m, k]
-                t += 1
-
-
-@inline
-def _feasible(price: Floats) -> bool:
-    broken = 0.0
-    for k in range(COST + 1, PRICE_SIZE):
-        broken += price[k]
-    return broken == 0
-
-
-@inline
-def _review_fines(price: Floats, weights: Floats, temperature: float) -> None:
-    """Fines settle where each rule that binds is broken about two thirds of the time: the short cuts lie there."""
-    for k in range(COST + 1, PRICE_SIZE):
-        weights[k] = min(max(weights[k] * (1.015 if price[k] > 0 else 0.97), temperature), 1e9 * temperature)
+MOVES_BETWEEN_ADJUSTMENTS = 256
+"""How often the penalties are adjusted."""
 
 
 @kernel
 def walk(
-    tables: Tables,
+    data: KernelData,
     plan: Runs,
-    draft: Runs,
-    ledger: Ledger,
-    random: Random,
+    candidate: Runs,
+    state: PlanState,
+    random: RandomState,
     grid: Ints,
-    weights: Floats,
+    penalties: Floats,
     best_grid: Ints,
     temperature: float,
     moves: int,
 ) -> float:
-    """Try `moves` changes to `grid`, and leave the last plan there and its price in `ledger`.
+    """Try `moves` changes to the plan in `grid`. The last plan is left there, and its score in `state`.
 
-    Returns the least cost of a feasible plan on the way, which is left in `best_grid`; infinity if there was none.
+    Returns the least cost of a feasible plan on the way, and leaves that plan in `best_grid`. If there was none, it
+    returns infinity. `plan` and `candidate` are only room to work in.
     """
-    clear(tables, ledger)
-    _read(grid, plan, draft)
-    best, ceiling = np.inf, np.inf  # the first draft is the grid itself
+    # The grid is priced as the first candidate, against a plan with no runs, and is always accepted.
+    clear(data, plan, state)
+    runs_from_grid(grid, candidate)
+    best, threshold = np.inf, np.inf
     for move in range(moves + 1):
         if move:
-            if move % REVIEW_EVERY == 0:
-                _review_fines(ledger.price, weights, temperature)
-            if not propose(tables, plan, draft, ledger.net, random):
+            if move % MOVES_BETWEEN_ADJUSTMENTS == 0:
+                adjust_penalties(state.score, penalties, temperature)
+            if not propose(data, plan, candidate, state.net, random):
                 continue
-            ceiling = weighted(ledger.price, weights) - temperature * math.log((below(random, 1 << 30) + 1) / (1 << 30))
-        taken = try_draft(tables, plan, draft, ledger, weights, ceiling)
-        if taken and ledger.price[COST] < best and _feasible(ledger.price):
-            best = ledger.price[COST]
-            _write(plan, best_grid)
-    _write(plan, grid)
+            # Drawing the threshold before pricing lets the pricing stop early.
+            threshold = penalised_cost(state.score, penalties) - temperature * math.log(fraction(random))
+        accepted = try_candidate(data, plan, candidate, state, penalties, threshold)
+        if accepted and state.score[COST] < best and is_feasible(state.score):
+            best = state.score[COST]
+            runs_to_grid(plan, best_grid)
+    runs_to_grid(plan, grid)
     return best

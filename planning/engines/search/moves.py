@@ -1,255 +1,234 @@
-"""Random changes to a plan. Each writes the new runs of the machines it touches into a draft."""
+"""Random changes to a plan. Each move writes the new runs of the machines that it touches into a candidate.
+
+A move need not keep a machine's total of days. `_fit` afterwards lengthens or shortens other runs to fill the horizon.
+The constants below affect only how fast good plans are found.
+"""
 
 from __future__ import annotations
 
 from itertools import accumulate
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from planning.arrays import Floats, Ints
+from planning.arrays import Floats
 from planning.engines.jit import inline
-from planning.engines.tables import Tables
-
-Random = NDArray[np.uint64]
+from planning.engines.kernel_data import KernelData
+from planning.engines.search.draws import RandomState, below, either_way, few, one_in, up_to
+from planning.engines.search.runs import Runs, append_run, copy_days, copy_runs, run_on_day
 
 RESIZE, REPLACE, REORDER, TRADE, EXCHANGE, SLIDE = accumulate((10, 18, 28, 36, 5, 3))
-"""How often each move is tried, in percent. The first three need only one machine."""
+"""How often each move is tried, in percent, as running totals. The first three need only one machine."""
 
+SAME_DAYS, OTHER_DAYS, BEFORE, AFTER, INSIDE = accumulate((2, 1, 1, 3, 1))
+"""Where a new run goes, as running totals of weights: in an old run's place, with its length or another; or before,
+after or inside it."""
 
-class Runs(NamedTuple):
-    """Each machine's runs in order. In a draft, a machine with no runs is one left as it was."""
+MOST_RESIZE_DAYS = 4
+MOST_NEW_RUN_DAYS = 8
+MOST_TRADED_RUNS = 5
+MOST_SLIDE_DAYS = 10
+REORDER_SPAN, REORDER_DOUBLINGS = 4, 4  # a reordering spans at most 4, 8, 16 or 32 runs
+MOST_CHEAP_DRAWS = 4  # a move that looks for a cheap changeover takes the best of up to this many
+MOST_FIT_DRAWS = 8  # tries to find a run that can give up days
+NEAR_RUNS = 2  # how far from a change a run still counts as near it
 
-    article: Ints  # [m, k]
-    days: Ints  # [m, k]
-    size: Ints  # [m]
-
-
-def empty_runs(machines: int, days: int) -> Runs:
-    room = 2 * days + 4  # a draft may hold two machines' runs before it is cut to the horizon
-    return Runs(
-        np.zeros((machines, room), np.int64), np.zeros((machines, room), np.int64), np.zeros(machines, np.int64)
-    )
-
-
-@inline
-def below(random: Random, limit: int) -> int:
-    """A number in 0..limit-1, from the high bits of Knuth's 64-bit linear congruential generator."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(random[0] >> np.uint64(33)) * limit >> 31  # type: ignore[return-value]
-
-
-@inline
-def _few(random: Random, most: int) -> int:
-    """A number in 1..most, usually small."""
-    return 1 + below(random, 1 + below(random, 1 + below(random, most)))
+# Each of these happens once in that many times.
+DROP_ANOTHER_ONE_IN = 4
+EMPTY_STRETCH_ONE_IN = 4
+REVERSE_ONE_IN = 3
+KEEP_DATES_ONE_IN = 4
+TO_THE_END_ONE_IN = 3
 
 
 @inline
-def push(runs: Runs, m: int, article: int, days: int) -> None:
-    k = runs.size[m]
-    runs.article[m, k], runs.days[m, k], runs.size[m] = article, days, k + 1
-
-
-@inline
-def _copy(plan: Runs, source: int, draft: Runs, m: int, first: int, end: int, backwards: bool) -> None:
-    for step in range(end - first):
-        k = end - 1 - step if backwards else first + step
-        push(draft, m, plan.article[source, k], plan.days[source, k])
-
-
-@inline
-def _copy_days(plan: Runs, source: int, draft: Runs, m: int, first: int, end: int) -> None:
-    day = 0
-    for k in range(plan.size[source]):
-        days = min(day + plan.days[source, k], end) - max(day, first)
-        if days > 0:
-            push(draft, m, plan.article[source, k], days)
-        day += plan.days[source, k]
-
-
-@inline
-def _run_on(runs: Runs, m: int, day: int) -> int:
-    k = 0
-    while day >= runs.days[m, k]:
-        day -= runs.days[m, k]
-        k += 1
-    return k
-
-
-@inline
-def _resize(plan: Runs, draft: Runs, random: Random, m: int) -> int:
-    """Lengthen or shorten a run."""
-    _copy(plan, m, draft, m, 0, plan.size[m], False)
+def _resize(plan: Runs, candidate: Runs, random: RandomState, m: int) -> int:
+    """Lengthen or shorten a run. Like the other moves on one machine, it returns the number of the changed run."""
+    copy_runs(plan, m, candidate, m, 0, plan.size[m], False)
     k = below(random, plan.size[m])
-    draft.days[m, k] = max(0, draft.days[m, k] + _few(random, 4) * (2 * below(random, 2) - 1))
+    change = few(random, MOST_RESIZE_DAYS) * (-1 if one_in(random, 2) else 1)
+    candidate.days[m, k] = max(0, candidate.days[m, k] + change)
     return k
 
 
 @inline
-def _newcomer(tables: Tables, random: Random, m: int, before: int) -> int:
-    """An article for machine m, with a leaning to those that are cheap to change to."""
+def _cheap_successor(data: KernelData, random: RandomState, m: int, before: int) -> int:
+    """A random article for machine m. Those that are cheap to change to from `before` are more likely."""
     best = -1
-    for _ in range(1 + below(random, 4)):
-        j = tables.options[m, below(random, tables.option_count[m])]
-        if best < 0 or tables.switch_cost[m, before, j] < tables.switch_cost[m, before, best]:
+    for _ in range(up_to(random, MOST_CHEAP_DRAWS)):
+        j = data.options[m, below(random, data.option_count[m])]
+        if best < 0 or data.switch_cost[m, before, j] < data.switch_cost[m, before, best]:
             best = j
     return best
 
 
 @inline
-def _replace(tables: Tables, plan: Runs, draft: Runs, random: Random, m: int) -> int:
-    """Bring in a new run: in place of one, between two or inside one, and perhaps drop another."""
-    k, how = below(random, plan.size[m]), below(random, 8)
+def _replace(data: KernelData, plan: Runs, candidate: Runs, random: RandomState, m: int) -> int:
+    """Bring in a new run in place of an old one, beside it or inside it, and sometimes drop another."""
+    k, where = below(random, plan.size[m]), below(random, INSIDE)
     article, days = plan.article[m, k], plan.days[m, k]
-    head = 0 if how < 4 else days if how < 7 else below(random, days)
-    tail = 0 if how < 3 else days - head
-    before = article if head else plan.article[m, k - 1] if k else tables.mounted[m]
-    _copy(plan, m, draft, m, 0, k, False)
-    push(draft, m, article, head)
-    push(draft, m, _newcomer(tables, random, m, before), days if how < 2 else _few(random, 8))
-    push(draft, m, article, tail)
-    _copy(plan, m, draft, m, k + 1, plan.size[m], False)
-    if below(random, 4) == 0:
-        draft.days[m, below(random, draft.size[m])] = 0
+    head = 0 if where < BEFORE else days if where < AFTER else below(random, days)  # the old run's days before the new
+    tail = 0 if where < OTHER_DAYS else days - head
+    before = article if head else plan.article[m, k - 1] if k else data.mounted[m]
+    copy_runs(plan, m, candidate, m, 0, k, False)
+    append_run(candidate, m, article, head)
+    new_article = _cheap_successor(data, random, m, before)
+    append_run(candidate, m, new_article, days if where < SAME_DAYS else few(random, MOST_NEW_RUN_DAYS))
+    append_run(candidate, m, article, tail)
+    copy_runs(plan, m, candidate, m, k + 1, plan.size[m], False)
+    if one_in(random, DROP_ANOTHER_ONE_IN):
+        candidate.days[m, below(random, candidate.size[m])] = 0
     return k + 1
 
 
 @inline
-def _reorder(plan: Runs, draft: Runs, random: Random, m: int) -> int:
-    """Swap two stretches of one machine's runs, either of which may be empty or turned round."""
+def _reorder(plan: Runs, candidate: Runs, random: RandomState, m: int) -> int:
+    """Swap the runs a..b of a machine with its runs c..d. Either stretch may be empty, and any may be reversed."""
     size = plan.size[m]
     a = below(random, size)
-    d = a + 1 + below(random, min(size - a, 4 << below(random, 4)))
-    b = min(d, a + _few(random, d - a) - (below(random, 4) == 0))
-    c = b if below(random, 2) else max(b, d - _few(random, d - a))
-    if below(random, 2):
+    d = a + up_to(random, min(size - a, REORDER_SPAN << below(random, REORDER_DOUBLINGS)))
+    b = min(d, a + few(random, d - a) - one_in(random, EMPTY_STRETCH_ONE_IN))
+    c = max(b, d - few(random, d - a)) if one_in(random, 2) else b
+    if not one_in(random, 2):  # mirror the cuts, so that runs move earlier as often as later
         b, c = a + d - c, a + d - b
-    _copy(plan, m, draft, m, 0, a, False)
-    _copy(plan, m, draft, m, c, d, below(random, 3) == 0)
-    _copy(plan, m, draft, m, b, c, below(random, 3) == 0)
-    _copy(plan, m, draft, m, a, b, below(random, 3) == 0)
-    _copy(plan, m, draft, m, d, size, False)
-    if below(random, 4) == 0:  # keep the changeover days
+    copy_runs(plan, m, candidate, m, 0, a, False)
+    copy_runs(plan, m, candidate, m, c, d, one_in(random, REVERSE_ONE_IN))
+    copy_runs(plan, m, candidate, m, b, c, one_in(random, REVERSE_ONE_IN))
+    copy_runs(plan, m, candidate, m, a, b, one_in(random, REVERSE_ONE_IN))
+    copy_runs(plan, m, candidate, m, d, size, False)
+    if one_in(random, KEEP_DATES_ONE_IN):  # only the articles move, and the changeovers keep their dates
         for k in range(a, d):
-            draft.days[m, k] = plan.days[m, k]
+            candidate.days[m, k] = plan.days[m, k]
     return a
 
 
 @inline
-def _slot(tables: Tables, plan: Runs, random: Random, m: int, article: int) -> int:
-    """A place for `article` among m's runs, with a leaning to those where it is cheap to change to."""
+def _cheap_position(data: KernelData, plan: Runs, random: RandomState, m: int, article: int) -> int:
+    """A random position among machine m's runs. Those where it is cheap to change to `article` are more likely."""
     best, least = 0, np.inf
-    for _ in range(1 + below(random, 4)):
+    for _ in range(up_to(random, MOST_CHEAP_DRAWS)):
         k = below(random, plan.size[m] + 1)
-        cost = tables.switch_cost[m, plan.article[m, k - 1] if k else tables.mounted[m], article]
+        cost = data.switch_cost[m, plan.article[m, k - 1] if k else data.mounted[m], article]
         if cost < least:
             best, least = k, cost
     return best
 
 
 @inline
-def _trade(tables: Tables, plan: Runs, draft: Runs, random: Random, m: int, n: int) -> tuple[int, int]:
-    """Give machine n some of m's runs, for some of its own or for nothing."""
+def _trade(data: KernelData, plan: Runs, candidate: Runs, random: RandomState, m: int, n: int) -> tuple[int, int]:
+    """Give machine m's runs a..b to machine n, in return for its runs c..d, which may be none. Returns a and c."""
     a = below(random, plan.size[m])
-    b = min(plan.size[m], a + _few(random, 5))
-    if not tables.can_make[n, plan.article[m, a]]:
+    b = min(plan.size[m], a + few(random, MOST_TRADED_RUNS))
+    if not data.can_make[n, plan.article[m, a]]:
         return a, 0
-    c = _slot(tables, plan, random, n, plan.article[m, a])
-    d = min(plan.size[n], c + below(random, 2) * _few(random, 5))
+    c = _cheap_position(data, plan, random, n, plan.article[m, a])
+    gives_back = below(random, 2)
+    d = min(plan.size[n], c + gives_back * few(random, MOST_TRADED_RUNS))
     for own, first, end, other, start, stop in ((m, a, b, n, c, d), (n, c, d, m, a, b)):
-        _copy(plan, own, draft, own, 0, first, False)
-        _copy(plan, other, draft, own, start, stop, below(random, 3) == 0)
-        _copy(plan, own, draft, own, end, plan.size[own], False)
+        copy_runs(plan, own, candidate, own, 0, first, False)
+        copy_runs(plan, other, candidate, own, start, stop, one_in(random, REVERSE_ONE_IN))
+        copy_runs(plan, own, candidate, own, end, plan.size[own], False)
     return a, c
 
 
 @inline
-def _exchange(plan: Runs, draft: Runs, random: Random, m: int, n: int, horizon: int) -> None:
-    """Swap what two machines make over the same days, from one of m's changeovers on."""
+def _exchange(plan: Runs, candidate: Runs, random: RandomState, m: int, n: int, horizon: int) -> None:
+    """Swap what two machines make over the same days, starting at one of machine m's changeovers."""
     first = 0
     for k in range(below(random, plan.size[m])):
         first += plan.days[m, k]
-    end = horizon if below(random, 3) == 0 else first + 1 + below(random, horizon - first)
+    end = horizon if one_in(random, TO_THE_END_ONE_IN) else first + up_to(random, horizon - first)
     for own, other in ((m, n), (n, m)):
-        _copy_days(plan, own, draft, own, 0, first)
-        _copy_days(plan, other, draft, own, first, end)
-        _copy_days(plan, own, draft, own, end, horizon)
+        copy_days(plan, own, candidate, own, 0, first)
+        copy_days(plan, other, candidate, own, first, end)
+        copy_days(plan, own, candidate, own, end, horizon)
 
 
 @inline
-def _slide(plan: Runs, draft: Runs, random: Random, horizon: int) -> None:
-    """Drop one day and repeat another on every machine, so that the changeovers between them stay apart."""
+def _slide(plan: Runs, candidate: Runs, random: RandomState, horizon: int) -> None:
+    """Drop one day and repeat another on every machine.
+
+    All changeovers between the two days move by one day together, so those on different days stay on different days.
+    """
     dropped = below(random, horizon)
-    repeated = min(max(dropped + below(random, 21) - 10, 0), horizon - 1)
+    repeated = min(max(dropped + either_way(random, MOST_SLIDE_DAYS), 0), horizon - 1)
     for m in range(len(plan.size)):
-        _copy(plan, m, draft, m, 0, plan.size[m], False)
-        draft.days[m, _run_on(plan, m, dropped)] -= 1
-        draft.days[m, _run_on(plan, m, repeated)] += 1
+        copy_runs(plan, m, candidate, m, 0, plan.size[m], False)
+        candidate.days[m, run_on_day(plan, m, dropped)] -= 1
+        candidate.days[m, run_on_day(plan, m, repeated)] += 1
 
 
 @inline
-def _giver(tables: Tables, draft: Runs, net: Floats, random: Random, m: int, near: int, spare: int) -> int:
-    """A run to take `spare` more days. If that is fewer, it leans to runs whose article can do without them."""
-    size, k = draft.size[m], 0
-    for _ in range(1 + below(random, 8)):
-        k = below(random, size) if below(random, 2) else min(max(near + below(random, 5) - 2, 0), size - 1)
-        j = draft.article[m, k]
-        if spare > 0 or (draft.days[m, k] > 1 and net[j, net.shape[1] - 1] >= tables.good[m, j]):
+def _run_to_adjust(
+    data: KernelData, candidate: Runs, net: Floats, random: RandomState, m: int, near: int, spare: int
+) -> int:
+    """A run to lengthen by `spare` days, chosen near run number `near` half of the time.
+
+    If `spare` is negative, it prefers a run whose article ends the horizon with at least a day's output in stock.
+    """
+    size, k = candidate.size[m], 0
+    for _ in range(up_to(random, MOST_FIT_DRAWS)):
+        k = min(max(near + either_way(random, NEAR_RUNS), 0), size - 1) if one_in(random, 2) else below(random, size)
+        j = candidate.article[m, k]
+        if spare > 0 or (candidate.days[m, k] > 1 and net[j, data.days - 1] >= data.good[m, j]):
             break
     return k
 
 
 @inline
-def _fit(tables: Tables, draft: Runs, net: Floats, random: Random, m: int, near: int) -> bool:
-    """Make a draft fill the horizon, at the expense of runs around `near` or anywhere. False if m cannot make it."""
-    size, spare = draft.size[m], len(tables.furnace)
+def _fit(data: KernelData, candidate: Runs, net: Floats, random: RandomState, m: int, near: int) -> bool:
+    """Make machine m's runs fill the horizon, drop the empty ones, and join neighbours of the same article.
+
+    Returns false if the machine has no rate for one of the articles.
+    """
+    size, spare = candidate.size[m], data.days
     for k in range(size):
-        spare -= draft.days[m, k]
+        spare -= candidate.days[m, k]
     while spare:
-        k = _giver(tables, draft, net, random, m, near, spare)
-        change = max(spare, -draft.days[m, k] + (draft.days[m, k] > 1))
-        draft.days[m, k] += change
+        k = _run_to_adjust(data, candidate, net, random, m, near, spare)
+        change = max(spare, -candidate.days[m, k] + (candidate.days[m, k] > 1))  # a longer run keeps at least a day
+        candidate.days[m, k] += change
         spare -= change
-    draft.size[m] = 0
+    candidate.size[m] = 0
     for k in range(size):
-        article, days, last = draft.article[m, k], draft.days[m, k], draft.size[m] - 1
-        if not tables.can_make[m, article]:
+        article, days, last = candidate.article[m, k], candidate.days[m, k], candidate.size[m] - 1
+        if not data.can_make[m, article]:
             return False
-        if last >= 0 and draft.article[m, last] == article:
-            draft.days[m, last] += days
+        if last >= 0 and candidate.article[m, last] == article:
+            candidate.days[m, last] += days
         elif days:
-            push(draft, m, article, days)
+            append_run(candidate, m, article, days)
     return True
 
 
 @inline
-def propose(tables: Tables, plan: Runs, draft: Runs, net: Floats, random: Random) -> bool:
-    """Draft a random change. False if it came to nothing."""
-    machines, horizon = tables.may_change.shape
+def propose(data: KernelData, plan: Runs, candidate: Runs, net: Floats, random: RandomState) -> bool:
+    """Write a random change of `plan` into `candidate`. Returns false if the move was not possible.
+
+    `net[i, t]` is the plan's closing net stock, which tells which runs can best be shortened.
+    """
+    machines = len(plan.size)
     for m in range(machines):
-        draft.size[m] = 0
+        candidate.size[m] = 0
     m = below(random, machines)
-    n = m + 1 + below(random, machines - 1)
+    n = m + up_to(random, machines - 1)  # a second machine, if there is one
     n -= machines * (n >= machines)
     near_m = near_n = 0
     kind = below(random, SLIDE if machines > 1 else REORDER)
     if kind < RESIZE:
-        near_m = _resize(plan, draft, random, m)
+        near_m = _resize(plan, candidate, random, m)
     elif kind < REPLACE:
-        near_m = _replace(tables, plan, draft, random, m)
+        near_m = _replace(data, plan, candidate, random, m)
     elif kind < REORDER:
-        near_m = _reorder(plan, draft, random, m)
+        near_m = _reorder(plan, candidate, random, m)
     elif kind < TRADE:
-        near_m, near_n = _trade(tables, plan, draft, random, m, n)
-        if draft.size[m] == 0:
+        near_m, near_n = _trade(data, plan, candidate, random, m, n)
+        if candidate.size[m] == 0:
             return False
     elif kind < EXCHANGE:
-        _exchange(plan, draft, random, m, n, horizon)
+        _exchange(plan, candidate, random, m, n, data.days)
     else:
-        _slide(plan, draft, random, horizon)
+        _slide(plan, candidate, random, data.days)
     for each in range(machines):
-        if draft.size[each] and not _fit(tables, draft, net, random, each, near_m if each == m else near_n):
+        if candidate.size[each] and not _fit(data, candidate, net, random, each, near_m if each == m else near_n):
             return False
     return True

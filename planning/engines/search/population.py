@@ -1,4 +1,4 @@
-"""Population annealing: walkers cool together, and on the way the worse give their places to the better."""
+"""Population annealing: several plans cool together, and on the way the worst are replaced by copies of the best."""
 
 from __future__ import annotations
 
@@ -9,97 +9,123 @@ from itertools import cycle
 import numpy as np
 
 from planning.arrays import Ints
-from planning.engines.board import Board
+from planning.engines.incumbent import Incumbent
+from planning.engines.kernel_data import KernelData
 from planning.engines.search.anneal import walk
-from planning.engines.search.ledger import COST, PRICE_SIZE, empty_ledger
-from planning.engines.search.moves import empty_runs
-from planning.engines.tables import Tables
+from planning.engines.search.draws import seeded
+from planning.engines.search.penalties import FIRST_RULE, SCORE_SIZE
+from planning.engines.search.pricing import empty_state
+from planning.engines.search.runs import empty_runs
 
 # Temperatures, in units of `cost_scale`.
-MOLTEN = 30.0  # forgets the plan
-HOT = 0.8  # reorders whole machines
-WARM = 0.15, 0.4  # in turn: keeps a plan but for details, or only its outline
+MOLTEN = 30.0  # hot enough to forget the starting plan
+HOT = 0.8  # hot enough to reorder whole machines
+WARM = 0.15, 0.4  # used by turns: the first changes only a plan's details, and the second keeps only its outline
 COLD = 0.05
 
-# Moves, in units of the plant's size: its rates times its days.
+# Lengths of a cooling, in moves for each unit of the plant's size, which is its rates times its days.
 FIRST_COOLING, LONGEST_COOLING = 20, 30_000
 ONE_WALKER = 8  # a cooling n² times this long has n walkers
-GROWTH = 4
 
-STAGES = 40
-CULLED = 1 / 8  # at each stage
-SHORTEST_WALK, LONGEST_WALK = 256, 20_000  # moves in one call, between which the clock is read
+GROWTH = 4  # each round is this many times as long as the one before
+WARM_DIVISOR = 3  # a round's warm cooling is this many times shorter than its hot one
+LAST_COOLING_SHARE = 0.85  # of the moves left; the rest is for a last warm cooling
+
+STAGES = 40  # the temperatures in a cooling
+MELTING_STAGES = 4  # the temperatures from MOLTEN down to HOT, which together take as long as one other stage
+CULLED = 1 / 8  # the share of the walkers that is replaced after each stage
+SHORTEST_WALK, LONGEST_WALK = 256, 20_000  # moves in one call of the kernel; the clock is read between calls
+
+FIRST_PENALTY = 3  # in units of `cost_scale`, times the temperature while melting
+STUCK_PENALTY_RISE = 1.5  # the factor after a whole stage without a feasible plan
+
+CHEAP_CHANGEOVER_QUANTILE = 0.2
+SHORTAGE_DIVISOR = 100  # the scale is at least the cost of lacking this fraction of a day's output ...
+MOST_CHANGEOVERS = 10  # ... unless that is more than this many cheap changeovers
 
 
-def cost_scale(tables: Tables) -> float:
-    """What a cheap changeover costs or, where they cost next to nothing, a little of a day's output gone wrong."""
-    paid = tables.can_make[:, :, None] & tables.can_make[:, None, :] & (tables.switch_cost > 0)
-    changeover = float(np.quantile(tables.switch_cost[paid], 0.2)) if paid.any() else 0.0
-    per_tonne = tables.shortage_price.max(axis=1) + tables.safety_price * (tables.safety_stock > 0)
-    shortage = float(np.mean(tables.good.max(axis=0) * per_tonne)) / 100
-    holding = float(np.mean(tables.good.max(axis=0) * tables.holding))
-    return max(changeover, holding, min(shortage, 10 * changeover or math.inf)) or 1.0
+def cost_scale(data: KernelData) -> float:
+    """The cost of a typical small mistake. Temperatures are multiples of it, so the currency does not matter.
+
+    It is usually the cost of a cheap changeover. Where changeovers cost next to nothing, holding a day's output or
+    lacking a little of it takes that place.
+    """
+    paid = data.can_make[:, :, None] & data.can_make[:, None, :] & (data.switch_cost > 0)
+    changeover = float(np.quantile(data.switch_cost[paid], CHEAP_CHANGEOVER_QUANTILE)) if paid.any() else 0.0
+    per_tonne = data.shortage_price.max(axis=1) + data.safety_price * (data.safety_stock > 0)
+    shortage = float(np.mean(data.good.max(axis=0) * per_tonne)) / SHORTAGE_DIVISOR
+    holding = float(np.mean(data.good.max(axis=0) * data.holding))
+    return max(changeover, holding, min(shortage, MOST_CHANGEOVERS * changeover or math.inf)) or 1.0
 
 
-class Search:
-    """One thread's search. Its generators yield the moves made, every few milliseconds."""
+class PopulationAnnealing:
+    """One thread's search. A walker is one plan of the population, as a grid of articles.
 
-    def __init__(self, tables: Tables, board: Board, seed: tuple[int, int], moves_left: Callable[[], float]) -> None:
-        machines, days = tables.may_change.shape
-        self.tables, self.board, self.moves_left = tables, board, moves_left
-        self.scale = cost_scale(tables)
-        self.size = int(tables.option_count.sum()) * days
-        self.random = np.random.default_rng([abs(part) for part in seed]).integers(2**63, size=1, dtype=np.uint64)
+    The methods are generators, which yield the number of moves made every few milliseconds so that the caller can
+    stop or do other work. Each plan that beats the incumbent is offered to it at once. `moves_left` estimates how many
+    more moves the caller will allow.
+    """
+
+    def __init__(
+        self, data: KernelData, incumbent: Incumbent, seed: tuple[int, int], moves_left: Callable[[], float]
+    ) -> None:
+        machines, days = data.may_change.shape
+        self.data, self.incumbent, self.moves_left = data, incumbent, moves_left
+        self.scale = cost_scale(data)
+        self.size = int(data.option_count.sum()) * days
+        self.random = seeded(seed)
         self.runs = empty_runs(machines, days), empty_runs(machines, days)
-        self.ledger = empty_ledger(machines, len(tables.holding), days)
-        self.weights = np.ones(PRICE_SIZE)
+        self.state = empty_state(machines, len(data.holding), days)
+        self.penalties = np.ones(SCORE_SIZE)
         self.best_grid = np.zeros((machines, days), np.int64)
 
-    def rounds(self, first_grid: Ints) -> Iterator[int]:
-        """Cool again and again, each time for longer: briefly around the best plan, then from afresh.
+    def run(self, first_grid: Ints) -> Iterator[int]:
+        """Search for ever, in rounds that grow. Each has a warm cooling of the best plan, then a hot one from afresh.
 
-        The last cooling is fitted to the moves left, as one that is cut short finds nothing.
+        A cooling that is cut short finds nothing, so the last one is fitted to the moves that are left.
         """
         moves = FIRST_COOLING * self.size
         for warm in cycle(WARM):
-            yield from self.cool(first_grid if self.board.grid is None else self.board.grid, moves // 3, warm)
-            if (left := self.moves_left()) < (1 + GROWTH / 2) * moves:
-                moves = int(0.85 * left)
-            yield from self.cool(first_grid, moves, HOT)
+            best = first_grid if self.incumbent.grid is None else self.incumbent.grid
+            yield from self._cool(best, moves // WARM_DIVISOR, warm)
+            if (left := self.moves_left()) < (1 + GROWTH / 2) * moves:  # no room for even half of the next round
+                moves = int(LAST_COOLING_SHARE * left)
+            yield from self._cool(first_grid, moves, HOT)
             moves = min(GROWTH * max(moves, self.size), LONGEST_COOLING * self.size)
 
-    def cool(self, grid: Ints, moves: int, hottest: float) -> Iterator[int]:
+    def _cool(self, grid: Ints, moves: int, hottest: float) -> Iterator[int]:
         count = max(1, round(math.sqrt(max(0, min(moves, self.moves_left())) / (ONE_WALKER * self.size))))
         walkers = [grid.copy() for _ in range(count)]
         if hottest >= HOT:
-            for temperature in np.geomspace(MOLTEN, HOT, 4, endpoint=False):
-                self.weights[COST + 1 :] = 3 * temperature * self.scale
-                yield from self._stage(walkers, temperature, moves / STAGES / 4, culled=0)
-        self.weights[COST + 1 :] = 3 * self.scale
+            for temperature in np.geomspace(MOLTEN, HOT, MELTING_STAGES, endpoint=False):
+                self.penalties[FIRST_RULE:] = FIRST_PENALTY * temperature * self.scale
+                yield from self._stage(walkers, temperature, moves / STAGES / MELTING_STAGES, culled=0)
+        self.penalties[FIRST_RULE:] = FIRST_PENALTY * self.scale
         for stage, temperature in enumerate(np.geomspace(hottest, COLD, STAGES)):
             share = min(moves / STAGES, self.moves_left() / (STAGES - stage))
             yield from self._stage(walkers, temperature, share, culled=round(CULLED * count))
 
     def _stage(self, walkers: list[Ints], temperature: float, moves: float, culled: int) -> Iterator[int]:
-        each, costs, prices = max(SHORTEST_WALK, int(moves / len(walkers))), [], []
+        """Share `moves` among the walkers at one temperature, then replace the `culled` worst by the best."""
+        each, costs, scores = max(SHORTEST_WALK, int(moves / len(walkers))), [], []
         for grid in walkers:
             costs.append((yield from self.advance(grid, float(temperature) * self.scale, each)))
-            prices.append(self.ledger.price.copy())
-        ranking = np.minimum(costs, np.array(prices) @ self.weights).argsort(kind="stable")
+            scores.append(self.state.score.copy())
+        ranking = np.minimum(costs, np.array(scores) @ self.penalties).argsort(kind="stable")
         for better, worse in zip(ranking[:culled], ranking[::-1], strict=False):
             walkers[worse][:] = walkers[better]
-        if min(costs) == math.inf:  # the fines are far too low for the walk's own small steps
-            self.weights[COST + 1 :] *= np.where(np.any(prices, axis=0)[COST + 1 :], 1.5, 1)
+        if min(costs) == math.inf:  # the penalties are too low for the walk's own small adjustments to catch up
+            self.penalties[FIRST_RULE:] *= np.where(np.any(scores, axis=0)[FIRST_RULE:], STUCK_PENALTY_RISE, 1)
 
     def advance(self, grid: Ints, temperature: float, moves: int) -> Generator[int, None, float]:
         """Walk from `grid`, changing it, and return the least cost of a feasible plan on the way."""
         best = math.inf
         for done in range(0, moves, LONGEST_WALK):
             step = min(LONGEST_WALK, moves - done)
-            state = *self.runs, self.ledger, self.random, grid, self.weights, self.best_grid
-            cost = walk(self.tables, *state, temperature, step)
-            if cost < self.board.to_beat:
-                self.board.offer(self.best_grid)
+            arrays = *self.runs, self.state, self.random, grid, self.penalties, self.best_grid
+            cost = walk(self.data, *arrays, temperature, step)
+            if cost < self.incumbent.to_beat:
+                self.incumbent.offer(self.best_grid)
             best = min(best, cost)
             yield step
         return best

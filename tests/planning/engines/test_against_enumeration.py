@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import pytest
 
+from planning.clock import Clock
 from planning.engines import solve
-from planning.engines.board import Board
-from planning.engines.bound.tree import Explorer, Tree
+from planning.engines.bound.tree import NodeSolver, Tree
+from planning.engines.incumbent import Incumbent
+from planning.engines.kernel_data import build_kernel_data
+from planning.engines.mip.feasibility import feasibility_problem
 from planning.engines.mip.formulations import cost_unit, paper_problem, strong_problem
-from planning.engines.mip.rules import feasibility_problem, read_grid
 from planning.engines.mip.solvers import solve_here
-from planning.engines.tables import build_tables
+from planning.engines.mip.variables import read_grid
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import CalendarRule
@@ -23,14 +25,14 @@ ENGINES = ("auto", "search", "mip", "paper")
 
 def branch_alone(plant):
     """The optimum or None. With no search to refute it, a bound that is too high cannot be dropped unseen."""
-    board = Board(plant, 120)
-    explorer = Explorer(Tree(build_tables(plant), board))
-    bounds = [board.bound for _ in explorer.bound_root()]
-    while explorer.explore():
-        bounds.append(board.bound)
-    assert board.finished.is_set()
-    assert max(bounds, default=0) <= board.total
-    return board.best and board.total
+    incumbent = Incumbent(plant, Clock(120))
+    nodes = NodeSolver(Tree(build_kernel_data(plant), incumbent))
+    bounds = [incumbent.bound for _ in nodes.bound_root()]
+    while nodes.solve_next():
+        bounds.append(incumbent.bound)
+    assert incumbent.clock.stopped
+    assert max(bounds, default=0) <= incumbent.total
+    return incumbent.best and incumbent.total
 
 
 def test_the_seeds_cover_every_rule_and_plants_without_a_plan():

@@ -45,5 +45,5 @@ def test_a_change_to_an_inlined_function_gets_a_new_cache(install):
     before = jit.cache_folder()
     (install / "solving.py").write_text("# not compiled")
     assert jit.cache_folder() == before
-    (install / "tables.py").write_text((install / "tables.py").read_text() + "# compiled")
+    (install / "kernel_data.py").write_text((install / "kernel_data.py").read_text() + "# compiled")
     assert jit.cache_folder() != before

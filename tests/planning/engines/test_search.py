@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from planning.clock import Clock
 from planning.engines import solve
-from planning.engines.board import Board
-from planning.engines.search.ledger import COST
-from planning.engines.search.population import Search
-from planning.engines.tables import build_tables
+from planning.engines.incumbent import Incumbent
+from planning.engines.kernel_data import build_kernel_data
+from planning.engines.search.penalties import COST
+from planning.engines.search.population import PopulationAnnealing
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
@@ -18,25 +19,25 @@ from tests.plants import MONDAY, day, random_plant
 
 
 def wander(plant, seed, moves):
-    """The evaluator's view of the plan that a hot walk ends on, and the price that the walk kept."""
-    search = Search(build_tables(plant), Board(plant, math.inf), (seed, 0), lambda: moves)
+    """The evaluator's view of the plan that a hot walk ends on, and the score that the walk kept."""
+    search = PopulationAnnealing(build_kernel_data(plant), Incumbent(plant, Clock(math.inf)), (seed, 0), lambda: moves)
     grid = np.repeat(plant.arrays.mounted[:, None], plant.settings.days, axis=1)
     assert sum(search.advance(grid, 30 * search.scale, moves)) == moves
-    return evaluate(plant, Plan.from_grid(plant, grid)), search.ledger.price
+    return evaluate(plant, Plan.from_grid(plant, grid)), search.state.score
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6), st.integers(1, 3000))
 def test_incremental_pricing_equals_the_evaluator(seed, moves):
-    evaluation, price = wander(random_plant(seed), seed, moves)
-    assert price[COST] == pytest.approx(evaluation.total, rel=1e-9)
-    assert (not price[COST + 1 :].any()) == evaluation.feasible
+    evaluation, score = wander(random_plant(seed), seed, moves)
+    assert score[COST] == pytest.approx(evaluation.total, rel=1e-9)
+    assert (not score[COST + 1 :].any()) == evaluation.feasible
 
 
 def test_incremental_pricing_does_not_drift_on_a_month():
     plant = with_articles(month().with_settings(safety_stock_cost=3, backlog_cost=2), safety_stock_t=50, mould_sets=1)
-    evaluation, price = wander(plant, 0, 50_000)
-    assert price[COST] == pytest.approx(evaluation.total, rel=1e-10)
+    evaluation, score = wander(plant, 0, 50_000)
+    assert score[COST] == pytest.approx(evaluation.total, rel=1e-10)
 
 
 @pytest.mark.parametrize("factor", [1e-3, 1e6])

@@ -11,13 +11,13 @@ import psutil
 import pytest
 
 from planning.engines import available_solvers, solve
-from planning.engines.bound.node import settle
+from planning.engines.bound.fixing import fix_runs
 from planning.engines.bound.volume import ascend
-from planning.engines.limits import plainly_infeasible
 from planning.engines.search.anneal import walk
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule, Commitment
 from planning.problems import InputError
+from planning.rules.counting import plainly_infeasible
 from tests.planning.engines.plants import month, repriced, week, with_articles
 from tests.plants import plan_of, random_plant, small_plant
 
@@ -165,7 +165,7 @@ def test_every_plant_runs_on_the_same_compiled_code():
     """A second signature would mean compiling in the middle of somebody's solve."""
     for plant in (small_plant(), small_plant(days=1), week(), *map(random_plant, range(10))):
         solve(plant, seconds=NEVER)
-    assert [len(each.signatures) for each in (walk, settle, ascend)] == [1, 1, 1]
+    assert [len(each.signatures) for each in (walk, fix_runs, ascend)] == [1, 1, 1]
 
 
 def test_importing_the_package_loads_neither_numba_nor_pulp():

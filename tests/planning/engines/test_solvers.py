@@ -3,14 +3,14 @@
 import sys
 import time
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import psutil
 import pulp
 import pytest
 
-from planning.engines.mip.rules import feasibility_model
+from planning.engines.mip.feasibility import feasibility_problem
 from planning.engines.mip.solvers import Outcome, SolverError, cbc_bound, run_solver, solve_here
 from tests.plants import small_plant
 
@@ -100,12 +100,6 @@ def test_only_bounds_that_cbc_reported_while_working_count():
     assert cbc_bound("Lower bound: 9999\n") is None
 
 
-def test_relief_measures_the_least_repair(tmp_path):
-    extra = cache(lambda model: model.variable("extra"))
-
-    def relief(model, limit):
-        return extra(model) if limit.rule == "furnace" else 0
-
-    model = feasibility_model(small_plant(furnace_t_per_day=200), relief)
-    model.problem.setObjective(1.0 * extra(model))
-    assert solve_here(model.problem, "cbc", 120, tmp_path).objective == pytest.approx(100 + 118.2 - 200, abs=1e-4)
+def test_a_relaxed_rule_measures_the_least_repair(tmp_path):
+    problem = feasibility_problem(small_plant(furnace_t_per_day=200), "furnace")
+    assert solve_here(problem, "cbc", 120, tmp_path).objective == pytest.approx(100 + 118.2 - 200, abs=1e-4)

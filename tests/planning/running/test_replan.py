@@ -4,7 +4,7 @@ import pytest
 
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule, Commitment
-from planning.running.replan import Change, changes, replan, solve_steady
+from planning.running.replan import PlanChange, changes, replan, solve_steady
 from tests.plants import day, enumerated_optimum, every_plan, plan_of, random_plant, small_plant
 
 SECONDS = 20  # plants this small are proven long before
@@ -16,7 +16,7 @@ def bound_to(plan, plant=None, frozen=2):
 
 def test_changes_are_runs_of_days_that_both_plans_cover():
     published, new = plan_of(M1="A A A B", M2="C C C C"), plan_of(day(1), M1="B B B A", M2="C C C D")
-    assert changes(published, new) == (Change("M1", day(1), day(2), "A", "B"),)
+    assert changes(published, new) == (PlanChange("M1", day(1), day(2), "A", "B"),)
 
 
 def test_without_a_commitment_it_is_a_plain_solve():

@@ -1,0 +1,95 @@
+"""The best plan and the best lower bound of one solve, which all its threads share."""
+
+from __future__ import annotations
+
+import math
+import threading
+
+from planning.arrays import Ints
+from planning.clock import Clock
+from planning.evaluate import Evaluation, evaluate
+from planning.plan import Plan
+from planning.plant import Plant
+from planning.result import OPTIMAL_GAP, Progress, Result
+
+ROUNDING = 1e-9
+"""The share of a cost by which sums of floats may be out."""
+
+PROOF_GAP = 100 * ROUNDING
+"""The gap at which a solve ends. It is far smaller than `OPTIMAL_GAP`, so that all engines agree to the cent."""
+
+BOUND_TOLERANCE = OPTIMAL_GAP / 10
+"""The share by which a bound may exceed a plan's cost, through a solver's tolerances, before it counts as wrong."""
+
+
+class Incumbent:
+    """The best plan so far, with the best bound. Once the bound proves the answer, it stops `clock`.
+
+    Engines only propose plans. The evaluator checks and prices each one here, so an engine's mistake cannot reach
+    the result.
+
+    Attributes:
+        best: The evaluation of the best plan, or `None` until there is one.
+        grid: That plan as article indices.
+        total: Its cost, or infinity.
+        bound: The best lower bound, or `None`. It is infinite once it is proven that no plan exists.
+    """
+
+    def __init__(self, plant: Plant, clock: Clock) -> None:
+        self.plant, self.clock = plant, clock
+        self.best: Evaluation | None = None
+        self.grid: Ints | None = None
+        self.total = math.inf
+        self.bound: float | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def to_beat(self) -> float:
+        """A plan has to cost less than this to replace the best, so the earlier plan wins a tie."""
+        return self.total * (1 - ROUNDING)
+
+    @property
+    def proven_at(self) -> float:
+        """The bound that ends the solve."""
+        return self.total * (1 - PROOF_GAP)
+
+    def offer(self, grid: Ints) -> None:
+        """Keep the plan `grid[m, t]` if it breaks no rule and is cheaper than the best."""
+        evaluation = evaluate(self.plant, Plan.from_grid(self.plant, grid))
+        with self._lock:
+            if evaluation.feasible and evaluation.total < self.to_beat:
+                self.best, self.grid, self.total = evaluation, grid.copy(), evaluation.total
+                if self.bound is not None and self._is_refuted(self.bound):
+                    self.bound = None
+                self._stop_if_proven()
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no plan costs less than `bound`. The claim is dropped if the best plan does cost less."""
+        with self._lock:
+            if not math.isnan(bound) and not self._is_refuted(bound):
+                self.bound = max(bound, self.bound or 0.0)
+                self._stop_if_proven()
+
+    def progress(self) -> Progress:
+        with self._lock:
+            bound = None if self.bound in (None, math.inf) else min(self.bound or 0.0, self.total)
+            return Progress(self.clock.spent, self.total if self.best else None, bound)
+
+    def result(self, engine: str) -> Result:
+        now = self.progress()
+        if self.best is None:
+            return Result(
+                "infeasible" if self._is_proven() else "unknown", None, {}, now.lower_bound, now.seconds, engine
+            )
+        found = Result("feasible", self.best.plan, self.best.costs, seconds=now.seconds, engine=engine)
+        return found.with_bound(0.0 if self.total == 0 else now.lower_bound)  # no cost is negative
+
+    def _is_refuted(self, bound: float) -> bool:
+        return bound > self.total * (1 + BOUND_TOLERANCE) + ROUNDING
+
+    def _is_proven(self) -> bool:
+        return (self.bound or 0.0) >= self.proven_at
+
+    def _stop_if_proven(self) -> None:
+        if self._is_proven():
+            self.clock.stop()

@@ -1,0 +1,161 @@
+"""A plant laid out for the compiled search and bound, and the formulas that both use to price a run.
+
+A run is article j on machine m from day `first` up to, but not including, day `end`. It follows article i. With
+running sums over the days, a few look-ups give its cost, whatever its length. A plan's cost is then
+
+    fixed_cost + Σ over runs of `run_cost` + Σ over articles of `shortage_cost`.
+
+This works because stock = net stock + backlog. The holding cost of the net stock is linear in output, so each run
+pays for holding all its output to the horizon's end. The holding cost of the backlog term joins the price of backlog.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.arrays import TOLERANCE_T, Bools, Floats, Ints
+from planning.engines.jit import inline
+from planning.plant import Plant
+from planning.rules.changeovers import switch_costs
+from planning.rules.counting import allowed_articles, allowed_changeovers, cost_ceiling
+from planning.rules.production import stock_without_output
+from planning.rules.published_plan import departures
+from planning.rules.stock_costs import shortage_prices
+from planning.rules.storage import output_can_overflow
+
+
+class KernelData(NamedTuple):
+    """Arrays described as "before t" are running sums, with one entry more than there are days."""
+
+    days: int
+    mounted: Ints  # [m]
+    options: Ints  # [m, k], the articles that the machine has a rate for, followed by the others
+    option_count: Ints  # [m], how many it has a rate for
+    option_of: Ints  # [m, i], the k at which `options` has article i
+    can_make: Bools  # [m, i]
+    pull: Floats  # [m, i]
+    good: Floats  # [m, i]
+    usual_output: float  # a typical machine's good tonnes in a day, as a scale for tonnes
+    lost: Floats  # [m, i, j], the tonnes of j that the changeover loses
+    switch_cost: Floats  # [m, i, j], the changeover and its pull variation
+    worked: Floats  # [m, t], the days before t on which the machine is not down
+    carried: Floats  # [m, t], for those same days, the sum of the days from each to the horizon's end
+    barred: Ints  # [m, i, t], the days before t on which some rule forbids article i
+    may_change: Bools  # [m, t]
+    replan: Floats  # [m, i, t], the replanning cost of having article i on every day before t
+    min_run: Ints  # [i]
+    mould_sets: Ints  # [i]
+    changeover_limit: int
+    furnace: Floats  # [t], the capacity plus the evaluator's tolerance
+    storage: float  # likewise
+    storage_can_bind: bool
+    unserved: Floats  # [i, t], the closing net stock if nothing were made
+    holding: Floats  # [i], per tonne and day
+    shortage_price: Floats  # [i, t], per tonne of backlog, including the holding cost (see above)
+    safety_stock: Floats  # [i]
+    safety_price: float
+    fixed_cost: float  # the part of the cost that no plan changes
+    cost_ceiling: float  # more than any plan costs, so a bound this high proves that there is none
+
+
+def build_kernel_data(plant: Plant) -> KernelData:
+    """Every plant gives the same types and memory layouts, since any other would make Numba compile again."""
+    data, settings = plant.arrays, plant.settings
+    unserved = stock_without_output(plant)
+    options = np.ascontiguousarray(np.argsort(~data.can_make, axis=1, kind="stable"), dtype=np.int64)
+    return KernelData(
+        days=int(settings.days),
+        mounted=data.mounted,
+        options=options,
+        option_count=data.can_make.sum(axis=1, dtype=np.int64),
+        option_of=np.argsort(options, axis=1).astype(np.int64),
+        can_make=data.can_make,
+        pull=data.pull,
+        good=data.good,
+        usual_output=float(data.good.max(axis=1).mean()) or 1.0,
+        lost=np.ascontiguousarray(data.loss * data.good[:, None, :]),
+        switch_cost=np.ascontiguousarray(switch_costs(plant)),
+        worked=_sum_before(~data.down),
+        carried=_sum_before(~data.down * np.arange(settings.days, 0, -1)),
+        barred=_sum_before(~allowed_articles(plant).transpose(0, 2, 1)).astype(np.int64),
+        may_change=allowed_changeovers(plant),
+        replan=_sum_before(departures(plant).transpose(0, 2, 1)) * settings.replan_cost,
+        min_run=data.min_run,
+        mould_sets=data.mould_sets,
+        changeover_limit=int(settings.changeovers_per_day),
+        furnace=data.furnace + TOLERANCE_T,
+        storage=float(settings.storage_t + TOLERANCE_T),
+        storage_can_bind=output_can_overflow(plant),
+        unserved=unserved,
+        holding=data.holding_cost,
+        shortage_price=shortage_prices(plant) + data.holding_cost[:, None],
+        safety_stock=data.safety_stock,
+        safety_price=float(settings.safety_stock_cost),
+        fixed_cost=float(data.holding_cost @ (data.stock + unserved.sum(axis=1)) + data.backlog_cost @ data.backlog),
+        cost_ceiling=float(cost_ceiling(plant)),
+    )
+
+
+def _sum_before(daily: np.ndarray) -> Floats:
+    sums = np.zeros((*daily.shape[:-1], daily.shape[-1] + 1))
+    sums[..., 1:] = np.cumsum(daily, axis=-1)
+    return sums
+
+
+@inline
+def working_days(data: KernelData, m: int, first: int, end: int) -> float:
+    """The days from `first` up to `end` on which machine m is not down."""
+    days: float = data.worked[m, end] - data.worked[m, first]
+    return days
+
+
+@inline
+def lost_output(data: KernelData, m: int, i: int, j: int, first: int) -> float:
+    """The tonnes that the changeover takes from the run's first day."""
+    lost: float = data.lost[m, i, j] * working_days(data, m, first, first + 1)
+    return lost
+
+
+@inline
+def run_cost(data: KernelData, m: int, i: int, j: int, first: int, end: int) -> float:
+    """What a run costs whatever the rest of the plan is: its changeover, replanning, and holding its output."""
+    tonne_days = data.good[m, j] * (data.carried[m, end] - data.carried[m, first])
+    tonne_days -= lost_output(data, m, i, j, first) * (data.days - first)
+    replan = data.replan[m, j, end] - data.replan[m, j, first]
+    cost: float = data.switch_cost[m, i, j] + replan + data.holding[j] * tonne_days
+    return cost
+
+
+@inline
+def run_violation(data: KernelData, m: int, i: int, j: int, first: int, end: int) -> int:
+    """By how many days a run breaks the rules of a single machine: barred days, a closed day, and its minimum run."""
+    days: int = data.barred[m, j, end] - data.barred[m, j, first]
+    if i != j:
+        days += not data.may_change[m, first]
+        if end < data.days:
+            days += max(0, data.min_run[j] - (end - first))
+    return days
+
+
+@inline
+def shortage_cost(data: KernelData, i: int, net: Floats) -> float:
+    """What article i pays for backlog, lost sales and missing safety stock, with closing net stock `net[i, t]`."""
+    cost = 0.0
+    for t in range(net.shape[1]):
+        cost += data.shortage_price[i, t] * max(-net[i, t], 0.0)
+    if data.safety_stock[i] > 0:
+        for t in range(net.shape[1]):
+            cost += data.safety_price * max(data.safety_stock[i] - max(net[i, t], 0.0), 0.0)
+    return cost
+
+
+@inline
+def add_output(data: KernelData, net: Floats, m: int, i: int, j: int, first: int, end: int, sign: int) -> None:
+    """Add a run's output to the closing net stocks, or take it away if `sign` is -1."""
+    rate, lost = sign * data.good[m, j], sign * lost_output(data, m, i, j, first)
+    since, until = data.worked[m, first], data.worked[m, end]
+    for t in range(net.shape[1]):  # over all days and without a branch, so that the loop vectorises
+        days = min(data.worked[m, t + 1], until) - since
+        net[j, t] += rate * days - lost if days > 0 else 0.0

@@ -1,0 +1,77 @@
+"""All stock fits in the warehouse, at the opening and at each day's close."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from planning.arrays import TOLERANCE_T
+from planning.plant import Plant
+from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes
+from planning.rules.mip_model import MipModel
+from planning.rules.production import Production, most_backlog, stock_without_output
+from planning.scenario.changes import Change, SettingChange
+
+
+class Storage(RelaxableConstraint):
+    """The warehouse holds `storage_t`. One article's backlog frees no room for another's stock."""
+
+    name = "storage"
+    effort = 4
+    needs_stock = True
+
+    def violations(self, production: Production) -> Iterator[Violation]:
+        """An opening stock that does not fit is reported on the first day."""
+        plant, stock = production.plant, production.stock.sum(axis=0)
+        stock[0] = max(stock[0], plant.arrays.stock.sum())
+        return self.on_days_over(production, stock, plant.settings.storage_t)
+
+    def add_rows(self, model: MipModel) -> None:
+        """(3.13, 3.14) Σ_i stock[i,t] ≤ storage, and so for the opening stock"""
+        room = model.plant.settings.storage_t + TOLERANCE_T + model.slack(self.name, most=None)
+        one = model.sum(model.has[0, i, 0] for i in model.makes[0])  # always 1; a row must have a variable in it
+        model.require("storage_opening", (), float(model.data.stock.sum()) * one <= room)
+        for t in model.days:
+            model.require(self.name, (t,), model.sum(model.stock[i, t] for i in model.articles) <= room)
+
+    def cannot_be_kept(self, plant: Plant, choices: Choices) -> bool:
+        if plant.arrays.stock.sum() > plant.settings.storage_t + TOLERANCE_T:
+            return True
+        return least_storage(plant, choices) > plant.settings.storage_t + 2 * TOLERANCE_T
+
+    def can_bind(self, plant: Plant) -> bool:
+        return output_can_overflow(plant) or bool(plant.arrays.stock.sum() > plant.settings.storage_t)
+
+    def lifted(self, plant: Plant) -> Plant:
+        return plant.with_settings(storage_t=NO_LIMIT_T)
+
+    def repair(self, plant: Plant, violations: Sequence[Violation]) -> Iterator[Change]:
+        yield SettingChange("storage_t", enough_tonnes(max(each.amount for each in violations)))
+
+    def is_repaired_by(self, change: Change) -> bool:
+        return isinstance(change, SettingChange) and change.field == "storage_t"
+
+
+def output_can_overflow(plant: Plant) -> bool:
+    """False if the warehouse would hold the fastest articles from every machine, even with none of them sold."""
+    data = plant.arrays
+    most_made = np.cumsum(data.good.max(axis=1) @ ~data.down)
+    return bool((np.maximum(stock_without_output(plant), 0).sum(axis=0) + most_made).max() > plant.settings.storage_t)
+
+
+def least_storage(plant: Plant, choices: Choices) -> float:
+    """Tonnes that every plan has in stock at some time.
+
+    Machines never idle, so whatever they make beyond all that is owed has to be stored. They make least by running
+    their slowest articles, and by losing as much as they can in as many changeovers as are allowed.
+    """
+    data = plant.arrays
+    steady = np.where(choices.articles, data.good[:, None, :], np.inf).min(axis=2) * ~data.down
+    after_longest_changeover = data.good * (1 - data.loss.max(axis=1))
+    changing = np.where(choices.articles, after_longest_changeover[:, None, :], np.inf).min(axis=2)
+    lost = np.where(choices.changeovers, steady - changing, 0)
+    most_lost = np.sort(lost, axis=0)[::-1][: plant.settings.changeovers_per_day].sum(axis=0)
+    least_made = np.cumsum(steady.sum(axis=0) - most_lost)
+    surplus = np.maximum(least_made - most_backlog(plant).sum(axis=0), 0)
+    return float(max(data.stock.sum(), (np.maximum(stock_without_output(plant), 0).sum(axis=0) + surplus).max()))
