@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from planning.rules.registry import CONSTRAINTS, COSTS
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = (ROOT / "docs" / "command-line.md").read_text("utf-8")
@@ -26,6 +28,11 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text("utf-8")] == []
+
+
+def test_the_manual_lists_every_rule_and_cost():
+    listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "model.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted(rule.name for rule in CONSTRAINTS + COSTS)
 
 
 def test_the_declared_names_exist():

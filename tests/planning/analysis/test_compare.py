@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from planning.analysis.compare import Move, compare
+from planning.analysis.compare import RunChange, compare
 from planning.evaluate import evaluate
 from planning.plan import Run
 from tests.plants import day, plan_of, small_plant
@@ -15,8 +15,8 @@ def test_costs_runs_and_shortages_are_set_side_by_side():
     assert found.total.difference == round(after.total - before.total, 2)
     assert {each.key: each.after for each in found.costs} == after.costs
     assert found.moves == (
-        Move("BEER", Run("M2", "BEER", day(0), day(3)), Run("M2", "BEER", day(0), day(1))),
-        Move("WINE", None, Run("M2", "WINE", day(2), day(3))),
+        RunChange("BEER", Run("M2", "BEER", day(0), day(3)), Run("M2", "BEER", day(0), day(1))),
+        RunChange("WINE", None, Run("M2", "WINE", day(2), day(3))),
     )
     assert [(each.article, each.tonnes) for each in found.gained] == [("BEER", 130)]
     assert [(each.article, each.tonnes) for each in found.eased] == [("WINE", -220)]

@@ -1,5 +1,6 @@
 """Running a MIP solver under a deadline, and what is believed of its answer."""
 
+import random
 import sys
 import time
 from contextlib import suppress
@@ -10,8 +11,11 @@ import psutil
 import pulp
 import pytest
 
+from planning.engines import solve
 from planning.engines.mip.feasibility import feasibility_problem
+from planning.engines.mip.formulations import cost_unit, strong_problem
 from planning.engines.mip.solvers import Outcome, SolverError, cbc_bound, run_solver, solve_here
+from tests.planning.engines.plants import week
 from tests.plants import small_plant
 
 SOLVERS = ("cbc", "highs")
@@ -22,6 +26,27 @@ def knapsack(least=7):
     x, y = (problem.add_variable(name, 0, 3, "Integer") for name in "xy")
     problem += 4 * x + 5 * y + 100
     problem += 2 * x + 3 * y >= least
+    return problem
+
+
+SPLIT_OPTIMUM = 1000 + 50
+
+
+def market_split(*, exact):
+    """A market split problem, too hard for a solver to finish: choose items that split every row's total as asked.
+
+    One such choice is planted, so the optimum misses no row and equals the linear relaxation's.
+    """
+    rng, problem = random.Random(0), pulp.LpProblem("split")
+    items = [problem.add_variable(f"item{k}", 0, 1, "Integer") for k in range(80)]
+    planted, misses = [rng.randrange(2) for _ in items], []
+    for row in range(9):
+        weights = [rng.randrange(100) for _ in items]
+        over, under = (problem.add_variable(f"{name}{row}", 0, 0 if exact else None) for name in ("over", "under"))
+        misses += [over, under]
+        total = pulp.lpSum(weight * item for weight, item in zip(weights, items, strict=True))
+        problem += total - over + under == sum(weight * chosen for weight, chosen in zip(weights, planted, strict=True))
+    problem.setObjective(pulp.lpSum(misses) + problem.add_variable("floor", 1000) + 50)
     return problem
 
 
@@ -43,6 +68,34 @@ def test_an_optimum_comes_with_values_and_a_bound_that_count_the_constant(solver
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_infeasibility_is_reported(solver):
     assert run_solver(knapsack(least=16), solver, seconds=120) == Outcome("infeasible")
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_unfinished_solve_gives_its_solution_and_a_true_bound(solver, tmp_path):
+    outcome = solve_here(market_split(exact=False), solver, 2, tmp_path)
+    assert outcome.status == "feasible"
+    assert SPLIT_OPTIMUM - 0.1 < outcome.bound < SPLIT_OPTIMUM < outcome.objective
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_unfinished_solve_without_a_solution_claims_nothing_but_a_true_bound(solver, tmp_path):
+    outcome = solve_here(market_split(exact=True), solver, 2, tmp_path)
+    assert (outcome.status, outcome.values, outcome.objective) == ("unknown", {}, None)
+    assert SPLIT_OPTIMUM - 0.1 < outcome.bound < SPLIT_OPTIMUM
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_bound_of_a_short_solve_of_a_week_is_under_the_optimum(solver, tmp_path):
+    bound = solve_here(strong_problem(week()), solver, 2, tmp_path).bound
+    assert bound is None or bound * cost_unit(week()) <= solve(week(), seconds=3600).total * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_values_of_a_relaxation_are_no_solution(solver, tmp_path, monkeypatch):
+    """A solver that is cut short may hand back its relaxation. Here it is made to, by being told to ignore integers."""
+    monkeypatch.setattr(pulp, "getSolver", partial(pulp.getSolver, mip=False))
+    outcome = solve_here(knapsack(), solver, 120, tmp_path)
+    assert (outcome.status, outcome.values) == ("unknown", {})
 
 
 def test_the_deadline_covers_building_the_model():

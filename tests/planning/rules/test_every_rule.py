@@ -1,0 +1,186 @@
+"""Every rule in the registry has all its parts: each engine obeys it, a diagnosis repairs it, and it has its words."""
+
+import inspect
+import math
+import pkgutil
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+import planning.rules
+from bot.render.renderer import get_renderer
+from planning import scenario
+from planning.clock import Clock
+from planning.diagnose.repairs import repair_for
+from planning.engines.bound.fixing import fix_runs
+from planning.engines.bound.node import empty_node
+from planning.engines.bound.tree import NodeSolver, Tree
+from planning.engines.incumbent import Incumbent
+from planning.engines.kernel_data import build_kernel_data
+from planning.engines.mip.feasibility import feasibility_problem
+from planning.engines.mip.formulations import cost_unit, paper_problem, strong_problem
+from planning.engines.mip.solvers import solve_here
+from planning.engines.search.anneal import walk
+from planning.engines.search.penalties import COST, FIRST_RULE
+from planning.engines.search.population import PopulationAnnealing
+from planning.evaluate import Violation, evaluate
+from planning.plan import Plan
+from planning.plant import CalendarRule, Commitment
+from planning.rules.base import Constraint, Cost
+from planning.rules.counting import cost_ceiling, open_choices, plainly_infeasible
+from planning.rules.registry import CONSTRAINTS, COSTS, RELAXABLE
+from tests.planning.rules.examples import CONSTRAINT_EXAMPLES, COST_EXAMPLES
+from tests.plants import MONDAY, enumerated_optimum, every_plan, random_plant
+
+EXAMPLES = CONSTRAINT_EXAMPLES | COST_EXAMPLES
+
+
+def each(rules):
+    return pytest.mark.parametrize("rule", rules, ids=lambda rule: rule.name)
+
+
+def tempting_plan(rule):
+    """The cheapest plan of the rule's example that breaks this rule and no other."""
+    plans = every_plan(EXAMPLES[rule.name])
+    return min((p for p in plans if {v.rule for v in p.violations} == {rule.name}), key=lambda p: p.total)
+
+
+def test_every_rule_that_is_written_is_registered_under_a_name_of_its_own():
+    modules = [import_module(f"planning.rules.{found.name}") for found in pkgutil.iter_modules(planning.rules.__path__)]
+    classes = {kind for module in modules for _, kind in inspect.getmembers(module, inspect.isclass)}
+    written = {kind for kind in classes if issubclass(kind, Constraint | Cost) and not inspect.isabstract(kind)}
+    assert written == {type(rule) for rule in CONSTRAINTS + COSTS}
+    assert sorted(rule.name for rule in CONSTRAINTS + COSTS) == sorted(EXAMPLES)
+
+
+def test_only_a_missing_rate_has_no_repair():
+    assert [rule.name for rule in CONSTRAINTS if rule.name not in RELAXABLE] == ["rate"]
+
+
+@each(RELAXABLE.values())
+def test_the_example_of_a_constraint_makes_the_best_plan_dearer(rule):
+    """Otherwise an engine that ignored the constraint would pass the tests below."""
+    assert tempting_plan(rule).total < enumerated_optimum(EXAMPLES[rule.name]).total
+
+
+@each(COSTS)
+def test_the_example_of_a_cost_pays_it_until_it_is_waived(rule):
+    best = enumerated_optimum(EXAMPLES[rule.name])
+    assert best.costs[rule.name] > 0
+    assert evaluate(rule.waived(best.plant), best.plan).costs[rule.name] == 0
+
+
+@each(CONSTRAINTS + COSTS)
+def test_the_search_prices_and_judges_every_plan_as_the_evaluator_does(rule):
+    plant = EXAMPLES[rule.name]
+    search = PopulationAnnealing(build_kernel_data(plant), Incumbent(plant, Clock(math.inf)), (0, 0), lambda: 0)
+    for judged in every_plan(plant):
+        arrays = *search.runs, search.state, search.random, judged.plan.grid(plant), search.penalties, search.best_grid
+        walk(search.data, *arrays, 1.0, 0)
+        assert search.state.score[COST] == pytest.approx(judged.total)
+        assert search.state.score[FIRST_RULE:].any() != judged.feasible
+
+
+@each(CONSTRAINTS + COSTS)
+def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
+    plant, offered = EXAMPLES[rule.name], []
+
+    class Recording(Incumbent):
+        def offer(self, grid):
+            super().offer(grid)
+            offered.append(evaluate(plant, Plan.from_grid(plant, grid)))
+
+    best, data = enumerated_optimum(plant), build_kernel_data(plant)
+    nodes = NodeSolver(Tree(data, Recording(plant, Clock(math.inf))))
+    list(nodes.bound_root())
+    while nodes.solve_next():
+        pass
+    assert [plan.violations for plan in offered if not plan.feasible] == []
+    assert min(plan.total for plan in offered) == pytest.approx(best.total)
+
+
+@each(COSTS)
+def test_the_bound_prices_fixed_runs_as_the_evaluator_does(rule):
+    plant = EXAMPLES[rule.name]
+    best, data, names = enumerated_optimum(plant), build_kernel_data(plant), plant.arrays
+    runs = [
+        (names.machines.index(run.machine), names.article_index[run.article], (run.last - MONDAY).days + 1)
+        for run in best.plan.runs()
+    ]
+    assert fix_runs(data, empty_node(data), np.array(runs))[0] == pytest.approx(best.total)
+
+
+@each(CONSTRAINTS + COSTS)
+@pytest.mark.parametrize("build", [paper_problem, strong_problem])
+def test_the_formulations_reach_the_optimum(rule, build, tmp_path):
+    plant = EXAMPLES[rule.name]
+    objective = solve_here(build(plant), "highs", 120, tmp_path).objective
+    assert objective * cost_unit(plant) == pytest.approx(enumerated_optimum(plant).total)
+
+
+@each(RELAXABLE.values())
+def test_a_constraint_can_be_lifted(rule):
+    plant = EXAMPLES[rule.name]
+    assert rule.can_bind(plant)
+    assert not rule.can_bind(rule.lifted(plant))
+    assert evaluate(rule.lifted(plant), tempting_plan(rule).plan).feasible
+
+
+@each(RELAXABLE.values())
+def test_a_constraint_has_a_repair_that_a_planner_can_type(rule):
+    plant, plan = EXAMPLES[rule.name], tempting_plan(rule).plan
+    repair = repair_for(plant, plan)
+    assert evaluate(scenario.apply(plant, scenario.parse(repair.text, plant)), plan).feasible
+    owners = {other.name for other in RELAXABLE.values() if any(map(other.is_repaired_by, repair.changes))}
+    assert owners == {rule.name}
+
+
+@each(RELAXABLE.values())
+def test_the_rows_of_a_constraint_give_way_only_when_it_is_relaxed(rule, tmp_path):
+    plant, plan = EXAMPLES[rule.name], tempting_plan(rule).plan
+    if rule.name == "pin":
+        forced = replace(plant, commitment=Commitment(plan, plan.days))
+    else:
+        pins = (CalendarRule(run.first, run.last, run.machine, "pin", run.article) for run in plan.runs())
+        forced = replace(plant, calendar=(*plant.calendar, *pins))
+    assert solve_here(feasibility_problem(forced), "highs", 120, tmp_path).status == "infeasible"
+    assert solve_here(feasibility_problem(forced, rule.name), "highs", 120, tmp_path).objective > 0.5
+
+
+@each(CONSTRAINTS + COSTS)
+def test_a_rule_has_its_words_in_both_languages(rule):
+    macros = {}
+    if isinstance(rule, Cost) or rule.name in RELAXABLE:
+        macros["name"] = ()
+    if isinstance(rule, Constraint):
+        macros["broken"] = (Violation(rule.name, MONDAY, "M1", "JAR", 3, 2),)
+        if type(rule).fixes_run is not Constraint.fixes_run:
+            macros["fixes_run"] = ()
+    for macro, values in macros.items():
+        english, portuguese = (
+            get_renderer(code).text(f"rules.{rule.name}_{macro}", *values) for code in ("en", "pt-BR")
+        )
+        assert english and portuguese and english != portuguese
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
+    plant = random_plant(seed)
+    choices, ceiling = open_choices(plant), cost_ceiling(plant)
+    legal = [judged for judged in every_plan(plant) if judged.feasible]
+    assert not (legal and plainly_infeasible(plant))
+    for judged in legal:
+        assert choices.articles[(*np.indices(choices.changeovers.shape), judged.plan.grid(plant))].all()
+        assert judged.total < ceiling
+
+
+@each(COSTS)
+def test_the_ceiling_allows_for_a_cost_that_is_the_only_one(rule):
+    plant = EXAMPLES[rule.name]
+    shares_a_price = {"changeover", "pull_variation"} if rule.name in ("changeover", "pull_variation") else set()
+    for other in COSTS:
+        if other is not rule and other.name not in shares_a_price:
+            plant = other.waived(plant)
+    assert 1 < max(judged.total for judged in every_plan(plant)) < cost_ceiling(plant)
