@@ -141,6 +141,7 @@ def _number_pattern(usual_only: bool) -> re.Pattern[str]:
     unit = "|".join([*units.spellings_of(usual_only=usual_only), "%", "per cent", "por cento", r"p\.p\.?"])
     if usual_only:
         divisor = "|".join(word for word in units.spellings_of("t", "day") if not word.endswith("s"))
+        unit = rf"(?!(?:week|semana) \d\d?{WORD_END})(?:{unit})"  # In `300 week 2`, the week is a date.
     else:
         unit = divisor = rf"{unit}|r\$|us\$|[$€£]"
     return re.compile(
