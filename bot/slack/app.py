@@ -24,7 +24,7 @@ _ANY = re.compile("")
 def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, views: Views) -> App:
     """Build the app that turns Slack's events, commands, presses and forms into calls on `backend`."""
     app = App(
-        name="glassplan",
+        name=library_log.name,  # Bolt gives the logger of this name the level of `logger`, so it must not be ours
         logger=library_log,
         client=transport.api.client,
         signing_secret=signing_secret,

@@ -1,4 +1,5 @@
 import json
+import logging
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
@@ -6,6 +7,7 @@ from http.client import HTTPConnection
 import pytest
 from pydantic import SecretStr
 
+from bot.logs import log
 from bot.message import Button, Buttons
 from bot.settings import SettingsError
 from bot.slack import SlackTransport, listen
@@ -132,3 +134,8 @@ def test_only_a_fresh_signature_is_accepted(slack, backend, signed, status):
     assert client.getresponse().status == status
     client.close()
     assert len(backend.requests) == (status == 200)
+
+
+def test_a_request_from_slack_leaves_the_bots_own_log_level_alone(slack, backend):
+    slack.command("status")
+    assert log.level == logging.NOTSET
