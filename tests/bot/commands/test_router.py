@@ -40,10 +40,19 @@ def test_every_command_answers_with_or_without_a_plant_whatever_follows_it(make_
                 assert "Algo deu errado" not in reply, command.name + words
 
 
-def test_only_planners_change_the_plant(make_chat):
+def test_every_command_that_is_open_to_anyone_is_meant_to_be():
+    """A new command is open to anyone unless it says otherwise, so it has to be added here on purpose."""
+    looking = {"help", "template", "data", "export", "status", "show", "history", "why", "stock", "compare", "today"}
+    solving = {"solve", "improve", "whatif", "cancel"}
+    assert {command.name for command in COMMANDS if command.role == "anyone"} == looking | solving
+
+
+@pytest.mark.parametrize("source", ["typed", "button", "form"])
+def test_only_planners_change_the_plant(make_chat, source):
     chat = make_chat(planners=("ana",))
     for command in (each for each in COMMANDS if each.role in ("planner", "setting")):
-        assert "Only this plant's planners" in chat.say(f"{command.name} 1", user="guest"), command.name
+        reply = chat.say(f"{command.name} 1", user="guest", source=source)
+        assert "Only this plant's planners" in reply, command.name
     assert chat.store.version() is None
 
 

@@ -37,6 +37,12 @@ def test_someone_slack_does_not_know_is_an_outsider(transport):
     assert verdict(transport, "U0NOBODY", team=TEAM) == "outsider"
 
 
+def test_a_deactivated_user_is_refused_whoever_else_is_allowed(slack):
+    user = slack.add_user("U0EVA", "Eva", deleted=True)
+    transport = SlackTransport(slack.config(allow_guests=True, allow_external_users=True))
+    assert verdict(transport, user) == "outsider"
+
+
 def test_a_colleague_from_another_workspace_of_the_organisation_is_a_member(slack, transport):
     slack.enterprise = "E0GROUP"
     slack.add_user("U0RUI", "Rui", "T0SISTER", enterprise_user={"enterprise_id": "E0GROUP"})
@@ -67,6 +73,16 @@ def test_a_member_who_becomes_a_guest_is_refused_once_the_answer_is_old(slack, m
     assert verdict(transport) == "Ana"
     slack.users[ANA]["is_restricted"] = True
     assert verdict(transport) == "guest"
+
+
+def test_an_old_answer_admits_nobody_once_slack_has_been_failing_for_long(slack, monkeypatch):
+    monkeypatch.setattr("bot.slack.access.USER_SECONDS", 0)
+    transport = SlackTransport(slack.config())
+    assert verdict(transport) == "Ana"
+    monkeypatch.setattr("bot.slack.access._STALE_SECONDS", -1)
+    slack.fail("users.info", status=503)
+    with pytest.raises(TryLaterError):
+        verdict(transport)
 
 
 def test_a_server_without_the_optional_methods_still_works(slack, transport):
@@ -105,6 +121,15 @@ def test_a_channel_shared_during_a_solve_does_not_get_the_result(slack, backend)
     assert verdict(backend.transport) == "Ana"
 
 
+def test_a_channel_is_usable_as_soon_as_an_event_says_that_it_is_no_longer_shared(slack, transport):
+    channel = slack.add_channel("C0SHARED", is_ext_shared=True)
+    assert verdict(transport, channel=channel) == "shared_channel"
+    transport.access.note_sharing(channel, True)
+    slack.channels[channel]["is_ext_shared"] = False
+    transport.access.note_sharing(channel, False)
+    assert verdict(transport, channel=channel) == "Ana"
+
+
 def test_without_channels_read_a_channel_gets_posts_only_once_an_event_says_it_is_internal(slack, backend):
     slack.scopes.remove("channels:read")
     assert verdict(backend.transport) == "Ana"
@@ -130,6 +155,11 @@ def test_without_channels_read_a_channel_gets_posts_only_once_an_event_says_it_i
 )
 def test_alerts_may_go_only_to_an_internal_channel_that_the_user_and_the_bot_are_in(slack, transport, flags, allowed):
     assert transport.may_share(ANA, slack.add_channel("C0OPS", **flags)) is allowed
+
+
+def test_alerts_may_not_go_to_a_direct_conversation(slack, transport):
+    slack.members[slack.direct()] = {ANA}
+    assert not transport.may_share(ANA, slack.direct())
 
 
 @pytest.mark.parametrize(

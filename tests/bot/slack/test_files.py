@@ -42,6 +42,7 @@ def problem(transport, file, most_bytes=1000):
         ("https://files.slack.com:8443/a", False),
         ("https://notslack.com/a", False),
         ("https://slack.com.example/a", False),
+        ("https://other.example@files.slack.com/a", False),
         ("https://slack.com@other.example/a", False),
         ("https://other.example\\.slack.com/a", False),
         ("https://other.example/.slack.com", False),

@@ -117,6 +117,12 @@ def test_a_double_click_runs_once_and_a_later_press_runs_again(slack, backend):
     ]
 
 
+def test_a_press_names_the_workspace_of_whoever_pressed_and_not_the_bots(slack, backend):
+    backend.transport.send(Address(CHANNEL), said("Ready", buttons(Solve="solve")))
+    slack.press(slack.posts[0], "Solve", slack.add_user("U0EVA", team="T0OTHER"))
+    assert [request.team for request in backend.requests] == ["T0OTHER"]
+
+
 def test_a_button_runs_where_it_was_pressed(slack, backend):
     top = backend.transport.send(Address(CHANNEL), said("Plan", buttons(Go="solve")))
     backend.transport.send(Address(CHANNEL, top.id), said("More", buttons(Go="solve")))

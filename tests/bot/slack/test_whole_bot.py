@@ -104,6 +104,17 @@ def test_a_form_is_held_to_the_planners_list_like_a_command(slack, start_bot):
     assert (len(slack.posts), bot.conversations()) == (2, [])
 
 
+def test_a_form_is_refused_if_its_channel_was_shared_while_it_was_open(slack, bot):
+    slack.command("help")
+    bot.drain()
+    modal = form(slack, "Upload files", "Upload files")
+    slack.event({"type": "channel_shared", "channel": CHANNEL, "connected_team_id": "T0OTHER"})
+    slack.submit(modal, {"files": TABLES})
+    bot.drain()
+    assert slack.find("shared with another organisation", to=ANA)
+    assert bot.conversations() == []
+
+
 def test_a_plan_number_means_nothing_in_another_conversation(slack, bot):
     slack.upload(TABLES, "solve")
     bot.drain()

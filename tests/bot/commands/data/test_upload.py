@@ -128,6 +128,14 @@ def test_only_planners_change_the_data(make_chat):
     assert chat.store.draft() == Draft()
 
 
+def test_anyone_may_upload_a_plan_but_no_data_along_with_it(make_chat):
+    chat = make_chat(planners=("ana",))
+    plan = {"p.csv": "date,machine,article\n2027-03-11,M1,JAR"}
+    assert "once the plant is complete" in chat.say(files=plan, user="bob")
+    assert "Only this plant's planners" in chat.say(files=plan | {"d.csv": CLEAN["demand"]}, user="bob")
+    assert chat.store.version() is None
+
+
 def test_a_plan_before_the_plant_is_not_lost_in_silence(chat):
     assert "once the plant is complete" in chat.say(files={"p.csv": "date,machine,article\n2027-03-11,M1,JAR"})
 
