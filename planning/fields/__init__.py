@@ -9,6 +9,9 @@ To add a plain setting or article column:
 1. Add an attribute with a default to `Settings` or `Article` in `planning.tables`.
 2. Add a `Field` of the same name to `SETTINGS` in `settings`, or to `_ARTICLE_FIELDS` in `tables`.
 3. Run `python -m scripts.field_reference`, which rewrites the manual's tables.
+
+A new table needs its `TableSpec` in `TABLES`, an attribute on the plant and on `files.draft.Draft`, and a builder in
+`files.table_to_plant`. Its headers, units, ranges, export and template sheet then follow from the declaration.
 """
 
 from planning.fields.settings import SETTINGS

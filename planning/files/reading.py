@@ -142,6 +142,7 @@ def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
 def _read(
     sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Collection[str], required: Sequence[str] = ()
 ) -> Reading:
+    """Run the three steps. Only the `wanted` tables are read, and the lack of a `required` one is an error."""
     budget, report = UploadBudget(), UploadReport()
     raw_tables, broken = find_tables(read_sheets(sources, budget, report), base, budget, report)
     if not raw_tables and not broken:
@@ -187,7 +188,7 @@ def _summary(upload: ParsedUpload) -> tuple[TableRead, ...]:
     for table, parsed_rows in sorted(upload.parsed_rows.items(), key=lambda item: list(TABLES).index(item[0])):
         raw_tables = upload.raw_tables_of(table)
         for place in dict.fromkeys(raw.region.sheet.place for raw in raw_tables):
-            own = [parsed for parsed in parsed_rows if parsed.raw.region.sheet.place == place]
+            own = [parsed for parsed in parsed_rows if parsed.sheet.place == place]
             fields = {name for raw in raw_tables if raw.region.sheet.place == place for name in raw.fields}
             names = _names(upload, table, own) if table in ("articles", "machines") else ()
             count = len(fields) if table == "plant" else len(own)

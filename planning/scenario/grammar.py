@@ -177,13 +177,7 @@ _PLAIN_SETTINGS = [
 find_text = text_finder("|".join(map(_keywords_of, _TEXT_SETTINGS)))
 
 CLAUSE_FORMS = (
-    ClauseForm(
-        "demand",
-        _field_finder(_DEMAND),
-        ("amount",),
-        ("scope", "direction", *_WHEN),
-        _demand,
-    ),
+    ClauseForm("demand", _field_finder(_DEMAND), ("amount",), ("scope", "direction", *_WHEN), _demand),
     ClauseForm(
         "demand", keyword_finder({1: "no (?:demand|sales)|sem (?:demanda|vendas)"}), ("scope",), _WHEN, _no_demand
     ),

@@ -233,17 +233,19 @@ class _ClauseParser:
         return Problem("change_not_understood", value=shown, suggestions=tuple(dict.fromkeys(near))[:2])
 
     def _ranked_problem(self, form: ClauseForm, attempt: _Attempt, clause: str) -> tuple[tuple[int, ...], Problem]:
-        """Return how far an attempt is from a complete clause, and the problem that it points to."""
+        """Return a rank for an attempt, lowest for the likeliest, and the problem that it points to.
+
+        The rank counts what is wrong first. Then a misspelt name with a suggestion is likelier than stray words, and
+        those are likelier than a name that resembles nothing. Last, fewer skipped letters are likelier.
+        """
         missing, unknown, filled = attempt.missing(form), attempt.unknown[:80], dict(attempt.parts)
         if not unknown:
-            return (len(missing), 0, 0), Problem(
-                "change_incomplete", {"form": form.name, "part": missing[0]}, value=clause
-            )
+            problem = Problem("change_incomplete", {"form": form.name, "part": missing[0]}, value=clause)
+            return (len(missing), 0, 0), problem
         vacant = [part for part in form.required + form.optional if part in _NAME_PARTS and part not in filled]
         if not vacant:
-            return (len(missing) + 1, 2, len(unknown)), Problem(
-                "change_stray_words", {"form": form.name}, value=unknown
-            )
+            problem = Problem("change_stray_words", {"form": form.name}, value=unknown)
+            return (len(missing) + 1, 2, len(unknown)), problem
         near, part = max(
             ((suggest(unknown, self._names(part)), part) for part in vacant), key=lambda each: bool(each[0])
         )

@@ -14,7 +14,8 @@ from typing import Any
 
 from planning.plant import ANY, Plant
 from planning.scenario.changes import Scope
-from planning.vocabulary.dates import WrittenDate, WrittenPeriod, find_duration, find_period
+from planning.vocabulary.date_phrases import find_duration, find_period
+from planning.vocabulary.dates import WrittenDate, WrittenPeriod
 from planning.vocabulary.numbers import FoundNumber, WrittenNumber, find_numbers
 from planning.vocabulary.text import WORD_END, Sentence
 from planning.vocabulary.weekdays import find_recurring_weekdays, find_weekdays

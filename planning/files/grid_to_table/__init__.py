@@ -110,11 +110,7 @@ def _explain_no_table(sheet: Sheet, found: Sequence[TableRegion], report: Upload
     beside_tables = any(region.sheet.file == sheet.file for region in found)
     names = [sheet.tab] if beside_tables else [sheet.tab, sheet.stem]
     miss = closest_header(sheet)
-    if (
-        miss
-        and miss.table.name not in present
-        and (miss.table.name in tables_named_in(" ".join(names)) or _is_close(miss))
-    ):
+    if miss and miss.table.name not in present and _was_meant(miss, " ".join(names)):
         _report_missing_columns(miss, report)
         return miss.table.name
     for table in tables_named_in(" ".join(word for name in names for word in words(name)[:1])):
@@ -126,8 +122,9 @@ def _explain_no_table(sheet: Sheet, found: Sequence[TableRegion], report: Upload
     return ""
 
 
-def _is_close(miss: TableRegion) -> bool:
-    return len(assign_columns(miss.table, miss.header.cells)) >= 3
+def _was_meant(miss: TableRegion, name: str) -> bool:
+    """Say whether an incomplete header was meant for its table, going by the sheet's name or by its other columns."""
+    return miss.table.name in tables_named_in(name) or len(assign_columns(miss.table, miss.header.cells)) >= 3
 
 
 def _report_missing_columns(miss: TableRegion, report: UploadReport) -> None:

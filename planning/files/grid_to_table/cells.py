@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from typing import Any, Literal
 
 from planning.fields import Field, calendar_rule_named
-from planning.files.grid import Cell, ErrorCell, NumberWithUnit, cell_text, is_dash
+from planning.files.grid import Cell, ErrorCell, NumberWithUnit, Sheet, cell_text, is_dash
 from planning.files.grid_to_table.conventions import AmbiguityError, Conventions
 from planning.files.grid_to_table.raw_table import Column, RawRow, RawTable
 from planning.files.headers import header_words
@@ -64,13 +64,17 @@ class ParsedRow:
     raw_row: RawRow
     values: dict[str, Any]
 
+    @property
+    def sheet(self) -> Sheet:
+        return self.raw.region.sheet
+
     def get(self, name: str) -> Any:
         return self.values.get(name)
 
     def locate(self, problem: Problem, name: str = "") -> Problem:
         """Return the problem with the place and the text of the cell that holds the field `name`."""
         row, column = self.raw_row.row, self.raw_row.columns.get(name)
-        problem = replace(problem, file=self.raw.region.sheet.place, row=row.number)
+        problem = replace(problem, file=self.sheet.place, row=row.number)
         if column is None:
             return problem
         value = cell_text(row.at(column.at))[:80]
@@ -160,7 +164,7 @@ def _read_or_blank(cell: Cell, column: Column, table: str, conventions: Conventi
         return None
     if is_dash(cell):
         field = column.field
-        zero = column.field.is_number and not field.positive and (field.kind in _DASH_IS_ZERO or table == "plant")
+        zero = field.is_number and not field.positive and (field.kind in _DASH_IS_ZERO or table == "plant")
         if not zero:
             return None
         cell = 0.0
@@ -208,15 +212,14 @@ def _read_quantity(cell: Cell, field: Field, unit: Words, conventions: Conventio
         unit = own + (() if field.kind != "flow" or units.times_in(own) else units.times_in(unit))
     conversion = units.conversion(field.kind, unit)
     if conversion is None or (own and field.kind == "count"):
-        raise BadCellError(
-            "unit_unknown" if all(map(units.is_unit, own)) else "not_a_number", unit=units.write_unit(unit)
-        )
+        code = "unit_unknown" if all(units.base_units((word,)) for word in own) else "not_a_number"
+        raise BadCellError(code, unit=units.write_unit(unit))
     factor = conversion.factor
     if field.name == "efficiency" and not own:  # 0.9 and 90 both mean 90%, as no line runs at 0.9%.
         factor = 0.01 if number > 1.5 else 1.0
     value = round_off(number * factor)
-    if code := range_problem(field, value):
-        raise BadCellError(code)
+    if problem := range_problem(field, value):
+        raise BadCellError(problem)
     return int(value) if field.is_whole else BottleCount(value) if conversion.bottles else value
 
 

@@ -21,7 +21,7 @@ def build_demand(upload: ParsedUpload) -> tuple[tuple[Demand, ...], tuple[Demand
     Two sheets with demand for the same day and article are an error, as one is probably an older copy.
     """
     demand, waiting = [], []
-    sheets: dict[tuple[date, str], ParsedRow] = {}
+    first_rows: dict[tuple[date, str], ParsedRow] = {}
     for raw, group in groupby(upload.parsed_rows["demand"], key=lambda parsed: parsed.raw):
         parsed_rows = list(group)
         implied = _implied_length(upload, raw, parsed_rows)
@@ -34,9 +34,9 @@ def build_demand(upload: ParsedUpload) -> tuple[tuple[Demand, ...], tuple[Demand
                 demand.append(upload.remember_origin(Demand(day, article, tonnes * share), parsed))
                 if bottles:
                     waiting.append(Demand(day, article, bottles * share))
-                first = sheets.setdefault((day, article.casefold()), parsed) if tonnes or bottles else parsed
-                if first.raw.region.sheet is not raw.region.sheet and day != date.max:
-                    details = {"article": article, "day": day, "other_file": first.raw.region.sheet.place}
+                first = first_rows.setdefault((day, article.casefold()), parsed) if tonnes or bottles else parsed
+                if first.sheet is not raw.region.sheet and day != date.max:
+                    details = {"article": article, "day": day, "other_file": first.sheet.place}
                     upload.report.error(parsed.locate(Problem("demand_overlaps", details), "demand_t"))
                     break
     return tuple(demand), tuple(waiting)
@@ -51,10 +51,10 @@ def _days_covered(upload: ParsedUpload, parsed: ParsedRow, period: object, impli
     if period.length == "day":
         return [period.first], 1.0
     count = (period.last - period.first).days + 1
-    upload.budget.spend("rows", count - 1, parsed.raw.region.sheet.file)
+    upload.budget.spend("rows", count - 1, parsed.sheet.file)
     daily = _unit_period(parsed) == "day"
     details = {"unit": period.length, "daily": daily}
-    upload.report.note(Problem("demand_spread", details, parsed.raw.region.sheet.place))
+    upload.report.note(Problem("demand_spread", details, parsed.sheet.place))
     return [period.first + timedelta(days=day) for day in range(count)], 1.0 if daily else 1 / count
 
 
@@ -70,38 +70,26 @@ def _implied_length(upload: ParsedUpload, raw: RawTable, parsed_rows: Sequence[P
     The dates must be spaced that way, and usually a header or a title must say so too. Spacing alone proves nothing, as
     orders may well fall due every Friday.
     """
-    days = sorted(
-        {
-            each.first
-            for parsed in parsed_rows
-            if isinstance(each := parsed.get("date"), Period) and each.length == "day"
-        }
-    )
+    periods = (parsed.get("date") for parsed in parsed_rows)
+    days = sorted({each.first for each in periods if isinstance(each, Period) and each.length == "day"})
     if not days:
         return ""
-    said = {_unit_period(parsed_rows[0])}
-    for label in (parsed_rows[0].raw_row.columns["demand_t"].label, *raw.region.labels):
+    first, unit_period = parsed_rows[0], _unit_period(parsed_rows[0])
+    said = {unit_period}
+    for label in (first.raw_row.columns["demand_t"].label, *raw.region.labels):
         said |= {"week"} if {"weekly", "semanal", "semanas", "weeks"} & set(units.words(label)) else set()
         said |= {"month"} if {"monthly", "mensal", "meses", "months"} & set(units.words(label)) else set()
     gaps = {(later - earlier).days for earlier, later in pairwise(days)}
     monthly = all(day.day == 1 for day in days) or all(day == month_of(day).last for day in days)
     spaced = {"month": monthly, "week": all(gap % 7 == 0 for gap in gaps)}
     is_matrix = raw.region.shape != "list"
-    if (
-        is_matrix
-        and gaps
-        and max(gaps) <= 31
-        and all(day.day == 1 for day in days)
-        and _unit_period(parsed_rows[0]) != "day"
-    ):
+    if is_matrix and gaps and max(gaps) <= 31 and all(day.day == 1 for day in days) and unit_period != "day":
         said.add("month")  # A spreadsheet stores "jan/27" as 1 January, and shows that once the format is lost.
     for unit, regular in spaced.items():
-        if regular and unit in said and (gaps or unit == _unit_period(parsed_rows[0])):
+        if regular and unit in said and (gaps or unit == unit_period):
             return unit
-    if _unit_period(parsed_rows[0]) in spaced:
-        upload.report.error(
-            parsed_rows[0].locate(Problem("demand_spacing", {"unit": _unit_period(parsed_rows[0])}), "date")
-        )
+    if unit_period in spaced:
+        upload.report.error(first.locate(Problem("demand_spacing", {"unit": unit_period}), "date"))
     elif len(days) > (1 if is_matrix else 2) and (monthly or gaps == {7}):
         upload.report.note(Problem("demand_not_spread", {"monthly": monthly}, raw.region.sheet.place))
     return ""
