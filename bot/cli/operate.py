@@ -29,6 +29,7 @@ def add_commands(commands: Any) -> None:
 
 
 def run_serve(arguments: Namespace) -> int:
+    """Serve Slack until a stop signal. `glassplan run` calls this too when Slack's tokens are set."""
     config = load_config()
     from bot.serve import serve
 

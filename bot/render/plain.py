@@ -17,6 +17,7 @@ def shorten(text: str, most: int, end_share: float = 0.5) -> str:
 
 
 def line_text(spans: Line) -> str:
+    """Return one line as text, with signs such as `@` and backticks in place of its styles."""
     return "".join(_SIGNS.get(span.style, "{}").format(span.text) for span in spans)
 
 

@@ -49,6 +49,7 @@ def unformatted(message: Message) -> str:
 
 
 def escape(text: str) -> str:
+    """Escape the characters with which Slack's plain `text` field could make a link or a mention."""
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 

@@ -79,6 +79,7 @@ def active(database: Database) -> list[Job]:
 
 
 def job(database: Database, key: str) -> Job | None:
+    """Return the job with that key, in any state, or `None` if it has been removed."""
     return next(iter(_load(database, jobs.c.key == key)), None)
 
 
@@ -142,6 +143,7 @@ def lock_if_active(connection: Connection, key: str) -> bool:
 
 
 def remove(connection: Connection, key: str) -> None:
+    """Delete a job whose result its conversation has dealt with."""
     connection.execute(delete(jobs).where(jobs.c.key == key))
 
 

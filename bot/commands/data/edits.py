@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bot.commands.command import Command
 from bot.commands.daily.alerts import clear_infeasible
-from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today, stored_plant
+from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today
 from bot.commands.plan.solve import submit_solve
 from bot.commands.turn import CommandError, Turn
 from bot.commands.whatif_log import WhatIfLog, is_applied, mark_applied
@@ -23,8 +23,8 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
     On a running plant, a change to stock or backlog applies to today's projected figure and is recorded as a count.
     Every other change applies to the stored data.
     """
-    stored = stored_plant(turn)
-    today = plant_today(turn).plant
+    state = plant_today(turn)
+    stored, today = state.stored, state.plant
     changed_today = scenario.apply(today, [each for each in changes if each.kind == "start" or _is_count(each)])
     if today.settings.start_date == stored.settings.start_date:
         changed, counted = scenario.apply(stored, changes), []

@@ -158,7 +158,7 @@ def test_alerts_may_go_only_to_an_internal_channel_that_the_user_and_the_bot_are
 
 
 def test_alerts_may_not_go_to_a_direct_conversation(slack, transport):
-    slack.members[slack.direct()] = {ANA}
+    slack.scopes.add("im:read")  # with it, Slack would confirm that Ana is a member
     assert not transport.may_share(ANA, slack.direct())
 
 
