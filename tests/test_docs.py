@@ -1,5 +1,6 @@
 """The manual's links, examples and list of public names hold."""
 
+import inspect
 import re
 from importlib import import_module
 from pathlib import Path
@@ -11,6 +12,11 @@ from planning.rules.registry import CONSTRAINTS, COSTS
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 REFERENCE = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+PUBLIC = [
+    (module, name)
+    for module, names in re.findall(r"^\| `(planning\.\w+)` \| (.+) \|$", REFERENCE, re.MULTILINE)
+    for name in re.findall(r"\w+", names)
+]
 
 
 def anchors(page):
@@ -36,10 +42,19 @@ def test_the_manual_lists_every_rule_and_cost():
 
 
 def test_the_declared_names_exist():
-    rows = re.findall(r"^\| `(planning\.\w+)` \| (.+) \|$", REFERENCE, re.MULTILINE)
-    declared = [(module, name) for module, names in rows for name in re.findall(r"\w+", names)]
-    assert ("planning.engines", "solve") in declared
-    assert [each for each in declared if not hasattr(import_module(each[0]), each[1])] == []
+    assert ("planning.engines", "solve") in PUBLIC
+    assert [each for each in PUBLIC if not hasattr(import_module(each[0]), each[1])] == []
+
+
+@pytest.mark.parametrize(("module", "name"), PUBLIC)
+def test_a_public_name_documents_its_parameters_and_members(module, name):
+    public = getattr(import_module(module), name)
+    text = public.__doc__ or ""
+    assert text and not text.startswith(f"{name}(")  # a dataclass without a docstring is given its signature
+    assert [each for each in inspect.signature(public).parameters if not re.search(rf"\b{each}:", text)] == []
+    members = vars(public).items() if inspect.isclass(public) else ()
+    routines = [(key, member) for key, member in members if hasattr(member, "__get__") and not key.startswith("_")]
+    assert [key for key, member in routines if not member.__doc__] == []
 
 
 def test_the_python_example_runs(monkeypatch, capsys):
