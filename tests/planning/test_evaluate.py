@@ -7,6 +7,7 @@ import pytest
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule, ChangeoverRule, Commitment, Machine
 from planning.problems import InputError
+from planning.rules.stock_costs import shortage_cost
 from tests.plants import day, plan_of, small_plant
 
 STEADY = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
@@ -79,6 +80,17 @@ def test_a_changeover_day_counts_the_new_articles_full_pull():
     assert broken(small_plant(furnace_t_per_day=238)) == [("furnace", day(2)), ("furnace", day(3))]
 
 
+def test_a_limit_allows_for_the_rounding_of_floats_but_not_for_a_kilogram():
+    rates = tuple(replace(rate, pull_t_per_day=0.1 if rate.machine == "M1" else 0.2) for rate in small_plant().rates)
+    assert broken(replace(small_plant(furnace_t_per_day=0.3), rates=rates)) == []  # as floats, 0.1 + 0.2 > 0.3
+    assert broken(small_plant(furnace_t_per_day=238.099)) == [("furnace", day(2)), ("furnace", day(3))]
+
+
+def test_a_kilogram_that_is_owed_is_a_shortage():
+    plant = with_article(small_plant(days=1), "WINE", backlog_t=0.001)
+    assert [(each.article, each.lost_t) for each in evaluate(plant, STEADY).shortages] == [("WINE", 0.001)]
+
+
 def test_storage_holds_the_opening_stock_too_and_backlog_frees_no_room():
     assert broken(small_plant(storage_t=379), STEADY) == [("storage", day(3))]
     overfull = with_article(small_plant(days=1, storage_t=1000), "JAR", stock_t=955)
@@ -130,6 +142,12 @@ def test_the_safety_stock_shortfall_is_at_most_the_target():
     assert evaluate(plant, STEADY).costs["safety_stock"] == 2 * (110 + 20 + 4 * 10)
 
 
+@pytest.mark.parametrize(("price", "target", "listed"), [(0, 0, False), (2, 0, True), (0, 150, True)])
+def test_the_safety_stock_cost_is_listed_if_it_has_a_price_or_a_target(price, target, listed):
+    plant = with_article(small_plant(safety_stock_cost=price), "JAR", safety_stock_t=target)
+    assert ("safety_stock" in evaluate(plant, STEADY).costs) == listed
+
+
 def test_an_articles_own_costs_win_even_when_zero():
     costs = evaluate(with_article(small_plant(), "WINE", backlog_cost=0, lost_sale_cost=1), STEADY).costs
     assert (costs["backlog"], costs["lost_sales"]) == (0, 220)
@@ -138,6 +156,11 @@ def test_an_articles_own_costs_win_even_when_zero():
 def test_replanning_pays_for_each_changed_day_after_the_frozen_ones():
     plant = replace(small_plant(replan_cost=7), commitment=Commitment(STEADY, 1))
     assert evaluate(plant, CHANGING).costs["replan"] == 7 * 5
+
+
+def test_the_cost_of_one_articles_shortage_is_its_backlog_and_its_lost_sale():
+    # WINE closes 20 20 20 220 short.
+    assert shortage_cost(small_plant(), 2, evaluate(small_plant(), STEADY).net_stock[2]) == 5 * 60 + 900 * 220
 
 
 def test_an_article_without_a_rate_is_a_broken_rule():

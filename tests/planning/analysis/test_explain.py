@@ -5,6 +5,7 @@ import pytest
 
 from planning.analysis.explain import facts_about, try_otherwise
 from planning.evaluate import evaluate
+from planning.plan import running_on
 from planning.plant import Article
 from tests.plants import enumerated_optimum, every_plan, random_plant, small_plant
 
@@ -21,6 +22,15 @@ def test_no_plan_does_better_than_the_shortage_called_unavoidable():
                 assert owed[:, plant.dates.index(least.first)].min() > 0
                 claims += 1
     assert claims > 10
+
+
+@pytest.mark.parametrize(("mould_sets", "lost_t"), [(1, 600), (2, 232)])
+def test_mould_sets_limit_what_could_be_made(mould_sets, lost_t):
+    # M2 has BEER, at 100 t a day. M1 can join it at 96 t a day, less 16 t for the changeover.
+    plant = small_plant()
+    beer = replace(plant.articles[1], stock_t=0, backlog_t=1000, mould_sets=mould_sets)
+    plant = replace(plant, articles=(plant.articles[0], beer, plant.articles[2]), demand=())
+    assert facts_about(evaluate(plant, running_on(plant)), "BEER").unavoidable.lost_t == pytest.approx(lost_t)
 
 
 def test_the_cost_of_serving_is_that_of_the_cheapest_plan_that_serves():

@@ -34,3 +34,35 @@ def test_optimal_needs_a_bound_within_a_hundredth_of_a_percent(share, status):
     incumbent.offer(STAY)
     incumbent.raise_bound(share * incumbent.total)
     assert incumbent.result("auto").status == status
+
+
+def with_a_plan():
+    incumbent = Incumbent(PLANT, Clock(3600))
+    incumbent.offer(STAY)
+    return incumbent
+
+
+def test_a_weaker_bound_does_not_replace_a_stronger_one():
+    incumbent = with_a_plan()
+    incumbent.raise_bound(1000)
+    incumbent.raise_bound(10)
+    assert incumbent.bound == 1000
+
+
+@pytest.mark.parametrize(("share", "status"), [(1.000_001, "optimal"), (1.000_1, "feasible")])
+def test_a_bound_above_the_plan_is_believed_only_within_a_solvers_tolerance(share, status):
+    incumbent = with_a_plan()
+    incumbent.raise_bound(share * incumbent.total)
+    assert incumbent.result("auto").status == status
+
+
+@pytest.mark.parametrize(("share", "stopped"), [(0.999_999, False), (0.999_999_99, True)])
+def test_a_solve_goes_on_until_the_gap_is_one_part_in_ten_million(share, stopped):
+    incumbent = with_a_plan()
+    incumbent.raise_bound(share * incumbent.total)
+    assert incumbent.clock.stopped == stopped
+
+
+def test_a_result_never_has_a_bound_above_its_cost():
+    result = with_a_plan().result("auto")
+    assert result.with_bound(result.total + 0.01).lower_bound == result.total

@@ -4,6 +4,7 @@ import inspect
 import math
 import pkgutil
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 
 import numpy as np
@@ -32,7 +33,7 @@ from planning.rules.base import Constraint, Cost
 from planning.rules.counting import cost_ceiling, open_choices, plainly_infeasible
 from planning.rules.registry import CONSTRAINTS, COSTS, RELAXABLE
 from tests.planning.rules.examples import CONSTRAINT_EXAMPLES, COST_EXAMPLES
-from tests.plants import MONDAY, enumerated_optimum, every_plan, random_plant
+from tests.plants import MONDAY, every_plan, random_plant
 
 EXAMPLES = CONSTRAINT_EXAMPLES | COST_EXAMPLES
 
@@ -41,9 +42,18 @@ def each(rules):
     return pytest.mark.parametrize("rule", rules, ids=lambda rule: rule.name)
 
 
+@cache
+def every_plan_of(rule):
+    return list(every_plan(EXAMPLES[rule.name]))
+
+
+def best_plan(rule):
+    return min((judged for judged in every_plan_of(rule) if judged.feasible), key=lambda judged: judged.total)
+
+
 def tempting_plan(rule):
     """The cheapest plan of the rule's example that breaks this rule and no other."""
-    plans = every_plan(EXAMPLES[rule.name])
+    plans = every_plan_of(rule)
     return min((p for p in plans if {v.rule for v in p.violations} == {rule.name}), key=lambda p: p.total)
 
 
@@ -62,12 +72,12 @@ def test_only_a_missing_rate_has_no_repair():
 @each(RELAXABLE.values())
 def test_the_example_of_a_constraint_makes_the_best_plan_dearer(rule):
     """Otherwise an engine that ignored the constraint would pass the tests below."""
-    assert tempting_plan(rule).total < enumerated_optimum(EXAMPLES[rule.name]).total
+    assert tempting_plan(rule).total < best_plan(rule).total
 
 
 @each(COSTS)
 def test_the_example_of_a_cost_pays_it_until_it_is_waived(rule):
-    best = enumerated_optimum(EXAMPLES[rule.name])
+    best = best_plan(rule)
     assert best.costs[rule.name] > 0
     assert evaluate(rule.waived(best.plant), best.plan).costs[rule.name] == 0
 
@@ -76,7 +86,7 @@ def test_the_example_of_a_cost_pays_it_until_it_is_waived(rule):
 def test_the_search_prices_and_judges_every_plan_as_the_evaluator_does(rule):
     plant = EXAMPLES[rule.name]
     search = PopulationAnnealing(build_kernel_data(plant), Incumbent(plant, Clock(math.inf)), (0, 0), lambda: 0)
-    for judged in every_plan(plant):
+    for judged in every_plan_of(rule):
         arrays = *search.runs, search.state, search.random, judged.plan.grid(plant), search.penalties, search.best_grid
         walk(search.data, *arrays, 1.0, 0)
         assert search.state.score[COST] == pytest.approx(judged.total)
@@ -92,7 +102,7 @@ def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
             super().offer(grid)
             offered.append(evaluate(plant, Plan.from_grid(plant, grid)))
 
-    best, data = enumerated_optimum(plant), build_kernel_data(plant)
+    best, data = best_plan(rule), build_kernel_data(plant)
     nodes = NodeSolver(Tree(data, Recording(plant, Clock(math.inf))))
     list(nodes.bound_root())
     while nodes.solve_next():
@@ -104,7 +114,7 @@ def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
 @each(COSTS)
 def test_the_bound_prices_fixed_runs_as_the_evaluator_does(rule):
     plant = EXAMPLES[rule.name]
-    best, data, names = enumerated_optimum(plant), build_kernel_data(plant), plant.arrays
+    best, data, names = best_plan(rule), build_kernel_data(plant), plant.arrays
     runs = [
         (names.machines.index(run.machine), names.article_index[run.article], (run.last - MONDAY).days + 1)
         for run in best.plan.runs()
@@ -117,7 +127,7 @@ def test_the_bound_prices_fixed_runs_as_the_evaluator_does(rule):
 def test_the_formulations_reach_the_optimum(rule, build, tmp_path):
     plant = EXAMPLES[rule.name]
     objective = solve_here(build(plant), "highs", 120, tmp_path).objective
-    assert objective * cost_unit(plant) == pytest.approx(enumerated_optimum(plant).total)
+    assert objective * cost_unit(plant) == pytest.approx(best_plan(rule).total)
 
 
 @each(RELAXABLE.values())
@@ -174,6 +184,19 @@ def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
     for judged in legal:
         assert choices.articles[(*np.indices(choices.changeovers.shape), judged.plan.grid(plant))].all()
         assert judged.total < ceiling
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_counting_allows_limits_that_some_plan_only_just_keeps(seed):
+    roomy = RELAXABLE["storage"].lifted(RELAXABLE["furnace"].lifted(random_plant(seed)))
+    owing = replace(roomy, articles=tuple(replace(each, stock_t=0, backlog_t=30) for each in roomy.articles))
+    plant = (roomy, owing, replace(roomy, demand=()))[seed % 3]
+    if legal := [judged for judged in every_plan(plant) if judged.feasible]:
+        storage = max(plant.arrays.stock.sum(), min(judged.total_stock.max() for judged in legal))
+        assert not plainly_infeasible(plant.with_settings(storage_t=storage))
+        pulls = zip(plant.dates, legal[0].pull.sum(axis=0), strict=True)
+        furnace = tuple(CalendarRule(day, day, "*", "furnace", tonnes=pull) for day, pull in pulls)
+        assert not plainly_infeasible(replace(plant, calendar=plant.calendar + furnace))
 
 
 @each(COSTS)
