@@ -1,6 +1,5 @@
 """The real `glassplan serve`, with its worker processes, from uploaded tables to a plan."""
 
-import csv
 import os
 import re
 import subprocess
@@ -10,13 +9,13 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.synthetic import synthetic_plant
 from tests.bot.slack.stand_ins import csvs
 from tests.fake_slack import free_port
 from tests.fake_slack.workspace import APP_TOKEN, BOT_TOKEN, SIGNING_SECRET
 from tests.plants import enumerated_optimum, small_plant
 
 ROOT = Path(__file__).parents[3]
-INSTANCES = ROOT.parent / "shared" / "instances"
 PATIENCE = 300  # the first solve on a machine waits for the search to be compiled
 
 
@@ -57,12 +56,10 @@ def test_six_csvs_become_a_cost_table_and_a_chart(slack, tmp_path, way):
     assert (len(slack.posts), slack.refusals) == (4, [])
 
 
-@pytest.mark.skipif(not INSTANCES.is_dir(), reason="the reference instances are not beside the project")
 def test_a_month_comes_back_within_three_percent_of_its_reference_in_one_message_that_shows_progress(slack, tmp_path):
-    with (INSTANCES / "reference.csv").open() as rows:
-        [reference] = [float(row["best_known"]) for row in csv.DictReader(rows) if row["instance"] == "tight-31"]
+    reference = 386_485.08  # the best of two 60 s solves, which proved that no plan costs under 383,455
     with serving(slack, tmp_path):
-        slack.upload(sorted((INSTANCES / "tight-31").glob("*.csv")), "solve")
+        slack.upload(csvs(synthetic_plant("tight", days=31, seed=1)), "solve")
         plan = slack.wait_for("Total", PATIENCE)
     assert total(plan) <= 1.03 * reference
     assert any("Best so far" in words and "Cancel" in words for words in plan.earlier)
