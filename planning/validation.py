@@ -199,7 +199,9 @@ def _range_problems(plant: Plant) -> Iterator[Problem]:
 
 def _above_most(tables: PartialPlant) -> Iterator[RowFault]:
     for table, field, rows in _number_columns(tables):
-        for row in rows if field.most < LARGEST_NUMBER else ():
+        if field.most == LARGEST_NUMBER or max(filter(None, map(field.value_in, rows)), default=0) <= field.most:
+            continue
+        for row in rows:
             if (value := field.value_in(row) or 0) > field.most:
                 problem = Problem("number_too_large", column=field.name, value=f"{value:g}")
                 yield RowFault(table.name, None if table is SETTINGS else row, field.name, problem)

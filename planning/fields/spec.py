@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from planning.plant import Plant
@@ -80,12 +81,13 @@ class Field:
         """The words with which the bot writes this field in a what-if."""
         return self.chat.partition("|")[0]
 
+    @cached_property
+    def value_in(self) -> Callable[[object], Any]:
+        """A function that gets this field from a row of its table, or from `Settings`. It is fast on large tables."""
+        return attrgetter(self.attribute or self.name)
+
     def header(self, language: str) -> str:
         return self.name if language == "en" else self.header_pt
-
-    def value_in(self, row: object) -> Any:
-        """Return this field's value in a row of its table, or in `Settings`."""
-        return getattr(row, self.attribute or self.name)
 
     def range_fault(self, value: float) -> Literal["too_large", "negative", "zero", "not_whole", "above_most"] | None:
         """Say what puts a number outside this field's range, or return `None` if it is within it."""

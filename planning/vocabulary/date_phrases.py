@@ -52,6 +52,13 @@ _NAME_LIKE_SHAPES = (
 )
 """Shapes that a machine or an article could have as well, such as `12-01-27`, `20270112`, `mar/27` or `S2`."""
 
+_BEFORE_A_DATE = rf"(?:(?P<weekday>{_WEEKDAY})\.?,? )?(?:{THE}|a (?=semana))?"
+_START_OF_A_DATE = rf"\d|[ws]\d|{WEEK_WORD}|{'|'.join(name for name in MONTHS if len(name) == 3)}"
+"""Every shape starts like this. Testing for it first saves trying them all at each word of a sentence."""
+
+_AFTER_A_DATE = rf"(?:[t ]0?0:00(?::00)?(?!\d))?(?: \((?P<weekday>{_WEEKDAY})\.?\))?"
+"""Midnight, or a weekday in brackets. Any other time is left unread, and so refused, as a change covers whole days."""
+
 _MONTHS_THAT_ARE_WORDS = ("may", "marco", "set", "out", "dez", "ago")
 _AFTER_A_DAY = re.compile(r"(?:^|[^\w/-])(?<!\d[.,])\d\d? (?:of |de )?$")
 _COUNTS = ("an?|one|uma?", "two|dois|duas", "three|tres", "four|quatro", "five|cinco", "six|seis", "seven|sete")
@@ -119,18 +126,6 @@ def _days_in(duration: str) -> int:
     return count * (1 if in_days else 7)
 
 
-@cache
-def _with_surroundings(shape: str) -> re.Pattern[str]:
-    """Let a weekday and "the" come before a shape, and midnight or a weekday in brackets after it.
-
-    Any other time of day is left unread, and so refused, because a change always covers whole days.
-    """
-    return re.compile(
-        rf"(?:(?P<weekday>{_WEEKDAY})\.?,? )?(?P<article>{THE}|a (?=semana))?(?P<date>{shape})"
-        rf"(?:[t ]0?0:00(?::00)?(?!\d))?(?: \((?P<weekday_after>{_WEEKDAY})\.?\))?"
-    )
-
-
 class _PeriodFinder:
     """Finds every reading of a period at a position of one sentence. Each is yielded with the position of its end."""
 
@@ -176,37 +171,43 @@ class _PeriodFinder:
         return (each for each in self._dates(at) if each[1].is_certain or each[1].length == "month")
 
     def _dates(self, at: int) -> Iterator[tuple[int, WrittenDate]]:
-        text = self._sentence.folded
-        for shape in _DAY_SHAPES:
-            if (found := _with_surroundings(shape).match(text, at)) and (day := read_date(found["date"])):
-                yield found.end(), _with_weekday(day, found)
-        if found := _with_surroundings(DAY + _YEAR).match(text, at):
-            day = _with_weekday(day_without_month(found), found)
-            yield found.end(), replace(day, is_certain=bool(found["ordinal"] or found["article"] or found["weekday"]))
-        for shape in _NAME_LIKE_SHAPES:
-            if (found := _with_surroundings(shape).match(text, at)) and (written := self._name_like_date(found)):
-                yield found.end(), written
+        if before := self._match(_BEFORE_A_DATE, at):
+            for end, written in self._calendar_dates(before.end(), is_marked=bool(before[0])):
+                after = self._match(_AFTER_A_DATE, end)
+                weekday = before["weekday"] or (after and after["weekday"])
+                if written.length == "day" and weekday:
+                    written = replace(written, weekday=weekday_number(weekday), is_certain=True)
+                if written.length == "day" or not weekday:
+                    yield after.end() if after else end, written
         if found := self._match(_RELATIVE_DAY, at):
             yield found.end(), _relative_day(found)
         if found := self._match(_END_OF, at):
             yield found.end(), WrittenDate(end_of="week" if found["week"] else "month")
 
+    def _calendar_dates(self, at: int, is_marked: bool) -> Iterator[tuple[int, WrittenDate]]:
+        """Yield the dates that do not depend on today. After "the" or a weekday, `is_marked`, a number is a day."""
+        if not self._match(_START_OF_A_DATE, at):
+            return
+        for shape in _DAY_SHAPES:
+            if (found := self._match(shape, at)) and (day := read_date(found[0])):
+                yield found.end(), day
+        if found := self._match(DAY + _YEAR, at):
+            yield found.end(), replace(day_without_month(found), is_certain=is_marked or bool(found["ordinal"]))
+        for shape in _NAME_LIKE_SHAPES:
+            if (found := self._match(shape, at)) and (written := self._name_like_date(found)):
+                yield found.end(), written
+
     def _name_like_date(self, found: re.Match[str]) -> WrittenDate | None:
-        text, start = found["date"], found.start("date")
-        written = read_date(text.replace(" de ", " "))
-        if written is None or self._is_name(text):
+        written = read_date(found[0].replace(" de ", " "))
+        if written is None or self._is_name(found[0]):
             return None
-        if written.length == "day":
-            return _with_weekday(written, found)
-        if found["weekday"] or found["weekday_after"]:
-            return None
-        if written.length == "week":
+        if written.length != "month" or found[0][0].isdigit():
             return written
         # The month of `20 Jan` is no period of its own, or the 20 would be taken for an amount.
-        if text[0].isalpha() and _AFTER_A_DAY.search(self._sentence.folded[:start]):
+        if _AFTER_A_DAY.search(self._sentence.folded, 0, found.start()):
             return None
-        is_a_word = self._sentence.original[start : found.end("date")].lower().rstrip(".") in _MONTHS_THAT_ARE_WORDS
-        return replace(written, is_certain=not is_a_word)
+        spelling = self._sentence.original[found.start() : found.end()].lower().rstrip(".")
+        return replace(written, is_certain=spelling not in _MONTHS_THAT_ARE_WORDS)
 
     def _match(self, pattern: str, at: int) -> re.Match[str] | None:
         return _compiled(pattern).match(self._sentence.folded, at)
@@ -219,11 +220,6 @@ def _is_range(first: WrittenDate, joint: str, last: WrittenDate) -> bool:
     if first.week and last.lacks_month:
         return not last.is_certain  # `week 2..4`
     return joint != "-" and all(end.is_certain and not end.lacks_month for end in (first, last))
-
-
-def _with_weekday(written: WrittenDate, found: re.Match[str]) -> WrittenDate:
-    name = found["weekday"] or found["weekday_after"]
-    return replace(written, weekday=weekday_number(name)) if name else written
 
 
 def _relative_day(found: re.Match[str]) -> WrittenDate:

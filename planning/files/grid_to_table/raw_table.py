@@ -177,12 +177,12 @@ def looks_like_date(cell: Cell) -> bool:
 def is_lone_date(region: TableRegion, cell: Cell) -> bool:
     """Say whether a cell that is alone in its row is the date of a row of data.
 
-    In a list, a lone range such as "11 a 17 de janeiro" is a heading over the rows below it.
+    Unless the dates run down the side of a matrix, a lone range such as "11 a 17 de janeiro" is a heading.
     """
     if not looks_like_date(cell):
         return False
     period = read_period(units.split_off_unit(cell_text(cell))[0])
-    return region.shape != "list" or period is None or period.first is period.last
+    return region.shape == "dates_down" or period is None or period.first is period.last
 
 
 def is_row_numbering(cells: Sequence[Cell]) -> bool:
