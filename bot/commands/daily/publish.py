@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from datetime import timedelta
 
 from bot.commands.command import Command
 from bot.commands.daily.schedule import PostSchedule
@@ -115,8 +114,8 @@ def _data(plant: Plant) -> Plant:
 def _frozen_changes(plant: Plant, plan: Plan) -> tuple[PlanChange, ...]:
     if plant.commitment is None:
         return ()
-    open_from = plant.dates[0] + timedelta(days=plant.commitment.frozen_days)
-    return tuple(change for change in changes(plant.commitment.plan, plan) if change.first < open_from)
+    start, frozen_days = plant.dates[0], plant.commitment.frozen_days
+    return tuple(each for each in changes(plant.commitment.plan, plan) if (each.first - start).days < frozen_days)
 
 
 def _effect(state: PlantState, plan: Plan) -> str:

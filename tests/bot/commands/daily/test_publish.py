@@ -77,6 +77,13 @@ def test_yesterdays_proposal_cannot_move_a_day_that_has_frozen_since(chat):
     assert "M2, 4 Mar: BEER instead of WINE" in chat.press(reply, "Publish anyway")
 
 
+def test_more_frozen_days_than_a_calendar_holds_freeze_the_whole_plan(chat):
+    start_running(chat)
+    chat.say("set frozen days 9000000")
+    number = add_plan(chat, plan_of(M1="JAR " * 4, M2="BEER BEER BEER WINE"), "replan")
+    assert "It changes frozen days" in chat.say(f"publish {number}")
+
+
 def test_a_past_month_can_be_published_and_still_studied(chat):
     go_to(chat, 40)
     chat.load(PLANT)
