@@ -78,11 +78,12 @@ def _chat_table() -> Iterator[str]:
 
 def _values(field: Field) -> str:
     """Describe a field's unit and range, or its type if it is not a number."""
-    if not field.is_number:
+    unit = next((unit for measure, unit in STORED_UNITS.items() if measure == field.kind), None)
+    if unit is None:
         return {"period": "date, week or month", "name": "text"}.get(field.kind, field.kind)
     least = "above 0" if field.positive and not field.is_whole else f"from {int(field.positive)}"
     most = f" to {field.most:g}" if field.most < LARGEST_NUMBER else ""
-    return f"{STORED_UNITS[field.kind]}, {least}{most}"
+    return f"{unit}, {least}{most}"
 
 
 def _markdown(header: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:

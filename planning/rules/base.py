@@ -12,10 +12,10 @@ from typing import ClassVar
 import numpy as np
 
 from planning.arrays import TOLERANCE_T, Bools, Floats
+from planning.changes import Amount, Change
 from planning.plant import Plant
 from planning.rules.mip_model import Expression, MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Amount, Change
 
 NO_LIMIT_T = 1e12
 """A capacity, in tonnes, that no plant can reach."""

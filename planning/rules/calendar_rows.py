@@ -8,9 +8,9 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import ClassVar
 
+from planning.changes import Change, MachineRule, Release
 from planning.plant import ANY, Plant
 from planning.rules.base import RelaxableConstraint, Violation
-from planning.scenario.changes import Change, MachineRule, Release
 
 
 class CalendarConstraint(RelaxableConstraint):

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planning.arrays import Floats
+from planning.changes import Amount, Change, SettingChange
 from planning.plant import Plant
 from planning.rules.base import Cost, RelaxableConstraint, Violation
 from planning.rules.mip_model import Expression, MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Amount, Change, SettingChange
 
 
 class ChangeoverLimit(RelaxableConstraint):

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planning.arrays import Bools
+from planning.changes import Change, WeekdaysChange
 from planning.plant import EVERY_WEEKDAY, Plant
 from planning.rules.base import Violation
 from planning.rules.calendar_rows import CalendarConstraint
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Change, WeekdaysChange
 
 
 class ClosedDays(CalendarConstraint):

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planning.arrays import TOLERANCE_T
+from planning.changes import Change, FurnaceChange, SettingChange
 from planning.plant import ANY, Plant
 from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes
 from planning.rules.calendar_rows import in_calendar, periods, without_rows
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Change, FurnaceChange, SettingChange
 
 
 class Furnace(RelaxableConstraint):

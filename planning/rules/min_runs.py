@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from planning.arrays import Bools
+from planning.changes import Amount, ArticleChange, Change, Scope
 from planning.plant import Plant
 from planning.rules.base import RelaxableConstraint, Violation
 from planning.rules.mip_model import Expression, MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Amount, ArticleChange, Change, Scope
 
 
 class MinRuns(RelaxableConstraint):

@@ -9,11 +9,11 @@ from itertools import product
 import numpy as np
 
 from planning.arrays import Floats
+from planning.changes import Amount, ArticleChange, Change, Scope
 from planning.plant import Plant
 from planning.rules.base import Choices, RelaxableConstraint, Violation
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Amount, ArticleChange, Change, Scope
 
 
 class MouldSets(RelaxableConstraint):

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from planning.arrays import NONE, Bools
+from planning.changes import Amount, Change, SettingChange
 from planning.plant import Plant
 from planning.rules.base import Cost, RelaxableConstraint, Violation
 from planning.rules.mip_model import Expression, MipModel
 from planning.rules.production import Production
-from planning.scenario.changes import Amount, Change, SettingChange
 
 
 class FrozenDays(RelaxableConstraint):

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planning.arrays import TOLERANCE_T
+from planning.changes import Change, SettingChange
 from planning.plant import Plant
 from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production, most_backlog, stock_without_output
-from planning.scenario.changes import Change, SettingChange
 
 
 class Storage(RelaxableConstraint):

@@ -1,10 +1,10 @@
 """Changes to a plant: read from a planner's words, applied, and written back as words.
 
-`changes` defines them as plain data. `parser` reads them from text: it tries the clause forms of `grammar`, whose parts
-`parts` finds and `clause` interprets. `effects` applies them, and `writing` turns them back into text.
+`planning.changes` defines them as plain data. `parser` reads them from text: it tries the clause forms of `grammar`,
+whose parts `parts` finds and `clause` interprets. `effects` applies them, and `writing` turns them back into text.
 """
 
-from planning.scenario.changes import (
+from planning.changes import (
     Amount,
     ArticleChange,
     Booking,

@@ -8,10 +8,10 @@ from datetime import date, timedelta
 from itertools import groupby, product
 from typing import Any
 
+from planning.changes import Amount, Scope
 from planning.fields import DEMAND, LARGEST_NUMBER, Field
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
-from planning.scenario.changes import Amount, Scope
 from planning.scenario.parts import WrittenAmount
 from planning.vocabulary import units
 from planning.vocabulary.numbers import FoundNumber

@@ -7,12 +7,12 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import groupby
 
+from planning import changes
+from planning.changes import Amount, Change, Scope
 from planning.fields import ARTICLES, chat_fields, field_named
 from planning.names import suggest
 from planning.plant import ANY, Article, CalendarRule, Demand, Plant, Rate
 from planning.problems import InputError, Problem
-from planning.scenario import changes
-from planning.scenario.changes import Amount, Change, Scope
 from planning.validation import check
 
 _ROUNDING_T = 1e-6

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from planning import changes
+from planning.changes import Amount, Change
 from planning.fields import ARTICLES, CHANGEOVERS, DEMAND, RATES, SETTINGS, Field, chat_fields
 from planning.problems import InputError, Problem
-from planning.scenario import changes
-from planning.scenario.changes import Amount, Change
 from planning.scenario.clause import Clause
 from planning.scenario.parts import Finder, keyword_finder, text_finder
 from planning.vocabulary.units import read_currency

@@ -15,11 +15,11 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from planning.changes import Change, SettingChange, StartChange
 from planning.fields import ARTICLES, CHANGEOVERS, RATES, SETTINGS, chat_fields
 from planning.names import suggest
 from planning.plant import Plant
 from planning.problems import InputError, Problem
-from planning.scenario.changes import Change, SettingChange, StartChange
 from planning.scenario.clause import Clause
 from planning.scenario.effects import apply
 from planning.scenario.grammar import CLAUSE_FORMS, ClauseForm, find_text

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
+from planning.changes import Scope
 from planning.plant import ANY, Plant
-from planning.scenario.changes import Scope
 from planning.vocabulary.date_phrases import find_duration, find_period
 from planning.vocabulary.dates import WrittenDate, WrittenPeriod
 from planning.vocabulary.numbers import FoundNumber, WrittenNumber, find_numbers

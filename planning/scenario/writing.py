@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from datetime import date
 
+from planning import changes
+from planning.changes import Amount, Change, Scope
 from planning.fields import field_named
 from planning.plant import ANY
-from planning.scenario import changes
-from planning.scenario.changes import Amount, Change, Scope
 from planning.vocabulary.weekdays import write_weekdays
 
 _BOOK = {"down": "down", "no_changeover": "no changeovers", "pin": "pin"}
