@@ -80,7 +80,7 @@ def test_yesterdays_proposal_cannot_move_a_day_that_has_frozen_since(chat):
 def test_more_frozen_days_than_a_calendar_holds_freeze_the_whole_plan(chat):
     start_running(chat)
     chat.say("set frozen days 9000000")
-    number = add_plan(chat, plan_of(M1="JAR " * 4, M2="BEER BEER BEER WINE"), "replan")
+    number = add_plan(chat, plan_of(M1="JAR " * 4, M2="BEER " * 4), "replan")
     assert "It changes frozen days" in chat.say(f"publish {number}")
 
 
