@@ -114,3 +114,9 @@ def test_a_node_that_another_thread_is_solving_holds_the_bound_down():
     nodes.tree.finish(second[0], None)
     assert nodes.incumbent.bound == pytest.approx(first[0])
     assert not nodes.incumbent.clock.stopped
+
+
+def test_a_node_is_dropped_only_if_one_with_its_key_cost_no_more():
+    tree = node_solver(week()).tree
+    arrivals = [(1, 100.0), (1, 100.0), (1, 90.0), (1, 95.0), (2, 200.0)]
+    assert [tree.is_dominated(key, cost) for key, cost in arrivals] == [False, True, False, True, False]
