@@ -20,18 +20,18 @@ def due(files, **answers):
 
 
 def test_a_number_that_reads_two_ways_is_asked_about():
-    with pytest.raises(AmbiguityError) as doubt:
+    with pytest.raises(AmbiguityError) as raised:
         stock(STOCK)
-    problem = doubt.value.problem
-    assert (doubt.value.kind, problem.row, problem.column, problem.value) == ("decimal", 2, "stock_t", "1.250")
+    problem = raised.value.problem
+    assert (raised.value.kind, problem.row, problem.column, problem.value) == ("decimal", 2, "stock_t", "1.250")
     assert problem.details == {"point": 1.25, "comma": 1250}
     assert (stock(STOCK, decimal="point"), stock(STOCK, decimal="comma")) == (1.25, 1250)
 
 
 def test_a_date_that_reads_two_ways_is_asked_about():
-    with pytest.raises(AmbiguityError) as doubt:
+    with pytest.raises(AmbiguityError) as raised:
         due(ORDER)
-    assert (doubt.value.kind, doubt.value.problem.value) == ("dates", "03/04/2027")
+    assert (raised.value.kind, raised.value.problem.value) == ("dates", "03/04/2027")
     assert (due(ORDER, dates="dmy"), due(ORDER, dates="mdy")) == (date(2027, 4, 3), date(2027, 3, 4))
 
 
