@@ -172,7 +172,8 @@ def _counts_bottles(match: HeaderMatch) -> bool:
 
 def _unit(field: Field, rest: Words) -> Words:
     """Return the unit in the rest of a header, without asides and repeats of the field's name, as in "Setup T1"."""
-    return units.without_asides(word for word in rest if units.is_unit(word) or word not in _alias_words(field))
+    unit = (word for word in rest if units.is_unit(word) or word not in _alias_words(field))
+    return units.without_asides(field.kind, unit)
 
 
 @cache

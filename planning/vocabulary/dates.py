@@ -33,12 +33,13 @@ class WrittenDate:
             For `seven days`, they give the first of them.
         week: An ISO week number.
         either_order: Whether `day` and `month` may be the other way round, as in `03/04`.
-        short_year: Whether it is a month with a two-digit year, like `jan/27`, where the year might be a day.
+        short_year: Whether its two-digit year might be something else: a day in `jan/27`, or a month in `week 11/01`.
         weekday: The day of the week, with Monday as 0.
         days_ahead: For a date that is relative to today, how many days later it is, or its search starts.
         in_that_week: Whether `weekday` is counted from the Monday of that week, as in `Tuesday next week`.
         end_of: `week` or `month` for the last day of one.
-        is_certain: False for what is a date only beside another one, such as the `12` of `12..14 Jan`.
+        is_certain: False for what is a date only beside another one, such as the `12` of `12..14 Jan`, and for a cell
+            that could as well mean other days, such as `12 Jan-14`.
     """
 
     day: int = 0
@@ -99,15 +100,16 @@ MONTHS = {
 _EXCEL_EPOCH = date(1899, 12, 30)
 _ORDINAL = r"(?:st|nd|rd|th|o\b|°)"
 WEEK_WORD = "wk|cw|week|sem|semana"
-_NUMBERED_WEEK = re.compile(rf"(?:(\d{{4}})\W*)?(?:w|s|{WEEK_WORD})\W*(\d\d?)(?:\W+(\d{{4}}|\d\d))?")
+_NUMBERED_WEEK = re.compile(rf"(?:(\d{{4}})\W*)?(?:w|s|{WEEK_WORD})\W*(\d\d?)(?:(?:\W+| of | de )(\d{{4}}|\d\d))?")
 
 
 def read_date(text: str) -> WrittenDate | None:
     """Read folded text that holds one day, week or month and nothing else. Any separators will do."""
     try:
         if week := _NUMBERED_WEEK.fullmatch(text):
-            number = int(week[2])
-            return WrittenDate(year=_year(week[1] or week[3]), length="week", week=number) if number else None
+            number, year = int(week[2]), week[1] or week[3]
+            short_year = len(year or "") == 2 and bool(re.search("[ -]", text))  # `W02/24` can be nothing else.
+            return WrittenDate(year=_year(year), length="week", week=number, short_year=short_year) if number else None
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):
             day = _EXCEL_EPOCH + timedelta(days=int(text[:5]))
             return WrittenDate(day.day, day.month, day.year)
@@ -180,6 +182,22 @@ _ANY_WEEKDAY = re.compile(rf"\b{WEEKDAY}s?\b\.?")
 _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$")
 _JOINT_IN_CELL = re.compile(rf"{THROUGH}| - | ?[–→] ?")
 _WEEK_OF_IN_CELL = re.compile(rf"{WEEK_OF}\W+(of |starting |d[eo] )?(.*\D.*)")
+_MONTH_NAME = rf"(?<![a-z])(?:{'|'.join(MONTHS)})(?![a-z])"
+_NUMBER = rf"\d\d?{_ORDINAL}?"
+_TWO_DAYS = re.compile(
+    rf".*{_MONTH_NAME}.*{_MONTH_NAME}.*"  # 25 Jan-31 Jan
+    rf"|{_NUMBER}\W+{_NUMBER}\W*(?:(?:de|of) )?{_MONTH_NAME}\W*"  # 12-14 Jan
+    rf"|{_MONTH_NAME}[. ]*{_NUMBER} ?- ?{_NUMBER}"  # Jan 12-14
+)
+"""Shapes whose second number is a day, although `read_date` would take it for a year."""
+
+_DAY_OR_RANGE = re.compile(
+    rf"{_NUMBER}(?: de | of | )?{_MONTH_NAME}\.? ?- ?{_NUMBER}"  # 12 Jan-14
+    r"|\d\d?(\.-|[-/., ]) ?\d\d? ?(?!\1)[-/.] ?\d\d"  # 12-14/01 or 1/12-14
+)
+"""Shapes that may be either. A day with a short year has the same mark twice, like `12-Jan-14`, and these do not."""
+
+_FEW_WEEKS = 4
 
 
 def read_period(text: str, *, leading_words: bool = True) -> WrittenPeriod | None:
@@ -202,39 +220,72 @@ def read_period(text: str, *, leading_words: bool = True) -> WrittenPeriod | Non
         return None
     rest = re.sub(rf"(?<= )(?:{THE})", "", text[lead.end() :])
     period = _period_in_cell(re.sub(AND, "..", rest) if lead["between"] else rest)
-    needs_two_ends = lead["between"] or text.startswith("from") or ("-" in rest and " " in rest)  # `on 8-14 Jan`
+    needs_two_ends = lead["between"] or text.startswith("from")
     return None if period and needs_two_ends and period.first is period.last else period
 
 
 def _period_in_cell(text: str) -> WrittenPeriod | None:
-    if _NUMBERED_WEEK.fullmatch(text):
-        return _single(read_date(text))
+    if week := _NUMBERED_WEEK.fullmatch(text):
+        return _single(read_date(text), is_certain=not _may_be_no_year(week))
     if len(ends := _JOINT_IN_CELL.split(text)) == 2 and all(map(_NUMBERED_WEEK.fullmatch, ends)):
         return _range_in_cell(text, *ends)
     week_of = _WEEK_OF_IN_CELL.fullmatch(text)
     rest = week_of[2] if week_of else text
+    # In "Week 2 - 11 Jan", the 2 may be the week's number and not a day.
+    may_number_week = bool(week_of and not (week_of[1] or text.startswith("w/c")) and re.match(r"\d\d?(?!\d)", rest))
     if len(ends := _JOINT_IN_CELL.split(rest)) == 2:
-        is_week_number = week_of and not week_of[1] and re.fullmatch(r"\d\d?", ends[0])  # As in "Week 2 - 11 Jan".
-        return None if is_week_number else _range_in_cell(text, *ends)
-    if single := read_date(rest):
-        if week_of:
-            return None if single.week else _single(replace(single, length="seven days"))
-        return _single(single)
-    # A dash without spaces usually joins the parts of one date. It joins two dates only in a cell that holds too
-    # many numbers for one, so that `1-7 Jan` is not a range in a table where `8-14 Jan` is a day of 2014.
-    if week_of or len(re.findall(r"\d+", text)) < (3 if re.search("[a-z]", text) else 4):
+        return None if may_number_week and ends[0].isdigit() else _range_in_cell(text, *ends)
+    single, has_two_days = read_date(rest), _TWO_DAYS.fullmatch(rest)
+    may_be_range = has_two_days or not (single or week_of)
+    if may_be_range and not (may_number_week and re.match(r"\d+ ?-", rest)) and (period := _dashed_range(rest)):
+        return period
+    is_certain = not (has_two_days or _DAY_OR_RANGE.fullmatch(rest))
+    if single and week_of:
+        return _week_from(single, rest if may_number_week else "", is_certain)
+    return _single(single, is_certain=is_certain)
+
+
+def _may_be_no_year(week: re.Match[str]) -> bool:
+    """Say whether the short year of a numbered week may be no year, as in `week 25-27` or `Semana 11/01`."""
+    if len(week[3] or "") != 2 or week[1] == f"20{week[3]}":
+        return False
+    joint = week.string[week.end(2) : week.start(3)]
+    is_close = joint == "-" and " " in week.string and 0 < int(week[3]) - int(week[2]) <= _FEW_WEEKS
+    is_past = not re.fullmatch(FULL_YEAR, f"20{week[3]}")
+    return bool(week[1] or is_close or is_past or _JOINT_IN_CELL.fullmatch(joint))
+
+
+def _week_from(day: WrittenDate, numbered: str, is_certain: bool) -> WrittenPeriod | None:
+    """Return the seven days from a day. `numbered` is the day's text, if its first number could count weeks instead."""
+    if day.week:
+        return None
+    if re.match(rf"[1-5] (?:de )?{_MONTH_NAME}", numbered):
+        day = replace(day, weekday=0)  # Unless 2 January is a Monday, `Week 2 Jan` is the second week of the month.
+    if re.fullmatch(rf"\d+ {_MONTH_NAME} \d\d", numbered):
+        day = replace(day, short_year=True)  # `Week 10 Mar 08` is week 10, which starts on 8 March.
+    is_certain = is_certain and day.length == "day" and not re.match(r"[1-5] of ", numbered)
+    return _single(replace(day, length="seven days"), is_certain=is_certain)
+
+
+def _dashed_range(text: str) -> WrittenPeriod | None:
+    """Read a range whose ends are joined by a dash without spaces, if only one of its dashes can be the joint."""
+    numbers = len(re.findall(r"\d+", text))
+    if numbers < (2 if re.search("[a-z]", text) else 4):
         return None
     splits = [(text[: dash.start()], text[dash.end() :]) for dash in re.finditer("-", text)]
-    ranges = [found for ends in splits if (found := _range_in_cell(text, *ends, day_and_year=True))]
+    ranges = [found for ends in splits if (found := _range_in_cell(text, *ends, dashed=True))]
+    # With only two numbers, `Jan-25-Feb-28` may be days as well as months.
+    ranges = [each for each in ranges if numbers > 2 or (each.first and each.first.length == "day")]
     return ranges[0] if len(ranges) == 1 else None
 
 
-def _range_in_cell(text: str, opening: str, closing: str, *, day_and_year: bool = False) -> WrittenPeriod | None:
-    """Read the two ends of a range. With `day_and_year`, `11, 2027` is a day that lacks its month, not November."""
-    bare_day = re.compile(DAY + (rf"(?:,? (?P<year>{FULL_YEAR}))?" if day_and_year else ""))
-    first, last = (
-        day_without_month(found) if (found := bare_day.fullmatch(end)) else read_date(end) for end in (opening, closing)
-    )
+def _range_in_cell(text: str, opening: str, closing: str, *, dashed: bool = False) -> WrittenPeriod | None:
+    """Read the two ends of a range. If they are `dashed`, they must be alike, as the dash may be part of a date."""
+    first = _end_of_range(opening, may_have_year=dashed)
+    # After `Sep 5`, `11, 2027` is another day and not November. After `Sep 20`, `11 2027` is too early to be one.
+    month = re.fullmatch(r" ?(\d\d?)[-/. ]\d{4}", closing)
+    may_be_day = bool(first and first.length == "day" and not (month and int(month[1]) <= first.day))
+    last = _end_of_range(closing, may_have_year=dashed or may_be_day)
     if first is None or last is None or bool(first.week) != bool(last.week):
         return None
     if first.lacks_month or last.lacks_month:
@@ -243,13 +294,25 @@ def _range_in_cell(text: str, opening: str, closing: str, *, day_and_year: bool 
         if named.lacks_month or named.length != "day" or (in_digits and ("-" in text or named is first)):
             return None
         last = replace(last, either_order=False)  # `11 a 15/01` makes sense only with the day first.
-    elif day_and_year and first.length != last.length:
+    elif dashed and first.length != last.length:
         return None
+    elif may_be_day and month and re.search(_MONTH_NAME, opening):
+        first = replace(first, is_certain=False)  # `Sep 5 - 11/2027` may end on the 11th or in November.
     return WrittenPeriod(first.completed_by(last), last.completed_by(first))
 
 
-def _single(written: WrittenDate | None) -> WrittenPeriod | None:
-    return WrittenPeriod(written, written) if written else None
+def _end_of_range(text: str, *, may_have_year: bool) -> WrittenDate | None:
+    text, year = text.strip(), r"(?:(?:, ?| | de | of )(?P<year>[12]\d{3}))?" if may_have_year else ""
+    if bare_day := re.fullmatch(DAY + year, text):
+        return day_without_month(bare_day)
+    return None if _TWO_DAYS.fullmatch(text) else read_date(text)
+
+
+def _single(written: WrittenDate | None, *, is_certain: bool) -> WrittenPeriod | None:
+    if written is None:
+        return None
+    written = replace(written, is_certain=is_certain)
+    return WrittenPeriod(written, written)
 
 
 def day_without_month(found: re.Match[str]) -> WrittenDate:

@@ -33,10 +33,15 @@ class Period(NamedTuple):
 
 
 class PeriodReadings(NamedTuple):
-    """What a cell means if days come first (`dmy`) and if months do (`mdy`). `None` is an order that gives no date."""
+    """What a cell means if days come first (`dmy`) and if months do (`mdy`). `None` is an order that gives no date.
+
+    A cell that is not `is_certain` could mean other days too, like `12 Jan-14`. It still has its readings, so that a
+    matrix's column under it is seen to be dated, and is refused rather than passed over.
+    """
 
     dmy: Period | None
     mdy: Period | None
+    is_certain: bool = True
 
     @property
     def evidence(self) -> str | None:
@@ -81,7 +86,7 @@ def _in_years(written: WrittenDate, years: Iterable[int], month_first: bool) -> 
 
 
 def _is_far_off(written: WrittenDate, near: date) -> bool:
-    """Say whether the "year" of a month such as `Jan-12` is so distant that a day was probably meant."""
+    """Say whether the "year" of `Jan-12` or `week 10-12` is so distant that it is probably no year."""
     return written.short_year and abs(written.year - near.year) > _NEARBY_YEARS
 
 
@@ -101,8 +106,11 @@ def period_readings(text: str, near: date | None, leading_words: bool = True) ->
     written = read_period(text, leading_words=leading_words)
     if written is None or written.first is None or written.last is None:
         return None
-    found = PeriodReadings(*(_cell_period(written.first, written.last, near, order) for order in (False, True)))
-    return found if found.dmy or found.mdy else None
+    dmy, mdy = (_cell_period(written.first, written.last, near, order) for order in (False, True))
+    if (period := dmy or mdy) is None:
+        return None
+    fits_weekday = written.first.weekday in (None, period.first.weekday())
+    return PeriodReadings(dmy, mdy, written.first.is_certain and fits_weekday)
 
 
 def _cell_period(first: WrittenDate, last: WrittenDate, near: date | None, month_first: bool) -> Period | None:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Literal, NamedTuple
 
 from planning.names import fold
@@ -59,6 +59,11 @@ _SPELLINGS = {
     "pack": _Spellings(other="caixa caixas cx palete paletes pallet pallets plt case cases box boxes fardos"),
     "thousand": _Spellings("mil thousand", "thousands milhar milhares k 000 1000 x1000"),
     "million": _Spellings("million millions milhao milhoes"),
+    # These multipliers are not converted either, as some of them mean different numbers in different countries.
+    "multiple": _Spellings(
+        other="billion billions bilhao bilhoes hundred hundreds centena centenas centos dozen dozens duzia duzias "
+        "lakh lakhs crore crores"
+    ),
     "thousand bottle": _Spellings(other="milheiro milheiros"),
     "t per day": _Spellings("tpd"),
     "bottle per min": _Spellings(other="bpm"),
@@ -77,17 +82,20 @@ _SHORT_FORMS = {"w": "week", "mi": "million"} | dict.fromkeys(("pp", "point", "p
 """Words that are units only straight after a number. In a heading, "MI" is as likely to mean "mercado interno"."""
 
 MULTIPLIERS = {"thousand": 1000, "million": 10**6}
+MULTIPLIED_MEASURES = ("tonnes", "demand", "flow", "money", "price")
+"""The measures that a table may give in thousands or millions."""
+
 CURRENCY = r"(?:[a-z]{0,2}\$|[€£]|brl|usd|eur|gbp)"
 """Matches a currency's symbol or code beside a number, in folded text."""
 
 _BASE_UNITS = {
     word: tuple(bases.split()) for bases, spellings in _SPELLINGS.items() for word in " ".join(spellings).split()
 }
-_HEADING_WORDS = frozenset(word for word, bases in _BASE_UNITS.items() if bases not in (("million",), ("points",)))
+_HEADING_WORDS = frozenset(word for word, bases in _BASE_UNITS.items() if bases != ("points",))
 _TONNES_IN = {"t": 1.0, "kt": 1e3, "kg": 1e-3, "g": 1e-6, "lb": 0.45359237e-3}
 _HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "day": 24.0, "week": 168.0}
 _TIMES = frozenset((*_HOURS_IN, "month"))
-_GLASS = frozenset((*_TONNES_IN, "bottle", "thousand"))
+_GLASS = frozenset((*_TONNES_IN, "bottle", *MULTIPLIERS))
 _ALLOWED_AROUND_PER: dict[str, tuple[Iterable[str], Iterable[str]]] = {
     "tonnes": (_GLASS, ()),
     "demand": (_GLASS, ()),
@@ -103,7 +111,7 @@ _ALLOWED_AROUND_PER: dict[str, tuple[Iterable[str], Iterable[str]]] = {
 
 _SYMBOLS = (("/", " per "), ("%", " percent "), ("€", " money "), ("£", " money "))
 _FILLERS = frozenset(("de", "do", "da", "dos", "das", "of", "the", "em", "in", "o", "no", "na"))
-_ASIDES = _FILLERS | {"mm", "ss", "optional", "opcional", "machine", "maquina", "changeover", "troca", "a", "c", "x"}
+_ASIDES = _FILLERS | {"ss", "optional", "opcional", "machine", "maquina", "changeover", "troca", "a", "c", "x"}
 _UNMISTAKABLE = frozenset(("kg", "min", "minutes", "minutos", "milheiros", "tonnes", "toneladas"))
 _CURRENCY_CODES = {
     **dict.fromkeys(("r$", "real", "reais"), "BRL"),
@@ -111,6 +119,33 @@ _CURRENCY_CODES = {
     **dict.fromkeys(("$", "us$", "dolar", "dollar"), "USD"),
     "£": "GBP",
 }
+
+
+# Grams are left out of the goods, because "1000 g" in a title is the size of a jar.
+_GOODS_BASES = ("t", "kg", "lb", "bottle", "pack", "money")
+_GOODS = f"(?P<goods>{'|'.join(word for word, bases in _BASE_UNITS.items() if bases[0] in _GOODS_BASES)})"
+_MULTIPLE = "|".join(
+    word
+    for word, bases in _BASE_UNITS.items()
+    if bases[0] in (*MULTIPLIERS, "multiple") and len(word) > 1
+    if word[0].isalpha()
+)
+_SHORT_MULTIPLE = "mi|mm|mn|mln|mio|bi|bn"
+_POWER_OF_TEN = r"(?:1(?:[., ]?0){2,}|10\^\d|'?000(?:[., ]?000)?'?s?)"
+_UNIT_OPENS = r"(?:[(\[,;:]|\b(?:em|in)\b| [-–]) ?"
+_NO_COUNT = r"(?<!\b\d )(?<!\b\d\d )(?<!\b\d{3} )\b"  # "Orders above 5 million bottles" gives an amount, not a unit.
+_MULTIPLIED_UNITS = (
+    rf"{_NO_COUNT}(?:{_MULTIPLE}) (?:de |of )?{_GOODS}\b",  # million bottles
+    rf"{_NO_COUNT}(?P<goods>milheiros)\b",
+    rf"{_UNIT_OPENS}(?:x ?)?(?:(?:{_SHORT_MULTIPLE}|[mk]) |{_POWER_OF_TEN} ?)(?:de |of )?{_GOODS}\b",  # (MM bottles)
+    rf"\b{_GOODS}[ ,(\[]+(?:x ?{_POWER_OF_TEN}|'?000s?|{_MULTIPLE})\b",  # kg x 1000
+    rf"\b(?P<goods>money) (?:{_SHORT_MULTIPLE}|[mk])\b",  # R$ MM
+    rf"{_NO_COUNT}(?:thousands|milhares|[mb]illions|[mb]ilhoes|000s|x ?(?:1(?:[., ]?000)+|10\^\d))\b|(?<!\d)'000\b",
+    rf"[(\[](?:{_SHORT_MULTIPLE}|{_MULTIPLE}|10\^\d)[)\]]",  # (mn)
+)
+"""The ways in which a title speaks of a multiplier. The first ones also say which goods it multiplies."""
+
+_PLAIN_SIGNS = str.maketrans({"³": "^3", "⁶": "^6", "×": "x", "’": "'", "‘": "'", "_": " "})
 
 
 class Conversion(NamedTuple):
@@ -184,6 +219,8 @@ def conversion(measure: str, unit: Words) -> Conversion | None:
     """
     if not all(word in _BASE_UNITS for word in unit):
         return None
+    if any(first == second and first in MULTIPLIERS for first, second in pairwise(base_units(unit))):
+        return None  # Counting the thousand of "mil milheiros" only once would lose a factor of 1000.
     bases = set(base_units(unit)) - {"per"}
     if not bases or measure == "count":
         return Conversion()
@@ -232,6 +269,14 @@ def is_in_order(measure: str, unit: Words) -> bool:
     return set(before.split()) <= set(allowed_before) and set(after.split()) <= {*allowed_after, "per"}
 
 
+def without_divisors(unit: Words, divisors: Iterable[str]) -> Words:
+    """Take "per" and the base unit after it out of a unit in base units, wherever that is one of `divisors`."""
+    text = " ".join(("", *unit))
+    for divisor in divisors:
+        text = re.sub(rf" per {divisor}\b", "", text)
+    return tuple(text.split())
+
+
 def is_unit(word: str) -> bool:
     """Say whether a word of a header or a title names a unit."""
     return word in _HEADING_WORDS
@@ -239,11 +284,13 @@ def is_unit(word: str) -> bool:
 
 def is_amount(unit: Words) -> bool:
     """Say whether the unit speaks of an amount, even one that cannot be converted, such as pallets or money."""
-    return any(base in _GLASS or base in ("pack", "money") for base in base_units(unit))
+    return any(base in _GLASS or base in ("pack", "multiple", "money") for base in base_units(unit))
 
 
 def is_physical(text: str) -> bool:
     """Say whether the text is a unit of glass or of time, and nothing else."""
+    if multiplied_in(f"({text})"):
+        return True
     unit = words(text)
     return all(map(is_unit, unit)) and "money" not in base_units(unit) and bool(is_amount(unit) or times_in(unit))
 
@@ -253,9 +300,42 @@ def times_in(unit: Words) -> Words:
     return tuple(base for base in base_units(unit) if base in _TIMES)
 
 
-def without_asides(unit: Iterable[str]) -> Words:
-    """Drop the words that add nothing to a unit, as in "(hh:mm)" or "(R$ per changeover)", and Greek symbols."""
-    return tuple(word for word in unit if word not in _ASIDES and word.isascii())
+def without_asides(measure: str, unit: Iterable[str]) -> Words:
+    """Drop the words that add nothing to a unit, as in "(hh:mm)" or "(R$ per changeover)", and Greek symbols.
+
+    Beside glass or money, "MM" is a million and so no aside.
+    """
+    asides = _ASIDES if measure in MULTIPLIED_MEASURES else _ASIDES | {"mm"}
+    return tuple(word for word in unit if word not in asides and word.isascii())
+
+
+def has_multiplier(unit: Words) -> bool:
+    """Say whether a unit counts in thousands, millions or the like, even if it cannot be converted."""
+    return any(base in (*MULTIPLIERS, "multiple", "kt") for base in base_units(unit))
+
+
+def with_multiplier_of(unit: Words, beside: Words) -> Words:
+    """Choose between a header's unit and the one that is given beside it, in a row or a column of units.
+
+    The header's wins, unless that would drop a multiplier: "bottles" above "thousands" means both.
+    """
+    is_multiplied = multiplied_in(f"({write_unit(beside)})") is not None or has_multiplier(beside)
+    return unit + beside if not unit or (is_multiplied and not has_multiplier(unit)) else unit
+
+
+@lru_cache(maxsize=1024)
+def multiplied_in(title: str) -> Words | None:
+    """Return the base unit that a title multiplies, `()` if it names none, or `None` if it has no multiplier.
+
+    This finds more than `unit_in_title` reads, such as "(MM bottles)" or "kg x 1.000", so that those can be refused.
+    """
+    # In capitals, "(MI)" is the "mercado interno", and "(M)" is a million rather than minutes.
+    text = title[:200].replace("(MI)", "").replace("(M)", "(MM)").translate(_PLAIN_SIGNS)
+    text = " ".join(re.sub(r"(?:\b(?:r|us))?\$|[€£]", " money ", fold(text)).split())
+    found = next(filter(None, (re.search(pattern, text) for pattern in _MULTIPLIED_UNITS)), None)
+    if found is None:
+        return None
+    return tuple(base for base in base_units((found.groupdict().get("goods", ""),)) if base in _GOODS_BASES)
 
 
 def unit_in_title(title: str) -> Words:

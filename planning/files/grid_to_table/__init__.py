@@ -3,7 +3,8 @@
 1. `regions` finds the header rows of a sheet, and decides which table each one heads and in what shape.
 2. `lists` and `matrices` bring every shape into one form, the `RawTable` of `raw_table`.
 3. `conventions` settles the decimal mark and the order of day and month.
-4. `cells` reads each cell as a value in the stored unit, and `totals` checks the file's own totals.
+4. `cells` reads each cell as a value in the stored unit. `totals` checks the file's own totals, and `multipliers` that
+   no title's "thousands" was lost.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from planning.files.grid_to_table.cells import ParsedRow, parse_rows
 from planning.files.grid_to_table.conventions import Conventions, settle_conventions
 from planning.files.grid_to_table.lists import read_list
 from planning.files.grid_to_table.matrices import read_date_matrix, read_from_to_matrix
+from planning.files.grid_to_table.multipliers import unused_multipliers
 from planning.files.grid_to_table.raw_table import PlantNames, RawTable, TableRegion
 from planning.files.grid_to_table.regions import closest_header, find_regions, missing_columns
 from planning.files.grid_to_table.totals import wrong_totals
@@ -69,6 +71,7 @@ def parse_tables(
         found = parse_rows(raw, settled, near, report)
         parsed_rows.setdefault(raw.region.table.name, []).extend(found)
         report.extend(wrong_totals(raw, settled))
+        report.extend(unused_multipliers(raw))
         near = next((day for parsed in found if isinstance(day := parsed.get("start_date"), date)), near)
     return parsed_rows
 

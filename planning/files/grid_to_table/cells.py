@@ -153,9 +153,18 @@ def _with_row_unit(parsed: ParsedRow, report: UploadReport) -> dict[str, Column]
             continue
         if not column.unit:
             columns[name] = column._replace(unit=unit)
-        elif kind == "demand" and units.conversion(kind, unit) not in (None, units.conversion(kind, column.unit)):
+        elif _contradicts_header(unit, column):
             report.error(parsed.locate(Problem("units_conflict", {"header": column.label}), "unit"))
     return columns
+
+
+def _contradicts_header(unit: Words, column: Column) -> bool:
+    """Say whether a row's unit is at odds with a header's. A "MIL" beside tonnes is only the unit of sale."""
+    kind = column.field.kind
+    in_header = units.conversion(kind, column.unit)
+    if in_header and in_header.bottles and units.has_multiplier(unit) and not units.has_multiplier(column.unit):
+        return True
+    return kind == "demand" and units.conversion(kind, unit) not in (None, in_header)
 
 
 def _read_or_blank(cell: Cell, column: Column, table: str, conventions: Conventions, near: date | None) -> Any:
@@ -259,6 +268,8 @@ def _read_period(cell: Cell, column: Column, conventions: Conventions, near: dat
         raise BadCellError("year_unknown") from None
     if found is None:
         raise BadCellError("not_a_date")
+    if not found.is_certain:
+        raise BadCellError("date_unclear")
     order = found.evidence or conventions.dates
     if order is None and found.dmy and found.mdy and found.dmy != found.mdy:
         raise AmbiguousCellError("dates", dmy=found.dmy.first, mdy=found.mdy.first)

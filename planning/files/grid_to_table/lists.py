@@ -37,7 +37,7 @@ def read_list(region: TableRegion, known: PlantNames, report: UploadReport) -> R
     assigned = assign_columns(table, region.header.cells)
     rows, stated = _split_off_unit_row(region, assigned)
     columns = {
-        name: Column(at, region.label(at), match.field, match.unit or stated.get(name, ()))
+        name: Column(at, region.label(at), match.field, units.with_multiplier_of(match.unit, stated.get(name, ())))
         for name, (at, match) in assigned.items()
     }
     if "unit" not in columns and table is not SETTINGS:
@@ -193,7 +193,7 @@ def _as_settings(raw: RawTable, report: UploadReport) -> RawTable:
         if found := match_header(SETTINGS, label):
             field, unit, _ = found[0]
             beside = words(cell_text(row.at(columns["unit"].at))) if "unit" in columns else ()
-            unit = unit or units.without_asides(beside)
+            unit = units.with_multiplier_of(unit, units.without_asides(field.kind, beside))
             settings.rows.append(RawRow(row, {field.name: Column(value.at, value.label, field, unit)}))
             settings.fields.add(field.name)
         elif row.at(value.at) != "":

@@ -46,12 +46,14 @@ def read_date_matrix(region: TableRegion, known: PlantNames, report: UploadRepor
     fixed = {down.name: Column(side, region.label(side), down)}
     if "unit" in labelled:
         fixed["unit"] = Column(labelled["unit"], region.label(labelled["unit"]), UNIT)
-    unit = () if "unit" in fixed else region.stated_unit(value, cell_text(header.at(side)))
+    captions = [cell_text(header.at(side))]
+    unit = () if "unit" in fixed else region.stated_unit(value, *captions)
 
     body = region.body
     if region.shape == "dates_across" and body and body[0].at(side) == "" and not _has_number(body[0]):
         body = body[1:]  # The row under the dates holds weekdays or units.
-        unit = units.unit_in_title(f"({cell_text(region.body[0].filled[-1])})") or unit
+        captions.append(f"({cell_text(region.body[0].filled[-1])})")
+        unit = units.unit_in_title(captions[-1]) or unit
     rows = classify_rows(region, body, [side], known, report)
     taken = {column.at for column in fixed.values()}
     columns_across = (
@@ -62,7 +64,7 @@ def read_date_matrix(region: TableRegion, known: PlantNames, report: UploadRepor
         for at, role in columns_across
         if at not in taken
     ]
-    raw = RawTable(region, fields={down.name, across.name, value.name})
+    raw = RawTable(region, fields={down.name, across.name, value.name}, captions=captions)
     for row, column in _data_cells(raw, rows, fixed, values, report):
         if table is PLAN or not is_blank(row.at(column.at)):
             raw.rows.append(_raw_row(region, row, fixed, column, across))
@@ -91,7 +93,7 @@ def read_from_to_matrix(region: TableRegion, known: PlantNames, report: UploadRe
     corner_text = cell_text(header.at(side))
     machine = None if "machine" in fixed else machine_named_by(region, known, report, corner_text)
     stated = next(filter(None, map(changeover_field_in, (corner_text, *region.labels))), None)
-    raw = RawTable(region)
+    raw = RawTable(region, captions=[corner_text])
     for row, column in _data_cells(raw, rows, fixed, values, report):
         cell, label = row.at(column.at), "" if per_row is None else cell_text(row.at(per_row))
         if is_blank(cell) or cell in ("x", "X"):

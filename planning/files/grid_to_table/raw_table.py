@@ -74,14 +74,22 @@ class TableRegion:
 
     def stated_unit(self, field: Field, *nearer: str) -> Words:
         """Return the unit that a title gives to a field whose header has none. The `nearer` texts are tried first."""
-        if field.kind in ("tonnes", "demand", "hours"):
-            for label in (*nearer, *self.labels):
-                unit = units.unit_in_title(label)
-                if unit and (units.conversion(field.kind, unit) or (field.kind != "hours" and units.is_amount(unit))):
-                    if label not in nearer and units.conversion(field.kind, unit) != units.Conversion():
-                        self.unit_titles[label[:80]] = None
-                    return unit
+        for label in (*nearer, *self.labels):
+            if (unit := units.unit_in_title(label)) and _is_meant_for(field, unit):
+                if label not in nearer and units.conversion(field.kind, unit) != units.Conversion():
+                    self.unit_titles[label[:80]] = None
+                return unit
         return ()
+
+
+def _is_meant_for(field: Field, unit: Words) -> bool:
+    """Say whether a title's unit is about a field. An amount is even if it cannot be converted, so it gets refused."""
+    fits = units.conversion(field.kind, unit) is not None
+    if field.kind in ("tonnes", "demand"):
+        return fits or units.is_amount(unit)
+    if field.kind == "flow":
+        return fits and units.is_amount(unit) and bool(units.times_in(unit))
+    return fits and (field.kind == "hours" or (field.kind == "money" and units.has_multiplier(unit)))
 
 
 class Column(NamedTuple):
@@ -127,12 +135,14 @@ class RawTable:
         rows: Its rows of data.
         fields: The fields that the file has a column for, even an empty one.
         lines_with_totals: Each row or column that holds a total, with the field that it sums.
+        captions: The texts inside a matrix that may give its unit: its corner, and the row under its dates.
     """
 
     region: TableRegion
     rows: list[RawRow] = field(default_factory=list)
     fields: set[str] = field(default_factory=set)
     lines_with_totals: list[tuple[Field, list[SummedCell]]] = field(default_factory=list)
+    captions: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
