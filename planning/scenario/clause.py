@@ -20,6 +20,11 @@ from planning.vocabulary.units import Words
 
 _DAYS_TO_REPORT_A_STOP = 14
 
+_PER_DAY_FIELDS = frozenset(
+    ("holding_cost", "backlog_cost", "safety_stock_cost", "replan_cost", "changeovers_per_day", "pull_step_loss")
+)
+"""The fields besides flows that count by the day. Their kinds do not show it: the melt cost is a price too."""
+
 _LISTED_PARTS = ("machine", "scope", "period")
 
 
@@ -78,7 +83,10 @@ class Clause:
             InputError: It is unclear whether the amount goes up or down, or its unit does not fit the field.
         """
         written: WrittenAmount = self.parts["amount"]
-        value, unit = _value(written.found, self.horizon.language), written.found.unit
+        if (duration := self.parts.get("duration")) and duration.as_per:
+            raise InputError(Problem("change_rate_or_length", value=duration.as_per))
+        value = _value(written.found, self.horizon.language)
+        unit = units.without_divisors(written.found.unit, self._implied_divisors(field, value))
         direction, is_percent = self.parts.get("direction", 0), unit == ("percent",)
         sign = written.sign or (0 if written.says_to else direction)
         sets_a_share = field.kind == "share" and not sign
@@ -94,9 +102,20 @@ class Clause:
         value = round(value * self._factor(field, unit), 9)
         return Amount("by", sign * value) if sign else Amount("to", value)
 
+    def _implied_divisors(self, field: Field, value: float) -> Words:
+        """Return the units that a figure is "per" whether or not the sentence says so, such as a price's tonne."""
+        per_day = field.kind == "flow" or field.name in _PER_DAY_FIELDS
+        if field.kind == "demand" and "day" in self.parts["amount"].found.unit:
+            # Demand is a total, which is the same as a daily figure only if it is nothing or is for one day.
+            first, last = self.dates()
+            per_day = first == last or not (value or "percent" in self.parts["amount"].found.unit)
+        return (*(("t",) if field.kind == "price" else ()), *(("day",) if per_day else ()))
+
     def _factor(self, field: Field, unit: Words) -> float:
         text = self.parts["amount"].text
         conversion = units.conversion(field.kind, unit) if units.is_in_order(field.kind, unit) else None
+        if conversion is None and "per" in unit and _fits_before_per(field, unit):
+            raise InputError(Problem("change_wrong_per", {"field": field.name, "unit": field.kind}, value=text))
         if conversion is None:
             raise InputError(Problem("change_wrong_unit", {"unit": field.kind}, value=text))
         if not conversion.bottles:
@@ -125,7 +144,8 @@ class Clause:
         """
         if settled := self.parts.get("dates"):
             return settled[0], settled[1]
-        horizon, period, days = self.horizon, self.parts.get("period"), self.parts.get("duration")
+        horizon, period = self.horizon, self.parts.get("period")
+        days = self.parts["duration"].days if "duration" in self.parts else 0
         if self.keyword == "down" and horizon.allows_later and self.plant.commitment:
             horizon = replace(horizon, allows_days_back=_DAYS_TO_REPORT_A_STOP)
         first, last = horizon.resolve(period) if period else (horizon.now if days else horizon.first, horizon.last)
@@ -137,6 +157,12 @@ class Clause:
         if period and period.last and last not in (first, first + length):
             raise InputError(Problem("change_two_lengths", {"days": days}, value=period.text))
         return first, first + length
+
+
+def _fits_before_per(field: Field, unit: Words) -> bool:
+    """Say whether only the "per" of a unit is wrong, so that the reply blames that and not the rest."""
+    before = unit[: unit.index("per")]
+    return before == ("percent",) or units.is_in_order(field.kind, before)
 
 
 def _value(found: FoundNumber, language: str) -> float:

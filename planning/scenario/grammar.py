@@ -53,7 +53,8 @@ def _order(clause: Clause) -> Change:
     try:
         first, last = clause.dates()
     except InputError:
-        first, last = replace(clause, horizon=clause.horizon.open_ended()).dates()
+        clause = replace(clause, horizon=clause.horizon.open_ended())
+        first, last = clause.dates()
     if period.first and (first != last or period.last is None):
         raise InputError(Problem("change_one_day", value=period.text))
     return changes.Order(clause.scope.article, clause.tonnes(), last)

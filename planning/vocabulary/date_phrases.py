@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from planning.vocabulary import units
 from planning.vocabulary.dates import (
@@ -48,7 +49,8 @@ _NAME_LIKE_SHAPES = (
     rf"(?:{FULL_YEAR}\d{{4}}|\d{{4}}{FULL_YEAR})(?!\d)",
     rf"(?:{FULL_YEAR}[-/]\d\d?|\d\d?[-/]{FULL_YEAR})(?!\d)",
     rf"{_MONTH}(?:[/']\d\d(?!\d)|{_YEAR})",  # Not `Jan-27`, which is a month to Excel but may be a day to a person.
-    rf"(?<!\b1 )(?:{FULL_YEAR}[-/]?)?(?:[ws]|(?:{WEEK_WORD})\.?[ -]?#?)\d\d?(?!\d)(?:/\d\d(?!\d)|{_YEAR})",
+    rf"(?<!\b1 )(?:{FULL_YEAR}[-/]?)?(?:[ws]|(?:{WEEK_WORD})\.?[ -]?#?)\d\d?(?!\d)"
+    rf"(?:/\d\d(?!\d)|(?: of(?= {FULL_YEAR}))?{_YEAR})",
 )
 """Shapes that a machine or an article could have as well, such as `12-01-27`, `20270112`, `mar/27` or `S2`."""
 
@@ -93,6 +95,13 @@ _compiled = cache(re.compile)
 """These patterns are compiled on first use, so that reading files does not pay for them."""
 
 
+class Duration(NamedTuple):
+    """A number of days. `as_per` holds its words if they could instead make a rate of an amount, as `a week` can."""
+
+    days: int
+    as_per: str = ""
+
+
 def find_period(sentence: Sentence, at: int, is_name: Callable[[str], bool]) -> tuple[int, WrittenPeriod] | None:
     """Return the end and the parts of the period that starts at `at`, or `None` if none does.
 
@@ -111,13 +120,15 @@ def find_period(sentence: Sentence, at: int, is_name: Callable[[str], bool]) -> 
     return end, replace(period, text=sentence.original[at:end])
 
 
-def find_duration(sentence: Sentence, at: int) -> Iterator[tuple[int, int]]:
-    """Yield the end and the number of days of `3 days`, `a week` or `duas semanas`. `in 3 days` is a date instead."""
+def find_duration(sentence: Sentence, at: int) -> Iterator[tuple[int, Duration]]:
+    """Yield the end and the length of `3 days`, `a week` or `duas semanas`. `in 3 days` is a date instead."""
     if found := _compiled(rf"(?<!\bin ){_DURATION}{WORD_END}").match(sentence.folded, at):
         # `furnace 300 week 2` is 300 tonnes in week 2, not 2 tonnes for 300 weeks.
         numbers_a_week = _compiled(rf"\d+ (?:week|semana) \d\d?{WORD_END}").match(sentence.folded, at)
         if not (numbers_a_week and int(found[1]) > _MOST_WEEKS):
-            yield found.end(), _days_in(found[0])
+            says_for = sentence.folded[:at].endswith(("for ", "during ", "por ", "durante "))
+            may_be_per = found[0].startswith(("a ", "an ")) and not says_for
+            yield found.end(), Duration(_days_in(found[0]), found[0] if may_be_per else "")
 
 
 def _days_in(duration: str) -> int:

@@ -111,12 +111,9 @@ def find_numbers(sentence: Sentence, at: int) -> Iterator[tuple[int, FoundNumber
     matches = (_number_pattern(usual_only).match(sentence.folded, at) for usual_only in (True, False))
     for end, found in {found.end(): found for found in matches if found}.items():
         multiplier, _ = units.split_multiplier(units.read_unit(found["multiplier"] or ""))
-        unit = " ".join(("", *units.base_units(units.read_unit(found["unit"]))))
-        if (found["currency"] or "").isalpha():
-            unit = f" money{unit}"
-        # Prices are per tonne and rates are per day whether or not the sentence says so.
-        unit = re.sub(r" per (?:t|day)\b", "", unit)
-        yield end, FoundNumber(found["digits"], read_number(found["digits"]), multiplier, tuple(unit.split()))
+        unit = units.base_units(units.read_unit(found["unit"]))
+        unit = ("money", *unit) if found["currency"] else unit
+        yield end, FoundNumber(found["digits"], read_number(found["digits"]), multiplier, unit)
     if (clock := _CLOCK_IN_SENTENCE.match(sentence.folded, at)) and (hours := read_clock_hours(clock[0])) is not None:
         yield clock.end(), FoundNumber(clock[0], WrittenNumber(hours, hours), unit=("h",))
 

@@ -37,8 +37,17 @@ PERIODS = {
         "week 2", "Semana 02", "W2", "S2", "wk 2", "CW02", "sem. 2", "2027-W02", "W02/27", "week 2 2027", "in week 2",
         "na semana 2", "week of 11 Jan", "week starting 11/01", "w/c 11 Jan", "11..17 Jan", "Jan 11 - 17",
         "11-17 Jan 2027", "Jan 11-17, 2027", "11/01-17/01", "11 a 17/01", "de 11 a 17 de janeiro", "11.01..17.01",
-        "from 11 Jan until 17 Jan", "between 11 and 17 January", "11/01 → 17/01",
+        "from 11 Jan until 17 Jan", "between 11 and 17 January", "11/01 → 17/01", "week 2 of 2027", "W2 of 2027",
+        "semana 2 de 2027", "11-17 Jan", "Jan 11-17", "11th-17th Jan", "11-17 de janeiro",
+        "Mon 11-Sun 17 Jan", "Jan 11 - 17, 2027",
     ],
+    "01 Jan..07 Jan": ["1-7 Jan"],
+    "08 Jan..14 Jan": ["on 8-14 Jan"],
+    "12 Jan..14 Jan": ["12-14 Jan"],
+    "25 Jan..27 Jan": ["25-27 Jan", "Jan 25-27"],
+    "25 Jan..31 Jan": ["25 Jan-31 Jan", "Jan 25-Jan 31"],
+    "25 Jan..05 Feb": ["25 Jan-5 Feb"],
+    "05 Mar..11 Mar": ["Mar 5 - 11, 2027", "Mar 5 to 11 2027", "5 de março a 11 de 2027"],
     "13 Jan..19 Jan": ["week starting 13 Jan"],
     "11 Jan..24 Jan": ["week 2..week 3", "semana 2 a semana 3"],
     "01 Mar..31 Mar": ["March", "março", "in March", "em março", "mar/27", "March 2027", "2027-03", "03/2027"],
@@ -54,7 +63,7 @@ def test_a_period_covers_the_same_days(text, days):
 @pytest.mark.parametrize(
     "text",
     [
-        "tomorrow", "next week", "friday", "the 12th", "until 20 Jan", "from 12 Jan", "12.01", "1-7 Jan", "on 8-14 Jan",
+        "tomorrow", "next week", "friday", "the 12th", "until 20 Jan", "from 12 Jan", "12.01", "14-12 Jan",
         "Week 2 - 11 Jan", "W2 - 11/01", "2 - 11/01", "1/3..5", "12..March", "17..11 Jan", "week 54",
     ],
 )  # fmt: skip
