@@ -32,9 +32,14 @@ def add_commands(commands: Any) -> None:
     solve.add_argument("--out", type=Path, default=common.OUT, metavar="DIR", help="default: %(default)s")
     solve.add_argument("--seconds", type=common.seconds, default=10.0, help="the time limit (default: 10)")
     solve.add_argument("--days", type=common.days, help="plan this many days, instead of the plant's horizon")
-    solve.add_argument("--seed", type=int, default=0)
+    solve.add_argument("--seed", type=int, default=0, help="the seed of the search's random numbers (default 0)")
     solve.add_argument("--iterations", type=common.count, help="stop the search after this many moves, to repeat a run")
-    solve.add_argument("--engine", choices=("auto", "search", "mip", "paper"), default="auto")
+    solve.add_argument(
+        "--engine",
+        choices=("auto", "search", "mip", "paper"),
+        default="auto",
+        help="auto (default) suits every plant; the others are for comparing methods",
+    )
     solve.add_argument("--solver", default="cbc", help="cbc (default), highs, or any other solver that PuLP finds")
     solve.add_argument(
         "--whatif", metavar="TEXT", help='plan for a changed plant, as in "IS2 down 12 Jan; furnace 340"'

@@ -42,7 +42,7 @@ class ReplayCheckpoint:
     document: ClassVar[str] = "replayed"
 
     version: int = 0
-    opening: int = 0  # the earliest version that `past` depends on
+    opening: int = 0  # the number of the earliest version that `past` depends on
     zone: str = ""
     past: Past | None = None  # without the publications
 
@@ -64,13 +64,13 @@ def replay(
     """
     resume_at = checkpoint.version if checkpoint.past and checkpoint.zone == zone.key else None
     (start, first), *later = _revisions(tree, number, publications[0] if publications else None, zone, resume_at)
-    opening, plant, past = start.number, first.plant, Past.opening(first.plant, ())
+    first_version, plant, past = start.number, first.plant, Past.opening(first.plant, ())
     if checkpoint.past and publications and start.number == resume_at:
-        opening, past = checkpoint.opening, checkpoint.past
+        first_version, past = checkpoint.opening, checkpoint.past
     for version, revision in later:
         past = replace(past, published=tuple(each.published for each in publications if each.precedes(version)))
         plant, past = revision.plant, revise(past, plant, revision)
-    return opening, replace(past, published=tuple(each.published for each in publications))
+    return first_version, replace(past, published=tuple(each.published for each in publications))
 
 
 def _revisions(
@@ -78,9 +78,9 @@ def _revisions(
 ) -> list[tuple[Version, Revision]]:
     """List the versions to replay, oldest first, each with what it changed.
 
-    The list begins at the latest version that does not depend on an earlier one: the checkpoint, a fresh opening, or
-    the last version before the `first` publication. A version that lacks a table is skipped, and what it brought is
-    credited to the next complete one.
+    The list begins at the latest version that does not depend on an earlier one: the checkpoint, an upload with a new
+    start date and its own stock, or the last version before the `first` publication. A version that lacks a table is
+    skipped, and what it brought is credited to the next complete one.
     """
     complete = (version for version in tree.back_from(number) if not tree.draft(version).missing)
     found = []

@@ -56,7 +56,7 @@ class PlantState:
         today: The day in question, in the plant's time zone.
         stored: The data as they were uploaded and edited, before any rolling forward.
         version: The number of that data version.
-        opening: The number of the earliest version that today's figures depend on.
+        first_version: The number of the earliest version that today's figures depend on.
         past: What is known of the days gone by: stock counts, mounted articles and the plans that ran.
         publications: The plans that were published for this plant, oldest first.
         days: A horizon to use in place of the plant's own.
@@ -65,7 +65,7 @@ class PlantState:
     today: date
     stored: Plant
     version: int
-    opening: int
+    first_version: int
     past: Past
     publications: tuple[PublishedPlan, ...]
     days: int | None = None
@@ -146,12 +146,12 @@ def plant_state(
     # A plan that was over before it was published was never run.
     ran = [each for each in publications if each.published.on <= each.plan.last]
     checkpoint = store.get(ReplayCheckpoint) if ran else ReplayCheckpoint()
-    opening, past = replay(tree, number, ran, zone, checkpoint)
+    first_version, past = replay(tree, number, ran, zone, checkpoint)
     if tree.drafts_read > CHECKPOINT_AFTER and not begun_only:
         # The checkpoint reaches the database only if the caller commits its store. Losing it costs time and no more.
         reached = next(tree.back_from(number)).number
-        store.put(ReplayCheckpoint(reached, opening, zone.key, replace(past, published=())))
-    return PlantState(today, plant, number, opening, past, publications)
+        store.put(ReplayCheckpoint(reached, first_version, zone.key, replace(past, published=())))
+    return PlantState(today, plant, number, first_version, past, publications)
 
 
 def can_run(plant: Plant, plan: Plan) -> bool:

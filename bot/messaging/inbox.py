@@ -86,9 +86,8 @@ class InboxHandler:
         If the request is turned down, the returned turn is a fresh one that holds nothing but the explanation.
         """
         request, slot, job = self._origin(item)
-        turn, apology = (
-            Turn(self.database, self.config, self.transport, request, self.clock(), slot) for _ in range(2)
-        )
+        turn = Turn(self.database, self.config, self.transport, request, self.clock(), slot)
+        apology = Turn(self.database, self.config, self.transport, request, self.clock(), slot)
         try:
             if job:
                 self._finish(turn, job)

@@ -5,8 +5,9 @@ running sums over the days, a few look-ups give its cost, whatever its length. A
 
     fixed_cost + Σ over runs of `run_cost` + Σ over articles of `shortage_cost`.
 
-This works because stock = net stock + backlog. The holding cost of the net stock is linear in output, so each run
-pays for holding all its output to the horizon's end. The holding cost of the backlog term joins the price of backlog.
+To make this possible, holding is charged on the net stock, which is linear in output: each run pays for holding all
+its output to the horizon's end. While an article is in backlog, its net stock is negative, and that would earn money.
+Adding the holding cost to the price of backlog cancels the error exactly.
 """
 
 from __future__ import annotations

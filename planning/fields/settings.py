@@ -111,6 +111,7 @@ SETTINGS = TableSpec(
             aliases="holding cost, custo estoque, custo estocagem, custo armazenagem, custo armazenamento, "
             "custo manutenção estoque, inventory cost, storage cost, stock cost, carrying cost",
             chat="holding cost|holding(?: costs)?|cost (?:of )?holding|stock cost|custo de estoque|custo de estocagem",
+            per_day=True,
         ),
         Field(
             "backlog_cost",
@@ -120,6 +121,7 @@ SETTINGS = TableSpec(
             header_pt="Custo de atraso",
             aliases="backlog cost, custo atraso, backorder cost, late cost",
             chat="backlog cost|backlog costs|cost (?:of )?backlog|late cost|custo de atraso",
+            per_day=True,
         ),
         Field(
             "lost_sale_cost",
@@ -166,6 +168,7 @@ SETTINGS = TableSpec(
             chat="pull step loss|perda por (?:degrau|passo)",
             optional=True,
             most=1,
+            per_day=True,
         ),
         Field(
             "changeovers_per_day",
@@ -181,6 +184,7 @@ SETTINGS = TableSpec(
             chat="changeovers per day|changeover limit|changeovers?(?: a day)?|trocas(?: de fabricacao)?(?: por dia)?"
             "|limite de trocas",
             optional=True,
+            per_day=True,
         ),
         Field(
             "changeover_weekdays",
@@ -219,6 +223,7 @@ SETTINGS = TableSpec(
             aliases="safety stock cost, custo estoque segurança",
             chat="safety stock cost|custo d[eo] estoque de seguranca",
             optional=True,
+            per_day=True,
         ),
         Field(
             "frozen_days",
@@ -245,6 +250,7 @@ SETTINGS = TableSpec(
             aliases="replan cost, replanning cost, custo replanejamento",
             chat="replan cost|replanning cost|custo de replanejamento",
             optional=True,
+            per_day=True,
         ),
     ),
 )

@@ -44,6 +44,8 @@ class Field:
             bars. The first must be plain, as the bot writes it. `name` works too. If empty, chat cannot change it.
         optional: Whether a complete table may leave it out.
         stored: False for a column that is only another way to give a stored one, such as `end_date` for `days`.
+        per_day: Whether it counts by the day although its kind does not say so, like the holding cost. Chat then
+            accepts `/day` after its amount.
         positive: Whether 0 is refused. No number may be negative.
         most: The largest value, in the stored unit.
         attribute: The attribute that holds it in the table's row type, if that is not `name`.
@@ -62,6 +64,7 @@ class Field:
     chat: str = ""
     optional: bool = False
     stored: bool = True
+    per_day: bool = False
     positive: bool = False
     most: float = LARGEST_NUMBER
     attribute: str = ""

@@ -107,6 +107,8 @@ class UploadReport:
 
 def sources(paths: Iterable[str | Path]) -> list[Source]:
     """Load these files, and the files in these folders. Raises `InputError` if one cannot be opened or is too big."""
+    if isinstance(paths, str | Path):  # Looping over a lone path would take each letter for a file.
+        paths = [paths]
     found, budget = [], UploadBudget()
     for path in map(Path, paths):
         try:

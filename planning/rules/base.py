@@ -110,7 +110,10 @@ class RelaxableConstraint(Constraint):
     """
 
     effort: ClassVar[int]
-    """How hard the rule is for a planner to change. Repairs with less effort are tried and offered first."""
+    """How hard the rule is for a planner to change, from 1 for removing a pin to 9 for cancelling a stop.
+
+    Repairs with less effort are tried and offered first. Rules with the same effort keep the registry's order.
+    """
 
     @abstractmethod
     def can_bind(self, plant: Plant) -> bool:
@@ -149,7 +152,7 @@ class Cost(ABC):
 
     @abstractmethod
     def ceiling(self, plant: Plant) -> float:
-        """This cost's part in an amount that no plan's total reaches. A lower bound above it proves infeasibility."""
+        """An upper limit on what any plan pays. A lower bound above the sum of all ceilings proves infeasibility."""
 
     @abstractmethod
     def waived(self, plant: Plant) -> Plant:

@@ -20,11 +20,6 @@ from planning.vocabulary.units import Words
 
 _DAYS_TO_REPORT_A_STOP = 14
 
-_PER_DAY_FIELDS = frozenset(
-    ("holding_cost", "backlog_cost", "safety_stock_cost", "replan_cost", "changeovers_per_day", "pull_step_loss")
-)
-"""The fields besides flows that count by the day. Their kinds do not show it: the melt cost is a price too."""
-
 _LISTED_PARTS = ("machine", "scope", "period")
 
 
@@ -104,7 +99,7 @@ class Clause:
 
     def _implied_divisors(self, field: Field, value: float) -> Words:
         """Return the units that a figure is "per" whether or not the sentence says so, such as a price's tonne."""
-        per_day = field.kind == "flow" or field.name in _PER_DAY_FIELDS
+        per_day = field.kind == "flow" or field.per_day
         if field.kind == "demand" and "day" in self.parts["amount"].found.unit:
             # Demand is a total, which is the same as a daily figure only if it is nothing or is for one day.
             first, last = self.dates()

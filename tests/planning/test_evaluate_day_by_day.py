@@ -136,4 +136,5 @@ def test_costs_violations_and_shortages_agree_on_random_plans():
             for name, days in owed.items()
         }, seed
         seen |= {*(rule for rule, _ in broken), *(+costs)}
-    assert seen == {rule.name for rule in CONSTRAINTS + COSTS} - {"rate"}  # which has a test of its own
+    wanted = {rule.name for rule in CONSTRAINTS + COSTS} - {"rate"}  # which has a test of its own
+    assert seen == wanted, "add the rule to `random_plant` and to `price_day_by_day`"

@@ -45,7 +45,7 @@ def as_of_note(turn: Turn) -> Message:
         return Message(())
     before = plant_state(store, turn.zone, turn.today, version.previous) if _was_complete(store, version) else None
     after = plant_today(turn)
-    if before is None or after.opening == version.number or not after.is_running:
+    if before is None or after.first_version == version.number or not after.is_running:
         stated = after.publications and (arrived(version, "articles") or arrived(version, "machines"))
         return turn.renderer.message("roll.opening", after.past.first) if stated else Message(())
     note = _stock_note(turn, version, before, after)

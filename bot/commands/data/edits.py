@@ -25,6 +25,7 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
     """
     state = plant_today(turn)
     stored, today = state.stored, state.plant
+    # Only today's plant knows the published plan, so a new start date is tried on it, which refuses it if one binds.
     changed_today = scenario.apply(today, [each for each in changes if each.kind == "start" or _is_count(each)])
     if today.settings.start_date == stored.settings.start_date:
         changed, counted = scenario.apply(stored, changes), []

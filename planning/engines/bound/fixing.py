@@ -13,7 +13,8 @@ from planning.engines.jit import inline, kernel
 from planning.engines.kernel_data import KernelData, add_output, run_cost, shortage_cost
 
 COVER_ROUNDING = 1e-14
-"""What the covers can charge may dwarf the bound. It is raised by this share, so rounding cannot lift the bound."""
+"""The bound subtracts a sum (see `covers.write_covers`) that may be far larger than the bound itself. That sum is
+increased by this share first, so that its rounding error can only lower the bound."""
 
 HASH_MULTIPLIER, HASH_SHIFT = 0x2545F4914F6CDD1D, 29
 HASH_STEPS_PER_TONNE = 1e8  # stocks that differ by less count as equal
@@ -41,7 +42,7 @@ def _apply_runs(data: KernelData, node: Node, runs: Ints) -> float:
 
 @inline
 def _list_spans(data: KernelData, node: Node, today: int) -> None:
-    """List the prices that can be above 0. Most cannot, and the steps of the volume algorithm skip those."""
+    """Fill `node.spans` with the prices that can be above 0. They are few, and `volume` then visits only those."""
     node.span_count[0] = 0
     for r in range(node.rows.end):
         if is_potential_row(node, r):

@@ -1,7 +1,8 @@
 """What is left to decide once each machine's first few runs are fixed, as rows that can be priced.
 
-Every row r reads `wanted[r, t] − supply ≤ 0` on each day t, where the supply comes from the runs still to be chosen.
-For a limit, such as the furnace, `wanted` is minus the room that is left, and a run's supply is minus what it uses.
+Each row r must hold on each day t, for the runs that are still to be chosen. A row of demand reads
+`wanted[r, t] − output ≤ 0`. A row of a limit reads `wanted[r, t] + use ≤ 0`, so with 100 t of the furnace still free,
+`wanted` is -100.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ class Rows(NamedTuple):
     demand: int  # one for each article
     safety_stock: int  # one for each article
     mould_sets: int  # one for each article
-    potentials: int  # one for each machine and article; their columns are options, not days (see `subtours`)
+    potentials: int  # one for each machine and article, with a column for each article that the machine can make
     changeover_limit: int
     furnace: int
     storage: int

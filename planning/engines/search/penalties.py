@@ -16,7 +16,7 @@ FIRST_RULE = COST + 1
 
 PENALTY_RISE, PENALTY_FALL = 1.015, 0.97
 """The factors for a rule that is broken, and for one that is kept. They balance when a rule that binds is broken about
-two thirds of the time. The short ways from one good plan to another lead through such plans."""
+two thirds of the time. That is wanted, because the shortest way between two good plans often breaks a rule."""
 
 HIGHEST_PENALTY = 1e9
 """In units of the temperature. The lowest penalty is the temperature itself."""

@@ -7,7 +7,9 @@ from bot.render.renderer import get_renderer
 from planning import scenario
 from planning.diagnose import Diagnosis, diagnose
 from planning.evaluate import evaluate
+from planning.fields import field_named
 from planning.plant import Commitment
+from planning.rules.registry import RELAXABLE
 from tests.plants import day, enumerated_optimum, every_plan, plan_of, random_plant, small_plant
 
 
@@ -87,6 +89,13 @@ def infeasible_seeds(count):
     return [seed for seed in range(count) if enumerated_optimum(random_plant(seed)) is None]
 
 
+def step_back(repair, change):
+    """The least step that makes a change smaller: down for a limit that was raised, and otherwise up."""
+    (violation,) = (each for each in repair.broken if RELAXABLE[each.rule].is_repaired_by(change))
+    size = 1 if hasattr(change, "field") and field_named(change.field).is_whole else 0.01
+    return -size if violation.amount > violation.limit else size
+
+
 def assert_agrees_with_enumeration(plant):
     diagnosis = checked(plant)
     assert diagnosis.proven
@@ -98,8 +107,7 @@ def assert_agrees_with_enumeration(plant):
         for number, change in enumerate(repair.changes):
             smaller = list(repair.changes)
             if hasattr(change, "amount"):
-                step = {"min_run_days": 1, "frozen_days": 1, "mould_sets": -1, "changeovers_per_day": -1}
-                value = change.amount.value + step.get(getattr(change, "field", ""), -0.01)
+                value = change.amount.value + step_back(repair, change)
                 smaller[number] = replace(change, amount=scenario.Amount("to", value))
             else:
                 del smaller[number]

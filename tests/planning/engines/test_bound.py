@@ -20,7 +20,7 @@ from planning.engines.incumbent import Incumbent
 from planning.engines.kernel_data import build_kernel_data
 from planning.plant import Demand
 from tests.planning.engines.plants import week
-from tests.plants import MONDAY, day, every_plan, random_plant
+from tests.plants import MONDAY, day, every_plan, random_plant, small_plant
 
 SEEDS = range(45)
 
@@ -90,6 +90,30 @@ def test_nodes_share_a_key_only_if_the_rest_of_the_plan_costs_the_same():
             shared += key in rest_by_key and nodes.node.free.min() < plant.settings.days
             assert rest_by_key.setdefault(key, best - cost) == pytest.approx(best - cost, abs=1e-4), (seed, runs)
     assert shared > 20
+
+
+JAR, BEER = 0, 1
+
+
+def test_a_changeover_already_made_today_changes_the_key():
+    """Both nodes leave M1 on BEER to the end and M2 free on day 2, but only one has used up that day's changeover."""
+    nodes = node_solver(replace(small_plant(storage_t=1e6), demand=()))
+    on_day_1, on_day_2 = ([(0, JAR, end), (1, BEER, 2), (0, BEER, 4)] for end in (1, 2))
+    assert fix(nodes, on_day_1)[2] != fix(nodes, on_day_2)[2]
+
+
+@pytest.mark.parametrize(("storage_t", "same"), [(1e6, True), (900, False)])
+def test_stock_that_nobody_needs_changes_the_key_only_if_the_warehouse_can_fill(storage_t, same):
+    nodes = node_solver(replace(small_plant(storage_t=storage_t), demand=()))
+    sooner, later = ([(0, JAR, end), (1, BEER, 3), (0, BEER, 3)] for end in (1, 2))
+    assert (fix(nodes, sooner)[2] == fix(nodes, later)[2]) == same
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_covers_can_charge_exactly_what_the_shortages_cost(seed):
+    """With less the bound would be wrong, and with more it would be needlessly weak."""
+    nodes = node_solver(strained_plant(seed).with_settings(storage_t=1e6))
+    assert fix(nodes, [])[1] == pytest.approx(nodes.data.fixed_cost, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from bot import codec
-from planning.files import Draft, canonical, changes, check, read, read_plant
+from planning.files import Draft, canonical, changes, check, plant_csvs, read, read_plant
 from planning.plant import Article, CalendarRule, ChangeoverRule, Machine, Rate
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, refusal, sent
 
@@ -169,3 +169,9 @@ def test_changes_name_the_rows_and_the_tonnes():
     assert [(each.before, each.after) for each in change.changed] == [(45, 55)]
     assert change.tonnes == (1455.5, 1465.5)
     assert changes(STORED, STORED) == []
+
+
+def test_a_lone_path_is_read_like_a_list_of_one(tmp_path):
+    for source in plant_csvs(PLANT):
+        (tmp_path / source.name).write_bytes(source.data)
+    assert read_plant(str(tmp_path)).plant == read_plant(tmp_path).plant == read_plant([tmp_path]).plant

@@ -12,8 +12,10 @@ import pytest
 
 import planning.rules
 from bot.render.renderer import get_renderer
+from bot.resources import TEMPLATES
 from planning import scenario
 from planning.clock import Clock
+from planning.diagnose import diagnose
 from planning.diagnose.repairs import repair_for
 from planning.engines.bound.fixing import fix_runs
 from planning.engines.bound.node import empty_node
@@ -38,13 +40,18 @@ from tests.plants import MONDAY, every_plan, random_plant
 EXAMPLES = CONSTRAINT_EXAMPLES | COST_EXAMPLES
 
 
+def example(rule):
+    assert rule.name in EXAMPLES, f"add a plant for {rule.name!r} to tests/planning/rules/examples.py"
+    return EXAMPLES[rule.name]
+
+
 def each(rules):
     return pytest.mark.parametrize("rule", rules, ids=lambda rule: rule.name)
 
 
 @cache
 def every_plan_of(rule):
-    return list(every_plan(EXAMPLES[rule.name]))
+    return list(every_plan(example(rule)))
 
 
 def best_plan(rule):
@@ -60,9 +67,9 @@ def tempting_plan(rule):
 def test_every_rule_that_is_written_is_registered_under_a_name_of_its_own():
     modules = [import_module(f"planning.rules.{found.name}") for found in pkgutil.iter_modules(planning.rules.__path__)]
     classes = {kind for module in modules for _, kind in inspect.getmembers(module, inspect.isclass)}
-    written = {kind for kind in classes if issubclass(kind, Constraint | Cost) and not inspect.isabstract(kind)}
-    assert written == {type(rule) for rule in CONSTRAINTS + COSTS}
-    assert sorted(rule.name for rule in CONSTRAINTS + COSTS) == sorted(EXAMPLES)
+    written = {kind for kind in classes if issubclass(kind, Constraint | Cost) and "name" in vars(kind)}
+    assert written == {type(rule) for rule in CONSTRAINTS + COSTS}, "list every rule in planning/rules/registry.py"
+    assert sorted(rule.name for rule in CONSTRAINTS + COSTS) == sorted(EXAMPLES), "each needs an example"
 
 
 def test_only_a_missing_rate_has_no_repair():
@@ -84,7 +91,7 @@ def test_the_example_of_a_cost_pays_it_until_it_is_waived(rule):
 
 @each(CONSTRAINTS + COSTS)
 def test_the_search_prices_and_judges_every_plan_as_the_evaluator_does(rule):
-    plant = EXAMPLES[rule.name]
+    plant = example(rule)
     search = PopulationAnnealing(build_kernel_data(plant), Incumbent(plant, Clock(math.inf)), (0, 0), lambda: 0)
     for judged in every_plan_of(rule):
         arrays = *search.runs, search.state, search.random, judged.plan.grid(plant), search.penalties, search.best_grid
@@ -95,7 +102,7 @@ def test_the_search_prices_and_judges_every_plan_as_the_evaluator_does(rule):
 
 @each(CONSTRAINTS + COSTS)
 def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
-    plant, offered = EXAMPLES[rule.name], []
+    plant, offered = example(rule), []
 
     class Recording(Incumbent):
         def offer(self, grid):
@@ -113,7 +120,7 @@ def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
 
 @each(COSTS)
 def test_the_bound_prices_fixed_runs_as_the_evaluator_does(rule):
-    plant = EXAMPLES[rule.name]
+    plant = example(rule)
     best, data, names = best_plan(rule), build_kernel_data(plant), plant.arrays
     runs = [
         (names.machines.index(run.machine), names.article_index[run.article], (run.last - MONDAY).days + 1)
@@ -125,14 +132,14 @@ def test_the_bound_prices_fixed_runs_as_the_evaluator_does(rule):
 @each(CONSTRAINTS + COSTS)
 @pytest.mark.parametrize("build", [paper_problem, strong_problem])
 def test_the_formulations_reach_the_optimum(rule, build, tmp_path):
-    plant = EXAMPLES[rule.name]
+    plant = example(rule)
     objective = solve_here(build(plant), "highs", 120, tmp_path).objective
     assert objective * cost_unit(plant) == pytest.approx(best_plan(rule).total)
 
 
 @each(RELAXABLE.values())
 def test_a_constraint_can_be_lifted(rule):
-    plant = EXAMPLES[rule.name]
+    plant = example(rule)
     assert rule.can_bind(plant)
     assert not rule.can_bind(rule.lifted(plant))
     assert evaluate(rule.lifted(plant), tempting_plan(rule).plan).feasible
@@ -140,23 +147,33 @@ def test_a_constraint_can_be_lifted(rule):
 
 @each(RELAXABLE.values())
 def test_a_constraint_has_a_repair_that_a_planner_can_type(rule):
-    plant, plan = EXAMPLES[rule.name], tempting_plan(rule).plan
+    plant, plan = example(rule), tempting_plan(rule).plan
     repair = repair_for(plant, plan)
     assert evaluate(scenario.apply(plant, scenario.parse(repair.text, plant)), plan).feasible
     owners = {other.name for other in RELAXABLE.values() if any(map(other.is_repaired_by, repair.changes))}
     assert owners == {rule.name}
 
 
+def forced_to_break(rule):
+    """The rule's example, with its tempting plan made the only one."""
+    plant, plan = example(rule), tempting_plan(rule).plan
+    if rule.name == "pin":
+        return replace(plant, commitment=Commitment(plan, plan.days))
+    pins = (CalendarRule(run.first, run.last, run.machine, "pin", run.article) for run in plan.runs())
+    return replace(plant, calendar=(*plant.calendar, *pins))
+
+
 @each(RELAXABLE.values())
 def test_the_rows_of_a_constraint_give_way_only_when_it_is_relaxed(rule, tmp_path):
-    plant, plan = EXAMPLES[rule.name], tempting_plan(rule).plan
-    if rule.name == "pin":
-        forced = replace(plant, commitment=Commitment(plan, plan.days))
-    else:
-        pins = (CalendarRule(run.first, run.last, run.machine, "pin", run.article) for run in plan.runs())
-        forced = replace(plant, calendar=(*plant.calendar, *pins))
-    assert solve_here(feasibility_problem(forced), "highs", 120, tmp_path).status == "infeasible"
-    assert solve_here(feasibility_problem(forced, rule.name), "highs", 120, tmp_path).objective > 0.5
+    plant = forced_to_break(rule)
+    assert solve_here(feasibility_problem(plant), "highs", 120, tmp_path).status == "infeasible"
+    assert solve_here(feasibility_problem(plant, rule.name), "highs", 120, tmp_path).objective > 0.5
+
+
+@each(RELAXABLE.values())
+def test_a_diagnosis_names_the_constraint_with_its_least_repair(rule):
+    causes = diagnose(forced_to_break(rule), seconds=120).causes
+    assert (rule.name, True) in [(cause.rule, cause.least) for cause in causes]
 
 
 @each(CONSTRAINTS + COSTS)
@@ -168,11 +185,13 @@ def test_a_rule_has_its_words_in_both_languages(rule):
         macros["broken"] = (Violation(rule.name, MONDAY, "M1", "JAR", 3, 2),)
         if type(rule).fixes_run is not Constraint.fixes_run:
             macros["fixes_run"] = ()
+    written = (TEMPLATES / "rules.j2").read_text("utf-8")
     for macro, values in macros.items():
+        assert f"macro {rule.name}_{macro}(" in written, f"add {rule.name}_{macro} to templates/rules.j2"
         english, portuguese = (
             get_renderer(code).text(f"rules.{rule.name}_{macro}", *values) for code in ("en", "pt-BR")
         )
-        assert english and portuguese and english != portuguese
+        assert english and portuguese and english != portuguese, "translate it in templates/locale/pt_BR/rules.po"
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -201,7 +220,7 @@ def test_counting_allows_limits_that_some_plan_only_just_keeps(seed):
 
 @each(COSTS)
 def test_the_ceiling_allows_for_a_cost_that_is_the_only_one(rule):
-    plant = EXAMPLES[rule.name]
+    plant = example(rule)
     shares_a_price = {"changeover", "pull_variation"} if rule.name in ("changeover", "pull_variation") else set()
     for other in COSTS:
         if other is not rule and other.name not in shares_a_price:
