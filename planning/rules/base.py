@@ -93,12 +93,12 @@ class Constraint(ABC):
     def on_machine_days(self, production: Production, broken: Bools) -> Iterator[Violation]:
         """A violation for each machine and day that `broken[m, t]` marks."""
         plant, data = production.plant, production.plant.arrays
-        for m, t in np.argwhere(broken):
+        for m, t in zip(*broken.nonzero(), strict=True):
             yield Violation(self.name, plant.dates[t], data.machines[m], data.articles[production.grid[m, t]])
 
     def on_days_over(self, production: Production, amounts: np.ndarray, limit: Floats | float) -> Iterator[Violation]:
         """A violation for each day on which `amounts[t]` is over the limit."""
-        limits = np.broadcast_to(limit, amounts.shape)
+        limits = np.full(amounts.shape, limit)
         for t in np.flatnonzero(amounts > limits + TOLERANCE_T):
             yield Violation(self.name, production.plant.dates[t], amount=float(amounts[t]), limit=float(limits[t]))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,7 @@ NOISE_T = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Production:
-    """A plan carried out, day by day."""
+    """A plan carried out, day by day. All rules share its arrays, so none may change them."""
 
     plant: Plant
     grid: Ints  # [m, t], the article
@@ -24,17 +25,17 @@ class Production:
     pull: Floats  # [m, t], tonnes taken from the furnace
     net_stock: Floats  # [i, t], at the day's close; backlog is negative
 
-    @property
+    @cached_property
     def changeovers(self) -> Bools:
         """[m, t]: whether the day opens with a changeover."""
         return np.asarray(self.grid != self.before)
 
-    @property
+    @cached_property
     def stock(self) -> Floats:
         """[i, t]: tonnes in stock at the day's close."""
         return np.maximum(self.net_stock, 0)
 
-    @property
+    @cached_property
     def backlog(self) -> Floats:
         """[i, t]: tonnes owed at the day's close."""
         return np.maximum(-self.net_stock, 0)
@@ -45,7 +46,7 @@ class Production:
 
     def for_articles(self, table: Bools) -> Bools:
         """[m, t]: each day's entry of `table[m, t, i]`, where the machine has i."""
-        return np.take_along_axis(table, self.grid[:, :, None], axis=2)[:, :, 0]
+        return table[np.arange(len(self.grid))[:, None], np.arange(self.grid.shape[1]), self.grid]
 
 
 def produce(plant: Plant, grid: Ints) -> Production:

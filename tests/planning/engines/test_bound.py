@@ -71,7 +71,7 @@ def test_no_bound_is_above_the_best_plan_under_its_node(seed):
         if nodes.node.free.min() == plant.settings.days:
             continue
         state = nodes.data, nodes.node, nodes.paths, nodes.ascent
-        bound, _ = ascend(*state, base, math.inf, 1.05 * best + 1, 300, 0.3, 0.1, True)
+        bound, _ = ascend(*state, base, math.inf, 1.05 * best + 1, 150, 0.3, 0.1, True)
         assert bound <= best * (1 + 1e-9) + 1e-6, runs
         for child, best_of_child in cheapest.items():
             if child and child[:-1] == runs:

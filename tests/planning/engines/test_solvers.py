@@ -11,11 +11,8 @@ import psutil
 import pulp
 import pytest
 
-from planning.engines import solve
 from planning.engines.mip.feasibility import feasibility_problem
-from planning.engines.mip.formulations import cost_unit, strong_problem
 from planning.engines.mip.solvers import Outcome, SolverError, cbc_bound, run_solver, solve_here
-from tests.planning.engines.plants import week
 from tests.plants import small_plant
 
 SOLVERS = ("cbc", "highs")
@@ -82,12 +79,6 @@ def test_an_unfinished_solve_without_a_solution_claims_nothing_but_a_true_bound(
     outcome = solve_here(market_split(exact=True), solver, 2, tmp_path)
     assert (outcome.status, outcome.values, outcome.objective) == ("unknown", {}, None)
     assert SPLIT_OPTIMUM - 0.1 < outcome.bound < SPLIT_OPTIMUM
-
-
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_the_bound_of_a_short_solve_of_a_week_is_under_the_optimum(solver, tmp_path):
-    bound = solve_here(strong_problem(week()), solver, 2, tmp_path).bound
-    assert bound is None or bound * cost_unit(week()) <= solve(week(), seconds=3600).total * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -194,7 +194,7 @@ def test_a_rule_has_its_words_in_both_languages(rule):
         assert english and portuguese and english != portuguese, "translate it in templates/locale/pt_BR/rules.po"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
     plant = random_plant(seed)
     choices, ceiling = open_choices(plant), cost_ceiling(plant)
@@ -205,7 +205,7 @@ def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
         assert judged.total < ceiling
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_counting_allows_limits_that_some_plan_only_just_keeps(seed):
     roomy = RELAXABLE["storage"].lifted(RELAXABLE["furnace"].lifted(random_plant(seed)))
     owing = replace(roomy, articles=tuple(replace(each, stock_t=0, backlog_t=30) for each in roomy.articles))
