@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 run: $(VENV)/.installed-base
 	$(BIN)/glassplan run
 
+# The tests start hundreds of processes. Without cached bytecode, which containers often turn off, each compiles the source.
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
