@@ -188,7 +188,8 @@ def _is_whole(problem: LpProblem, values: dict[str, float]) -> bool:
 def _unfinished_bound(problem: LpProblem, solver: str, log: Path) -> float | None:
     """A bound from an unfinished solve, without the objective's constant."""
     if solver == "highs":
-        bound = float(problem.solverModel.getInfo().mip_dual_bound)
+        _, offset = problem.solverModel.getObjectiveOffset()  # PuLP 4 hands HiGHS the constant, and PuLP 3.3 does not
+        bound = float(problem.solverModel.getInfo().mip_dual_bound - offset)
         return bound - _HIGHS_ROUNDING * abs(bound) if math.isfinite(bound) and problem.isMIP() else None
     return cbc_bound(log.read_text(errors="replace")) if solver == "cbc" and log.exists() else None
 
