@@ -42,6 +42,10 @@ def small_plant(**settings):
     ).with_settings(**settings)
 
 
+def with_article(plant, name, **changes):
+    return replace(plant, articles=tuple(replace(a, **changes) if a.name == name else a for a in plant.articles))
+
+
 def plan_of(start=MONDAY, **rows):
     """`plan_of(M1="JAR JAR", M2="BEER WINE")`"""
     return Plan(start, tuple(rows), tuple(tuple(row.split()) for row in rows.values()))

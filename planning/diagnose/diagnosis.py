@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from datetime import date
 from functools import reduce
 
 from planning import scenario
+from planning.clock import Clock
 from planning.diagnose.finder import STORAGE, Finding, RepairFinder, plainly_failing_days, storage_floor
 from planning.diagnose.repairs import Repair, lifted, repair_for
 from planning.evaluate import evaluate
@@ -101,7 +101,7 @@ def diagnose(
         InputError: The solver is unknown.
         RuntimeError: The MIP solver's process failed.
     """
-    finder = RepairFinder(solver, time.monotonic() + seconds, should_stop or (lambda: False))
+    finder = RepairFinder(solver, Clock(seconds), should_stop or (lambda: False))
     easiest_first = sorted(RELAXABLE.values(), key=lambda rule: rule.effort)
     rules = [rule.name for rule in easiest_first if rule.can_bind(plant)]
     findings = _repair_each_alone(finder.share(ALONE_SHARE), plant, rules)

@@ -9,19 +9,20 @@ plan in seconds. There the search looks for the plan with the least stock, and c
 
 from __future__ import annotations
 
-import time
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from planning import engines, scenario
+from planning.clock import Clock
 from planning.diagnose.repairs import Repair, lifted, repair_for
 from planning.engines.mip.solvers import Outcome, run_solver
 from planning.engines.mip.variables import read_grid
 from planning.evaluate import evaluate
 from planning.plan import Plan, running_on
 from planning.plant import Plant
+from planning.rules.base import with_every_article
 from planning.rules.counting import open_choices, plainly_infeasible
 from planning.rules.registry import COSTS
 from planning.rules.storage import Storage, least_storage
@@ -63,15 +64,15 @@ class Finding:
 
 @dataclass(frozen=True)
 class RepairFinder:
-    """Looks for repairs until `deadline`, a time on `time.monotonic`, or until `should_stop` returns true."""
+    """Looks for repairs until `clock` runs out, or until `should_stop` returns true."""
 
     solver: str
-    deadline: float
+    clock: Clock
     should_stop: Callable[[], bool]
 
     @property
     def left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.clock.left
 
     @property
     def is_over(self) -> bool:
@@ -79,7 +80,7 @@ class RepairFinder:
 
     def share(self, part: float) -> RepairFinder:
         """A finder that may use this part of the time that is left."""
-        return replace(self, deadline=time.monotonic() + self.left * part)
+        return replace(self, clock=Clock(self.left * part))
 
     def least_repair(self, plant: Plant, rule: str | None, start: Plan | None = None) -> Finding:
         """The least change to `rule` that gives a plan. With no rule, it finds whether there is a plan as things are.
@@ -210,7 +211,7 @@ def storage_floor(plant: Plant) -> float:
 def _paying_only_for_stock(plant: Plant) -> Plant:
     for cost in COSTS:
         plant = cost.waived(plant)
-    return replace(plant, articles=tuple(replace(each, holding_cost=1) for each in plant.articles))
+    return with_every_article(plant, holding_cost=1)
 
 
 def _is_small(plant: Plant) -> bool:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -157,6 +157,11 @@ class Cost(ABC):
     @abstractmethod
     def waived(self, plant: Plant) -> Plant:
         """The plant with this cost's prices set to 0."""
+
+
+def with_every_article(plant: Plant, **changes: Any) -> Plant:
+    """The plant with these values for each of its articles."""
+    return replace(plant, articles=tuple(replace(each, **changes) for each in plant.articles))
 
 
 def enough_tonnes(needed: float) -> Amount:

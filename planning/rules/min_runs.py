@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from planning.arrays import Bools
 from planning.changes import Amount, ArticleChange, Change, Scope
 from planning.plant import Plant
-from planning.rules.base import RelaxableConstraint, Violation
+from planning.rules.base import RelaxableConstraint, Violation, with_every_article
 from planning.rules.mip_model import Expression, MipModel
 from planning.rules.production import Production
 
@@ -72,7 +71,7 @@ class MinRuns(RelaxableConstraint):
         return bool((plant.arrays.min_run > 1).any())
 
     def lifted(self, plant: Plant) -> Plant:
-        return replace(plant, articles=tuple(replace(each, min_run_days=1) for each in plant.articles))
+        return with_every_article(plant, min_run_days=1)
 
     def repair(self, plant: Plant, violations: Sequence[Violation]) -> Iterator[Change]:
         for article in dict.fromkeys(each.article for each in violations):

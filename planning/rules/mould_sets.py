@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from planning.arrays import Floats
 from planning.changes import Amount, ArticleChange, Change, Scope
 from planning.plant import Plant
-from planning.rules.base import Choices, RelaxableConstraint, Violation
+from planning.rules.base import Choices, RelaxableConstraint, Violation, with_every_article
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production
 
@@ -48,7 +47,7 @@ class MouldSets(RelaxableConstraint):
         return bool((plant.arrays.mould_sets < plant.arrays.can_make.sum(axis=0)).any())
 
     def lifted(self, plant: Plant) -> Plant:
-        return replace(plant, articles=tuple(replace(each, mould_sets=None) for each in plant.articles))
+        return with_every_article(plant, mould_sets=None)
 
     def repair(self, plant: Plant, violations: Sequence[Violation]) -> Iterator[Change]:
         for article in dict.fromkeys(each.article for each in violations):

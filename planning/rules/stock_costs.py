@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from planning.arrays import Floats
 from planning.plant import Plant
-from planning.rules.base import Cost
+from planning.rules.base import Cost, with_every_article
 from planning.rules.mip_model import Expression, MipModel
 from planning.rules.production import Production, most_backlog
 
@@ -33,7 +31,7 @@ class HoldingCost(Cost):
         return float((days + 1) * (data.holding_cost @ data.stock + dearest_output))
 
     def waived(self, plant: Plant) -> Plant:
-        return replace(plant, articles=tuple(replace(each, holding_cost=0) for each in plant.articles))
+        return with_every_article(plant, holding_cost=0)
 
 
 class BacklogCost(Cost):
@@ -53,7 +51,7 @@ class BacklogCost(Cost):
         return self._price(plant, most_backlog(plant))
 
     def waived(self, plant: Plant) -> Plant:
-        return replace(plant, articles=tuple(replace(each, backlog_cost=0) for each in plant.articles))
+        return with_every_article(plant, backlog_cost=0)
 
     def _price(self, plant: Plant, backlog: Floats) -> float:
         return float(plant.arrays.backlog_cost @ (plant.arrays.backlog + backlog[:, :-1].sum(axis=1)))
@@ -75,7 +73,7 @@ class LostSalesCost(Cost):
         return float(plant.arrays.lost_sale_cost @ most_backlog(plant)[:, -1])
 
     def waived(self, plant: Plant) -> Plant:
-        return replace(plant, articles=tuple(replace(each, lost_sale_cost=0) for each in plant.articles))
+        return with_every_article(plant, lost_sale_cost=0)
 
 
 def shortage_prices(plant: Plant) -> Floats:

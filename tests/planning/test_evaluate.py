@@ -8,14 +8,10 @@ from planning.evaluate import evaluate
 from planning.plant import CalendarRule, ChangeoverRule, Commitment, Machine
 from planning.problems import InputError
 from planning.rules.stock_costs import shortage_cost
-from tests.plants import day, plan_of, small_plant
+from tests.plants import day, plan_of, small_plant, with_article
 
 STEADY = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
 CHANGING = plan_of(M1="JAR BEER BEER BEER", M2="BEER BEER WINE WINE")
-
-
-def with_article(plant, name, **changes):
-    return replace(plant, articles=tuple(replace(a, **changes) if a.name == name else a for a in plant.articles))
 
 
 def with_calendar(*rules):

@@ -93,7 +93,7 @@ def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
     that the plan covers.
     """
     state = plant_today(turn)
-    plant = state.plant if plan.last >= state.plant.settings.start_date else stored_plant(turn)
+    plant = state.plant if plan.last >= state.plant.settings.start_date else state.stored
     covered = (plan.last - plant.settings.start_date).days + 1
     return plant.with_settings(days=covered) if 0 < covered < plant.settings.days else plant, state.version
 

@@ -3,17 +3,13 @@
 from dataclasses import replace
 
 from planning.plant import CalendarRule, Commitment
-from tests.plants import day, plan_of, small_plant
+from tests.plants import day, plan_of, small_plant, with_article
 
 PUBLISHED = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
 
 
 def with_calendar(first, last, machine, rule, article=""):
     return replace(small_plant(), calendar=(CalendarRule(day(first), day(last), machine, rule, article),))
-
-
-def with_article(plant, name, **changes):
-    return replace(plant, articles=tuple(replace(a, **changes) if a.name == name else a for a in plant.articles))
 
 
 def both_wanted_at_once():
