@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from planning.arrays import TOLERANCE_T, Floats
+from planning.lookahead import covered
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.rules.base import Violation
@@ -75,7 +77,8 @@ class Evaluation:
     """All that follows from a plan. The arrays are in the order of the plant's machines, articles and dates.
 
     Attributes:
-        plant: The plant that it was priced on.
+        plant: The plant that it was priced on. If the plan goes on into the look-ahead, this is the longer plant that
+            has those days too, and every figure here covers them. `firm` has the figures without them.
         plan: The plan, cut to exactly that plant's horizon and machines.
         costs: The amount for each cost key, in the plant's currency. `safety_stock` and `replan` are listed only if
             the plant uses them.
@@ -85,6 +88,7 @@ class Evaluation:
         output: Good tonnes, by machine and day.
         pull: Tonnes taken from the furnace, by machine and day.
         net_stock: Tonnes at the close, by article and day. A backlog is negative.
+        given: The plant that `evaluate` was given, with its own horizon and look-ahead.
     """
 
     plant: Plant
@@ -96,6 +100,7 @@ class Evaluation:
     output: Floats
     pull: Floats
     net_stock: Floats
+    given: Plant
 
     @property
     def total(self) -> float:
@@ -112,12 +117,38 @@ class Evaluation:
         """Tonnes in the warehouse at each day's close."""
         return np.asarray(np.maximum(self.net_stock, 0).sum(axis=0))
 
+    @property
+    def late_t(self) -> float:
+        """Tonnes of these days' demand that are not delivered on their day, whether they come later or never.
+
+        The oldest demand is served first. The opening backlog is not these days' demand, so it does not count.
+        """
+        owed = np.where(self.net_stock < -TOLERANCE_T, -self.net_stock, 0)
+        return float(np.minimum(owed, self.plant.arrays.demand).sum())
+
+    @property
+    def on_time_share(self) -> float:
+        """The share of these days' demand that is delivered on its day, from 0 to 1. With no demand it is 1."""
+        demand = float(self.plant.arrays.demand.sum())
+        return 1 - self.late_t / demand if demand else 1.0
+
+    @property
+    def tentative_days(self) -> int:
+        """How many of the days lie after the horizon, in the look-ahead."""
+        return self.plant.settings.days - self.given.settings.days
+
+    @cached_property
+    def firm(self) -> Evaluation:
+        """The horizon's own days, priced as if the plan ended with them."""
+        return evaluate(self.given, self.plan.until(self.given.dates[-1])) if self.tentative_days else self
+
 
 def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     """Price a plan and check it against every rule. A plan that breaks rules is priced all the same.
 
     Args:
-        plant: The plant, whose horizon says which days count.
+        plant: The plant, whose horizon says which days count. The days of its look-ahead count too, as far as the plan
+            goes on into them.
         plan: A plan that covers at least the plant's machines and horizon. An article that a machine has no rate for
             is a broken rule, and makes and pulls nothing.
 
@@ -127,6 +158,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
     Raises:
         InputError: The plan lacks a machine or a day, or has an article that the plant does not know.
     """
+    given, plant = plant, covered(plant, plan)
     production = produce(plant, plan.grid(plant))
     violations = (violation for rule in CONSTRAINTS for violation in rule.violations(production))
     stocks = zip(plant.arrays.articles, production.net_stock, strict=True)
@@ -141,6 +173,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         output=production.output,
         pull=production.pull,
         net_stock=production.net_stock,
+        given=given,
     )
 
 

@@ -90,6 +90,11 @@ class Plan:
             return None
         return self.articles[self.machines.index(machine)][(day - self.start).days]
 
+    def until(self, last: date) -> Plan:
+        """This plan without its days after `last`."""
+        days = max((last - self.start).days + 1, 0)
+        return Plan(self.start, self.machines, tuple(row[:days] for row in self.articles))
+
     def runs(self) -> tuple[Run, ...]:
         """Every run, by machine and then by date."""
         runs = []

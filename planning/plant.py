@@ -16,10 +16,12 @@ from planning.tables import (
     ChangeoverRule,
     Commitment,
     Demand,
+    Forecast,
     Machine,
     PlantTables,
     Rate,
     Settings,
+    UsualOrders,
 )
 
 __all__ = [
@@ -31,10 +33,12 @@ __all__ = [
     "ChangeoverRule",
     "Commitment",
     "Demand",
+    "Forecast",
     "Machine",
     "Plant",
     "Rate",
     "Settings",
+    "UsualOrders",
 ]
 
 
@@ -53,12 +57,19 @@ class Plant(PlantTables):
         demand: What is due, and when.
         calendar: Stops, pins, days without changeovers and changes in furnace capacity.
         commitment: The published plan to stay close to, or `None` to plan freely.
+        forecast: How to estimate demand after the table's end, or `None` to work that out from `demand`. It is set
+            where `demand` would mislead: when past orders have been dropped from it, or a what-if has changed it.
     """
 
     @cached_property
     def arrays(self) -> Arrays:
         """The same data by index, with wildcards, defaults and the calendar resolved."""
         return build_arrays(self)
+
+    @cached_property
+    def windows(self) -> dict[int, Plant]:
+        """Where `planning.lookahead` keeps the longer plants that it has made from this one, by their days."""
+        return {}
 
     def with_settings(self, **changes: Any) -> Plant:
         """A copy of the plant with other values for some `Settings`, as in `plant.with_settings(days=14)`.

@@ -4,7 +4,7 @@ Quantities are tonnes, a period is one day, and money is in the plant's currency
 a new field needs a default and an old one is never renamed. Import them from `planning.plant`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
@@ -43,6 +43,7 @@ class Settings:
         safety_stock_cost: The cost of each tonne by which a day's closing stock is under the safety stock.
         frozen_days: How many days of the published plan, counted from today, a replan must keep.
         replan_cost: The cost of each later machine-day on which a replan departs from the published plan.
+        lookahead_days: How many days after the horizon are planned too, so that the plan prepares for them.
     """
 
     start_date: date
@@ -63,6 +64,7 @@ class Settings:
     safety_stock_cost: float = 0.0
     frozen_days: int = 2
     replan_cost: float = 0.0
+    lookahead_days: int = 0
 
 
 @dataclass(frozen=True)
@@ -201,6 +203,42 @@ class Commitment:
 
 
 @dataclass(frozen=True)
+class UsualOrders:
+    """How an article has been selling.
+
+    Attributes:
+        article: The article's name.
+        order_t: The tonnes of an average order, where all that is due on one day counts as one order.
+        per_week: The number of orders in a week.
+        waited: The share of the time between two orders that has passed since the last one.
+    """
+
+    article: str
+    order_t: float
+    per_week: float
+    waited: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What the demand table's last full weeks suggest for the days after them. `planning.forecast` makes it.
+
+    Attributes:
+        first: The first day of those weeks.
+        last: Their last day. After it the table is empty, or too thin to be all the demand.
+        weekdays: The share of a week's orders on each weekday, from Monday.
+        articles: The articles that are expected to sell.
+        booked: The table's rows after `last`. They are part of what is expected, and do not come on top of it.
+    """
+
+    first: date
+    last: date
+    weekdays: tuple[float, ...]
+    articles: tuple[UsualOrders, ...]
+    booked: tuple[Demand, ...]
+
+
+@dataclass(frozen=True)
 class PlantTables:
     """All of a plant's tables. `planning.plant.Plant` describes them, and adds the view by index."""
 
@@ -212,6 +250,7 @@ class PlantTables:
     demand: tuple[Demand, ...]
     calendar: tuple[CalendarRule, ...] = ()
     commitment: Commitment | None = None
+    forecast: Forecast | None = field(default=None, compare=False)
 
     @cached_property
     def dates(self) -> tuple[date, ...]:

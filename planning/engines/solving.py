@@ -13,6 +13,7 @@ from planning.arrays import Ints
 from planning.clock import Clock
 from planning.engines.incumbent import Incumbent
 from planning.engines.mip.solvers import check_solver
+from planning.lookahead import extended
 from planning.names import suggest
 from planning.plan import Plan, running_on
 from planning.plant import Plant
@@ -74,6 +75,7 @@ def solve(
     if solver != "cbc" or engine in ("mip", "paper"):  # CBC comes with the package, and PuLP is slow to load
         solver = check_solver(solver)
 
+    plant = extended(plant)
     clock = Clock(seconds)
     incumbent = Incumbent(plant, clock)
     first_grid = _first_grid(plant, start)

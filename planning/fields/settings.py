@@ -65,6 +65,21 @@ SETTINGS = TableSpec(
             stored=False,
         ),
         Field(
+            "lookahead_days",
+            "days",
+            label=Translated("Look-ahead", "Visão à frente"),
+            help=Translated(
+                "How many days after the horizon the plan prepares for, such as 28. Default 0.",
+                "Para quantos dias depois do horizonte o plano se prepara, como 28. Padrão 0.",
+            ),
+            header_pt="Dias à frente",
+            aliases="lookahead, look ahead, lookahead days, look ahead days, dias à frente, visão à frente, "
+            "olhar à frente, dias após horizonte, dias além horizonte",
+            chat="lookahead|look ?ahead(?: days)?|(?:dias|visao|olhar) (?:a|para) frente|olhar adiante",
+            optional=True,
+            most=MOST_DAYS,
+        ),
+        Field(
             "furnace_t_per_day",
             "flow",
             label=Translated("Furnace capacity", "Capacidade do forno"),

@@ -65,7 +65,7 @@ def test_a_table_declares_exactly_the_attributes_of_its_rows(table):
 
 def test_every_table_of_a_plant_is_declared():
     tables = {"settings" if table is SETTINGS else table.name for table in WITH_ROWS}
-    assert tables == {each.name for each in fields(Plant)} - {"commitment"}
+    assert tables == {each.name for each in fields(Plant)} - {"commitment", "forecast"}
     assert tables <= {each.name for each in fields(Draft)}
 
 
