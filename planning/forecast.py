@@ -104,7 +104,7 @@ def _full_days(plant: Plant, origin: date, tonnes: Floats) -> tuple[int, int]:
     dated = first + np.flatnonzero(counts[first:end])
     step = median_low(np.diff(dated).tolist()) if len(dated) > 1 else plant.settings.days
     last = min(max(end, first + len(dated) * step), len(counts)) - 1
-    return max(first, min(last + 1 - BASIS_DAYS, last + 1 - step)), last
+    return max(first, last + 1 - max(BASIS_DAYS // step, 1) * step), last
 
 
 def _without_one_offs(tonnes: Floats) -> Floats:

@@ -31,6 +31,11 @@ def extended(plant: Plant) -> Plant:
     return window(plant, window_days(plant)) if plant.settings.lookahead_days else plant
 
 
+def without_lookahead(plant: Plant) -> Plant:
+    """The plant with only its horizon to plan."""
+    return plant.with_settings(lookahead_days=0) if plant.settings.lookahead_days else plant
+
+
 def covered(plant: Plant, plan: Plan) -> Plant:
     """The plant on which `plan` is priced: its horizon, and as much of the look-ahead as the plan goes on into."""
     days = min((plan.last - plant.settings.start_date).days + 1, window_days(plant))

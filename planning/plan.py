@@ -95,6 +95,14 @@ class Plan:
         days = max((last - self.start).days + 1, 0)
         return Plan(self.start, self.machines, tuple(row[:days] for row in self.articles))
 
+    def followed_by(self, later: Plan | None) -> Plan:
+        """This plan, and after its last day whatever more `later` has. The days between them stay empty."""
+        if later is None:
+            return self
+        days = [self.last + timedelta(days=t + 1) for t in range((later.last - self.last).days)]
+        more = (tuple(later.article_on(machine, day) or "" for day in days) for machine in self.machines)
+        return Plan(self.start, self.machines, tuple(row + rest for row, rest in zip(self.articles, more, strict=True)))
+
     def runs(self) -> tuple[Run, ...]:
         """Every run, by machine and then by date."""
         runs = []

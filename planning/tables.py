@@ -4,7 +4,7 @@ Quantities are tonnes, a period is one day, and money is in the plant's currency
 a new field needs a default and an old one is never renamed. Import them from `planning.plant`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
@@ -250,7 +250,7 @@ class PlantTables:
     demand: tuple[Demand, ...]
     calendar: tuple[CalendarRule, ...] = ()
     commitment: Commitment | None = None
-    forecast: Forecast | None = field(default=None, compare=False)
+    forecast: Forecast | None = None
 
     @cached_property
     def dates(self) -> tuple[date, ...]:

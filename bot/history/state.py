@@ -171,5 +171,5 @@ def _publications(
     for publication in reversed(store.publications()):
         record = store.plan(publication.plan)
         if record and tree.same_plant(record.version, number) and can_run(plant, record.plan):
-            published = Published(record.plan, publication.at.astimezone(zone).date())
+            published = Published(record.firm_plan, publication.at.astimezone(zone).date())
             yield PublishedPlan(publication, published, record.version)

@@ -55,7 +55,7 @@ def require_solver(config: Config) -> None:
 
 def _solver(config: Config) -> str:
     require_solver(config)
-    plant = example_plant(date(2027, 3, 1)).with_settings(days=1)
+    plant = example_plant(date(2027, 3, 1)).with_settings(days=1, lookahead_days=0)
     result = engines.solve(plant, seconds=_TRIAL_SECONDS, engine="mip", solver=config.solver)
     if result.status != "optimal":
         raise _CheckError(f"{config.solver} gave '{result.status}' on one day of the example plant")

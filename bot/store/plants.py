@@ -120,7 +120,9 @@ class PlantStore:
         self, plant: Plant, result: Result, version: int, kind: PlanKind, note: str = "", base: int | None = None
     ) -> PlanRecord:
         """Add a plan under the next number, together with its plant. `PlanRecord` describes the arguments."""
-        record = PlanRecord(self.last_plan_number() + 1, self._user, self._now, version, kind, result, note, base)
+        later = max((result.plan.last - plant.dates[-1]).days, 0) if result.plan else 0
+        number = self.last_plan_number() + 1
+        record = PlanRecord(number, self._user, self._now, version, kind, result, note, base, tentative_days=later)
         self._add(schema.plans, record, plant=codec.dump(plant))
         return record
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import ClassVar, Literal
 
 from planning.plan import Plan
@@ -59,6 +59,7 @@ class PlanRecord:
         result: The plan and its costs. A manual plan that breaks a rule has the status `infeasible`.
         note: For a what-if, the words that were typed.
         base: The number of the plan that it started from or is compared with.
+        tentative_days: How many of the plan's last days are its look-ahead. Its total covers them too.
     """
 
     number: int
@@ -69,12 +70,18 @@ class PlanRecord:
     result: Result
     note: str = ""
     base: int | None = None
+    tentative_days: int = 0
 
     @property
     def plan(self) -> Plan:
         if self.result.plan is None:
             raise ValueError("a plan record has no plan")
         return self.result.plan
+
+    @property
+    def firm_plan(self) -> Plan:
+        """The plan without its tentative days, which is what publishing it commits the plant to."""
+        return self.plan.until(self.plan.last - timedelta(days=self.tentative_days))
 
     @property
     def total(self) -> float:

@@ -18,6 +18,7 @@ from planning import engines
 from planning.analysis.compare import NOTICEABLE_T
 from planning.arrays import TOLERANCE_T, Floats
 from planning.evaluate import Evaluation, Shortage, evaluate, find_shortage
+from planning.lookahead import covered, without_lookahead
 from planning.plan import Plan, Run
 from planning.plant import Plant
 from planning.rules.changeovers import switch_costs
@@ -141,7 +142,11 @@ def try_otherwise(
     solver: str = "cbc",
     should_stop: Callable[[], bool] | None = None,
 ) -> Alternative:
-    """Plan again to answer the `question` of the article's facts. The plan found keeps the rules of `plant`."""
+    """Plan again to answer the `question` of the article's facts.
+
+    The plan found keeps the rules of `plant`, and covers the same days as `plan`.
+    """
+    plant = without_lookahead(covered(plant, plan))
     facts = facts_about(evaluate(plant, plan), article)
     if facts.question is None:
         return Alternative()

@@ -14,6 +14,7 @@ from planning.clock import Clock
 from planning.diagnose.finder import STORAGE, Finding, RepairFinder, plainly_failing_days, storage_floor
 from planning.diagnose.repairs import Repair, lifted, repair_for
 from planning.evaluate import evaluate
+from planning.lookahead import without_lookahead
 from planning.plan import Plan, running_on
 from planning.plant import Plant
 from planning.rules.counting import plainly_infeasible
@@ -89,7 +90,7 @@ def diagnose(
     """Find which rules keep a plant from having a plan, from which day, and the least changes that give it one.
 
     Args:
-        plant: A plant for which `solve` found no plan.
+        plant: A plant for which `solve` found no plan. The diagnosis is of its horizon, without any look-ahead.
         seconds: The time limit. However short it is, there is a repair, but that may not be the least.
         solver: The MIP solver, one of `planning.engines.available_solvers()`.
         should_stop: Asked now and then, from any thread. If it returns true, the diagnosis ends as if out of time.
@@ -101,6 +102,7 @@ def diagnose(
         InputError: The solver is unknown.
         RuntimeError: The MIP solver's process failed.
     """
+    plant = without_lookahead(plant)
     finder = RepairFinder(solver, Clock(seconds), should_stop or (lambda: False))
     easiest_first = sorted(RELAXABLE.values(), key=lambda rule: rule.effort)
     rules = [rule.name for rule in easiest_first if rule.can_bind(plant)]

@@ -6,14 +6,15 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from planning.arrays import Ints
 from planning.clock import Clock
 from planning.engines.incumbent import Incumbent
 from planning.engines.mip.solvers import check_solver
-from planning.lookahead import extended
+from planning.evaluate import evaluate
+from planning.lookahead import extended, window, window_days, without_lookahead
 from planning.names import suggest
 from planning.plan import Plan, running_on
 from planning.plant import Plant
@@ -27,6 +28,9 @@ ENGINES = ("auto", "search", "mip", "paper")
 # here, so whatever the wait takes beyond these allowances is taken for compiling.
 _LOADING_SECONDS = 1.0
 _LOADING_SHARE = 0.25  # of the time limit
+
+_PATIENCE_SHARE = 0.25  # of the time left, for finding a first plan with a look-ahead
+_KEPT_FROM_MIP = 0.4  # of the time left, for the attempts that may have to follow
 
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
@@ -45,6 +49,10 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Find the cheapest plan that the time allows, and a lower bound on the cost of any plan.
+
+    With `lookahead_days`, the plan goes on after the horizon, and its total, the bound and the status cover all its
+    days. If no plan is found for that many, it covers fewer, or the horizon alone: `plan.days` tells. The status is
+    `infeasible` only if the horizon itself has no plan.
 
     Args:
         plant: The plant to plan.
@@ -75,23 +83,99 @@ def solve(
     if solver != "cbc" or engine in ("mip", "paper"):  # CBC comes with the package, and PuLP is slow to load
         solver = check_solver(solver)
 
-    plant = extended(plant)
-    clock = Clock(seconds)
-    incumbent = Incumbent(plant, clock)
-    first_grid = _first_grid(plant, start)
-    incumbent.offer(first_grid)
-    if incumbent.best is None and plainly_infeasible(plant):
-        incumbent.raise_bound(math.inf)
-    runner = _ThreadRunner(incumbent, on_progress, should_stop)
-    if engine in ("auto", "search") and not clock.is_over():
-        before = clock.spent
-        runner.wait_for({_loading()})
-        clock.extend(max(0.0, clock.spent - before - min(_LOADING_SECONDS, seconds * _LOADING_SHARE)))
-    if not clock.is_over():
-        runner.run(_threads(incumbent, engine, solver, seed, first_grid, iterations))
+    attempts = _Attempts(seconds, engine, solver, seed, iterations, on_progress, should_stop)
+    start = start or (plant.commitment.plan if plant.commitment else running_on(plant))
+    if window_days(plant) > plant.settings.days:
+        result = _look_ahead(plant, start, attempts)
+    else:
+        result = attempts.run(plant, start)
     if on_progress:
-        on_progress(incumbent.progress())
-    return incumbent.result(engine)
+        on_progress(Progress(attempts.spent, result.total, result.lower_bound))
+    return replace(result, seconds=attempts.spent)
+
+
+def _look_ahead(plant: Plant, start: Plan, attempts: _Attempts) -> Result:
+    """Plan the whole window or, if no plan is found for it, a shorter one.
+
+    Before it tries shorter ones it makes sure of a plan for the horizon, which may take all the time that is left. So
+    trouble in the later days costs the planner no plan, and `infeasible` is said only of the horizon.
+    """
+    result = attempts.run(extended(plant), start, patience=_PATIENCE_SHARE)
+    if result.plan:
+        return result
+    ahead = window_days(plant) - plant.settings.days
+    lengths = {ahead // 2, ahead // 4} | (set() if result.status == "infeasible" else {ahead})
+    horizon = without_lookahead(plant)
+    if not evaluate(horizon, start.fitted(horizon)).feasible:
+        result = attempts.run(horizon, start, any_plan=True)
+        if result.plan is None:
+            return result
+        start = result.plan.followed_by(start)
+    for length in sorted(lengths - {0}, reverse=True):
+        result = attempts.run(window(plant, plant.settings.days + length), start, patience=_PATIENCE_SHARE)
+        if result.plan:
+            return result
+    return attempts.run(horizon, start)
+
+
+@dataclass
+class _Attempts:
+    """Runs the engine on one ordinary plant after another, all within one time limit."""
+
+    left: float
+    engine: str
+    solver: str
+    seed: int
+    iterations: int | None
+    on_progress: Callable[[Progress], None] | None
+    should_stop: Callable[[], bool] | None
+    spent: float = 0.0
+
+    def run(self, plant: Plant, start: Plan, *, patience: float | None = None, any_plan: bool = False) -> Result:
+        """Solve for the time that is left. When none is, the result is `start`, if that keeps the rules.
+
+        Args:
+            plant: A plant without a look-ahead.
+            start: The plan to carry on from.
+            patience: Give up if there is still no plan after this share of the time.
+            any_plan: Stop at the first plan.
+        """
+        searches = self.engine in ("auto", "search")
+        # A MIP solver shows its plan only when it ends, so it is given a part of the time and not watched.
+        kept_back = self.left * _KEPT_FROM_MIP if not searches and (patience or any_plan) else 0.0
+        clock = Clock(self.left - kept_back)
+        incumbent = Incumbent(plant, clock)
+        first_grid = start.fitted(plant).grid(plant)
+        incumbent.offer(first_grid)
+        if incumbent.best is None and plainly_infeasible(plant):
+            incumbent.raise_bound(math.inf)
+        give_up_at = -math.inf  # in seconds left
+
+        def should_stop() -> bool:
+            if self.should_stop and self.should_stop():
+                self.left = 0.0
+                return True
+            if incumbent.best is None:
+                return clock.left < give_up_at
+            return any_plan and self.iterations is None  # when the first plan is seen depends on the machine's speed
+
+        def report(now: Progress) -> None:
+            # Without a plan these days may yet be given up, and their bound would not hold for fewer.
+            bound = None if patience and now.total is None else now.lower_bound
+            if self.on_progress:
+                self.on_progress(Progress(self.spent + now.seconds, now.total, bound))
+
+        runner = _ThreadRunner(incumbent, report, should_stop)
+        if searches and not clock.is_over():
+            before = clock.spent
+            runner.wait_for({_loading()})
+            clock.extend(max(0.0, clock.spent - before - min(_LOADING_SECONDS, self.left * _LOADING_SHARE)))
+        if patience and searches:
+            give_up_at = clock.left * (1 - patience)
+        if not clock.is_over():
+            runner.run(_threads(incumbent, self.engine, self.solver, self.seed, first_grid, self.iterations))
+        self.left, self.spent = min(self.left, clock.left + kept_back), self.spent + clock.spent
+        return incumbent.result(self.engine)
 
 
 def warm_up() -> None:
@@ -119,13 +203,6 @@ def _loading() -> Future[None]:
     return future
 
 
-def _first_grid(plant: Plant, start: Plan | None) -> Ints:
-    """`start`, or else the published plan, or else every machine keeping what it has."""
-    if start is None:
-        start = plant.commitment.plan if plant.commitment else running_on(plant)
-    return start.fitted(plant).grid(plant)
-
-
 def _threads(
     incumbent: Incumbent, engine: str, solver: str, seed: int, first_grid: Ints, iterations: int | None
 ) -> Sequence[Callable[[], None]]:
@@ -145,8 +222,8 @@ class _ThreadRunner:
     """Runs work on other threads, while the caller's thread reports progress and listens for a stop."""
 
     incumbent: Incumbent
-    on_progress: Callable[[Progress], None] | None
-    should_stop: Callable[[], bool] | None
+    on_progress: Callable[[Progress], None]
+    should_stop: Callable[[], bool]
     report_at: float = _REPORT_SECONDS  # a report at once would only show the plan that the search starts from
 
     def run(self, functions: Sequence[Callable[[], None]]) -> None:
@@ -160,7 +237,7 @@ class _ThreadRunner:
     def wait_for(self, running: set[Future[None]]) -> None:
         """Return when all are done or the caller asks to stop. An error in any of them is raised here."""
         while running:
-            if self.should_stop and self.should_stop():
+            if self.should_stop():
                 self.incumbent.clock.stop()
                 return
             self._report()
@@ -169,6 +246,6 @@ class _ThreadRunner:
                 future.result()
 
     def _report(self) -> None:
-        if self.on_progress and (now := self.incumbent.progress()).seconds >= self.report_at:
+        if (now := self.incumbent.progress()).seconds >= self.report_at:
             self.report_at = now.seconds + _REPORT_SECONDS
             self.on_progress(now)

@@ -12,6 +12,7 @@ from planning import engines
 from planning.arrays import NONE
 from planning.clock import Clock
 from planning.evaluate import evaluate
+from planning.lookahead import covered, window_days, without_lookahead
 from planning.plan import Plan
 from planning.plant import Commitment, Plant
 from planning.result import Progress, Result
@@ -27,6 +28,7 @@ LEAST_SECONDS = 0.05
 # Each solve may use this share of the time that is left, so that the solves after it still have some.
 KEEPING_SHARE, FROZEN_SHARE = 0.3, 1 / 2
 WAITING_SHARE, UNFROZEN_SHARE, FEWEST_CHANGES_SHARE = 1 / 4, 1 / 2, 1 / 3
+BEFORE_KEEPING_AGAIN_SHARE = 0.8
 
 
 class Options(TypedDict, total=False):
@@ -70,10 +72,16 @@ class Replan:
 
     @property
     def saving(self) -> float | None:
-        """What the new plan saves, after its replanning cost. `None` if either it or `keeping` has no plan."""
-        if self.keeping is None or self.keeping.total is None or self.result.total is None:
+        """What the new plan saves, after its replanning cost. `None` if either it or `keeping` has no plan.
+
+        It is over the days that both plans cover, since either may have had to settle for a shorter look-ahead.
+        """
+        kept, new = self.keeping.plan if self.keeping else None, self.result.plan
+        if self.keeping is None or kept is None or new is None:
             return None
-        return self.keeping.total - self.result.total
+        if kept.last == new.last:
+            return sum(self.keeping.costs.values()) - sum(self.result.costs.values())
+        return evaluate(self.plant, kept.until(new.last)).total - evaluate(self.plant, new.until(kept.last)).total
 
 
 def changes(published: Plan, plan: Plan) -> tuple[PlanChange, ...]:
@@ -96,7 +104,15 @@ def replan(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Options]) -
     keeping = _keep(plant, plant.commitment, seconds * KEEPING_SHARE, options)
     if keeping.plan is not None:
         options["start"] = _cheaper(plant, keeping.plan, options.get("start"))
-    solved, result, thawed = solve_steady(plant, seconds=_time_left(clock), **options)
+    again = keeping.status == "feasible" and window_days(plant) > plant.settings.days
+    share = BEFORE_KEEPING_AGAIN_SHARE if again else 1
+    solved, result, thawed = solve_steady(plant, seconds=_time_left(clock) * share, **options)
+    if again and keeping.plan and result.plan and changes(plant.commitment.plan, result.plan):
+        # What the longer search has gained in the later days is no reason to change the published ones.
+        options["start"] = _cheaper(plant, keeping.plan, plant.commitment.plan.followed_by(result.plan))
+        keeping = _keep(plant, plant.commitment, _time_left(clock), options)
+        if (saving := Replan(solved, result, thawed, keeping).saving) is not None and saving < TIE:
+            result = _in_place_of(result, keeping)
     if result.plan is not None and not changes(plant.commitment.plan, result.plan):
         # The new plan differs only after the published one ends, so it is itself the best way of keeping it.
         keeping = Result("feasible", result.plan, result.costs)
@@ -126,14 +142,27 @@ def solve_steady(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Optio
     )
     solved, thawed = plant, 0
     if result.plan is None:
-        result = _fewest_changes(plant, commitment, clock, {**options, "on_progress": None})
+        result = _fewest_changes(without_lookahead(plant), commitment, clock, {**options, "on_progress": None})
         if result.plan is None:
             return _unfrozen(plant, commitment), replace(result, seconds=clock.spent), 0
         solved, thawed = _thaw(plant, commitment, result.plan)
     elif result.status == "optimal":
         return plant, result, 0
-    options["start"] = result.plan
+    options["start"] = result.plan.followed_by(start)
     return solved, replace(engines.solve(solved, seconds=_time_left(clock), **options), seconds=clock.spent), thawed
+
+
+def carry_on(plant: Plant, plan: Plan, *, seconds: float = 10.0, **options: Unpack[Options]) -> Plan:
+    """`plan` with its own days held, and as much of the look-ahead planned after them as keeps the rules."""
+    held = Commitment(plan, plan.days)
+    return _keep(replace(plant, commitment=held), held, seconds, options).plan or plan
+
+
+def _in_place_of(result: Result, other: Result) -> Result:
+    """`result` with the other's plan, if that covers the same days, so that the bound still holds."""
+    if result.plan is None or other.plan is None or result.plan.last != other.plan.last:
+        return result
+    return replace(result, plan=other.plan, costs=other.costs).with_bound(result.lower_bound)
 
 
 def _time_left(clock: Clock) -> float:
@@ -146,18 +175,20 @@ def _keep(plant: Plant, commitment: Commitment, seconds: float, options: Options
     The days after the published plan's end are planned too. If the machines merely ran on there, any replan would
     look like a saving.
     """
-    held = replace(plant, commitment=replace(commitment, frozen_days=plant.settings.days))
+    held = replace(plant, commitment=replace(commitment, frozen_days=window_days(plant)))
     kept = commitment.plan.fitted(plant)
     if changes(commitment.plan, kept) or _frozen_days_fail(held):
         return Result("infeasible")
-    if held.arrays.frozen.all():
+    if window_days(plant) > plant.settings.days:
+        kept = commitment.plan.followed_by(options.get("start"))
+    elif held.arrays.frozen.all():
         return Result("optimal", kept, evaluate(plant, kept).costs)
     quiet: Options = {**options, "start": kept, "on_progress": None}
     return engines.solve(held, seconds=seconds, **quiet)
 
 
 def _cheaper(plant: Plant, kept: Plan, other: Plan | None) -> Plan:
-    rival = evaluate(plant, other.fitted(plant)) if other else None
+    rival = evaluate(plant, other.fitted(covered(plant, kept))) if other else None
     return rival.plan if rival and rival.feasible and rival.total < evaluate(plant, kept).total - TIE else kept
 
 

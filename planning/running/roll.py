@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+from planning.forecast import forecast_of
 from planning.plan import Plan
 from planning.plant import ANY, Article, CalendarRule, Commitment, Demand, Machine, Plant
 
@@ -88,11 +89,14 @@ def roll(plant: Plant, past: Past, today: date) -> Plant:
 
     can_make = {(rate.machine, rate.article) for rate in plant.rates}
     projected = {machine.name: machine for machine in machines if (machine.name, machine.article) in can_make}
+    with_past_orders = replace(plant.with_settings(start_date=today), demand=past.shipped + plant.demand)
     return replace(
         plant.with_settings(start_date=today),
         articles=tuple(_moved(each, past.counts[each.name], moves.get(each.name)) for each in plant.articles),
         machines=tuple(projected.get(machine.name, machine) for machine in plant.machines),
         demand=tuple(order for order in plant.demand if order.date >= today),
+        # The orders that have just been dropped are often most of what there is to estimate from.
+        forecast=forecast_of(with_past_orders) if plant.settings.lookahead_days else None,
         # Yesterday's rows stay, so that the alerts can tell when a machine restarts today and changes the pull.
         calendar=tuple(rule for rule in calendar if rule.last >= today - DAY and rule.machine in names),
     )

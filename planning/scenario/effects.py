@@ -10,6 +10,7 @@ from itertools import groupby
 from planning import changes
 from planning.changes import Amount, Change, Scope
 from planning.fields import ARTICLES, chat_fields, field_named
+from planning.forecast import forecast_of
 from planning.names import suggest
 from planning.plant import ANY, Article, CalendarRule, Demand, Plant, Rate
 from planning.problems import InputError, Problem
@@ -46,6 +47,9 @@ def apply_trusted(plant: Plant, items: Iterable[Change]) -> Plant:
     """
     for change in items:
         _check_names(plant, change)
+        if plant.settings.lookahead_days and change.kind in ("demand", "order", "cancellation"):
+            # A change is about the days that it names, so it must not come back in the estimate of later days.
+            plant = replace(plant, forecast=forecast_of(plant))
         plant = _changed(plant, change)
     return plant
 

@@ -21,6 +21,7 @@ from bot.logs import log_failure
 from bot.message import Attachment, Message
 from bot.render.charts import schedule_chart
 from planning.alerts import Alert
+from planning.plan import Plan
 from planning.plant import Plant
 from planning.running.news import News, find_news
 from planning.running.replan import Replan, replan
@@ -31,7 +32,11 @@ REPLAN_WAIT = timedelta(minutes=30)  # how long a replan may have to wait in a b
 
 @dataclass(frozen=True)
 class MorningTask(Task[Replan]):
-    """Replans today's plant, and then sends the morning post for `day`."""
+    """Replans today's plant, and then sends the morning post for `day`.
+
+    Attributes:
+        start: The published plan with its tentative days, if it has any, for the search to start from.
+    """
 
     kind = "morning"
     returns = Replan
@@ -41,10 +46,13 @@ class MorningTask(Task[Replan]):
     day: date
     seconds: float
     solver: str
+    start: Plan | None = None
 
     def run(self, control: Control) -> Replan:
-        seed = self.day.toordinal()
-        return replan(self.plant, seconds=self.seconds, solver=self.solver, seed=seed, should_stop=control.should_stop)
+        seed, stop = self.day.toordinal(), control.should_stop
+        return replan(
+            self.plant, seconds=self.seconds, solver=self.solver, seed=seed, start=self.start, should_stop=stop
+        )
 
     def finish(self, turn: Turn, result: Replan) -> None:
         self._post(turn, result)
@@ -92,7 +100,9 @@ def _begin(turn: Turn, task: type[MorningTask], seconds: float) -> None:
         elif task is MorningTask and (turn.now + REPLAN_WAIT).astimezone(turn.zone).date() > turn.today:
             _post(turn, outlook, None)  # midnight is near, and waiting could lose this date's post
         else:
-            turn.submit(task(outlook.plant, turn.today, seconds, turn.config.solver))
+            record = turn.store.plan(outlook.number)
+            start = record.plan if record and record.tentative_days else None
+            turn.submit(task(outlook.plant, turn.today, seconds, turn.config.solver, start))
 
 
 def _outlook_or_advice(turn: Turn) -> Outlook | None:

@@ -46,7 +46,7 @@ def departures(turn: Turn, record: PlanRecord) -> tuple[Message, ...]:
         return ()
     state = plant_today(turn)
     commitment = state.plant.commitment
-    if commitment is None or state.publication is None or not (moved := changes(commitment.plan, record.plan)):
+    if commitment is None or state.publication is None or not (moved := changes(commitment.plan, record.firm_plan)):
         return ()
     return (turn.renderer.message("publish.departures", state.publication.plan, moved),)
 
@@ -69,9 +69,9 @@ def _publish(turn: Turn, words: str) -> None:
         at=publication.at.astimezone(turn.zone),
         user=publication.user,
         replaced=state.committed_to,
-        moved=changes(plant.commitment.plan, record.plan) if plant.commitment else (),
-        frozen=_frozen_changes(plant, record.plan),
-        effect=_effect(after, record.plan),
+        moved=changes(plant.commitment.plan, record.firm_plan) if plant.commitment else (),
+        frozen=_frozen_changes(plant, record.firm_plan),
+        effect=_effect(after, record.firm_plan),
         first=after.past.first,
         scheduled=turn.store.get(PostSchedule).active,
     )
@@ -81,9 +81,11 @@ def _refuse_if_pointless(turn: Turn, state: PlantState, record: PlanRecord) -> N
     if state.publication and state.publication.plan == record.number:
         at = state.publication.at.astimezone(turn.zone)
         raise CommandError("publish.already", number=record.number, user=state.publication.user, at=at)
-    if not can_run(state.stored, record.plan) or not VersionTree(turn.store).same_plant(record.version, state.version):
+    if not can_run(state.stored, record.firm_plan) or not VersionTree(turn.store).same_plant(
+        record.version, state.version
+    ):
         raise CommandError("publish.other_plant", number=record.number)
-    if record.plan.last < turn.today and state.past.published:
+    if record.firm_plan.last < turn.today and state.past.published:
         raise CommandError("publish.over", record=record)
 
 
@@ -93,22 +95,22 @@ def _warnings(turn: Turn, plant: Plant, record: PlanRecord) -> PublishWarnings:
     # version gives a different plant.
     same = _data(own) == _data(plant)
     outdated = not same and is_outdated(turn, record)
-    broken = rules_broken(plant, record.plan)
+    broken = rules_broken(plant, record.firm_plan)
     if not broken and not same:
-        broken = tuple(each for each in evaluate(own, record.plan).violations if each.rule != "frozen")
+        broken = tuple(each for each in evaluate(own, record.firm_plan).violations if each.rule != "frozen")
     # A replan has already announced the frozen days that it freed, so those need no warning.
     thawed = own.commitment.plan if own.commitment else None
     unannounced = tuple(
         change
-        for change in _frozen_changes(plant, record.plan)
+        for change in _frozen_changes(plant, record.firm_plan)
         if thawed is None or thawed.article_on(change.machine, change.first) != ""
     )
     return PublishWarnings(record.kind if record.kind in ("whatif", "manual") else "", outdated, broken, unannounced)
 
 
 def _data(plant: Plant) -> Plant:
-    """Strip the plant of its horizon and commitment, so that only its data are compared."""
-    return replace(plant.with_settings(days=1), commitment=None)
+    """Strip the plant of its horizon, look-ahead and commitment, so that only its data are compared."""
+    return replace(plant.with_settings(days=1, lookahead_days=0), commitment=None, forecast=None)
 
 
 def _frozen_changes(plant: Plant, plan: Plan) -> tuple[PlanChange, ...]:

@@ -65,7 +65,7 @@ class SolveTask(Task[Result]):
             on_progress=control.report,
             should_stop=control.should_stop,
         )
-        return _with_bound(result, self.improves.result.lower_bound) if self.improves else result
+        return _with_bound(result, self.improves) if self.improves else result
 
     def finish(self, turn: Turn, result: Result) -> None:
         if result.status == "infeasible":
@@ -128,11 +128,12 @@ class ReplanTask(Task[Replan]):
             super().cancelled(turn, result)
 
 
-def _with_bound(result: Result, earlier: float | None) -> Result:
-    """Give the result a lower bound that was proven earlier for the same plant, if that one is better."""
-    if result.total is None or earlier is None or earlier <= (result.lower_bound or 0):
+def _with_bound(result: Result, earlier: PlanRecord) -> Result:
+    """Give the result the lower bound that was proven earlier for the same plant and days, if that one is better."""
+    bound = earlier.result.lower_bound
+    if result.plan is None or result.plan.last != earlier.plan.last or bound is None:
         return result
-    return result.with_bound(earlier)
+    return result.with_bound(bound) if bound > (result.lower_bound or 0) else result
 
 
 def _limits(turn: Turn, words: str) -> tuple[int | None, float | None]:
