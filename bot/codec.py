@@ -17,6 +17,12 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
 
 
+def prepare(*kinds: type) -> None:
+    """Build the converters for those types now, which takes far longer than using them."""
+    for kind in kinds:
+        _adapter(cast(Any, kind))
+
+
 def dump(value: object) -> str:
     """Return the dataclass as JSON text."""
     return _adapter(cast(Any, type(value))).dump_json(value).decode()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import time
 from collections.abc import Callable, Mapping
@@ -11,7 +12,9 @@ from functools import partial
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from bot import codec
 from bot.commands.daily.home import home_view
+from bot.commands.task import TASKS
 from bot.commands.turn import renderer_of, zone_of
 from bot.history import plant_state
 from bot.history.retention import tidy
@@ -21,6 +24,7 @@ from bot.messaging import schedules
 from bot.messaging.dispatcher import Dispatcher
 from bot.messaging.inbox import InboxHandler
 from bot.messaging.outbox import OutboxSender
+from bot.messaging.poller import Poller
 from bot.messaging.progress import ProgressMessages
 from bot.metrics import ACCEPT_SECONDS, REQUESTS
 from bot.render.renderer import Renderer, get_renderer
@@ -36,7 +40,6 @@ from bot.workers.pool import Pool, ProcessPool
 from bot.workers.supervisor import Supervisor
 from planning.plant import Plant
 
-SUPERVISE_EVERY_S = 0.1
 SCHEDULES_EVERY_S = 20
 TIDY_EVERY_S = 3600
 STALLED_AFTER_S = 60
@@ -49,6 +52,13 @@ def configured_pool(config: Config) -> Pool:
 
         return CeleryPool(config)
     return ProcessPool(config)
+
+
+def _warm_up() -> None:
+    """Do now what the first answers would otherwise have to wait for."""
+    for task in list(TASKS.values()):
+        codec.prepare(task, task.returns)
+    gc.freeze()  # going through all that is loaded, a full collection would hold up every thread for 0.2 s
 
 
 class Runtime:
@@ -88,11 +98,15 @@ class Runtime:
             self._opened = opened.pop_all()
         self._inbox_writer = InboxWriter(database)
         self.supervisor = Supervisor(database, workers, ProgressMessages(database, self.renderer).show)
-        self._supervising = GuardedStep("supervising the queue", self.supervisor.tick)
+        self._supervising = Poller(
+            GuardedStep("supervising the queue", self.supervisor.tick), lambda: self.supervisor.is_clearing_a_worker
+        )
         self._schedules: dict[str, GuardedStep] = {}
-        handler = InboxHandler(database, config, transport, clock, self.renderer)
+        handler = InboxHandler(database, config, transport, clock, self.renderer, self._committed)
         sender = OutboxSender(database, transport, self.renderer, self._closed)
-        self._inbox = Dispatcher("inbox", partial(inbox.due, database), handler.answer, threads=4)
+        self._inbox = Dispatcher(
+            "inbox", partial(inbox.due, database), handler.answer, 4, lambda: self.supervisor.has_quick_job
+        )
         self._outbox = Dispatcher("outbox", partial(outbox.due, database), sender.deliver, threads=8)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
@@ -103,12 +117,13 @@ class Runtime:
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         tidying = GuardedStep("tidying", lambda: tidy(self.database, self.config.retention_days, self._clock()))
         for step, seconds in (
-            (self._supervising, SUPERVISE_EVERY_S),
             (GuardedStep("reading the schedules", self.run_schedules), SCHEDULES_EVERY_S),
             (tidying, TIDY_EVERY_S),
         ):
             self._scheduler.add_job(step, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
+        self._scheduler.add_job(GuardedStep("warming up", _warm_up))
         self._scheduler.start()
+        self._supervising.start()
         self._inbox.start()
         self._outbox.start()
 
@@ -117,11 +132,12 @@ class Runtime:
         with self._opened:
             if self._scheduler.running:
                 self._scheduler.shutdown()
+            self._supervising.stop()
             self._inbox.stop()
             self._outbox.stop()
 
     def idle(self) -> bool:
-        """Whether every request is answered and every reply delivered.
+        """Whether every request is answered and every reply delivered. A plan may still be settling.
 
         Work moves both ways between the inbox and the queue, and from there to the outbox. The first two are asked
         twice and the outbox last, so that an item that moves between two queries is not missed.
@@ -153,7 +169,7 @@ class Runtime:
 
     def stalled(self) -> list[str]:
         """Name the loops of a started bot that have not completed a step for a while."""
-        steps = self._supervising, self._inbox.polling, self._outbox.polling
+        steps = self._supervising.step, self._inbox.polling, self._outbox.polling
         return [each.name for each in steps if time.monotonic() - each.succeeded > STALLED_AFTER_S]
 
     def store(self, conversation: str) -> PlantStore:
@@ -190,6 +206,11 @@ class Runtime:
 
     def move(self, old: str, new: str) -> None:
         move_conversation(self.database, old, new)
+
+    def _committed(self) -> None:
+        """Pass a turn's jobs and replies on at once."""
+        self._supervising.wake()
+        self._outbox.wake()
 
     def _run_schedule(self, conversation: str) -> None:
         for request in schedules.due(self.store(conversation), self.config, self._clock()):

@@ -55,6 +55,8 @@ class Config(BaseModel):
     timezone: str = "UTC"
     solve_seconds: float = Field(10, gt=0)
     max_solve_seconds: float = Field(600, gt=0)
+    refine_seconds: float = Field(10, ge=0)
+    settle_seconds: float = Field(120, ge=0)
     solver: str = "cbc"
     workers: int = Field(3, ge=1, le=64)
     jobs_per_user: int = Field(5, ge=1)

@@ -16,6 +16,7 @@ from bot.workers.attempt import run_job
 from planning.files.draft import Draft
 
 TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")
+NO_BACKGROUND_JOBS = {"settle_seconds": 0, "refine_seconds": 0}  # an inline job cannot give way
 
 
 class InlinePool:
@@ -70,9 +71,8 @@ class Chat:
     """A `Transport` that records what the bot posts, with methods to act as its users. Set `now` to move the clock."""
 
     def __init__(self, data_dir, pool=InlinePool, **settings):
-        self.config = Config(
-            **{"data_dir": data_dir, "solve_seconds": 1, "slack_api_url": "http://127.0.0.1:9/"} | settings
-        )
+        usual = {"data_dir": data_dir, "solve_seconds": 1, "slack_api_url": "http://127.0.0.1:9/"}
+        self.config = Config(**usual | NO_BACKGROUND_JOBS | settings)
         self.now = datetime(2027, 2, 26, 12, tzinfo=UTC)
         self.reply = Reply()
         self._ids, self._shared, self._pool = count(1), {}, pool

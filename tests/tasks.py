@@ -85,6 +85,11 @@ class Quick(Scripted):
     quick = True
 
 
+class Spare(Scripted):
+    kind = "scripted-spare"
+    background = True
+
+
 def submit(chat, task, **who):
     """Queue a task as a command would."""
     from bot.commands.turn import Turn

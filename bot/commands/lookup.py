@@ -63,12 +63,12 @@ def numbered_plan(turn: Turn, words: str) -> PlanRecord:
         CommandError: The conversation has no such plan.
     """
     typed = words.lower().strip(" .*_`").removeprefix("plano").removeprefix("plan").strip(" #")
-    latest = next(iter(turn.store.plans(1)), None)
+    latest = next(iter(turn.store.plans_as_asked(RECENT_PLANS)), None)
     if latest is None:
         raise CommandError("general.no_plans")
     if not typed:
         return latest
     record = turn.store.plan(int(typed)) if typed.isdecimal() and len(typed) < 10 else None
     if record is None:
-        raise CommandError("general.no_such_plan", words=words[:60], latest=latest.number)
+        raise CommandError("general.no_such_plan", words=words[:60], latest=turn.store.last_plan_number())
     return record

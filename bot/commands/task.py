@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
 from bot import codec
+from planning.lookahead import window_days
 from planning.result import Progress
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class Control(Protocol):
         """Show the best plan so far in the job's message."""
 
     def should_stop(self) -> bool:
-        """Whether the job was cancelled. The task should then return what it has."""
+        """Whether the job was cancelled or has to give way. The task should then return what it has."""
 
 
 class Task(ABC, Generic[R]):
@@ -43,6 +44,8 @@ class Task(ABC, Generic[R]):
         returns: The type of the result.
         waiting: The template macro that says what the bot is doing meanwhile.
         quick: Whether it is only a few seconds' work, which may pass solves in the queue.
+        background: Whether it runs only on a spare worker. When another job needs room, it is told to stop, and
+            `finish` gets what it has by then.
         seconds: The whole time budget. A worker that takes much longer is killed.
     """
 
@@ -50,6 +53,7 @@ class Task(ABC, Generic[R]):
     returns: ClassVar[type]
     waiting: ClassVar[str]
     quick: ClassVar[bool] = False
+    background: ClassVar[bool] = False
 
     seconds: float
 
@@ -77,10 +81,19 @@ class Task(ABC, Generic[R]):
         turn.say("general.failed", reference=reference)
 
 
-def quick_seconds(turn: Turn, plant: Plant) -> float:
+def machine_days(plant: Plant) -> int:
+    """Return the size of the search for a plant, whose look-ahead is planned too."""
+    return len(plant.machines) * window_days(plant)
+
+
+def months(plant: Plant) -> float:
+    """Return how many times as large as a usual month the plant is, or 1 if it is no larger."""
+    return max(machine_days(plant) / MONTH_MACHINE_DAYS, 1)
+
+
+def quick_seconds(turn: Turn, plant: Plant, on_a_month: float = QUICK_SECONDS) -> float:
     """Return the search time for a quick task. It grows with the plant, but never exceeds a solve's."""
-    size = len(plant.machines) * plant.settings.days / MONTH_MACHINE_DAYS
-    return min(QUICK_SECONDS * max(size, 1), turn.config.solve_seconds)
+    return min(on_a_month * months(plant), turn.config.solve_seconds)
 
 
 def perform(kind: str, task: str, control: Control) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, ClassVar, Protocol
 from zoneinfo import ZoneInfo
@@ -12,6 +13,7 @@ from sqlalchemy import Connection
 
 from bot import codec
 from bot.message import Attachment, Message
+from bot.render.charts import ComparisonSketch
 from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.store import outbox, queue
@@ -34,6 +36,7 @@ class Queueable(Protocol):
 
     kind: ClassVar[str]
     quick: ClassVar[bool]
+    background: ClassVar[bool]
 
     @property
     def seconds(self) -> float: ...
@@ -105,17 +108,29 @@ class Turn:
         """Reply with the template `macro`, filled in with `data`."""
         self.post(self.renderer.message(macro, **data))
 
-    def post(self, message: Message, files: Iterable[Attachment] = (), *, to: Address | None = None) -> None:
-        """Reply with a message and put any files in its thread. With `to`, post at that address instead."""
+    def post(
+        self, message: Message, files: Iterable[Attachment | ComparisonSketch] = (), *, to: Address | None = None
+    ) -> str:
+        """Reply with a message and put any files in its thread. With `to`, post at that address instead.
+
+        Returns:
+            The message's slot, for a task that will update it.
+        """
         address, slot = to or self.request.address, secrets.token_hex(8) if to else self._next_slot()
         for number, part in enumerate(self.transport.split(message)):
             self._posts.append((outbox.Post(address, slot, part, threaded=number > 0), None))
         for file in files:
             post = outbox.Post(address, slot, threaded=True, file_name=file.name, file_title=file.title)
-            self._posts.append((post, file.data))
+            if isinstance(file, Attachment):
+                self._posts.append((post, file.data))
+            else:
+                self._posts.append((replace(post, sketched=True), codec.dump(file).encode()))
+        return slot
 
-    def submit(self, task: Queueable) -> None:
+    def submit(self, task: Queueable, *, updating: str = "") -> None:
         """Queue a task. One message shows its progress and then its answer, unless a schedule asked for it.
+
+        That message is a new one, or else the one in the slot `updating`.
 
         Raises:
             CommandError: The user already has as many jobs as the settings allow.
@@ -123,17 +138,25 @@ class Turn:
         address, scheduled = self.request.address, self.request.source == "schedule"
         follows_a_job = self.request.key.startswith("job:")
         if not scheduled and not follows_a_job:
-            mine = [job for job in queue.active(self._database) if job.ticket.address.user == address.user]
+            tickets = (job.ticket for job in queue.active(self._database))
+            mine = [each for each in tickets if each.address.user == address.user and not each.background]
             if len(mine) >= self.config.jobs_per_user:
                 raise CommandError("queue.full", count=len(mine))
-        slot = "" if scheduled else self._next_slot()
-        ticket = queue.Ticket(secrets.token_hex(6), task.kind, address, self.user, task.seconds, task.quick, slot)
+        slot = "" if scheduled else updating or self._next_slot()
+        key = secrets.token_hex(6)
+        ticket = queue.Ticket(key, task.kind, address, self.user, task.seconds, task.quick, slot, task.background)
         self._submitted.append((ticket, codec.dump(task)))
 
     def jobs(self) -> list[queue.Job]:
         """Return this conversation's queued and running jobs."""
         here = self.request.address.conversation
         return [job for job in queue.active(self._database) if job.ticket.address.conversation == here]
+
+    def background_jobs(self) -> list[queue.Job]:
+        """Return this conversation's background jobs, including those that nobody asked for."""
+        here = self.request.address.conversation
+        background = (job for job in queue.unfinished(self._database) if job.ticket.background)
+        return [job for job in background if job.ticket.address.conversation == here]
 
     def cancel(self, job: queue.Job) -> None:
         self._cancelled.append(job.ticket.key)

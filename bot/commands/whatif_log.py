@@ -5,11 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from bot.commands.best_plans import best_known
 from bot.store.plants import PlantStore
 from bot.store.records import PlanRecord
+from planning.analysis.study import SolvedPlant
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.result import Result
 from planning.scenario import Change
 
 MOST_WHATIFS = 200
@@ -72,8 +75,11 @@ def remember_repair_plans(store: PlantStore, plans: tuple[Plan, ...]) -> None:
 def start_for(store: PlantStore, plant: Plant, plan: Plan | None) -> Plan | None:
     """Choose the plan for a search to start from: `plan`, unless it breaks a rule and a repair's plan does not.
 
-    A plant with the least possible repair has very few feasible plans, and a search could easily miss them all.
+    A plant with the least possible repair has very few feasible plans, and a search could easily miss them all. If an
+    idle worker or a what-if has found a cheaper plan than `plan` for this very plant, that comes first.
     """
+    if settled := best_known(store, plant):
+        plan = SolvedPlant(plant, Result("unknown")).offered(plan, settled.plan).result.plan or plan
     witnesses = store.get(WhatIfLog).witnesses
     candidates = (each for each in (plan, *witnesses) if each and witnesses)
     return next((each for each in candidates if evaluate(plant, each.fitted(plant)).feasible), plan)

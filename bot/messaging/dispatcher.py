@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
 from bot.logs import GuardedStep, log_failure
+from bot.messaging.poller import Poller
 
-POLL_EVERY_S = 0.1
 AFTER_FAILURE_S = 2.0
 
 
@@ -20,31 +19,33 @@ class Dispatcher:
         due: Returns the id of the next item of each conversation that has one ready.
         handle: Deals with the item of that id. If it raises, the item stays and is tried again.
         threads: How many items may be handled at once.
+        hurried: As for `Poller`.
     """
 
     def __init__(
-        self, name: str, due: Callable[[], Mapping[str, int]], handle: Callable[[int], None], threads: int
+        self,
+        name: str,
+        due: Callable[[], Mapping[str, int]],
+        handle: Callable[[int], None],
+        threads: int,
+        hurried: Callable[[], bool] = lambda: False,
     ) -> None:
         self._name, self._due, self._handle = name, due, handle
         self.polling = GuardedStep(f"reading the {name}", self._poll)
         self._threads = ThreadPoolExecutor(threads, thread_name_prefix=name)
-        self._poller = threading.Thread(target=self._keep_polling, name=name, daemon=True)
+        self._poller = Poller(self.polling, hurried)
         self._busy: set[str] = set()
-        self._woken, self._stopped = threading.Event(), threading.Event()
 
     def start(self) -> None:
         self._poller.start()
 
     def wake(self) -> None:
         """Look for items now, without waiting for the next poll."""
-        self._woken.set()
+        self._poller.wake()
 
     def stop(self) -> None:
         """Stop, after finishing the items that are being handled."""
-        self._stopped.set()
-        self._woken.set()
-        if self._poller.is_alive():
-            self._poller.join()
+        self._poller.stop()
         self._threads.shutdown(cancel_futures=True)
 
     def step(self) -> bool:
@@ -53,12 +54,6 @@ class Dispatcher:
         for item in items.values():
             self._handle(item)
         return bool(items)
-
-    def _keep_polling(self) -> None:
-        while not self._stopped.is_set():
-            self._woken.clear()
-            self.polling()
-            self._woken.wait(POLL_EVERY_S)
 
     def _poll(self) -> None:
         # Copy this before the query. A conversation that finishes during the query could otherwise be given the item
@@ -74,7 +69,7 @@ class Dispatcher:
             self._handle(item)
         except Exception:
             log_failure(f"an item stays in the {self._name}", conversation=conversation, item=item)
-            self._stopped.wait(AFTER_FAILURE_S)
+            self._poller.stopped.wait(AFTER_FAILURE_S)
         finally:
             self._busy.discard(conversation)
-            self._woken.set()
+            self.wake()

@@ -14,6 +14,7 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError
 
 from bot import codec
+from bot.commands.ask.settle import keep_settling
 from bot.commands.router import route
 from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
@@ -22,7 +23,7 @@ from bot.messaging.outbox import backoff
 from bot.metrics import TURN_SECONDS, TURNS
 from bot.render.renderer import Renderer
 from bot.settings import Config
-from bot.store import inbox, outbox, queue
+from bot.store import inbox, outbox, queue, schema
 from bot.store.database import Database
 from bot.transport import Address, RefusedError, Request, Transport, TryLaterError
 from planning.problems import InputError
@@ -44,6 +45,7 @@ class InboxHandler:
     transport: Transport
     clock: Callable[[], datetime]
     renderer: Callable[[str], Renderer]
+    on_commit: Callable[[], None] = lambda: None  # called when there may be new jobs or replies
     _one_at_a_time: threading.Lock = field(default_factory=threading.Lock)
 
     def answer(self, number: int) -> None:
@@ -78,7 +80,28 @@ class InboxHandler:
             raise  # the database is at fault, not the item, so the item stays in the inbox
         except Exception:
             return self._fail(item, "request failed")
+        if item.job or turn.store.has_added(schema.versions, schema.plans, schema.publications):
+            self._use_spare_time(item, new_data=turn.store.has_added(schema.versions))
         return outcome
+
+    def _use_spare_time(self, item: inbox.Incoming, *, new_data: bool) -> None:
+        """Call off the background jobs that new data have overtaken, and keep the current plan settling.
+
+        This has a turn of its own, so that it neither delays an answer nor can spoil one. If it is lost in a crash,
+        the next change makes up for it.
+        """
+        request = Request("", Address(item.conversation), source="schedule")
+        try:
+            turn = Turn(self.database, self.config, self.transport, request, self.clock())
+            for job in turn.background_jobs() if new_data else ():
+                turn.cancel(job)
+            keep_settling(turn)
+            with self.database.transaction() as connection:
+                turn.commit(connection)
+            if item.job:
+                turn.renderer.prepare("whatif", "compare", "changes")  # after a plan, a what-if is likely
+        except Exception:
+            log_failure("settling could not be queued", conversation=item.conversation)
 
     def _take_turn(self, item: inbox.Incoming) -> tuple[Turn, str]:
         """Run the item, and return the turn to commit and the outcome.
@@ -136,13 +159,13 @@ class InboxHandler:
         This uses no `Turn`, because the fault may lie in the very data that a turn would load.
         """
         reference = log_failure(event, conversation=item.conversation, job=item.job)
-        request, slot = Request("", Address(item.conversation)), ""
+        request, slot, job = Request("", Address(item.conversation)), "", None
         with suppress(ValueError, LookupError):
-            request, slot, _ = self._origin(item)
+            request, slot, job = self._origin(item)
         message = self.renderer(item.conversation).message("general.failed", reference=reference)
 
         def apologise(connection: Connection) -> None:
-            if request.source != "overheard":
+            if request.source != "overheard" and not (job and job.ticket.is_unasked):
                 post = outbox.Post(request.address, slot or secrets.token_hex(8), message, apology=True)
                 outbox.enqueue(connection, item.conversation, post)
 
@@ -156,3 +179,4 @@ class InboxHandler:
                 write(connection)
                 if item.job:
                     queue.remove(connection, item.job)
+        self.on_commit()

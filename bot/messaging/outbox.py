@@ -9,9 +9,11 @@ from dataclasses import dataclass, field, replace
 
 from sqlalchemy.exc import OperationalError
 
+from bot import codec
 from bot.logs import log_event, log_failure
 from bot.message import Attachment
 from bot.metrics import POSTS
+from bot.render.charts import ComparisonSketch
 from bot.render.renderer import Renderer
 from bot.store import outbox
 from bot.store.database import Database
@@ -85,6 +87,8 @@ class OutboxSender:
             diverted = address.conversation != post.address.conversation
             self.transport.send(address, post.message.without_buttons() if diverted else post.message)
         else:
+            if post.sketched and data:
+                data = codec.load(ComparisonSketch, data.decode()).draw(self.renderer(post.address.conversation))
             self.transport.upload(address, Attachment(post.file_name, data or b"", post.file_title))
         return None
 

@@ -43,7 +43,9 @@ class ProgressMessages:
 
     def show(self, jobs: list[Job], waiting: list[Job]) -> None:
         """Post the updates that are due. `jobs` are all active jobs, and `waiting` the queued ones in order."""
-        watched = {job.ticket.key: job for job in jobs if job.ticket.slot and job.ticket.kind in TASKS}
+        # The message of a background job already holds an answer, which progress must not replace.
+        shown_jobs = (job for job in jobs if job.ticket.slot and not job.ticket.background)
+        watched = {job.ticket.key: job for job in shown_jobs if job.ticket.kind in TASKS}
         self._settle_allowance(answered=self._shown.keys() - watched.keys())
         positions = {job.ticket.key: place for place, job in enumerate(waiting, 1)}
         edits = []

@@ -59,6 +59,11 @@ class Renderer:
         """Call a macro and return plain text, for charts, workbooks and the command line."""
         return plain_text(self.message(macro, *args, **data))
 
+    def prepare(self, *files: str) -> None:
+        """Compile those templates, such as `plan`, so that their first use is no slower than the next."""
+        for file in files:
+            self._jinja.get_template(f"{file}.j2")
+
     def number(self, value: float, digits: int = 1, sign: bool = False, fixed: bool = False) -> str:
         """Format with at most `digits` decimals, or exactly that many if `fixed`. `sign` adds a plus if positive."""
         value = round(float(value), digits) + 0.0  # adding 0.0 turns -0.0 into 0.0

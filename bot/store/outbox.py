@@ -28,6 +28,7 @@ class Post:
         threaded: Whether it goes into the thread of the slot's message. Otherwise it creates or replaces that message.
         passing: Whether it is a progress update, which any newer post in the slot supersedes.
         apology: Whether it stands in for a post that failed. If it fails too, it is dropped.
+        sketched: Whether the file's content is a stored `ComparisonSketch`, which has yet to be drawn.
     """
 
     address: Address
@@ -38,6 +39,7 @@ class Post:
     file_title: str = ""
     passing: bool = False
     apology: bool = False
+    sketched: bool = False
 
     @property
     def kind(self) -> str:

@@ -108,6 +108,16 @@ class PlantStore:
         """Return up to `most` plans, newest first."""
         return self._load(PlanRecord, schema.plans, "body", None, most)
 
+    def plans_as_asked(self, most: int) -> list[PlanRecord]:
+        """Return the newest of `most` plans first, with a refined what-if in the place of the one that it replaces.
+
+        A refinement may end after later questions. A command without a number must not take it for the latest one.
+        """
+        records = self.plans(most)
+        replaced = {record.refines for record in records}
+        standing = (record for record in records if record.number not in replaced)
+        return sorted(standing, key=lambda record: -(record.refines or record.number))
+
     def last_plan_number(self) -> int:
         """Return the number of the newest plan, or 0 if there is none."""
         return next((latest.number for latest in self.plans(1)), 0)
@@ -117,12 +127,19 @@ class PlantStore:
         return self._load(Plant, schema.plans, "plant", record.number, 1)[0]
 
     def add_plan(
-        self, plant: Plant, result: Result, version: int, kind: PlanKind, note: str = "", base: int | None = None
+        self,
+        plant: Plant,
+        result: Result,
+        version: int,
+        kind: PlanKind,
+        note: str = "",
+        base: int | None = None,
+        refines: int | None = None,
     ) -> PlanRecord:
         """Add a plan under the next number, together with its plant. `PlanRecord` describes the arguments."""
         later = max((result.plan.last - plant.dates[-1]).days, 0) if result.plan else 0
         number = self.last_plan_number() + 1
-        record = PlanRecord(number, self._user, self._now, version, kind, result, note, base, tentative_days=later)
+        record = PlanRecord(number, self._user, self._now, version, kind, result, note, base, later, refines)
         self._add(schema.plans, record, plant=codec.dump(plant))
         return record
 
@@ -136,6 +153,10 @@ class PlantStore:
         publication = Publication(number, self._user, self._now, record.number)
         self._add(schema.publications, publication, plan=record.number)
         return publication
+
+    def has_added(self, *tables: Table) -> bool:
+        """Whether a row has been added to one of those tables through this store."""
+        return any(table in tables for table, _ in self._added)
 
     def commit(self, connection: Connection) -> None:
         """Write the changes within the caller's transaction."""

@@ -3,6 +3,9 @@
 A job is `queued`, then `running`, and then `ended` until its conversation has dealt with the result. Each start is a
 numbered attempt, and only the current attempt can change the job. A worker that was given up for dead therefore cannot
 store a second result.
+
+A background job that has to make room is `yielding` between `running` and `ended`. It stops as a cancelled job does,
+but its result counts as an ordinary one.
 """
 
 from __future__ import annotations
@@ -33,6 +36,7 @@ class Ticket:
         seconds: The task's time budget.
         quick: Whether it may pass solves in the queue.
         slot: The slot of the message that shows its progress and then its answer. It is empty for a scheduled job.
+        background: Whether it runs only on a spare worker, and gives way to other jobs.
     """
 
     key: str
@@ -42,6 +46,12 @@ class Ticket:
     seconds: float
     quick: bool
     slot: str
+    background: bool = False
+
+    @property
+    def is_unasked(self) -> bool:
+        """Whether it is the bot's own use of an idle worker, which nobody waits for or is told of."""
+        return self.background and not self.slot
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class Job:
         error: The log reference of its failure.
         losses: How many of its workers have died or hung.
         queued: When it was added, in seconds since the epoch.
+        yielding: Whether it was told to give way. Its `state` is still `running`.
     """
 
     ticket: Ticket
@@ -65,6 +76,7 @@ class Job:
     error: str | None
     losses: int = 0
     queued: float = 0.0
+    yielding: bool = False
 
 
 def add(connection: Connection, ticket: Ticket, task: str) -> None:
@@ -74,7 +86,12 @@ def add(connection: Connection, ticket: Ticket, task: str) -> None:
 
 
 def active(database: Database) -> list[Job]:
-    """Return the queued and running jobs, oldest first."""
+    """Return the queued and running jobs that someone waits for, oldest first."""
+    return [each for each in unfinished(database) if not each.ticket.is_unasked]
+
+
+def unfinished(database: Database) -> list[Job]:
+    """Return all queued and running jobs, oldest first."""
     return _load(database, jobs.c.state != "ended")
 
 
@@ -104,7 +121,7 @@ def report(database: Database, key: str, attempt: int, progress: Progress) -> No
 
 
 def wanted(database: Database, key: str, attempt: int) -> bool:
-    """Whether this attempt should go on, that is, it is still the current one and was not cancelled."""
+    """Whether this attempt should go on, that is, it is still the current one and was not told to stop."""
     return database.value(select(jobs.c.id).where(_attempt_is(key, attempt, "running"), ~jobs.c.cancelled)) is not None
 
 
@@ -114,14 +131,20 @@ def release(database: Database, key: str, attempt: int, *, lost: bool) -> bool:
     `lost` says that its worker died or hung. It is false for a worker that was stopped on purpose.
     """
     queued = {"state": "queued", "progress": None, "losses": jobs.c.losses + int(lost)}
-    return database.change(update(jobs).where(_attempt_is(key, attempt, "running")).values(queued)) == 1
+    return database.change(update(jobs).where(_attempt_is(key, attempt, "running", "yielding")).values(queued)) == 1
+
+
+def ask_to_yield(database: Database, running: Job) -> None:
+    """Tell a running job to return what it has, so that another can have its worker."""
+    this_attempt = _attempt_is(running.ticket.key, running.attempts, "running")
+    database.change(update(jobs).where(this_attempt).values(state="yielding"))
 
 
 def end(database: Database, key: str, attempt: int, *, result: str | None = None, error: str | None = None) -> None:
     """Store the outcome and add it to the conversation's inbox. Only the current attempt can do so, and only once."""
     ending = (
         update(jobs)
-        .where(_attempt_is(key, attempt, "queued", "running"))
+        .where(_attempt_is(key, attempt, "queued", "running", "yielding"))
         .values(state="ended", result=result, error=error)
     )
     with database.transaction() as connection:
@@ -160,7 +183,11 @@ def _load(database: Database, where: ColumnElement[bool]) -> list[Job]:
 def _job(row: Row[Any]) -> Job:
     progress = codec.load(Progress, row.progress) if row.progress else None
     ticket = _ticket(row.key, row.conversation, row.body)
-    return Job(ticket, row.state, row.attempts, row.cancelled, row.started, progress, row.error, row.losses, row.at)
+    yielding = row.state == "yielding"
+    state = "running" if yielding else row.state
+    return Job(
+        ticket, state, row.attempts, row.cancelled, row.started, progress, row.error, row.losses, row.at, yielding
+    )
 
 
 @lru_cache(maxsize=1024)  # the supervisor reads the whole queue ten times a second

@@ -60,6 +60,7 @@ class PlanRecord:
         note: For a what-if, the words that were typed.
         base: The number of the plan that it started from or is compared with.
         tentative_days: How many of the plan's last days are its look-ahead. Its total covers them too.
+        refines: The number of the what-if whose message this plan took over, after a longer search.
     """
 
     number: int
@@ -71,6 +72,7 @@ class PlanRecord:
     note: str = ""
     base: int | None = None
     tentative_days: int = 0
+    refines: int | None = None
 
     @property
     def plan(self) -> Plan:

@@ -17,6 +17,7 @@ from planning.result import Progress
 
 REPORT_EVERY_S = 1.0
 ASK_EVERY_S = 0.2
+BACKGROUND_ASK_EVERY_S = 0.02  # a what-if may be waiting for this worker
 
 Perform = Callable[[str, str, Control], str]
 
@@ -40,10 +41,9 @@ def run_job(database: Database, key: str, attempt: int, perform: Perform = perfo
     job = queue.job(database, key)
     if job is None or job.state != "running" or job.attempts != attempt:
         return
+    control = _StoredControl(database, key, attempt, BACKGROUND_ASK_EVERY_S if job.ticket.background else ASK_EVERY_S)
     try:
-        result = perform(
-            job.ticket.kind, queue.task_and_result(database, key)[0], _StoredControl(database, key, attempt)
-        )
+        result = perform(job.ticket.kind, queue.task_and_result(database, key)[0], control)
     except (WorkerLostError, OperationalError) as error:
         log_event("job cut short", job=key, attempt=attempt, cause=error)
     except Exception:
@@ -55,8 +55,8 @@ def run_job(database: Database, key: str, attempt: int, perform: Perform = perfo
 class _StoredControl:
     """A `Control` that works through the job's row. A brief outage of the database does not stop the task."""
 
-    def __init__(self, database: Database, key: str, attempt: int) -> None:
-        self._job = database, key, attempt
+    def __init__(self, database: Database, key: str, attempt: int, ask_every_s: float) -> None:
+        self._job, self._ask_every_s = (database, key, attempt), ask_every_s
         self._reported = self._asked = -math.inf
         self._stop = False
 
@@ -67,7 +67,7 @@ class _StoredControl:
                 queue.report(*self._job, progress)
 
     def should_stop(self) -> bool:
-        if not self._stop and time.monotonic() - self._asked >= ASK_EVERY_S:
+        if not self._stop and time.monotonic() - self._asked >= self._ask_every_s:
             self._asked = time.monotonic()
             with suppress(OperationalError):
                 self._stop = not queue.wanted(*self._job)

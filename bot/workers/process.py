@@ -25,7 +25,7 @@ from bot.workers.attempt import WorkerLostError
 from planning.processes import kill_descendants
 from planning.result import Progress
 
-_WAIT_S = 0.1
+_WAIT_S = 0.025
 _SECRETS = {
     variable(name)
     for name in ("slack_bot_token", "slack_app_token", "slack_signing_secret", "database_url", "redis_url")

@@ -9,16 +9,17 @@ from dataclasses import dataclass
 
 from bot.logs import log_event, log_failure
 from bot.metrics import JOBS
-from bot.store import queue
+from bot.store import inbox, queue
 from bot.store.database import Database
 from bot.store.queue import Job
-from bot.workers.fairness import next_job, waiting_order
+from bot.workers.fairness import must_give_way, next_background_job, next_job, waiting_order
 from bot.workers.pool import NoWorkersError, Pool
 
 MOST_LOSSES = 3  # a job is given up once this many of its workers have died or hung
 MOST_ATTEMPTS = 10  # This higher limit also counts restarts of the bot, in case the job is what causes them.
 GRACE_S = 30.0  # how long a job may overrun its budget before its worker counts as hung
 CANCEL_GRACE_S = 5.0
+LONGEST_PROMISE_S = 600.0  # a refinement that has waited this long for a spare worker is called off
 
 
 @dataclass
@@ -45,18 +46,31 @@ class Supervisor:
         self._served: dict[str, float] = {}
         self.workers = 0  # how many are warm, whether busy or not
         self.has_no_workers = False
+        self.has_quick_job = False
+        self.is_clearing_a_worker = False  # whether a background job is giving way
 
     def tick(self) -> None:
         """Check on the running jobs, start as many queued ones as may start, and show their progress."""
-        jobs = queue.active(self._database)
+        jobs = queue.unfinished(self._database)
         if sum(self._check(job) for job in jobs):
-            jobs = queue.active(self._database)
+            jobs = queue.unfinished(self._database)
+        self._clear_the_way(jobs)
         if self._start(jobs):
-            jobs = queue.active(self._database)
+            jobs = queue.unfinished(self._database)
+        self.has_quick_job = any(job.ticket.quick for job in jobs)
         self._show_progress(jobs, waiting_order(jobs, self._served))
         self._deadlines = {key: self._deadlines[key] for job in jobs if (key := job.ticket.key) in self._deadlines}
         busy = {job.ticket.address.conversation for job in jobs}
         self._served = {conversation: at for conversation, at in self._served.items() if conversation in busy}
+
+    def _clear_the_way(self, jobs: list[Job]) -> None:
+        """Stop the background jobs that are in another job's way."""
+        running = [job for job in jobs if job.ticket.background and job.state == "running"]
+        in_the_way = [job for job in running if job.yielding or must_give_way(job, jobs)]
+        for job in in_the_way:
+            if not job.yielding:
+                queue.ask_to_yield(self._database, job)
+        self.is_clearing_a_worker = bool(in_the_way)
 
     def _check(self, job: Job) -> bool:
         """End the job or put it back in the queue if that is needed. Return whether its state changed."""
@@ -66,6 +80,9 @@ class Supervisor:
             queue.end(self._database, job.ticket.key, job.attempts)
         elif job.losses >= MOST_LOSSES or job.attempts >= MOST_ATTEMPTS:
             self._abandon(job, log_failure("job given up", job=job.ticket.key, attempts=job.attempts))
+        elif job.ticket.background and job.ticket.slot and time.time() - job.queued > LONGEST_PROMISE_S:
+            with self._database.transaction() as connection:
+                queue.cancel(connection, job.ticket.key)
         else:
             return False
         return True
@@ -74,7 +91,7 @@ class Supervisor:
         """Put the job back in the queue if its worker has died or overrun. Return whether it had."""
         key, now = job.ticket.key, time.monotonic()
         deadline = self._deadlines.setdefault(key, _Deadline(now + job.ticket.seconds + GRACE_S, started_here=False))
-        if job.cancelled:
+        if job.cancelled or job.yielding:
             deadline.at = min(deadline.at, now + CANCEL_GRACE_S)
         if now > deadline.at:
             log_event("job overran, so its worker is killed", logging.WARNING, job=key)
@@ -95,23 +112,30 @@ class Supervisor:
             free = self._pool.free()
         except NoWorkersError as error:
             self.workers, self.has_no_workers = 0, True
-            for job in waiting:
+            stranded = [job for job in jobs if job.state == "queued" and not job.cancelled]
+            for job in stranded:
                 self._abandon(job, error.reference)
-            return bool(waiting)
+            return bool(stranded)
         self.workers, self.has_no_workers = free + len(running), False
         for _ in range(free):
             if chosen := next_job(waiting, running, self._pool.size):
                 waiting.remove(chosen)
                 running.append(chosen)
                 self._begin(chosen)
-        return len(waiting) < before
+        started = before - len(waiting)
+        # An answer that is being worded needs a core too.
+        if free > started and (spare := next_background_job(jobs)) and not inbox.due(self._database):
+            self._begin(spare)
+            return True
+        return started > 0
 
     def _begin(self, job: Job) -> None:
         ticket = job.ticket
         if queue.claim(self._database, job):
             log_event("job started", job=ticket.key, kind=ticket.kind, attempt=job.attempts + 1)
             JOBS.labels("started").inc()
-            self._served[ticket.address.conversation] = time.time()
+            if not ticket.background:
+                self._served[ticket.address.conversation] = time.time()
             self._deadlines[ticket.key] = _Deadline(time.monotonic() + ticket.seconds + GRACE_S, started_here=True)
             self._pool.start(ticket.key, job.attempts + 1)
 

@@ -8,6 +8,7 @@ lines, followed by `result`, `failure` or `solver died`.
 from __future__ import annotations
 
 import faulthandler
+import gc
 import json
 import os
 import pkgutil
@@ -23,7 +24,7 @@ from typing import IO, NoReturn
 import psutil
 
 from bot import codec
-from bot.commands.task import perform
+from bot.commands.task import TASKS, perform
 from planning.engines.mip.solvers import SolverError
 from planning.processes import kill_descendants
 from planning.result import Progress
@@ -33,10 +34,20 @@ NICENESS = 5  # so that acknowledging Slack comes before solving
 
 def warm_up() -> None:
     """Load every kind of task and the compiled search, so that no request waits for either."""
-    import bot.commands.router  # noqa: F401
     from planning import engines
 
+    load_tasks()
     engines.warm_up()
+    gc.freeze()  # a full collection would otherwise go through all that is loaded, in the middle of some search
+
+
+def load_tasks() -> None:
+    """Import every kind of task, and build what converts it and its result."""
+    import bot.commands.ask.settle
+    import bot.commands.router  # noqa: F401
+
+    for task in TASKS.values():
+        codec.prepare(task, task.returns)
 
 
 def send(pipe: IO[bytes], *words: str) -> None:

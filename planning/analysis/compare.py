@@ -6,7 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 
-from planning.evaluate import Evaluation
+from planning.analysis.capacity import takes_capacity
+from planning.evaluate import Evaluation, evaluate
 from planning.plan import Plan, Run
 from planning.plant import Plant
 from planning.rules.registry import COSTS
@@ -61,9 +62,25 @@ class ShortageChange:
         return self.lost_after - self.lost_before if self.concerns_lost_sales else self.peak_after - self.peak_before
 
 
+@dataclass(frozen=True)
+class TonnesChange:
+    """A quantity of glass in both plans."""
+
+    before: float
+    after: float
+
+    @property
+    def difference(self) -> float:
+        """The rise, or 0 if it is too small to report."""
+        return self.after - self.before if abs(self.after - self.before) >= NOTICEABLE_T else 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """How the plan `after` differs from the plan `before`."""
+    """How the plan `after` differs from the plan `before`.
+
+    If they start on the same day and one goes on for longer, every figure is for the days that both cover.
+    """
 
     before: Evaluation
     after: Evaluation
@@ -73,14 +90,46 @@ class Comparison:
     gained: tuple[ShortageChange, ...]  # shortages that are new or deeper
     eased: tuple[ShortageChange, ...]  # shortages that are gone or smaller
     tables: tuple[str, ...]  # the tables in which the two plants differ
+    whole: tuple[Evaluation, Evaluation]  # both plans over all their days
 
     @property
     def same_horizon(self) -> bool:
+        """Whether the two plans were made for the same days."""
+        return self.whole[0].plant.dates == self.whole[1].plant.dates
+
+    @property
+    def same_days(self) -> bool:
+        """Whether the figures cover the same days. If not, their differences mean nothing."""
         return self.before.plant.dates == self.after.plant.dates
+
+    @property
+    def output(self) -> TonnesChange:
+        """The good tonnes made."""
+        return TonnesChange(float(self.before.output.sum()), float(self.after.output.sum()))
+
+    @property
+    def late(self) -> TonnesChange:
+        """The demand that is not delivered on its day."""
+        return TonnesChange(self.before.late_t, self.after.late_t)
+
+    @property
+    def lost(self) -> TonnesChange:
+        """The tonnes that are still owed at the end."""
+        return TonnesChange(*(sum(each.lost_t for each in side.shortages) for side in (self.before, self.after)))
+
+    @property
+    def is_setback(self) -> bool:
+        """Whether `after` has less capacity, and that shows in its tonnes or makes it look cheaper."""
+        signs = -self.output.difference, self.late.difference, self.lost.difference, -self.total.difference
+        return self.same_days and max(signs) > 0 and takes_capacity(self.before.plant, self.after.plant)
 
 
 def compare(before: Evaluation, after: Evaluation) -> Comparison:
     """Compare two plans. They may be for different plants and horizons."""
+    whole = before, after
+    if before.plan.start == after.plan.start:
+        last = min(before.plan.last, after.plan.last)
+        before, after = _until(before, last), _until(after, last)
     keys = [cost.name for cost in COSTS if cost.name in before.costs or cost.name in after.costs]
     shortages = sorted(_shortages(before, after), key=lambda each: (not each.concerns_lost_sales, -abs(each.tonnes)))
     return Comparison(
@@ -91,8 +140,17 @@ def compare(before: Evaluation, after: Evaluation) -> Comparison:
         moves=_moves(before.plan, after.plan),
         gained=tuple(each for each in shortages if each.tonnes >= NOTICEABLE_T),
         eased=tuple(each for each in shortages if each.tonnes <= -NOTICEABLE_T),
-        tables=_different_tables(before.plant, after.plant),
+        tables=_different_tables(whole[0].given, whole[1].given),
+        whole=whole,
     )
+
+
+def _until(side: Evaluation, last: date) -> Evaluation:
+    """The plan, priced as if it ended on that day."""
+    if side.plan.last == last:
+        return side
+    plan = side.plan.until(last)
+    return evaluate(side.given if last >= side.given.dates[-1] else side.given.with_settings(days=plan.days), plan)
 
 
 def _moves(before: Plan, after: Plan) -> tuple[RunChange, ...]:
@@ -127,8 +185,10 @@ def _shortages(before: Evaluation, after: Evaluation) -> list[ShortageChange]:
 
 
 def _different_tables(one: Plant, other: Plant) -> tuple[str, ...]:
-    """The names of the tables that differ. Another order of rows, or another horizon, does not count."""
-    settings = replace(other.settings, start_date=one.settings.start_date, days=one.settings.days)
+    """The names of the tables that differ. Another order of rows, or other days, do not count."""
+    start, days, ahead = one.settings.start_date, one.settings.days, one.settings.lookahead_days
+    settings = replace(other.settings, start_date=start, days=days, lookahead_days=ahead)
     names = ("articles", "machines", "rates", "changeovers", "demand", "calendar")
-    tables = [name for name in names if Counter(getattr(one, name)) != Counter(getattr(other, name))]
+    rows = {name: (getattr(one, name), getattr(other, name)) for name in names}
+    tables = [name for name, (old, new) in rows.items() if old != new and Counter(old) != Counter(new)]
     return ("plant", *tables) if settings != one.settings else tuple(tables)

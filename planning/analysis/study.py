@@ -10,17 +10,20 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from planning import engines
 from planning.clock import Clock
 from planning.evaluate import evaluate
+from planning.lookahead import covered, extended, window_days
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
 from planning.running.replan import LEAST_SECONDS, TIE, solve_steady
 from planning.stretches import stretches
 
-# Each solve may use this share of the time that is left, so that the solves after it still have some.
-BASE_SHARE, CHANGED_SHARE, BASE_POLISH_SHARE = 0.4, 0.65, 0.5
+BASE_SHARE = 0.35
+"""The share of the time for a base plan that still needs searching. The changed plant gets the rest, in one solve."""
+
+SETTLED_AFTER = 2
+"""A base plan that has been searched this many times as long as the whole study needs none of the study's time."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +38,24 @@ class SolvedPlant:
     def can_improve(self) -> bool:
         return self.result.status in ("feasible", "unknown")
 
-    def offered(self, plan: Plan | None, *, wins_ties: bool = False) -> SolvedPlant:
-        """This side with `plan` in place of its own, if that keeps the rules and is cheaper. Otherwise unchanged."""
-        if plan is None:
-            return self
-        rival, total = evaluate(self.plant, plan.fitted(self.plant)), self.result.total
-        if not rival.feasible or (total is not None and rival.total >= total + (TIE if wins_ties else -TIE)):
-            return self
-        result = replace(self.result, plan=rival.plan, costs=rival.costs)
-        return replace(self, result=result.with_bound(result.lower_bound))
+    @property
+    def window(self) -> Plant:
+        """The plant over the days that this side's total covers, which take in the look-ahead."""
+        return covered(self.plant, self.result.plan) if self.result.plan else extended(self.plant)
+
+    @property
+    def stops_short(self) -> bool:
+        """Whether its plan leaves out days of the look-ahead, for which none was found."""
+        return self.window.settings.days < window_days(self.plant)
+
+    def offered(self, *plans: Plan | None, wins_ties: bool = False) -> SolvedPlant:
+        """This side with the cheapest of `plans` that keeps the rules, if that is cheaper than its own plan."""
+        result, window = self.result, self.window
+        for plan in dict.fromkeys(each for each in plans if each and each != result.plan):
+            rival, total = evaluate(window, plan.fitted(window)), result.total
+            if rival.feasible and (total is None or rival.total < total + (TIE if wins_ties else -TIE)):
+                result = replace(result, plan=rival.plan, costs=rival.costs).with_bound(result.lower_bound)
+        return replace(self, result=result)
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,37 @@ class Study:
     before: SolvedPlant
     after: SolvedPlant
 
+    def reconciled(self, *plans: Plan | None) -> Study:
+        """This study after each side has been offered `plans` and the other side's plan.
+
+        A plan may be better for reasons that have nothing to do with the change, and both sides must gain from those.
+        """
+        before, after = self.before, self.after
+        if after.result.plan is None:
+            return self
+        after = after.offered(*plans)
+        before = before.offered(*plans, after.result.plan)
+        if before.result.plan:
+            after = _without_needless_changes(after.offered(before.result.plan, wins_ties=True), before.result.plan)
+            before = before.offered(after.result.plan)
+        return Study(before, after)
+
+
+def best_of(first: Result | None, second: Result | None) -> Result | None:
+    """Join two results for one plant: the cheaper plan, the higher bound and the longer search. `first` wins ties.
+
+    If one plan stops short in the look-ahead, their totals cannot be compared, and the longer plan wins.
+    """
+    if first is None or first.plan is None:
+        return second or first
+    if second is None or second.plan is None:
+        return first
+    if first.plan.days != second.plan.days:
+        return first if first.plan.days > second.plan.days else second
+    cheaper = second if sum(second.costs.values()) < sum(first.costs.values()) - TIE else first
+    bound = max((each.lower_bound for each in (first, second) if each.lower_bound is not None), default=None)
+    return replace(cheaper, seconds=max(first.seconds, second.seconds)).with_bound(bound)
+
 
 def study(
     base: Plant,
@@ -60,87 +103,109 @@ def study(
     *,
     seconds: float,
     known: Result | None = None,
+    known_after: Result | None = None,
     starts: Sequence[Plan] = (),
     solver: str = "cbc",
+    seed: int = 0,
     should_stop: Callable[[], bool] | None = None,
 ) -> Study:
     """Plan for a plant before and after a change.
+
+    The `seconds` of each side's result count all the searching that has gone into it, earlier searches included.
 
     Args:
         base: The plant as it is.
         changed: The plant with the change.
         seconds: The time limit for both together.
-        known: A result for exactly `base`, which saves solving it again.
+        known: An earlier result for exactly `base`, to carry on from.
+        known_after: The same for `changed`.
         starts: Plans worth starting from, the likeliest first. They may have been made for other data.
         solver: As for `engines.solve`.
+        seed: As for `engines.solve`.
         should_stop: As for `engines.solve`.
     """
-    search = _TimedSolver(Clock(seconds), solver, should_stop)
-    before = (
-        SolvedPlant(base, known)
-        if known and known.plan
-        else search.solve(base, starts, 1 if base == changed else BASE_SHARE)
-    )
+    search = TimedSearch(Clock(seconds), solver, seed, should_stop)
+    before, after = resumed(base, known), resumed(changed, known_after)
+    starts = [*_plans_of(known), *starts, *_plans_of(known_after)]
     if base == changed:
+        before = search.improve(before, starts)
         return Study(before, before)
-    opening = before.result.plan
-    after = search.solve(changed, [opening, *starts] if opening else starts, CHANGED_SHARE if opening else 1)
+    if before.result.plan is None or before.result.seconds < SETTLED_AFTER * seconds:
+        before = search.improve(before, starts, BASE_SHARE)
+    opening = _plans_of(before.result)
+    after = search.improve(after, [*_plans_of(known_after), *opening, *starts])
     if after.result.plan is None:
         return Study(before, after)
+    shorter = _cut_like(before, after)
+    if shorter != before or (before.result.plan and search.clock.left > LEAST_SECONDS):
+        before = search.improve(shorter, [*opening, after.result.plan])
+    return Study(before, after).reconciled()
 
-    # The new plan may be better for reasons that have nothing to do with the change. Let the base plan gain those too.
-    before = before.offered(after.result.plan)
-    if before.result.plan != after.result.plan:
-        before = search.polish(before, after.result.plan, BASE_POLISH_SHARE)
-    after = after.offered(before.result.plan)
-    after = search.polish(after, after.result.plan, 1)
-    before = before.offered(after.result.plan)
-    after = after.offered(before.result.plan, wins_ties=True)
-    if before.result.plan:
-        after = _without_needless_changes(after, before.result.plan.fitted(after.plant))
-        before = before.offered(after.result.plan)
-    return Study(before, replace(after, result=replace(after.result, seconds=search.clock.spent)))
+
+def resumed(plant: Plant, known: Result | None) -> SolvedPlant:
+    """The side to carry on from. A known plan that needed frozen days to be let go does not count as the plant's."""
+    if known and known.plan and evaluate(plant, known.plan).feasible:
+        return SolvedPlant(plant, known)
+    return SolvedPlant(plant, Result("unknown"))
+
+
+def _plans_of(result: Result | None) -> list[Plan]:
+    return [result.plan] if result and result.plan else []
+
+
+def _cut_like(before: SolvedPlant, after: SolvedPlant) -> SolvedPlant:
+    """The base side, to be planned anew for fewer days if the changed plant's plan stops short in the look-ahead.
+
+    Merely cutting its plan would charge it for preparing days that the other side ignores.
+    """
+    days = after.window.settings.days
+    if not after.stops_short or before.result.plan is None:
+        return before
+    if before.plant.dates != after.plant.dates or before.window.settings.days <= days:
+        return before
+    plant = before.plant.with_settings(lookahead_days=days - before.plant.settings.days)
+    return SolvedPlant(plant, Result("unknown"), before.thawed)
 
 
 def _without_needless_changes(side: SolvedPlant, base: Plan) -> SolvedPlant:
     """Put back the base plan's articles on each machine, and each stretch of days, where that costs nothing."""
-    old = base.grid(side.plant)
+    window = side.window
+    old = base.fitted(window).grid(window)
     for m in range(len(old)):
-        moved = (side.result.plan or base).grid(side.plant)[m] != old[m]
+        moved = (side.result.plan or base).grid(window)[m] != old[m]
         edges = stretches(moved)
-        for first, end in [(0, len(moved)), *edges] if edges else ():
-            grid = (side.result.plan or base).grid(side.plant)
+        for first, end in [(0, len(moved)), *edges] if len(edges) > 1 else edges:
+            grid = (side.result.plan or base).grid(window)
             grid[m, first:end] = old[m, first:end]
-            side = side.offered(Plan.from_grid(side.plant, grid), wins_ties=True)
+            side = side.offered(Plan.from_grid(window, grid), wins_ties=True)
     return side
 
 
 @dataclass(frozen=True)
-class _TimedSolver:
-    """Runs solves that share one time limit."""
+class TimedSearch:
+    """Runs solves that share one time limit. The other attributes are as for `engines.solve`."""
 
     clock: Clock
     solver: str
+    seed: int
     should_stop: Callable[[], bool] | None
 
-    def solve(self, plant: Plant, starts: Sequence[Plan], share: float) -> SolvedPlant:
-        """Solve from the cheapest start that keeps the rules or, if none does, from the first."""
-        published = [plant.commitment.plan] if plant.commitment else []
-        best = SolvedPlant(plant, Result("unknown"))
-        for plan in [*starts, *published]:
-            best = best.offered(plan)
-        start = best.result.plan or next(iter(starts), None)
-        seconds, stop = self._time(share), self.should_stop
-        return SolvedPlant(*solve_steady(plant, seconds=seconds, start=start, solver=self.solver, should_stop=stop))
-
-    def polish(self, side: SolvedPlant, start: Plan | None, share: float) -> SolvedPlant:
-        """Search again from `start`, with another seed, unless the side is proven or the time is up."""
-        if not side.can_improve or self.clock.is_over():
+    def improve(self, side: SolvedPlant, starts: Sequence[Plan], share: float = 1) -> SolvedPlant:
+        """Search for that share of the time left, from the cheapest plan that keeps the rules or else the first."""
+        plant = side.plant
+        side = side.offered(*starts, plant.commitment.plan if plant.commitment else None)
+        stopped = self.should_stop is not None and self.should_stop()
+        if not side.can_improve or (side.result.plan and (self.clock.is_over() or stopped)):
             return side
-        found = engines.solve(
-            side.plant, seconds=self._time(share), engine="search", seed=1, start=start, should_stop=self.should_stop
+        solved, found, thawed = solve_steady(
+            plant,
+            seconds=max(self.clock.left * share, LEAST_SECONDS),
+            start=side.result.plan or next(iter(starts), None),
+            solver=self.solver,
+            seed=self.seed,
+            should_stop=self.should_stop,
         )
-        return side.offered(found.plan)
-
-    def _time(self, share: float) -> float:
-        return max(self.clock.left * share, LEAST_SECONDS)
+        if solved != plant:
+            return SolvedPlant(solved, found, thawed).offered(*starts)
+        result = best_of(side.result, found) or found
+        return replace(side, result=replace(result, seconds=side.result.seconds + found.seconds))

@@ -114,7 +114,7 @@ def _whatif_named(turn: Turn, words: str) -> PlanRecord:
         if record.kind != "whatif":
             raise CommandError("edits.not_a_whatif", record=record)
         return record
-    for record in turn.store.plans(RECENT_PLANS):
+    for record in turn.store.plans_as_asked(RECENT_PLANS):
         if record.kind == "whatif":
             return record
     raise CommandError("edits.no_whatif")

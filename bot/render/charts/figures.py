@@ -45,10 +45,13 @@ def schedule_chart(
         return canvas.png()
 
 
-def comparison_chart(before: Evaluation, after: Evaluation, renderer: Renderer, titles: tuple[str, str]) -> bytes:
+def comparison_chart(
+    before: Evaluation, after: Evaluation, renderer: Renderer, titles: tuple[str, str], heading: str = ""
+) -> bytes:
     """Draw two schedules on one axis of days, and frame the days on which they differ.
 
-    Plans that lie far apart in time each get an axis of their own.
+    Plans that lie far apart in time each get an axis of their own. Without a `heading`, the chart is headed by the
+    difference in cost.
     """
     first, last = min(before.plan.start, after.plan.start), max(before.plan.last, after.plan.last)
     with drawing():
@@ -57,7 +60,7 @@ def comparison_chart(before: Evaluation, after: Evaluation, renderer: Renderer, 
         canvas = Canvas(
             *((longer.start, longer.last) if apart else (first, last)),
             renderer,
-            renderer.text("chart.difference", before, after),
+            heading or renderer.text("chart.difference", before, after),
         )
         colours = fills(canvas, [before.plant, after.plant])
         for title, shown, other in zip(titles, (before, after), (after, before), strict=True):

@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from bot.commands.turn import CommandError
 from bot.store.queue import Job, Ticket
 from bot.transport import Address
-from bot.workers.fairness import next_job, waiting_order
+from bot.workers.fairness import next_background_job, next_job, waiting_order
 from tests.tasks import Scripted, submit
 
 
@@ -41,6 +43,26 @@ def test_a_conversation_that_was_just_served_goes_behind_one_that_asked_later():
 )
 def test_who_takes_a_free_worker(running, waiting, workers, chosen):
     job = next_job(jobs(waiting), jobs(running, "running"), workers)
+    assert (job and job.ticket.key) == chosen
+
+
+@pytest.mark.parametrize(
+    ("running", "waiting", "background", "chosen"),
+    [
+        ("", "", "settle", "settle"),
+        ("", "", "settle refine", "refine"),
+        ("A1", "", "settle", None),
+        ("A1", "", "refine", "refine"),  # a long solve does not hold up a promise
+        ("a1", "", "refine", None),
+        ("", "A1", "refine", None),
+    ],
+)
+def test_who_takes_a_spare_worker(running, waiting, background, chosen):
+    spare = [
+        replace(job, ticket=replace(job.ticket, quick=False, background=True, slot="x" * (job.ticket.key == "refine")))
+        for job in jobs(background)
+    ]
+    job = next_background_job(spare + jobs(running, "running") + jobs(waiting))
     assert (job and job.ticket.key) == chosen
 
 

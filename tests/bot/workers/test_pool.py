@@ -9,11 +9,12 @@ import pytest
 from sqlalchemy import update
 
 from bot import codec
+from bot.commands.task import TASKS
 from bot.store import queue, schema
 from bot.workers import pool, supervisor
 from bot.workers.pool import ProcessPool
 from tests.fake_slack import wait_until
-from tests.tasks import Quick, Scripted, is_gone, scripted_pool, submit
+from tests.tasks import Quick, Scripted, Spare, is_gone, scripted_pool, submit
 
 ROOT = Path(__file__).parents[3]
 
@@ -56,6 +57,14 @@ def test_progress_and_cancel_cross_to_the_worker_and_it_takes_the_next_job(chat,
     assert len(set(task.pids("runs"))) == 1
 
 
+def test_a_background_job_hands_its_worker_to_another_plants_job_and_keeps_its_result(chat, tmp_path):
+    task = submit(chat, Spare(str(tmp_path), ("work",)))
+    until(chat, lambda: task.pids("runs"))
+    submit(chat, Scripted(str(tmp_path)), conversation="C2")
+    assert sorted(chat.wait().text.splitlines()) == ["finished: finish", "finished: stopped"]
+    assert len(set(task.pids("runs"))) == 1
+
+
 def test_what_a_worker_raises_or_prints_is_logged_and_it_has_no_secrets(monkeypatch, chat, script, caplog):
     monkeypatch.setenv("SLACK_BOT_TOKEN", "xoxb-1")
     task = submit(chat, script("raise", "print", "environment"))
@@ -65,6 +74,12 @@ def test_what_a_worker_raises_or_prints_is_logged_and_it_has_no_secrets(monkeypa
     wait_until(lambda: ": noise" in caplog.text)
     submit(chat, task)
     assert "PATH" in (names := chat.wait().text.split()) and "SLACK_BOT_TOKEN" not in names
+
+
+def test_a_worker_knows_every_kind_of_task():
+    program = "from bot.workers import worker; worker.load_tasks(); print(*worker.TASKS)"
+    known = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
+    assert set(known) == {kind for kind, task in TASKS.items() if task.__module__.startswith("bot.")}
 
 
 def test_a_job_that_kills_its_worker_is_tried_a_bounded_number_of_times(chat, script, caplog):

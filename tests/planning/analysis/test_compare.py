@@ -1,5 +1,8 @@
 from dataclasses import replace
 
+import pytest
+
+from planning import scenario
 from planning.analysis.compare import RunChange, compare
 from planning.evaluate import evaluate
 from planning.plan import Run
@@ -28,3 +31,23 @@ def test_a_shorter_horizon_moves_no_run_and_the_order_of_rows_is_no_difference()
     other = replace(plant, demand=plant.demand[::-1], rates=plant.rates[:3]).with_settings(days=2)
     found = compare(evaluate(plant, SWITCHED), evaluate(other, STEADY))
     assert (found.moves, found.same_horizon, found.tables) == ((), False, ("rates",))
+    assert found.same_days and found.total.before == evaluate(plant.with_settings(days=2), SWITCHED).total
+
+
+@pytest.mark.parametrize(
+    ("text", "setback"),
+    [
+        ("M1 down 4 Mar", True),
+        ("rate M1 -5%", True),
+        ("efficiency M2 50%", True),
+        ("changeover time +20%", True),
+        ("furnace 250", True),  # it makes pull variation cheaper
+        ("storage 1900", False),  # nothing comes of it
+        ("rate M1 +5%", False),
+        ("demand all +10%", False),
+    ],
+)
+def test_any_loss_of_capacity_that_shows_is_a_setback(text, setback):
+    plant = small_plant()
+    changed = scenario.apply(plant, scenario.parse(text, plant))
+    assert compare(evaluate(plant, SWITCHED), evaluate(changed, SWITCHED)).is_setback == setback

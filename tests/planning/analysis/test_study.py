@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
 from planning import engines, scenario
 from planning.analysis.study import study
 from planning.evaluate import evaluate
+from planning.plant import CalendarRule
 from planning.result import Result
-from tests.plants import enumerated_optimum, every_plan, random_plant, small_plant
+from tests.plants import day, enumerated_optimum, every_plan, random_plant, small_plant
 
 
 def changed(plant, text):
@@ -56,6 +59,15 @@ def test_however_short_the_search_a_tighter_limit_never_saves_and_a_looser_never
         found = study(base, changed(base, text), seconds=0.2)
         assert sign * (found.after.result.total - found.before.result.total) >= -0.01
         assert evaluate(found.after.plant, found.after.result.plan).feasible
+
+
+def test_a_plan_that_stops_short_in_the_look_ahead_is_compared_with_one_for_the_same_days():
+    base = small_plant(days=2, lookahead_days=2)
+    cold = replace(base, calendar=(CalendarRule(day(2), day(3), "*", "furnace", tonnes=10),))
+    found = study(base, cold, seconds=120, known=known(enumerated_optimum(small_plant())))
+    assert found.after.stops_short
+    assert found.before.result.total == found.after.result.total
+    assert found.before.result.total == pytest.approx(enumerated_optimum(small_plant(days=2)).total)
 
 
 def test_a_change_that_makes_a_plan_possible_has_no_before():

@@ -25,13 +25,39 @@ def best(text):
 def test_a_whatif_gives_the_true_difference_and_leaves_the_plant_alone(chat):
     chat.say("solve")
     reply = chat.say("What if M2 down 2..3 Mar?")
-    assert f"What-if 2: costs R${best('M2 down 2..3 Mar').total - best('').total:,.2f}" in reply
+    assert f"The cost rises by R${best('M2 down 2..3 Mar').total - best('').total:,.2f}" in reply
     assert "M2 is down, Tue 2 Mar – Wed 3 Mar 2027" in reply
     assert "Cost (BRL) Difference Before After" in " ".join(reply.text.split())  # a phone shows two columns
     assert "Keeping plan 1" in reply
     assert "New or deeper shortages" in reply
     assert reply.files["whatif-2.png"].startswith(b"\x89PNG")
     assert chat.store.version().number == 1
+
+
+def test_a_stop_that_lowers_the_cost_is_headlined_by_its_tonnes(chat):
+    chat.say("solve")
+    reply = chat.say("whatif M1 down 4 Mar")  # M1 would have made a day of BEER, 96 t, for stock
+    assert reply.text.startswith("What-if 2: 96 t less glass made, no rise in late demand")
+    assert (
+        f"The cost falls by R${best('').total - best('M1 down 4 Mar').total:,.2f}" in reply
+        and "less glass to hold" in reply
+    )
+    assert "saves" not in reply
+    assert chat.say("compare 2 1").text.startswith("What-if 2 against Plan 1: 96 t less glass made")
+
+
+def test_a_look_ahead_is_never_compared_with_fewer_days(chat):
+    chat.say("set horizon 2")
+    chat.say("solve")
+    reply = chat.say("whatif lookahead 2")
+    assert reply.text.startswith(f"What-if 2: R${best('').total:,.2f} for 1 Mar – 4 Mar")
+    assert "for 1 Mar – 2 Mar only" in reply
+    firm = evaluate(small_plant(days=2), chat.store.plan(2).plan).total
+    assert f"{best('horizon 2').total:,.2f} {firm:,.2f}" in " ".join(reply.text.split())
+    chat.press(reply, "Apply")
+    reply = chat.say("whatif demand BEER +10%")
+    assert "The figures are for 1 Mar – 4 Mar, which includes the look-ahead after 2 Mar" in reply
+    assert "“Before” is plan 3." in reply
 
 
 def test_a_whatif_that_changes_nothing_reports_zero(chat):

@@ -1,0 +1,109 @@
+"""A what-if as it was asked, with all that is needed to work it out and to word its answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from bot.commands.best_plans import BestPlans
+from bot.commands.task import Control
+from bot.message import Message
+from bot.store.records import PlanRecord
+from planning import scenario
+from planning.analysis.study import Study, best_of, study
+from planning.plan import Plan
+from planning.plant import Plant
+from planning.result import Result
+from planning.scenario import Change, SettingChange
+
+
+@dataclass(frozen=True)
+class Question:
+    """Some changes to a plant, and the plans that are already known with and without them.
+
+    Attributes:
+        plant: Today's plant, without the changes.
+        version: Its data version.
+        words: The question as it was typed.
+        changes: The question as it was understood.
+        seconds: The time for the search.
+        current: The plant's latest plan, if it has one.
+        known: That plan's result on `plant`, if it was made for these data.
+        starts: Further plans that the search may start from.
+        notes: Remarks to add to the reply.
+        published: The number of the published plan that binds `plant`.
+        best_before: The best result that any earlier search has found for `base`.
+        best_after: The same for `changed`.
+        refined: Whether this question has had its longer search before.
+        seed: The seed of the search.
+    """
+
+    plant: Plant
+    version: int
+    words: str
+    changes: tuple[Change, ...]
+    seconds: float
+    solver: str
+    current: PlanRecord | None = None
+    known: Result | None = None
+    starts: tuple[Plan, ...] = ()
+    notes: tuple[Message, ...] = ()
+    published: int | None = None
+    best_before: Result | None = None
+    best_after: Result | None = None
+    refined: bool = False
+    seed: int = 0
+
+    @cached_property
+    def base(self) -> Plant:
+        """The plant to compare the changed one with.
+
+        Totals over different days cannot be compared. So if the horizon or the look-ahead moves along with other
+        changes, the base plant gets the new days too.
+        """
+        days = [change for change in self.changes if _moves_days(change)]
+        return scenario.apply(self.plant, days) if 0 < len(days) < len(self.changes) else self.plant
+
+    @cached_property
+    def changed(self) -> Plant:
+        """The plant with the changes, which were checked when they were asked."""
+        return scenario.apply_trusted(self.plant, self.changes)
+
+    def knowing(self, best: BestPlans) -> Self:
+        """Return this question with what earlier searches have found for its two plants."""
+        before, after = best.of(self.base), best.of(self.changed)
+        refined = after.refined and before.result is not None
+        return replace(self, best_before=before.result, best_after=after.result, refined=refined)
+
+    def again(self, best: BestPlans) -> Self:
+        """Return this question for a further search, which carries on from `best` and does not repeat the last."""
+        return replace(self.knowing(best), seed=self.seed + 1)
+
+    def search(self, seconds: float, control: Control) -> Study:
+        return study(
+            self.base,
+            self.changed,
+            seconds=seconds,
+            known=best_of(self.known if self.base == self.plant else None, self.best_before),
+            known_after=self.best_after,
+            starts=(self.current.plan, *self.starts) if self.current else self.starts,
+            solver=self.solver,
+            seed=self.seed,
+            should_stop=control.should_stop,
+        )
+
+    def caught_up(self, found: Study, best: BestPlans) -> Study:
+        """Return the study with any better plans that other jobs have found for its plants while it ran."""
+        pairs = (best.of(self.base).result, self.best_before), (best.of(self.changed).result, self.best_after)
+        news = [now.plan for now, then in pairs if now and now.plan and now.plan != (then and then.plan)]
+        return found.reconciled(*news) if news else found
+
+    def remembered(self, found: Study, best: BestPlans, *, refined: bool = False) -> BestPlans:
+        """Return `best` with both of the study's plans in it."""
+        marks = {"refined": True} if refined else {}
+        return best.noting(self.changed, found.after, **marks).noting(self.base, found.before)
+
+
+def _moves_days(change: Change) -> bool:
+    return scenario.moves_horizon(change) or (isinstance(change, SettingChange) and change.field == "lookahead_days")

@@ -1,0 +1,67 @@
+"""How far a what-if's difference in cost may be from the true one, because a search is not a proof.
+
+A side's total can be too high by no more than its gap, so the larger of the two gaps is a proven limit. It is usually
+far wider than the real error. The real error is measured by refining: it is what a longer search takes off a side.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from planning.analysis.study import Study
+from planning.result import Result
+
+TOLERANCE = 0.005
+"""The share of the total that a what-if aims to be right within. Only a proof is trusted to be closer than that."""
+
+LEAST_MEASUREMENTS = 3
+
+
+@dataclass(frozen=True)
+class Noise:
+    """By how much a longer search could move a difference.
+
+    Attributes:
+        amount: That much money.
+        share: The same as a share of the total.
+        measured: Whether it comes from earlier refinements. Otherwise it is the proven limit.
+    """
+
+    amount: float
+    share: float
+    measured: bool = False
+
+    def hides(self, difference: float) -> bool:
+        """Whether a difference of that size could be the search's luck."""
+        return self.amount > 0 and abs(difference) <= self.amount
+
+    def needs_refining(self, difference: float) -> bool:
+        return self.hides(difference) or self.share > TOLERANCE
+
+
+def noise_of(study: Study, gains: Sequence[float]) -> Noise:
+    """The noise of a study with a plan on both sides, given the `gain_of` earlier refinements on plants of its size."""
+    total = study.before.result.total or study.after.result.total or 1.0
+    proven = max(_gap(study.before.result), _gap(study.after.result))
+    share = max([TOLERANCE, *gains])
+    if len(gains) >= LEAST_MEASUREMENTS and share * total < proven:
+        return Noise(share * total, share, measured=True)
+    return Noise(proven, proven / total)
+
+
+def noise_after_refining(study: Study) -> Noise:
+    """The noise that is left after a longer search: the tolerance, unless less is proven."""
+    return noise_of(study, [0.0] * LEAST_MEASUREMENTS)
+
+
+def gain_of(first: Study, refined: Study) -> float:
+    """The most that refining took off either side, as a share of the total."""
+    pairs = (first.before, refined.before), (first.after, refined.after)
+    gains = [(old.result.total or 0) - (new.result.total or 0) for old, new in pairs]
+    return max(0.0, *gains) / (first.before.result.total or first.after.result.total or 1.0)
+
+
+def _gap(result: Result) -> float:
+    """The most by which the result's total can be above the best. No cost is negative, so 0 is always a bound."""
+    return 0.0 if result.status == "optimal" else (result.total or 0.0) - (result.lower_bound or 0.0)
