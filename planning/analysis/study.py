@@ -10,17 +10,21 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from planning.analysis.keeping import continued
 from planning.clock import Clock
 from planning.evaluate import evaluate
 from planning.lookahead import covered, extended, window_days
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
-from planning.running.replan import LEAST_SECONDS, TIE, solve_steady
+from planning.running.replan import LEAST_SECONDS, TIE, Options, solve_steady
 from planning.stretches import stretches
 
 BASE_SHARE = 0.35
 """The share of the time for a base plan that still needs searching. The changed plant gets the rest, in one solve."""
+
+KEEPING_SHARE = 0.2
+"""The share for planning the days after the end of a published plan, to price keeping it."""
 
 SETTLED_AFTER = 2
 """A base plan that has been searched this many times as long as the whole study needs none of the study's time."""
@@ -60,10 +64,14 @@ class SolvedPlant:
 
 @dataclass(frozen=True)
 class Study:
-    """The two sides of a what-if. Either may be without a plan."""
+    """The two sides of a what-if. Either may be without a plan.
+
+    `keeping` is the published plan as it would run after the change, with the days after its end planned too.
+    """
 
     before: SolvedPlant
     after: SolvedPlant
+    keeping: Plan | None = None
 
     def reconciled(self, *plans: Plan | None) -> Study:
         """This study after each side has been offered `plans` and the other side's plan.
@@ -78,7 +86,7 @@ class Study:
         if before.result.plan:
             after = _without_needless_changes(after.offered(before.result.plan, wins_ties=True), before.result.plan)
             before = before.offered(after.result.plan)
-        return Study(before, after)
+        return replace(self, before=before, after=after)
 
 
 def best_of(first: Result | None, second: Result | None) -> Result | None:
@@ -124,13 +132,33 @@ def study(
         seed: As for `engines.solve`.
         should_stop: As for `engines.solve`.
     """
-    search = TimedSearch(Clock(seconds), solver, seed, should_stop)
+    published = changed.commitment.plan if changed.commitment else None
+    set_aside = seconds * KEEPING_SHARE if published and published.last < extended(changed).dates[-1] else 0
+    search = TimedSearch(Clock(seconds - set_aside), solver, seed, should_stop)
+    found = _both_sides(search, base, changed, known, known_after, starts)
+    if published is None or found.after.result.plan is None:
+        return found
+    options: Options = {"solver": solver, "seed": seed, "should_stop": should_stop}
+    time = max(set_aside, LEAST_SECONDS)
+    keeping = continued(found.after.window, published, found.after.result.plan, seconds=time, **options)
+    found = replace(found, keeping=keeping)
+    return found if found.after.offered(keeping) == found.after else found.reconciled(keeping)
+
+
+def _both_sides(
+    search: TimedSearch,
+    base: Plant,
+    changed: Plant,
+    known: Result | None,
+    known_after: Result | None,
+    starts: Sequence[Plan],
+) -> Study:
     before, after = resumed(base, known), resumed(changed, known_after)
     starts = [*_plans_of(known), *starts, *_plans_of(known_after)]
     if base == changed:
         before = search.improve(before, starts)
         return Study(before, before)
-    if before.result.plan is None or before.result.seconds < SETTLED_AFTER * seconds:
+    if before.result.plan is None or before.result.seconds < SETTLED_AFTER * search.clock.left:
         before = search.improve(before, starts, BASE_SHARE)
     opening = _plans_of(before.result)
     after = search.improve(after, [*_plans_of(known_after), *opening, *starts])

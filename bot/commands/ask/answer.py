@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 from bot.commands.ask.compare import sketch_of
@@ -16,12 +16,12 @@ from bot.store.records import PlanRecord
 from planning import scenario
 from planning.alerts import find_alerts
 from planning.analysis.compare import Comparison, compare
+from planning.analysis.keeping import left_to_run
 from planning.analysis.noise import Noise
 from planning.analysis.study import Study
 from planning.evaluate import Evaluation, evaluate
 from planning.plan import Plan
 from planning.plant import MOST_DAYS
-from planning.running.roll import followed
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,15 @@ class Certainty:
 class KeptPlan:
     """What the existing plan would cost if it ran in spite of the change.
 
-    A changeover that falls in a stop is made when the machine restarts.
+    Attributes:
+        evaluation: The plan on the changed plant, for as many of its days as it reaches.
+        continued_after: The published plan's last day, if later days were planned to follow it.
     """
 
     evaluation: Evaluation
     number: int | None
-    ends: date
     published: bool = False
+    continued_after: date | None = None
 
 
 @dataclass(frozen=True)
@@ -127,15 +129,9 @@ def _actions(renderer: Renderer, question: Question, record: PlanRecord) -> Mess
 
 def _kept(question: Question, answer: Answer, comparison: Comparison) -> KeptPlan:
     """Price the plan that would run if nobody acted: the published plan or, without one, the base plan."""
-    changed, commitment, old = answer.study.after.window, question.plant.commitment, comparison.whole[0].plan
-    plan, number = (_continued(commitment.plan, old), question.published) if commitment else (old, answer.base)
-    return KeptPlan(evaluate(changed, followed(changed, plan)), number, plan.last, commitment is not None)
-
-
-def _continued(published: Plan, later: Plan) -> Plan:
-    """Return the published plan, filled in from `later` on the days that it does not reach."""
-    rows = (
-        tuple(published.article_on(machine, later.start + timedelta(days=t)) or each for t, each in enumerate(row))
-        for machine, row in zip(later.machines, later.articles, strict=True)
-    )
-    return Plan(later.start, later.machines, tuple(rows))
+    found, commitment = answer.study, question.plant.commitment
+    if commitment is None:
+        return KeptPlan(left_to_run(found.after.window, comparison.whole[0].plan), answer.base)
+    plan = found.keeping or commitment.plan
+    continued_after = commitment.plan.last if commitment.plan.last < plan.last else None
+    return KeptPlan(left_to_run(found.after.window, plan), question.published, True, continued_after)

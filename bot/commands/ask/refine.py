@@ -81,7 +81,8 @@ class RefineTask(Task[Stint]):
             new if new.result.plan and new.window == old.window else old
             for old, new in ((first.before, found.before), (first.after, found.after))
         )
-        return Study(before, after).reconciled(first.before.result.plan, first.after.result.plan)
+        keeping = found.keeping if after is found.after else first.keeping
+        return Study(before, after, keeping).reconciled(first.before.result.plan, first.after.result.plan)
 
     def _update(self, turn: Turn, found: Study) -> None:
         """Show the refined answer. A numbered plan never changes, so a new schedule gets a new number.

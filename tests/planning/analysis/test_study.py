@@ -5,9 +5,9 @@ import pytest
 from planning import engines, scenario
 from planning.analysis.study import study
 from planning.evaluate import evaluate
-from planning.plant import CalendarRule
+from planning.plant import CalendarRule, Commitment
 from planning.result import Result
-from tests.plants import day, enumerated_optimum, every_plan, random_plant, small_plant
+from tests.plants import day, enumerated_optimum, every_plan, plan_of, random_plant, small_plant
 
 
 def changed(plant, text):
@@ -68,6 +68,15 @@ def test_a_plan_that_stops_short_in_the_look_ahead_is_compared_with_one_for_the_
     assert found.after.stops_short
     assert found.before.result.total == found.after.result.total
     assert found.before.result.total == pytest.approx(enumerated_optimum(small_plant(days=2)).total)
+
+
+def test_keeping_a_published_plan_is_priced_with_the_best_days_that_can_follow_it():
+    published = plan_of(M1="JAR JAR", M2="WINE WINE")
+    base = replace(small_plant(), commitment=Commitment(published, frozen_days=0))
+    found = study(base, changed(base, "storage 5000"), seconds=120)
+    best = enumerated_optimum(replace(base, commitment=Commitment(published, frozen_days=2)))
+    assert found.keeping.until(day(1)) == published != found.after.result.plan.until(day(1))
+    assert evaluate(base, found.keeping).total == pytest.approx(best.total)
 
 
 def test_a_change_that_makes_a_plan_possible_has_no_before():
