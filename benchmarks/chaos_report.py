@@ -118,6 +118,7 @@ def _stored(commands: list[Command], slack: FakeSlack, bot: Bot) -> tuple[tuple[
 
 def _answers_among(plans: list[PlanRecord]) -> int:
     """Count the plans that answer a command, leaving out a base plan that a what-if stored with its own."""
+    plans = [plan for plan in plans if plan.refines is None]  # a refined what-if takes over an earlier answer
     moments = {plan.at for plan in plans if plan.kind == "whatif"}
     return sum(plan.kind == "whatif" or plan.at not in moments for plan in plans)
 

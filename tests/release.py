@@ -16,6 +16,7 @@ from pathlib import Path
 
 from sqlalchemy import select
 
+from benchmarks.synthetic import synthetic_plant
 from bot.commands.task import TASKS
 from bot.store import queue, schema
 from planning import files
@@ -69,6 +70,9 @@ def live(chat):
         chat.say(words)
     chat.say(files={"demand.csv": "date;article;demand_t\n2027-03-03;JAR;1.250\n"})  # ambiguous, so it stays pending
     chat.say("language pt-BR", conversation="C2")
+    chat.load(synthetic_plant("tight", 31, seed=1, by_family=True), conversation="C3")  # too large to be proven
+    for words in ("solve", "whatif storage 19000"):
+        chat.say(words, conversation="C3")
 
 
 def leave_unfinished(chat, jobs):
@@ -95,7 +99,7 @@ def main():
             jobs[ticket.kind] = ticket, *queue.task_and_result(self.database, key)
 
     with tempfile.TemporaryDirectory() as folder:
-        chat = Chat(Path(folder), pool=RecordingPool)
+        chat = Chat(Path(folder), pool=RecordingPool, settle_seconds=1, refine_seconds=1)
         live(chat)
         leave_unfinished(chat, jobs)
         documents = {row.name for row in chat.runtime.database.rows(select(schema.documents.c.name))}

@@ -21,13 +21,13 @@ def left_to_run(window: Plant, plan: Plan) -> Evaluation:
     return evaluate(plant, followed(plant, plan))
 
 
-def continued(window: Plant, published: Plan, best: Plan, *, seconds: float, **options: Unpack[Options]) -> Plan:
-    """The published plan as it would run, with the days after its end planned anew if that keeps the rules.
+def continued(window: Plant, plan: Plan, best: Plan, *, seconds: float, **options: Unpack[Options]) -> Plan:
+    """`plan` as it would run, with the days after its end planned anew if that keeps the rules.
 
     Joining it to another plan's later days would not do. Those follow from other stock and other mounted articles, so
     they would make keeping it look dear or impossible. `best` is the best plan known for the plant.
     """
-    own = left_to_run(window, published)
+    own = left_to_run(window, plan)
     if own.plan.last == best.last or not own.feasible:
         return own.plan
     if best.until(own.plan.last) == own.plan:

@@ -17,6 +17,9 @@ TOLERANCE = 0.005
 
 LEAST_MEASUREMENTS = 3
 
+MOST_UNMEASURED_LUCK = 0.05
+"""A quick search may prove next to nothing. That leaves a difference above this share imprecise, but not in doubt."""
+
 
 @dataclass(frozen=True)
 class Noise:
@@ -24,30 +27,31 @@ class Noise:
 
     Attributes:
         amount: That much money.
-        share: The same as a share of the total.
+        total: The total that shares are taken of.
         measured: Whether it comes from earlier refinements. Otherwise it is the proven limit.
     """
 
     amount: float
-    share: float
+    total: float
     measured: bool = False
 
     def hides(self, difference: float) -> bool:
         """Whether a difference of that size could be the search's luck."""
-        return self.amount > 0 and abs(difference) <= self.amount
+        limit = self.amount if self.measured else min(self.amount, MOST_UNMEASURED_LUCK * self.total)
+        return self.amount > 0 and abs(difference) <= limit
 
     def needs_refining(self, difference: float) -> bool:
-        return self.hides(difference) or self.share > TOLERANCE
+        return self.hides(difference) or self.amount > TOLERANCE * self.total
 
 
 def noise_of(study: Study, gains: Sequence[float]) -> Noise:
     """The noise of a study with a plan on both sides, given the `gain_of` earlier refinements on plants of its size."""
-    total = study.before.result.total or study.after.result.total or 1.0
+    total = study.totals[0] or study.totals[1]
     proven = max(_gap(study.before.result), _gap(study.after.result))
     share = max([TOLERANCE, *gains])
     if len(gains) >= LEAST_MEASUREMENTS and share * total < proven:
-        return Noise(share * total, share, measured=True)
-    return Noise(proven, proven / total)
+        return Noise(share * total, total, measured=True)
+    return Noise(proven, total)
 
 
 def noise_after_refining(study: Study) -> Noise:
@@ -55,11 +59,9 @@ def noise_after_refining(study: Study) -> Noise:
     return noise_of(study, [0.0] * LEAST_MEASUREMENTS)
 
 
-def gain_of(first: Study, refined: Study) -> float:
-    """The most that refining took off either side, as a share of the total."""
-    pairs = (first.before, refined.before), (first.after, refined.after)
-    gains = [(old.result.total or 0) - (new.result.total or 0) for old, new in pairs]
-    return max(0.0, *gains) / (first.before.result.total or first.after.result.total or 1.0)
+def gain_of(earlier: tuple[float, float], later: tuple[float, float]) -> float:
+    """The most that further searching took off either of a study's `totals`, as a share of the base's."""
+    return max(earlier[0] - later[0], earlier[1] - later[1], 0.0) / (earlier[0] or earlier[1] or 1.0)
 
 
 def _gap(result: Result) -> float:

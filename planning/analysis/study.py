@@ -24,7 +24,7 @@ BASE_SHARE = 0.35
 """The share of the time for a base plan that still needs searching. The changed plant gets the rest, in one solve."""
 
 KEEPING_SHARE = 0.2
-"""The share for planning the days after the end of a published plan, to price keeping it."""
+"""The share for planning the days after the end of the plan in force, to price keeping it."""
 
 SETTLED_AFTER = 2
 """A base plan that has been searched this many times as long as the whole study needs none of the study's time."""
@@ -66,12 +66,18 @@ class SolvedPlant:
 class Study:
     """The two sides of a what-if. Either may be without a plan.
 
-    `keeping` is the published plan as it would run after the change, with the days after its end planned too.
+    `keeping` is the published plan as it would run after the change, with the days after its end planned too. If none
+    is published and the change adds days, it is the same for the base plan.
     """
 
     before: SolvedPlant
     after: SolvedPlant
     keeping: Plan | None = None
+
+    @property
+    def totals(self) -> tuple[float, float]:
+        """The cost before and after, with 0 for a side that has no plan."""
+        return self.before.result.total or 0.0, self.after.result.total or 0.0
 
     def reconciled(self, *plans: Plan | None) -> Study:
         """This study after each side has been offered `plans` and the other side's plan.
@@ -133,14 +139,16 @@ def study(
         should_stop: As for `engines.solve`.
     """
     published = changed.commitment.plan if changed.commitment else None
-    set_aside = seconds * KEEPING_SHARE if published and published.last < extended(changed).dates[-1] else 0
+    goes_on = (published.last if published else extended(base).dates[-1]) < extended(changed).dates[-1]
+    set_aside = seconds * KEEPING_SHARE if goes_on else 0
     search = TimedSearch(Clock(seconds - set_aside), solver, seed, should_stop)
     found = _both_sides(search, base, changed, known, known_after, starts)
-    if published is None or found.after.result.plan is None:
+    in_force = published or (found.before.result.plan if goes_on else None)
+    if in_force is None or found.after.result.plan is None:
         return found
     options: Options = {"solver": solver, "seed": seed, "should_stop": should_stop}
     time = max(set_aside, LEAST_SECONDS)
-    keeping = continued(found.after.window, published, found.after.result.plan, seconds=time, **options)
+    keeping = continued(found.after.window, in_force, found.after.result.plan, seconds=time, **options)
     found = replace(found, keeping=keeping)
     return found if found.after.offered(keeping) == found.after else found.reconciled(keeping)
 

@@ -33,6 +33,7 @@ class Certainty:
         noise: By how much the difference could still move.
         earlier: After refining, the first answer's difference in cost.
         replaces: After refining, the first answer's number, if it has a new one.
+        moving: After refining, whether even the last round of it gained more than the tolerance.
         reference: Finds the cause of a failure in the log.
     """
 
@@ -40,6 +41,7 @@ class Certainty:
     noise: Noise
     earlier: float | None = None
     replaces: int | None = None
+    moving: bool = False
     reference: str = ""
 
 
@@ -49,7 +51,7 @@ class KeptPlan:
 
     Attributes:
         evaluation: The plan on the changed plant, for as many of its days as it reaches.
-        continued_after: The published plan's last day, if later days were planned to follow it.
+        continued_after: The plan's own last day, if later days were planned to follow it.
     """
 
     evaluation: Evaluation
@@ -130,8 +132,6 @@ def _actions(renderer: Renderer, question: Question, record: PlanRecord) -> Mess
 def _kept(question: Question, answer: Answer, comparison: Comparison) -> KeptPlan:
     """Price the plan that would run if nobody acted: the published plan or, without one, the base plan."""
     found, commitment = answer.study, question.plant.commitment
-    if commitment is None:
-        return KeptPlan(left_to_run(found.after.window, comparison.whole[0].plan), answer.base)
-    plan = found.keeping or commitment.plan
-    continued_after = commitment.plan.last if commitment.plan.last < plan.last else None
-    return KeptPlan(left_to_run(found.after.window, plan), question.published, True, continued_after)
+    own, number = (commitment.plan, question.published) if commitment else (comparison.whole[0].plan, answer.base)
+    kept = left_to_run(found.after.window, found.keeping or own)
+    return KeptPlan(kept, number, commitment is not None, own.last if own.last < kept.plan.last else None)

@@ -10,10 +10,11 @@ from bot.commands.best_plans import BestPlans
 from bot.commands.lookup import is_outdated
 from bot.commands.task import Control, Task, machine_days
 from bot.commands.turn import Turn
-from planning.analysis.noise import Noise, gain_of, noise_after_refining
+from planning.analysis.noise import TOLERANCE, Noise, gain_of, noise_after_refining
 from planning.analysis.study import Study
 from planning.clock import Clock
 
+MOST_ROUNDS = 3
 LEAST_STINT_S = 0.25  # each start counts for this long, so that a job that keeps giving way still comes to an end
 
 
@@ -29,9 +30,14 @@ class Stint:
 class RefineTask(Task[Stint]):
     """Searches longer for a what-if. However it ends, the message stops promising it.
 
+    It goes in rounds, until one gains no more than the tolerance.
+
     Attributes:
         first: The answer that the message shows.
         noise: That answer's noise.
+        seconds: What is left of this round.
+        round_s: The length of a round.
+        round_from: The two totals when this round began.
     """
 
     kind = "refine"
@@ -43,6 +49,9 @@ class RefineTask(Task[Stint]):
     first: Answer
     noise: Noise
     seconds: float
+    round_s: float
+    round_from: tuple[float, float]
+    round: int = 1
 
     def run(self, control: Control) -> Stint:
         clock = Clock(self.seconds)
@@ -50,17 +59,23 @@ class RefineTask(Task[Stint]):
         return Stint(found, self.seconds - max(clock.spent, LEAST_STINT_S) if control.should_stop() else 0)
 
     def finish(self, turn: Turn, result: Stint) -> None:
-        question, best = self.question, turn.store.get(BestPlans)
         if is_outdated(turn, self.first.record):
             self.cancelled(turn, result)
+            return
+        question, best = self.question, turn.store.get(BestPlans)
+        found = question.caught_up(self._no_worse(result.study), best)
+        moving = gain_of(self.round_from, found.totals) > TOLERANCE
+        ended = result.left <= 0 and not (moving and self.round < MOST_ROUNDS)
+        best = question.remembered(found, best, refined=ended and not moving)
+        if ended:
+            best = best.with_gain(gain_of(self.first.study.totals, found.totals), machine_days(question.changed))
+            self._update(turn, found, moving)
         elif result.left > 0:
-            turn.store.put(best := question.remembered(result.study, best))
             turn.submit(replace(self, question=question.again(best), seconds=result.left))
         else:
-            found = question.caught_up(self._no_worse(result.study), best)
-            best = question.remembered(found, best, refined=True)
-            turn.store.put(best.with_gain(gain_of(self.first.study, found), machine_days(question.changed)))
-            self._update(turn, found)
+            further = replace(self, seconds=self.round_s, round_from=found.totals, round=self.round + 1)
+            turn.submit(replace(further, question=question.again(best)))
+        turn.store.put(best)
 
     def cancelled(self, turn: Turn, result: Stint | None) -> None:
         if result:
@@ -84,7 +99,7 @@ class RefineTask(Task[Stint]):
         keeping = found.keeping if after is found.after else first.keeping
         return Study(before, after, keeping).reconciled(first.before.result.plan, first.after.result.plan)
 
-    def _update(self, turn: Turn, found: Study) -> None:
+    def _update(self, turn: Turn, found: Study, moving: bool) -> None:
         """Show the refined answer. A numbered plan never changes, so a new schedule gets a new number.
 
         A better "before" gets none, since the current plan must not change in an edit that nobody may notice.
@@ -95,8 +110,8 @@ class RefineTask(Task[Stint]):
             record = turn.store.add_plan(side.plant, side.result, record.version, "whatif", note, base, record.number)
         same_base = found.before.result.plan == first.study.before.result.plan
         answer = Answer(found, replace(record, result=found.after.result), first.base if same_base else None)
-        earlier = (first.study.after.result.total or 0) - (first.study.before.result.total or 0)
-        certainty = Certainty("refined", noise_after_refining(found), round(earlier, 2), record.refines)
+        old, new = first.study.totals
+        certainty = Certainty("refined", noise_after_refining(found), round(new - old, 2), record.refines, moving)
         self._show(turn, answer, certainty, with_chart=record.refines is not None or not same_base)
 
     def _show(self, turn: Turn, answer: Answer, certainty: Certainty, *, with_chart: bool = False) -> None:

@@ -19,7 +19,7 @@ from bot.commands.whatif_log import WhatIfLog, log_whatif
 from bot.store.records import plan_kind
 from planning import scenario
 from planning.analysis.compare import Comparison
-from planning.analysis.noise import TOLERANCE, noise_after_refining, noise_of
+from planning.analysis.noise import TOLERANCE, gain_of, noise_after_refining, noise_of
 from planning.analysis.study import Study
 
 WHATIF_SECONDS = 1.0
@@ -67,21 +67,22 @@ class WhatIfTask(Question, Task[Study]):
             certainty = Certainty("refined", noise_after_refining(answer.study))
         else:
             noise = noise_of(answer.study, best.gains_for(machine_days(self.changed)))
-            possible = config.refine_seconds > 0 and comparison.same_horizon and not is_outdated(turn, answer.record)
+            possible = config.refine_seconds > 0 and not is_outdated(turn, answer.record)
             refining = possible and noise.needs_refining(comparison.total.difference)
             certainty = Certainty("refining" if refining else "quick", noise)
         message, chart = comparing(turn.renderer, self, answer, comparison, certainty)
         slot = turn.post(message, [chart])
         if certainty.stage == "refining":
             seconds = config.refine_seconds * min(months(self.changed), MOST_REFINING_FACTOR)
-            turn.submit(RefineTask(self.again(best), answer, certainty.noise, seconds), updating=slot)
+            turn.submit(
+                RefineTask(self.again(best), answer, certainty.noise, seconds, seconds, answer.study.totals),
+                updating=slot,
+            )
 
     def _is_confirmed(self, found: Study) -> bool:
         """Whether an earlier asking had its longer search, and neither side has gained much since."""
-        pairs = (self.best_before, found.before.result), (self.best_after, found.after.result)
-        return self.refined and all(
-            old and (new.total or 0) >= (old.total or 0) * (1 - TOLERANCE) for old, new in pairs
-        )
+        before, after = (each.total or 0.0 if each else 0.0 for each in (self.best_before, self.best_after))
+        return self.refined and gain_of((before, after), found.totals) <= TOLERANCE
 
     def _store(self, turn: Turn, result: Study) -> Answer:
         """Store the what-if's plan.

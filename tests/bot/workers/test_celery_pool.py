@@ -13,7 +13,7 @@ from bot.settings import variable
 from bot.store import queue
 from tests.fake_slack import free_port, wait_until
 from tests.plants import MONDAY
-from tests.tasks import Scripted, is_gone, submit
+from tests.tasks import Scripted, Spare, is_gone, submit
 
 ROOT = Path(__file__).parents[3]
 SCRIPTED = (
@@ -86,6 +86,15 @@ def test_a_job_outlives_the_bot_and_a_stopped_worker_hands_it_back(chat, start_h
     assert (job.state, job.losses, is_gone(task.pids("runs")[0])) == ("queued", 0, True)
     start_host(*SCRIPTED)
     assert chat.wait().text == "finished: finish"
+
+
+def test_a_background_job_gives_way_on_another_machine_too(chat, start_host, tmp_path):
+    start_host(*SCRIPTED)
+    task = submit(chat, Spare(str(tmp_path), ("work",)))
+    wait_until(lambda: task.pids("runs"))
+    submit(chat, Scripted(str(tmp_path)), conversation="C2")
+    assert sorted(answer(chat).text.splitlines()) == ["finished: finish", "finished: stopped"]
+    assert len(set(task.pids("runs"))) == 1
 
 
 def test_a_cancel_that_is_ignored_kills_the_remote_process(chat, start_host, tmp_path, monkeypatch):

@@ -31,4 +31,9 @@ def test_noise_is_the_smaller_of_what_is_proven_and_what_is_measured(after, gain
 
 
 def test_a_gain_is_the_most_that_either_side_fell():
-    assert gain_of(study_of((1000, 0), (1100, 0)), study_of((990, 0), (1070, 0))) == 0.03
+    assert gain_of((1000, 1100), (990, 1070)) == 0.03
+
+
+def test_without_a_bound_a_large_difference_is_refined_but_not_put_down_to_luck():
+    noise = noise_of(study_of((1000, 900), (1400, None)), [])
+    assert (noise.hides(40), noise.hides(400), noise.needs_refining(400)) == (True, False, True)

@@ -72,6 +72,14 @@ class Stepped:
         self.pool.run_held()
         return self.step()
 
+    def finish_background(self):
+        """Run background jobs until there are no more, and count them."""
+        for count in range(20):
+            if self.pool.held is None:
+                return count
+            self.run_background()
+        raise AssertionError("the background jobs never end")
+
     def step(self):
         runtime = self.chat.runtime
         while True:

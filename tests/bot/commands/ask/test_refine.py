@@ -29,7 +29,7 @@ def test_the_longer_search_updates_the_message_and_what_its_buttons_apply(asked,
     first, reply = asked.chat.store.plan(2), asked.chat.reply
     assert PROMISE in reply and reply.buttons["Apply"] == "apply 2"
     assert first.total > best_total(asked, search)
-    asked.run_background()
+    assert asked.finish_background() == 2  # the second round finds nothing more
     assert len(reply.posts) == 1 and PROMISE not in reply
     assert "Updated after a longer search" in reply and "replaces what-if 2" in reply
     assert f"{best_total(asked, search):,.2f}" in reply
@@ -38,10 +38,13 @@ def test_the_longer_search_updates_the_message_and_what_its_buttons_apply(asked,
     assert f"plan 4: R${best_total(asked, search):,.2f}" in asked.say(reply.buttons["Apply"])
 
 
+def test_a_search_that_is_still_gaining_at_its_end_says_so(asked, monkeypatch):
+    monkeypatch.setattr("bot.commands.ask.refine.MOST_ROUNDS", 1)
+    assert "still finding cheaper plans" in (reply := asked.run_background()) and PROMISE not in reply
+
+
 def test_asking_again_starts_from_what_was_found_and_needs_no_second_check(asked, search):
-    asked.run_background()
-    asked.say("whatif storage 9000")
-    asked.run_background()
+    asked.finish_background()
     for words in ("solve", "solve", "solve"):  # so that the refined plan is no longer among the recent ones
         asked.say(words)
     asked.chat.wait()
@@ -57,8 +60,8 @@ def test_a_refinement_gives_way_and_goes_on_and_is_not_taken_for_the_latest_ques
     key, attempt = asked.pool.held
     assert not queue.wanted(asked.chat.runtime.database, key, attempt)
     assert asked.run_background().text.count(PROMISE) == 2
-    asked.run_background()
-    assert PROMISE not in asked.run_background()
+    asked.finish_background()
+    assert PROMISE not in asked.chat.reply
     assert asked.chat.store.plan(4).refines == 2
     assert "What-if 3 is applied" in asked.say("apply")
 
@@ -91,7 +94,8 @@ def test_a_better_base_found_by_refining_does_not_become_the_current_plan(steppe
     bot.say("solve")
     bot.say("whatif storage 9000")
     search.rank = 0
-    assert "“Before” is a schedule that improves on plan 1 by" in (reply := bot.run_background())
+    bot.finish_background()
+    assert "“Before” is a schedule that improves on plan 1 by" in (reply := bot.chat.reply)
     assert "no change in cost" in reply
     assert "Latest plan: 1," in bot.say("status")
 

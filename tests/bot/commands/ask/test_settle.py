@@ -18,24 +18,15 @@ def solved(stepped, search):
     return bot
 
 
-def rounds(bot):
-    """Let it settle, and count the rounds."""
-    for count in range(20):
-        if bot.pool.held is None:
-            return count
-        bot.run_background()
-    raise AssertionError("it never settles")
-
-
 def test_settling_ends_when_it_gains_nothing_and_the_next_whatif_starts_from_its_plan(solved, search):
     plans, best = solved.chat.store.plans(), search.plans(search.calls[0][0])[0]
-    assert rounds(solved) == 1 + FRUITLESS_ROUNDS
+    assert solved.finish_background() == 1 + FRUITLESS_ROUNDS
     assert (solved.chat.store.plans(), solved.chat.reply.posts) == (plans, {})
     search.rank = -1
     reply = solved.say("whatif storage 9000")
     assert "no change in cost" in reply
     assert f"plan 3, which improves on plan 1 by R${plans[0].total - best.total:,.2f}" in reply
-    assert rounds(solved) == 0
+    assert solved.finish_background() == 0
 
 
 def test_a_solve_starts_from_the_settled_plan(solved, search):
@@ -54,7 +45,7 @@ def test_it_is_nobodys_job(solved):
 def test_new_data_stop_it_and_it_starts_again_on_them(solved, search):
     solved.say("set demand BEER +10%")
     assert not queue.wanted(solved.chat.runtime.database, *solved.pool.held)
-    assert rounds(solved) == 2 + FRUITLESS_ROUNDS
+    assert solved.finish_background() == 2 + FRUITLESS_ROUNDS
     assert search.calls[-1][0] == solved.chat.store.draft().plant()
 
 
@@ -63,13 +54,13 @@ def test_it_goes_on_after_a_restart_and_ends_on_a_running_plant_too(solved):
     solved.chat.now += timedelta(days=4)
     solved.chat.restart()
     solved.step()
-    assert rounds(solved) > FRUITLESS_ROUNDS
+    assert solved.finish_background() > FRUITLESS_ROUNDS
     assert [each.plan for each in solved.chat.store.publications()] == [1] and len(solved.chat.store.plans()) == 1
 
 
 def test_a_failure_is_neither_posted_nor_repeated(solved, search, caplog):
     search.error = ZeroDivisionError()
-    assert (rounds(solved), solved.chat.reply.posts) == (1, {})
+    assert (solved.finish_background(), solved.chat.reply.posts) == (1, {})
     assert "ZeroDivisionError" in caplog.text
 
 
@@ -77,10 +68,10 @@ def test_a_failure_is_neither_posted_nor_repeated(solved, search, caplog):
 def test_the_setting_limits_it(stepped, search, seconds, expected):
     bot = stepped(settle_seconds=seconds)
     bot.say("solve")
-    assert rounds(bot) == expected
+    assert bot.finish_background() == expected
 
 
 def test_a_proven_plan_is_left_alone(stepped):
     bot = stepped(settle_seconds=100, solve_seconds=60)
     bot.say("solve")
-    assert (bot.chat.store.plan(1).result.status, rounds(bot)) == ("optimal", 0)
+    assert (bot.chat.store.plan(1).result.status, bot.finish_background()) == ("optimal", 0)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import timedelta
 from itertools import chain
 
@@ -6,6 +7,7 @@ import pytest
 from bot.commands.whatif_log import WhatIfLog
 from planning import engines, scenario
 from planning.evaluate import evaluate
+from planning.plant import Commitment
 from planning.result import Result
 from tests.plants import enumerated_optimum, plan_of, small_plant
 
@@ -93,7 +95,9 @@ def test_a_whatif_is_about_the_days_of_the_plan_in_hand(chat):
     assert "outside the plan, which runs from 1 Mar 2027 to 2 Mar 2027" in chat.say("whatif M1 down 4 Mar")
     longer = chat.say("whatif horizon 4")
     assert "The horizons differ" in longer
-    assert "Keeping plan 1 leaves the days after 2 Mar 2027 unplanned" in longer
+    held = replace(small_plant(), commitment=Commitment(chat.store.plan(1).plan, frozen_days=2))
+    assert f"Keeping plan 1 would cost R${enumerated_optimum(held).total:,.2f}" in longer
+    assert "with the days after 2 Mar planned to follow it" in longer
 
 
 def test_an_order_after_the_horizon_costs_nothing_until_the_plan_reaches_it(chat):
