@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from bot.render.plain import plain_text
 from bot.render.renderer import LOCALES, Renderer, get_renderer
+from planning.beyond import beyond
 from planning.plant import MOST_DAYS, Plant
 from planning.problems import InputError, Problem
 
@@ -38,6 +39,27 @@ def _positive(kind: type[float], most: int) -> Callable[[str], float]:
 
 
 days, seconds, count = _positive(int, MOST_DAYS), _positive(float, 10**6), _positive(int, 10**15)
+
+
+def _lookahead(text: str) -> int:
+    if not text.isdecimal() or int(text) > MOST_DAYS:
+        raise ArgumentTypeError(f"{text} is not a number of days from 0 to {MOST_DAYS}")
+    return int(text)
+
+
+def add_horizon_options(parser: ArgumentParser, verb: str) -> None:
+    """Add `--days` and `--lookahead`, whose help begins with `verb`."""
+    parser.add_argument("--days", type=days, help=f"{verb} this many days, instead of the plant's horizon")
+    parser.add_argument(
+        "--lookahead", type=_lookahead, metavar="DAYS", help=f"{verb} this many more, instead of its lookahead_days"
+    )
+
+
+def with_horizon(arguments: Namespace, plant: Plant) -> Plant:
+    """Return the plant with the horizon and the look-ahead that the options give, if any."""
+    given = {"days": arguments.days, "lookahead_days": arguments.lookahead}
+    changes = {name: value for name, value in given.items() if value is not None}
+    return plant.with_settings(**changes) if changes else plant
 
 
 def add_input_options(parser: ArgumentParser) -> None:
@@ -100,9 +122,19 @@ def print_json(data: dict[str, Any]) -> None:
 
 def plan_json(evaluation: Evaluation, alerts: Sequence[Alert]) -> dict[str, Any]:
     """Return the part of the `--json` output that describes a plan. Its keys are public API."""
+    firm, after = evaluation.firm, beyond(evaluation)
     return {
         "total": evaluation.total,
         "costs": evaluation.costs,
+        "covers": {"first": evaluation.plan.start, "last": evaluation.plan.last},
+        "horizon": {"first": firm.plan.start, "last": firm.plan.last, "total": firm.total, "costs": firm.costs},
+        "tentative_days": evaluation.tentative_days,
+        "lookahead_days": (after.wanted_last - after.last).days,
+        "estimated_demand": asdict(after.estimate) if after.estimate else None,
+        "on_time_share": firm.on_time_share,
+        "late_t": firm.late_t,
+        "running_out": [asdict(each) for each in after.running_out],
+        "overstock": [asdict(each) for each in after.overstock],
         "alerts": [asdict(alert) for alert in alerts],
         "violations": [asdict(violation) for violation in evaluation.violations],
         "changeovers": [asdict(changeover) for changeover in evaluation.changeovers],

@@ -13,7 +13,7 @@ def add_commands(commands: Any) -> None:
     evaluate = commands.add_parser("evaluate", help="price a plan and list the rules it breaks")
     common.add_input_options(evaluate)
     evaluate.add_argument("--plan", type=Path, required=True, metavar="FILE", help="a CSV file or a workbook")
-    evaluate.add_argument("--days", type=common.days, help="price this many days, instead of the plant's horizon")
+    common.add_horizon_options(evaluate, "price")
     evaluate.set_defaults(run=_evaluate)
 
     check = commands.add_parser("check", help="read and validate a plant's files")
@@ -37,8 +37,7 @@ def _evaluate(arguments: Namespace) -> int:
     from planning.evaluate import evaluate
 
     plant, renderer = common.load_plant(arguments)
-    if arguments.days:
-        plant = plant.with_settings(days=arguments.days)
+    plant = common.with_horizon(arguments, plant)
     evaluation = evaluate(plant, common.load_plan(arguments, arguments.plan, plant))
     alerts = find_alerts(evaluation)
     if arguments.json:

@@ -31,7 +31,7 @@ def add_commands(commands: Any) -> None:
     common.add_input_options(solve)
     solve.add_argument("--out", type=Path, default=common.OUT, metavar="DIR", help="default: %(default)s")
     solve.add_argument("--seconds", type=common.seconds, default=10.0, help="the time limit (default: 10)")
-    solve.add_argument("--days", type=common.days, help="plan this many days, instead of the plant's horizon")
+    common.add_horizon_options(solve, "plan")
     solve.add_argument("--seed", type=int, default=0, help="the seed of the search's random numbers (default 0)")
     solve.add_argument("--iterations", type=common.count, help="stop the search after this many moves, to repeat a run")
     solve.add_argument(
@@ -52,8 +52,7 @@ def add_commands(commands: Any) -> None:
 def _solve(arguments: Namespace) -> int:
     began = time.monotonic()
     plant, renderer = common.load_plant(arguments)
-    if arguments.days:
-        plant = plant.with_settings(days=arguments.days)
+    plant = common.with_horizon(arguments, plant)
     if arguments.whatif is not None:
         plant = _changed(arguments, plant, renderer)
     arguments.out.mkdir(parents=True, exist_ok=True)

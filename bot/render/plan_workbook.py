@@ -16,6 +16,7 @@ from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
 from planning.alerts import Alert
+from planning.beyond import beyond
 from planning.evaluate import Evaluation
 from planning.result import Result
 
@@ -24,6 +25,7 @@ Row = Sequence[Value]
 
 _TEXT_WIDTH = 100
 _WIDEST = 120
+_TENTATIVE = {"italic": True, "bg_color": "#fff2cc"}
 
 
 def plan_workbook(
@@ -33,11 +35,15 @@ def plan_workbook(
     plant, stored = evaluation.plant, io.BytesIO()
     more_columns: dict[str, Row] = {"schedule": evaluation.plan.machines, "stock": plant.dates}
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
-        writer = _SheetWriter(workbook, renderer)
-        costs = [*evaluation.costs.items(), ("total", evaluation.total)]
-        summary = writer.add("summary", [(renderer.text("common.cost_name", key), amount) for key, amount in costs])
+        writer = _SheetWriter(workbook, renderer, evaluation.firm.plan.last)
+        priced = [evaluation.firm, evaluation] if evaluation.tentative_days else [evaluation]
+        amounts = [each.costs | {"total": each.total} for each in priced]
+        costs: list[Row] = [
+            (renderer.text("common.cost_name", key), *(each[key] for each in amounts)) for key in amounts[0]
+        ]
+        summary = writer.add("summary", costs, evaluations=priced)
         about = renderer.text("plan.headline", title, result, evaluation, alerts).splitlines()
-        about.append(renderer.text("plan_workbook.guide"))
+        about.append(renderer.text("plan_workbook.guide", evaluation))
         lines = [line for paragraph in about for line in textwrap.wrap(paragraph, _TEXT_WIDTH)]
         for row, line in enumerate(lines, len(costs) + 2):
             summary.write_string(row, 0, line)
@@ -45,34 +51,48 @@ def plan_workbook(
         for name, frame in files.plan_frames(evaluation).items():
             rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
             writer.add(name, rows, more_columns.get(name, ()))
-        writer.add("alerts", [(renderer.text("plan.alert", alert, plant),) for alert in alerts])
+        if warnings := _closing_rows(evaluation, renderer):
+            writer.add("closing", warnings, last=evaluation.firm.plan.last)
+        writer.add("alerts", [(renderer.text("plan_workbook.alert", alert, evaluation),) for alert in alerts])
         if evaluation.violations:
             writer.add("violations", [(renderer.text("plan.violation", each),) for each in evaluation.violations])
     return stored.getvalue()
 
 
-class _SheetWriter:
-    """Adds sheets of rows to a workbook, all in the same formats."""
+def _closing_rows(evaluation: Evaluation, renderer: Renderer) -> list[Row]:
+    after = beyond(evaluation)
+    return [
+        (each.article, each.closing_t, renderer.text(f"plan_workbook.{kind}", each))
+        for kind, items in (("running_out", after.running_out), ("overstock", after.overstock))
+        for each in items
+    ]
 
-    def __init__(self, workbook: Any, renderer: Renderer) -> None:
-        self._workbook, self._renderer = workbook, renderer
+
+class _SheetWriter:
+    """Adds sheets of rows to a workbook, all in the same formats. Dates after `firm_until` are marked as tentative."""
+
+    def __init__(self, workbook: Any, renderer: Renderer, firm_until: date) -> None:
+        self._workbook, self._renderer, self._firm_until = workbook, renderer, firm_until
+        self._tentative = workbook.add_format(date_style(renderer) | _TENTATIVE)
         self._date = workbook.add_format(date_style(renderer))
         self._whole = workbook.add_format({"num_format": "#,##0"})
         self._amount = workbook.add_format({"num_format": "#,##0.00;[Red]-#,##0.00"})
         self._text = workbook.add_format(TEXT)
 
-    def add(self, name: str, rows: Iterable[Row], more_columns: Row = ()) -> Any:
+    def add(self, name: str, rows: Iterable[Row], more_columns: Row = (), **data: Any) -> Any:
         """Add a sheet whose title and header come from the macro `name` in `templates/plan_workbook.j2`.
 
-        Every sheet but the plan's own is marked as a report, so that it is skipped when the workbook is uploaded.
+        The macro is given `data`. Every sheet but the plan's own is marked as a report, so that it is skipped when the
+        workbook is uploaded.
         """
-        heading, table = self._renderer.message(f"plan_workbook.{name}").blocks
+        heading, table = self._renderer.message(f"plan_workbook.{name}", **data).blocks
         mark = "" if name == "plan" else f"{files.REPORT_MARK} "
         sheet = add_sheet(self._workbook, mark + block_text(heading), one_page_wide=name != "stock")
         header = (*cast(Table, table).rows[0], *more_columns)
         for x, (label, *cells) in enumerate(zip(header, *rows, strict=True)):
             sheet.set_column(x, x, min(max(map(_width, (label, *cells))), _WIDEST))
-            style = self._workbook.add_format(date_style(self._renderer) | HEADER | alignment(cells))
+            later = _TENTATIVE if isinstance(label, date) and label > self._firm_until else {}
+            style = self._workbook.add_format(date_style(self._renderer) | HEADER | alignment(cells) | later)
             for y, value in enumerate((label, *cells)):
                 self._write(sheet, y, x, value, None if y else style)
         sheet.freeze_panes(1, 1 if more_columns else 0)
@@ -83,7 +103,7 @@ class _SheetWriter:
         if isinstance(value, str):
             sheet.write_string(y, x, value, style or self._text)
         elif isinstance(value, date):
-            sheet.write_datetime(y, x, value, style or self._date)
+            sheet.write_datetime(y, x, value, style or (self._tentative if value > self._firm_until else self._date))
         elif value is not None:
             sheet.write_number(y, x, value, self._whole if isinstance(value, int) else self._amount)
 

@@ -103,13 +103,13 @@ def replan(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Options]) -
     clock = Clock(seconds)
     keeping = _keep(plant, plant.commitment, seconds * KEEPING_SHARE, options)
     if keeping.plan is not None:
-        options["start"] = _cheaper(plant, keeping.plan, options.get("start"))
+        options["start"] = cheaper(plant, keeping.plan, options.get("start"))
     again = keeping.status == "feasible" and window_days(plant) > plant.settings.days
     share = BEFORE_KEEPING_AGAIN_SHARE if again else 1
     solved, result, thawed = solve_steady(plant, seconds=_time_left(clock) * share, **options)
     if again and keeping.plan and result.plan and changes(plant.commitment.plan, result.plan):
         # What the longer search has gained in the later days is no reason to change the published ones.
-        options["start"] = _cheaper(plant, keeping.plan, plant.commitment.plan.followed_by(result.plan))
+        options["start"] = cheaper(plant, keeping.plan, plant.commitment.plan.followed_by(result.plan))
         keeping = _keep(plant, plant.commitment, _time_left(clock), options)
         if (saving := Replan(solved, result, thawed, keeping).saving) is not None and saving < TIE:
             result = _in_place_of(result, keeping)
@@ -187,7 +187,8 @@ def _keep(plant: Plant, commitment: Commitment, seconds: float, options: Options
     return engines.solve(held, seconds=seconds, **quiet)
 
 
-def _cheaper(plant: Plant, kept: Plan, other: Plan | None) -> Plan:
+def cheaper(plant: Plant, kept: Plan, other: Plan | None) -> Plan:
+    """`other` on the days of `kept`, if it then keeps the rules and costs less. Otherwise `kept`."""
     rival = evaluate(plant, other.fitted(covered(plant, kept))) if other else None
     return rival.plan if rival and rival.feasible and rival.total < evaluate(plant, kept).total - TIE else kept
 

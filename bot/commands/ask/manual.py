@@ -12,15 +12,21 @@ from bot.commands.plan.plans import post_plan
 from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
 from bot.message import Attachment
+from bot.render.charts import comparison_chart
 from bot.render.plan_workbook import plan_workbook
 from bot.store.records import PlanRecord, plan_kind
 from planning.alerts import find_alerts
+from planning.analysis.compare import compare
 from planning.analysis.study import SolvedPlant
-from planning.evaluate import evaluate
+from planning.clock import Clock
+from planning.evaluate import Evaluation, evaluate
+from planning.lookahead import window_days
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
-from planning.running.replan import solve_steady
+from planning.running.replan import LEAST_SECONDS, Options, carry_on, cheaper, solve_steady
+
+CARRYING_ON_SHARE = 0.4  # of the time, for planning the days after a planner's own
 
 
 @dataclass(frozen=True)
@@ -65,25 +71,81 @@ class ManualPlanTask(Task[SolvedPlant]):
         post_plan(turn, self.manual, self.plant)
 
 
+@dataclass(frozen=True)
+class Rivals:
+    """A planner's plan with the look-ahead planned after it, and the plant as it was finally solved with its result."""
+
+    continued: Plan
+    plant: Plant
+    result: Result
+
+
+@dataclass(frozen=True)
+class ManualAheadTask(Task[Rivals]):
+    """The same for a plant with a look-ahead. The planner's plan is carried on, so that both cover the same days."""
+
+    kind = "rival_ahead"
+    returns = Rivals
+    waiting = "ahead.waiting"
+
+    task: ManualPlanTask
+    seconds: float
+
+    def run(self, control: Control) -> Rivals:
+        plant, own, clock = self.task.plant, self.task.manual.plan, Clock(self.seconds)
+        options: Options = {"solver": self.task.solver, "start": self.task.start, "should_stop": control.should_stop}
+        continued = own
+        if self.task.manual.result.status != "infeasible":
+            if own.days < window_days(plant):
+                continued = carry_on(plant, own, seconds=self.seconds * CARRYING_ON_SHARE, **options)
+            options["start"] = cheaper(plant, continued, self.task.start)
+        options["on_progress"] = control.report
+        solved, result, _ = solve_steady(plant, seconds=max(clock.left, LEAST_SECONDS), **options)
+        return Rivals(continued, solved, result)
+
+    def finish(self, turn: Turn, result: Rivals) -> None:
+        plant, manual, renderer = self.task.plant, self.task.manual, turn.renderer
+        if result.result.plan is None:
+            self.task.finish(turn, SolvedPlant(result.plant, result.result))
+            return
+        best = turn.store.add_plan(result.plant, result.result, manual.version, plan_kind(result.plant))
+        own, last = evaluate(plant, manual.plan), min(result.continued.last, best.plan.last)
+        old, new = evaluate(plant, result.continued.until(last)), evaluate(result.plant, best.plan.until(last))
+        titles = renderer.text("compare.title", manual), renderer.text("compare.title", best)
+        name = f"compare-{manual.number}-{best.number}.png"
+        chart = Attachment(name, comparison_chart(old, new, renderer, titles), " · ".join(titles))
+        message = renderer.message("ahead.manual", manual, own, best, compare(old, new), self.task.cut)
+        turn.post(message, [chart, _workbook(turn, manual, own)])
+
+    def cancelled(self, turn: Turn, result: Rivals | None) -> None:
+        self.task.cancelled(turn, None)
+
+
 def receive_plan(turn: Turn, plan: Plan) -> None:
     """Price and store an uploaded plan, and compare it with an optimised one.
 
-    The current plan serves for that if it was made for the same plant and is no worse. Otherwise a solve is queued.
+    Without a look-ahead, the current plan serves for that if it was made for the same plant and is no worse. Otherwise
+    a solve is queued.
     """
     plant, version = _plant_for(turn, plan)
     if not plan.start <= plant.dates[0] <= plan.last:
         turn.say("compare.other_days", plan=plan, first=plant.dates[0], last=plant.dates[-1])
         return
-    priced, cut = evaluate(plant, plan), plan.days > plant.settings.days
+    priced = evaluate(plant, plan)
+    cut = plan.days > priced.plan.days
     result = Result("feasible" if priced.feasible else "infeasible", priced.plan, priced.costs)
     current = current_plan(turn)
     manual = turn.store.add_plan(plant, result, version, "manual")
     fresh = current is not None and turn.store.plant_of(current) == plant
-    if current and fresh and (not priced.feasible or current.total <= manual.total):
+    seconds, solver = turn.config.solve_seconds, turn.config.solver
+    if window_days(plant) > plant.settings.days:
+        task = ManualPlanTask(plant, manual, current.plan if current else priced.plan, seconds, solver, cut)
+        turn.submit(ManualAheadTask(task, seconds))
+    elif current and fresh and (not priced.feasible or current.total <= manual.total):
         _answer(turn, manual, current, cut=cut)
     else:
         start = current.plan if current and not priced.feasible else priced.plan
-        turn.submit(ManualPlanTask(plant, manual, start, turn.config.solve_seconds, turn.config.solver, cut))
+        turn.submit(ManualPlanTask(plant, manual, start, seconds, solver, cut))
 
 
 def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
@@ -101,7 +163,11 @@ def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
 def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord, *, cut: bool) -> None:
     renderer = turn.renderer
     comparison, chart = comparison_of(turn, manual, optimised)
-    title, alerts = renderer.text("compare.title", manual), find_alerts(comparison.before, thresholds_of(turn.store))
-    workbook = plan_workbook(comparison.before, manual.result, alerts, renderer, title)
     message = renderer.message("compare.manual", manual, optimised, comparison, stored_plant(turn).settings.days, cut)
-    turn.post(message, [chart, Attachment(f"plan-{manual.number}.xlsx", workbook, title)])
+    turn.post(message, [chart, _workbook(turn, manual, comparison.before)])
+
+
+def _workbook(turn: Turn, manual: PlanRecord, evaluation: Evaluation) -> Attachment:
+    title, alerts = turn.renderer.text("compare.title", manual), find_alerts(evaluation, thresholds_of(turn.store))
+    workbook = plan_workbook(evaluation, manual.result, alerts, turn.renderer, title)
+    return Attachment(f"plan-{manual.number}.xlsx", workbook, title)

@@ -55,7 +55,7 @@ class WhyTask(Task[Alternative]):
     def finish(self, turn: Turn, result: Alternative) -> None:
         renderer, old = turn.renderer, evaluate(self.plant, self.record.plan)
         facts = facts_about(old, self.article)
-        message = _facts(turn, self.record, facts)
+        message = _facts(turn, self.record, old, facts)
         if result.plan is None:
             message += renderer.message("why.no_other_way", facts, result.proven)
             turn.post(message, [_stock_picture(turn, self.record, old, self.article)])
@@ -132,9 +132,9 @@ def _article(words: str, plant: Plant) -> str:
     return scenario.find_article(" ".join(typed[first:end]), plant)
 
 
-def _facts(turn: Turn, record: PlanRecord, facts: Facts, macro: str = "why.facts") -> Message:
+def _facts(turn: Turn, record: PlanRecord, evaluation: Evaluation, facts: Facts, macro: str = "why.facts") -> Message:
     origin = turn.renderer.message("plan.origin", record, is_outdated(turn, record))
-    return turn.renderer.message(macro, record, facts) + origin
+    return turn.renderer.message(macro, record, facts) + origin + turn.renderer.message("ahead.covers", evaluation)
 
 
 def _stock_picture(turn: Turn, record: PlanRecord, evaluation: Evaluation, article: str) -> Attachment:
@@ -147,9 +147,9 @@ def _why(turn: Turn, words: str) -> None:
     evaluation = evaluate(plant, record.plan)
     facts = facts_about(evaluation, article)
     if facts.question:
-        turn.submit(WhyTask(plant, record, article, quick_seconds(turn, plant), turn.config.solver))
+        turn.submit(WhyTask(plant, record, article, quick_seconds(turn, evaluation.plant), turn.config.solver))
     else:
-        turn.post(_facts(turn, record, facts), [_stock_picture(turn, record, evaluation, article)])
+        turn.post(_facts(turn, record, evaluation, facts), [_stock_picture(turn, record, evaluation, article)])
 
 
 def _stock(turn: Turn, words: str) -> None:
@@ -158,7 +158,7 @@ def _stock(turn: Turn, words: str) -> None:
     if overtaken and not _in_plan(words, stored_plant(turn)) and _post_todays_stock(turn, article):
         return
     evaluation = evaluate(plant, record.plan)
-    message = _facts(turn, record, facts_about(evaluation, article), "why.stock")
+    message = _facts(turn, record, evaluation, facts_about(evaluation, article), "why.stock")
     turn.post(message, [_stock_picture(turn, record, evaluation, article)])
 
 

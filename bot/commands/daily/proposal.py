@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Literal
 
 from bot.commands.daily.alerts import AlertSettings
@@ -25,12 +26,16 @@ class ReplanComparison:
         replan_cost: The price of the machine-days that change.
         changes: The stretches of days that change.
         thawed: How many frozen machine-days had to be freed.
+        until: With a look-ahead, the last day that `saving` covers.
+        dead_end: That day again, if the replan goes on after it but no way was found for the published plan to.
     """
 
     saving: float | None
     replan_cost: float
     changes: tuple[PlanChange, ...]
     thawed: int
+    until: date | None = None
+    dead_end: date | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,11 @@ def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
     """Compare a replan with the plan that binds `plant`, which is the plant before any frozen days were freed."""
     plan = outcome.result.plan
     moved = changes(plant.commitment.plan, plan) if plant.commitment and plan else ()
-    return ReplanComparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
+    found = ReplanComparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
+    kept = outcome.keeping.plan if outcome.keeping else None
+    if plant.settings.lookahead_days and plan and kept:
+        return replace(found, until=min(plan.last, kept.last), dead_end=kept.last if kept.last < plan.last else None)
+    return found
 
 
 def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
@@ -59,6 +68,8 @@ def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
     if reason == "extension" and outcome.keeping and outcome.keeping.plan != outcome.result.plan:
         # The changes save too little to be worth making, so only the new days are proposed.
         kept = replace(outcome.result, status="feasible", plan=outcome.keeping.plan, costs=outcome.keeping.costs)
+        if kept.plan and kept.plan.last != outcome.result.plan.last:
+            kept = replace(kept, lower_bound=None)  # it was proven for other days
         outcome = replace(outcome, result=kept)
     return Proposal(
         _stored(turn, outcome.plant, outcome.result, outlook.version), reason, compare_replan(outlook.plant, outcome)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from bot.commands.command import Command
 from bot.commands.daily.alerts import clear_infeasible
 from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today
+from bot.commands.plan.offer import LookaheadChoice
 from bot.commands.plan.solve import submit_solve
 from bot.commands.turn import CommandError, Turn
 from bot.commands.whatif_log import WhatIfLog, is_applied, mark_applied
@@ -34,6 +35,8 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
         counted = [each.name for each in stored.articles if any(scope.covers(each) for scope in scopes)]
         changed = scenario.apply(stored, [each for each in changes if not _is_count(each)])
         changed = _with_stock_of(changed, changed_today, counted)
+    if any(each.kind == "setting" and each.field == "lookahead_days" for each in changes):
+        turn.store.put(LookaheadChoice(declined=not changed.settings.lookahead_days))
     if changed == stored and not counted:
         return None
     marks = tuple(f"{figure}:{name}" for name in counted for figure in ("stock", "backlog"))

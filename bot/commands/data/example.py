@@ -1,7 +1,7 @@
 """`example`: loading the synthetic example plant."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from bot.commands.command import Command
 from bot.commands.turn import Turn
@@ -13,11 +13,18 @@ TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")
 
 
 def example_plant(start: date) -> Plant:
-    """Return the example plant, with its horizon and its demand moved to begin on `start`."""
+    """Return the example plant, with its horizon and its demand moved to begin on `start`.
+
+    Each order stays in its week and on its weekday, so that no lorry leaves on a Sunday.
+    """
     plant = files.read_plant([CONFIG / "example"]).plant
-    shift = start - plant.settings.start_date
-    demand = tuple(replace(order, date=order.date + shift) for order in plant.demand)
-    return replace(plant, demand=demand).with_settings(start_date=start)
+
+    def moved(day: date) -> date:
+        week = (day - plant.settings.start_date).days // 7
+        return start + timedelta(weeks=week, days=(day.weekday() - start.weekday()) % 7)
+
+    demand = sorted((replace(order, date=moved(order.date)) for order in plant.demand), key=lambda order: order.date)
+    return replace(plant, demand=tuple(demand)).with_settings(start_date=start)
 
 
 def _example(turn: Turn, words: str) -> None:

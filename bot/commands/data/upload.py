@@ -10,6 +10,7 @@ from typing import Any
 from bot.commands.ask.manual import receive_plan
 from bot.commands.command import Command
 from bot.commands.daily.counts import as_of_note, figures_given
+from bot.commands.data.lookahead import with_lookahead
 from bot.commands.data.pending import FileConventions, PendingUpload, drop_pending, keep_pending, pending_uploads
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
@@ -100,6 +101,9 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
     from_example = [name for name in _from_example(turn) if name not in (*tables, *set_aside)]
     other_plant = files.is_other_plant(before, reading.draft)
     comparable = before != files.Draft() and not tables <= set(before.missing) and not other_plant
+    # What follows the example is a new plant too, even while some of its tables are still the example's.
+    new = bool(before.missing or other_plant or "plant" in _from_example(turn))
+    reading, lookahead_note = with_lookahead(turn, before, reading, new=new)
     version = turn.store.add_version(reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading)))
     message = turn.renderer.message(
         "upload.accepted",
@@ -111,7 +115,7 @@ def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, 
         set_aside=set_aside,
         more_notes=_unshown(reading.notes),
     )
-    message += as_of_note(turn) + turn.renderer.message("upload.actions", reading.draft.missing)
+    message += lookahead_note + as_of_note(turn) + turn.renderer.message("upload.actions", reading.draft.missing)
     turn.post(message, _list(turn, reading.notes))
 
 

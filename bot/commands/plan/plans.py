@@ -8,6 +8,7 @@ from bot.commands.command import Command
 from bot.commands.daily.alerts import thresholds_of
 from bot.commands.daily.publish import departures
 from bot.commands.lookup import is_outdated, numbered_plan
+from bot.commands.plan.offer import days_to_offer
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment, Message
 from bot.render.charts import schedule_chart
@@ -28,7 +29,8 @@ def post_plan(turn: Turn, record: PlanRecord, plant: Plant, notes: Iterable[Mess
     message = renderer.message("plan.headline", title, record.result, evaluation, alerts)
     message += renderer.message("plan.origin", record, is_outdated(turn, record))
     message = sum(notes, message)
-    message += renderer.message("plan.costs", evaluation) + renderer.message("plan.actions", record)
+    message += renderer.message("plan.costs", evaluation)
+    message += renderer.message("plan.actions", record, evaluation, days_to_offer(turn, record, evaluation))
     message += renderer.message("plan.details", evaluation, alerts)
     chart = schedule_chart(evaluation, alerts, renderer, title)
     workbook = plan_workbook(evaluation, record.result, alerts, renderer, title)

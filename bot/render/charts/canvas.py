@@ -18,6 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bot.render.plain import shorten
 from bot.render.renderer import Renderer
+from planning.evaluate import Evaluation
 
 INK, GREY, WEEKEND = "#1d1c1d", "#6b6b6b", "#e4e4e4"
 BLUE, WARNING = "#0072b2", "#d55e00"  # from Okabe and Ito's colour-blind-safe palette
@@ -80,6 +81,14 @@ class Canvas:
         if self._today and 0 <= (t := self.x(self._today)) < self.days:
             self.legend[self.word("today")] = axes.axvspan(t, t + 1, fill=False, ec=BLUE, lw=2, zorder=5, clip_on=False)
         return axes
+
+    def mark_tentative(self, axes: Axes, evaluation: Evaluation) -> None:
+        """Pale the plan's tentative days in a panel, and draw a line where they begin."""
+        if evaluation.tentative_days:
+            end = self.x(evaluation.plan.last) + 1
+            axes.axvspan(end - evaluation.tentative_days, end, color="white", alpha=0.4, lw=0, zorder=5.7)
+            line = axes.axvline(end - evaluation.tentative_days, color=INK, lw=2, ls=":", zorder=5.8)
+            self.legend[self.word("tentative")] = line
 
     def png(self) -> bytes:
         """Lay out the panels, the title and the legend, and return the picture."""

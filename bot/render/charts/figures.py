@@ -25,7 +25,7 @@ def schedule_chart(
     with drawing():
         canvas = Canvas(plan.start, plan.last, renderer, renderer.text("chart.heading", title, evaluation), today)
         flagged = {(alert.machine, alert.date) for alert in shaken if alert.machine}
-        runs_panel(canvas, evaluation, fills(canvas, [plant]), flagged=flagged)
+        runs_panel(canvas, evaluation, fills(canvas, [plant]), canvas.word("split", e=evaluation), flagged=flagged)
 
         pull = evaluation.pull.sum(axis=0)
         axes = _pull_panel(canvas, evaluation, pull)
@@ -42,6 +42,7 @@ def schedule_chart(
         top = min(max(storage, stock.max()), 4 * stock.max() or storage) or 1
         axes.set_ylim(0, top * 1.25)
         _limit(canvas, axes, np.full(canvas.days, storage), canvas.word("storage", tonnes=storage))
+        canvas.mark_tentative(axes, evaluation)
         return canvas.png()
 
 
@@ -88,8 +89,10 @@ def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title:
             canvas.legend[canvas.word("backlog")] = owed
         if target := data.safety_stock[i]:
             canvas.legend[canvas.word("safety_stock")] = axes.axhline(target, color=INK, ls="--")
+        canvas.mark_tentative(axes, evaluation)
 
-        axes = canvas.panel(canvas.word("demand"), 1.1)
+        axes = canvas.panel(canvas.word("demand", e=evaluation), 1.1)
+        canvas.mark_tentative(axes, evaluation)
         axes.bar(x[:-1] + 0.5, data.demand[i], 0.7, color=GREY)
         axes.set_ylim(0, data.demand[i].max() * 1.05 or 1)
         runs_panel(canvas, evaluation, dict.fromkeys(data.articles, "#77aadd"), canvas.word("runs"), only=article)
@@ -104,6 +107,7 @@ def _pull_panel(canvas: Canvas, evaluation: Evaluation, pull: Floats) -> Axes:
     margin = max(high - low, high / 20) or 1
     axes.set_ylim(low - 0.15 * margin, high + 0.3 * margin)
     _limit(canvas, axes, capacity, canvas.word("capacity", tonnes=capacity[-1]))
+    canvas.mark_tentative(axes, evaluation)
     return axes
 
 

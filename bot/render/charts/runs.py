@@ -81,6 +81,7 @@ def runs_panel(
         _label(canvas, axes, evaluation, run, face)
     _changeovers(canvas, axes, evaluation, flagged)
     _rules(canvas, axes, evaluation)
+    canvas.mark_tentative(axes, evaluation)
     if against:
         moved = [
             [

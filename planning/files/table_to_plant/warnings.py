@@ -31,6 +31,8 @@ def _demand_and_horizon(draft: Draft) -> Iterator[Problem]:
     first = draft.settings.start_date
     last = first + timedelta(days=draft.settings.days - 1)
     early, late = [row for row in draft.demand if row.date < first], [row for row in draft.demand if row.date > last]
+    if all((row.date - last).days <= 2 * draft.settings.lookahead_days for row in late):
+        late = []  # a look-ahead is meant to have such demand, and only dates far beyond it may be slips
     for code, rows, day in (("demand_before_horizon", early, first), ("demand_after_horizon", late, last)):
         if rows:
             articles = tuple(sorted({row.article for row in rows}, key=natural_order))
