@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import lru_cache
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -83,9 +83,17 @@ class Beyond:
     warnings_estimated: bool
 
 
-@lru_cache(maxsize=2)  # a reply, its chart and its workbook all ask
+_known: WeakKeyDictionary[Evaluation, Beyond] = WeakKeyDictionary()  # a reply, its chart and its workbook all ask
+
+
 def beyond(evaluation: Evaluation) -> Beyond:
     """Look at what follows the horizon of a priced plan, whether or not the plan has tentative days."""
+    if evaluation not in _known:
+        _known[evaluation] = _look(evaluation)
+    return _known[evaluation]
+
+
+def _look(evaluation: Evaluation) -> Beyond:
     plant = evaluation.given
     start, last = plant.dates[0], plant.dates[-1]
     forecast = forecast_of(plant)
