@@ -28,7 +28,7 @@ LEAST_SECONDS = 0.05
 # Each solve may use this share of the time that is left, so that the solves after it still have some.
 KEEPING_SHARE, FROZEN_SHARE = 0.3, 1 / 2
 WAITING_SHARE, UNFROZEN_SHARE, FEWEST_CHANGES_SHARE = 1 / 4, 1 / 2, 1 / 3
-BEFORE_KEEPING_AGAIN_SHARE = 0.8
+BEFORE_KEEPING_AGAIN_SHARE = 0.7
 
 
 class Options(TypedDict, total=False):

@@ -12,12 +12,13 @@ from planning.lookahead import USUAL_LOOKAHEAD_DAYS
 
 
 def with_lookahead(
-    turn: Turn, before: files.Draft, reading: files.Reading, *, new: bool
+    turn: Turn, before: files.Draft, reading: files.Reading, *, new: bool, own_demand: bool
 ) -> tuple[files.Reading, Message]:
     """Return the upload with the look-ahead that it should be stored with, and what to tell the planner of that.
 
-    A `new` plant gets the usual one if its demand reaches past its horizon. A stored plant keeps its own. A value in
-    the files always wins, and a 0 is remembered, because the demand may come in a later upload.
+    A `new` plant gets the usual one if its `own_demand`, and not the example's, reaches past its horizon. A stored
+    plant keeps what it has. A value in the files always wins, and a 0 is remembered, because the demand may come in a
+    later upload.
     """
     settings, silent = reading.draft.settings, Message(())
     if settings is None:
@@ -32,9 +33,9 @@ def with_lookahead(
         return reading, silent
     if not new:
         days, macro = stored, "ahead.kept"
-    elif reading.draft.missing or turn.store.get(LookaheadChoice).declined or not has_later_demand(reading.plant):
-        return reading, silent
     else:
-        days, macro = USUAL_LOOKAHEAD_DAYS, "ahead.switched_on"
+        later = own_demand and not reading.draft.missing and has_later_demand(reading.plant)
+        days = USUAL_LOOKAHEAD_DAYS if later and not turn.store.get(LookaheadChoice).declined else 0
+        macro = "ahead.switched_on"
     draft = replace(reading.draft, settings=replace(settings, lookahead_days=days))
     return replace(reading, draft=draft), turn.renderer.message(macro, days) if days else silent

@@ -98,12 +98,13 @@ def _receive(turn: Turn, sources: Sequence[files.Source], set_aside: tuple[str, 
 
 def _store(turn: Turn, before: files.Draft, reading: files.Reading, names: str, set_aside: tuple[str, ...]) -> None:
     tables = {each.table for each in reading.tables} - {"plan"}
-    from_example = [name for name in _from_example(turn) if name not in (*tables, *set_aside)]
+    were_example = _from_example(turn)
+    from_example = [name for name in were_example if name not in (*tables, *set_aside)]
     other_plant = files.is_other_plant(before, reading.draft)
     comparable = before != files.Draft() and not tables <= set(before.missing) and not other_plant
-    # What follows the example is a new plant too, even while some of its tables are still the example's.
-    new = bool(before.missing or other_plant or "plant" in _from_example(turn))
-    reading, lookahead_note = with_lookahead(turn, before, reading, new=new)
+    # What takes the example's place is a new plant too, even if it comes one table at a time.
+    new = bool(before.missing or other_plant or {"plant", "demand"} & tables & set(were_example))
+    reading, lookahead_note = with_lookahead(turn, before, reading, new=new, own_demand="demand" not in from_example)
     version = turn.store.add_version(reading.draft, "upload", names, counted=(*sorted(tables), *figures_given(reading)))
     message = turn.renderer.message(
         "upload.accepted",
