@@ -159,10 +159,11 @@ def carry_on(plant: Plant, plan: Plan, *, seconds: float = 10.0, **options: Unpa
 
 
 def _in_place_of(result: Result, other: Result) -> Result:
-    """`result` with the other's plan, if that covers the same days, so that the bound still holds."""
-    if result.plan is None or other.plan is None or result.plan.last != other.plan.last:
+    """`result` with the other's plan, unless that ends sooner. The bound is kept only for the same days."""
+    if result.plan is None or other.plan is None or other.plan.last < result.plan.last:
         return result
-    return replace(result, plan=other.plan, costs=other.costs).with_bound(result.lower_bound)
+    bound = result.lower_bound if other.plan.last == result.plan.last else None
+    return replace(result, plan=other.plan, costs=other.costs).with_bound(bound)
 
 
 def _time_left(clock: Clock) -> float:

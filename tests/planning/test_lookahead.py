@@ -9,6 +9,7 @@ from planning.diagnose import diagnose
 from planning.evaluate import evaluate
 from planning.lookahead import extended
 from planning.plant import MOST_DAYS, CalendarRule, Commitment, Demand
+from planning.result import Result
 from planning.running.replan import carry_on, changes, replan
 from planning.running.roll import Past, Published, roll
 from tests.plants import day, plan_of, small_plant
@@ -141,3 +142,24 @@ def test_a_saving_is_over_the_shared_days_if_the_published_plan_cannot_be_carrie
 def test_trouble_in_the_later_days_thaws_no_frozen_day():
     outcome = replan(replace(clashing_on(12), commitment=Commitment(PLAN, 10)), **QUICK)
     assert (outcome.thawed, outcome.result.plan.days, outcome.result.plan.until(PLAN.last)) == (0, 12, PLAN)
+
+
+def test_what_a_replan_gains_only_in_the_later_days_is_no_saving(monkeypatch):
+    plant, solve, calls = steady_plant(lookahead_days=8), engines.solve, []
+    best = solve(plant, **QUICK).plan
+    published = best.until(day(9))
+    other = replace(best, articles=(("JAR", "JAR", "BEER", *best.articles[0][3:]), best.articles[1]))
+    poor = published.followed_by(plan_of(day(10), M1="BEER " * 8, M2="BEER " * 8))
+    assert evaluate(plant, best).total < evaluate(plant, other).total < evaluate(plant, poor).total
+
+    def unlucky(plant, **options):
+        """The first search, which keeps the published days, ends badly. The second, which is free, a little better."""
+        calls.append(plant)
+        if len(calls) > 2:
+            return solve(plant, **options)
+        plan = (poor, other)[len(calls) - 1]
+        return Result("feasible", plan, evaluate(plant, plan).costs)
+
+    monkeypatch.setattr(engines, "solve", unlucky)
+    outcome = replan(replace(plant, commitment=Commitment(published, 2)), **QUICK)
+    assert (outcome.saving, changes(published, outcome.result.plan)) == (0, ())

@@ -81,9 +81,7 @@ def _refuse_if_pointless(turn: Turn, state: PlantState, record: PlanRecord) -> N
     if state.publication and state.publication.plan == record.number:
         at = state.publication.at.astimezone(turn.zone)
         raise CommandError("publish.already", number=record.number, user=state.publication.user, at=at)
-    if not can_run(state.stored, record.firm_plan) or not VersionTree(turn.store).same_plant(
-        record.version, state.version
-    ):
+    if not can_run(state.stored, record.plan) or not VersionTree(turn.store).same_plant(record.version, state.version):
         raise CommandError("publish.other_plant", number=record.number)
     if record.firm_plan.last < turn.today and state.past.published:
         raise CommandError("publish.over", record=record)

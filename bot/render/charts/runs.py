@@ -25,6 +25,7 @@ _FILLS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#ee8866", "#bb
 _MUTED = "#f3f3f3"
 _ROW, _BAR = 1.15, 0.8  # a machine's height in inches, and the share of it that a run fills
 _READABLE_PT, _SMALLEST_PT = 7.0, 5.5
+_LEAST_LABEL_DAYS = 2
 
 
 def fills(canvas: Canvas, plants: Sequence[Plant]) -> dict[str, str]:
@@ -98,9 +99,15 @@ def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _B
 
 
 def _label(canvas: Canvas, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
-    """Write the article's name on the longest part of the run that no stop interrupts."""
+    """Write the article's name on the longest part of the run that no stop interrupts.
+
+    If the run goes on into the tentative days, the name keeps clear of the line between the two, and comes before it
+    if there is room.
+    """
     row, offset = evaluation.plan.machines.index(run.machine), (run.first - evaluation.plan.start).days
-    working = stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days])
+    days, firm = np.arange(run.days), evaluation.given.settings.days - offset
+    side = days < firm if firm >= min(_LEAST_LABEL_DAYS, run.days / 2) else days >= firm
+    working = stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days] & side)
     first, after = max(working, key=lambda stretch: stretch[1] - stretch[0], default=(0, run.days))
     text, size, angle = fit_label(run.article, (after - first) * canvas.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
     if size >= _SMALLEST_PT:
