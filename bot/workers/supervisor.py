@@ -78,6 +78,8 @@ class Supervisor:
             return self._check_running(job)
         if job.cancelled:
             queue.end(self._database, job.ticket.key, job.attempts)
+        elif job.ticket.is_unasked and job.attempts >= MOST_ATTEMPTS:  # many short runs of the bot, which is no fault
+            queue.end(self._database, job.ticket.key, job.attempts, error="restarts")
         elif job.losses >= MOST_LOSSES or job.attempts >= MOST_ATTEMPTS:
             self._abandon(job, log_failure("job given up", job=job.ticket.key, attempts=job.attempts))
         elif job.ticket.background and job.ticket.slot and time.time() - job.queued > LONGEST_PROMISE_S:
@@ -99,7 +101,9 @@ class Supervisor:
         elif self._pool.holds(key):
             return False
         if queue.release(self._database, key, job.attempts, lost=deadline.started_here):
-            log_event("job back in the queue", logging.WARNING, job=key, attempt=job.attempts)
+            usual = job.ticket.is_unasked and not deadline.started_here  # the bot never waits for these when it stops
+            level = logging.INFO if usual else logging.WARNING
+            log_event("job back in the queue", level, job=key, attempt=job.attempts)
             JOBS.labels("interrupted").inc()
             self._check(queue.job(self._database, key) or job)
         return True

@@ -166,6 +166,7 @@ def _both_sides(
     if base == changed:
         before = search.improve(before, starts)
         return Study(before, before)
+    before = _cut_like(before, after)
     if before.result.plan is None or before.result.seconds < SETTLED_AFTER * search.clock.left:
         before = search.improve(before, starts, BASE_SHARE)
     opening = _plans_of(before.result)

@@ -47,7 +47,7 @@ def start_bot(slack, tmp_path):
     with ExitStack() as stack:
 
         def start(clock=lambda: datetime(2027, 2, 26, 12, tzinfo=UTC), **settings):
-            config = slack.config(free_port(), data_dir=tmp_path, solve_seconds=1, **NO_BACKGROUND_JOBS, **settings)
+            config = slack.config(free_port(), data_dir=tmp_path, solve_seconds=1, **NO_BACKGROUND_JOBS | settings)
             transport = SlackTransport(config)
             runtime = Runtime(config, transport, clock=clock, pool=InlinePool)
             stack.callback(runtime.stop)

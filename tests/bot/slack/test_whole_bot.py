@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from benchmarks.synthetic import synthetic_plant
+from planning import engines
 from planning.plant import ANY, ChangeoverRule
 from tests.bot.slack.stand_ins import csvs
 from tests.fake_slack import ANA, CHANNEL, wait_until
@@ -45,6 +46,18 @@ def test_a_planner_goes_from_the_upload_form_to_a_what_if_by_clicking(slack, bot
     bot.drain()
     [whatif] = [plan for plan in bot.store(CHANNEL).plans() if plan.kind == "whatif"]
     assert bot.store(CHANNEL).plant_of(whatif).settings.storage_t == 1900
+    assert slack.refusals == []
+
+
+def test_a_refined_what_if_is_an_edit_of_its_own_message(slack, start_bot, monkeypatch):
+    solve = engines.solve
+    monkeypatch.setattr(engines, "solve", lambda *plant, **options: solve(*plant, **options).with_bound(None))
+    bot = start_bot(refine_seconds=0.2)
+    slack.upload(TABLES)
+    slack.say("whatif M2 down 2 Mar")
+    bot.drain()
+    [answer] = slack.find("less glass made")
+    assert "a longer search found the same" in answer.words and slack.find("will update") == []
     assert slack.refusals == []
 
 

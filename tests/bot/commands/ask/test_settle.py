@@ -1,5 +1,6 @@
 """An idle worker improves the current plan, out of every planner's sight and way."""
 
+import logging
 from datetime import timedelta
 
 import pytest
@@ -49,11 +50,12 @@ def test_new_data_stop_it_and_it_starts_again_on_them(solved, search):
     assert search.calls[-1][0] == solved.chat.store.draft().plant()
 
 
-def test_it_goes_on_after_a_restart_and_ends_on_a_running_plant_too(solved):
+def test_it_goes_on_after_a_restart_and_ends_on_a_running_plant_too(solved, caplog):
     solved.say("publish 1")
     solved.chat.now += timedelta(days=4)
     solved.chat.restart()
     solved.step()
+    assert [each.getMessage() for each in caplog.records if each.levelno >= logging.WARNING] == []
     assert solved.finish_background() > FRUITLESS_ROUNDS
     assert [each.plan for each in solved.chat.store.publications()] == [1] and len(solved.chat.store.plans()) == 1
 
