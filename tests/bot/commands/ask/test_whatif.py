@@ -60,6 +60,8 @@ def test_a_look_ahead_is_never_compared_with_fewer_days(chat):
     reply = chat.say("whatif demand BEER +10%")
     assert "The figures are for 1 Mar – 4 Mar, which includes the look-ahead after 2 Mar" in reply
     assert "“Before” is plan 3." in reply
+    reply = chat.say("whatif lookahead 0")
+    assert "is not a saving" in reply and "saves" not in reply
 
 
 def test_a_whatif_that_changes_nothing_reports_zero(chat):
