@@ -6,16 +6,15 @@ python -m benchmarks.synthetic FOLDER --kinds tight light --days 7 31 --seeds 1 
 from __future__ import annotations
 
 import argparse
-import csv
 import math
 import random
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import permutations, product
 from pathlib import Path
-from typing import Any
 
-from planning.plant import ANY, Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.files.export import plant_csvs
+from planning.plant import ANY, Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
 
 START = date(2027, 1, 4)
 FAMILIES = {"LN355": (0.35, 103), "ST300": (0.23, 109), "RT600": (0.26, 118), "LT1000": (0.16, 128)}
@@ -29,6 +28,8 @@ class Kind:
     backlog_cost: float = 0.0
     machines: int = 3
     articles: int = 31
+    pull_spread: float = 0.025  # the share by which an article's pull differs from machine to machine
+    has_rules: bool = False
 
 
 KINDS = {
@@ -36,6 +37,10 @@ KINDS = {
     "stocked": Kind(stock_days=42, load=1.02),
     "light": Kind(stock_days=33, load=0.95, backlog_cost=4),
     "group": Kind(stock_days=35, load=0.98, machines=6, articles=100),
+    "ruled": Kind(stock_days=20, load=1.0, backlog_cost=20, pull_spread=0.12, has_rules=True),
+    "season": Kind(stock_days=24, load=0.95, backlog_cost=10, pull_spread=0.08),
+    "works": Kind(stock_days=35, load=0.98, machines=10, articles=200),
+    "largest": Kind(stock_days=35, load=0.98, machines=20, articles=500),
 }
 
 
@@ -43,26 +48,41 @@ def synthetic_plant(kind: str, days: int, seed: int, *, by_family: bool = False)
     """With `by_family`, changeover times are given per pair of families, in a few rows."""
     shape, rng = KINDS[kind], random.Random(f"{kind}-{seed}")
     families = _families(shape.articles)
-    rates = _rates(rng, families, shape.machines)
+    rates = _rates(rng, families, shape.machines, shape.pull_spread)
     machines = tuple(Machine(name, _mounted(rng, rates, name)) for name in dict.fromkeys(r.machine for r in rates))
     sales = _daily_sales(rng, list(families), shape.load * 102 * shape.machines)
-    furnaces = shape.machines // 3
     settings = Settings(
         START,
         days,
-        furnace_t_per_day=360 * furnaces,
-        storage_t=18_000 * furnaces,
+        furnace_t_per_day=120 * shape.machines,
+        storage_t=6_000 * shape.machines,
         melt_cost=742,
         holding_cost=1.5,
         backlog_cost=shape.backlog_cost,
         lost_sale_cost=600,
         currency="BRL",
-        changeovers_per_day=furnaces,
+        changeovers_per_day=shape.machines // 3,
         name=f"Synthetic {kind} plant {seed}",
     )
     articles = _articles(rng, families, sales, shape.stock_days)
     changeovers = _family_changeovers(rng) if by_family else _article_changeovers(rng, families, rates)
-    return Plant(settings, articles, machines, rates, changeovers, _demand(rng, sales, days))
+    plant = Plant(settings, articles, machines, rates, changeovers, _demand(rng, sales, days))
+    return _with_rules(rng, plant, sales) if shape.has_rules else plant
+
+
+def _with_rules(rng: random.Random, plant: Plant, sales: dict[str, float]) -> Plant:
+    """Minimum runs, closed weekends, mould sets, five days of safety stock, a stop and a dip in the furnace."""
+    articles = tuple(
+        replace(each, mould_sets=2 if sales[each.name] > 40 else 1, safety_stock_t=round(5 * sales[each.name]))
+        for each in plant.articles
+    )
+    stop, dip = (START + timedelta(days=rng.randrange(4, max(5, plant.settings.days - 4))) for _ in range(2))
+    calendar = (
+        CalendarRule(stop, stop + timedelta(days=2), rng.choice(plant.machines).name, "down"),
+        CalendarRule(dip, dip + timedelta(days=4), ANY, "furnace", tonnes=plant.settings.furnace_t_per_day - 30),
+    )
+    ruled = plant.with_settings(min_run_days=2, changeover_weekdays=(0, 1, 2, 3, 4), safety_stock_cost=5)
+    return replace(ruled, articles=articles, calendar=calendar)
 
 
 def _families(count: int) -> dict[str, str]:
@@ -71,13 +91,13 @@ def _families(count: int) -> dict[str, str]:
     return {f"{code}-{number:02}": code for number, code in enumerate(codes, start=1)}
 
 
-def _rates(rng: random.Random, families: dict[str, str], machines: int) -> tuple[Rate, ...]:
+def _rates(rng: random.Random, families: dict[str, str], machines: int, spread: float) -> tuple[Rate, ...]:
     rates = []
     for article, family in families.items():
         usual = FAMILIES[family][1] + rng.uniform(-6, 6)
         makers = [m for m in range(machines) if rng.random() < 0.7 * (3 / machines) ** 0.5]
         for m in makers or [rng.randrange(machines)]:
-            pull = round(usual * rng.uniform(0.975, 1.025), 1)
+            pull = round(usual * rng.uniform(1 - spread, 1 + spread), 1)
             rates.append(Rate(f"IS{m + 1}", article, pull, round(pull * rng.uniform(0.85, 0.93), 1)))
     return tuple(sorted(rates, key=lambda rate: rate.machine))
 
@@ -144,27 +164,9 @@ def _poisson(rng: random.Random, mean: float) -> int:
 
 
 def write_plant(plant: Plant, folder: Path) -> None:
-    """The six tables, with the columns that a synthetic plant uses."""
-    names = "name currency start_date days furnace_t_per_day storage_t melt_cost holding_cost backlog_cost"
-    names += " lost_sale_cost pull_step_t pull_step_loss changeovers_per_day"
-    tables: dict[str, tuple[str, list[Any]]] = {
-        "plant": ("setting,value", [(name, getattr(plant.settings, name)) for name in names.split()]),
-        "articles": (
-            "article,family,stock_t,backlog_t",
-            [(a.name, a.family, a.stock_t, a.backlog_t) for a in plant.articles],
-        ),
-        "machines": ("machine,article", [(machine.name, machine.article) for machine in plant.machines]),
-        "rates": ("machine,article,pull_t_per_day,good_t_per_day", [astuple(rate) for rate in plant.rates]),
-        "changeovers": (
-            "machine,from_article,to_article,setup_h,warmup_h",
-            [astuple(c)[:5] for c in plant.changeovers],
-        ),
-        "demand": ("date,article,demand_t", [astuple(order) for order in plant.demand]),
-    }
     folder.mkdir(parents=True, exist_ok=True)
-    for name, (header, rows) in tables.items():
-        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
+    for table in plant_csvs(plant):
+        (folder / table.name).write_bytes(table.data)
 
 
 def main() -> None:
@@ -173,9 +175,11 @@ def main() -> None:
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=["tight", "stocked", "light"])
     parser.add_argument("--days", nargs="+", type=int, default=[7, 14, 31])
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
+    parser.add_argument("--by-family", action="store_true", help="changeover times per family, for the largest plants")
     args = parser.parse_args()
     for kind, days, seed in product(args.kinds, args.days, args.seeds):
-        write_plant(synthetic_plant(kind, days, seed), args.folder / f"{kind}-{days}-{seed}")
+        plant = synthetic_plant(kind, days, seed, by_family=args.by_family)
+        write_plant(plant, args.folder / f"{kind}-{days}-{seed}")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ Adding the holding cost to the price of backlog cancels the error exactly.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ from planning.rules.production import stock_without_output
 from planning.rules.published_plan import departures
 from planning.rules.stock_costs import shortage_prices
 from planning.rules.storage import output_can_overflow
+
+CHEAP_CHANGEOVER_QUANTILE = 0.2
+SHORTAGE_DIVISOR = 100  # the cost scale is at least the cost of lacking this fraction of a day's output ...
+MOST_CHANGEOVERS = 10  # ... unless that is more than this many cheap changeovers
 
 
 class KernelData(NamedTuple):
@@ -58,6 +63,7 @@ class KernelData(NamedTuple):
     safety_stock: Floats  # [i]
     safety_price: float
     fixed_cost: float  # the part of the cost that no plan changes
+    cost_scale: float  # see `_cost_scale`
     cost_ceiling: float  # more than any plan costs, so a bound this high proves that there is none
 
 
@@ -66,6 +72,8 @@ def build_kernel_data(plant: Plant) -> KernelData:
     data, settings = plant.arrays, plant.settings
     unserved = stock_without_output(plant)
     options = np.ascontiguousarray(np.argsort(~data.can_make, axis=1, kind="stable"), dtype=np.int64)
+    switch_cost = np.ascontiguousarray(switch_costs(plant))
+    shortage_price = shortage_prices(plant) + data.holding_cost[:, None]
     return KernelData(
         days=int(settings.days),
         mounted=data.mounted,
@@ -77,7 +85,7 @@ def build_kernel_data(plant: Plant) -> KernelData:
         good=data.good,
         usual_output=float(data.good.max(axis=1).mean()) or 1.0,
         lost=np.ascontiguousarray(data.loss * data.good[:, None, :]),
-        switch_cost=np.ascontiguousarray(switch_costs(plant)),
+        switch_cost=switch_cost,
         worked=_sum_before(~data.down),
         carried=_sum_before(~data.down * np.arange(settings.days, 0, -1)),
         barred=_sum_before(~allowed_articles(plant).transpose(0, 2, 1)).astype(np.int64),
@@ -91,12 +99,28 @@ def build_kernel_data(plant: Plant) -> KernelData:
         storage_can_bind=output_can_overflow(plant),
         unserved=unserved,
         holding=data.holding_cost,
-        shortage_price=shortage_prices(plant) + data.holding_cost[:, None],
+        shortage_price=shortage_price,
         safety_stock=data.safety_stock,
         safety_price=float(settings.safety_stock_cost),
         fixed_cost=float(data.holding_cost @ (data.stock + unserved.sum(axis=1)) + data.backlog_cost @ data.backlog),
+        cost_scale=_cost_scale(plant, switch_cost, shortage_price),
         cost_ceiling=float(cost_ceiling(plant)),
     )
+
+
+def _cost_scale(plant: Plant, switch_cost: Floats, shortage_price: Floats) -> float:
+    """The cost of a typical small mistake. Temperatures and prices are multiples of it, whatever the currency.
+
+    It is usually the cost of a cheap changeover. Where changeovers cost next to nothing, holding a day's output or
+    lacking a little of it takes that place.
+    """
+    data = plant.arrays
+    paid = data.can_make[:, :, None] & data.can_make[:, None, :] & (switch_cost > 0)
+    changeover = float(np.quantile(switch_cost[paid], CHEAP_CHANGEOVER_QUANTILE)) if paid.any() else 0.0
+    per_tonne = shortage_price.max(axis=1) + plant.settings.safety_stock_cost * (data.safety_stock > 0)
+    shortage = float(np.mean(data.good.max(axis=0) * per_tonne)) / SHORTAGE_DIVISOR
+    holding = float(np.mean(data.good.max(axis=0) * data.holding_cost))
+    return max(changeover, holding, min(shortage, MOST_CHANGEOVERS * changeover or math.inf)) or 1.0
 
 
 def _sum_before(daily: np.ndarray) -> Floats:
@@ -141,14 +165,19 @@ def run_violation(data: KernelData, m: int, i: int, j: int, first: int, end: int
 
 
 @inline
+def day_shortage_cost(data: KernelData, i: int, t: int, net: float) -> float:
+    """What article i pays for backlog, lost sales and missing safety stock, if day t closes with this net stock."""
+    missing = max(data.safety_stock[i] - max(net, 0.0), 0.0)
+    cost: float = data.shortage_price[i, t] * max(-net, 0.0) + data.safety_price * missing
+    return cost
+
+
+@inline
 def shortage_cost(data: KernelData, i: int, net: Floats) -> float:
-    """What article i pays for backlog, lost sales and missing safety stock, with closing net stock `net[i, t]`."""
+    """The sum of article i's `day_shortage_cost`, with closing net stock `net[i, t]`."""
     cost = 0.0
     for t in range(net.shape[1]):
-        cost += data.shortage_price[i, t] * max(-net[i, t], 0.0)
-    if data.safety_stock[i] > 0:
-        for t in range(net.shape[1]):
-            cost += data.safety_price * max(data.safety_stock[i] - max(net[i, t], 0.0), 0.0)
+        cost += day_shortage_cost(data, i, t, net[i, t])
     return cost
 
 

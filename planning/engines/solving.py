@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -31,6 +33,8 @@ _LOADING_SHARE = 0.25  # of the time limit
 
 _PATIENCE_SHARE = 0.25  # of the time left, for finding a first plan with a look-ahead
 _KEPT_FROM_MIP = 0.4  # of the time left, for the attempts that may have to follow
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
@@ -193,14 +197,27 @@ def _loading() -> Future[None]:
 
     def load() -> None:
         try:
-            from planning.engines.strategy import load_kernels
+            with _collecting_seldom():
+                from planning.engines.strategy import load_kernels
 
-            future.set_result(load_kernels())  # type: ignore[func-returns-value]
+                load_kernels()
+            future.set_result(None)
         except Exception as error:
             future.set_exception(error)
 
     threading.Thread(target=load, name="load-kernels", daemon=True).start()
     return future
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Numba makes millions of small objects. Collecting garbage as often as usual would take a third of its time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and _OBJECTS_BETWEEN_COLLECTIONS, *usual[1:])  # 0 means that collection is off
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _threads(

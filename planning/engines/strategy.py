@@ -6,13 +6,17 @@ import math
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
+from itertools import chain, repeat
 from typing import NamedTuple
 
 from planning.arrays import Ints
 from planning.clock import Clock
+from planning.engines.allocation.ascent import lower_bounds
+from planning.engines.beam.rebuilding import Rebuilder
 from planning.engines.bound.tree import NodeSolver, Tree
 from planning.engines.incumbent import Incumbent
 from planning.engines.kernel_data import build_kernel_data
+from planning.engines.rounds import Rounds
 from planning.engines.search.population import PopulationAnnealing
 from planning.plant import Article, Machine, Plant, Rate, Settings
 
@@ -38,11 +42,20 @@ ROOT_THREAD = 1
 MOST_CREDIT_SECONDS = 0.05
 """The bound cannot save up more time than this while it has nothing to do."""
 
+SPEED_MEMORY_SECONDS = 1.0
+"""The search's speed is averaged over about this long, to tell how many more moves there is time for."""
+
 PATIENCE_SECONDS, PATIENCE_SHARE = 0.5, 0.25
 """With no plan after this long, or this share of the time limit, a MIP solver is asked whether there is one."""
 
 MOST_MIP_CELLS = 100_000
 """Beyond this many rates times days, a MIP would take gigabytes and settle nothing."""
+
+LONG_DAYS = 45
+"""A longer horizon gets the allocation bound first."""
+
+MOST_TREE_CELLS = 50_000
+"""Beyond this many rates times days, the tree's root alone would take minutes, and be the weaker bound."""
 
 LEAST_PROOF_WORK, PROOF_WORK_PER_MOVE = 1_000_000, 3
 """Under an iteration limit, the bound gets about half the search's time, and enough to prove a tiny plant."""
@@ -54,7 +67,10 @@ def load_kernels() -> None:
     plant = Plant(settings, (Article("A"),), (Machine("M", "A"),), (Rate("M", "A", 1, 1),), (), ())
     data, incumbent = build_kernel_data(plant), Incumbent(plant, Clock(1))
     next(NodeSolver(Tree(data, incumbent)).bound_root())
-    next(PopulationAnnealing(data, incumbent, (0, 0), lambda: 1).run(data.mounted.reshape(1, 1)))
+    next(PopulationAnnealing(data, incumbent, (0, 0), lambda: 1).cool(data.mounted.reshape(1, 1), 1, 1))
+    next(lower_bounds(data))
+    beam = Rebuilder(data, incumbent, (0, 0))
+    list(chain(beam.find_prices(1), beam.build(1)))
 
 
 class Strategy:
@@ -68,6 +84,7 @@ class Strategy:
         self.solver, self.seed, self.first_grid = solver, seed, first_grid
         self.data = build_kernel_data(incumbent.plant)
         self.tree = Tree(self.data, incumbent)
+        self.cells = int(self.data.option_count.sum()) * self.data.days
 
     def threads(self, iterations: int | None) -> list[Callable[[], None]]:
         """One function for each thread."""
@@ -76,33 +93,45 @@ class Strategy:
         return [*(partial(self._alternate, thread) for thread in range(len(PROOF_SHARES))), self._ask_mip_if_stuck]
 
     def _search(self, thread: int, moves_left: Callable[[], float]) -> Iterator[int]:
-        return PopulationAnnealing(self.data, self.incumbent, (self.seed, thread), moves_left).run(self.first_grid)
+        return Rounds(self.data, self.incumbent, (self.seed, thread), moves_left).run(self.first_grid)
 
-    def _proof(self, nodes: NodeSolver, *, from_root: bool) -> Iterator[bool]:
-        """Work on the bound in small steps, and yield whether there was anything to do."""
+    def _proof(self, *, from_root: bool) -> Iterator[int]:
+        """Work on the bound in small steps, and yield the work of each. That is 0 when there is nothing to do."""
+        has_tree = self.cells <= MOST_TREE_CELLS
+        if from_root and (self.data.days > LONG_DAYS or not has_tree):
+            for bound in lower_bounds(self.data):
+                self.incumbent.raise_bound(min(bound, self.tree.cutoff))
+                yield self.cells
+        if not has_tree:
+            yield from repeat(0)
+        nodes, known = NodeSolver(self.tree), self.incumbent.bound
         if from_root:
-            yield from (True for _ in nodes.bound_root())
+            yield from nodes.bound_root()
+            if known and known == self.incumbent.bound and self.incumbent.best:  # the tree would start far behind
+                self.tree.abandon()
         while True:
-            yield self.solver is not None and nodes.solve_next()
+            yield nodes.solve_next() if self.solver else 0
 
     def _alternate(self, thread: int) -> None:
         """Search and bound by turns until the clock is over."""
-        began, moves = self.clock.spent, 0
+        moves = seconds = 0.0  # lately
 
         def moves_left() -> float:
-            elapsed = self.clock.spent - began
-            return moves / elapsed * self.clock.left if moves and elapsed else math.inf
+            return moves / seconds * self.clock.left if moves and seconds else math.inf
 
         search = self._search(thread, moves_left)
-        proof = self._proof(NodeSolver(self.tree), from_root=thread == ROOT_THREAD)
+        proof = self._proof(from_root=thread == ROOT_THREAD)
         credit = 0.0  # seconds that the bound is owed
         while not self.clock.is_over():
             started = self.clock.spent
-            proving = credit > 0 and next(proof)
+            proving = credit > 0 and next(proof) > 0
             if not proving:
                 moves += next(search)
             share = PROOF_SHARES[thread].given(self.tree.gap_closed)
-            credit = min(credit + (self.clock.spent - started) * (share - proving), MOST_CREDIT_SECONDS)
+            took = self.clock.spent - started
+            credit = min(credit + took * (share - proving), MOST_CREDIT_SECONDS)
+            kept = math.exp(-took / SPEED_MEMORY_SECONDS)
+            moves, seconds = kept * moves, kept * (seconds + took)
 
     def _ask_mip_if_stuck(self) -> None:
         self.clock.wait(min(PATIENCE_SECONDS, self.clock.left * PATIENCE_SHARE))
@@ -110,8 +139,7 @@ class Strategy:
 
     def _decide_feasibility(self) -> None:
         """If there is still no plan, have the MIP solver find one or prove that there is none."""
-        cells = self.data.option_count.sum() * self.data.days
-        if self.solver and cells < MOST_MIP_CELLS and self.incumbent.best is None and not self.clock.is_over():
+        if self.solver and self.cells < MOST_MIP_CELLS and self.incumbent.best is None and not self.clock.is_over():
             from planning.engines.mip.engine import decide_feasibility  # PuLP is slow to load
 
             decide_feasibility(self.incumbent, self.solver)
@@ -122,8 +150,8 @@ class Strategy:
         search = self._search(0, lambda: left)
         while left > 0 and not self.clock.is_over():
             left -= next(search)
-        nodes, most_work = NodeSolver(self.tree), LEAST_PROOF_WORK + PROOF_WORK_PER_MOVE * iterations
-        for busy in self._proof(nodes, from_root=True):
-            if not busy or nodes.work > most_work or self.clock.is_over():
+        left = LEAST_PROOF_WORK + PROOF_WORK_PER_MOVE * iterations
+        for work in self._proof(from_root=True):
+            if not work or (left := left - work) < 0 or self.clock.is_over():
                 break
         self._decide_feasibility()

@@ -72,7 +72,7 @@ class Tree:
         self._being_solved: list[float] = []  # the bounds of the nodes that threads have taken
         self._least_cost_by_key: dict[int, float] = {}
         self._order = count()
-        self._bytes = 0
+        self._bytes = 0.0
         self._lock = threading.Lock()
 
     @property
@@ -92,6 +92,11 @@ class Tree:
             self._add(root, 0)
             self._report_bound()
             self._root_bound = self.incumbent.bound or 0.0
+
+    def abandon(self) -> None:
+        """Give out no more nodes. They stay open, so nothing is claimed of them."""
+        with self._lock:
+            self._bytes = math.inf
 
     def take(self) -> tuple[float, Branch, int] | None:
         """The next node, as its bound, its parent and its place among the children. `None` if there is none now."""
@@ -131,17 +136,16 @@ class Tree:
 
 
 class NodeSolver:
-    """Bounds the tree's nodes one at a time, on one thread. `work` counts its effort without a clock."""
+    """Bounds the tree's nodes one at a time, on one thread. It counts its work without a clock."""
 
     def __init__(self, tree: Tree) -> None:
         self.tree, self.data, self.incumbent = tree, tree.data, tree.incumbent
         self.node = empty_node(self.data)
         self.paths = empty_paths(self.data, self.node)
         self.ascent = empty_ascent(self.node, self.paths)
-        self.work = 0
         self._step_work = self.paths.opening.size
 
-    def bound_root(self) -> Iterator[None]:
+    def bound_root(self) -> Iterator[int]:
         """Bound the whole plant and start the tree. It yields every few milliseconds."""
         _, base, _ = fix_runs(self.data, self.node, NO_RUNS)
         stride = max(SHORTEST_STRIDE, min(LONGEST_STRIDE, STRIDE_WORK // self._step_work))
@@ -154,18 +158,18 @@ class NodeSolver:
                     return
                 best, pace = self._ascend(base, stride, pace, share, fresh=number + done == 0)
                 self.incumbent.raise_bound(min(best, self.tree.cutoff))
-                yield
+                yield stride * self._step_work
                 if pace < LEAST_ROOT_PACE:
                     break
         self.tree.start(self._branch(NO_RUNS, best))
 
-    def solve_next(self) -> bool:
-        """Bound the tree's next node. Returns false if there was none to take."""
+    def solve_next(self) -> int:
+        """Bound the tree's next node. Returns 0 if there was none to take."""
         if (taken := self.tree.take()) is None:
-            return False
+            return 0
         bound, parent, child = taken
         self.tree.finish(bound, self._solve(parent, child) if bound < self.tree.cutoff else None)
-        return True
+        return NODE_STEPS * self._step_work
 
     def _solve(self, parent: Branch, child: int) -> Branch | None:
         runs = np.concatenate([parent.runs, parent.children[child : child + 1]])
@@ -182,7 +186,6 @@ class NodeSolver:
 
     def _ascend(self, base: float, steps: int, pace: float, share: float, *, fresh: bool) -> tuple[float, float]:
         """Run `ascend`, and lower its bound by what rounding could have added."""
-        self.work += steps * self._step_work
         cutoff = self.tree.cutoff * (1 + 2 * ROUNDING)  # so that the lowered bound still reaches the tree's cutoff
         state = self.node, self.paths, self.ascent
         bound, pace = ascend(self.data, *state, base, cutoff, cutoff * TARGET_OVER_CUTOFF, steps, pace, share, fresh)

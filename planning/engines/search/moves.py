@@ -1,6 +1,6 @@
 """Random changes to a plan. Each move writes the new runs of the machines that it touches into a candidate.
 
-A move need not keep a machine's total of days. `_fit` afterwards lengthens or shortens other runs to fill the horizon.
+A move need not keep a machine's total of days. `_fit` afterwards lengthens or shortens other runs to fill the window.
 The constants below affect only how fast good plans are found.
 """
 
@@ -15,6 +15,7 @@ from planning.engines.jit import inline
 from planning.engines.kernel_data import KernelData
 from planning.engines.search.draws import RandomState, below, either_way, few, one_in, up_to
 from planning.engines.search.runs import Runs, append_run, copy_days, copy_runs, run_on_day
+from planning.engines.search.window import Window, joins_neighbour
 
 RESIZE, REPLACE, REORDER, TRADE, EXCHANGE, SLIDE = accumulate((10, 18, 28, 36, 5, 3))
 """How often each move is tried, in percent, as running totals. The first three need only one machine."""
@@ -62,13 +63,13 @@ def _cheap_successor(data: KernelData, random: RandomState, m: int, before: int)
 
 
 @inline
-def _replace(data: KernelData, plan: Runs, candidate: Runs, random: RandomState, m: int) -> int:
+def _replace(data: KernelData, window: Window, plan: Runs, candidate: Runs, random: RandomState, m: int) -> int:
     """Bring in a new run in place of an old one, beside it or inside it, and sometimes drop another."""
     k, where = below(random, plan.size[m]), below(random, INSIDE)
     article, days = plan.article[m, k], plan.days[m, k]
     head = 0 if where < BEFORE else days if where < AFTER else below(random, days)  # the old run's days before the new
     tail = 0 if where < OTHER_DAYS else days - head
-    before = article if head else plan.article[m, k - 1] if k else data.mounted[m]
+    before = article if head else plan.article[m, k - 1] if k else window.before[m]
     copy_runs(plan, m, candidate, m, 0, k, False)
     append_run(candidate, m, article, head)
     new_article = _cheap_successor(data, random, m, before)
@@ -102,25 +103,27 @@ def _reorder(plan: Runs, candidate: Runs, random: RandomState, m: int) -> int:
 
 
 @inline
-def _cheap_position(data: KernelData, plan: Runs, random: RandomState, m: int, article: int) -> int:
+def _cheap_position(data: KernelData, window: Window, plan: Runs, random: RandomState, m: int, article: int) -> int:
     """A random position among machine m's runs. Those where it is cheap to change to `article` are more likely."""
     best, least = 0, np.inf
     for _ in range(up_to(random, MOST_CHEAP_DRAWS)):
         k = below(random, plan.size[m] + 1)
-        cost = data.switch_cost[m, plan.article[m, k - 1] if k else data.mounted[m], article]
+        cost = data.switch_cost[m, plan.article[m, k - 1] if k else window.before[m], article]
         if cost < least:
             best, least = k, cost
     return best
 
 
 @inline
-def _trade(data: KernelData, plan: Runs, candidate: Runs, random: RandomState, m: int, n: int) -> tuple[int, int]:
+def _trade(
+    data: KernelData, window: Window, plan: Runs, candidate: Runs, random: RandomState, m: int, n: int
+) -> tuple[int, int]:
     """Give machine m's runs a..b to machine n, in return for its runs c..d, which may be none. Returns a and c."""
     a = below(random, plan.size[m])
     b = min(plan.size[m], a + few(random, MOST_TRADED_RUNS))
     if not data.can_make[n, plan.article[m, a]]:
         return a, 0
-    c = _cheap_position(data, plan, random, n, plan.article[m, a])
+    c = _cheap_position(data, window, plan, random, n, plan.article[m, a])
     gives_back = below(random, 2)
     d = min(plan.size[n], c + gives_back * few(random, MOST_TRADED_RUNS))
     for own, first, end, other, start, stop in ((m, a, b, n, c, d), (n, c, d, m, a, b)):
@@ -131,30 +134,32 @@ def _trade(data: KernelData, plan: Runs, candidate: Runs, random: RandomState, m
 
 
 @inline
-def _exchange(plan: Runs, candidate: Runs, random: RandomState, m: int, n: int, horizon: int) -> None:
+def _exchange(window: Window, plan: Runs, candidate: Runs, random: RandomState, m: int, n: int) -> None:
     """Swap what two machines make over the same days, starting at one of machine m's changeovers."""
-    first = 0
+    first, last_end = window.first[m], min(window.end[m], window.end[n])
     for k in range(below(random, plan.size[m])):
         first += plan.days[m, k]
-    end = horizon if one_in(random, TO_THE_END_ONE_IN) else first + up_to(random, horizon - first)
+    first = min(max(first, window.first[n]), last_end - 1)
+    end = last_end if one_in(random, TO_THE_END_ONE_IN) else first + up_to(random, last_end - first)
     for own, other in ((m, n), (n, m)):
-        copy_days(plan, own, candidate, own, 0, first)
-        copy_days(plan, other, candidate, own, first, end)
-        copy_days(plan, own, candidate, own, end, horizon)
+        copy_days(plan, window, own, candidate, own, 0, first)
+        copy_days(plan, window, other, candidate, own, first, end)
+        copy_days(plan, window, own, candidate, own, end, window.end[own])
 
 
 @inline
-def _slide(plan: Runs, candidate: Runs, random: RandomState, horizon: int) -> None:
+def _slide(window: Window, plan: Runs, candidate: Runs, random: RandomState) -> None:
     """Drop one day and repeat another on every machine.
 
     All changeovers between the two days move by one day together, so those on different days stay on different days.
     """
-    dropped = below(random, horizon)
-    repeated = min(max(dropped + either_way(random, MOST_SLIDE_DAYS), 0), horizon - 1)
+    first, end = window.days[0], window.days[1]
+    dropped = first + below(random, end - first)
+    repeated = min(max(dropped + either_way(random, MOST_SLIDE_DAYS), first), end - 1)
     for m in range(len(plan.size)):
         copy_runs(plan, m, candidate, m, 0, plan.size[m], False)
-        candidate.days[m, run_on_day(plan, m, dropped)] -= 1
-        candidate.days[m, run_on_day(plan, m, repeated)] += 1
+        candidate.days[m, run_on_day(plan, m, dropped - window.first[m])] -= 1
+        candidate.days[m, run_on_day(plan, m, repeated - window.first[m])] += 1
 
 
 @inline
@@ -175,12 +180,14 @@ def _run_to_adjust(
 
 
 @inline
-def _fit(data: KernelData, candidate: Runs, net: Floats, random: RandomState, m: int, near: int) -> bool:
-    """Make machine m's runs fill the horizon, drop the empty ones, and join neighbours of the same article.
+def _fit(
+    data: KernelData, window: Window, candidate: Runs, net: Floats, random: RandomState, m: int, near: int
+) -> bool:
+    """Make machine m's runs fill its stretch, drop the empty ones, and join neighbours of the same article.
 
-    Returns false if the machine has no rate for one of the articles.
+    Returns false if the machine has no rate for one of the articles, or a run would reach out of the stretch.
     """
-    size, spare = candidate.size[m], data.days
+    size, spare = candidate.size[m], window.end[m] - window.first[m]
     for k in range(size):
         spare -= candidate.days[m, k]
     while spare:
@@ -197,11 +204,11 @@ def _fit(data: KernelData, candidate: Runs, net: Floats, random: RandomState, m:
             candidate.days[m, last] += days
         elif days:
             append_run(candidate, m, article, days)
-    return True
+    return not joins_neighbour(window, m, candidate.article[m, 0], candidate.article[m, candidate.size[m] - 1])
 
 
 @inline
-def propose(data: KernelData, plan: Runs, candidate: Runs, net: Floats, random: RandomState) -> bool:
+def propose(data: KernelData, window: Window, plan: Runs, candidate: Runs, net: Floats, random: RandomState) -> bool:
     """Write a random change of `plan` into `candidate`. Returns false if the move was not possible.
 
     `net[i, t]` is the plan's closing net stock, which tells which runs can best be shortened.
@@ -217,18 +224,20 @@ def propose(data: KernelData, plan: Runs, candidate: Runs, net: Floats, random: 
     if kind < RESIZE:
         near_m = _resize(plan, candidate, random, m)
     elif kind < REPLACE:
-        near_m = _replace(data, plan, candidate, random, m)
+        near_m = _replace(data, window, plan, candidate, random, m)
     elif kind < REORDER:
         near_m = _reorder(plan, candidate, random, m)
     elif kind < TRADE:
-        near_m, near_n = _trade(data, plan, candidate, random, m, n)
+        near_m, near_n = _trade(data, window, plan, candidate, random, m, n)
         if candidate.size[m] == 0:
             return False
     elif kind < EXCHANGE:
-        _exchange(plan, candidate, random, m, n, data.days)
+        _exchange(window, plan, candidate, random, m, n)
     else:
-        _slide(plan, candidate, random, data.days)
+        _slide(window, plan, candidate, random)
     for each in range(machines):
-        if candidate.size[each] and not _fit(data, candidate, net, random, each, near_m if each == m else near_n):
+        if candidate.size[each] and not _fit(
+            data, window, candidate, net, random, each, near_m if each == m else near_n
+        ):
             return False
     return True

@@ -32,6 +32,7 @@ from planning.engines.search.penalties import (
     penalised_cost,
 )
 from planning.engines.search.runs import Runs
+from planning.engines.search.window import NOTHING, Window
 
 ADD, REMOVE = 1, -1
 
@@ -111,15 +112,16 @@ def _read_edit(edits: Ints, k: int) -> tuple[int, int, int, int, int, int]:
 
 
 @inline
-def _list_edits(data: KernelData, plan: Runs, candidate: Runs, edits: Ints) -> int:
+def _list_edits(window: Window, plan: Runs, candidate: Runs, edits: Ints) -> int:
     """Walk through the old and the new runs by date, list those that are not in both, and return their number.
 
     To save a branch, every run is written. The count moves on only for one that differs, so the others are overwritten.
     """
     count = 0
     for m in range(len(plan.size)):
-        old = new = old_day = new_day = 0
-        old_before = new_before = data.mounted[m]
+        old = new = 0
+        old_day = new_day = window.first[m]
+        old_before = new_before = window.before[m]
         while candidate.size[m] and (old < plan.size[m] or new < candidate.size[m]):
             old_article, old_end = plan.article[m, old], old_day + plan.days[m, old]
             new_article, new_end = candidate.article[m, new], new_day + candidate.days[m, new]
@@ -133,6 +135,10 @@ def _list_edits(data: KernelData, plan: Runs, candidate: Runs, edits: Ints) -> i
             if has_new:
                 _write_edit(edits, count, m, new_before, new_article, new_day, new_end, ADD)
                 count, new, new_day, new_before = count + differ, new + 1, new_end, new_article
+        if old_before != new_before and window.after[m] != NOTHING:  # the run after the window has another changeover
+            _write_edit(edits, count, m, old_before, window.after[m], old_day, window.after_end[m], REMOVE)
+            _write_edit(edits, count + 1, m, new_before, window.after[m], new_day, window.after_end[m], ADD)
+            count += 2
     return count
 
 
@@ -261,10 +267,10 @@ def _accept(data: KernelData, plan: Runs, candidate: Runs, state: PlanState, tou
 
 @inline
 def try_candidate(
-    data: KernelData, plan: Runs, candidate: Runs, state: PlanState, penalties: Floats, threshold: float
+    data: KernelData, window: Window, plan: Runs, candidate: Runs, state: PlanState, penalties: Floats, threshold: float
 ) -> bool:
     """Make the candidate the current plan if its penalised cost is under `threshold`. Returns whether it was."""
-    edits = _list_edits(data, plan, candidate, state.edits)
+    edits = _list_edits(window, plan, candidate, state.edits)
     touched = _price_runs(data, state, edits)
     accepted = edits > 0 and penalised_cost(state.new_score, penalties) < threshold
     if accepted:

@@ -8,13 +8,14 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.engines.jit import inline
+from planning.engines.search.window import Window
 
 SPARE_RUNS = 4
 """Room for the runs that a move adds by splitting and inserting."""
 
 
 class Runs(NamedTuple):
-    """Each machine's runs, in order. In a candidate, a machine with no runs is one that the move left alone."""
+    """Each machine's runs in the window, in order. In a candidate, a machine that the move left alone has none."""
 
     article: Ints  # [m, k]
     days: Ints  # [m, k]
@@ -41,9 +42,9 @@ def copy_runs(plan: Runs, source: int, candidate: Runs, m: int, first: int, end:
 
 
 @inline
-def copy_days(plan: Runs, source: int, candidate: Runs, m: int, first: int, end: int) -> None:
+def copy_days(plan: Runs, window: Window, source: int, candidate: Runs, m: int, first: int, end: int) -> None:
     """Append what machine `source` has from day `first` up to day `end` to machine m of the candidate."""
-    day = 0
+    day = window.first[source]
     for k in range(plan.size[source]):
         days = min(day + plan.days[source, k], end) - max(day, first)
         if days > 0:
@@ -53,7 +54,7 @@ def copy_days(plan: Runs, source: int, candidate: Runs, m: int, first: int, end:
 
 @inline
 def run_on_day(runs: Runs, m: int, day: int) -> int:
-    """The number of machine m's run that includes `day`."""
+    """The number of machine m's run that includes `day`, which is counted from the start of its stretch."""
     k = 0
     while day >= runs.days[m, k]:
         day -= runs.days[m, k]
@@ -62,19 +63,19 @@ def run_on_day(runs: Runs, m: int, day: int) -> int:
 
 
 @inline
-def runs_from_grid(grid: Ints, runs: Runs) -> None:
+def runs_from_grid(grid: Ints, window: Window, runs: Runs) -> None:
     for m in range(grid.shape[0]):
         runs.size[m] = 0
-        for t in range(grid.shape[1]):
-            if t == 0 or grid[m, t] != grid[m, t - 1]:
+        for t in range(window.first[m], window.end[m]):
+            if t == window.first[m] or grid[m, t] != grid[m, t - 1]:
                 append_run(runs, m, grid[m, t], 0)
             runs.days[m, runs.size[m] - 1] += 1
 
 
 @inline
-def runs_to_grid(runs: Runs, grid: Ints) -> None:
+def runs_to_grid(runs: Runs, window: Window, grid: Ints) -> None:
     for m in range(grid.shape[0]):
-        t = 0
+        t = window.first[m]
         for k in range(runs.size[m]):
             for _ in range(runs.days[m, k]):
                 grid[m, t] = runs.article[m, k]

@@ -1,0 +1,248 @@
+"""Each article's cheapest future at given prices, by dynamic programming backwards from the last day.
+
+An article's state is its output so far, and the machine that has it, if any. Output is kept on a grid and interpolated,
+so a value is an estimate and never a bound. An article that needs several machines at once is treated as that many
+equal copies, each with its share of the demand.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planning.arrays import Floats, Ints
+from planning.engines.beam.prices import CHANGEOVER, MACHINE_DAY, PULL, STORE, handover_row
+from planning.engines.jit import inline, kernel
+from planning.engines.kernel_data import KernelData, day_shortage_cost, run_cost, working_days
+
+Singles = NDArray[np.float32]
+
+STEPS_PER_DAY = 8  # of the grid, in a day of the fastest machine's output
+MOST_STEPS = 160  # for one article
+MOST_VALUES = 12e6  # in the whole table; a larger plant gets a coarser grid
+COPY_LOAD = 0.8  # the share of a machine's time that one copy of an article may need
+
+IDLE = -1
+"""In place of a machine: no machine has the article."""
+
+NEVER = 1e30
+"""A cost that no choice has, and that single precision can still add to."""
+
+
+class Values(NamedTuple):
+    """`table[t]` holds curves over the output so far, for one copy. The `_at` arrays say where each begins."""
+
+    table: Singles  # [t, place]
+    idle_at: Ints  # [i], the cost from day t's close on, shortage included, if no machine has the article
+    running_at: Ints  # [m, i], the same if machine m has it, and may change over from tomorrow
+    starting_at: (
+        Ints  # [m, i], what starting it on day t adds to its idle cost, without the changeover and day t's prices
+    )
+    copies: Ints  # [i]
+    needed: Floats  # [i], the output beyond which more is of no use
+    steps: Ints  # [i], the grid's steps up to there
+    steps_per_tonne: Floats  # [i], of the output of all copies together
+    day_cost: Floats  # [m, i, t], of having the article that day, with the prices
+    bias: Singles  # [m, i, t], a further price on that day, which the caller sets
+    entry_cost: Singles  # [m, k, t], of changing over to option k, with the prices
+    entry_from: NDArray[np.int32]  # [m, k, t], the option from which that is cheapest
+    switch_cost: Singles  # [m, from, to], by option
+    stored: Floats  # [t], the price of storing a tonne from day t on
+    curves: Singles  # [m or SHORTAGE, STARTING or IDLE, step], room to work in
+
+
+SHORTAGE, STARTING = -3, -2
+
+
+def empty_values(data: KernelData) -> Values:
+    (machines, articles), days = data.can_make.shape, data.days
+    needed = np.maximum(data.safety_stock * (data.safety_price > 0) - data.unserved.min(axis=1), 0)
+    days_needed = needed / np.where(data.good.any(axis=0), data.good.max(axis=0), np.inf)
+    copies = np.minimum(np.ceil(days_needed / days / COPY_LOAD), np.minimum(data.mould_sets, data.can_make.sum(axis=0)))
+    copies = np.maximum(copies, np.bincount(data.mounted, minlength=articles).clip(1)).astype(np.int64)
+    kinds = np.vstack([np.ones(articles, bool), data.can_make, data.can_make])
+    wanted_steps = np.minimum(days_needed / copies * STEPS_PER_DAY, MOST_STEPS)
+    coarseness = max(1.0, days * float((kinds * wanted_steps).sum()) / MOST_VALUES)
+    steps = np.ceil(wanted_steps / coarseness - 1e-9).clip(1).astype(np.int64)
+    lengths = (kinds * (steps + 2)).T  # one place more than the grid has, for interpolating at its end
+    places = np.ascontiguousarray((lengths.cumsum().reshape(lengths.shape) - lengths).T)
+    options = data.options[:, : data.option_count.max()]
+    switch_cost = data.switch_cost[np.arange(machines)[:, None, None], options[:, :, None], options[:, None, :]]
+    return Values(
+        table=np.zeros((days, lengths.sum()), np.float32),
+        idle_at=places[0],
+        running_at=places[1 : machines + 1],
+        starting_at=places[machines + 1 :],
+        copies=copies,
+        needed=needed,
+        steps=steps,
+        steps_per_tonne=steps / np.maximum(needed, 1e-6),
+        day_cost=np.zeros((machines, articles, days)),
+        bias=np.zeros((machines, articles, days), np.float32),
+        entry_cost=np.zeros((*options.shape, days), np.float32),
+        entry_from=np.zeros((*options.shape, days), np.int32),
+        switch_cost=np.ascontiguousarray(switch_cost + NEVER * np.eye(options.shape[1]), np.float32),
+        stored=np.zeros(days + 1),
+        curves=np.zeros((machines - SHORTAGE, steps.max() + 1), np.float32),
+    )
+
+
+@inline
+def look_up(values: Values, place: int, j: int, t: int, made: float) -> float:
+    """The curve of article j that begins at `place`, where its output so far is `made`."""
+    position = min(made * values.steps_per_tonne[j], values.steps[j])
+    step = int(position)
+    day, at = np.uint64(t), np.uint64(place + step)  # an unsigned index needs no check for a negative one
+    below = values.table[day, at]
+    value: float = below + (position - step) * (values.table[day, at + np.uint64(1)] - below)
+    return value
+
+
+@inline
+def running_value(data: KernelData, values: Values, m: int, j: int, t: int, made: float, owed_days: int) -> float:
+    """The cost of a copy of article j from day t's close on, if machine m must keep it for `owed_days` more."""
+    cost, copies, last = 0.0, values.copies[j], min(t + max(owed_days, 0), data.days - 1)
+    for day in range(t, last):
+        cost += day_shortage_cost(data, j, day, data.unserved[j, day] + made) / copies + values.day_cost[m, j, day + 1]
+        made += copies * data.good[m, j] * working_days(data, m, day + 1, day + 2)
+    return cost + look_up(values, values.running_at[m, j], j, last, made)
+
+
+@inline
+def entry(data: KernelData, values: Values, m: int, j: int, t: int) -> tuple[float, float]:
+    """The cheapest changeover to article j on day t: its cost, less the keeping that it saves, and its lost tonnes."""
+    k = data.option_of[m, j]
+    lost: float = data.lost[m, data.options[m, values.entry_from[m, k, t]], j]
+    return values.entry_cost[m, k, t] - lost * (data.holding[j] * (data.days - t) + values.stored[t]), lost
+
+
+@inline
+def _price_days(data: KernelData, values: Values, prices: Floats, m: int) -> None:
+    for k in range(data.option_count[m]):
+        j = data.options[m, k]
+        for t in range(data.days):
+            used = data.pull[m, j] * prices[PULL, t] + data.good[m, j] * values.stored[t]
+            cost = prices[MACHINE_DAY + m, t] + used * working_days(data, m, t, t + 1) + values.bias[m, j, t]
+            barred = data.barred[m, j, t + 1] - data.barred[m, j, t]
+            values.day_cost[m, j, t] = cost + run_cost(data, m, j, j, t, t + 1) + barred * data.cost_ceiling
+
+
+@inline
+def _price_entries(data: KernelData, values: Values, prices: Floats, m: int) -> None:
+    first_row = handover_row(data, m, 0)
+    for k in range(data.option_count[m]):
+        cost, source = values.entry_cost[m, k], values.entry_from[m, k]
+        for t in range(data.days):
+            cost[t] = NEVER
+        for before in range(data.option_count[m]):
+            switch, handover = values.switch_cost[m, before, k], prices[first_row + before]
+            for t in range(data.days):
+                offer = switch + np.float32(handover[t])
+                source[t] = np.int32(before) if offer < cost[t] else source[t]
+                cost[t] = min(offer, cost[t])
+        for t in range(data.days):
+            cost[t] += prices[CHANGEOVER, t]
+
+
+@inline
+def _read_ahead(values: Values, m: int, j: int, t: int, tonnes: float, cost: float, curve: Singles) -> None:
+    """Set `curve` to `cost` plus machine m's running curve of day t, after a copy has made `tonnes` more."""
+    position = min(tonnes * values.copies[j] * values.steps_per_tonne[j], values.steps[j])
+    whole = int(position)
+    share, extra, known = np.float32(position - whole), np.float32(cost), values.steps[j] - whole
+    source = values.table[t, values.running_at[m, j] + whole :]
+    for step in range(known):
+        curve[step] = extra + source[step] + share * (source[step + 1] - source[step])
+    rest, flat = curve[known:], extra + source[known]
+    for step in range(whole + 1):
+        rest[step] = flat
+
+
+@inline
+def _add_shortage(data: KernelData, values: Values, j: int, t: int, tonnes: float, curve: Singles) -> None:
+    """Add a copy's `day_shortage_cost` to `curve`, after it has made `tonnes` more. Single precision is faster."""
+    copies, zero = values.copies[j], np.float32(0)
+    first, stride = (
+        np.float32(data.unserved[j, t] / copies + tonnes),
+        np.float32(1 / values.steps_per_tonne[j] / copies),
+    )
+    price, safety_price = np.float32(data.shortage_price[j, t]), np.float32(data.safety_price)
+    safety_stock = np.float32(data.safety_stock[j] / copies)
+    for step in range(values.steps[j] + 1):
+        net = first + np.float32(np.int32(step)) * stride
+        curve[step] += price * max(-net, zero) + safety_price * max(safety_stock - max(net, zero), zero)
+
+
+@inline
+def _close_day(data: KernelData, values: Values, j: int, t: int) -> None:
+    """Write day t's idle and running curves: its shortage, and the `curves` from the next morning on."""
+    points, shortage = values.steps[j] + 1, values.curves[SHORTAGE]
+    for step in range(points):
+        shortage[step] = 0
+    _add_shortage(data, values, j, t, 0.0, shortage)
+    for m in range(IDLE, len(data.mounted)):
+        if m == IDLE or data.can_make[m, j]:
+            later, row = (
+                values.curves[m],
+                values.table[t, values.idle_at[j] if m == IDLE else values.running_at[m, j] :],
+            )
+            for step in range(points):
+                row[step] = shortage[step] + later[step]
+    idle = values.curves[IDLE]
+    for step in range(points):
+        idle[step] += shortage[step]
+
+
+@inline
+def _offer_start(data: KernelData, values: Values, m: int, j: int, t: int) -> None:
+    """Let the idle article start its shortest run on machine m, where that is cheaper than waiting."""
+    end, starting, idle = min(t + max(1, data.min_run[j]), data.days), values.curves[STARTING], values.curves[IDLE]
+    entry_cost, lost = entry(data, values, m, j, t)
+    first_day = run_cost(data, m, j, j, t, t + 1) - lost * data.holding[j] * (data.days - t)
+    cost = first_day
+    for day in range(t + 1, end):
+        cost += values.day_cost[m, j, day]
+    _read_ahead(values, m, j, end - 1, data.good[m, j] * working_days(data, m, t, end) - lost, cost, starting)
+    for day in range(t, end - 1):
+        _add_shortage(data, values, j, day, data.good[m, j] * working_days(data, m, t, day + 1) - lost, starting)
+    priced = np.float32(entry_cost + values.day_cost[m, j, t] - first_day)
+    waiting, row = values.table[t, values.idle_at[j] :], values.table[t, values.starting_at[m, j] :]
+    for step in range(values.steps[j] + 1):
+        row[step] = starting[step] - waiting[step]
+    for step in range(values.steps[j] + 1):
+        idle[step] = min(idle[step], starting[step] + priced)
+
+
+@inline
+def _run_on_or_leave(data: KernelData, values: Values, prices: Floats, m: int, j: int, t: int) -> None:
+    running, idle = values.curves[m], values.curves[IDLE]
+    _read_ahead(values, m, j, t, data.good[m, j] * working_days(data, m, t, t + 1), values.day_cost[m, j, t], running)
+    if data.may_change[m, t]:
+        handover = np.float32(prices[handover_row(data, m, data.option_of[m, j]), t])
+        for step in range(values.steps[j] + 1):
+            running[step] = min(running[step], idle[step] - handover)
+
+
+@kernel
+def fill_values(data: KernelData, values: Values, prices: Floats, today: int) -> None:
+    """Fill `values` for the days from `today` on."""
+    machines, articles = data.can_make.shape
+    for t in range(data.days - 1, -1, -1):
+        values.stored[t] = values.stored[t + 1] + prices[STORE, t]
+    for m in range(machines):
+        _price_days(data, values, prices, m)
+        _price_entries(data, values, prices, m)
+    for j in range(articles):
+        for m in range(IDLE, machines):
+            for step in range(values.steps[j] + 1):
+                values.curves[m, step] = 0
+        for t in range(data.days - 1, today - 1, -1):
+            _close_day(data, values, j, t)
+            for m in range(machines):
+                if data.can_make[m, j] and data.may_change[m, t]:
+                    _offer_start(data, values, m, j, t)
+            for m in range(machines):
+                if data.can_make[m, j]:
+                    _run_on_or_leave(data, values, prices, m, j, t)

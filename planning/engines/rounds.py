@@ -1,0 +1,84 @@
+"""One thread's search for plans, in rounds that grow. Each round runs the beam search and then the annealing.
+
+The beam is the better of the two where rules and lateness leave few good plans, and the annealing where many machines
+have much freedom. Whichever improved the best plan faster in a round gets more of the next.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from itertools import cycle
+
+from planning.arrays import Ints
+from planning.engines.beam.rebuilding import Found, Rebuilder
+from planning.engines.incumbent import Incumbent
+from planning.engines.kernel_data import KernelData
+from planning.engines.search.population import HOT, PopulationAnnealing
+
+# Effort is counted in moves of the annealing. A plant's size is its rates times its days.
+OPENING_PER_SIZE, LONGEST_OPENING = 4, 100_000  # a first cooling, for a first plan and to measure the speed
+LONGEST_ROUND_PER_SIZE = 40_000
+
+PRICING_STEPS, FEWEST_PRICING_STEPS = 150, 15  # without time for the fewest, there is no beam
+PRICING_SHARE = 0.15  # of the moves left, at most
+FIRST_ROUND_PER_PRICING = 3
+
+FRESH_SWEEPS, PATIENCE, SWEEPS = (
+    4,
+    4,
+    18,
+)  # in a round: from nothing; guided ones without success; and about how many in all
+POLISH_SHARE, POLISH_TEMPERATURE = 0.15, 0.3  # of the annealing that each round's new plan gets
+
+BEAM_SHARES = 0.8, 0.1  # of a round, if the beam is doing better, and if the annealing is
+GROWTHS = 1.7, 4.0  # of the next round, likewise: many rounds suit the beam, and one long cooling suits the annealing
+CLEAR_GAIN = 3.0  # in units of `KernelData.cost_scale`: a smaller gain by the annealing counts as mere polish
+
+TEMPERATURES = 0.4, 0.7, HOT
+"""At which the best plan's coolings begin, by turns: the first keeps its outline, and the last forgets it."""
+
+
+class Rounds:
+    """`run` yields its effort every few milliseconds, and `moves_left` estimates how much more will be allowed."""
+
+    def __init__(
+        self, data: KernelData, incumbent: Incumbent, seed: tuple[int, int], moves_left: Callable[[], float]
+    ) -> None:
+        self.data, self.incumbent, self.seed, self.moves_left = data, incumbent, seed, moves_left
+        self.annealing = PopulationAnnealing(data, incumbent, seed, moves_left)
+
+    def run(self, first_grid: Ints) -> Iterator[int]:
+        """Search for ever. A cooling that is cut short finds nothing, so the last round is fitted to the moves left."""
+        size = self.annealing.size
+        yield from self.annealing.cool(first_grid, min(OPENING_PER_SIZE * size, LONGEST_OPENING), POLISH_TEMPERATURE)
+        beam = Rebuilder(self.data, self.incumbent, self.seed)
+        steps = int(min(PRICING_STEPS, PRICING_SHARE * self.moves_left() / beam.pricing_moves))
+        has_beam = steps >= FEWEST_PRICING_STEPS
+        if has_beam:
+            yield from beam.find_prices(steps)
+        moves, annealing_leads = float(FIRST_ROUND_PER_PRICING * steps * beam.pricing_moves or size), not has_beam
+        for temperature in cycle(TEMPERATURES):
+            if (left := self.moves_left()) < (1 + GROWTHS[annealing_leads] / 2) * moves:
+                moves = max(left, size)
+            share, before = BEAM_SHARES[annealing_leads] * has_beam, self.incumbent.total
+            if has_beam:
+                yield from self._rebuild(beam, share * moves)
+            between, best = self.incumbent.total, self.incumbent.grid
+            if best is None:
+                yield from self.annealing.cool(first_grid, (1 - share) * moves, HOT)
+            else:
+                yield from self.annealing.cool(best, (1 - share) * moves, temperature)
+            annealed, rebuilt = between - self.incumbent.total, before - between
+            clear = annealed > CLEAR_GAIN * self.data.cost_scale
+            annealing_leads = not has_beam or best is None or (clear and not rebuilt * (1 - share) > annealed * share)
+            moves = min(GROWTHS[annealing_leads] * moves, LONGEST_ROUND_PER_SIZE * size)
+
+    def _rebuild(self, beam: Rebuilder, moves: float) -> Iterator[int]:
+        """Build a new plan, improve and polish it, and then try to improve the best plan of all."""
+        sweeping = (1 - POLISH_SHARE) * moves
+        sweeps = max(1, round(sweeping / beam.set_effort(sweeping / SWEEPS)))
+        found = yield from beam.build(min(FRESH_SWEEPS, sweeps))
+        found = yield from beam.improve(found, PATIENCE, sweeps - FRESH_SWEEPS)
+        yield from self.annealing.cool(found.grid, POLISH_SHARE * moves, POLISH_TEMPERATURE)
+        if (best := self.incumbent.grid) is not None:
+            yield from beam.improve(Found(self.incumbent.total, best), PATIENCE, sweeps - FRESH_SWEEPS)
