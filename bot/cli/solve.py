@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 DIAGNOSIS_GRACE_SECONDS = 1.0
 MOST_DIAGNOSIS_SECONDS = 60.0
 MOST_FOR_STARTING = 0.25  # the share of the time limit that starting up and reading may take from the search
+MOST_FOR_WRITING = 0.25  # and that is kept back for the chart and the workbook
+WRITING_SECONDS_PER_MACHINE_DAY, WRITING_SECONDS_PER_ARTICLE_DAY = 7e-4, 2e-5  # about 4 s for a year of ten machines
 
 
 def add_commands(commands: Any) -> None:
@@ -57,7 +59,8 @@ def _solve(arguments: Namespace) -> int:
         plant = _changed(arguments, plant, renderer)
     arguments.out.mkdir(parents=True, exist_ok=True)
     starting = min(time.monotonic() - began, MOST_FOR_STARTING * arguments.seconds)
-    result = _search(arguments, plant, renderer, arguments.seconds - starting)
+    writing = min(_writing_seconds(plant), MOST_FOR_WRITING * arguments.seconds)
+    result = _search(arguments, plant, renderer, arguments.seconds - starting - writing)
     summary = {
         key: getattr(result, key) for key in ("status", "total", "costs", "lower_bound", "gap", "seconds", "engine")
     }
@@ -72,6 +75,15 @@ def _solve(arguments: Namespace) -> int:
     else:
         print(text)
     return status
+
+
+def _writing_seconds(plant: Plant) -> float:
+    from planning.lookahead import window_days
+
+    machines, articles = len(plant.machines), len(plant.articles)
+    return window_days(plant) * (
+        machines * WRITING_SECONDS_PER_MACHINE_DAY + articles * WRITING_SECONDS_PER_ARTICLE_DAY
+    )
 
 
 def _changed(arguments: Namespace, plant: Plant, renderer: Renderer) -> Plant:

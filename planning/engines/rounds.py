@@ -6,10 +6,12 @@ have much freedom. Whichever improved the best plan faster in a round gets more 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import cycle
 
 from planning.arrays import Ints
+from planning.engines.beam.bias import MONTH
 from planning.engines.beam.rebuilding import Found, Rebuilder
 from planning.engines.incumbent import Incumbent
 from planning.engines.kernel_data import KernelData
@@ -19,18 +21,15 @@ from planning.engines.search.population import HOT, PopulationAnnealing
 OPENING_PER_SIZE, LONGEST_OPENING = 4, 100_000  # a first cooling, for a first plan and to measure the speed
 LONGEST_ROUND_PER_SIZE = 40_000
 
-PRICING_STEPS, FEWEST_PRICING_STEPS = 150, 15  # without time for the fewest, there is no beam
-PRICING_SHARE = 0.15  # of the moves left, at most
+PRICING_STEPS, FEWEST_PRICING_STEPS = 150, 4  # without time for the fewest, there is no beam
+PRICING_SHARE = 0.2  # of the moves left, at most
 FIRST_ROUND_PER_PRICING = 3
 
-FRESH_SWEEPS, PATIENCE, SWEEPS = (
-    4,
-    4,
-    18,
-)  # in a round: from nothing; guided ones without success; and about how many in all
-POLISH_SHARE, POLISH_TEMPERATURE = 0.15, 0.3  # of the annealing that each round's new plan gets
+SWEEPS, FRESH_SWEEPS = 6, 4  # about how many a round has, and how many of those start from nothing
+PATIENCE = 2  # guided sweeps in a row that may find nothing better, for each month of the horizon
+POLISH_SHARE, POLISH_TEMPERATURE = 0.25, 0.5  # of the annealing that each round's new plan gets
 
-BEAM_SHARES = 0.8, 0.1  # of a round, if the beam is doing better, and if the annealing is
+BEAM_SHARES = 0.85, 0.1  # of a round, if the beam is doing better, and if the annealing is
 GROWTHS = 1.7, 4.0  # of the next round, likewise: many rounds suit the beam, and one long cooling suits the annealing
 CLEAR_GAIN = 3.0  # in units of `KernelData.cost_scale`: a smaller gain by the annealing counts as mere polish
 
@@ -52,6 +51,8 @@ class Rounds:
         size = self.annealing.size
         yield from self.annealing.cool(first_grid, min(OPENING_PER_SIZE * size, LONGEST_OPENING), POLISH_TEMPERATURE)
         beam = Rebuilder(self.data, self.incumbent, self.seed)
+        if self.incumbent.best is None:  # even at the opening prices, a narrow beam usually keeps the rules
+            yield from beam.build(1)
         steps = int(min(PRICING_STEPS, PRICING_SHARE * self.moves_left() / beam.pricing_moves))
         has_beam = steps >= FEWEST_PRICING_STEPS
         if has_beam:
@@ -75,10 +76,10 @@ class Rounds:
 
     def _rebuild(self, beam: Rebuilder, moves: float) -> Iterator[int]:
         """Build a new plan, improve and polish it, and then try to improve the best plan of all."""
-        sweeping = (1 - POLISH_SHARE) * moves
-        sweeps = max(1, round(sweeping / beam.set_effort(sweeping / SWEEPS)))
-        found = yield from beam.build(min(FRESH_SWEEPS, sweeps))
-        found = yield from beam.improve(found, PATIENCE, sweeps - FRESH_SWEEPS)
+        sweeping, months = (1 - POLISH_SHARE) * moves, max(1, round(self.data.days / MONTH))
+        guided = round(sweeping / beam.set_effort(sweeping / SWEEPS / math.sqrt(months)))
+        found = yield from beam.build(max(1, min(FRESH_SWEEPS, guided)))
+        found = yield from beam.improve(found, PATIENCE * months, guided - FRESH_SWEEPS)
         yield from self.annealing.cool(found.grid, POLISH_SHARE * moves, POLISH_TEMPERATURE)
         if (best := self.incumbent.grid) is not None:
-            yield from beam.improve(Found(self.incumbent.total, best), PATIENCE, sweeps - FRESH_SWEEPS)
+            yield from beam.improve(Found(self.incumbent.total, best), PATIENCE * months, guided - FRESH_SWEEPS)

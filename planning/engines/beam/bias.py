@@ -49,12 +49,10 @@ def biased_prices(data: KernelData, market_prices: Floats, bias: Bias, random: n
     prices, scale, machines = market_prices.copy(), data.cost_scale, len(data.mounted)
     days_left = np.arange(data.days, 0, -1)
     prices[CHANGEOVER] += scale * (bias.changeover + bias.early_changeover * np.minimum(days_left / MONTH, 1))
-    dearer_pull = bias.scarce_pull * prices[PULL] + bias.pull * scale / data.usual_output
-    prices[PULL] += dearer_pull
+    prices[PULL] += bias.scarce_pull * prices[PULL] + bias.pull * scale / data.usual_output
     prices[MACHINE_DAY : MACHINE_DAY + machines] += (
         scale * (bias.machine_day + MACHINE_NOISE * random.normal(size=(machines, 1)))
         + bias.urgency * (data.good * data.holding)[data.can_make].mean() * days_left
-        - dearer_pull * data.pull[data.can_make].mean()
     )
     for handovers in np.split(prices[MACHINE_DAY + machines :], data.option_count.cumsum()[:-1]):
         by_article = handovers - handovers.mean(axis=0)

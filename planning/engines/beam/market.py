@@ -15,9 +15,9 @@ from planning.engines.kernel_data import KernelData
 
 # `Adam.reach` at each level of smoothing, in units of `KernelData.cost_scale`, and `Adam.noise`. Tonnes are counted
 # in days of a machine's output.
-LIMIT_REACH, STORE_REACH = (0.5, 0.5, 0.0), (0.01, 0.01, 0.0)
+LIMIT_REACH, PULL_REACH, STORE_REACH = (0.5, 0.5, 0.0), (1.5, 1.5, 0.0), (0.01, 0.01, 0.0)
 MACHINE_REACH, HANDOVER_REACH = (0.3, 0.5, 1.0), (0.1, 0.5, 0.5)
-NOISE, HANDOVER_NOISE = 0.3, 0.05
+NOISE, PULL_NOISE, HANDOVER_NOISE = 0.3, 0.05, 0.05
 
 FIRST_REBATE = 0.5
 """A machine's day starts with a negative price, which pays back this share of the cost of holding its output."""
@@ -31,8 +31,8 @@ def opening_market(data: KernelData) -> Adam:
     prices[machines] = -FIRST_REBATE * np.outer(daily_holding, np.arange(data.days, 0, -1))
     lowest[:MACHINE_DAY] = 0
     reach, noise = np.tile(HANDOVER_REACH, (rows, 1)), np.full(rows, HANDOVER_NOISE)
-    reach[[CHANGEOVER, PULL]], reach[STORE], reach[machines] = LIMIT_REACH, STORE_REACH, MACHINE_REACH
-    noise[: machines.stop] = NOISE
+    reach[[CHANGEOVER, PULL, STORE]], reach[machines] = (LIMIT_REACH, PULL_REACH, STORE_REACH), MACHINE_REACH
+    noise[: machines.stop], noise[PULL] = NOISE, PULL_NOISE
     reach[[PULL, STORE]] /= lot
     noise[[PULL, STORE]] *= lot
     return start_adam(prices, lowest, reach * data.cost_scale, noise)

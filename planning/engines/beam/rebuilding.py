@@ -26,6 +26,9 @@ NARROWEST, MOST_BYTES = 8, 40e6  # of a beam
 WEAKEST_PULL, STRONGEST_PULL = 0.05, 0.5  # of a guide, for each machine-day, in units of `KernelData.cost_scale`
 FREE_DAYS, NARROWER_AFTER = 40, 4  # a long guide is left only for so many days, and the beam then narrows so many times
 
+MOST_NOISE = 0.15
+"""A sweep from nothing takes each article on each machine to cost up to about this much more or less a day."""
+
 KEY_BITS = 2, 3, 5, 32
 """A sweep keeps one of these numbers of bits from the hash of the outputs. With few, only a few lines can have the same
 articles mounted, which keeps the beam varied where the furnace or the changeovers are short."""
@@ -56,6 +59,7 @@ class Rebuilder:
         self._make_room(NARROWEST)
 
     def find_prices(self, steps: int) -> Iterator[int]:
+        self._best_bias = None
         return (self.pricing_moves for _ in balance(self.data, self.values, self.market, steps))
 
     def set_effort(self, moves: float) -> int:
@@ -72,8 +76,9 @@ class Rebuilder:
     def build(self, sweeps: int) -> Generator[int, None, Found]:
         """The best of some sweeps from nothing."""
         running_on, found = np.repeat(self.data.mounted[:, None], self.data.days, axis=1), []
-        self.values.bias.fill(0)
         for _ in range(sweeps):
+            noise = self.random.normal(size=(*self.data.can_make.shape, 1))
+            self.values.bias[:] = MOST_NOISE * self.data.cost_scale * self.random.random() * noise
             explores = self._best_bias is None or self.random.random() < 1 / 2
             bias = random_bias(self.random) if explores else self._usual_bias(1)
             found.append((yield from self._sweep(bias, running_on, np.full(self.data.days, self.width))))

@@ -46,7 +46,7 @@ def _follow_copy(data: KernelData, values: Values, prices: Floats, excess: Float
             working = working_days(data, m, t, t + 1)
             made, owed_days = made + copies * data.good[m, j] * working, owed_days - 1
             excess[MACHINE_DAY + m, t] += 1
-            excess[PULL, t] += data.pull[m, j] * working
+            excess[PULL, t] += values.extra_pull[m, j] * working
         excess[STORE, t] += max(data.unserved[j, t] + made, 0.0) / copies
 
 
@@ -62,6 +62,9 @@ def find_excess(data: KernelData, values: Values, prices: Floats, excess: Floats
             -data.furnace[t],
             -data.storage,
         )
+        for m in range(machines):
+            average_pull = data.pull[m, data.mounted[m]] - values.extra_pull[m, data.mounted[m]]
+            excess[PULL, t] += average_pull * working_days(data, m, t, t + 1)
     for j in range(articles):
         m = 0
         for _ in range(values.copies[j]):

@@ -49,6 +49,7 @@ class Values(NamedTuple):
     entry_cost: Singles  # [m, k, t], of changing over to option k, with the prices
     entry_from: NDArray[np.int32]  # [m, k, t], the option from which that is cheapest
     switch_cost: Singles  # [m, from, to], by option
+    extra_pull: Floats  # [m, i], over the machine's average, which is all that the price of pull is charged on
     stored: Floats  # [t], the price of storing a tonne from day t on
     curves: Singles  # [m or SHORTAGE, STARTING or IDLE, step], room to work in
 
@@ -84,6 +85,7 @@ def empty_values(data: KernelData) -> Values:
         entry_cost=np.zeros((*options.shape, days), np.float32),
         entry_from=np.zeros((*options.shape, days), np.int32),
         switch_cost=np.ascontiguousarray(switch_cost + NEVER * np.eye(options.shape[1]), np.float32),
+        extra_pull=data.pull - data.pull.mean(axis=1, where=data.can_make, keepdims=True),
         stored=np.zeros(days + 1),
         curves=np.zeros((machines - SHORTAGE, steps.max() + 1), np.float32),
     )
@@ -123,7 +125,7 @@ def _price_days(data: KernelData, values: Values, prices: Floats, m: int) -> Non
     for k in range(data.option_count[m]):
         j = data.options[m, k]
         for t in range(data.days):
-            used = data.pull[m, j] * prices[PULL, t] + data.good[m, j] * values.stored[t]
+            used = values.extra_pull[m, j] * prices[PULL, t] + data.good[m, j] * values.stored[t]
             cost = prices[MACHINE_DAY + m, t] + used * working_days(data, m, t, t + 1) + values.bias[m, j, t]
             barred = data.barred[m, j, t + 1] - data.barred[m, j, t]
             values.day_cost[m, j, t] = cost + run_cost(data, m, j, j, t, t + 1) + barred * data.cost_ceiling
