@@ -1,4 +1,4 @@
-"""glassplan beside the paper's formulation on CBC and HiGHS, each as a whole `glassplan solve` process.
+"""glassplan beside the strong and the paper's MIP formulations, each as a whole `glassplan solve` process.
 
 python -m benchmarks.solvers FOLDER --only '*-31' --seconds 2 10 --seeds 5 --out out/solvers
 
@@ -26,6 +26,7 @@ from benchmarks.solvers_report import Run, convergence_plot, markdown_table
 
 CONTENDERS = {
     "glassplan": ["--engine", "auto"],
+    "mip-highs": ["--engine", "mip", "--solver", "highs"],
     "paper-cbc": ["--engine", "paper", "--solver", "cbc"],
     "paper-highs": ["--engine", "paper", "--solver", "highs"],
 }
@@ -92,7 +93,7 @@ def _arguments(words: list[str] | None) -> argparse.Namespace:
     parser.add_argument("folders", nargs="+", type=Path, metavar="FOLDER")
     parser.add_argument("--only", nargs="+", default=["*"], metavar="PATTERN", help="instance names, as in '*-31'")
     parser.add_argument("--seconds", nargs="+", type=float, default=[10.0], help="budgets (default: 10)")
-    parser.add_argument("--seeds", type=int, default=1, help="for glassplan; the paper's model is run once")
+    parser.add_argument("--seeds", type=int, default=1, help="for glassplan; a MIP is run once")
     parser.add_argument("--contenders", nargs="+", choices=CONTENDERS, default=list(CONTENDERS))
     parser.add_argument("--out", type=Path, default=Path("out/solvers"), help="default: %(default)s")
     arguments = parser.parse_args(words)

@@ -12,7 +12,7 @@ from typing import Any
 
 from planning.result import relative_gap
 
-COLOURS = {"glassplan": "#0072B2", "paper-cbc": "#D55E00", "paper-highs": "#CC79A7"}
+COLOURS = {"glassplan": "#0072B2", "mip-highs": "#009E73", "paper-cbc": "#D55E00", "paper-highs": "#CC79A7"}
 MOST_PANELS = 6
 COLUMNS = (
     "instance",

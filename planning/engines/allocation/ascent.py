@@ -16,6 +16,7 @@ from planning.engines.kernel_data import KernelData
 LOT_REACH, LIMIT_REACH, MOULD_REACH = (0.1, 0.2, 0.5), (0.5, 0.5, 0.0), (0.2, 0.1, 0.0)
 NOISE = 0.1
 
+GROWTH = 1.0
 FIRST_PRICE = 0.5
 """Of a day's output. Prices start low, because all that are too low rise together and the others fall one at a time."""
 
@@ -54,4 +55,6 @@ def lower_bounds(data: KernelData) -> Iterator[float]:
                 abs(data.fixed_cost) + np.abs(charges).sum() + lots.never.ravel() @ lots.tonnes.ravel()
             )
             yield float(data.fixed_cost + charges.sum() + paths - rounding)
+            scale = np.maximum(GROWTH * prices[of_lots].sum(axis=1) / lots.number.clip(1), data.cost_scale / day)
+            adam.reach[of_lots] = np.outer(scale, LOT_REACH)
             move_prices(adam, excess, pace_at(progress))

@@ -28,6 +28,7 @@ from planning.engines.kernel_data import KernelData
 ROOT_ROUNDS = ((0.1, 150), (0.04, 600), (0.015, 2000), (0.008, 4000), (0.004, 8000))
 """The share and the number of steps in each round at the root: quick and rough first, then slow and fine."""
 
+ROUGH_ROUNDS, FINE_GAP = 3, 0.02  # the later rounds gain less than branching does, unless the gap is under this
 ROOT_PACE, LEAST_ROOT_PACE = 0.1, 1e-4  # a round begins with the first, and ends early at the second
 ROOT_STEPS_PER_WORK = 3  # a small plant takes fewer steps in a round, and so branches sooner
 STRIDE_WORK, SHORTEST_STRIDE, LONGEST_STRIDE = 400_000, 2, 100  # the steps between two looks at the clock
@@ -151,6 +152,8 @@ class NodeSolver:
         stride = max(SHORTEST_STRIDE, min(LONGEST_STRIDE, STRIDE_WORK // self._step_work))
         best = -math.inf if base < math.inf else math.inf
         for number, (share, steps) in enumerate(ROOT_ROUNDS):
+            if number == ROUGH_ROUNDS and best < (1 - FINE_GAP) * self.incumbent.total < math.inf:
+                break
             pace = ROOT_PACE
             for done in range(0, min(steps, ROOT_STEPS_PER_WORK * self._step_work), stride):
                 if best >= self.tree.cutoff:

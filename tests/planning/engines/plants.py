@@ -26,12 +26,13 @@ def enumerated(seed):
     return plant, best and best.total
 
 
-def longer_plant(seed):
+def longer_plant(seed, times=3):
     """A random tiny plant, rules and all, with its demand repeated over a horizon too long to enumerate."""
     plant = random_plant(seed)
     days = plant.settings.days
-    later = (replace(order, date=order.date + timedelta(days * k)) for k in range(3) for order in plant.demand)
-    return replace(plant, demand=tuple(later)).with_settings(days=3 * days, storage_t=1.5 * plant.settings.storage_t)
+    later = (replace(order, date=order.date + timedelta(days * k)) for k in range(times) for order in plant.demand)
+    storage = times / 2 * plant.settings.storage_t
+    return replace(plant, demand=tuple(later)).with_settings(days=times * days, storage_t=storage)
 
 
 def repriced(plant, factor):
