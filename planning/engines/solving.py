@@ -185,7 +185,7 @@ class _Attempts:
 def warm_up() -> None:
     """Compile the search and the bound, or load them from the disk cache, so that no later solve waits for that.
 
-    The first call after installation takes about 20 seconds, and the first in any later process about one.
+    The first call after installation takes up to a minute, and the first in any later process about one.
     """
     _loading().result()
 

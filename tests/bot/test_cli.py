@@ -90,3 +90,12 @@ def test_piped_chat_finishes_each_command_before_the_next(plant, tmp_path):
     assert f"Plan 1: R${enumerated_optimum(small_plant()).total:,.2f}" in chat.stdout.split("glassplan> history")[1]
     assert str(tmp_path / "out" / "plan-1.png") in chat.stdout
     assert (tmp_path / "out" / "plan-1.png").exists()
+
+
+@pytest.mark.parametrize(("days", "seconds", "kept_back"), [(4, 100, 0), (366, 100, 0.53), (366, 1, 0.25)])
+def test_time_is_kept_back_for_writing_a_large_plan(run, tmp_path, monkeypatch, days, seconds, kept_back):
+    given = []
+    monkeypatch.setattr(engines, "solve", lambda *_, seconds, **__: given.append(seconds) or Result("unknown"))
+    monkeypatch.setattr("bot.cli.solve.MOST_FOR_STARTING", 0)
+    run("solve", write(tmp_path / "plant", small_plant(days=days)), "--out", tmp_path, "--seconds", seconds)
+    assert given == [pytest.approx(seconds - kept_back, abs=0.02)]

@@ -16,7 +16,6 @@ from planning.engines.kernel_data import KernelData
 LOT_REACH, LIMIT_REACH, MOULD_REACH = (0.1, 0.2, 0.5), (0.5, 0.5, 0.0), (0.2, 0.1, 0.0)
 NOISE = 0.1
 
-GROWTH = 1.0
 FIRST_PRICE = 0.5
 """Of a day's output. Prices start low, because all that are too low rise together and the others fall one at a time."""
 
@@ -41,7 +40,7 @@ def lower_bounds(data: KernelData) -> Iterator[float]:
 
     reach, noise = np.tile(LIMIT_REACH, (len(prices), 1)), np.full(len(prices), NOISE)
     reach[moulds] = np.outer(data.mould_sets < data.can_make.sum(axis=0), MOULD_REACH)
-    reach[of_lots], reach[FURNACE], noise[FURNACE] = np.divide(LOT_REACH, day), reach[FURNACE] / day, NOISE * day
+    reach[FURNACE], noise[FURNACE] = reach[FURNACE] / day, NOISE * day
     adam = start_adam(prices, np.zeros(len(prices)), reach * data.cost_scale, noise)
     for steps, begun in ROUNDS:
         for progress in np.linspace(begun, 1, steps):
@@ -55,6 +54,6 @@ def lower_bounds(data: KernelData) -> Iterator[float]:
                 abs(data.fixed_cost) + np.abs(charges).sum() + lots.never.ravel() @ lots.tonnes.ravel()
             )
             yield float(data.fixed_cost + charges.sum() + paths - rounding)
-            scale = np.maximum(GROWTH * prices[of_lots].sum(axis=1) / lots.number.clip(1), data.cost_scale / day)
-            adam.reach[of_lots] = np.outer(scale, LOT_REACH)
+            usual = prices[of_lots].sum(axis=1) / lots.number.clip(1)  # an article that is dear takes longer steps
+            adam.reach[of_lots] = np.outer(np.maximum(usual, data.cost_scale / day), LOT_REACH)
             move_prices(adam, excess, pace_at(progress))
