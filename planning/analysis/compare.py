@@ -113,6 +113,12 @@ class Comparison:
         return TonnesChange(self.before.late_t, self.after.late_t)
 
     @property
+    def waits_longer(self) -> bool:
+        """Whether more tonne-days are spent in backlog, which can be so although no more demand misses its day."""
+        owed = (float(-side.net_stock.clip(max=0).sum()) for side in (self.before, self.after))
+        return TonnesChange(*owed).difference > 0
+
+    @property
     def lost(self) -> TonnesChange:
         """The tonnes that are still owed at the end."""
         return TonnesChange(*(sum(each.lost_t for each in side.shortages) for side in (self.before, self.after)))

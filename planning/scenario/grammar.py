@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from planning import changes
 from planning.changes import Amount, Change
 from planning.fields import ARTICLES, CHANGEOVERS, DEMAND, RATES, SETTINGS, Field, chat_fields
+from planning.lookahead import USUAL_LOOKAHEAD_DAYS
 from planning.problems import InputError, Problem
 from planning.scenario.clause import Clause
 from planning.scenario.parts import Finder, keyword_finder, text_finder
@@ -135,6 +136,10 @@ def _horizon_end(clause: Clause) -> Change:
     return changes.SettingChange("days", Amount("to", (last - horizon.first).days + 1))
 
 
+def _switch_lookahead(clause: Clause) -> Change:
+    return changes.SettingChange("lookahead_days", Amount("to", clause.keyword))
+
+
 def _start(clause: Clause) -> Change:
     first, last = clause.horizon.resolve(period := clause.parts["period"], anywhere=True)
     if period.last and first != last:
@@ -168,6 +173,11 @@ _STOPS = (
 _PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
 _CLOSED = keyword_finder({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
 _ORDER = "(?:orders?|pedidos?)"
+_LOOKAHEAD = f"(?:{_SETTINGS['lookahead_days'].chat})"
+_LOOKAHEAD_SWITCHES = {
+    0: f"{_LOOKAHEAD} (?:off|desligad[ao]s?)|(?:no|turn off|sem|desligar) {_LOOKAHEAD}",
+    USUAL_LOOKAHEAD_DAYS: f"{_LOOKAHEAD} (?:on|ligad[ao]s?)|(?:turn on|ligar) {_LOOKAHEAD}",
+}
 _TEXT_SETTINGS = [field for field in _SETTINGS.values() if field.kind in ("text", "currency")]
 _PLAIN_SETTINGS = [
     field
@@ -233,6 +243,7 @@ CLAUSE_FORMS = (
     ),
     ClauseForm("furnace", _field_finder(_FURNACE), ("amount",), ("direction", *_WHEN), _furnace),
     ClauseForm("setting", _field_finder(*_PLAIN_SETTINGS), ("amount",), ("direction",), _setting),
+    ClauseForm("setting", keyword_finder(_LOOKAHEAD_SWITCHES), (), (), _switch_lookahead),
     ClauseForm(
         "article", _field_finder(*_ARTICLE_COLUMNS.values()), ("amount",), ("scope", "direction"), _article_column
     ),

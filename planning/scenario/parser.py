@@ -10,13 +10,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from itertools import islice
 from typing import Any
 
 from planning.changes import Change, SettingChange, StartChange
 from planning.fields import ARTICLES, CHANGEOVERS, RATES, SETTINGS, chat_fields
+from planning.lookahead import window_days
 from planning.names import suggest
 from planning.plant import Plant
 from planning.problems import InputError, Problem
@@ -60,11 +61,11 @@ def parse(
     Args:
         text: One or more clauses separated by `;`, such as `IS2 down 12 Jan..14 Jan; storage 15000`. A number without a
             unit is in tonnes, hours or days, like the field that it changes.
-        plant: Gives the names that the text may use, the articles' weights, and the horizon that dates are read
-            against.
+        plant: Gives the names that the text may use, the articles' weights, and the days that dates are read
+            against, which are the horizon and its look-ahead.
         language: `en` or `pt-BR`. Both languages are always understood; this only settles `1.250` and `03/04`.
         today: The day that `tomorrow` and `next week` count from. It defaults to the first day of the horizon.
-        later: Whether dates after the horizon are allowed. An order may always be due after it.
+        later: Whether dates after those days are allowed. An order may always be due after them.
 
     Returns:
         The changes in the order of the text, for `apply`. A list of machines, articles or dates gives one change for
@@ -79,12 +80,13 @@ def parse(
     sentence = Sentence.of(text)
 
     def read(seen: Plant) -> list[Change | Problem]:
-        horizon = Horizon(seen.dates[0], seen.dates[-1], today or plant.dates[0], language, later)
+        last = seen.dates[0] + timedelta(days=window_days(seen) - 1)
+        horizon = Horizon(seen.dates[0], last, today or plant.dates[0], language, later)
         return list(_ClauseParser(sentence, plant, horizon).clauses())
 
     # A change to the horizon decides how the dates in the other clauses are read, wherever it stands in the text.
     found = read(plant)
-    if moves := [each for each in found if not isinstance(each, Problem) and moves_horizon(each)]:
+    if moves := [each for each in found if not isinstance(each, Problem) and _moves_window(each)]:
         found = read(apply(plant, moves))
     if problems := [each for each in found if isinstance(each, Problem)]:
         raise InputError(problems)
@@ -112,6 +114,10 @@ def find_article(text: str, plant: Plant) -> str:
 def moves_horizon(change: Change) -> bool:
     """Say whether a change moves the first or the last day of the horizon."""
     return isinstance(change, StartChange) or (isinstance(change, SettingChange) and change.field == "days")
+
+
+def _moves_window(change: Change) -> bool:
+    return moves_horizon(change) or (isinstance(change, SettingChange) and change.field == "lookahead_days")
 
 
 @dataclass(frozen=True)

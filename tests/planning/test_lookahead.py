@@ -163,3 +163,23 @@ def test_what_a_replan_gains_only_in_the_later_days_is_no_saving(monkeypatch):
     monkeypatch.setattr(engines, "solve", unlucky)
     outcome = replan(replace(plant, commitment=Commitment(published, 2)), **QUICK)
     assert (outcome.saving, changes(published, outcome.result.plan)) == (0, ())
+
+
+@pytest.mark.parametrize("words", ["M1 down 15 Mar", "M1 down 21 Mar; lookahead 14"])
+def test_a_what_if_may_fall_in_the_lookahead(words):
+    plant = steady_plant(lookahead_days=8)
+    assert extended(scenario.apply(plant, scenario.parse(words, plant))).arrays.down.sum() == 1
+
+
+def test_a_what_if_without_dates_holds_for_the_lookahead_too():
+    plant = steady_plant(lookahead_days=8)
+    assert scenario.parse("demand JAR +10%", plant)[0].last == day(17)
+
+
+@pytest.mark.parametrize(
+    ("words", "days"),
+    [("lookahead off", 0), ("no look-ahead", 0), ("sem visão à frente", 0), ("lookahead on", 28), ("lookahead 7", 7)],
+)
+def test_the_lookahead_is_switched_in_words(words, days):
+    plant = steady_plant(lookahead_days=8)
+    assert scenario.apply(plant, scenario.parse(words, plant)).settings.lookahead_days == days

@@ -51,3 +51,12 @@ def test_any_loss_of_capacity_that_shows_is_a_setback(text, setback):
     plant = small_plant()
     changed = scenario.apply(plant, scenario.parse(text, plant))
     assert compare(evaluate(plant, SWITCHED), evaluate(changed, SWITCHED)).is_setback == setback
+
+
+def test_orders_can_wait_longer_although_no_more_are_late():
+    plant = replace(small_plant(), demand=())  # WINE is owed from the opening
+    sooner, later = (
+        evaluate(plant, plan_of(M1="JAR " * 4, M2=row)) for row in ("BEER WINE WINE WINE", "BEER BEER WINE WINE")
+    )
+    assert (compare(sooner, later).late.difference, compare(sooner, later).waits_longer) == (0, True)
+    assert not compare(later, sooner).waits_longer

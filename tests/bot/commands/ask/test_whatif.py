@@ -205,3 +205,10 @@ def test_anyone_may_ask_and_only_planners_may_change(make_chat):
     for words in ("apply 1", "set storage 1500", "pin M1 JAR", "unpin all", "undo"):
         assert "Only this plant's planners" in chat.say(words, user="bob")
     assert chat.store.version().number == 1
+
+
+def test_an_order_that_is_served_late_is_not_headlined_as_a_saving(chat):
+    chat.say("set backlog cost 0")
+    chat.say("solve")
+    headline = chat.say("whatif order BEER 90t by 2 Mar").text.splitlines()[0]
+    assert "of demand made late, at a cost that is" in headline

@@ -151,3 +151,11 @@ def test_solve_and_evaluate_agree_on_the_command_line(tmp_path, capsys):
     assert run("evaluate", "--lookahead", 12, "--plan", out / "plan.csv")["total"] == solved["total"]
     alone = run("evaluate", "--plan", out / "plan.csv")
     assert (alone["total"], alone["on_time_share"]) == (solved["horizon"]["total"], solved["on_time_share"])
+
+
+@pytest.mark.parametrize(("days", "asks"), [(20, False), (23, True)])
+def test_a_table_that_ends_inside_the_horizon_is_asked_for(chat, days, asks):
+    chat.load(steady_plant(days=days, lookahead_days=3))
+    reply = chat.say("solve")
+    assert "is estimated" in reply
+    assert ("all that is estimated for 21 Mar – 23 Mar falls due on 24 Mar" in reply) == asks
