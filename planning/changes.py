@@ -13,7 +13,7 @@ from typing import Literal
 
 from planning.plant import Article
 
-MachineRule = Literal["down", "no_changeover", "pin"]
+MachineRule = Literal["down", "no_changeover", "pin", "colour", "mould_away"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ class Order:
     tonnes: float
     due: date
     kind: Literal["order"] = "order"
+    firm: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Cancellation:
 
 @dataclass(frozen=True)
 class Booking:
-    """A new calendar rule for a machine, or for `ANY` machine. A pin replaces the pins that it overlaps."""
+    """A new calendar rule for a machine, a furnace or `ANY` machine. A pin or a colour replaces those it overlaps."""
 
     rule: MachineRule
     machine: str
@@ -85,13 +86,14 @@ class Booking:
     last: date
     article: str = ""
     kind: Literal["booking"] = "booking"
+    colour: str = ""
 
 
 @dataclass(frozen=True)
 class Release:
     """Lifts a calendar rule from `first` to `last`, or for good if `last` is `None`.
 
-    With an `article`, only the pins to that article are lifted.
+    With an `article`, only the rows about that article are lifted.
     """
 
     rule: MachineRule
@@ -104,12 +106,37 @@ class Release:
 
 @dataclass(frozen=True)
 class FurnaceChange:
-    """A change to the furnace's capacity on some days. Its nominal capacity is changed by a `SettingChange`."""
+    """A change to a furnace's capacity on some days. `furnace` is empty where the plant does not list its furnaces.
+
+    The nominal capacity is changed by a `FurnaceColumnChange` or, without such a list, by a `SettingChange`.
+    """
 
     amount: Amount
     first: date
     last: date
     kind: Literal["furnace"] = "furnace"
+    furnace: str = ""
+
+
+@dataclass(frozen=True)
+class FurnaceColumnChange:
+    """A change to a number in one listed `Furnace`, such as `capacity_t_per_day`."""
+
+    field: str
+    furnace: str
+    amount: Amount
+    kind: Literal["furnace_column"] = "furnace_column"
+
+
+@dataclass(frozen=True)
+class AllowedColourChange:
+    """Allows a colour change on a furnace, or on `ANY` furnace, and says how many days it takes."""
+
+    furnace: str
+    from_colour: str
+    to_colour: str
+    days: int
+    kind: Literal["colour_change"] = "colour_change"
 
 
 @dataclass(frozen=True)
@@ -190,6 +217,8 @@ Change = (
     | Booking
     | Release
     | FurnaceChange
+    | FurnaceColumnChange
+    | AllowedColourChange
     | SettingChange
     | ArticleChange
     | RateChange

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from planning.rules.base import Violation
 from planning.rules.production import Production, produce
 from planning.rules.registry import CONSTRAINTS, COSTS
 
-__all__ = ["Changeover", "Evaluation", "Shortage", "Violation", "evaluate", "find_shortage"]
+__all__ = ["Changeover", "ColourChange", "Evaluation", "Shortage", "Violation", "evaluate", "find_shortage"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class Changeover:
         warmup_cost: The part that is glass lost in the warm-up.
         extra_cost: The rest of the `changeover` cost.
         variation_cost: Its `pull_variation` cost.
+        with_colour: Whether it is made on the first day of a colour change, where it takes no time and costs nothing.
     """
 
     date: date
@@ -51,6 +52,30 @@ class Changeover:
     warmup_cost: float
     extra_cost: float
     variation_cost: float
+    with_colour: bool = False
+
+
+@dataclass(frozen=True)
+class ColourChange:
+    """Days on which a furnace's glass turns to another colour, and its machines pack nothing.
+
+    Attributes:
+        furnace: The furnace's name.
+        from_colour: The old colour. It is empty for a change that began before the horizon.
+        to_colour: The new colour.
+        first: Its first day in the horizon.
+        last: Its last day, which may lie after the horizon.
+        pulled_t: The tonnes that are pulled and lost on its days in the horizon.
+        cost: Its part of the `colour_change` cost.
+    """
+
+    furnace: str
+    from_colour: str
+    to_colour: str
+    first: date
+    last: date
+    pulled_t: float
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -80,8 +105,8 @@ class Evaluation:
         plant: The plant that it was priced on. If the plan goes on into the look-ahead, this is the longer plant that
             has those days too, and every figure here covers them. `firm` has the figures without them.
         plan: The plan, cut to exactly that plant's horizon and machines.
-        costs: The amount for each cost key, in the plant's currency. `safety_stock` and `replan` are listed only if
-            the plant uses them.
+        costs: The amount for each cost key, in the plant's currency. The key of an optional rule is listed only if
+            the plant uses that rule.
         violations: Each rule broken on each day, by date.
         changeovers: Every changeover, by date.
         shortages: The articles that fall short. Those with the most tonnes lost come first.
@@ -89,6 +114,8 @@ class Evaluation:
         pull: Tonnes taken from the furnace, by machine and day.
         net_stock: Tonnes at the close, by article and day. A backlog is negative.
         given: The plant that `evaluate` was given, with its own horizon and look-ahead.
+        colour_changes: Every colour change, by date.
+        production: The plan's days by index, for use inside the package.
     """
 
     plant: Plant
@@ -101,6 +128,8 @@ class Evaluation:
     pull: Floats
     net_stock: Floats
     given: Plant
+    colour_changes: tuple[ColourChange, ...]
+    production: Production
 
     @property
     def total(self) -> float:
@@ -159,13 +188,13 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         InputError: The plan lacks a machine or a day, or has an article that the plant does not know.
     """
     given, plant = plant, covered(plant, plan)
-    production = produce(plant, plan.grid(plant))
+    production = produce(plant, plan.grid(plant), plan.idle_grid(plant))
     violations = (violation for rule in CONSTRAINTS for violation in rule.violations(production))
     stocks = zip(plant.arrays.articles, production.net_stock, strict=True)
     shortages = filter(None, (find_shortage(plant, article, net_stock) for article, net_stock in stocks))
     return Evaluation(
         plant=plant,
-        plan=Plan.from_grid(plant, production.grid),
+        plan=Plan.from_grid(plant, production.grid, production.idle),
         costs={cost.name: cost.price(production) for cost in COSTS if cost.applies(plant)},
         violations=tuple(sorted(violations, key=lambda violation: violation.date)),
         changeovers=tuple(_changeovers(production)),
@@ -174,6 +203,8 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         pull=production.pull,
         net_stock=production.net_stock,
         given=given,
+        colour_changes=tuple(_colour_changes(production)),
+        production=production,
     )
 
 
@@ -191,7 +222,7 @@ def _changeovers(production: Production) -> Iterator[Changeover]:
     for t, m in np.argwhere(production.changeovers.T):
         i, j = production.before[m, t], production.grid[m, t]
         hourly = plant.settings.melt_cost * max(data.good[m, i], data.good[m, j]) / 24
-        yield Changeover(
+        change = Changeover(
             date=plant.dates[t],
             machine=data.machines[m],
             from_article=data.articles[i],
@@ -204,4 +235,28 @@ def _changeovers(production: Production) -> Iterator[Changeover]:
             warmup_cost=float(hourly * data.warmup_h[m, i, j] / 2),
             extra_cost=float(data.extra_cost[m, i, j]),
             variation_cost=float(data.variation_cost[m, i, j]),
+        )
+        yield change if production.ordinary_changeovers[m, t] else _made_with_colour(change)
+
+
+def _made_with_colour(change: Changeover) -> Changeover:
+    costless = replace(change, setup_cost=0.0, warmup_cost=0.0, extra_cost=0.0, variation_cost=0.0)
+    return replace(costless, setup_h=0.0, warmup_h=0.0, steps=0, with_colour=True)
+
+
+def _colour_changes(production: Production) -> Iterator[ColourChange]:
+    plant, data, campaigns = production.plant, production.plant.arrays, production.campaigns
+    begins = campaigns.starts
+    begins[:, 0] |= campaigns.changing[:, 0]
+    for t, f in np.argwhere(begins.T):
+        old, new, days = campaigns.before[f, t], campaigns.colour[f, t], 1 - int(campaigns.age[f, t + 1])
+        pulled = float(production.furnace_pull[f, t : t + days].sum())
+        yield ColourChange(
+            furnace=data.furnaces[f],
+            from_colour=data.colours[old] if old != new else "",
+            to_colour=data.colours[new],
+            first=plant.dates[t],
+            last=plant.dates[t] + timedelta(days=days - 1),
+            pulled_t=pulled,
+            cost=plant.settings.melt_cost * pulled + float(data.change_cost[f, old, new]),
         )

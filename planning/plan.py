@@ -1,4 +1,4 @@
-"""A plan: which article each machine has on each day."""
+"""A plan: which article each machine has on each day, and on which days it stands idle."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ class _Numbering(Protocol):
     def mounted(self) -> NDArray[np.int64]: ...
     @property
     def can_make(self) -> NDArray[np.bool_]: ...
+    @property
+    def down(self) -> NDArray[np.bool_]: ...
 
 
 class _PlantLike(Protocol):
@@ -68,11 +70,18 @@ class Plan:
         machines: The machines' names.
         articles: One row of article names for each machine. `articles[m][t]` is what `machines[m]` has `t` days
             after `start`.
+        idle: Laid out like `articles`, and true where the machine stands idle with that article on it. It is empty if
+            no machine ever does.
     """
 
     start: date
     machines: tuple[str, ...]
     articles: tuple[tuple[str, ...], ...]
+    idle: tuple[tuple[bool, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.idle and not any(map(any, self.idle)):  # so that equal schedules are equal plans
+            object.__setattr__(self, "idle", ())
 
     @property
     def days(self) -> int:
@@ -90,21 +99,30 @@ class Plan:
             return None
         return self.articles[self.machines.index(machine)][(day - self.start).days]
 
+    def idle_on(self, machine: str, day: date) -> bool:
+        """Whether `machine` stands idle on `day`. It does not on a day that the plan does not cover."""
+        if not self.idle or self.article_on(machine, day) is None:
+            return False
+        return self.idle[self.machines.index(machine)][(day - self.start).days]
+
     def until(self, last: date) -> Plan:
         """This plan without its days after `last`."""
         days = max((last - self.start).days + 1, 0)
-        return Plan(self.start, self.machines, tuple(row[:days] for row in self.articles))
+        idle = tuple(row[:days] for row in self.idle)
+        return Plan(self.start, self.machines, tuple(row[:days] for row in self.articles), idle)
 
     def followed_by(self, later: Plan | None) -> Plan:
         """This plan, and after its last day whatever more `later` has. The days between them stay empty."""
         if later is None:
             return self
-        days = [self.last + timedelta(days=t + 1) for t in range((later.last - self.last).days)]
-        more = (tuple(later.article_on(machine, day) or "" for day in days) for machine in self.machines)
-        return Plan(self.start, self.machines, tuple(row + rest for row, rest in zip(self.articles, more, strict=True)))
+        days = [self.start + timedelta(days=t) for t in range((max(self.last, later.last) - self.start).days + 1)]
+        sources = [(self if day <= self.last else later, day) for day in days]
+        rows = tuple(tuple(plan.article_on(name, day) or "" for plan, day in sources) for name in self.machines)
+        idle = tuple(tuple(plan.idle_on(name, day) for plan, day in sources) for name in self.machines)
+        return Plan(self.start, self.machines, rows, idle)
 
     def runs(self) -> tuple[Run, ...]:
-        """Every run, by machine and then by date."""
+        """Every run, by machine and then by date. Idle days are part of the run whose article is on the machine."""
         runs = []
         for machine, row in zip(self.machines, self.articles, strict=True):
             first = self.start
@@ -115,11 +133,22 @@ class Plan:
         return tuple(runs)
 
     @classmethod
-    def from_grid(cls, plant: _PlantLike, grid: NDArray[np.int64]) -> Plan:
-        """The plan for `grid`, which has an index into `plant.articles` for each machine and day of `plant`."""
+    def from_grid(cls, plant: _PlantLike, grid: NDArray[np.int64], idle: NDArray[np.bool_] | None = None) -> Plan:
+        """The plan for `grid`, which has an index into `plant.articles` for each machine and day of `plant`.
+
+        `idle` marks the idle days in the same layout. A day on which the machine is down is never one.
+        """
         names = plant.arrays.articles
         rows = tuple(tuple(names[index] for index in row) for row in grid.tolist())
-        return cls(plant.dates[0], plant.arrays.machines, rows)
+        marks = () if idle is None or not idle.any() else tuple(map(tuple, (idle & ~plant.arrays.down).tolist()))
+        return cls(plant.dates[0], plant.arrays.machines, rows, marks)
+
+    def idle_grid(self, plant: _PlantLike) -> NDArray[np.bool_]:
+        """For each machine and day of `plant`, whether the machine stands idle. One that is down does not."""
+        data = plant.arrays
+        if not self.idle:
+            return np.zeros_like(data.down)
+        return np.array([[self.idle_on(name, day) for day in plant.dates] for name in data.machines]) & ~data.down
 
     def grid(self, plant: _PlantLike) -> NDArray[np.int64]:
         """An index into `plant.articles` for each machine and day of `plant`.
@@ -148,7 +177,7 @@ class Plan:
         """This plan on the horizon and machines of `plant`. The result may break that plant's rules.
 
         On a day that this plan does not cover, or whose article the machine cannot make, the machine keeps the
-        article that it has.
+        article that it has. Idle days stay idle.
         """
         data = plant.arrays
         grid = np.zeros((len(data.machines), len(plant.dates)), dtype=np.int64)
@@ -159,7 +188,7 @@ class Plan:
                 if wanted is not None and data.can_make[m, wanted]:
                     current = wanted
                 grid[m, t] = current
-        return Plan.from_grid(plant, grid)
+        return Plan.from_grid(plant, grid, self.idle_grid(plant))
 
 
 def running_on(plant: _PlantLike) -> Plan:

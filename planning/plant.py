@@ -14,9 +14,11 @@ from planning.tables import (
     Article,
     CalendarRule,
     ChangeoverRule,
+    ColourChangeRule,
     Commitment,
     Demand,
     Forecast,
+    Furnace,
     Machine,
     PlantTables,
     Rate,
@@ -31,9 +33,11 @@ __all__ = [
     "Article",
     "CalendarRule",
     "ChangeoverRule",
+    "ColourChangeRule",
     "Commitment",
     "Demand",
     "Forecast",
+    "Furnace",
     "Machine",
     "Plant",
     "Rate",
@@ -55,10 +59,12 @@ class Plant(PlantTables):
         rates: Which machine can make which article, and how fast.
         changeovers: The times that changeovers take.
         demand: What is due, and when.
-        calendar: Stops, pins, days without changeovers and changes in furnace capacity.
+        calendar: Stops, pins, days without changeovers, moulds that are away, and a furnace's capacity or colour.
         commitment: The published plan to stay close to, or `None` to plan freely.
         forecast: How to estimate demand after the table's end, or `None` to work that out from `demand`. It is set
             where `demand` would mislead: when past orders have been dropped from it, or a what-if has changed it.
+        furnaces: The furnaces. Without any, there is one of `Settings.furnace_t_per_day`.
+        colour_changes: The colour changes that are allowed, and how long they take.
     """
 
     @cached_property

@@ -27,7 +27,8 @@ class Settings:
     Attributes:
         start_date: The first day to plan.
         days: The length of the horizon, in days.
-        furnace_t_per_day: The most that the machines may pull together, in tonnes a day.
+        furnace_t_per_day: The most that the machines may pull together, in tonnes a day. A plant that lists its
+            furnaces does not use it.
         storage_t: The most stock that the warehouse holds, in tonnes.
         melt_cost: The cost of a tonne of glass that is melted and not packed.
         holding_cost: The cost of keeping a tonne in stock for a day.
@@ -44,6 +45,13 @@ class Settings:
         frozen_days: How many days of the published plan, counted from today, a replan must keep.
         replan_cost: The cost of each later machine-day on which a replan departs from the published plan.
         lookahead_days: How many days after the horizon are planned too, so that the plan prepares for them.
+        min_campaign_days: The days that must pass between the end of a colour change and the start of the next.
+        idle_cost: The cost of a machine's idle day, or `None` if machines never idle.
+        restart_cost: The cost of each new stretch of idle days.
+        min_idle_days: The shortest stretch of idle days.
+        mould_repair_days: The days that a mould set is in the shop after a run, for articles without their own.
+        firm_late_cost: The cost of a tonne of a firm order for each day that it is late, or `None` for the article's
+            lost sale cost.
     """
 
     start_date: date
@@ -65,6 +73,12 @@ class Settings:
     frozen_days: int = 2
     replan_cost: float = 0.0
     lookahead_days: int = 0
+    min_campaign_days: int = 0
+    idle_cost: float | None = None
+    restart_cost: float = 0.0
+    min_idle_days: int = 1
+    mould_repair_days: int = 0
+    firm_late_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,9 @@ class Article:
         holding_cost: Its cost per tonne and day in stock, or `None` for the plant's setting.
         backlog_cost: Its cost per tonne and day late, or `None` for the plant's setting.
         lost_sale_cost: Its cost per tonne still owed at the end, or `None` for the plant's setting.
+        colour: The colour of its glass. It is empty in a plant of one colour.
+        mould_repair_days: The days that a set of its moulds is in the shop after a run, or `None` for the plant's
+            setting.
     """
 
     name: str
@@ -96,6 +113,8 @@ class Article:
     holding_cost: float | None = None
     backlog_cost: float | None = None
     lost_sale_cost: float | None = None
+    colour: str = ""
+    mould_repair_days: int | None = None
 
 
 @dataclass(frozen=True)
@@ -106,11 +125,57 @@ class Machine:
         name: What the other tables call it.
         article: The article that is mounted on it.
         days_running: The days that this article has already run. `None` means long enough for any minimum run.
+        furnace: The furnace that feeds it. It may be empty if there is only one.
+        days_idle: The days that it has already stood idle, or 0 if it is running.
+        lost_h: The hours of output that its last changeover has still to lose.
     """
 
     name: str
     article: str
     days_running: int | None = None
+    furnace: str = ""
+    days_idle: int = 0
+    lost_h: float = 0.0
+
+
+@dataclass(frozen=True)
+class Furnace:
+    """A furnace, as it stands when the horizon opens.
+
+    Attributes:
+        name: What the other tables call it.
+        capacity_t_per_day: The most that its machines may pull together.
+        min_pull_t_per_day: The least that it must melt. What its machines do not take of that is drained.
+        colour: The colour that it has or is changing to. If it is empty, that of its mounted articles.
+        days_running: The days since its last colour change ended. `None` means long enough for any minimum campaign.
+        changing_days: The days of a colour change that are still to come.
+    """
+
+    name: str
+    capacity_t_per_day: float
+    min_pull_t_per_day: float = 0.0
+    colour: str = ""
+    days_running: int | None = None
+    changing_days: int = 0
+
+
+@dataclass(frozen=True)
+class ColourChangeRule:
+    """How long a colour change takes. The most specific row applies, and a change that no row covers is forbidden.
+
+    Attributes:
+        furnace: A furnace's name, or `*` for all.
+        from_colour: The old colour, or `*` for all.
+        to_colour: The new colour, or `*` for all.
+        days: The calendar days on which the furnace's machines pull as usual and pack nothing.
+        extra_cost: A cost paid for each such change, on top of the glass lost.
+    """
+
+    furnace: str
+    from_colour: str
+    to_colour: str
+    days: int
+    extra_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -159,11 +224,13 @@ class Demand:
         date: The day by whose close it is due. Rows outside the horizon are kept but not planned for.
         article: The article's name.
         demand_t: Tonnes due.
+        kind: A `firm` order has first claim on the article, and costs `Settings.firm_late_cost` while it is late.
     """
 
     date: date
     article: str
     demand_t: float
+    kind: Literal["order", "firm"] = "order"
 
 
 @dataclass(frozen=True)
@@ -173,19 +240,22 @@ class CalendarRule:
     Attributes:
         first: The first day on which it holds.
         last: The last day on which it holds.
-        machine: A machine's name, or `*` for all.
-        rule: `down` stops the machine, `no_changeover` keeps its article as it is, `pin` gives it `article`, and
-            `furnace` sets the furnace's capacity to `tonnes`. Where furnace rows overlap, the lowest holds.
-        article: The pinned article, for `pin` only.
+        machine: A machine's name, a furnace's name for all its machines, or `*` for all.
+        rule: `down` stops the machine, `no_changeover` keeps its article as it is, and `pin` gives it `article`.
+            `furnace` sets its furnace's capacity to `tonnes`, where the lowest of overlapping rows holds, and `colour`
+            gives its furnace `colour`. `mould_away` takes one set of `article`'s moulds away.
+        article: The article, for `pin` and `mould_away` only.
         tonnes: The capacity in tonnes a day, for `furnace` only.
+        colour: The colour, for `colour` only.
     """
 
     first: date
     last: date
     machine: str
-    rule: Literal["down", "no_changeover", "pin", "furnace"]
+    rule: Literal["down", "no_changeover", "pin", "furnace", "colour", "mould_away"]
     article: str = ""
     tonnes: float | None = None
+    colour: str = ""
 
 
 @dataclass(frozen=True)
@@ -251,6 +321,18 @@ class PlantTables:
     calendar: tuple[CalendarRule, ...] = ()
     commitment: Commitment | None = None
     forecast: Forecast | None = None
+    furnaces: tuple[Furnace, ...] = ()
+    colour_changes: tuple[ColourChangeRule, ...] = ()
+
+    @property
+    def all_furnaces(self) -> tuple[Furnace, ...]:
+        """The listed furnaces or, without any, one nameless furnace of `Settings.furnace_t_per_day`."""
+        return self.furnaces or (Furnace("", self.settings.furnace_t_per_day),)
+
+    def machines_named(self, name: str) -> tuple[str, ...]:
+        """The machines that a calendar row's `name` stands for: itself, a furnace's machines, or all for `*`."""
+        only_furnace = self.furnaces[0].name if len(self.furnaces) == 1 else ""
+        return tuple(each.name for each in self.machines if name in (ANY, each.name, each.furnace or only_furnace))
 
     @cached_property
     def dates(self) -> tuple[date, ...]:

@@ -94,7 +94,7 @@ def build_kernel_data(plant: Plant) -> KernelData:
         min_run=data.min_run,
         mould_sets=data.mould_sets,
         changeover_limit=int(settings.changeovers_per_day),
-        furnace=data.furnace + TOLERANCE_T,
+        furnace=data.capacity.sum(axis=0) + TOLERANCE_T,
         storage=float(settings.storage_t + TOLERANCE_T),
         storage_can_bind=output_can_overflow(plant),
         unserved=unserved,

@@ -32,6 +32,8 @@ class Violation:
         article: The article at fault, if the constraint concerns one.
         amount: What the plan has, in the constraint's unit: tonnes, changeovers, days or machines.
         limit: What the constraint allows, in the same unit.
+        furnace: The furnace at fault, if the constraint concerns one and the plant lists its furnaces.
+        colours: The colours at fault, if the constraint concerns any.
     """
 
     rule: str
@@ -40,6 +42,8 @@ class Violation:
     article: str = ""
     amount: float = 0.0
     limit: float = 0.0
+    furnace: str = ""
+    colours: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +77,14 @@ class Constraint(ABC):
 
     def allowed_changeovers(self, plant: Plant) -> Bools | bool:
         """[m, t]: false where this constraint alone forbids a changeover. The search and the bound obey it."""
+        return True
+
+    def allowed_idling(self, plant: Plant) -> Bools | bool:
+        """[m, t]: false where this constraint alone forbids an idle day. The search and the bound obey it."""
+        return True
+
+    def allowed_working(self, plant: Plant) -> Bools | bool:
+        """[m, t]: false where this constraint alone needs an idle day. The search and the bound obey it."""
         return True
 
     def cannot_be_kept(self, plant: Plant, choices: Choices) -> bool:

@@ -26,6 +26,22 @@ def allowed_changeovers(plant: Plant) -> Bools:
     return allowed
 
 
+def allowed_idling(plant: Plant) -> Bools:
+    """[m, t]: true where the machine is not down, and no single constraint forbids an idle day."""
+    allowed = ~plant.arrays.down & plant.arrays.can_idle
+    for rule in CONSTRAINTS:
+        allowed &= rule.allowed_idling(plant)
+    return allowed
+
+
+def allowed_working(plant: Plant) -> Bools:
+    """[m, t]: true where the machine is not down, and no single constraint needs an idle day."""
+    allowed = ~plant.arrays.down
+    for rule in CONSTRAINTS:
+        allowed &= rule.allowed_working(plant)
+    return allowed
+
+
 def open_choices(plant: Plant) -> Choices:
     """The allowed articles, less those that a machine could not change over to in time, or not leave in time."""
     articles, changeovers = allowed_articles(plant), allowed_changeovers(plant)

@@ -15,7 +15,7 @@ from planning.rules.mip_model import MipModel
 from planning.rules.production import Production
 
 
-class Furnace(RelaxableConstraint):
+class FurnaceCapacity(RelaxableConstraint):
     """The capacity is `furnace_t_per_day`, or that of the calendar's `furnace` rows on their days."""
 
     name = "furnace"

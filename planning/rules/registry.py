@@ -3,7 +3,7 @@
 from planning.rules.base import Constraint, Cost, RelaxableConstraint
 from planning.rules.changeovers import ChangeoverCost, ChangeoverLimit, PullVariationCost
 from planning.rules.closed_days import ClosedDays
-from planning.rules.furnace import Furnace
+from planning.rules.furnace import FurnaceCapacity
 from planning.rules.min_runs import MinRuns
 from planning.rules.mould_sets import MouldSets
 from planning.rules.pins import Pins
@@ -22,7 +22,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     FrozenDays(),
     MinRuns(),
     ChangeoverLimit(),
-    Furnace(),
+    FurnaceCapacity(),
     Storage(),
     MouldSets(),
 )
