@@ -4,7 +4,7 @@ Quantities are tonnes, a period is one day, and money is in the plant's currency
 a new field needs a default and an old one is never renamed. Import them from `planning.plant`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
@@ -326,8 +326,9 @@ class PlantTables:
 
     @property
     def all_furnaces(self) -> tuple[Furnace, ...]:
-        """The listed furnaces or, without any, one nameless furnace of `Settings.furnace_t_per_day`."""
-        return self.furnaces or (Furnace("", self.settings.furnace_t_per_day),)
+        """The listed furnaces or, without any, a nameless one. That always melts `Settings.furnace_t_per_day`."""
+        furnaces, capacity = self.furnaces or (Furnace("", 0),), self.settings.furnace_t_per_day
+        return tuple(each if each.name else replace(each, capacity_t_per_day=capacity) for each in furnaces)
 
     def machines_named(self, name: str) -> tuple[str, ...]:
         """The machines that a calendar row's `name` stands for: itself, a furnace's machines, or all for `*`."""
