@@ -1,4 +1,4 @@
-"""Synthetic plants of the paper's size and capacities. Rates, changeover times, demand and prices are invented.
+"""Synthetic plants of the paper's size, and whole sites. Rates, changeover times, demand and prices are invented.
 
 python -m benchmarks.synthetic FOLDER --kinds tight light --days 7 31 --seeds 1 2
 """
@@ -8,13 +8,26 @@ from __future__ import annotations
 import argparse
 import math
 import random
+from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import permutations, product
 from pathlib import Path
 
 from planning.files.export import plant_csvs
-from planning.plant import ANY, Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.plant import (
+    ANY,
+    Article,
+    CalendarRule,
+    ChangeoverRule,
+    ColourChangeRule,
+    Demand,
+    Furnace,
+    Machine,
+    Plant,
+    Rate,
+    Settings,
+)
 
 START = date(2027, 1, 4)
 FAMILIES = {"LN355": (0.35, 103), "ST300": (0.23, 109), "RT600": (0.26, 118), "LT1000": (0.16, 128)}
@@ -44,8 +57,36 @@ KINDS = {
 }
 
 
+@dataclass(frozen=True)
+class Colour:
+    name: str
+    articles: int
+    load: float  # demand, as a share of what its furnace's machines can make
+    stock_days: float
+
+
+@dataclass(frozen=True)
+class SiteKind:
+    furnaces: tuple[tuple[int, tuple[Colour, ...]], ...]  # each one's machines and colours; it opens with the first
+    storage_t: float
+
+
+SITE_KINDS = {
+    "site": SiteKind(
+        ((3, (Colour("amber", 32, 0.97, 23),)), (3, (Colour("flint", 14, 0.42, 25), Colour("green", 14, 0.42, 50)))),
+        storage_t=27_000,
+    ),
+    "thin": SiteKind(((3, (Colour("amber", 31, 0.78, 22),)),), storage_t=6_600),
+}
+COLOUR_CHANGE_DAYS = {("flint", "green"): 2, ("green", "flint"): 4}
+"""From light to dark is the quick way."""
+
+
 def synthetic_plant(kind: str, days: int, seed: int, *, by_family: bool = False) -> Plant:
     """With `by_family`, changeover times are given per pair of families, in a few rows."""
+    if kind in SITE_KINDS:
+        site = synthetic_site(SITE_KINDS[kind], days, random.Random(f"{kind}-{seed}"), by_family=by_family)
+        return site.with_settings(name=f"Synthetic {kind} plant {seed}")
     shape, rng = KINDS[kind], random.Random(f"{kind}-{seed}")
     families = _families(shape.articles)
     rates = _rates(rng, families, shape.machines, shape.pull_spread)
@@ -68,6 +109,91 @@ def synthetic_plant(kind: str, days: int, seed: int, *, by_family: bool = False)
     changeovers = _family_changeovers(rng) if by_family else _article_changeovers(rng, families, rates)
     plant = Plant(settings, articles, machines, rates, changeovers, _demand(rng, sales, days))
     return _with_rules(rng, plant, sales) if shape.has_rules else plant
+
+
+def synthetic_site(shape: SiteKind, days: int, rng: random.Random, *, by_family: bool = False) -> Plant:
+    """A site with a least pull, idling, mould repair, and a change of process that loses more than a day."""
+    furnaces, machines, articles, rates, changes = [], list[Machine](), list[Article](), list[Rate](), []
+    families, sales = dict[str, str](), dict[str, float]()
+    for number, (count, colours) in enumerate(shape.furnaces, start=1):
+        furnace = Furnace(f"F{number}", 124 * count, 72 * count, colours[0].name, days_running=0)
+        fed = [f"IS{len(machines) + m + 1}" for m in range(count)]
+        for colour in colours:
+            own = {
+                name.replace("-", f"-{colour.name[0].upper()}"): code
+                for name, code in _families(colour.articles).items()
+            }
+            sold = _daily_sales(rng, list(own), colour.load * 102 * count)
+            articles += (
+                replace(each, colour=colour.name, mould_sets=2 if sold[each.name] > 40 else 1)
+                for each in _articles(rng, own, sold, colour.stock_days)
+            )
+            rates += _rates_on(rng, own, fed)
+            families, sales = families | own, sales | sold
+            if colour.name == furnace.colour:
+                machines += _mounted_apart(fed, rates, sold, furnace.name)
+        pairs = permutations([colour.name for colour in colours], 2)
+        changes += [ColourChangeRule(furnace.name, *pair, COLOUR_CHANGE_DAYS[pair], 30_000) for pair in pairs]
+        furnaces.append(furnace)
+    prices = {"melt_cost": 742, "holding_cost": 1.5, "backlog_cost": 10, "lost_sale_cost": 600}
+    settings = Settings(
+        START,
+        days,
+        0,
+        shape.storage_t,
+        **prices,
+        currency="BRL",
+        changeovers_per_day=max(len(machines) // 3, 1),
+        changeover_weekdays=(0, 1, 2, 3, 4),
+        min_run_days=2,
+        min_campaign_days=14,
+        idle_cost=4_000,
+        restart_cost=20_000,
+        min_idle_days=5,
+        mould_repair_days=3,
+    )
+    rules = _family_changeovers(rng) if by_family else _article_changeovers(rng, families, tuple(rates))
+    rows = (
+        tuple(articles),
+        tuple(machines),
+        tuple(rates),
+        _site_changeovers(rng, rules, articles),
+        _demand(rng, sales, days),
+    )
+    return Plant(settings, *rows, furnaces=tuple(furnaces), colour_changes=tuple(changes))
+
+
+def _rates_on(rng: random.Random, families: dict[str, str], machines: list[str]) -> list[Rate]:
+    """Rates on these machines, drawn again until each has two articles that are light enough for any mix."""
+    while True:
+        rates = _rates(rng, families, len(machines), spread=0.025)
+        light = Counter(rate.machine for rate in rates if rate.pull_t_per_day <= 120)
+        if sum(count > 1 for count in light.values()) == len(machines):
+            return [replace(rate, machine=machines[int(rate.machine.removeprefix("IS")) - 1]) for rate in rates]
+
+
+def _mounted_apart(machines: list[str], rates: list[Rate], sales: dict[str, float], furnace: str) -> list[Machine]:
+    """Each machine has its best seller that no other has, and of those a light one."""
+    mounted: dict[str, str] = {}
+    for machine in machines:
+        own = [rate for rate in rates if rate.machine == machine and rate.article in sales]
+        best = max(own, key=lambda r: (r.article not in mounted.values(), r.pull_t_per_day <= 120, sales[r.article]))
+        mounted[machine] = best.article
+    return [Machine(machine, article, furnace=furnace) for machine, article in mounted.items()]
+
+
+def _site_changeovers(
+    rng: random.Random, rules: tuple[ChangeoverRule, ...], articles: list[Article]
+) -> tuple[ChangeoverRule, ...]:
+    """Without pairs of different colours, and with a change of process between long necks and litre bottles."""
+    colour = {article.name: article.colour for article in articles}
+
+    def timed(rule: ChangeoverRule) -> ChangeoverRule:
+        if {rule.from_article[:2], rule.to_article[:2]} != {"LN", "LT"}:
+            return rule
+        return replace(rule, setup_h=round(rng.uniform(11, 17), 1), warmup_h=round(rng.uniform(24, 36), 1))
+
+    return tuple(timed(rule) for rule in rules if colour.get(rule.from_article) == colour.get(rule.to_article))
 
 
 def _with_rules(rng: random.Random, plant: Plant, sales: dict[str, float]) -> Plant:
@@ -172,7 +298,7 @@ def write_plant(plant: Plant, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Write synthetic plants, one folder each.")
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=["tight", "stocked", "light"])
+    parser.add_argument("--kinds", nargs="+", choices=[*KINDS, *SITE_KINDS], default=["tight", "stocked", "light"])
     parser.add_argument("--days", nargs="+", type=int, default=[7, 14, 31])
     parser.add_argument("--seeds", nargs="+", type=int, default=[1])
     parser.add_argument("--by-family", action="store_true", help="changeover times per family, for the largest plants")

@@ -44,7 +44,8 @@ class Scope:
 class DemandChange:
     """A change to the total demand from `first` to `last`, in tonnes.
 
-    The difference is shared in proportion to the period's orders, or evenly over its days if it has none.
+    The difference is shared in proportion to the period's orders, or evenly over its days if it has none. What is added
+    is never firm, and an article's firm orders are cut only once its others are gone.
     """
 
     scope: Scope
@@ -67,18 +68,25 @@ class Order:
 
 @dataclass(frozen=True)
 class Cancellation:
-    """Takes `tonnes` off the period's orders, starting with the latest. `None` cancels them all."""
+    """Takes `tonnes` off the period's orders, starting with the latest. `None` cancels them all.
+
+    Firm orders go last or, with `firm`, are the only ones to go.
+    """
 
     article: str
     tonnes: float | None
     first: date
     last: date
     kind: Literal["cancellation"] = "cancellation"
+    firm: bool = False
 
 
 @dataclass(frozen=True)
 class Booking:
-    """A new calendar rule for a machine, a furnace or `ANY` machine. A pin or a colour replaces those it overlaps."""
+    """A new calendar rule for a machine, a furnace or `ANY` machine.
+
+    A pin or a colour replaces those that it overlaps. Moulds away add up, as each booking takes one more set.
+    """
 
     rule: MachineRule
     machine: str
@@ -93,7 +101,7 @@ class Booking:
 class Release:
     """Lifts a calendar rule from `first` to `last`, or for good if `last` is `None`.
 
-    With an `article`, only the rows about that article are lifted.
+    With an `article` or a `colour`, only the rows about that one are lifted.
     """
 
     rule: MachineRule
@@ -102,13 +110,14 @@ class Release:
     last: date | None
     article: str = ""
     kind: Literal["release"] = "release"
+    colour: str = ""
 
 
 @dataclass(frozen=True)
 class FurnaceChange:
-    """A change to a furnace's capacity on some days. `furnace` is empty where the plant does not list its furnaces.
+    """A change to a furnace's capacity on some days. `furnace` may be empty where the plant has only one.
 
-    The nominal capacity is changed by a `FurnaceColumnChange` or, without such a list, by a `SettingChange`.
+    The nominal capacity is changed by a `FurnaceColumnChange` or, where there is one furnace, by a `SettingChange`.
     """
 
     amount: Amount
@@ -120,7 +129,7 @@ class FurnaceChange:
 
 @dataclass(frozen=True)
 class FurnaceColumnChange:
-    """A change to a number in one listed `Furnace`, such as `capacity_t_per_day`."""
+    """A change to a number in one `Furnace`, such as `capacity_t_per_day`. An only furnace needs no name."""
 
     field: str
     furnace: str
@@ -137,6 +146,26 @@ class AllowedColourChange:
     to_colour: str
     days: int
     kind: Literal["colour_change"] = "colour_change"
+
+
+@dataclass(frozen=True)
+class ColourChangeChange:
+    """A change to the days or the extra cost of the colour changes that are allowed. `ANY` stands for all."""
+
+    field: str
+    furnace: str
+    from_colour: str
+    to_colour: str
+    amount: Amount
+    kind: Literal["colour_change_figure"] = "colour_change_figure"
+
+
+@dataclass(frozen=True)
+class SettingReset:
+    """Takes the value of a setting that may have none. Without an `idle_cost`, machines never idle."""
+
+    field: Literal["idle_cost", "firm_late_cost"]
+    kind: Literal["reset"] = "reset"
 
 
 @dataclass(frozen=True)
@@ -219,7 +248,9 @@ Change = (
     | FurnaceChange
     | FurnaceColumnChange
     | AllowedColourChange
+    | ColourChangeChange
     | SettingChange
+    | SettingReset
     | ArticleChange
     | RateChange
     | ChangeoverChange

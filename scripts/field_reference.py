@@ -13,6 +13,8 @@ from pathlib import Path
 from planning.fields import (
     ARTICLES,
     CHANGEOVERS,
+    COLOUR_CHANGES,
+    FURNACES,
     LARGEST_NUMBER,
     PLANT,
     RATES,
@@ -65,6 +67,8 @@ def _chat_table() -> Iterator[str]:
         (ARTICLES, "articles"),
         (RATES, "machines and articles"),
         (CHANGEOVERS, "all changeovers"),
+        (FURNACES, "furnaces"),
+        (COLOUR_CHANGES, "colour changes"),
     ):
         for name, field in chat_fields(table).items():
             fields.setdefault(name, field)
@@ -80,7 +84,7 @@ def _values(field: Field) -> str:
     """Describe a field's unit and range, or its type if it is not a number."""
     unit = next((unit for measure, unit in STORED_UNITS.items() if measure == field.kind), None)
     if unit is None:
-        return {"period": "date, week or month", "name": "text"}.get(field.kind, field.kind)
+        return {"period": "date, week or month", "name": "text", "choice": "text"}.get(field.kind, field.kind)
     least = "above 0" if field.positive and not field.is_whole else f"from {int(field.positive)}"
     most = f" to {field.most:g}" if field.most < LARGEST_NUMBER else ""
     return f"{unit}, {least}{most}"

@@ -15,7 +15,7 @@ from bot.render.plain import block_text
 from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
-from planning.fields import SETTINGS, TABLES
+from planning.fields import TABLES
 from planning.problems import Problem
 
 _WIDEST_COLUMN = 60
@@ -65,7 +65,7 @@ def _add_guide(workbook: Any, tables: Sequence[files.Exported], renderer: Render
 
 def _meanings(table: files.Exported, renderer: Renderer) -> Iterator[tuple[str, str]]:
     """Yield the header and the line of help of each column. For the plant table, yield those of each setting."""
-    for field in (SETTINGS if table.table == "plant" else TABLES[table.table]).stored_fields:
+    for field in table.declared:
         yield field.header(renderer.language), field.help.in_language(renderer.language)
 
 

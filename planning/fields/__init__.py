@@ -2,7 +2,7 @@
 
 Reading files, export, the template workbook, `set`, `whatif`, the names in replies and the reference tables in the
 manual all follow these declarations. `spec` defines what a declaration holds, `settings` declares the settings, and
-`tables` the tables with their columns.
+`tables` and `furnaces` the tables with their columns.
 
 To add a plain setting or article column:
 
@@ -14,6 +14,7 @@ A new table needs its `TableSpec` in `TABLES`, an attribute on the plant and on 
 `files.table_to_plant`. Its headers, units, ranges, export and template sheet then follow from the declaration.
 """
 
+from planning.fields.furnaces import COLOUR_CHANGES, FURNACES
 from planning.fields.settings import SETTINGS
 from planning.fields.spec import LARGEST_NUMBER, Field, TableSpec, Translated
 from planning.fields.tables import (
@@ -26,6 +27,7 @@ from planning.fields.tables import (
     DEMAND,
     MACHINE,
     MACHINES,
+    OPTIONAL_TABLES,
     PLAN,
     PLANT,
     RATES,
@@ -35,6 +37,7 @@ from planning.fields.tables import (
     calendar_rule_named,
     chat_fields,
     field_named,
+    is_site,
 )
 
 __all__ = [
@@ -44,10 +47,13 @@ __all__ = [
     "CALENDAR_RULES",
     "CHANGEOVERS",
     "CHAT_ONLY",
+    "COLOUR_CHANGES",
     "DEMAND",
+    "FURNACES",
     "LARGEST_NUMBER",
     "MACHINE",
     "MACHINES",
+    "OPTIONAL_TABLES",
     "PLAN",
     "PLANT",
     "RATES",
@@ -61,4 +67,5 @@ __all__ = [
     "calendar_rule_named",
     "chat_fields",
     "field_named",
+    "is_site",
 ]

@@ -5,6 +5,108 @@ from __future__ import annotations
 from planning.fields.spec import Field, TableSpec, Translated
 from planning.plant import MOST_DAYS, Settings
 
+_SITE_SETTINGS = (
+    Field(
+        "min_campaign_days",
+        "days",
+        label=Translated("Minimum colour campaign", "Campanha mínima de cor"),
+        help=Translated(
+            "The days between the end of a colour change and the start of the next. Default 0.",
+            "Os dias entre o fim de uma troca de cor e o início da seguinte. Padrão 0.",
+        ),
+        header_pt="Campanha mínima de cor (dias)",
+        aliases="min campaign, minimum campaign, min colour campaign, minimum colour campaign, min color campaign, "
+        "minimum color campaign, campanha mínima cor, campanha cor mínima, campanha mínima forno, campanha cor",
+        chat="min campaign|min(?:imum)? (?:colou?r )?campaigns?(?: days| length)?|campanha minima (?:de |por )?cor"
+        "|campanha de cor(?: minima)?|campanha minima do forno",
+        optional=True,
+        most=MOST_DAYS,
+        site=True,
+    ),
+    Field(
+        "idle_cost",
+        "money",
+        label=Translated("Idle cost", "Custo de ociosidade"),
+        help=Translated(
+            "Cost of a day that a machine stands idle. Default: machines never idle.",
+            "Custo de um dia de máquina ociosa. Padrão: as máquinas nunca ficam ociosas.",
+        ),
+        header_pt="Custo de ociosidade",
+        aliases="idle cost, idling cost, cost idling, custo ociosidade, custo máquina ociosa, custo dia ocioso",
+        chat="idle cost|idl(?:e|ing) costs?|cost of idling|custo d[ea] (?:ociosidade|maquina ociosa)",
+        optional=True,
+        per_day=True,
+        site=True,
+    ),
+    Field(
+        "restart_cost",
+        "money",
+        label=Translated("Restart cost", "Custo de retomada"),
+        help=Translated(
+            "Cost of each stretch of idle days, on top of its days. Default 0.",
+            "Custo de cada período de ociosidade, além do dos seus dias. Padrão 0.",
+        ),
+        header_pt="Custo de retomada",
+        aliases="restart cost, cost restart, custo religamento, custo retomada, custo reinício, custo partida",
+        chat="restart cost|restart(?:s|ing)? costs?|cost of (?:a )?restart"
+        "|custo d[eoa] (?:religamento|retomada|reinicio|partida)",
+        optional=True,
+        site=True,
+    ),
+    Field(
+        "min_idle_days",
+        "days",
+        label=Translated("Minimum idle stretch", "Ociosidade mínima"),
+        help=Translated(
+            "The fewest days for which a machine may stand idle. Default 1.",
+            "O mínimo de dias seguidos que uma máquina pode ficar ociosa. Padrão 1.",
+        ),
+        header_pt="Ociosidade mínima (dias)",
+        aliases="min idle, minimum idle, minimum idle stretch, ociosidade mínima, dias mínimos ociosidade, "
+        "mínimo dias ociosos",
+        chat="min idle|min(?:imum)? idl(?:e|ing)(?: days| stretch| time)?|ociosidade minima|minimo de dias ociosos",
+        optional=True,
+        positive=True,
+        most=MOST_DAYS,
+        site=True,
+    ),
+    Field(
+        "mould_repair_days",
+        "days",
+        label=Translated("Mould repair", "Reparo de moldes"),
+        help=Translated(
+            "The days that a mould set is in the shop after a run, for articles with mould_sets. Default 0.",
+            "Os dias que um jogo de moldes fica na oficina após sair da máquina, nos artigos com Jogos de moldes. "
+            "Padrão 0.",
+        ),
+        header_pt="Reparo de moldes (dias)",
+        aliases="mould repair, mold repair, mould repair time, mold repair time, repair days, reparo moldes, "
+        "reparo molde, dias reparo moldes, dias reparo, manutenção moldes, tempo reparo moldes",
+        chat="mould repair|(?:mou?ld )?repair (?:days|time)|mou?ld repairs?(?: takes?)?"
+        "|(?:dias de |tempo de )?(?:reparo|manutencao) d[eo]s? moldes?|(?:dias|tempo) de reparo",
+        optional=True,
+        most=MOST_DAYS,
+        site=True,
+    ),
+    Field(
+        "firm_late_cost",
+        "price",
+        label=Translated("Late firm order cost", "Custo de atraso de pedido firme"),
+        help=Translated(
+            "Cost of a tonne of a firm order that is a day late. Default: the article's lost sale cost.",
+            "Custo de uma tonelada de pedido firme atrasada por um dia. Padrão: o custo de venda perdida do artigo.",
+        ),
+        header_pt="Custo de atraso de pedido firme",
+        aliases="firm late cost, late firm order cost, firm order late cost, custo atraso pedido firme, "
+        "custo atraso pedidos firmes, custo atraso firme",
+        chat="firm late cost|late firm orders? cost|firm orders? (?:late )?cost"
+        "|custo de atraso (?:d[eo]s? pedidos? )?firmes?",
+        optional=True,
+        per_day=True,
+        site=True,
+    ),
+)
+
 SETTINGS = TableSpec(
     "plant",
     title_pt="Fábrica",
@@ -84,8 +186,8 @@ SETTINGS = TableSpec(
             "flow",
             label=Translated("Furnace capacity", "Capacidade do forno"),
             help=Translated(
-                "The most that all machines together may pull in a day.",
-                "O máximo que todas as máquinas juntas podem extrair em um dia.",
+                "The most that all machines together may pull in a day. Not needed with a furnaces table.",
+                "O máximo que todas as máquinas juntas podem extrair em um dia. Dispensável com a tabela de fornos.",
             ),
             header_pt="Capacidade do forno (t/dia)",
             aliases="furnace, furnace capacity, capacidade forno, forno, capacidade fusão, capacidade extração, "
@@ -267,6 +369,7 @@ SETTINGS = TableSpec(
             optional=True,
             per_day=True,
         ),
+        *_SITE_SETTINGS,
     ),
 )
 """The settings, each as a field of its own. `PLANT` is the two-column table in which files usually list them."""

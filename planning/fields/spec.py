@@ -10,12 +10,12 @@ from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 from planning.plant import Plant
-from planning.vocabulary.units import STORED_UNITS, Measure
+from planning.vocabulary.units import STORED_UNITS, Measure, words
 
 LARGEST_NUMBER = 1e12
 
-Kind = Measure | Literal["name", "text", "currency", "date", "period", "weekdays", "rule"]
-"""A field's type. A `name` is that of an article, a family or a machine, and a `period` may be a week or a month."""
+Kind = Measure | Literal["name", "text", "currency", "date", "period", "weekdays", "rule", "choice"]
+"""A field's type. A `name` is that of something in the plant, and a `period` may be a week or a month."""
 
 
 class Translated(NamedTuple):
@@ -26,6 +26,14 @@ class Translated(NamedTuple):
 
     def in_language(self, language: str) -> str:
         return self.en if language == "en" else self.pt
+
+
+class Choice(NamedTuple):
+    """One of the values that a column may hold, with its other spellings separated by commas."""
+
+    name: str
+    name_pt: str
+    aliases: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +60,8 @@ class Field:
         change_name: What stored changes call it, if that is not `name`.
         if_empty: For an article's column, the value that an empty cell stands for when chat adds to it. Without
             this, it is the setting of the same name, or else 0.
+        choices: For a `choice`, its values. The first is what an empty cell means.
+        site: Whether it belongs to a site's rules. A plant that uses none of those is not shown it.
     """
 
     name: str
@@ -70,6 +80,8 @@ class Field:
     attribute: str = ""
     change_name: str = ""
     if_empty: Callable[[Plant], float] | None = None
+    choices: tuple[Choice, ...] = ()
+    site: bool = False
 
     @cached_property
     def is_number(self) -> bool:
@@ -91,6 +103,19 @@ class Field:
 
     def header(self, language: str) -> str:
         return self.name if language == "en" else self.header_pt
+
+    def choice_named(self, text: str) -> str | None:
+        """Return the choice that the text names in either language, or `None` if it names none."""
+        for each in self.choices:
+            if words(text) in map(words, (each.name, each.name_pt, *each.aliases.split(", "))):
+                return each.name
+        return None
+
+    def write_choice(self, name: str, language: str) -> str:
+        """Spell a choice for a file. The default is left empty."""
+        return next(
+            (each.name if language == "en" else each.name_pt for each in self.choices[1:] if each.name == name), ""
+        )
 
     def range_fault(self, value: float) -> Literal["too_large", "negative", "zero", "not_whole", "above_most"] | None:
         """Say what puts a number outside this field's range, or return `None` if it is within it."""
@@ -120,6 +145,7 @@ class TableSpec:
         sufficient: Each set of columns that is enough for a header to be taken for this table. The first is the
             one that error messages ask for.
         must_fill: The columns in which an empty cell is an error.
+        site: Whether it belongs to a site's rules. A plant that uses none of those is not shown it.
     """
 
     name: str
@@ -132,6 +158,7 @@ class TableSpec:
     keys: tuple[str, ...] = ()
     sufficient: tuple[tuple[str, ...], ...] = ()
     must_fill: tuple[str, ...] = ()
+    site: bool = False
 
     @cached_property
     def stored_fields(self) -> tuple[Field, ...]:

@@ -5,10 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from planning.fields.furnaces import COLOUR, COLOUR_CHANGES, FURNACE, FURNACES
 from planning.fields.settings import SETTINGS
-from planning.fields.spec import Field, TableSpec, Translated
+from planning.fields.spec import Choice, Field, TableSpec, Translated
 from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Rate
 from planning.vocabulary.units import words
+
+_LONGEST_SETUP_H, _LONGEST_WARMUP_H = 48, 96
+"""Twice what a change of process takes. Most tables of minutes have a figure above these, and so are refused."""
 
 # Columns that several tables have
 
@@ -179,6 +183,13 @@ _ARTICLE_FIELDS = (
     replace(SETTINGS.field("holding_cost"), help=_OWN_COST, optional=True),
     replace(SETTINGS.field("backlog_cost"), help=_OWN_COST, optional=True),
     replace(SETTINGS.field("lost_sale_cost"), help=_OWN_COST, optional=True),
+    replace(COLOUR, site=True),
+    replace(
+        SETTINGS.field("mould_repair_days"),
+        help=Translated(
+            "Its own days of repair, in place of the plant's.", "Os seus dias de reparo, no lugar dos da fábrica."
+        ),
+    ),
     UNIT,
 )
 ARTICLES = TableSpec(
@@ -231,6 +242,34 @@ MACHINES = TableSpec(
             aliases="days running, running days, dias produção, dias rodando, dias campanha, dias máquina, "
             "dias operação",
             optional=True,
+        ),
+        replace(FURNACE, optional=True, site=True),
+        Field(
+            "days_idle",
+            "days",
+            label=Translated("Days idle", "Dias ociosa"),
+            help=Translated(
+                "How long it has stood idle so far. Default 0: it is running.",
+                "Há quantos dias está ociosa. Padrão 0: está rodando.",
+            ),
+            header_pt="Dias ociosa",
+            aliases="days idle, idle days, dias ociosa, dias ociosos, dias ocioso, dias ociosidade",
+            optional=True,
+            site=True,
+        ),
+        Field(
+            "lost_h",
+            "hours",
+            label=Translated("Changeover hours left", "Horas de troca restantes"),
+            help=Translated(
+                "The hours of output that its last changeover has still to lose. Default 0.",
+                "As horas de produção que a última troca ainda vai perder. Padrão 0.",
+            ),
+            header_pt="Perda restante (h)",
+            aliases="lost, perda restante, hours to lose, changeover hours left, horas a perder, horas troca restantes",
+            optional=True,
+            most=_LONGEST_SETUP_H + _LONGEST_WARMUP_H / 2,
+            site=True,
         ),
     ),
     keys=("machine",),
@@ -374,7 +413,7 @@ CHANGEOVERS = TableSpec(
             aliases="setup, t1, set up, setup time, mechanical setup, tempo setup, setup mecânico, troca mecânica, "
             "preparação, tempo preparação, tempo t1, tempo troca, troca, changeover time",
             chat="setup|set up|setup (?:times?|h)|t1|tempo de (?:setup|montagem)",
-            most=24,
+            most=_LONGEST_SETUP_H,
         ),
         Field(
             "warmup_h",
@@ -387,7 +426,7 @@ CHANGEOVERS = TableSpec(
             aliases="warmup, t2, warm up, warmup time, warm up time, ramp up, aquecimento, tempo aquecimento, "
             "tempo t2, estabilização, aquec, ramp up time, tempo estabilização",
             chat="warmup|warm up|warm ?up (?:times?|h)|t2|(?:tempo de )?aquecimento",
-            most=48,
+            most=_LONGEST_WARMUP_H,
         ),
         Field(
             "extra_cost",
@@ -446,6 +485,24 @@ DEMAND = TableSpec(
             change_name="demand",
         ),
         Field(
+            "kind",
+            "choice",
+            label=Translated("Kind", "Tipo"),
+            help=Translated(
+                "firm, for an order that has first claim on the article. Default: order.",
+                "firme, para um pedido que tem prioridade sobre o artigo. Padrão: pedido.",
+            ),
+            header_pt="Tipo",
+            aliases="kind, order kind, demand kind, demand type, tipo demanda, order type, tipo pedido, type, tipo",
+            optional=True,
+            choices=(
+                Choice("order", "pedido", "orders, pedidos, sales order, pedido de venda, normal, ordinary, comum"),
+                Choice("firm", "firme", "firmes, firm order, pedido firme, confirmed, confirmado, committed, firmado"),
+                Choice("forecast", "previsão", "forecasts, previsões, previsto, prevista, estimate, estimativa"),
+            ),
+            site=True,
+        ),
+        Field(
             "year",
             "count",
             label=Translated("Year", "Ano"),
@@ -469,8 +526,8 @@ CALENDAR = TableSpec(
     "calendar",
     title_pt="Calendário",
     help=Translated(
-        "Optional: stops, days without changeovers, pinned articles and changes in furnace capacity.",
-        "Opcional: paradas, dias sem troca, artigos fixados e mudanças na capacidade do forno.",
+        "Optional: stops, days without changeovers, pinned articles, moulds away, and a furnace's capacity or colour.",
+        "Opcional: paradas, dias sem troca, artigos fixados, moldes fora, e a capacidade ou a cor de um forno.",
     ),
     name_words="calendar stops downtime calendário paradas",
     row_type=CalendarRule,
@@ -493,12 +550,21 @@ CALENDAR = TableSpec(
             aliases=_LAST_ALIASES,
             attribute="last",
         ),
-        _MACHINE_OR_ALL,
+        replace(
+            MACHINE,
+            help=Translated(
+                "A machine, a furnace for all its machines, or * for all.",
+                "Uma máquina, um forno para todas as suas máquinas, ou * para todas.",
+            ),
+        ),
         Field(
             "rule",
             "rule",
             label=Translated("Rule", "Regra"),
-            help=Translated("down, no_changeover, pin or furnace.", "parada, sem troca, fixar ou forno."),
+            help=Translated(
+                "down, no_changeover, pin, furnace, colour or mould_away.",
+                "parada, sem troca, fixar, forno, cor ou molde fora.",
+            ),
             header_pt="Regra",
             aliases="rule, regra, type, tipo, event, evento",
         ),
@@ -507,12 +573,19 @@ CALENDAR = TableSpec(
             "text",
             label=Translated("Value", "Valor"),
             help=Translated(
-                "For pin, the article. For furnace, the tonnes a day.",
-                "Para fixar, o artigo. Para forno, as toneladas por dia.",
+                "For pin and mould_away, the article. For furnace, the tonnes a day. For colour, the colour.",
+                "Para fixar e molde fora, o artigo. Para forno, as toneladas por dia. Para cor, a cor.",
             ),
             header_pt="Valor",
             aliases="value, valor, article, artigo",
             optional=True,
+        ),
+        replace(
+            FURNACE,
+            help=Translated("A furnace, for a row with no machine.", "Um forno, para uma linha sem máquina."),
+            optional=True,
+            stored=False,
+            site=True,
         ),
     ),
     keys=("from", "rule"),
@@ -538,6 +611,23 @@ PLAN = TableSpec(
         ),
         MACHINE,
         ARTICLE,
+        Field(
+            "state",
+            "choice",
+            label=Translated("State", "Estado"),
+            help=Translated(
+                "idle, on a day when the machine stands idle with that article on it.",
+                "ociosa, no dia em que a máquina fica ociosa com esse artigo montado.",
+            ),
+            header_pt="Estado",
+            aliases="state, estado, status, situação",
+            optional=True,
+            choices=(
+                Choice("working", "produzindo", "running, producing, rodando, em produção, trabalhando"),
+                Choice("idle", "ociosa", "idling, ocioso, ociosidade"),
+            ),
+            site=True,
+        ),
         Field(
             "first",
             "date",
@@ -567,8 +657,12 @@ PLAN = TableSpec(
     must_fill=("date", "first", "last", "machine", "article"),
 )
 
-TABLES = {table.name: table for table in (PLANT, ARTICLES, MACHINES, RATES, CHANGEOVERS, DEMAND, CALENDAR, PLAN)}
+TABLES = {
+    table.name: table
+    for table in (PLANT, ARTICLES, MACHINES, RATES, CHANGEOVERS, DEMAND, CALENDAR, FURNACES, COLOUR_CHANGES, PLAN)
+}
 REQUIRED_TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")
+OPTIONAL_TABLES = ("calendar", "furnaces", "colour_changes")
 
 CHAT_ONLY = {
     "rates": (
@@ -609,6 +703,10 @@ CALENDAR_RULES = {
     "no_changeover": CalendarRuleSpec("sem troca", "sem trocas, no changeovers, sem troca de fabricação"),
     "pin": CalendarRuleSpec("fixar", "fixo, fixado, pinned, fixed", ARTICLE),
     "furnace": CalendarRuleSpec("forno", "capacidade do forno, furnace capacity", SETTINGS.field("furnace_t_per_day")),
+    "colour": CalendarRuleSpec("cor", "color, colour campaign, color campaign, campanha de cor, cor do forno", COLOUR),
+    "mould_away": CalendarRuleSpec(
+        "molde fora", "moulds away, mold away, molds away, moldes fora, molde em reparo, moldes em reparo", ARTICLE
+    ),
 }
 
 
@@ -626,14 +724,28 @@ def chat_fields(table: TableSpec) -> dict[str, Field]:
     return {field.change_name or field.name: field for field in fields if field.chat}
 
 
-def field_named(name: str) -> Field:
-    """Return the field that a change or a changed cell refers to by this name.
+def field_named(name: str, table: str = "") -> Field:
+    """Return the field that a change or a changed cell refers to by this name, looking in `table` first.
 
-    A setting wins over an article's column of the same name, as they share their label, unit and range. Key columns
-    are left out, since they never change.
+    Otherwise a setting wins over an article's column of the same name, as they share their label, unit and range. Key
+    columns are left out, since they never change.
     """
-    for table in (SETTINGS, *TABLES.values()):
-        for field in (*table.fields, *CHAT_ONLY.get(table.name, ())):
-            if name in (field.name, field.change_name) and field.name not in table.keys:
+    for each in (TABLES.get(table, SETTINGS), SETTINGS, *TABLES.values()):
+        for field in (*each.fields, *CHAT_ONLY.get(each.name, ())):
+            if name in (field.name, field.change_name) and field.name not in each.keys:
                 return field
     raise KeyError(name)
+
+
+def is_site(tables: object) -> bool:
+    """Say whether a plant, or a draft of one, has anything in a table, a column or a setting of a site's rules."""
+    settings = getattr(tables, "settings", None)
+    rows = {table: getattr(tables, table.name) or () for table in TABLES.values() if table.row_type}
+    if any(rule.rule in ("colour", "mould_away") for rule in rows[CALENDAR]):
+        return True
+    return any(
+        table.site or (field.site and set(map(field.value_in, own)) != {field.value_in(table.row_type)})
+        for table, own in (rows | {SETTINGS: [settings] if settings else []}).items()
+        if own
+        for field in table.stored_fields
+    )

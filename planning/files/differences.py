@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from planning.fields import TABLES, calendar_rule_named
+from planning.fields import TABLES, calendar_rule_named, is_site
 from planning.files.draft import Draft
 from planning.files.export import Exported, Value, plant_tables
 from planning.plant import Demand
@@ -54,8 +55,12 @@ class TableChange:
 
 def changes(before: Draft, after: Draft, language: str = "en") -> list[TableChange]:
     """Describe each table that both versions have and that differs. Weekdays are spelt in `language`."""
-    old = {table.table: table for table in plant_tables(before.ordered(), language)}
-    found = (_compare(old[new.table], new) for new in plant_tables(after.ordered(), language) if new.table in old)
+    site = is_site(before) or is_site(after)
+    old, new = (
+        {table.table: table for table in plant_tables(draft.ordered(), language, site=site)}
+        for draft in (before, after)
+    )
+    found = (_compare(old[name], table) for name, table in new.items() if name in old)
     return [
         replace(each, shifts=_demand_shifts(before.demand or (), after.demand or ()))
         if each.table == "demand"
@@ -88,12 +93,16 @@ def _compare(before: Exported, after: Exported) -> TableChange:
 def _keyed(table: Exported) -> dict[Key, tuple[Value, ...]]:
     """Index the rows by keys that are the same in every language.
 
-    A calendar row is all key, so it is only ever added or removed.
+    A calendar row is all key, so it is only ever added or removed. Its key ends with a count, which tells equal rows
+    apart. The key of a firm order ends with its kind, as the table spells that.
     """
     if table.table == "plant":
         return {(name,): row for name, row in zip(table.fields, table.rows, strict=True)}
     if table.table == "calendar":
-        return {(*row[:3], calendar_rule_named(str(row[3])), row[4]): () for row in table.rows}
+        rows = Counter((*row[:3], calendar_rule_named(str(row[3])), row[4]) for row in table.rows)
+        return {(*key, repeat): () for key, count in rows.items() for repeat in range(count)}
+    if table.table == "demand":
+        return {(*row[:2], *filter(None, row[3:])): row for row in table.rows}
     return {row[: len(TABLES[table.table].keys)]: row for row in table.rows}
 
 

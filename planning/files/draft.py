@@ -9,10 +9,21 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from planning.fields import REQUIRED_TABLES
-from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.plant import (
+    Article,
+    CalendarRule,
+    ChangeoverRule,
+    ColourChangeRule,
+    Demand,
+    Furnace,
+    Machine,
+    Plant,
+    Rate,
+    Settings,
+)
 from planning.vocabulary.numbers import round_off
 
 T = TypeVar("T")
@@ -22,7 +33,7 @@ _FIELDS = {"plant": ("settings",), "rates": ("rates", "rates_in_bottles"), "dema
 
 @dataclass(frozen=True)
 class Draft:
-    """The tables that have come so far. One that has not come is `None`.
+    """The tables that have come so far. One that has not come is `None`, or empty if it is optional.
 
     Once no table is missing, a draft from `read` is a valid plant. Drafts are stored as JSON under these field names.
 
@@ -39,17 +50,19 @@ class Draft:
     calendar: tuple[CalendarRule, ...] = ()
     rates_in_bottles: tuple[Rate, ...] = ()
     demand_in_bottles: tuple[Demand, ...] = ()
+    furnaces: tuple[Furnace, ...] = ()
+    colour_changes: tuple[ColourChangeRule, ...] = ()
 
     @classmethod
     def of(cls, plant: Plant) -> Draft:
-        return cls(
-            plant.settings, plant.articles, plant.machines, plant.rates, plant.changeovers, plant.demand, plant.calendar
-        )
+        rows = plant.articles, plant.machines, plant.rates, plant.changeovers, plant.demand, plant.calendar
+        return cls(plant.settings, *rows, furnaces=plant.furnaces, colour_changes=plant.colour_changes)
 
     @property
     def missing(self) -> tuple[str, ...]:
-        """The names of the required tables that have not come yet."""
-        return tuple(name for name in REQUIRED_TABLES if self.table(name) is None)
+        """The names of the required tables that have not come yet. Settings without a capacity require the furnaces."""
+        lacks_capacity = self.settings and not self.settings.furnace_t_per_day and not self.furnaces
+        return (*(name for name in REQUIRED_TABLES if self.table(name) is None), *["furnaces"] * bool(lacks_capacity))
 
     @property
     def waiting(self) -> dict[str, tuple[Rate, ...] | tuple[Demand, ...]]:
@@ -72,10 +85,10 @@ class Draft:
         if self.settings is None or self.missing:
             raise ValueError(f"tables are missing: {self.missing}")
         rows = self.articles or (), self.machines or (), self.rates or (), self.changeovers or (), self.demand or ()
-        return Plant(self.settings, *rows, self.calendar)
+        return Plant(self.settings, *rows, self.calendar, furnaces=self.furnaces, colour_changes=self.colour_changes)
 
     def ordered(self) -> Draft:
-        """Return the same data in a fixed order, with each day's demand for an article added up in one row."""
+        """Return the same data in a fixed order, with one row of demand for each day, article and kind."""
         return replace(
             self,
             articles=_sorted(self.articles, lambda row: natural_order(row.name)),
@@ -90,7 +103,12 @@ class Draft:
                 ),
             ),
             demand=None if self.demand is None else _summed(self.demand),
-            calendar=_sorted(set(self.calendar), _calendar_order) or (),
+            calendar=_sorted(_without_repeats(self.calendar), _calendar_order) or (),
+            furnaces=_sorted(self.furnaces, lambda row: natural_order(row.name)) or (),
+            colour_changes=_sorted(
+                self.colour_changes, lambda row: (natural_order(row.furnace), row.from_colour, row.to_colour)
+            )
+            or (),
             demand_in_bottles=_summed(self.demand_in_bottles),
         )
 
@@ -105,13 +123,21 @@ def _sorted(rows: Iterable[T] | None, key: Callable[[T], Any]) -> tuple[T, ...] 
     return None if rows is None else tuple(sorted(rows, key=key))
 
 
+def _without_repeats(calendar: tuple[CalendarRule, ...]) -> list[CalendarRule]:
+    """Keep one of equal rows. Those of moulds away all stay, as each takes one more set."""
+    moulds = [rule for rule in calendar if rule.rule == "mould_away"]
+    return [*set(calendar).difference(moulds), *moulds]
+
+
 def _calendar_order(rule: CalendarRule) -> tuple[Any, ...]:
-    return rule.first, rule.last, natural_order(rule.machine), rule.rule, rule.article, rule.tonnes or 0
+    return rule.first, rule.last, natural_order(rule.machine), rule.rule, rule.article, rule.tonnes or 0, rule.colour
 
 
 def _summed(demand: Iterable[Demand]) -> tuple[Demand, ...]:
-    orders: dict[tuple[date, tuple[str, str]], list[float]] = defaultdict(list)
+    orders: dict[tuple[date, tuple[str, str], Literal["order", "firm"]], list[float]] = defaultdict(list)
     for row in demand:
         if row.demand_t:
-            orders[row.date, natural_order(row.article)].append(row.demand_t)
-    return tuple(Demand(day, key[1], round_off(math.fsum(orders[day, key]))) for day, key in sorted(orders))
+            orders[row.date, natural_order(row.article), row.kind].append(row.demand_t)
+    return tuple(
+        Demand(day, name[1], round_off(math.fsum(orders[day, name, kind])), kind) for day, name, kind in sorted(orders)
+    )

@@ -12,7 +12,7 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
-from planning.fields import CALENDAR_RULES, PLAN, SETTINGS, TABLES, Field
+from planning.fields import CALENDAR_RULES, PLAN, SETTINGS, TABLES, Field, TableSpec, is_site
 from planning.files.bytes_to_grid.text import escape_formula
 from planning.files.draft import Draft
 from planning.files.upload import Source
@@ -33,6 +33,7 @@ class Exported:
         columns: The names of its fields, which are the same in every language.
         header: Their headers in the language asked for.
         rows: Its values. The plant table has one row for each setting.
+        declared: The field of each column. For the plant table, that of each row.
     """
 
     table: str
@@ -40,12 +41,13 @@ class Exported:
     columns: tuple[str, ...]
     header: tuple[str, ...]
     rows: tuple[tuple[Value, ...], ...]
+    declared: tuple[Field, ...]
 
     @property
     def fields(self) -> dict[str, str]:
         """Each column's header by its name. For the plant table, each setting's."""
         if self.table == "plant":
-            return {field.name: str(row[0]) for field, row in zip(SETTINGS.stored_fields, self.rows, strict=True)}
+            return {field.name: str(row[0]) for field, row in zip(self.declared, self.rows, strict=True)}
         return dict(zip(self.columns, self.header, strict=True))
 
     @property
@@ -54,22 +56,18 @@ class Exported:
         return {field.name for field in TABLES[self.table].stored_fields if field.optional}
 
 
-def plant_tables(plant: Plant | Draft, language: str = "en") -> list[Exported]:
+def plant_tables(plant: Plant | Draft, language: str = "en", *, site: bool = False) -> list[Exported]:
     """Return the plant's tables, except those that a draft lacks or that still wait for weights.
 
-    Each has all its columns, so that uploading it again keeps nothing from whatever is stored by then.
+    Each has all its columns, so that uploading it again keeps nothing from whatever is stored by then. The tables,
+    columns and settings of a site are there only if the plant uses any of them, or if `site` asks for them.
     """
     draft = Draft.of(plant) if isinstance(plant, Plant) else plant
+    site = site or is_site(draft)
     return [
-        Exported(
-            name,
-            table.title(language),
-            tuple(field.name for field in table.stored_fields),
-            tuple(field.header(language) for field in table.stored_fields),
-            tuple(_rows(draft, name, language)),
-        )
+        _exported(draft, table, language, site)
         for name, table in TABLES.items()
-        if table is not PLAN and name not in draft.missing and name not in draft.waiting
+        if table is not PLAN and name not in draft.missing and name not in draft.waiting and (site or not table.site)
     ]
 
 
@@ -87,15 +85,17 @@ def plan_csv(plan: Plan) -> bytes:
 
     Returns:
         The file's bytes, in UTF-8, with a byte-order mark if any name is not ASCII. It has the columns `date` (ISO),
-        `machine` and `article`, and one row for each day and machine. A name that a spreadsheet would run as a formula
-        is written after an apostrophe.
+        `machine` and `article`, and one row for each day and machine. If a machine ever stands idle, a column
+        `state` says `idle` on those days. A name that a spreadsheet would run as a formula is written after an
+        apostrophe.
     """
+    days = [plan.start + timedelta(days=offset) for offset in range(plan.days)]
     rows = [
-        (plan.start + timedelta(days=day), machine, articles[day])
-        for day in range(plan.days)
-        for machine, articles in zip(plan.machines, plan.articles, strict=True)
+        (day, machine, plan.article_on(machine, day), "idle" if plan.idle_on(machine, day) else "")
+        for day in days
+        for machine in plan.machines
     ]
-    return table_csv([("date", "machine", "article"), *rows])
+    return table_csv(row if plan.idle else row[:-1] for row in [("date", "machine", "article", "state"), *rows])
 
 
 def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:
@@ -109,37 +109,53 @@ def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:
 
 def canonical(plant: Plant) -> dict[str, Any]:
     """Return the plant as data for JSON. It is the same however the files spelt or ordered the plant."""
-    draft = Draft.of(plant).ordered()
+    settings, *tables = plant_tables(Draft.of(plant).ordered())
     data: dict[str, Any] = {
-        "plant": {f.name: _json_value(getattr(plant.settings, f.name), f) for f in SETTINGS.stored_fields}
+        "plant": {f.name: _json_value(row[1], f) for f, row in zip(settings.declared, settings.rows, strict=True)}
     }
-    for table in plant_tables(draft)[1:]:
-        columns = TABLES[table.table].stored_fields
+    for table in tables:
         data[table.table] = [
-            {f.name: _json_value(v, f) for f, v in zip(columns, row, strict=True)} for row in table.rows
+            {f.name: _json_value(v, f) for f, v in zip(table.declared, row, strict=True)} for row in table.rows
         ]
     return data
 
 
-def _rows(draft: Draft, table: str, language: str) -> Iterable[tuple[Value, ...]]:
+def _exported(draft: Draft, table: TableSpec, language: str, site: bool) -> Exported:
+    def shown(spec: TableSpec) -> tuple[Field, ...]:
+        return tuple(field for field in spec.stored_fields if site or not field.site)
+
+    columns, declared = shown(table), shown(SETTINGS if table.name == "plant" else table)
+    names, header = tuple(field.name for field in columns), tuple(field.header(language) for field in columns)
+    rows = tuple(_rows(draft, table.name, declared, language))
+    return Exported(table.name, table.title(language), names, header, rows, declared)
+
+
+def _rows(draft: Draft, table: str, fields: Sequence[Field], language: str) -> Iterable[tuple[Value, ...]]:
     if table == "plant":
-        for field in SETTINGS.stored_fields:
+        for field in fields:
             value = getattr(draft.settings, field.name)
-            yield field.header(language), write_weekdays(value, language) if field.kind == "weekdays" else value
+            if field.kind == "weekdays":
+                value = write_weekdays(value, language)
+            yield field.header(language), None if field.name == "furnace_t_per_day" and not value else value
     elif table == "calendar":
         for rule in draft.calendar:
             kind = rule.rule if language == "en" else CALENDAR_RULES[rule.rule].name_pt
-            yield rule.first, rule.last, rule.machine, kind, rule.article or rule.tonnes
+            yield rule.first, rule.last, rule.machine, kind, rule.article or rule.colour or rule.tonnes
     else:
-        values_of = attrgetter(*(field.attribute or field.name for field in TABLES[table].stored_fields))
-        yield from map(values_of, getattr(draft, table))
+        rows = map(attrgetter(*(field.attribute or field.name for field in fields)), getattr(draft, table))
+        has_choices = any(field.choices for field in fields)
+        yield from (_with_choices_spelt(row, fields, language) for row in rows) if has_choices else rows
+
+
+def _with_choices_spelt(row: tuple[Any, ...], fields: Sequence[Field], language: str) -> tuple[Value, ...]:
+    return tuple(f.write_choice(v, language) if f.choices else v for f, v in zip(fields, row, strict=True))
 
 
 def _json_value(value: Any, field: Field) -> Any:
     if isinstance(value, int | float):
         return int(value) if field.is_whole else float(value)
-    if isinstance(value, tuple):
-        return write_weekdays(value, "en")
+    if field.choices:
+        return value or field.choices[0].name
     return value.isoformat() if isinstance(value, date) else value
 
 

@@ -32,6 +32,8 @@ _CHANGEOVER_TITLE_WORDS = {
     "warmup_h": ("t2", "warmup", "warm", "aquecimento"),
     "extra_cost": ("extra", "cost", "costs", "custo", "custos"),
 }
+_COLOUR = "(?:colou?rs?|cor|cores)"
+_COLOUR_CHANGES = re.compile(rf"\b(?:{_COLOUR} ?change(?:over)?s?|(?:troca|mudanca|change)s? ?{_COLOUR})\b")
 
 
 class HeaderMatch(NamedTuple):
@@ -131,10 +133,20 @@ def is_heading(cell: Cell) -> bool:
 
 
 def tables_named_in(name: str) -> tuple[str, ...]:
-    """Return the tables that the name of a file or a sheet mentions, in the order that it mentions them."""
-    return tuple(
-        dict.fromkeys(_tables_by_word()[stem] for word in words(name) if (stem := _stem(word)) in _tables_by_word())
-    )
+    """Return the tables that the name of a file or a sheet mentions, in the order that it mentions them.
+
+    Furnaces and colours often only narrow another table down, as in "Demand, furnace 2, green". So the furnaces count
+    only in the plural and alone, and the colour changes only by both their words.
+    """
+    said = words(name)
+    if _COLOUR_CHANGES.search(" ".join(said)):
+        return ("colour_changes",)
+    found = dict.fromkeys(_tables_by_word()[stem] for word in said if (stem := _stem(word)) in _tables_by_word())
+    return tuple(found) or (("furnaces",) if {"furnaces", "fornos"}.intersection(said) else ())
+
+
+def mentions_colour(cell: Cell) -> bool:
+    return isinstance(cell, str) and any(re.fullmatch(_COLOUR, word) for word in words(cell))
 
 
 def changeover_field_in(title: str) -> Field | None:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from planning.fields import REQUIRED_TABLES, TABLES
+from planning.fields import OPTIONAL_TABLES, REQUIRED_TABLES, TABLES
 from planning.files.bytes_to_grid import is_tabular, read_sheets
 from planning.files.draft import Draft
 from planning.files.grid_to_table import find_tables, parse_tables
@@ -23,9 +23,10 @@ from planning.plan import Plan
 from planning.plant import Plant
 from planning.problems import InputError, Problem
 from planning.validation import find_faults
+from planning.validation.site import opening_faults
 
 _EMPTY, _NO_ANSWERS = Draft(), Conventions()
-_MAY_BE_EMPTY = {"changeovers", "demand", "calendar"}
+_MAY_BE_EMPTY = {"changeovers", "demand", *OPTIONAL_TABLES}
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class TableRead:
         file: The file, and the sheet if it is a workbook.
         rows: How many rows it gave. Each cell of a matrix counts as a row.
         columns: The fields that it gave.
-        names: For the articles and machines tables, the names that it listed.
+        names: For the articles, machines and furnaces tables, the names that it listed.
     """
 
     table: str
@@ -161,6 +162,10 @@ def _read(
     report.extend(Problem("table_empty", {"table": table}, upload.file(table)) for table in sorted(empty))
     draft = build_draft(upload, broken | empty)
     report.extend(map(upload.locate, find_faults(draft, draft.rates_in_bottles)))
+    if tables - {"plan"}:
+        report.extend(map(upload.locate, opening_faults(draft, _with_new_colours(upload, draft))))
+    if "plant" in required and "furnaces" in draft.missing and not report.errors:
+        report.error(Problem("table_missing", {"table": "furnaces"}))
     plan = build_plan(upload, draft) if "plan" in upload.parsed_rows else None
     report.refuse_if_faulty()
 
@@ -174,13 +179,26 @@ def _read(
 def _base_for_whole_plant(base: Draft, tables: set[str], report: UploadReport) -> Draft:
     """Drop the stored tables, so that the same six files always give the same plant.
 
-    A calendar is kept only if it was sent ahead of them, while the plant was still incomplete.
+    An optional table is kept only if it was sent ahead of them, while the plant was still incomplete.
     """
     if base.missing:
-        return Draft(calendar=base.calendar)
+        return base.without(REQUIRED_TABLES)
     if base.calendar and "calendar" not in tables:
         report.note(Problem("calendar_dropped", {"count": len(base.calendar)}))
+    if dropped := tuple(name for name in ("furnaces", "colour_changes") if base.table(name) and name not in tables):
+        report.note(Problem("tables_dropped", {"tables": dropped}))
     return _EMPTY
+
+
+def _with_new_colours(upload: ParsedUpload, draft: Draft) -> set[str]:
+    """Return the machines that the upload lists, or whose colour or furnace it makes known."""
+    listed = {upload.spelling.machine(parsed.get("machine")) for parsed in upload.parsed_rows.get("machines", ())}
+    old, new = ({article.name: article.colour for article in each.articles or ()} for each in (upload.base, draft))
+    return listed | {
+        machine.name
+        for machine in draft.machines or ()
+        if upload.base.missing or old.get(machine.article) != new.get(machine.article)
+    }
 
 
 def _summary(upload: ParsedUpload) -> tuple[TableRead, ...]:
@@ -190,12 +208,12 @@ def _summary(upload: ParsedUpload) -> tuple[TableRead, ...]:
         for place in dict.fromkeys(raw.region.sheet.place for raw in raw_tables):
             own = [parsed for parsed in parsed_rows if parsed.sheet.place == place]
             fields = {name for raw in raw_tables if raw.region.sheet.place == place for name in raw.fields}
-            names = _names(upload, table, own) if table in ("articles", "machines") else ()
+            names = _names(upload, table, own) if table in ("articles", "machines", "furnaces") else ()
             count = len(fields) if table == "plant" else len(own)
             found.append(TableRead(table, place, count, tuple(sorted(fields)), names))
     return tuple(found)
 
 
 def _names(upload: ParsedUpload, table: str, parsed_rows: Sequence[ParsedRow]) -> tuple[str, ...]:
-    key, spelt = ("article", upload.spelling.article) if table == "articles" else ("machine", upload.spelling.machine)
-    return tuple(dict.fromkeys(spelt(parsed.get(key)) for parsed in parsed_rows))
+    (key,) = TABLES[table].keys
+    return tuple(dict.fromkeys(getattr(upload.spelling, key)(parsed.get(key)) for parsed in parsed_rows))

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby, product
 from typing import Any
 
-from planning.changes import Amount, Scope
+from planning.changes import Amount, Change, Scope
 from planning.fields import DEMAND, LARGEST_NUMBER, Field
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
-from planning.scenario.parts import WrittenAmount
+from planning.scenario.furnace_effects import furnace_named
+from planning.scenario.parts import Finder, WrittenAmount
 from planning.vocabulary import units
 from planning.vocabulary.numbers import FoundNumber
 from planning.vocabulary.periods import Horizon
@@ -20,7 +21,7 @@ from planning.vocabulary.units import Words
 
 _DAYS_TO_REPORT_A_STOP = 14
 
-_LISTED_PARTS = ("machine", "scope", "period")
+_LISTED_PARTS = ("machine", "furnace", "scope", "period")
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,13 @@ class Clause:
         parts: The value of each part that was found, by the part's name in `grammar`.
         plant: The plant, which gives the articles' weights.
         horizon: What dates are read against.
+        words: Its text, without case or accents.
     """
 
     parts: dict[str, Any]
     plant: Plant
     horizon: Horizon
+    words: str
 
     def one_by_one(self) -> Iterator[Clause]:
         """Yield a clause for each machine, article and period that this one lists, and for each recurring weekday."""
@@ -60,7 +63,13 @@ class Clause:
 
     @property
     def machine(self) -> str:
-        return str(self.parts.get("machine", ANY))
+        """The machine or the furnace that is named, or else `ANY`."""
+        return str(self.parts.get("machine") or self.parts.get("furnace", ANY))
+
+    def require_furnace(self) -> None:
+        """Raise `InputError`, to ask which furnace is meant, if there are several and the clause names none."""
+        if not self.parts.keys() & {"machine", "furnace"}:
+            furnace_named(self.plant, "")
 
     @property
     def scope(self) -> Scope:
@@ -152,6 +161,28 @@ class Clause:
         if period and period.last and last not in (first, first + length):
             raise InputError(Problem("change_two_lengths", {"days": days}, value=period.text))
         return first, first + length
+
+
+@dataclass(frozen=True)
+class ClauseForm:
+    """One kind of clause.
+
+    Attributes:
+        name: Chooses the example that an error message shows.
+        keyword: Finds the word that marks this form. Its value becomes `Clause.keyword`. A form that one of the
+            plant's own words marks, such as a colour, has the name of that part here.
+        required: The parts that must be there, by their names in `parts.finders_for`, or `text`.
+        optional: The parts that may be there.
+        build: Makes the change, or one for each furnace, from a complete clause.
+        fillers: Words that are passed over in this form only, as regular expressions between bars.
+    """
+
+    name: str
+    keyword: Finder | str
+    required: tuple[str, ...]
+    optional: tuple[str, ...]
+    build: Callable[[Clause], Change | list[Change]]
+    fillers: str = ""
 
 
 def _fits_before_per(field: Field, unit: Words) -> bool:

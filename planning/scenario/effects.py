@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date, timedelta
-from itertools import groupby
+from datetime import timedelta
 
 from planning import changes
 from planning.changes import Amount, Change, Scope
-from planning.fields import ARTICLES, chat_fields, field_named
+from planning.fields import ARTICLES, chat_fields
 from planning.forecast import forecast_of
 from planning.names import suggest
-from planning.plant import ANY, Article, CalendarRule, Demand, Plant, Rate
+from planning.plant import ANY, Article, Demand, Plant, Rate
 from planning.problems import InputError, Problem
+from planning.scenario.calendar_effects import book, change_capacity, release
+from planning.scenario.furnace_effects import allow_colour_change, change_colour_changes, change_furnace, colours_of
+from planning.scenario.ranges import within_range
 from planning.validation import check
 
 _ROUNDING_T = 1e-6
-_DAY = timedelta(days=1)
 
 
 def apply(plant: Plant, items: Iterable[Change]) -> Plant:
@@ -31,7 +33,7 @@ def apply(plant: Plant, items: Iterable[Change]) -> Plant:
         A new plant, which has passed the same checks as one that is read from files.
 
     Raises:
-        InputError: A change names an article or a machine that the plant lacks, takes a figure out of its range,
+        InputError: A change names something that the plant lacks, takes a figure out of its range,
             cancels more than was ordered, or leaves the plant invalid.
     """
     plant = apply_trusted(plant, items)
@@ -59,15 +61,26 @@ def _changed(plant: Plant, change: Change) -> Plant:
         case changes.DemandChange():
             return _change_demand(plant, change)
         case changes.Order(article, tonnes, due):
-            return replace(plant, demand=(*plant.demand, Demand(due, article, tonnes)))
+            order = Demand(due, article, tonnes, "firm" if change.firm else "order")
+            return replace(plant, demand=(*plant.demand, order))
         case changes.Cancellation():
             return _cancel(plant, change)
         case changes.Booking():
-            return _book(plant, change)
+            return book(plant, change)
         case changes.Release():
-            return _release(plant, change)
+            return release(plant, change)
         case changes.FurnaceChange():
-            return _change_furnace(plant, change)
+            return change_capacity(plant, change)
+        case changes.FurnaceColumnChange(field, furnace, amount):
+            return change_furnace(plant, field, furnace, amount)
+        case changes.AllowedColourChange():
+            return allow_colour_change(plant, change)
+        case changes.ColourChangeChange():
+            return change_colour_changes(plant, change)
+        case changes.SettingChange("furnace_t_per_day", amount):
+            return change_furnace(plant, "capacity_t_per_day", "", amount)
+        case changes.SettingReset(field):
+            return plant.with_settings(**{field: None})
         case changes.SettingChange(field, amount):
             return _change_setting(plant, field, amount)
         case changes.ArticleChange(field, scope, amount):
@@ -87,30 +100,19 @@ def _changed(plant: Plant, change: Change) -> Plant:
 
 
 def _check_names(plant: Plant, change: Change) -> None:
-    """Refuse a change whose article, family or machine has been removed from the data since it was stored."""
+    """Refuse a change that names something which has been removed from the data since it was stored."""
     scope = getattr(change, "scope", Scope(getattr(change, "article", "")))
+    furnaces, colours = [ANY, *(furnace.name for furnace in plant.furnaces)], [ANY, *colours_of(plant)]
     for part, name, known in (
         ("article", scope.article, [article.name for article in plant.articles]),
         ("scope", scope.family, [article.family for article in plant.articles]),
-        ("machine", getattr(change, "machine", ""), [ANY, *(machine.name for machine in plant.machines)]),
+        ("machine", getattr(change, "machine", ""), [*furnaces, *(machine.name for machine in plant.machines)]),
+        ("furnace", getattr(change, "furnace", ""), furnaces),
+        *(("colour", getattr(change, each, ""), colours) for each in ("colour", "from_colour", "to_colour")),
     ):
         if name and name not in known:
             near = suggest(name, known)
             raise InputError(Problem("change_unknown_name", {"part": part}, value=name, suggestions=near))
-
-
-def _within_range(name: str, value: float, whose: str = "") -> float:
-    """Return the value as the field stores it, or raise `InputError`. `whose` names the article or machine in it."""
-    field = field_named(name)
-    if fault := field.range_fault(value):
-        details = {"field": name, "name": whose, "amount": value, "least": 0, "most": field.most}
-        if fault == "not_whole":
-            raise InputError(Problem("change_not_whole", details))
-        if fault in ("too_large", "above_most"):
-            raise InputError(Problem("change_too_high", details))
-        least = {"least": 1} if field.is_whole else {"above_least": True}
-        raise InputError(Problem("change_too_low", details | least if field.positive else details))
-    return int(value) if field.is_whole else value
 
 
 def _change_demand(plant: Plant, change: changes.DemandChange) -> Plant:
@@ -124,10 +126,7 @@ def _change_demand(plant: Plant, change: changes.DemandChange) -> Plant:
         )
     if old > 0:
         scale = Amount("percent", change.amount.value if change.amount.how == "percent" else (new / old - 1) * 100)
-        rows = (
-            replace(each, demand_t=max(scale.of(each.demand_t), 0)) if each in hit else each for each in plant.demand
-        )
-        return replace(plant, demand=tuple(rows))
+        return replace(plant, demand=tuple(_scaled_demand(plant.demand, hit, scale)))
     if new <= 0:
         return plant
     days = [change.first + timedelta(days=offset) for offset in range((change.last - change.first).days + 1)]
@@ -135,15 +134,36 @@ def _change_demand(plant: Plant, change: changes.DemandChange) -> Plant:
     return replace(plant, demand=(*plant.demand, *spread))
 
 
+def _scaled_demand(demand: tuple[Demand, ...], hit: set[Demand], scale: Amount) -> Iterator[Demand]:
+    """Yield the demand with each article's total in `hit` changed by a percentage, sparing its firm orders."""
+    totals = defaultdict[tuple[str, str], float](float)
+    for order in filter(hit.__contains__, demand):
+        totals[order.article, order.kind] += order.demand_t
+    for order in demand:
+        ordinary, firm = totals[order.article, "order"], totals[order.article, "firm"]
+        if order not in hit or not order.demand_t:
+            yield order
+        elif firm and scale.value < 0:
+            left = max(scale.of(ordinary + firm), 0)
+            share = min(left / firm, 1) if order.kind == "firm" else max(left - firm, 0) / ordinary
+            yield replace(order, demand_t=round(order.demand_t * share, 9))
+        elif order.kind == "firm":
+            more = round(scale.of(order.demand_t) - order.demand_t, 9)
+            yield from (order, Demand(order.date, order.article, more)) if more else (order,)
+        else:
+            yield replace(order, demand_t=max(scale.of(order.demand_t), 0))
+
+
 def _cancel(plant: Plant, change: changes.Cancellation) -> Plant:
     rows = dict(enumerate(plant.demand))
     hit = [n for n, each in rows.items() if each.article == change.article and change.first <= each.date <= change.last]
+    hit = [n for n in hit if rows[n].kind == "firm" or not change.firm]
     ordered = sum(rows[n].demand_t for n in hit)
     left = ordered if change.tonnes is None else change.tonnes
     if not ordered or left > ordered + _ROUNDING_T:
-        details = {"tonnes": ordered, "first": change.first, "last": change.last}
+        details = {"tonnes": ordered, "first": change.first, "last": change.last, "firm": change.firm}
         raise InputError(Problem("change_more_than_demand", details))
-    for n in sorted(hit, key=lambda n: (rows[n].date, n), reverse=True):
+    for n in sorted(hit, key=lambda n: (rows[n].kind != "firm", rows[n].date, n), reverse=True):
         if rows[n].demand_t > left + _ROUNDING_T:
             rows[n] = replace(rows[n], demand_t=round(rows[n].demand_t - left, 9))
             break
@@ -152,7 +172,9 @@ def _cancel(plant: Plant, change: changes.Cancellation) -> Plant:
 
 
 def _change_setting(plant: Plant, field: str, amount: Amount) -> Plant:
-    value = _within_range(field, amount.of(getattr(plant.settings, field) or 0))
+    if (old := getattr(plant.settings, field)) is None and amount.how != "to":
+        raise InputError(Problem("change_no_value_yet", {"field": field}))
+    value = within_range(field, amount.of(old or 0))
     if field in chat_fields(ARTICLES) and amount.how != "to":
         plant = _change_articles(
             plant, field, amount, [each for each in plant.articles if getattr(each, field) is not None]
@@ -168,7 +190,7 @@ def _change_articles(plant: Plant, field: str, amount: Amount, chosen: list[Arti
 
     def changed(article: Article) -> Article:
         own = getattr(article, field)
-        value = _within_range(field, amount.of(default if own is None else own), article.name)
+        value = within_range(field, amount.of(default if own is None else own), article.name)
         return replace(article, **{field: value})  # type: ignore[arg-type]
 
     new = {article.name: changed(article) for article in chosen}
@@ -177,7 +199,8 @@ def _change_articles(plant: Plant, field: str, amount: Amount, chosen: list[Arti
 
 def _change_rates(plant: Plant, change: changes.RateChange) -> Plant:
     names = {article.name for article in plant.articles if change.scope.covers(article)}
-    hit = {rate for rate in plant.rates if change.machine in (ANY, rate.machine) and rate.article in names}
+    machines = plant.machines_named(change.machine)
+    hit = {rate for rate in plant.rates if rate.machine in machines and rate.article in names}
     if not hit:
         name = change.scope.article or change.scope.family
         raise InputError(Problem("change_no_rate", {"machine": change.machine}, value=name))
@@ -189,7 +212,7 @@ def _changed_rate(rate: Rate, change: changes.RateChange) -> Rate:
     efficiency = good / pull if pull else 1.0
     old = {"pull": pull, "efficiency": efficiency}.get(field, good)
     name = f"{rate.machine} {rate.article}"
-    new = _within_range(field, change.amount.of(old), name)
+    new = within_range(field, change.amount.of(old), name)
     if abs(new - old) < 1e-9:
         return rate
     if field == "pull":
@@ -208,70 +231,7 @@ def _change_changeovers(plant: Plant, field: str, amount: Amount) -> Plant:
         raise InputError(Problem("change_which_time"))
     columns = ("setup_h", "warmup_h") if field == "hours" else (field,)
     rules = (
-        replace(rule, **{each: _within_range(each, amount.of(getattr(rule, each))) for each in columns})  # type: ignore[arg-type]
+        replace(rule, **{each: within_range(each, amount.of(getattr(rule, each))) for each in columns})  # type: ignore[arg-type]
         for rule in plant.changeovers
     )
     return replace(plant, changeovers=tuple(rules))
-
-
-def _book(plant: Plant, change: changes.Booking) -> Plant:
-    if change.rule == "pin":
-        able = [rate.machine for rate in plant.rates if rate.article == change.article]
-        for machine in plant.machines:
-            if change.machine in (ANY, machine.name) and machine.name not in able:
-                details = {"machine": machine.name, "able": able}
-                raise InputError(Problem("change_no_rate", details, value=change.article))
-    rule = CalendarRule(change.first, change.last, change.machine, change.rule, change.article)
-    if rule in plant.calendar:
-        return plant
-    return replace(
-        plant, calendar=(*_calendar_without(plant, change.rule, change.machine, change.first, change.last), rule)
-    )
-
-
-def _release(plant: Plant, change: changes.Release) -> Plant:
-    kept = tuple(
-        _calendar_without(plant, change.rule, change.machine, change.first, change.last or date.max, change.article)
-    )
-    if kept == plant.calendar:
-        raise InputError(Problem("change_nothing_to_lift", {"rule": change.rule}))
-    return replace(plant, calendar=kept)
-
-
-def _change_furnace(plant: Plant, change: changes.FurnaceChange) -> Plant:
-    def capacity(day: date) -> float:
-        own = (
-            rule.tonnes or 0.0 for rule in plant.calendar if rule.rule == "furnace" and rule.first <= day <= rule.last
-        )
-        tonnes = change.amount.of(min(own, default=plant.settings.furnace_t_per_day))
-        return tonnes and _within_range("furnace_t_per_day", tonnes)  # Unlike the nominal capacity, it may be 0.
-
-    rules = list(_calendar_without(plant, "furnace", ANY, change.first, change.last))
-    period = (change.first + offset * _DAY for offset in range((change.last - change.first).days + 1))
-    for tonnes, alike in groupby(period, capacity):
-        days = list(alike)
-        rules.append(CalendarRule(days[0], days[-1], ANY, "furnace", tonnes=tonnes))
-    return replace(plant, calendar=tuple(rules))
-
-
-def _calendar_without(
-    plant: Plant, kind: str, machine: str, first: date, last: date, article: str = ""
-) -> Iterator[CalendarRule]:
-    """Yield the calendar with one kind of rule taken off a machine for a period.
-
-    A rule that reaches further is cut, so that its other days and its other machines keep it.
-    """
-    for rule in plant.calendar:
-        same = (
-            rule.rule == kind and article in ("", rule.article) and (machine == ANY or rule.machine in (ANY, machine))
-        )
-        if not same or rule.last < first or last < rule.first:
-            yield rule
-            continue
-        if rule.first < first:
-            yield replace(rule, last=first - _DAY)
-        if rule.machine == ANY != machine:
-            shared = replace(rule, first=max(first, rule.first), last=min(last, rule.last))
-            yield from (replace(shared, machine=other.name) for other in plant.machines if other.name != machine)
-        if last < rule.last:
-            yield replace(rule, first=last + _DAY)

@@ -1,47 +1,27 @@
 """The forms that a clause can take, and the change that each one builds.
 
 A clause is a keyword and the parts that its form allows, in any order. The keywords of settings and columns come from
-`planning.fields`, so a new field needs no new form.
+`planning.fields`, so a new field needs no new form. `site_grammar` has the forms about furnaces, colours, idling and
+moulds away.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from planning import changes
 from planning.changes import Amount, Change
 from planning.fields import ARTICLES, CHANGEOVERS, DEMAND, RATES, SETTINGS, Field, chat_fields
 from planning.lookahead import USUAL_LOOKAHEAD_DAYS
 from planning.problems import InputError, Problem
-from planning.scenario.clause import Clause
+from planning.scenario.clause import Clause, ClauseForm
+from planning.scenario.furnace_effects import colours_of
 from planning.scenario.parts import Finder, keyword_finder, text_finder
 from planning.vocabulary.units import read_currency
 
 _SETTINGS, _ARTICLE_COLUMNS = chat_fields(SETTINGS), chat_fields(ARTICLES)
 _RATE_COLUMNS, _CHANGEOVER_COLUMNS = chat_fields(RATES), chat_fields(CHANGEOVERS)
 _DEMAND, _FURNACE = DEMAND.field("demand_t"), SETTINGS.field("furnace_t_per_day")
-
-
-@dataclass(frozen=True)
-class ClauseForm:
-    """One kind of clause.
-
-    Attributes:
-        name: Chooses the example that an error message shows.
-        keyword: Finds the word that marks this form. Its value becomes `Clause.keyword`.
-        required: The parts that must be there, by their names in `parts.finders_for`, or `text`.
-        optional: The parts that may be there.
-        build: Makes the change from a complete clause.
-        fillers: Words that are passed over in this form only, as regular expressions between bars.
-    """
-
-    name: str
-    keyword: Finder
-    required: tuple[str, ...]
-    optional: tuple[str, ...]
-    build: Callable[[Clause], Change]
-    fillers: str = ""
 
 
 def _demand(clause: Clause) -> Change:
@@ -58,29 +38,24 @@ def _order(clause: Clause) -> Change:
         first, last = clause.dates()
     if period.first and (first != last or period.last is None):
         raise InputError(Problem("change_one_day", value=period.text))
-    return changes.Order(clause.scope.article, clause.tonnes(), last)
+    return changes.Order(clause.scope.article, clause.tonnes(), last, firm="firm" in clause.parts)
 
 
 def _cancellation(clause: Clause) -> Change:
     tonnes = clause.tonnes() if "amount" in clause.parts else None
-    return changes.Cancellation(clause.scope.article, tonnes, *clause.coming_dates())
+    return changes.Cancellation(clause.scope.article, tonnes, *clause.coming_dates(), firm="firm" in clause.parts)
 
 
-def _booking(clause: Clause) -> Change:
+def booking(clause: Clause) -> Change:
     return changes.Booking(clause.keyword, clause.machine, *clause.dates(), clause.scope.article)
 
 
-def _release(clause: Clause) -> Change:
+def release(clause: Clause) -> Change:
     first, last = clause.dates()
     period = clause.parts.get("period")
     ends = "duration" in clause.parts or (period and period.last)
-    return changes.Release(clause.keyword, clause.machine, first, last if ends else None, clause.scope.article)
-
-
-def _furnace(clause: Clause) -> Change:
-    if clause.is_dated:
-        return changes.FurnaceChange(clause.amount(_FURNACE), *clause.dates())
-    return _setting(clause)
+    article, colour = clause.scope.article, clause.parts.get("colour", "")
+    return changes.Release(clause.keyword, clause.machine, first, last if ends else None, article, colour=colour)
 
 
 def _setting(clause: Clause) -> Change:
@@ -91,6 +66,8 @@ def _article_column(clause: Clause) -> Change:
     """Without an article, a column that is also a setting means the setting."""
     name = clause.keyword
     if "scope" not in clause.parts and name in _SETTINGS:
+        if "campanha minima" in clause.words and len(colours_of(clause.plant)) > 1:
+            raise InputError(Problem("change_which_campaign", value=clause.parts["amount"].text))
         return _setting(clause)
     amount = clause.amount(_ARTICLE_COLUMNS[name])
     if "scope" not in clause.parts and amount.how != "percent":
@@ -156,20 +133,21 @@ def _label(clause: Clause) -> Change:
     return changes.LabelChange(clause.keyword, code)
 
 
-def _keywords_of(field: Field) -> str:
+def keywords_of(field: Field) -> str:
     return f"{field.chat}|{field.name.replace('_', ' ')}"
 
 
-def _field_finder(*fields: Field) -> Finder:
-    return keyword_finder({field.change_name or field.name: _keywords_of(field) for field in fields})
+def field_finder(*fields: Field) -> Finder:
+    return keyword_finder({field.change_name or field.name: keywords_of(field) for field in fields})
 
 
 _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
-_WHEN = ("period", "duration")
-_STOPS = (
+WHEN = ("period", "duration")
+STOPS = (
     "(?:shuts? ?)?down|off|offline|out(?: of service)?|stops?|stopped|breaks?(?: ?down)?|broke(?:n| down)?|fails?"
     "|maintenance|parad[ao]s?|par(?:ar|arem|assem?|ou)|quebr(?:a|ar|arem|assem?|adas?|ou)|manutencao"
 )
+RESTARTS = "up|back(?: up)?|not down|volt(?:ar?|ou|asse)|de volta|sem parada|funcionando"
 _PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
 _CLOSED = keyword_finder({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
 _ORDER = "(?:orders?|pedidos?)"
@@ -185,18 +163,18 @@ _PLAIN_SETTINGS = [
     if field.is_number and field is not _FURNACE and name not in _ARTICLE_COLUMNS
 ]
 
-find_text = text_finder("|".join(map(_keywords_of, _TEXT_SETTINGS)))
+find_text = text_finder("|".join(map(keywords_of, _TEXT_SETTINGS)))
 
-CLAUSE_FORMS = (
-    ClauseForm("demand", _field_finder(_DEMAND), ("amount",), ("scope", "direction", *_WHEN), _demand),
+PLANT_FORMS = (
+    ClauseForm("demand", field_finder(_DEMAND), ("amount",), ("scope", "direction", *WHEN), _demand),
     ClauseForm(
-        "demand", keyword_finder({1: "no (?:demand|sales)|sem (?:demanda|vendas)"}), ("scope",), _WHEN, _no_demand
+        "demand", keyword_finder({1: "no (?:demand|sales)|sem (?:demanda|vendas)"}), ("scope",), WHEN, _no_demand
     ),
     ClauseForm(
         "order",
         keyword_finder({1: f"{_ORDER}|rush|wants?|needs?|encomenda|pedir|quiser|quer"}),
         ("article", "amount", "period"),
-        (),
+        ("firm",),
         _order,
         "rush|new|extra|urgent|add|another|comes? in|novo|urgente|entrar?|chegar?",
     ),
@@ -204,50 +182,49 @@ CLAUSE_FORMS = (
         "cancel",
         keyword_finder({1: "cancel|cancell?ed|cancels|cancel(?:ar?|asse|ou|ados?)"}),
         ("article",),
-        ("amount", *_WHEN),
+        ("amount", "firm", *WHEN),
         _cancellation,
         f"{_ORDER}|demand|demanda|all|todos",
     ),
     ClauseForm(
         "down",
-        keyword_finder({"down": _STOPS}),
+        keyword_finder({"down": STOPS}),
         ("machine",),
-        (*_WHEN, "recurring"),
-        _booking,
+        (*WHEN, "recurring"),
+        booking,
         "maintenance|manutencao|para manutencao|under",
     ),
     ClauseForm(
         "up",
-        keyword_finder({"down": "up|back(?: up)?|not down|volt(?:ar?|ou|asse)|de volta|sem parada|funcionando"}),
+        keyword_finder({"down": RESTARTS}),
         ("machine",),
-        _WHEN,
-        _release,
+        WHEN,
+        release,
     ),
-    ClauseForm("pin", keyword_finder({"pin": _PINS}), ("machine", "article"), _WHEN, _booking, "to|with|com"),
+    ClauseForm("pin", keyword_finder({"pin": _PINS}), ("machine", "article"), WHEN, booking, "to|with|com"),
     ClauseForm(
         "unpin",
         keyword_finder({"pin": "unpin|desafixar|desfixar|soltar"}),
         (),
-        ("machine", "article", *_WHEN),
-        _release,
+        ("machine", "article", *WHEN),
+        release,
     ),
-    ClauseForm("closed", _CLOSED, (), ("machine", *_WHEN), _booking),
-    ClauseForm("closed", _CLOSED, ("machine", "recurring"), _WHEN, _booking),
+    ClauseForm("closed", _CLOSED, (), ("machine", *WHEN), booking),
+    ClauseForm("closed", _CLOSED, ("machine", "recurring"), WHEN, booking),
     ClauseForm("weekdays", _CLOSED, ("closed",), (), _closed_weekdays),
     ClauseForm(
         "open",
         keyword_finder({"no_changeover": f"(?:allow|permitir|liberar) {_CHANGEOVERS}(?: de fabricacao)?"}),
         (),
-        ("machine", *_WHEN),
-        _release,
+        ("machine", *WHEN),
+        release,
     ),
-    ClauseForm("furnace", _field_finder(_FURNACE), ("amount",), ("direction", *_WHEN), _furnace),
-    ClauseForm("setting", _field_finder(*_PLAIN_SETTINGS), ("amount",), ("direction",), _setting),
+    ClauseForm("setting", field_finder(*_PLAIN_SETTINGS), ("amount",), ("direction",), _setting),
     ClauseForm("setting", keyword_finder(_LOOKAHEAD_SWITCHES), (), (), _switch_lookahead),
     ClauseForm(
-        "article", _field_finder(*_ARTICLE_COLUMNS.values()), ("amount",), ("scope", "direction"), _article_column
+        "article", field_finder(*_ARTICLE_COLUMNS.values()), ("amount",), ("scope", "direction"), _article_column
     ),
-    ClauseForm("rate", _field_finder(*_RATE_COLUMNS.values()), ("amount",), ("machine", "scope", "direction"), _rate),
+    ClauseForm("rate", field_finder(*_RATE_COLUMNS.values()), ("amount",), ("machine", "scope", "direction"), _rate),
     ClauseForm(
         "rate",
         keyword_finder({1: "faster|mais rapid[ao]s?", -1: "slower|mais (?:lent[ao]s?|devagar)"}),
@@ -257,7 +234,7 @@ CLAUSE_FORMS = (
         "runs?|roda(?:r|sse)?",
     ),
     ClauseForm(
-        "changeover", _field_finder(*_CHANGEOVER_COLUMNS.values()), ("amount",), ("direction",), _changeover_column
+        "changeover", field_finder(*_CHANGEOVER_COLUMNS.values()), ("amount",), ("direction",), _changeover_column
     ),
     ClauseForm(
         "changeover",
@@ -269,12 +246,12 @@ CLAUSE_FORMS = (
     ClauseForm("horizon", keyword_finder({1: "horizon|horizonte"}), ("period",), (), _horizon_end, "to|ends|termina"),
     ClauseForm(
         "weekdays",
-        _field_finder(_SETTINGS["changeover_weekdays"]),
+        field_finder(_SETTINGS["changeover_weekdays"]),
         ("weekdays",),
         (),
         lambda clause: changes.WeekdaysChange(clause.parts["weekdays"]),
         "only|to|apenas|so|somente",
     ),
-    ClauseForm("start", _field_finder(_SETTINGS["start_date"]), ("period",), (), _start, "to"),
-    ClauseForm("label", _field_finder(*_TEXT_SETTINGS), ("text",), (), _label),
+    ClauseForm("start", field_finder(_SETTINGS["start_date"]), ("period",), (), _start, "to"),
+    ClauseForm("label", field_finder(*_TEXT_SETTINGS), ("text",), (), _label),
 )

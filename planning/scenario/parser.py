@@ -8,27 +8,30 @@ clause is accepted when all its best readings mean the same.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from planning.changes import Change, SettingChange, StartChange
-from planning.fields import ARTICLES, CHANGEOVERS, RATES, SETTINGS, chat_fields
+from planning.fields import ARTICLES, CHANGEOVERS, FURNACES, RATES, SETTINGS, chat_fields
 from planning.lookahead import window_days
 from planning.names import suggest
 from planning.plant import Plant
 from planning.problems import InputError, Problem
-from planning.scenario.clause import Clause
+from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.effects import apply
-from planning.scenario.grammar import CLAUSE_FORMS, ClauseForm, find_text
+from planning.scenario.furnace_effects import colours_of
+from planning.scenario.grammar import PLANT_FORMS, find_text
 from planning.scenario.parts import Finder, finders_for, keyword_finder, name_finder
+from planning.scenario.site_grammar import SITE_FORMS
 from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
+_FORMS = (*PLANT_FORMS, *SITE_FORMS)
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
 _MOST_UNKNOWN_WORDS = 8
@@ -40,13 +43,13 @@ _FILLERS = (
     "the|a|an|of|for|on|in|at|is|are|was|were|goes|go|gets|has|we|set|machines?|articles?|will|be|have|our|there|customer|both"
     "|o|os|as|um|uma|de|d[ao]s?|em|n[ao]s?|por|durante|for|fosse|fica(?:r|rem|sse)?|estiver|esta|houver|tiver|maquinas?|artigos?|cliente"
 )
-_NAME_PARTS = ("article", "scope", "machine")
+_NAME_PARTS = ("article", "scope", "machine", "furnace")
 _SUGGESTED_KEYWORDS = (
     *("demand", "order", "cancel", "down", "pin", "unpin", "demanda", "pedido", "cancelar", "parada", "fixar"),
-    *("forno", "armazém", "estoque", "eficiência", "horizonte"),
+    *("forno", "armazém", "estoque", "eficiência", "horizonte", "allow idling", "permitir ociosidade"),
     *(
         field.keyword
-        for table in (SETTINGS, ARTICLES, RATES, CHANGEOVERS)
+        for table in (SETTINGS, ARTICLES, RATES, CHANGEOVERS, FURNACES)
         for field in chat_fields(table).values()
         if field.is_number
     ),
@@ -144,15 +147,13 @@ class _ClauseParser:
     def __init__(self, sentence: Sentence, plant: Plant, horizon: Horizon) -> None:
         self.sentence, self.plant, self.horizon = sentence, plant, horizon
         self.finders = finders_for(plant) | {"text": find_text}
-        self.find = cache(lambda finder, at: tuple(finder(sentence, at)))
+        self.find = cache(lambda finder, at: tuple(self.finders.get(finder, finder)(sentence, at)))
 
     def clauses(self) -> Iterator[Change | Problem]:
         """Yield each clause's changes, or the problem with it."""
         text, at = self.sentence.folded, 0
         while text[at:].strip(_PUNCTUATION + ";"):
-            complete = [
-                (form, each) for form in CLAUSE_FORMS for each in self._attempts(form, at) if not each.missing(form)
-            ]
+            complete = [(form, each) for form in _FORMS for each in self._attempts(form, at) if not each.missing(form)]
             if complete:
                 end = max(attempt.at for _, attempt in complete)
                 yield from self._meaning([each for each in complete if each[1].at == end], at, end)
@@ -167,7 +168,7 @@ class _ClauseParser:
 
         Before the position `guess_until`, an attempt may skip one run of unknown words.
         """
-        parts = {"keyword": form.keyword} | {part: self.finders[part] for part in form.required + form.optional}
+        parts = {"keyword": form.keyword} | {part: part for part in form.required + form.optional}
         waiting, seen = [_Attempt(start)], {_Attempt(start): None}
         while waiting:
             attempt = waiting.pop()
@@ -178,7 +179,7 @@ class _ClauseParser:
         return [each for each in seen if _SEPARATOR.match(self.sentence.folded, each.at)]
 
     def _steps(
-        self, attempt: _Attempt, form: ClauseForm, parts: dict[str, Finder], guess_until: int
+        self, attempt: _Attempt, form: ClauseForm, parts: Mapping[str, Finder | str], guess_until: int
     ) -> Iterator[_Attempt]:
         """Yield each way to go one step further: over punctuation, a filler, a part or some unknown words."""
         text, at, filled = self.sentence.folded, attempt.at, dict(attempt.parts)
@@ -211,9 +212,10 @@ class _ClauseParser:
         most = max(len(attempt.parts) for _, attempt in attempts)
         for form, attempt in attempts:
             if len(attempt.parts) == most:
-                clause = Clause(dict(attempt.parts), self.plant, self.horizon)
+                clause = Clause(dict(attempt.parts), self.plant, self.horizon, self.sentence.folded[start:end])
                 try:
-                    meanings[tuple(map(form.build, islice(clause.one_by_one(), _MOST_CHANGES + 1)))] = None
+                    built = map(form.build, islice(clause.one_by_one(), _MOST_CHANGES + 1))
+                    meanings[tuple(chain(*(each if isinstance(each, list) else [each] for each in built)))] = None
                 except InputError as error:
                     problems += error.problems
         if len(meanings) > 1:
@@ -225,7 +227,7 @@ class _ClauseParser:
         """Explain why no form fits a clause, going by the attempt that leaves the least unexplained."""
         problems = [
             self._ranked_problem(form, attempt, self._quote(start, end))
-            for form in CLAUSE_FORMS
+            for form in _FORMS
             if any(self.find(form.keyword, at) for at in range(start, end))
             for attempt in self._attempts(form, start, guess_until=end)
             if attempt.at == end and "keyword" not in attempt.missing(form)
@@ -233,10 +235,11 @@ class _ClauseParser:
         if problems:
             return min(problems, key=lambda ranked: ranked[0])[1]
         shown = self._quote(start, end)
-        near = [
-            each for word in shown.split()[:4] if len(word) > 2 for each in suggest(word, _SUGGESTED_KEYWORDS, most=1)
-        ]
-        return Problem("change_not_understood", value=shown, suggestions=tuple(dict.fromkeys(near))[:2])
+        colours = colours_of(self.plant)
+        known = (*_SUGGESTED_KEYWORDS, *colours)
+        near = [each for word in shown.split()[:4] if len(word) > 2 for each in suggest(word, known, most=1)]
+        details = {"colours": colours} if any(self.find("furnace", at) for at in range(start, end)) else {}
+        return Problem("change_not_understood", details, value=shown, suggestions=tuple(dict.fromkeys(near))[:2])
 
     def _ranked_problem(self, form: ClauseForm, attempt: _Attempt, clause: str) -> tuple[tuple[int, ...], Problem]:
         """Return a rank for an attempt, lowest for the likeliest, and the problem that it points to.
@@ -249,18 +252,21 @@ class _ClauseParser:
             problem = Problem("change_incomplete", {"form": form.name, "part": missing[0]}, value=clause)
             return (len(missing), 0, 0), problem
         vacant = [part for part in form.required + form.optional if part in _NAME_PARTS and part not in filled]
+        vacant = [part for part in vacant if self._names(part)]
         if not vacant:
             problem = Problem("change_stray_words", {"form": form.name}, value=unknown)
             return (len(missing) + 1, 2, len(unknown)), problem
         near, part = max(
             ((suggest(unknown, self._names(part)), part) for part in vacant), key=lambda each: bool(each[0])
         )
-        problem = Problem("change_unknown_name", {"part": part}, value=unknown, suggestions=near)
+        details = {"part": part, "has_furnaces": bool(self._names("furnace"))}
+        problem = Problem("change_unknown_name", details, value=unknown, suggestions=near)
         return (len(set(missing) - {part}) + 1, 0 if near else 3, len(unknown)), problem
 
     def _names(self, part: str) -> list[str]:
-        if part == "machine":
-            return [machine.name for machine in self.plant.machines]
+        if part in ("machine", "furnace"):
+            machines = [machine.name for machine in self.plant.machines if part == "machine"]
+            return machines + [furnace.name for furnace in self.plant.furnaces if furnace.name]
         families = [each.family for each in self.plant.articles if each.family and part == "scope"]
         return [article.name for article in self.plant.articles] + families
 

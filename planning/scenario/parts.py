@@ -13,7 +13,9 @@ from functools import cache, partial
 from typing import Any
 
 from planning.changes import Scope
+from planning.names import fold
 from planning.plant import ANY, Plant
+from planning.scenario.furnace_effects import colours_of
 from planning.vocabulary.date_phrases import find_duration, find_period
 from planning.vocabulary.dates import WrittenDate, WrittenPeriod
 from planning.vocabulary.numbers import FoundNumber, WrittenNumber, find_numbers
@@ -33,6 +35,14 @@ _DIRECTIONS = {
     -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|shorter|fewer"
     "|menos|menor|reduz(?:ir|isse)?|diminui(?:r|rem|ssem?)?|cai(?:r|rem|ssem?)?|caem|queda|reducao",
 }
+_ALL_FURNACES = "(?:all|every|both|each) furnaces?|(?:todos|ambos) os fornos|cada forno"
+_SAME_COLOURS = (
+    ("flint", "clear", "white", "branco", "incolor", "transparente", "cristal"),
+    ("amber", "brown", "ambar", "marrom"),
+    ("green", "verde"),
+    ("blue", "azul"),
+)
+_COLOUR_JOINT = re.compile(r" (?:to|into|para(?: o)?|ao?) | ?(?:\.\.|-?>) ?")
 _PERCENTAGES_IN_WORDS = {
     50: "halve[sd]?|(?:by |in )?half|(?:pela )?metade",
     200: "double[sd]?|twice|[x×] ?2|2 ?[x×]|dobr(?:ar?|asse|o)",
@@ -62,12 +72,16 @@ class WrittenAmount:
 def finders_for(plant: Plant) -> dict[str, Finder]:
     """Return the finder of each part that depends on the plant's names, or that all clause forms share."""
     article_names, machine_names = [each.name for each in plant.articles], [each.name for each in plant.machines]
-    family_names = {each.family for each in plant.articles}
-    article, family, machine = map(name_finder, (article_names, family_names, machine_names))
+    family_names, furnace_names = {each.family for each in plant.articles}, [each.name for each in plant.furnaces]
+    article, family = name_finder(article_names), name_finder(family_names)
+    furnace = _or_after("furnace|forno", name_finder(furnace_names))
+    machine, colour = name_finder([*machine_names, *furnace_names]), _colour_finder(colours_of(plant))
+    every_furnace = keyword_finder({ANY: f"{_ALL_FURNACES}|all|both|todos|ambos"})
     family_word = keyword_finder({True: "family|familia"})
     every_article = keyword_finder({True: f"(?:{_ALL})(?: articles?| products?| os artigos| os produtos)?"})
-    every_machine = keyword_finder({ANY: f"(?:{_ALL})(?: machines?| as maquinas)?"})
-    name_shapes = {_shape(Sentence.of(name).folded) for name in (*article_names, *family_names, *machine_names)}
+    every_machine = keyword_finder({ANY: f"(?:{_ALL})(?: machines?| as maquinas)?|{_ALL_FURNACES}"})
+    names = (*article_names, *family_names, *machine_names, *furnace_names)
+    name_shapes = {_shape(Sentence.of(name).folded) for name in names}
 
     def scope(sentence: Sentence, at: int) -> Iterator[tuple[int, Scope]]:
         """The longest name wins. At equal length an article beats a family, and a family beats the word `all`."""
@@ -81,7 +95,13 @@ def finders_for(plant: Plant) -> dict[str, Finder]:
     return {
         "article": article,
         "scope": _list_finder(scope),
-        "machine": _list_finder(lambda sentence, at: list(machine(sentence, at)) or every_machine(sentence, at)),
+        "machine": _list_finder(_first_of(machine, furnace, every_machine)),
+        "furnace": _list_finder(_first_of(furnace, every_furnace)),
+        "colour": colour,
+        "colours": _colour_change_finder(colour),
+        "firm": keyword_finder({True: "firm|firmes?|confirmed|confirmados?"}),
+        "moulds": keyword_finder({True: "mou?lds?(?: sets?)?|(?:jogos? de )?moldes?"}),
+        "furnace_word": keyword_finder({True: "furnace|forno"}),
         "amount": _find_amounts,
         "direction": keyword_finder(_DIRECTIONS),
         "period": partial(_find_periods, is_name=lambda text: _shape(text) in name_shapes),
@@ -139,6 +159,47 @@ def text_finder(keywords: str) -> Finder:
     def find(sentence: Sentence, at: int) -> Iterator[tuple[int, str]]:
         if after_keyword.search(sentence.folded, 0, at) and (found := text.match(sentence.original, at)):
             yield found.end(), (found[1] or found[2]).strip(" *_`")
+
+    return find
+
+
+def _first_of(*finders: Finder) -> Finder:
+    """Make a finder that yields the readings of the first of these that has any."""
+    return lambda sentence, at: next(filter(None, (list(find(sentence, at)) for find in finders)), [])
+
+
+def _or_after(words: str, find: Finder) -> Finder:
+    """Make a finder for what `find` finds, with or without one of these words before it."""
+    word = keyword_finder({True: words})
+    return lambda sentence, at: [
+        found for start in (at, *(end + 1 for end, _ in word(sentence, at))) for found in find(sentence, start)
+    ]
+
+
+def _colour_finder(colours: list[str]) -> Finder:
+    """Make a finder for the plant's colours, which also knows the usual ones by their other names, such as `verde`."""
+    groups = {group: [colour for colour in colours if fold(colour) in group] for group in _SAME_COLOURS}
+    other_names = {own[0]: "|".join(group) for group, own in groups.items() if len(own) == 1}
+    return _first_of(name_finder(colours), keyword_finder(other_names))
+
+
+def _colour_change_finder(colour: Finder) -> Finder:
+    """Make a finder for `flint to green`, `to green` or `from flint`. It yields both colours, with `ANY` for all."""
+    side = _first_of(colour, keyword_finder({ANY: "any(?: colou?r)?|qualquer(?: cor)?"}))
+    says_from, says_to = keyword_finder({True: "from|de|d[ao]"}), keyword_finder({True: "to|into|para(?: o)?"})
+
+    def find(sentence: Sentence, at: int) -> Iterator[tuple[int, tuple[str, str]]]:
+        for start in (at, *(end + 1 for end, _ in says_from(sentence, at))):
+            for end, old in side(sentence, start):
+                if joint := _COLOUR_JOINT.match(sentence.folded, end):
+                    pairs = [(last, (old, new)) for last, new in side(sentence, joint.end())]
+                    if pairs:
+                        yield from pairs
+                        continue
+                if start > at:
+                    yield end, (old, ANY)
+        for start, _ in says_to(sentence, at):
+            yield from ((end, (ANY, new)) for end, new in side(sentence, start + 1))
 
     return find
 

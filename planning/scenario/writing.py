@@ -11,8 +11,21 @@ from planning.fields import field_named
 from planning.plant import ANY
 from planning.vocabulary.weekdays import write_weekdays
 
-_BOOK = {"down": "down", "no_changeover": "no changeovers", "pin": "pin"}
-_RELEASE = {"down": "up", "no_changeover": "allow changeovers", "pin": "unpin"}
+_BOOK = {
+    "down": "down",
+    "no_changeover": "no changeovers",
+    "pin": "pin",
+    "colour": "colour",
+    "mould_away": "moulds away",
+}
+_RELEASE = {
+    "down": "up",
+    "no_changeover": "allow changeovers",
+    "pin": "unpin",
+    "colour": "free colour",
+    "mould_away": "moulds back",
+}
+_RESET = {"idle_cost": "no idling", "firm_late_cost": "default firm late cost"}
 
 
 def write(items: Iterable[Change]) -> str:
@@ -25,17 +38,29 @@ def _words(change: Change) -> tuple[str, ...]:
         case changes.DemandChange(scope, amount, first, last):
             return "demand", _scope(scope), _amount(amount), _period(first, last)
         case changes.Order(article, tonnes, due):
-            return "order", _quoted(article), f"{_number(tonnes)}t", f"by {due}"
+            return "firm order" if change.firm else "order", _quoted(article), f"{_number(tonnes)}t", f"by {due}"
         case changes.Cancellation(article, tonnes, first, last):
-            return "cancel order", _quoted(article), f"{_number(tonnes)}t" if tonnes else "", _period(first, last)
+            keyword = "cancel firm order" if change.firm else "cancel order"
+            return keyword, _quoted(article), f"{_number(tonnes)}t" if tonnes else "", _period(first, last)
         case changes.Booking(rule, machine, first, last, article) | changes.Release(
             rule, machine, first, last, article
         ):
             keyword = (_BOOK if change.kind == "booking" else _RELEASE)[rule]
-            opening = (_machine(machine), keyword) if rule == "down" else (keyword, _machine(machine))
-            return *opening, _quoted(article), _period(first, last)
+            on = "" if rule == "mould_away" else _machine(machine)
+            opening = (on, keyword) if rule in ("down", "colour") else (keyword, on)
+            return *opening, _quoted(article or change.colour), _period(first, last)
         case changes.FurnaceChange(amount, first, last):
-            return "furnace", _amount(amount), _period(first, last)
+            return "furnace", _quoted(change.furnace), _amount(amount), _period(first, last)
+        case changes.FurnaceColumnChange(field, furnace, amount):
+            return _keyword(field), _quoted(furnace), _amount(amount, field)
+        case changes.AllowedColourChange(furnace, old, new, days):
+            return "allow colour change", _furnace(furnace), _colours(old, new), f"{days} days"
+        case changes.ColourChangeChange(field, furnace, old, new, amount):
+            return _keyword(field), _furnace(furnace), _colours(old, new), _amount(amount, field)
+        case changes.SettingReset(field):
+            return (_RESET[field],)
+        case changes.SettingChange("idle_cost", Amount("to", price)):
+            return "allow idling at", _number(price)
         case changes.SettingChange(field, amount) | changes.ChangeoverChange(field, amount):
             return _keyword(field), _amount(amount, field)
         case changes.ArticleChange(field, scope, amount):
@@ -61,6 +86,14 @@ def _quoted(name: str) -> str:
 
 def _machine(name: str) -> str:
     return "all machines" if name == ANY else _quoted(name)
+
+
+def _furnace(name: str) -> str:
+    return "all furnaces" if name == ANY else _quoted(name)
+
+
+def _colours(old: str, new: str) -> str:
+    return " to ".join("any" if name == ANY else _quoted(name) for name in (old, new))
 
 
 def _scope(scope: Scope) -> str:

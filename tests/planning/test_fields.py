@@ -6,7 +6,7 @@ from dataclasses import MISSING, fields, replace
 from datetime import date
 from pathlib import Path
 from shutil import copytree, ignore_patterns
-from typing import get_type_hints
+from typing import Literal, get_type_hints
 
 import pytest
 
@@ -19,7 +19,7 @@ from planning.plant import Plant
 from planning.problems import InputError
 from planning.scenario import apply, parse, write
 from scripts.field_reference import up_to_date_pages
-from tests.planning.files.uploads import PLANT, STORED, sent
+from tests.planning.files.uploads import PLANT, SITE, STORED, sent
 
 ROOT = Path(__file__).parents[2]
 WITH_ROWS = [SETTINGS, *(table for table in TABLES.values() if table.row_type)]
@@ -30,6 +30,7 @@ SAMPLES = {
     "currency": ("eur", "EUR"),
     "date": ("2027-03-09", date(2027, 3, 9)),
     "weekdays": ("tue-wed", (1, 2)),
+    "choice": ("firm", "firm"),
     "share": ("7%", 0.07),
     "flow": ("111.25", 111.25),
 }
@@ -45,10 +46,11 @@ def first_row(plant, table):
 
 
 def with_value(table, field, value):
-    row = replace(first_row(PLANT, table), **{field.attribute or field.name: value})
+    plant = SITE if table.site else PLANT
+    row = replace(first_row(plant, table), **{field.attribute or field.name: value})
     if table is SETTINGS:
-        return replace(PLANT, settings=row)
-    return replace(PLANT, **{table.name: (row, *getattr(PLANT, table.name)[1:])})
+        return replace(plant, settings=row)
+    return replace(plant, **{table.name: (row, *getattr(plant, table.name)[1:])})
 
 
 def sample(field):
@@ -58,14 +60,14 @@ def sample(field):
 @pytest.mark.parametrize("table", WITH_ROWS, ids=lambda table: table.name)
 def test_a_table_declares_exactly_the_attributes_of_its_rows(table):
     declared = {field.attribute or field.name for field in table.stored_fields}
-    if table is CALENDAR:  # Its value is an article or tonnes, depending on the rule.
-        declared = declared - {"value"} | {"article", "tonnes"}
+    if table is CALENDAR:  # Its value is an article, tonnes or a colour, depending on the rule.
+        declared = declared - {"value"} | {"article", "tonnes", "colour"}
     assert declared == {each.name for each in fields(table.row_type)}
 
 
 def test_every_table_of_a_plant_is_declared():
     tables = {"settings" if table is SETTINGS else table.name for table in WITH_ROWS}
-    assert tables == {each.name for each in fields(Plant)} - {"commitment", "forecast"}
+    assert tables == {each.name for each in fields(Plant)} - {"commitment", "forecast", "firm_backlog"}
     assert tables <= {each.name for each in fields(Draft)}
 
 
@@ -74,7 +76,8 @@ def test_every_table_of_a_plant_is_declared():
 )
 def test_a_field_s_kind_and_default_fit_its_attribute(table, field):
     (attribute,) = (each for each in fields(table.row_type) if each.name == (field.attribute or field.name))
-    expected = {"date": date, "period": date, "weekdays": tuple[int, ...]}.get(field.kind, str)
+    expected = {"date": date, "period": date, "weekdays": tuple[int, ...], "choice": Literal["order", "firm"]}
+    expected = expected.get(field.kind, str)
     expected = int if field.is_whole else float if field.is_number else expected
     assert get_type_hints(table.row_type)[attribute.name] in (expected, expected | None)
     assert not (field.optional and attribute.default is MISSING)
@@ -89,13 +92,14 @@ def test_a_field_is_worded_and_found_by_its_headers_in_both_languages(table, fie
 
 
 def figures(table):
-    return [field for field in table.stored_fields if field.name not in table.keys and field.name != "article"]
+    """The fields whose value need not agree with another table's names."""
+    return [each for each in table.stored_fields if each.name not in (*table.keys, "article", "furnace", "colour")]
 
 
 @pytest.mark.parametrize(("table", "field"), cases([each for each in WITH_ROWS if each is not CALENDAR], figures))
 def test_a_field_comes_back_from_every_export(table, field):
     plant = with_value(table, field, sample(field)[1])
-    assert plant != PLANT
+    assert plant not in (PLANT, SITE)
     for language in LANGUAGES:
         assert read(plant_csvs(plant, language)).plant == plant
         assert read([Source("a.xlsx", data_workbook(Draft.of(plant), get_renderer(language)))]).plant == plant

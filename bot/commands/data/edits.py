@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 from bot.commands.command import Command
@@ -107,7 +108,8 @@ def _apply(turn: Turn, words: str) -> None:
 
 
 def _same_problem(one: Plant, other: Plant) -> bool:
-    return replace(one, calendar=()) == replace(other, calendar=()) and set(one.calendar) == set(other.calendar)
+    same_calendar = Counter(one.calendar) == Counter(other.calendar)
+    return same_calendar and replace(one, calendar=()) == replace(other, calendar=())
 
 
 def _whatif_named(turn: Turn, words: str) -> PlanRecord:

@@ -6,12 +6,13 @@ import io
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from bot.commands.command import Command
-from bot.commands.data.example import example_plant
+from bot.commands.data.example import asks_for_site, example_plant
 from bot.commands.lookup import latest_version
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
 from bot.render.data_workbook import data_workbook
 from planning import files
+from planning.fields import OPTIONAL_TABLES
 from planning.names import fold
 
 _AS_CSV = {"csv", "csvs", "zip"}
@@ -21,7 +22,7 @@ _IGNORED_WORDS = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "ver
 def _data(turn: Turn, words: str) -> None:
     version, draft = latest_version(turn), turn.store.draft()
     tables = {table.table: table for table in files.plant_tables(draft, turn.renderer.language)}
-    rows = {name: len(table.rows) for name, table in tables.items() if table.rows or name != "calendar"}
+    rows = {name: len(table.rows) for name, table in tables.items() if table.rows or name not in OPTIONAL_TABLES}
     plant = tables.get("plant")
     rows |= {name: len(waiting) for name, waiting in draft.waiting.items()}
     turn.say(
@@ -52,8 +53,8 @@ def _export(turn: Turn, words: str) -> None:
 
 
 def _template(turn: Turn, words: str) -> None:
-    workbook = data_workbook(files.Draft.of(example_plant(turn.today)), turn.renderer)
-    turn.post(turn.renderer.message("data.template"), [Attachment("glassplan-template.xlsx", workbook)])
+    workbook = data_workbook(files.Draft.of(example_plant(turn.today, site := asks_for_site(words))), turn.renderer)
+    turn.post(turn.renderer.message("data.template", site), [Attachment("glassplan-template.xlsx", workbook)])
 
 
 def _zipped(sources: list[files.Source]) -> bytes:

@@ -16,12 +16,13 @@ from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
 from bot.render.data_workbook import problems_csv
 from planning import files
+from planning.fields import OPTIONAL_TABLES, REQUIRED_TABLES
 from planning.names import fold
 from planning.problems import InputError, Problem
 
 MOST_SHOWN = 8
 
-_TABLES = (*files.Draft().missing, "calendar")
+_TABLES = (*REQUIRED_TABLES, *OPTIONAL_TABLES)
 _ANSWERS = {
     ("decimal", "point"): ("point", "dot", "ponto"),
     ("decimal", "comma"): ("comma", "virgula"),
@@ -130,7 +131,7 @@ def _from_example(turn: Turn) -> list[str]:
     if not untouched:
         return []
     now, then = turn.store.draft(), turn.store.draft(example.number)
-    return [name for name in untouched if now.table(name) == then.table(name)]
+    return [name for name in untouched if then.table(name) and now.table(name) == then.table(name)]
 
 
 def _offer(

@@ -174,7 +174,7 @@ def _read_or_blank(cell: Cell, column: Column, table: str, conventions: Conventi
     if is_dash(cell):
         field = column.field
         zero = field.is_number and not field.positive and (field.kind in _DASH_IS_ZERO or table == "plant")
-        if not zero:
+        if not zero or field.site:  # An idle cost of 0 would allow idling, which a dash does not mean.
             return None
         cell = 0.0
     return _read_cell(cell, column, conventions, near)
@@ -198,6 +198,8 @@ def _read_cell(cell: Cell, column: Column, conventions: Conventions, near: date 
         return _or_refuse(read_weekdays(text), "not_weekdays")
     if field.kind == "rule":
         return _or_refuse(calendar_rule_named(text), "rule_unknown")
+    if field.kind == "choice":
+        return _or_refuse(field.choice_named(text), f"{field.name}_unknown")
     if field.kind == "currency":
         return units.read_currency(text) or text
     return text

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planning.fields import CALENDAR_RULES, MACHINE, SETTINGS, Field, calendar_rule_named
+from planning.fields import CALENDAR_RULES, COLOUR_CHANGES, MACHINE, SETTINGS, Field, calendar_rule_named
 from planning.files.grid import Row, cell_text, is_blank
 from planning.files.grid_to_table.raw_table import (
     Column,
@@ -20,7 +20,15 @@ from planning.files.grid_to_table.raw_table import (
     looks_like_number,
     summed_column,
 )
-from planning.files.headers import WIDEST_LIST, HeaderMatch, assign_columns, is_quantity, match_header, suggest_header
+from planning.files.headers import (
+    WIDEST_LIST,
+    HeaderMatch,
+    assign_columns,
+    header_words,
+    is_quantity,
+    match_header,
+    suggest_header,
+)
 from planning.files.upload import UploadReport
 from planning.names import fold
 from planning.plant import ANY
@@ -44,7 +52,10 @@ def read_list(region: TableRegion, known: PlantNames, report: UploadReport) -> R
         columns = {name: _with_title_unit(region, column) for name, column in columns.items()}
     keys = [columns[name].at for name in table.keys if name in columns] or [column.at for column in columns.values()]
     roles = classify_rows(region, rows, keys, known, report)
-    _note_unused(region, table.fields, columns, [row for row, role in roles if role == "part"], report)
+    parts = [row for row, role in roles if role == "part"]
+    foreign = {name: each for name, each in columns.items() if has_other_choices(region, each, parts, report)}
+    columns = {name: column for name, column in columns.items() if name not in foreign}
+    _note_unused(region, table.fields, columns, foreign, parts, report)
     _note_data_above(region, columns, report)
     if "unit" not in columns:
         _check_bare_quantities(region, columns, report)
@@ -60,7 +71,9 @@ def read_list(region: TableRegion, known: PlantNames, report: UploadReport) -> R
             (each.field, summed_column(roles, each)) for each in columns.values() if each.field.is_number
         ]
     if table.name == "changeovers" and "machine" not in columns:
-        _add_machine(raw, columns, machine_named_by(region, known, report))
+        _add_column(raw, columns, MACHINE, machine_named_by(region, known, report))
+    elif table is COLOUR_CHANGES and "furnace" not in columns:
+        _add_column(raw, columns, table.field("furnace"), every_furnace(region, report))
     elif table.name == "calendar" and "value" in columns:
         raw.rows = [_with_rule_value(raw_row) for raw_row in raw.rows]
     elif region.shape == "list" and table.name == "plant":
@@ -83,6 +96,28 @@ def machine_named_by(region: TableRegion, known: PlantNames, report: UploadRepor
             break
     report.note(Problem("machine_assumed", {"machine": machine}, region.sheet.place, region.header.number))
     return machine
+
+
+def every_furnace(region: TableRegion, report: UploadReport) -> str:
+    """Return the furnace of colour changes that have no column for it, and note that."""
+    report.note(Problem("furnace_assumed", file=region.sheet.place, row=region.header.number))
+    return ANY
+
+
+def has_other_choices(region: TableRegion, column: Column, rows: Sequence[Row], report: UploadReport) -> bool:
+    """Say whether a column such as "type" or "status" holds something else than its field's choices, and note that.
+
+    Exports use those headers for all sorts of things. Only under the field's own name is another value an error.
+    """
+    field = column.field
+    if not field.choices or header_words(column.label) == (field.name,):
+        return False
+    examples = {cell_text(row.at(column.at)): row for row in reversed(rows) if not is_blank(row.at(column.at))}
+    others = [row for text, row in examples.items() if field.choice_named(text) is None]
+    if others:
+        first = min(others, key=lambda row: row.number)
+        report.note(region.problem("choices_not_read", first, column.at, field=field.name))
+    return bool(others)
 
 
 def _split_off_unit_row(
@@ -109,11 +144,16 @@ def _with_title_unit(region: TableRegion, column: Column) -> Column:
 
 
 def _note_unused(
-    region: TableRegion, fields: Sequence[Field], columns: dict[str, Column], rows: Sequence[Row], report: UploadReport
+    region: TableRegion,
+    fields: Sequence[Field],
+    columns: dict[str, Column],
+    noted: dict[str, Column],
+    rows: Sequence[Row],
+    report: UploadReport,
 ) -> None:
-    """Report each column that holds something and is not read, unless it only numbers the rows."""
-    used = {column.at for column in columns.values()}
-    absent = [field for field in fields if field.name not in columns and field.name != "unit"]
+    """Report each column that holds something and is not read, unless it only numbers the rows or is `noted`."""
+    used = {column.at for column in (columns | noted).values()}
+    absent = [field for field in fields if field.name not in (*columns, *noted, "unit")]
     for at in sorted(region.filled_columns):
         header = cell_text(region.header.at(at))
         if at in used or (_INDEX_HEADER.fullmatch(fold(header)) and is_row_numbering([row.at(at) for row in rows])):
@@ -171,10 +211,11 @@ def _check_bare_quantities(region: TableRegion, columns: dict[str, Column], repo
             report.note(region.problem("tonnes_assumed", region.header, column.at))
 
 
-def _add_machine(raw: RawTable, columns: dict[str, Column], machine: str) -> None:
+def _add_column(raw: RawTable, columns: dict[str, Column], field: Field, name: str) -> None:
+    """Give every row a column that holds this name."""
     width = max(column.at for column in columns.values()) + 1
-    columns = columns | {"machine": Column(width, "", MACHINE, row=raw.region.header.number)}
-    raw.rows = [RawRow(Row(row.number, [*map(row.at, range(width)), machine]), columns) for row, _ in raw.rows]
+    columns = columns | {field.name: Column(width, "", field, row=raw.region.header.number)}
+    raw.rows = [RawRow(Row(row.number, [*map(row.at, range(width)), name]), columns) for row, _ in raw.rows]
 
 
 def _with_rule_value(raw_row: RawRow) -> RawRow:

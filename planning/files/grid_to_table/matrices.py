@@ -1,4 +1,4 @@
-"""Reading a matrix: demand, a plan or changeover times, with dates or names across the top."""
+"""Reading a matrix: demand, a plan, changeover times or colour changes, with dates or names across the top."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from planning.fields import ARTICLE, CHANGEOVERS, DEMAND, MACHINE, PLAN, UNIT, Field
+from planning.fields import ARTICLE, CHANGEOVERS, COLOUR_CHANGES, DEMAND, MACHINE, PLAN, UNIT, Field
 from planning.files.grid import Cell, ErrorCell, Row, cell_text, is_blank
-from planning.files.grid_to_table.lists import machine_named_by
+from planning.files.grid_to_table.lists import every_furnace, has_other_choices, machine_named_by
 from planning.files.grid_to_table.raw_table import (
     Column,
     PlantNames,
@@ -56,6 +56,11 @@ def read_date_matrix(region: TableRegion, known: PlantNames, report: UploadRepor
         unit = units.unit_in_title(captions[-1]) or unit
     rows = classify_rows(region, body, [side], known, report)
     taken = {column.at for column in fixed.values()}
+    if "kind" in labelled and across is date:
+        kind = Column(labelled["kind"], region.label(labelled["kind"]), DEMAND.field("kind"))
+        taken.add(kind.at)
+        if not has_other_choices(region, kind, [row for row, role in rows if role == "part"], report):
+            fixed["kind"] = kind
     columns_across = (
         _date_columns(region, rows, taken, known, report) if across is date else _name_columns(region, side + 1, known)
     )
@@ -76,6 +81,8 @@ def read_from_to_matrix(region: TableRegion, known: PlantNames, report: UploadRe
 
     The machine, and whether the cells hold T1 or T2, may be given by a column, the corner, a title or the file's name.
     """
+    if region.table is COLOUR_CHANGES:
+        return _read_colour_matrix(region, known, report)
     header = region.header
     labelled = {key: at for key, (at, _) in assign_columns(CHANGEOVERS, header.cells[:4]).items()}
     corner = next((at for at, cell in enumerate(header.cells[:3]) if corner_order(cell)), None)
@@ -101,10 +108,36 @@ def read_from_to_matrix(region: TableRegion, known: PlantNames, report: UploadRe
         for field, part in _times_in_cell(cell, changeover_field_in(label) or stated):
             unit = region.stated_unit(field, label, corner_text)
             raw_row = _raw_row(region, row, fixed, column._replace(field=field, unit=unit), across, part)
-            raw.rows.append(raw_row if machine is None else _with_machine(machine, raw_row, header))
+            raw.rows.append(raw_row if machine is None else _with_name(MACHINE, machine, raw_row, header))
             raw.fields.add(field.name)
     if not stated and per_row is None and raw.fields == {_SETUP.name}:
         report.note(Problem("matrix_read_as_setup", file=region.sheet.place, row=header.number))
+    return raw
+
+
+def _read_colour_matrix(region: TableRegion, known: PlantNames, report: UploadReport) -> RawTable:
+    """Read the days of colour changes from a matrix of old colours by new ones. An empty cell allows no change."""
+    header, field = region.header, COLOUR_CHANGES.field
+    furnace_at, _ = assign_columns(COLOUR_CHANGES, header.cells[:2]).get("furnace", (None, None))
+    side = int(furnace_at == 0)
+    sides = [field("from_colour"), field("to_colour")]
+    down, across = sides[::-1] if corner_order(header.at(side)) == "to" else sides
+    fixed = {down.name: Column(side, region.label(side), down)}
+    if furnace_at is not None:
+        fixed["furnace"] = Column(furnace_at, region.label(furnace_at), field("furnace"))
+    furnace = None if "furnace" in fixed else every_furnace(region, report)
+    captions = [cell_text(header.at(side))]
+    unit = next(filter(units.times_in, map(units.unit_in_title, (*captions, *region.labels))), ())
+    names = _name_columns(region, len(fixed), known)
+    values = [(Column(at, region.label(at), field("days"), unit), role) for at, role in names]
+    raw = RawTable(region, fields={"days"}, captions=captions)
+    for row, column in _data_cells(
+        raw, classify_rows(region, region.body, [side], known, report), fixed, values, report
+    ):
+        cell = row.at(column.at)
+        if not (is_blank(cell) or cell in ("x", "X") or row.at(side) == header.at(column.at)):
+            raw_row = _raw_row(region, row, fixed, column, across)
+            raw.rows.append(raw_row if furnace is None else _with_name(field("furnace"), furnace, raw_row, header))
     return raw
 
 
@@ -150,9 +183,9 @@ def _split_header(cell: Cell) -> tuple[Cell, units.Words]:
     return units.split_off_unit(cell) if isinstance(cell, str) else (cell, ())
 
 
-def _with_machine(machine: str, raw_row: RawRow, header: Row) -> RawRow:
-    raw_row.columns["machine"] = Column(len(raw_row.row.cells), "", MACHINE, row=header.number)
-    raw_row.row.cells.append(machine)
+def _with_name(field: Field, name: str, raw_row: RawRow, header: Row) -> RawRow:
+    raw_row.columns[field.name] = Column(len(raw_row.row.cells), "", field, row=header.number)
+    raw_row.row.cells.append(name)
     return raw_row
 
 

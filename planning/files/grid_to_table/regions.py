@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
-from planning.fields import CHANGEOVERS, DEMAND, PLAN, PLANT, SETTINGS, TABLES, TableSpec
+from planning.fields import CHANGEOVERS, COLOUR_CHANGES, DEMAND, FURNACES, PLAN, PLANT, SETTINGS, TABLES, TableSpec
 from planning.files.grid import Cell, Row, Sheet, cell_text, is_blank
 from planning.files.grid_to_table.raw_table import Shape, TableRegion, is_lone_date, looks_like_date, looks_like_number
 from planning.files.headers import (
@@ -18,6 +18,7 @@ from planning.files.headers import (
     changeover_field_in,
     is_heading,
     match_header,
+    mentions_colour,
     tables_named_in,
 )
 from planning.vocabulary.units import words
@@ -205,10 +206,14 @@ def _table_by_headers(header: Row, below: Sequence[Row], named: Sequence[str]) -
     if any(map(corner_order, header.cells[:3])) or (
         "from_article" in columns and "to_article" not in columns and _repeats_below(header, below, 1)
     ):
-        return CHANGEOVERS, "from_to"
+        return _from_to_table(header, named), "from_to"
     if len(assign_columns(SETTINGS, header.cells)) >= 4 and len(below) == 1:
         return PLANT, "settings_across"
     return _table_with_dates_down(header, below, named)
+
+
+def _from_to_table(header: Row, named: Sequence[str]) -> TableSpec:
+    return COLOUR_CHANGES if "colour_changes" in named or mentions_colour(header.at(0)) else CHANGEOVERS
 
 
 def _list_table(header: Row, named: Sequence[str]) -> TableSpec | None:
@@ -221,9 +226,8 @@ def _list_table(header: Row, named: Sequence[str]) -> TableSpec | None:
     if {DEMAND, PLAN} <= set(complete) and assign_columns(DEMAND, header.cells)["demand_t"][1].rank > 1:
         complete.reverse()  # On a tie, date, machine, article and mere "tonnes" are a plan with its output.
     best = max(complete, key=scores.__getitem__, default=None)
-    if best is None or (best.name in ("machines", "articles", "plan") and scores[best] < max(scores.values())):
-        return None
-    return best
+    needs_few_columns = best and best.name in ("machines", "articles", "furnaces", "plan")
+    return None if best is None or (needs_few_columns and scores[best] < max(scores.values())) else best
 
 
 def _table_with_dates_across(header: Row, named: Sequence[str]) -> TableSpec | None:
@@ -262,8 +266,8 @@ def _table_by_content(sheet: Sheet, index: int, named: Sequence[str]) -> _TableA
     below = sheet.rows[index + 1 : index + 1 + max(len(header.cells), _SAMPLE_ROWS)]
     if not below or (header.at(0) != "" and match_header(SETTINGS, cell_text(header.at(0)))):
         return None
-    if _repeats_below(header, below, 1 if "changeovers" in named else 2):
-        return CHANGEOVERS, "from_to"
+    if _repeats_below(header, below, 1 if {"changeovers", "colour_changes"} & set(named) else 2):
+        return _from_to_table(header, named), "from_to"
     if {"article", "machine"} & assign_columns(PLAN, header.cells).keys():
         return None
     dates = _date_columns(header)
@@ -303,8 +307,28 @@ def _repeats_below(header: Row, below: Sequence[Row], least: int) -> bool:
 
 
 def _scores(header: Row, named: Sequence[str]) -> dict[TableSpec, float]:
-    """Score how well the header fits each table: a point for each known column, and a bonus if the name agrees."""
-    return {
-        table: len(assign_columns(table, header.cells).keys() - {"unit"}) + _NAME_SCORE * (table.name in named)
-        for table in TABLES.values()
-    }
+    """Score how well the header fits each table: a point for each known column, and a bonus if the name agrees.
+
+    A unit, a furnace or a colour earns no point as an optional column, because any table may have one.
+    """
+    scores = {}
+    for table in TABLES.values():
+        found = [match.field for _, match in assign_columns(table, header.cells).values()]
+        if not table.site or table.name in named or (found and _is_site_header(table, header)):
+            points = sum(field.name != "unit" and not field.site for field in found)
+            scores[table] = points + _NAME_SCORE * (table.name in named)
+    return scores
+
+
+def _is_site_header(table: TableSpec, header: Row) -> bool:
+    """Say whether a header that no name points to can be that of the furnaces or of the colour changes.
+
+    Their columns are common words. "From, to, days" may list holidays, and "date, furnace, colour" is a log.
+    """
+    cells = header.cells[:WIDEST_LIST]
+    if {"date", "machine", "article"} & assign_columns(PLAN, cells).keys():
+        return False
+    has_furnace = "furnace" in assign_columns(COLOUR_CHANGES, cells)
+    if table is FURNACES:
+        return has_furnace
+    return any(map(mentions_colour, cells)) or (has_furnace and not missing_columns(table, header))

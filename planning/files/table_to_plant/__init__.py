@@ -14,10 +14,11 @@ from planning.files.table_to_plant.articles_and_machines import build_articles, 
 from planning.files.table_to_plant.calendar import build_calendar
 from planning.files.table_to_plant.changeovers import build_changeovers
 from planning.files.table_to_plant.demand import build_demand
+from planning.files.table_to_plant.furnaces import build_colour_changes, build_furnaces
 from planning.files.table_to_plant.parsed_upload import NameSpellings, ParsedUpload
 from planning.files.table_to_plant.rates import build_rates
 from planning.files.table_to_plant.settings import build_settings
-from planning.plant import Demand, Rate
+from planning.plant import Rate
 from planning.problems import Problem
 from planning.vocabulary.numbers import round_off
 
@@ -33,13 +34,15 @@ def build_draft(upload: ParsedUpload, broken: set[str]) -> Draft:
         draft = replace(draft, settings=build_settings(upload))
     if "articles" in tables:
         draft = replace(draft, articles=build_articles(upload))
+    if "furnaces" in tables:
+        draft = replace(draft, furnaces=build_furnaces(upload, NameSpellings.of(draft)))
     if "machines" in tables:
         draft = replace(draft, machines=build_machines(upload, NameSpellings.of(draft)))
     upload.spelling = NameSpellings.of(draft)
     upload.weights = None if draft.articles is None else {each.name: each.weight_g for each in draft.articles}
-    if tables.keys() & {"articles", "machines"}:
-        respelt = upload.spelling.respell(draft)
-        draft = replace(respelt, machines=draft.machines) if "machines" in tables else respelt
+    if tables.keys() & {"articles", "machines", "furnaces"}:
+        just_built = {name: getattr(draft, name) for name in ("machines", "furnaces") if name in tables}
+        draft = replace(upload.spelling.respell(draft), **just_built)
     if "rates" in tables:
         rates, in_bottles = build_rates(upload)
         draft = replace(draft, rates=rates, rates_in_bottles=in_bottles)
@@ -49,7 +52,9 @@ def build_draft(upload: ParsedUpload, broken: set[str]) -> Draft:
         demand, orders_in_bottles = build_demand(upload)
         draft = replace(draft, demand=demand, demand_in_bottles=orders_in_bottles)
     if "calendar" in tables:
-        draft = replace(draft, calendar=build_calendar(upload))
+        draft = replace(draft, calendar=build_calendar(upload, draft))
+    if "colour_changes" in tables:
+        draft = replace(draft, colour_changes=build_colour_changes(upload))
     draft = _with_bottles_weighed(draft, upload)
     return draft.without(broken - {"plan"})
 
@@ -77,7 +82,7 @@ def _with_bottles_weighed(draft: Draft, upload: ParsedUpload) -> Draft:
 
     waiting = {(rate.machine.casefold(), rate.article.casefold()): rate for rate in draft.rates_in_bottles}
     orders = tuple(
-        Demand(row.date, upload.spelling.article(row.article), tonnes(row.demand_t, row.article, "demand"))
+        replace(row, article=upload.spelling.article(row.article), demand_t=tonnes(row.demand_t, row.article, "demand"))
         for row in draft.demand_in_bottles
     )
     rates = draft.rates and tuple(map(whole, draft.rates))

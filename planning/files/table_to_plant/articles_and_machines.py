@@ -10,14 +10,16 @@ from dataclasses import fields, replace
 from typing import Any
 
 from planning.fields import ARTICLES, MACHINES
-from planning.files.grid_to_table.cells import UNREADABLE, ParsedRow
-from planning.files.table_to_plant.parsed_upload import NameSpellings, ParsedUpload, merge_duplicates
+from planning.files.grid_to_table.cells import ParsedRow
+from planning.files.table_to_plant.parsed_upload import NameSpellings, ParsedUpload, given_values, merge_duplicates
 from planning.names import suggest
 from planning.plant import Article, Machine
 from planning.problems import Problem
 
 _STOCK_COLUMNS = {"stock_t", "backlog_t"}
 _ARTICLE_COLUMNS = [field.name for field in fields(Article) if field.name != "name"]
+_RUN_COLUMNS = ("days_running", "days_idle", "lost_h")
+"""What a machine keeps from the stored table only while it has the same article."""
 
 
 def build_articles(upload: ParsedUpload) -> tuple[Article, ...]:
@@ -31,9 +33,12 @@ def build_articles(upload: ParsedUpload) -> tuple[Article, ...]:
     stored = {article.name.casefold(): article for article in upload.base.articles or ()}
     _require_stock_columns(upload, given, bool(stored))
     articles = [_article(upload, parsed, stored.get(parsed.get("article").casefold())) for parsed in parsed_rows]
-    spelling = NameSpellings((), (article.family for article in articles), ())
+    new = NameSpellings(families=(each.family for each in articles), colours=(each.colour for each in articles))
+    known = NameSpellings.of(upload.base)
     articles = [
-        upload.remember_origin(replace(article, family=spelling.family(article.family)), parsed)
+        upload.remember_origin(
+            replace(article, family=new.family(article.family), colour=known.colour(new.colour(article.colour))), parsed
+        )
         for article, parsed in zip(articles, parsed_rows, strict=True)
     ]
     listed = {article.name for article in articles}
@@ -55,16 +60,22 @@ def build_machines(upload: ParsedUpload, spelling: NameSpellings) -> tuple[Machi
     machines = []
     for parsed in parsed_rows:
         old, article = stored.get(parsed.get("machine").casefold()), spelling.article(parsed.get("article"))
-        days = parsed.get("days_running")
-        if "days_running" not in parsed.values and old and old.article == article and old.days_running is not None:
-            days = old.days_running
-            upload.note("columns_kept", "machines", spellings=MACHINES.headers_by_language(["days_running"]))
-        machines.append(
-            upload.remember_origin(Machine(old.name if old else parsed.get("machine"), article, days), parsed)
-        )
+        values = given_values(parsed, Machine, ("furnace", *_RUN_COLUMNS))
+        if old and old.article == article:
+            kept = [
+                name for name in _RUN_COLUMNS if name not in values and getattr(old, name) != getattr(Machine, name)
+            ]
+            values |= {name: getattr(old, name) for name in kept}
+            if kept:
+                upload.note("columns_kept", "machines", spellings=MACHINES.headers_by_language(kept))
+        values["furnace"] = spelling.furnace(values.get("furnace", old.furnace if old else ""))
+        machine = Machine(old.name if old else parsed.get("machine"), article, **values)
+        machines.append(upload.remember_origin(machine, parsed))
     listed = {machine.name for machine in machines}
     unlisted = [
-        replace(old, article=spelling.article(old.article)) for old in stored.values() if old.name not in listed
+        replace(old, article=spelling.article(old.article), furnace=spelling.furnace(old.furnace))
+        for old in stored.values()
+        if old.name not in listed
     ]
     return (*machines, *_rows_to_keep(upload, "machines", "machine", unlisted, parsed_rows, list(stored.values())))
 
@@ -85,12 +96,8 @@ def _require_stock_columns(upload: ParsedUpload, given: set[str], updating: bool
 
 def _article(upload: ParsedUpload, parsed: ParsedRow, old: Article | None) -> Article:
     """Return the stored article, or a new one, with the values of this row. An empty cell restores the default."""
-    blank = Article(parsed.get("article"))
-    given = {name: value for name, value in parsed.values.items() if name in _ARTICLE_COLUMNS}
-    values = {name: getattr(blank, name) if value is None else value for name, value in given.items()}
-    if values.get("family") is UNREADABLE:
-        del values["family"]
-    article = replace(old or blank, **values)
+    values = given_values(parsed, Article, _ARTICLE_COLUMNS)
+    article = replace(old or Article(parsed.get("article")), **values)
     weights = replace(upload, weights={article.name: article.weight_g})
     amounts: dict[str, Any] = {
         name: weights.to_tonnes(value, article.name, parsed, name)[0]

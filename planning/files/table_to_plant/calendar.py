@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import date
 
-from planning.files.grid_to_table.cells import UNREADABLE
+from planning.fields import CALENDAR_RULES
+from planning.files.draft import Draft
+from planning.files.grid_to_table.cells import UNREADABLE, ParsedRow
 from planning.files.table_to_plant.parsed_upload import ParsedUpload, required_value
 from planning.plant import ANY, CalendarRule
 from planning.problems import Problem
 
 
-def build_calendar(upload: ParsedUpload) -> tuple[CalendarRule, ...]:
+def build_calendar(upload: ParsedUpload, draft: Draft) -> tuple[CalendarRule, ...]:
     """Return the calendar's rules. A row without a last day covers one day."""
     rules = []
     for parsed in upload.parsed_rows["calendar"]:
@@ -21,17 +23,30 @@ def build_calendar(upload: ParsedUpload) -> tuple[CalendarRule, ...]:
         last = last or first
         if not (isinstance(first, date) and isinstance(last, date) and isinstance(kind, str)):
             continue
-        machine = parsed.get("machine") or (ANY if kind in ("furnace", "no_changeover") else None)
-        machine = machine or required_value(upload, parsed, "machine")
-        value = required_value(upload, parsed, "value") if kind in ("pin", "furnace") else None
+        machine = _machine(upload, parsed, draft)
+        value = required_value(upload, parsed, "value") if CALENDAR_RULES[kind].value else None
         if machine is UNREADABLE or value is UNREADABLE:
             continue
-        rule = CalendarRule(first, last, upload.spelling.machine_or_all(str(machine)), parsed.get("rule"))
-        if kind == "pin":
+        rule = CalendarRule(first, last, upload.spelling.machine_or_furnace(str(machine)), parsed.get("rule"))
+        if kind in ("pin", "mould_away"):
             rule = replace(rule, article=upload.spelling.article(str(value)))
+        elif kind == "colour":
+            rule = replace(rule, colour=upload.spelling.colour(str(value)))
         elif kind == "furnace":
             rule = replace(rule, tonnes=value)
         elif parsed.get("value") is not None:
             upload.report.note(parsed.locate(Problem("value_not_used"), "value"))
         rules.append(upload.remember_origin(rule, parsed))
     return tuple(rules)
+
+
+def _machine(upload: ParsedUpload, parsed: ParsedRow, draft: Draft) -> object:
+    """Return the machine or furnace that a row is about. It may be left out only where there is no doubt."""
+    kind, has_one_furnace = parsed.get("rule"), not draft.furnaces and not draft.missing
+    if kind == "mould_away":
+        return ANY  # Moulds belong to the site.
+    if named := parsed.get("machine") or (None if has_one_furnace else parsed.get("furnace")):
+        return named
+    if kind == "no_changeover" or (kind in ("furnace", "colour") and len(draft.furnaces) < 2):
+        return ANY
+    return required_value(upload, parsed, "machine", "furnace")

@@ -11,7 +11,8 @@ from planning.files.draft import Draft
 from planning.files.table_to_plant.parsed_upload import ParsedUpload, merge_duplicates
 from planning.plant import ANY, ChangeoverRule
 from planning.problems import Problem
-from planning.validation import RowFault, applying_changeovers
+from planning.validation import applying_changeovers
+from planning.validation.faults import RowFault
 
 _MOST_TIES = 20
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import groupby, pairwise
+from typing import Literal
 
 from planning.files.grid_to_table.cells import ParsedRow
 from planning.files.grid_to_table.raw_table import RawTable
@@ -18,28 +19,37 @@ from planning.vocabulary.periods import Period, month_of, week_from
 def build_demand(upload: ParsedUpload) -> tuple[tuple[Demand, ...], tuple[Demand, ...]]:
     """Return the daily demand in tonnes, and the demand in bottles that cannot be converted yet.
 
-    Two sheets with demand for the same day and article are an error, as one is probably an older copy.
+    Two sheets with demand of one kind for the same day and article are an error, as one is probably an older copy.
     """
     demand, waiting = [], []
-    first_rows: dict[tuple[date, str], ParsedRow] = {}
+    first_rows: dict[tuple[date, str, str], ParsedRow] = {}
     for raw, group in groupby(upload.parsed_rows["demand"], key=lambda parsed: parsed.raw):
         parsed_rows = list(group)
         implied = _implied_length(upload, raw, parsed_rows)
         _refuse_swapped(upload, parsed_rows)
+        _refuse_forecasts(upload, parsed_rows)
         for parsed in parsed_rows:
             article, period = upload.spelling.article(parsed.get("article")), parsed.get("date")
             tonnes, bottles = upload.to_tonnes(parsed.get("demand_t"), article, parsed, "demand_t")
             days, share = _days_covered(upload, parsed, period, implied)
+            kind: Literal["order", "firm"] = "firm" if parsed.get("kind") == "firm" else "order"
             for day in days:
-                demand.append(upload.remember_origin(Demand(day, article, tonnes * share), parsed))
+                demand.append(upload.remember_origin(Demand(day, article, tonnes * share, kind), parsed))
                 if bottles:
-                    waiting.append(Demand(day, article, bottles * share))
-                first = first_rows.setdefault((day, article.casefold()), parsed) if tonnes or bottles else parsed
+                    waiting.append(Demand(day, article, bottles * share, kind))
+                first = first_rows.setdefault((day, article.casefold(), kind), parsed) if tonnes or bottles else parsed
                 if first.sheet is not raw.region.sheet and day != date.max:
                     details = {"article": article, "day": day, "other_file": first.sheet.place}
                     upload.report.error(parsed.locate(Problem("demand_overlaps", details), "demand_t"))
                     break
     return tuple(demand), tuple(waiting)
+
+
+def _refuse_forecasts(upload: ParsedUpload, parsed_rows: Sequence[ParsedRow]) -> None:
+    """Report rows marked as forecasts. A forecast includes the orders, so adding it to them would count those twice."""
+    if rows := [parsed for parsed in parsed_rows if parsed.get("kind") == "forecast"]:
+        count = len({parsed.raw_row.row.number for parsed in rows})
+        upload.report.error(rows[0].locate(Problem("forecast_not_read", {"count": count}), "kind"))
 
 
 def _days_covered(upload: ParsedUpload, parsed: ParsedRow, period: object, implied: str) -> tuple[list[date], float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -12,9 +12,10 @@ from planning.files.draft import Draft
 from planning.files.grid_to_table.cells import UNREADABLE, BottleCount, ParsedRow
 from planning.files.grid_to_table.raw_table import RawTable
 from planning.files.upload import UploadBudget, UploadReport
+from planning.names import fold
 from planning.plant import ANY
 from planning.problems import Problem
-from planning.validation import RowFault
+from planning.validation.faults import RowFault
 from planning.vocabulary.numbers import round_off
 
 T = TypeVar("T")
@@ -22,20 +23,34 @@ _EVERY = ("all", "any", "todas", "todos", "qualquer")
 
 
 class NameSpellings:
-    """Gives each name the spelling that it has in the articles or the machines table, whatever its case.
+    """Gives each name the spelling that it has in the table that lists it, whatever its case.
 
-    A name that is not there is returned unchanged, and the later checks refuse it.
+    A colour may differ in its accents too. A name that is not listed is returned unchanged, and the later checks refuse
+    it.
     """
 
-    def __init__(self, articles: Iterable[str], families: Iterable[str], machines: Iterable[str]) -> None:
+    def __init__(
+        self,
+        articles: Iterable[str] = (),
+        families: Iterable[str] = (),
+        machines: Iterable[str] = (),
+        furnaces: Iterable[str] = (),
+        colours: Iterable[str] = (),
+    ) -> None:
         self._articles, self._machines = _by_folded_case(articles), _by_folded_case(machines)
-        self._families = _by_folded_case(filter(None, families))
+        self._families, self._furnaces = _by_folded_case(filter(None, families)), _by_folded_case(furnaces)
+        self._colours = _by_folded_case(filter(None, colours), fold)
 
     @classmethod
     def of(cls, draft: Draft) -> NameSpellings:
         articles = draft.articles or ()
-        machines = (machine.name for machine in draft.machines or ())
-        return cls((article.name for article in articles), (article.family for article in articles), machines)
+        return cls(
+            (article.name for article in articles),
+            (article.family for article in articles),
+            (machine.name for machine in draft.machines or ()),
+            (furnace.name for furnace in draft.furnaces),
+            (article.colour for article in articles),
+        )
 
     def article(self, name: str) -> str:
         return self._articles.get(name.casefold(), name)
@@ -45,6 +60,24 @@ class NameSpellings:
 
     def machine(self, name: str) -> str:
         return self._machines.get(name.casefold(), name)
+
+    def furnace(self, name: str) -> str:
+        return self._furnaces.get(name.casefold(), name)
+
+    def colour(self, name: str) -> str:
+        return self._colours.get(fold(name), name)
+
+    def furnace_or_all(self, name: str) -> str:
+        """Spell a furnace. A word such as "all" becomes `ANY`."""
+        return self._furnaces.get(name.casefold()) or (ANY if name.casefold() in _EVERY else name)
+
+    def colour_or_all(self, name: str) -> str:
+        """Spell a colour. A word such as "any" becomes `ANY`."""
+        return self._colours.get(fold(name)) or (ANY if name.casefold() in _EVERY else name)
+
+    def machine_or_furnace(self, name: str) -> str:
+        """Spell what a calendar row is about. A word such as "all" becomes `ANY`."""
+        return self._furnaces.get(name.casefold()) or self.machine_or_all(name)
 
     def article_or_family(self, name: str) -> str:
         """Spell an article or a family. A word such as "all" becomes `ANY`."""
@@ -57,11 +90,14 @@ class NameSpellings:
         return self._machines.get(key) or (ANY if self._machines and key in _EVERY else name)
 
     def respell(self, draft: Draft) -> Draft:
-        """Respell the names in tables that were stored before the articles or the machines came."""
-        article, machine, some = self.article, self.machine, self.article_or_family
+        """Respell the names in tables that were stored before the articles, the machines or the furnaces came."""
+        article, machine, some, colour = self.article, self.machine, self.article_or_family, self.colour
         return replace(
             draft,
-            machines=draft.machines and tuple(replace(row, article=article(row.article)) for row in draft.machines),
+            machines=draft.machines
+            and tuple(
+                replace(row, article=article(row.article), furnace=self.furnace(row.furnace)) for row in draft.machines
+            ),
             rates=draft.rates
             and tuple(replace(row, machine=machine(row.machine), article=article(row.article)) for row in draft.rates),
             changeovers=draft.changeovers
@@ -76,16 +112,31 @@ class NameSpellings:
             ),
             demand=draft.demand and tuple(replace(row, article=article(row.article)) for row in draft.demand),
             calendar=tuple(
-                replace(row, machine=self.machine_or_all(row.machine), article=article(row.article))
+                replace(
+                    row,
+                    machine=self.machine_or_furnace(row.machine),
+                    article=article(row.article),
+                    colour=colour(row.colour),
+                )
                 for row in draft.calendar
+            ),
+            furnaces=tuple(replace(row, colour=colour(row.colour)) for row in draft.furnaces),
+            colour_changes=tuple(
+                replace(
+                    row,
+                    furnace=self.furnace(row.furnace),
+                    from_colour=colour(row.from_colour),
+                    to_colour=colour(row.to_colour),
+                )
+                for row in draft.colour_changes
             ),
         )
 
 
-def _by_folded_case(names: Iterable[str]) -> dict[str, str]:
+def _by_folded_case(names: Iterable[str], key: Callable[[str], str] = str.casefold) -> dict[str, str]:
     """Choose one spelling of each name: the commonest, then the first in the alphabet, whatever the order of rows."""
     counts = Counter(names)
-    return {name.casefold(): name for name in sorted(sorted(counts, reverse=True), key=counts.__getitem__)}
+    return {key(name): name for name in sorted(sorted(counts, reverse=True), key=counts.__getitem__)}
 
 
 @dataclass(eq=False)
@@ -107,7 +158,7 @@ class ParsedUpload:
     parsed_rows: dict[str, list[ParsedRow]]
     budget: UploadBudget
     report: UploadReport
-    spelling: NameSpellings = field(default_factory=lambda: NameSpellings((), (), ()))
+    spelling: NameSpellings = field(default_factory=NameSpellings)
     weights: dict[str, float | None] | None = None
     _origins: dict[int, tuple[object, ParsedRow]] = field(default_factory=dict)
 
@@ -184,6 +235,19 @@ def _disagree(first: Any, second: Any) -> bool:
     if first is None or second is None or first is UNREADABLE or second is UNREADABLE:
         return False
     return bool(first.casefold() != second.casefold() if isinstance(first, str) else first != second)
+
+
+def given_values(parsed: ParsedRow, row_type: type, names: Iterable[str]) -> dict[str, Any]:
+    """Return the row's values for those of these optional columns that it has. An empty cell gives the default.
+
+    A name that was refused is left out, so that no later check meets a number in its place.
+    """
+    defaults = {name: getattr(row_type, name, None) for name in names if name in parsed.values}
+    return {
+        name: default if parsed.get(name) is None else parsed.get(name)
+        for name, default in defaults.items()
+        if not (isinstance(default, str) and parsed.get(name) is UNREADABLE)
+    }
 
 
 def required_value(upload: ParsedUpload, parsed: ParsedRow, name: str, instead: str = "") -> float:

@@ -6,7 +6,9 @@ from collections.abc import Collection, Iterator
 from datetime import timedelta
 
 from planning.files.draft import Draft, natural_order
+from planning.plant import ANY
 from planning.problems import Problem
+from planning.validation.site import machines_named, working_machines
 
 
 def plant_warnings(draft: Draft, tables: Collection[str]) -> Iterator[Problem]:
@@ -16,6 +18,11 @@ def plant_warnings(draft: Draft, tables: Collection[str]) -> Iterator[Problem]:
         ({"demand", "rates"}, _demand_without_rate),
         ({"articles"}, _odd_articles),
         ({"rates"}, _zero_pulls),
+        ({"changeovers"}, _long_changeovers),
+        ({"plant", "machines", "furnaces"}, _capacity_in_doubt),
+        ({"machines", "furnaces"}, _other_colour_mounted),
+        ({"rates", "furnaces", "colour_changes"}, _colours_out_of_reach),
+        ({"plant", "calendar"}, _moulds_without_sets),
     ):
         if not concerned.isdisjoint(tables):
             yield from warn(draft)
@@ -60,3 +67,62 @@ def _zero_pulls(draft: Draft) -> Iterator[Problem]:
     idle = tuple(f"{rate.machine}: {rate.article}" for rate in draft.rates or () if not rate.pull_t_per_day)
     if idle and not draft.rates_in_bottles:
         yield Problem("pull_is_zero", {"names": idle})
+
+
+def _long_changeovers(draft: Draft) -> Iterator[Problem]:
+    """A changeover may well lose more than a day, but so does one whose minutes were taken for hours."""
+    if long := [hours for rule in draft.changeovers or () if (hours := rule.setup_h + rule.warmup_h / 2) > 24]:
+        yield Problem("changeovers_long", {"count": len(long), "hours": max(long)})
+
+
+def _capacity_in_doubt(draft: Draft) -> Iterator[Problem]:
+    if draft.settings is None:
+        return
+    tonnes = draft.settings.furnace_t_per_day
+    named = {machine.furnace.casefold(): machine.furnace for machine in draft.machines or () if machine.furnace}
+    if not tonnes and not draft.furnaces:
+        yield Problem("capacity_to_come")
+    elif len(named) > 1 and not draft.furnaces:
+        yield Problem("furnaces_as_one", {"names": tuple(named.values()), "tonnes": tonnes})
+    elif tonnes and draft.furnaces and tonnes != sum(furnace.capacity_t_per_day for furnace in draft.furnaces):
+        yield Problem("capacity_not_used", {"tonnes": tonnes})
+
+
+def _other_colour_mounted(draft: Draft) -> Iterator[Problem]:
+    colour_of = {article.name: article.colour for article in draft.articles or ()}
+    for furnace in draft.furnaces:
+        mounted = {colour_of.get(machine.article) for machine in working_machines(draft, furnace.name)}
+        if furnace.colour and (others := sorted(filter(None, mounted - {furnace.colour}))):
+            details = {"furnace": furnace.name, "colour": furnace.colour, "other": others[0]}
+            yield Problem("other_colour_mounted", details)
+
+
+def _colours_out_of_reach(draft: Draft) -> Iterator[Problem]:
+    """Find the colours that some machine could make, but that its furnace neither has nor may change to."""
+    colour_of = {article.name: article.colour for article in draft.articles or ()}
+    if len(set(colour_of.values())) < 2 or draft.missing:
+        return
+    made, reached = set[str](), set[str]()
+    for furnace, stated in [(each.name, each.colour) for each in draft.furnaces] or [(ANY, "")]:
+        fed = machines_named(draft, furnace)
+        own = {colour_of[rate.article] for rate in draft.rates or () if rate.machine in fed}
+        opening = {stated} if stated else {colour_of[each.article] for each in draft.machines or () if each.name in fed}
+        targets = {rule.to_colour for rule in draft.colour_changes if rule.furnace in (ANY, furnace)}
+        made |= own
+        reached |= own if ANY in targets else own & (opening | targets)
+    if made - reached:
+        yield Problem("colours_out_of_reach", {"names": tuple(sorted(made - reached))})
+
+
+def _moulds_without_sets(draft: Draft) -> Iterator[Problem]:
+    """An article without a number of mould sets never runs out of them."""
+    unlimited = {article.name for article in draft.articles or () if article.mould_sets is None}
+    if away := unlimited & {rule.article for rule in draft.calendar if rule.rule == "mould_away"}:
+        yield Problem("moulds_not_counted", {"names": tuple(sorted(away, key=natural_order))})
+    if (
+        draft.settings
+        and draft.settings.mould_repair_days
+        and unlimited
+        and len(unlimited) == len(draft.articles or ())
+    ):
+        yield Problem("repair_without_sets")

@@ -6,10 +6,10 @@ import pytest
 from bot.message import Button, Buttons
 from bot.transport import Address
 from planning.plant import Article
-from planning.scenario import Amount, Booking, DemandChange, Order, Scope, SettingChange, parse
+from planning.scenario import Amount, Booking, DemandChange, Order, Scope, SettingChange, parse, write
 from tests.bot.slack.stand_ins import said
 from tests.fake_slack import ANA, CHANNEL, wait_until
-from tests.plants import day, small_plant
+from tests.plants import day, small_plant, small_site, with_article
 
 DAY_1, DAY_2 = "2027-03-01", "2027-03-02"
 
@@ -107,6 +107,32 @@ def test_an_awkward_name_comes_back_as_the_article_that_was_picked(slack, backen
     plant = backend.plants[CHANNEL] = replace(small_plant(), articles=(*small_plant().articles, Article(name)))
     slack.submit(opened(slack, post), {"demand.target": name, "demand.percent": 5})
     assert [change.scope for change in changes(backend.requests[0], plant)] == [Scope(article=name)]
+
+
+def test_a_site_s_form_has_its_furnaces_colours_and_idling(slack, backend, post):
+    assert [name for name in opened(slack, post).fields if name.startswith(("colour", "capacity", "moulds"))] == []
+    site = backend.plants[CHANNEL] = with_article(small_site(), "JAR", mould_sets=1)
+    modal = opened(slack, post)
+    assert "limits.furnace" not in modal.fields
+    assert slack.submit(modal, {"colour.colour": "amber"}).answer["errors"].keys() == {"colour.which"}
+    entries = {
+        "order": {"article": "JAR", "tonnes": 5, "by": DAY_2, "kind": "A firm order"},
+        "down": {"machine": "F1", "first": DAY_2},
+        "colour": {"which": "F2", "colour": "amber", "first": DAY_2},
+        "capacity": {"which": "F1", "capacity": 200},
+        "moulds": {"article": "JAR", "first": DAY_1},
+        "limits": {"idle": 0, "campaign": 21},
+    }
+    slack.submit(modal, {f"{change}.{name}": value for change in entries for name, value in entries[change].items()})
+    assert write(changes(backend.requests[0], site)).split("; ") == [
+        f'firm order "JAR" 5t by {DAY_2}',
+        f'"F1" down {DAY_2}',
+        f'"F2" colour "amber" {DAY_2}..2027-03-06',
+        'melting capacity "F1" 200',
+        f'moulds away "JAR" {DAY_1}',
+        "allow idling at 0",
+        "min campaign 21",
+    ]
 
 
 def test_the_upload_form_hands_over_its_files(slack, backend, post):

@@ -55,7 +55,7 @@ FAULTS = [
     ("rates", "M1,BEER", "M7,BEER", "machine_unknown", 3, "machine", "M7"),
     ("rates", "good_t_per_day", "bons", "column_missing", 1, "", ""),
     ("changeovers", "M1,BEER,JAR,2,3\n", "", "changeover_uncovered", None, "", ""),
-    ("changeovers", "1.5,3", "23,2.5", "changeover_too_long", 2, "setup_h", "23"),
+    ("changeovers", "1.5,3", "90,2.5", "changeover_too_long", 2, "setup_h", "90"),
     ("changeovers", "2.5,4\n", "2.5,4\n*,DRINKS,*,1,1\n", "article_or_family_unknown", 6, "from_article", "DRINKS"),
     ("plant", "days,4", "days,4.5", "number_not_whole", 4, "value", "4.5"),
     ("plant", "days,4", "days,0", "number_zero", 4, "value", "0"),

@@ -39,6 +39,19 @@ def clean_files(*without):
 PLANT = read(sent(clean_files())).plant
 STORED = Draft.of(PLANT)
 
+SITE_FILES = CLEAN | {
+    "plant": CLEAN["plant"].replace("furnace_t_per_day,260\n", "idle_cost,500\nmin_campaign_days,14\n"),
+    "articles": "article,family,colour,stock_t,backlog_t,mould_sets\nJAR,FOOD,flint,1250,0,1\n"
+    "BEER,DRINK,amber,50.5,0,2\nWINE,DRINK,green,0,20,\n",
+    "machines": "machine,furnace,article\nM1,F1,JAR\nM2,F2,BEER\n",
+    "furnaces": "furnace,capacity_t_per_day,min_pull_t_per_day,colour\nF1,130,80,flint\nF2,150,,\n",
+    "colour_changes": "furnace,from_colour,to_colour,days,extra_cost\n*,*,amber,3,\nF2,amber,green,2,900\n",
+    "demand": "date,article,demand_t,kind\n2027-03-11,JAR,1150,\n2027-03-14,BEER,45,order\n2027-03-14,BEER,60,firm\n",
+    "calendar": "from,to,machine,rule,value\n2027-03-12,2027-03-13,F2,colour,green\n2027-03-14,2027-03-14,F1,down,\n"
+    "2027-03-13,2027-03-13,,mould_away,BEER\n2027-03-13,2027-03-13,*,mould_away,BEER\n",
+}
+SITE = read(sent({f"{table}.csv": text for table, text in SITE_FILES.items()})).plant
+
 
 def read_with(table, content, **answers):
     """The clean plant with other content for one table: text, bytes, or files by name."""

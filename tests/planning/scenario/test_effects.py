@@ -74,7 +74,7 @@ def test_one_machine_comes_back_from_a_stop_of_all():
 
 def test_a_dated_furnace_change_can_raise_a_reduced_capacity():
     plant = replace(small_plant(), calendar=(CalendarRule(day(1), day(2), "*", "furnace", tonnes=200),))
-    assert changed("furnace +10% 3..4 Mar", plant).arrays.furnace.tolist() == [260, 200, 220, 286]
+    assert changed("furnace +10% 3..4 Mar", plant).arrays.capacity.tolist() == [[260, 200, 220, 286]]
 
 
 def test_frozen_days_change_the_commitment_too():
@@ -102,7 +102,7 @@ def test_a_change_of_nothing_gives_the_same_plant(text):
         ("rate M1 WINE +5%", "M1 cannot make WINE"),
         ("unpin M1", "no such pin"),
         ("changeover time 3h", "two times"),
-        ("setup 24h", "more than a day"),
+        ("setup 90h", "the most it can be is 48"),
     ],
 )
 def test_a_change_that_cannot_be_made_says_why(text, answer):

@@ -1,29 +1,28 @@
 """What must be true of a plant before it can be priced, whether it came from files or was changed in chat.
 
 An upload may bring only some of the tables, so each check runs as soon as the tables that it needs are there.
+`site` has the checks of furnaces and colours, and `faults` what all the checks share.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from datetime import date
 from itertools import chain, islice
-from typing import Protocol
 
 import numpy as np
 
 from planning.arrays import NONE, TOLERANCE_T, Bools, Ints, covering_rules
-from planning.fields import LARGEST_NUMBER, RATES, SETTINGS, TABLES, Field, TableSpec
-from planning.names import suggest
-from planning.plant import ANY, MOST_DAYS, Article, CalendarRule, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.fields import CHANGEOVERS, LARGEST_NUMBER, RATES, SETTINGS, TABLES, Field, TableSpec
+from planning.plant import ANY, MOST_DAYS, Plant, Rate, Settings
 from planning.problems import Problem
+from planning.validation.faults import KnownNames, PartialPlant, RowFault, faults_in
+from planning.validation.site import machines_named, site_faults
 
-PLANT_LIMITS = {"articles": 500, "machines": 20, "days": MOST_DAYS}
+PLANT_LIMITS = {"articles": 500, "machines": 20, "colours": 20, "days": MOST_DAYS}
 
 _MOST_UNCOVERED_LISTED = 500
-_MOST_NAMES_WITH_SUGGESTIONS = 100
 _NO_SETTINGS = Settings(date.min, 1, 0, 0, 0, 0, 0, 0)
 _RANGE_PROBLEMS = {
     "too_large": "number_too_large",
@@ -31,38 +30,6 @@ _RANGE_PROBLEMS = {
     "zero": "number_zero",
     "not_whole": "number_not_whole",
 }
-
-
-class PartialPlant(Protocol):
-    """A `Plant`, or a draft of one in which a table that has not come yet is `None`."""
-
-    @property
-    def settings(self) -> Settings | None: ...
-    @property
-    def articles(self) -> tuple[Article, ...] | None: ...
-    @property
-    def machines(self) -> tuple[Machine, ...] | None: ...
-    @property
-    def rates(self) -> tuple[Rate, ...] | None: ...
-    @property
-    def changeovers(self) -> tuple[ChangeoverRule, ...] | None: ...
-    @property
-    def demand(self) -> tuple[Demand, ...] | None: ...
-    @property
-    def calendar(self) -> tuple[CalendarRule, ...]: ...
-
-
-@dataclass(frozen=True)
-class RowFault:
-    """A problem with one field of a row, or with a whole table if `row` is `None`.
-
-    The row is kept so that whoever read it from a file can point to its cell.
-    """
-
-    table: str
-    row: object
-    field: str
-    problem: Problem
 
 
 def check(plant: Plant) -> list[Problem]:
@@ -74,8 +41,8 @@ def check(plant: Plant) -> list[Problem]:
 def range_problem(field: Field, value: float) -> str | None:
     """Return the code of the problem with one number, or `None` if it has none.
 
-    A number above the field's `most` is left to `find_faults`, which can often say more about it: that a changeover
-    loses more than a day, for example. A share above 100% is the exception, as it is a slip in writing it.
+    A number above the field's `most` is left to `find_faults`, which can often say more about it: that a changeover's
+    hours may be minutes, for example. A share above 100% is the exception, as it is a slip in writing it.
     """
     fault = field.range_fault(value)
     if fault == "above_most" and field.kind == "share":
@@ -101,58 +68,13 @@ def find_faults(tables: PartialPlant, rates_in_bottles: Collection[Rate] = ()) -
         _changeover_faults(tables, names),
         _demand_faults(tables, names),
         _calendar_faults(tables, names),
+        site_faults(tables, names),
         _uncovered_changeovers(tables),
     )
     if first := next(found, None):
         yield from chain([first], found)
     else:
         yield from _above_most(tables)
-
-
-class KnownNames:
-    """Checks names against the articles, machines and rates.
-
-    Each method returns the problem with a name. It returns `None` if there is none, or if the table that would list the
-    name has not come yet.
-    """
-
-    def __init__(self, tables: PartialPlant) -> None:
-        self._articles = None if tables.articles is None else {article.name for article in tables.articles}
-        self._machines = None if tables.machines is None else {machine.name for machine in tables.machines}
-        families = {article.family for article in tables.articles or ()} - {""}
-        self._groups = None if self._articles is None else self._articles | families | {ANY}
-        self._rates = None if tables.rates is None else {(rate.machine, rate.article) for rate in tables.rates}
-        self._suggested: dict[tuple[str, str], tuple[str, ...]] = {}
-
-    def article(self, name: str) -> Problem | None:
-        return self._unknown("article_unknown", name, self._articles)
-
-    def article_or_family(self, name: str) -> Problem | None:
-        return self._unknown("article_or_family_unknown", name, self._groups)
-
-    def machine(self, name: str) -> Problem | None:
-        return self._unknown("machine_unknown", name, self._machines)
-
-    def machine_or_all(self, name: str) -> Problem | None:
-        return None if name == ANY else self.machine(name)
-
-    def rate(self, code: str, machine: str, article: str) -> Problem | None:
-        """Return a problem with this code if the machine has no rate for the article."""
-        if self._rates is None or (machine, article) in self._rates:
-            return None
-        made = sorted(name for on, name in self._rates if on == machine)
-        if self._articles is None and article.casefold() in map(str.casefold, made):
-            return None
-        if self._machines is None or (not made and self._articles is None):
-            return None  # The tables that settle how these names are spelt have not come yet.
-        return Problem(code, {"machine": machine}, value=article, suggestions=suggest(article, made))
-
-    def _unknown(self, code: str, name: str, known: set[str] | None) -> Problem | None:
-        if known is None or name in known:
-            return None
-        if (code, name) not in self._suggested and len(self._suggested) < _MOST_NAMES_WITH_SUGGESTIONS:
-            self._suggested[code, name] = suggest(name, sorted(known))
-        return Problem(code, value=name, suggestions=self._suggested.get((code, name), ()))
 
 
 def applying_changeovers(tables: PartialPlant) -> tuple[Ints, Bools] | None:
@@ -176,10 +98,6 @@ def applying_changeovers(tables: PartialPlant) -> tuple[Ints, Bools] | None:
     return covering_rules(Plant(_NO_SETTINGS, tables.articles, tables.machines, (), tables.changeovers, ())), possible
 
 
-def _faults_in(table: str, row: object, **problems: Problem | None) -> Iterator[RowFault]:
-    return (RowFault(table, row, field, problem) for field, problem in problems.items() if problem)
-
-
 def _number_columns(tables: PartialPlant) -> Iterator[tuple[TableSpec, Field, Collection[object]]]:
     """Yield each stored field that holds a number, with its table and that table's rows."""
     rows_by_table = {table: getattr(tables, table.name) or () for table in TABLES.values() if table.row_type}
@@ -189,7 +107,8 @@ def _number_columns(tables: PartialPlant) -> Iterator[tuple[TableSpec, Field, Co
 
 def _range_problems(plant: Plant) -> Iterator[Problem]:
     for _, field, rows in _number_columns(plant):
-        for value in set(map(field.value_in, rows)) - {None}:
+        may_be_zero = field.name == "furnace_t_per_day" and any(furnace.name for furnace in plant.furnaces)
+        for value in set(map(field.value_in, rows)) - {None, 0 if may_be_zero else None}:
             if code := range_problem(field, value):
                 yield Problem(code, column=field.name, value=f"{value:g}")
     for rule in plant.calendar:
@@ -208,18 +127,20 @@ def _above_most(tables: PartialPlant) -> Iterator[RowFault]:
 
 
 def _size_faults(tables: PartialPlant) -> Iterator[RowFault]:
-    sizes = {"articles": len(tables.articles or ()), "machines": len(tables.machines or ())}
+    colours = {article.colour for article in tables.articles or ()}
+    sizes = {"articles": len(tables.articles or ()), "machines": len(tables.machines or ()), "colours": len(colours)}
     for what, size in (sizes | {"days": tables.settings.days if tables.settings else 0}).items():
         if size > PLANT_LIMITS[what]:
             problem = Problem("over_limit", {"what": what, "limit": PLANT_LIMITS[what]})
-            yield RowFault("plant" if what == "days" else what, None, "", problem)
+            yield RowFault({"days": "plant", "colours": "articles"}.get(what, what), None, "", problem)
 
 
 def _definition_faults(tables: PartialPlant) -> Iterator[RowFault]:
     for table, rows in (("articles", tables.articles), ("machines", tables.machines), ("rates", tables.rates)):
         if rows == ():
             yield RowFault(table, None, "", Problem("table_empty", {"table": table}))
-    for table, named in (("articles", tables.articles or ()), ("machines", tables.machines or ())):
+    for table in ("articles", "machines", "furnaces"):
+        named = getattr(tables, table) or ()
         counts = Counter(row.name.casefold() for row in named)
         for row in named:
             if row.name == ANY or counts[row.name.casefold()] > 1:
@@ -229,13 +150,13 @@ def _definition_faults(tables: PartialPlant) -> Iterator[RowFault]:
 def _machine_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFault]:
     for machine in tables.machines or ():
         problem = names.article(machine.article) or names.rate("mounted_without_rate", machine.name, machine.article)
-        yield from _faults_in("machines", machine, article=problem)
+        yield from faults_in("machines", machine, article=problem)
 
 
 def _rate_faults(tables: PartialPlant, names: KnownNames, in_bottles: Collection[Rate]) -> Iterator[RowFault]:
     waiting = {(rate.machine.casefold(), rate.article.casefold()) for rate in in_bottles}
     for rate in tables.rates or ():
-        yield from _faults_in("rates", rate, machine=names.machine(rate.machine), article=names.article(rate.article))
+        yield from faults_in("rates", rate, machine=names.machine(rate.machine), article=names.article(rate.article))
         weighed = (rate.machine.casefold(), rate.article.casefold()) not in waiting
         if weighed and rate.good_t_per_day > rate.pull_t_per_day + TOLERANCE_T:
             details = {"machine": rate.machine, "article": rate.article}
@@ -244,14 +165,16 @@ def _rate_faults(tables: PartialPlant, names: KnownNames, in_bottles: Collection
 
 
 def _changeover_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFault]:
+    setup, warmup = CHANGEOVERS.field("setup_h"), CHANGEOVERS.field("warmup_h")
     for rule in tables.changeovers or ():
         old, new = names.article_or_family(rule.from_article), names.article_or_family(rule.to_article)
         if (machine := names.machine_or_all(rule.machine)) or old or new:
-            yield from _faults_in("changeovers", rule, machine=machine, from_article=old, to_article=new)
-        if (hours := rule.setup_h + rule.warmup_h / 2) > 24 + 1e-9:
-            details = {"old": rule.from_article, "new": rule.to_article, "hours": hours}
-            field = "setup_h" if rule.setup_h >= rule.warmup_h / 2 else "warmup_h"
-            yield RowFault("changeovers", rule, field, Problem("changeover_too_long", details))
+            yield from faults_in("changeovers", rule, machine=machine, from_article=old, to_article=new)
+        if rule.setup_h > setup.most or rule.warmup_h > warmup.most:
+            field = setup if rule.setup_h > setup.most else warmup
+            details = {"old": rule.from_article, "new": rule.to_article, "hours": field.value_in(rule)}
+            problem = Problem("changeover_too_long", details | {"field": field.name, "most": field.most})
+            yield RowFault("changeovers", rule, field.name, problem)
 
 
 def _demand_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFault]:
@@ -266,12 +189,15 @@ def _calendar_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFau
             yield RowFault(
                 "calendar", rule, "to", Problem("ends_before_start", {"first": rule.first, "last": rule.last})
             )
-        if problem := names.machine_or_all(rule.machine):
+        if problem := names.machine_or_furnace(rule.machine):
             yield RowFault("calendar", rule, "machine", problem)
+        elif rule.rule == "colour":
+            yield from faults_in("calendar", rule, value=names.colour(rule.colour))
+        elif rule.rule in ("pin", "mould_away") and (problem := names.article(rule.article)):
+            yield RowFault("calendar", rule, "value", problem)
         elif rule.rule == "pin":
-            for machine in [each.name for each in tables.machines or ()] if rule.machine == ANY else [rule.machine]:
-                problem = names.article(rule.article) or names.rate("pinned_without_rate", machine, rule.article)
-                yield from _faults_in("calendar", rule, value=problem)
+            for machine in machines_named(tables, rule.machine):
+                yield from faults_in("calendar", rule, value=names.rate("pinned_without_rate", machine, rule.article))
 
 
 def _uncovered_changeovers(tables: PartialPlant) -> Iterator[RowFault]:
