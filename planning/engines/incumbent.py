@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import threading
 
+import numpy as np
+
 from planning.arrays import Ints
 from planning.clock import Clock
 from planning.evaluate import Evaluation, evaluate
@@ -22,6 +24,19 @@ BOUND_TOLERANCE = OPTIMAL_GAP / 10
 """The share by which a bound may exceed a plan's cost, through a solver's tolerances, before it counts as wrong."""
 
 
+def coded_grid(plant: Plant, plan: Plan) -> Ints:
+    """A plan as the engines hold it: each machine-day's article, or the number of articles for an idle day."""
+    return np.where(plan.idle_grid(plant) & plant.arrays.can_idle, len(plant.articles), plan.grid(plant))
+
+
+def plan_from(plant: Plant, coded: Ints) -> Plan:
+    """The plan for a `coded_grid`. An idle machine keeps its article."""
+    idle = coded == len(plant.articles)
+    last_worked = np.maximum.accumulate(np.arange(1, coded.shape[1] + 1) * ~idle, axis=1)
+    grid = np.take_along_axis(np.column_stack([plant.arrays.mounted, coded]), last_worked, axis=1)
+    return Plan.from_grid(plant, grid, idle)
+
+
 class Incumbent:
     """The best plan so far, with the best bound. Once the bound proves the answer, it stops `clock`.
 
@@ -30,7 +45,7 @@ class Incumbent:
 
     Attributes:
         best: The evaluation of the best plan, or `None` until there is one.
-        grid: That plan as article indices.
+        grid: That plan as a `coded_grid`.
         total: Its cost, or infinity.
         bound: The best lower bound, or `None`. It is infinite once it is proven that no plan exists.
     """
@@ -54,11 +69,18 @@ class Incumbent:
         return self.total * (1 - PROOF_GAP)
 
     def offer(self, grid: Ints) -> None:
-        """Keep the plan `grid[m, t]` if it breaks no rule and is cheaper than the best."""
-        evaluation = evaluate(self.plant, Plan.from_grid(self.plant, grid))
+        """As `offer_plan`, for a `coded_grid`."""
+        self._consider(plan_from(self.plant, grid), grid.copy())
+
+    def offer_plan(self, plan: Plan) -> None:
+        """Keep the plan if it breaks no rule and is cheaper than the best."""
+        self._consider(plan, coded_grid(self.plant, plan))
+
+    def _consider(self, plan: Plan, grid: Ints) -> None:
+        evaluation = evaluate(self.plant, plan)
         with self._lock:
             if evaluation.feasible and evaluation.total < self.to_beat:
-                self.best, self.grid, self.total = evaluation, grid.copy(), evaluation.total
+                self.best, self.grid, self.total = evaluation, grid, evaluation.total
                 if self.bound is not None and self._is_refuted(self.bound):
                     self.bound = None
                 self._stop_if_proven()

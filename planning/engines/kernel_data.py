@@ -54,7 +54,7 @@ class KernelData(NamedTuple):
     min_run: Ints  # [i]
     mould_sets: Ints  # [i]
     changeover_limit: int
-    furnace: Floats  # [t], the capacity plus the evaluator's tolerance
+    furnace: Floats  # [t], the capacity of all furnaces together, plus the evaluator's tolerance
     storage: float  # likewise
     storage_can_bind: bool
     unserved: Floats  # [i, t], the closing net stock if nothing were made
@@ -86,15 +86,15 @@ def build_kernel_data(plant: Plant) -> KernelData:
         usual_output=float(data.good.max(axis=1).mean()) or 1.0,
         lost=np.ascontiguousarray(data.loss * data.good[:, None, :]),
         switch_cost=switch_cost,
-        worked=_sum_before(~data.down),
-        carried=_sum_before(~data.down * np.arange(settings.days, 0, -1)),
-        barred=_sum_before(~allowed_articles(plant).transpose(0, 2, 1)).astype(np.int64),
+        worked=sum_before(~data.down),
+        carried=sum_before(~data.down * np.arange(settings.days, 0, -1)),
+        barred=sum_before(~allowed_articles(plant).transpose(0, 2, 1)).astype(np.int64),
         may_change=allowed_changeovers(plant),
-        replan=_sum_before(departures(plant).transpose(0, 2, 1)) * settings.replan_cost,
+        replan=sum_before(departures(plant).transpose(0, 2, 1)) * settings.replan_cost,
         min_run=data.min_run,
         mould_sets=data.mould_sets,
         changeover_limit=int(settings.changeovers_per_day),
-        furnace=data.capacity.sum(axis=0) + TOLERANCE_T,
+        furnace=(data.capacity + TOLERANCE_T).sum(axis=0),
         storage=float(settings.storage_t + TOLERANCE_T),
         storage_can_bind=output_can_overflow(plant),
         unserved=unserved,
@@ -123,7 +123,8 @@ def _cost_scale(plant: Plant, switch_cost: Floats, shortage_price: Floats) -> fl
     return max(changeover, holding, min(shortage, MOST_CHANGEOVERS * changeover or math.inf)) or 1.0
 
 
-def _sum_before(daily: np.ndarray) -> Floats:
+def sum_before(daily: np.ndarray) -> Floats:
+    """The running sums along the last axis, from 0."""
     sums = np.zeros((*daily.shape[:-1], daily.shape[-1] + 1))
     sums[..., 1:] = np.cumsum(daily, axis=-1)
     return sums

@@ -13,8 +13,9 @@ from functools import cache, partial
 
 from planning.arrays import Ints
 from planning.clock import Clock
-from planning.engines.incumbent import Incumbent
+from planning.engines.incumbent import Incumbent, coded_grid
 from planning.engines.mip.solvers import check_solver
+from planning.engines.site_rules import changes_runs, is_site
 from planning.evaluate import evaluate
 from planning.lookahead import extended, window, window_days, without_lookahead
 from planning.names import suggest
@@ -38,6 +39,8 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
+
+_loading_lock = threading.Lock()
 
 
 def solve(
@@ -149,7 +152,7 @@ class _Attempts:
         kept_back = self.left * _KEPT_FROM_MIP if not searches and (patience or any_plan) else 0.0
         clock = Clock(self.left - kept_back)
         incumbent = Incumbent(plant, clock)
-        first_grid = start.fitted(plant).grid(plant)
+        first_grid = coded_grid(plant, start.fitted(plant))
         incumbent.offer(first_grid)
         if incumbent.best is None and plainly_infeasible(plant):
             incumbent.raise_bound(math.inf)
@@ -172,7 +175,7 @@ class _Attempts:
         runner = _ThreadRunner(incumbent, report, should_stop)
         if searches and not clock.is_over():
             before = clock.spent
-            runner.wait_for({_loading()})
+            runner.wait_for({_loading(each) for each in _kernels_for(plant)})
             clock.extend(max(0.0, clock.spent - before - min(_LOADING_SECONDS, self.left * _LOADING_SHARE)))
         if patience and searches:
             give_up_at = clock.left * (1 - patience)
@@ -182,25 +185,35 @@ class _Attempts:
         return incumbent.result(self.engine)
 
 
-def warm_up() -> None:
+def warm_up(sites: bool = True) -> None:
     """Compile the search and the bound, or load them from the disk cache, so that no later solve waits for that.
 
-    The first call after installation takes up to a minute, and the first in any later process about one.
+    The first call after installation takes a minute or two, and the first in any later process about a second.
+
+    Args:
+        sites: Whether to include the code for furnaces, colours, idle machines and the other site rules. That is half
+            of the time.
     """
-    _loading().result()
+    for for_site in (False, True)[: 1 + sites]:
+        _loading(for_site).result()
+
+
+def _kernels_for(plant: Plant) -> set[bool]:
+    """The arguments for `_loading`. A site whose runs are ordinary ones uses the plain plant's tree as well."""
+    return {is_site(plant), changes_runs(plant)}
 
 
 @cache
-def _loading() -> Future[None]:
+def _loading(for_site: bool) -> Future[None]:
     """Start loading the kernels. It has a thread of its own, so a solve can be stopped without losing that work."""
     future: Future[None] = Future()
 
     def load() -> None:
         try:
-            with _collecting_seldom():
+            with _loading_lock, _collecting_seldom():
                 from planning.engines.strategy import load_kernels
 
-                load_kernels()
+                load_kernels(for_site=for_site)
             future.set_result(None)
         except Exception as error:
             future.set_exception(error)

@@ -4,21 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from itertools import chain, repeat
 from typing import NamedTuple
 
+import numpy as np
+
 from planning.arrays import Ints
 from planning.clock import Clock
 from planning.engines.allocation.ascent import lower_bounds
+from planning.engines.allocation.branching import site_bounds
 from planning.engines.beam.rebuilding import Rebuilder
 from planning.engines.bound.tree import NodeSolver, Tree
+from planning.engines.campaigns.drafting import Drafter
 from planning.engines.incumbent import Incumbent
 from planning.engines.kernel_data import build_kernel_data
 from planning.engines.rounds import Rounds
 from planning.engines.search.population import PopulationAnnealing
-from planning.plant import Article, Machine, Plant, Rate, Settings
+from planning.engines.search.site_anneal import SiteAnnealing
+from planning.engines.site_data import build_colours, build_site
+from planning.engines.site_rounds import SiteRounds
+from planning.engines.site_rules import changes_runs, is_site
+from planning.plant import ANY, Article, ColourChangeRule, Machine, Plant, Rate, Settings
 
 
 class ProofShare(NamedTuple):
@@ -57,20 +66,40 @@ LONG_DAYS = 45
 MOST_TREE_CELLS = 50_000
 """Beyond this many rates times days, the tree's root alone would take minutes, and be the weaker bound."""
 
+MOST_EXACT_CHANGEOVERS = 1500
+"""A site has no exact tree. If it has no more possible changeovers than this, the MIP solver is asked for a proof."""
+
 LEAST_PROOF_WORK, PROOF_WORK_PER_MOVE = 1_000_000, 3
 """Under an iteration limit, the bound gets about half the search's time, and enough to prove a tiny plant."""
 
 
-def load_kernels() -> None:
-    """Run every kernel once, on the smallest plant there is, which makes Numba compile or load it."""
-    settings = Settings(date.min, 1, 1, 1, 1, 1, 1, 1)
-    plant = Plant(settings, (Article("A"),), (Machine("M", "A"),), (Rate("M", "A", 1, 1),), (), ())
-    data, incumbent = build_kernel_data(plant), Incumbent(plant, Clock(1))
-    next(NodeSolver(Tree(data, incumbent)).bound_root())
-    next(PopulationAnnealing(data, incumbent, (0, 0), lambda: 1).cool(data.mounted.reshape(1, 1), 1, 1))
-    next(lower_bounds(data))
-    beam = Rebuilder(data, incumbent, (0, 0))
-    list(chain(beam.find_prices(1), beam.build(1)))
+def load_kernels(*, for_site: bool) -> None:
+    """Run every kernel of a site, or of any other plant, on a tiny plant. That makes Numba compile or load it."""
+    for step in kernel_loaders(for_site=for_site):
+        step()
+
+
+def kernel_loaders(*, for_site: bool) -> list[Callable[[], object]]:
+    """Steps that each run some kernels once, in any order."""
+    settings, articles = Settings(date.min, 1, 1, 1, 1, 1, 1, 1), (Article("A", colour="a"), Article("B", colour="b"))
+    plant = Plant(settings, articles[: 1 + for_site], (Machine("M", "A"),), (Rate("M", "A", 1, 1),), (), ())
+    plant = replace(plant, colour_changes=(ColourChangeRule(ANY, ANY, ANY, 1),))
+    data, incumbent, grid = build_kernel_data(plant), Incumbent(plant, Clock(1)), np.zeros((1, 1), np.int64)
+    site, colours = build_site(plant, data), build_colours(plant)
+    beam = Rebuilder(data, incumbent, (0, 0), site if for_site else None)
+    if for_site:
+        return [
+            lambda: next(SiteAnnealing(data, site, colours, incumbent, (0, 0), lambda: 1).cool(grid, 1, 1)),
+            lambda: next(Drafter(data, site, colours, (0, 0)).draft()),
+            lambda: next(site_bounds(data, site, colours, lambda: math.inf)),
+            lambda: list(chain(beam.find_prices(1), beam.build(1))),
+        ]
+    return [
+        lambda: next(NodeSolver(Tree(data, incumbent)).bound_root()),
+        lambda: next(PopulationAnnealing(data, incumbent, (0, 0), lambda: 1).cool(grid, 1, 1)),
+        lambda: next(lower_bounds(data)),
+        lambda: list(chain(beam.find_prices(1), beam.build(1))),
+    ]
 
 
 class Strategy:
@@ -83,6 +112,8 @@ class Strategy:
         self.incumbent, self.clock = incumbent, incumbent.clock
         self.solver, self.seed, self.first_grid = solver, seed, first_grid
         self.data = build_kernel_data(incumbent.plant)
+        self.site = build_site(incumbent.plant, self.data) if is_site(incumbent.plant) else None
+        self.colours = build_colours(incumbent.plant)
         self.tree = Tree(self.data, incumbent)
         self.cells = int(self.data.option_count.sum()) * self.data.days
 
@@ -93,14 +124,21 @@ class Strategy:
         return [*(partial(self._alternate, thread) for thread in range(len(PROOF_SHARES))), self._ask_mip_if_stuck]
 
     def _search(self, thread: int, moves_left: Callable[[], float]) -> Iterator[int]:
-        return Rounds(self.data, self.incumbent, (self.seed, thread), moves_left).run(self.first_grid)
+        shared = self.incumbent, (self.seed, thread), moves_left
+        rounds = SiteRounds(self.data, self.site, self.colours, *shared) if self.site else Rounds(self.data, *shared)
+        return rounds.run(self.first_grid)
+
+    def _allocation_bounds(self) -> Iterator[float]:
+        if self.site:
+            return site_bounds(self.data, self.site, self.colours, lambda: self.tree.cutoff)
+        return lower_bounds(self.data)
 
     def _proof(self, *, from_root: bool) -> Iterator[int]:
         """Work on the bound in small steps, and yield the work of each. That is 0 when there is nothing to do."""
-        has_tree = self.cells <= MOST_TREE_CELLS
+        has_tree = self.cells <= MOST_TREE_CELLS and not changes_runs(self.incumbent.plant)
         if from_root and (self.data.days > LONG_DAYS or not has_tree):
-            for bound in lower_bounds(self.data):
-                self.incumbent.raise_bound(min(bound, self.tree.cutoff))
+            for bound in self._allocation_bounds():
+                self.incumbent.raise_bound(bound if bound < self.tree.cutoff else self.incumbent.proven_at)
                 yield self.cells
         if not has_tree:
             yield from repeat(0)
@@ -135,14 +173,19 @@ class Strategy:
 
     def _ask_mip_if_stuck(self) -> None:
         self.clock.wait(min(PATIENCE_SECONDS, self.clock.left * PATIENCE_SHARE))
-        self._decide_feasibility()
+        self._ask_mip()
 
-    def _decide_feasibility(self) -> None:
-        """If there is still no plan, have the MIP solver find one or prove that there is none."""
-        if self.solver and self.cells < MOST_MIP_CELLS and self.incumbent.best is None and not self.clock.is_over():
-            from planning.engines.mip.engine import decide_feasibility  # PuLP is slow to load
+    def _ask_mip(self) -> None:
+        """Have the MIP solver settle a tiny site or, with no plan yet, find one or prove that there is none."""
+        is_tiny_site = self.site and (self.data.option_count**2).sum() * self.data.days <= MOST_EXACT_CHANGEOVERS
+        is_stuck = self.incumbent.best is None and self.cells < MOST_MIP_CELLS
+        if self.solver and (is_tiny_site or is_stuck) and not self.clock.is_over():
+            from planning.engines.mip.engine import decide_feasibility, optimise  # PuLP is slow to load
 
-            decide_feasibility(self.incumbent, self.solver)
+            if is_tiny_site:
+                optimise(self.incumbent, self.solver, paper=False)
+            else:
+                decide_feasibility(self.incumbent, self.solver)
 
     def _run_repeatably(self, iterations: int) -> None:
         """Search, then bound, then ask the MIP solver. Effort is counted in moves and steps, never in seconds."""
@@ -154,4 +197,4 @@ class Strategy:
         for work in self._proof(from_root=True):
             if not work or (left := left - work) < 0 or self.clock.is_over():
                 break
-        self._decide_feasibility()
+        self._ask_mip()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.arrays import Floats, Ints
-from planning.engines.beam.prices import CHANGEOVER, MACHINE_DAY, PULL
+from planning.engines.beam.prices import CHANGEOVER, MACHINE_DAY, PULL, price_rows
 from planning.engines.kernel_data import KernelData
 
 
@@ -54,7 +54,9 @@ def biased_prices(data: KernelData, market_prices: Floats, bias: Bias, random: n
         scale * (bias.machine_day + MACHINE_NOISE * random.normal(size=(machines, 1)))
         + bias.urgency * (data.good * data.holding)[data.can_make].mean() * days_left
     )
-    for handovers in np.split(prices[MACHINE_DAY + machines :], data.option_count.cumsum()[:-1]):
+    furnaces = prices[price_rows(data) :]
+    furnaces[: len(furnaces) // 2] *= 1 + bias.scarce_pull  # a site's capacities
+    for handovers in np.split(prices[MACHINE_DAY + machines : price_rows(data)], data.option_count.cumsum()[:-1]):
         by_article = handovers - handovers.mean(axis=0)
         handovers -= (1 - bias.handover_timing) * (by_article - by_article.mean(axis=1, keepdims=True))
     return prices

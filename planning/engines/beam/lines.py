@@ -98,12 +98,12 @@ def count_machines(data: KernelData, lines: Lines, n: int, t: int, change: int) 
 def mounted_value(
     data: KernelData, values: Values, lines: Lines, m: int, j: int, t: int, made: float, owed_days: int
 ) -> float:
-    """What machine m's having article j adds to that article's idle value, beside the machines already `in_use`."""
+    """What machine m's having article j adds to its value off the machines, beside those already `in_use`."""
     if lines.in_use[j] >= data.mould_sets[j]:
         return BROKEN_RULE * data.cost_scale
     if lines.in_use[j] >= values.copies[j]:
         return 0.0
-    return running_value(data, values, m, j, t, made, owed_days) - look_up(values, values.idle_at[j], j, t, made)
+    return running_value(data, values, m, j, t, made, owed_days) - look_up(values, values.off_at[j], j, t, made)
 
 
 @inline
@@ -125,7 +125,7 @@ def open_day(data: KernelData, values: Values, lines: Lines, n: int, t: int) -> 
         estimate += lines.mounted_value[n, m]
     estimate += overload(data, count_machines(data, lines, n, t, -1), lines.furnace_ahead[t])
     for j in range(articles):
-        estimate += values.copies[j] * look_up(values, values.idle_at[j], j, t, made[j])
+        estimate += values.copies[j] * look_up(values, values.off_at[j], j, t, made[j])
     for j in range(articles):
         key += output_key(data, values, lines, j, made[j])
     lines.estimate[n], lines.key[n], lines.changes[n] = estimate, key, 0

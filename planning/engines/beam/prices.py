@@ -6,7 +6,8 @@ from planning.engines.jit import inline
 from planning.engines.kernel_data import KernelData
 
 # The rows that the whole plant shares: the price of a changeover, of a tonne of pull and of a tonne in store.
-# One row for each machine follows, with the price of its day. The rest are `handover_row`s.
+# One row for each machine follows, with the price of its day. Then come the `handover_row`s and, on a site, its
+# `furnace_rows`, which take the place of PULL.
 CHANGEOVER, PULL, STORE, MACHINE_DAY = range(4)
 
 

@@ -36,25 +36,25 @@ SCREEN_MARGIN = 0.2
 
 
 @inline
-def _may_leave(data: KernelData, lines: Lines, n: int, m: int, t: int) -> bool:
+def may_leave(data: KernelData, lines: Lines, n: int, m: int, t: int) -> bool:
     return bool(data.may_change[m, t] and lines.owed_days[n, m] < 0)
 
 
 @inline
 def _guided_change(data: KernelData, lines: Lines, n: int, guide: Ints, t: int) -> int:
     for m in range(len(guide)):
-        if guide[m, t] != lines.article[n, m] and _may_leave(data, lines, n, m, t):
+        if guide[m, t] != lines.article[n, m] and may_leave(data, lines, n, m, t):
             change: int = m * len(data.holding) + guide[m, t]
             return change
     return NO_CHANGE
 
 
 @inline
-def _output_change(
+def output_change(
     data: KernelData, values: Values, lines: Lines, j: int, t: int, made: float, after: float
 ) -> tuple[float, int]:
     """What it adds to a line's estimate and key that article j's output so far becomes `after`."""
-    place = values.idle_at[j]
+    place = values.off_at[j]
     value = values.copies[j] * (look_up(values, place, j, t, after) - look_up(values, place, j, t, made))
     return value, output_key(data, values, lines, j, after) - output_key(data, values, lines, j, made)
 
@@ -67,10 +67,10 @@ def _offer_changeovers(
     machines, articles = data.can_make.shape
     pull, made, capacity = count_machines(data, lines, n, t, 1), lines.made[n], lines.furnace_ahead[t]
     for m in range(machines):
-        if not _may_leave(data, lines, n, m, t):
+        if not may_leave(data, lines, n, m, t):
             continue
         i = lines.article[n, m]
-        emptied, key = _output_change(data, values, lines, i, t, made[i], max(0.0, made[i] - data.good[m, i]))
+        emptied, key = output_change(data, values, lines, i, t, made[i], max(0.0, made[i] - data.good[m, i]))
         emptied += lines.estimate[n] - overload(data, pull, capacity) - lines.mounted_value[n, m]
         emptied -= day_cost(data, m, i, i, t)
         key += lines.key[n] - lines.salt[m, i]
@@ -82,7 +82,7 @@ def _offer_changeovers(
                 continue
             estimate = emptied + overload(data, pull - data.pull[m, i] + data.pull[m, j], capacity)
             after, owed_days = made[j] + data.good[m, j] - data.lost[m, i, j], max(1, data.min_run[j]) - 1
-            value, new_key = _output_change(data, values, lines, j, t, made[j], after)
+            value, new_key = output_change(data, values, lines, j, t, made[j], after)
             estimate += (
                 value + day_cost(data, m, i, j, t) + mounted_value(data, values, lines, m, j, t, after, owed_days)
             )

@@ -68,7 +68,7 @@ class Tree:
 
     def __init__(self, data: KernelData, incumbent: Incumbent) -> None:
         self.data, self.incumbent = data, incumbent
-        self._root_bound = math.inf
+        self._root_bound = self._least_plan = math.inf
         self._open: list[tuple[float, int, Branch, int]] = []
         self._being_solved: list[float] = []  # the bounds of the nodes that threads have taken
         self._least_cost_by_key: dict[int, float] = {}
@@ -117,6 +117,12 @@ class Tree:
             self._add(branch, 0)
             self._report_bound()
 
+    def reach_plan(self, grid: Ints, cost: float) -> None:
+        """Offer a node in which every day is fixed. On a site, `cost` leaves rules out, and so stays as a bound."""
+        self.incumbent.offer(grid)
+        with self._lock:
+            self._least_plan = min(self._least_plan, cost)
+
     def is_dominated(self, key: int, cost: float) -> bool:
         """Whether another node with the same future cost no more. If none did, this one is remembered."""
         with self._lock:
@@ -132,7 +138,7 @@ class Tree:
             self._bytes += branch.size
 
     def _report_bound(self) -> None:
-        least = min([*self._being_solved, self._open[0][0] if self._open else math.inf])
+        least = min([self._least_plan, *self._being_solved, self._open[0][0] if self._open else math.inf])
         self.incumbent.raise_bound(least if least < self.cutoff else self.incumbent.proven_at)
 
 
@@ -180,7 +186,7 @@ class NodeSolver:
         if cost == math.inf or self.tree.is_dominated(key, cost):
             return None
         if self.node.free.min() == self.data.days:  # every day is fixed, so the node is a plan
-            self.incumbent.offer(self._grid(runs))
+            self.tree.reach_plan(self._grid(runs), cost)
             return None
         self.ascent.best.fill(0)
         self.ascent.best.put(parent.price_places, parent.prices)

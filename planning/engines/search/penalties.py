@@ -21,6 +21,21 @@ two thirds of the time. That is wanted, because the shortest way between two goo
 HIGHEST_PENALTY = 1e9
 """In units of the temperature. The lowest penalty is the temperature itself."""
 
+# A day over a limit scores a fixed part, plus a part for the share of its tonnes that do not fit. Without the fixed
+# part, a tiny excess would cost almost nothing, and the search would never remove it.
+FURNACE_PER_DAY, FURNACE_PER_SHARE = 0.5, 30
+STORAGE_PER_DAY, STORAGE_PER_SHARE = 0.1, 100
+
+
+@inline
+def furnace_violation(pull: float, capacity: float) -> float:
+    return FURNACE_PER_DAY + FURNACE_PER_SHARE * (1 - capacity / pull) if pull > capacity else 0.0
+
+
+@inline
+def storage_violation(stock: float, capacity: float) -> float:
+    return STORAGE_PER_DAY + STORAGE_PER_SHARE * (1 - capacity / stock) if stock > capacity else 0.0
+
 
 @inline
 def penalised_cost(score: Floats, penalties: Floats) -> float:

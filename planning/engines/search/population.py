@@ -55,7 +55,7 @@ class PopulationAnnealing:
         self.random = seeded(seed)
         self.runs = empty_window(machines), empty_runs(machines, days), empty_runs(machines, days)
         self.state = empty_state(machines, len(data.holding), days)
-        self.penalties = np.ones(SCORE_SIZE)
+        self.score, self.penalties = self.state.score, np.ones(SCORE_SIZE)
         self.best_grid = np.zeros((machines, days), np.int64)
 
     def cool(self, grid: Ints, moves: float, hottest: float) -> Iterator[int]:
@@ -76,7 +76,7 @@ class PopulationAnnealing:
         each, costs, scores = max(SHORTEST_WALK, int(moves / len(walkers))), [], []
         for grid in walkers:
             costs.append((yield from self.advance(grid, float(temperature) * self.scale, each)))
-            scores.append(self.state.score.copy())
+            scores.append(self.score.copy())
         ranking = np.minimum(costs, np.array(scores) @ self.penalties).argsort(kind="stable")
         for better, worse in zip(ranking[:culled], ranking[::-1], strict=False):
             walkers[worse][:] = walkers[better]
@@ -88,10 +88,13 @@ class PopulationAnnealing:
         best = math.inf
         for done in range(0, moves, LONGEST_WALK):
             step = min(LONGEST_WALK, moves - done)
-            arrays = *self.runs, self.state, self.random, grid, self.penalties, self.best_grid
-            cost = walk(self.data, *arrays, temperature, step)
+            cost = self._walk(grid, temperature, step)
             if cost < self.incumbent.to_beat:
                 self.incumbent.offer(self.best_grid)
             best = min(best, cost)
             yield step
         return best
+
+    def _walk(self, grid: Ints, temperature: float, moves: int) -> float:
+        arrays = *self.runs, self.state, self.random, grid, self.penalties, self.best_grid
+        return walk(self.data, *arrays, temperature, moves)

@@ -29,7 +29,9 @@ from planning.engines.search.penalties import (
     MOULD_SETS,
     SCORE_SIZE,
     STORAGE,
+    furnace_violation,
     penalised_cost,
+    storage_violation,
 )
 from planning.engines.search.runs import Runs
 from planning.engines.search.window import NOTHING, Window
@@ -41,11 +43,6 @@ EDIT_SIZE = 6
 
 UNTOUCHED = -1.0
 """In `new_shortage`, the mark of an article that the candidate does not affect."""
-
-# A day over a limit scores a fixed part, plus a part for the share of its tonnes that do not fit. Without the fixed
-# part, a tiny excess would cost almost nothing, and the search would never remove it.
-FURNACE_PER_DAY, FURNACE_PER_SHARE = 0.5, 30
-STORAGE_PER_DAY, STORAGE_PER_SHARE = 0.1, 100
 
 
 class PlanState(NamedTuple):
@@ -161,20 +158,6 @@ def _count_moulds(data: KernelData, state: PlanState, j: int, t: int, change: in
 
 
 @inline
-def _furnace_violation(data: KernelData, state: PlanState, t: int) -> float:
-    pull, capacity = state.pull[t], data.furnace[t]
-    violation: float = FURNACE_PER_DAY + FURNACE_PER_SHARE * (1 - capacity / pull) if pull > capacity else 0.0
-    return violation
-
-
-@inline
-def _storage_violation(data: KernelData, state: PlanState, t: int) -> float:
-    stock, capacity = state.stock[t], data.storage
-    violation: float = STORAGE_PER_DAY + STORAGE_PER_SHARE * (1 - capacity / stock) if stock > capacity else 0.0
-    return violation
-
-
-@inline
 def _price_runs(data: KernelData, state: PlanState, edits: int) -> int:
     """Stage one takes a few look-ups for each run. Of the shortages, it counts only the last day's.
 
@@ -245,8 +228,8 @@ def _price_shared_limits(data: KernelData, state: PlanState, edits: int, touched
     state.new_score[MOULD_SETS] = state.score[MOULD_SETS] + _update_loads(data, state, edits, touched, ADD)
     furnace = storage = 0.0
     for t in range(data.days):
-        furnace += _furnace_violation(data, state, t)
-        storage += _storage_violation(data, state, t)
+        furnace += furnace_violation(state.pull[t], data.furnace[t])
+        storage += storage_violation(state.stock[t], data.storage)
     state.new_score[FURNACE], state.new_score[STORAGE] = furnace, storage
 
 

@@ -33,7 +33,7 @@ def last_lines(plant, width, guide=None):
     data, days = beam.data, plant.settings.days
     guide = np.repeat(data.mounted[:, None], days, axis=1) if guide is None else guide
     lines, pool = empty_lines(data, width), empty_candidates(width, int(data.option_count.sum()))
-    fill_values(data, beam.values, beam.market.prices, 0)
+    fill_values(data, beam.values, beam.market.prices, 0, None)
     start_line(data, lines)
     first, size = sweep(data, beam.values, lines, pool, guide, np.full(days, width), 0, days, 0, 1)
     return [(lines.cost[first + number], grid_of(lines, number)) for number in range(size)]

@@ -1,0 +1,15 @@
+"""Which kind of compiled code a plant needs. Telling that loads none of it."""
+
+from planning.plant import Plant
+
+
+def is_site(plant: Plant) -> bool:
+    """Whether the plant has a rule that `KernelData` leaves out."""
+    data = plant.arrays
+    used = data.floor, data.repair_days, data.moulds_away, data.firm_demand, data.published_idle, ~data.colour_allows
+    return len(data.furnaces) > 1 or changes_runs(plant) or any(each.any() for each in used)
+
+
+def changes_runs(plant: Plant) -> bool:
+    """Whether a run may make or cost less than `KernelData` says. If not, that alone is a relaxation of the site."""
+    return plant.arrays.can_idle or plant.arrays.has_colours or plant.arrays.has_long_changeovers
