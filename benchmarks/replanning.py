@@ -29,7 +29,8 @@ from planning.lookahead import USUAL_LOOKAHEAD_DAYS, extended, without_lookahead
 from planning.plan import Plan, running_on
 from planning.plant import Demand, Plant
 from planning.rules.changeovers import switch_costs
-from planning.running.roll import DAY, Past, Published, roll
+from planning.running.past import DAY, Past, Published
+from planning.running.roll import roll
 
 WEEK = 7
 

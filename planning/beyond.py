@@ -135,15 +135,16 @@ def _by_day(plant: Plant, orders: list[Demand], first: date, days: int) -> Float
 def _running_out(evaluation: Evaluation, closing: Floats, left: Floats, demand: Floats) -> tuple[RunningOut, ...]:
     """The articles that fall short soon although they are not yet owed.
 
-    The machines follow the plan's tentative days, and keep their last article where it has none.
+    The machines follow the plan's tentative days, and where it has none they keep their last article, or stay idle.
     """
     plant, data, days = evaluation.given, evaluation.given.arrays, evaluation.given.settings.days
-    grid = evaluation.plan.grid(evaluation.plant)
+    production = evaluation.production
+    grid, changing_days = production.grid, -production.campaigns.age[data.furnace_of, -1]
     made = np.zeros((len(data.articles), SOON_DAYS))
     for m, t in np.ndindex(len(grid), SOON_DAYS):
         if days + t < grid.shape[1]:
             made[grid[m, days + t], t] += evaluation.output[m, days + t]
-        else:
+        elif not production.idle_age[m, -1] and days + t - grid.shape[1] >= changing_days[m]:
             made[grid[m, -1], t] += data.good[m, grid[m, -1]]
     net = left[:, None] + np.cumsum(made - demand[:, :SOON_DAYS], axis=1)
     found = [

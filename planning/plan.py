@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
@@ -28,6 +29,10 @@ class _Numbering(Protocol):
     def can_make(self) -> NDArray[np.bool_]: ...
     @property
     def down(self) -> NDArray[np.bool_]: ...
+    @property
+    def can_idle(self) -> bool: ...
+    @property
+    def days_idle(self) -> NDArray[np.int64]: ...
 
 
 class _PlantLike(Protocol):
@@ -116,10 +121,7 @@ class Plan:
         if later is None:
             return self
         days = [self.start + timedelta(days=t) for t in range((max(self.last, later.last) - self.start).days + 1)]
-        sources = [(self if day <= self.last else later, day) for day in days]
-        rows = tuple(tuple(plan.article_on(name, day) or "" for plan, day in sources) for name in self.machines)
-        idle = tuple(tuple(plan.idle_on(name, day) for plan, day in sources) for name in self.machines)
-        return Plan(self.start, self.machines, rows, idle)
+        return joined(self.start, self.machines, [self if day <= self.last else later for day in days])
 
     def runs(self) -> tuple[Run, ...]:
         """Every run, by machine and then by date. Idle days are part of the run whose article is on the machine."""
@@ -177,18 +179,31 @@ class Plan:
         """This plan on the horizon and machines of `plant`. The result may break that plant's rules.
 
         On a day that this plan does not cover, or whose article the machine cannot make, the machine keeps the
-        article that it has. Idle days stay idle.
+        article that it has. Idle days stay idle, and so does a machine that is idle where the plan leaves off.
         """
         data = plant.arrays
-        grid = np.zeros((len(data.machines), len(plant.dates)), dtype=np.int64)
+        grid, idle = np.zeros(data.down.shape, dtype=np.int64), self.idle_grid(plant)
         for m, machine in enumerate(data.machines):
-            current = int(data.mounted[m])
+            current, stands = int(data.mounted[m]), bool(data.days_idle[m])
             for t, day in enumerate(plant.dates):
-                wanted = data.article_index.get(self.article_on(machine, day) or "")
+                name = self.article_on(machine, day)
+                wanted = data.article_index.get(name or "")
                 if wanted is not None and data.can_make[m, wanted]:
                     current = wanted
                 grid[m, t] = current
-        return Plan.from_grid(plant, grid, self.idle_grid(plant))
+                if not name:
+                    idle[m, t] = stands and data.can_idle
+                elif not data.down[m, t]:
+                    stands = idle[m, t]
+        return Plan.from_grid(plant, grid, idle)
+
+
+def joined(start: date, machines: tuple[str, ...], plans: Sequence[Plan | None]) -> Plan:
+    """The plan whose day t is that of `plans[t]`. Where that plan has nothing for a machine, the article is empty."""
+    days = [(plan, start + timedelta(days=t)) for t, plan in enumerate(plans)]
+    rows = tuple(tuple((plan and plan.article_on(name, day)) or "" for plan, day in days) for name in machines)
+    idle = tuple(tuple(plan is not None and plan.idle_on(name, day) for plan, day in days) for name in machines)
+    return Plan(start, machines, rows, idle)
 
 
 def running_on(plant: _PlantLike) -> Plan:

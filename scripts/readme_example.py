@@ -1,4 +1,4 @@
-"""Solves the example in a terminal chat, and rewrites the README's sample reply and its picture.
+"""Solves both examples in a terminal chat, and rewrites the README's sample reply and its two pictures.
 
 python -m scripts.readme_example
 """
@@ -16,6 +16,7 @@ from bot.console import PROMPT
 
 ROOT = Path(__file__).parents[1]
 WIDTH = 118
+SITE_COMMANDS = "example site\nsolve for 30s\n"
 MOST_LINES = {"Alerts": 3, "Shortages": 3, "Changeovers": 4}
 """The lists that are cut short, and how many lines each keeps, with its heading."""
 
@@ -32,12 +33,19 @@ def sample(transcript: str) -> str:
     return "\n\n".join(blocks)
 
 
-def main() -> None:
+def solved(commands: str, picture: str) -> str:
+    """Type the commands in a new chat, save the chart of its plan as `picture`, and return the transcript."""
     with tempfile.TemporaryDirectory() as scratch:
         command = [sys.executable, "-m", "bot", "chat", "--out", scratch]
         settings = os.environ | {"GLASSPLAN_DATA_DIR": scratch}
-        transcript = subprocess.check_output(command, input="example\nsolve\n", text=True, env=settings, cwd=ROOT)
-        shutil.copyfile(Path(scratch, "plan-1.png"), ROOT / "docs" / "images" / "plan.png")
+        transcript = subprocess.check_output(command, input=commands, text=True, env=settings, cwd=ROOT)
+        shutil.copyfile(Path(scratch, "plan-1.png"), ROOT / "docs" / "images" / picture)
+    return transcript
+
+
+def main() -> None:
+    transcript = solved("example\nsolve\n", "plan.png")
+    solved(SITE_COMMANDS, "site.png")
     readme = ROOT / "README.md"
     block = re.compile(r"(?<=```\n)Plan 1:.*?(?=\n```)", re.DOTALL)
     readme.write_text(block.sub(lambda _: sample(transcript), readme.read_text("utf-8"), count=1), "utf-8")

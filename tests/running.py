@@ -10,11 +10,15 @@ from bot.history import plant_state
 from bot.store.plants import PlantStore
 from planning import engines
 from planning.evaluate import evaluate
-from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.plant import Article, ChangeoverRule, ColourChangeRule, Demand, Furnace, Machine, Plant, Rate, Settings
 from planning.result import Result
 from tests.plants import MONDAY, day, plan_of
 
 PLAN = plan_of(M1="JAR " * 10, M2="BEER " * 3 + "WINE " * 7)
+SITE_PLAN = plan_of(
+    M1="BEER " * 3 + "JAR " * 7, M2="STOUT " * 3 + "WINE " * 7, M3="JAR " * 2 + "JAR* " * 4 + "WINE " * 4
+)
+"""F1 changes from amber to flint on days 3 to 5, and M3 is idle on days 2 to 5."""
 
 
 def steady_plant(**settings):
@@ -35,6 +39,31 @@ def steady_plant(**settings):
         (ChangeoverRule("*", "*", "*", 4, 4),),
         tuple(Demand(day(t), *sold) for t in range(20) for sold in (("JAR", 80), ("BEER", 30), ("WINE", 60))),
     ).with_settings(**settings)
+
+
+def steady_site(**settings):
+    """Ten days. F1 is amber and feeds M1 and M2; F2 is flint and feeds M3. A colour change takes three days.
+
+    Every machine pulls 100 t a day and packs 90 t of any article. A changeover loses 25% of a day. Each day 40 t of
+    each article are sold, for twenty days.
+    """
+    colours = {"BEER": "amber", "STOUT": "amber", "JAR": "flint", "WINE": "flint"}
+    machines = (
+        Machine("M1", "BEER", furnace="F1"),
+        Machine("M2", "STOUT", furnace="F1"),
+        Machine("M3", "JAR", None, "F2"),
+    )
+    usual = {"currency": "BRL", "idle_cost": 500, "restart_cost": 2000, "min_idle_days": 3, "min_campaign_days": 4}
+    return Plant(
+        Settings(MONDAY, 10, 0, 9000, 100, holding_cost=1, backlog_cost=20, lost_sale_cost=900),
+        tuple(Article(name, 400, colour=colour) for name, colour in colours.items()),
+        machines,
+        tuple(Rate(each.name, name, 100, 90) for each in machines for name in colours),
+        (ChangeoverRule("*", "*", "*", 4, 4),),
+        tuple(Demand(day(t), name, 40) for t in range(20) for name in colours),
+        furnaces=(Furnace("F1", 220, 150, "amber"), Furnace("F2", 120, 30, "flint")),
+        colour_changes=(ColourChangeRule("*", "*", "*", 3, 1000),),
+    ).with_settings(**usual | settings)
 
 
 def hurry(monkeypatch):

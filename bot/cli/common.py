@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from bot.render.plain import plain_text
 from bot.render.renderer import LOCALES, Renderer, get_renderer
+from planning import events
 from planning.beyond import beyond
 from planning.plant import MOST_DAYS, Plant
 from planning.problems import InputError, Problem
@@ -139,6 +140,11 @@ def plan_json(evaluation: Evaluation, alerts: Sequence[Alert]) -> dict[str, Any]
         "violations": [asdict(violation) for violation in evaluation.violations],
         "changeovers": [asdict(changeover) for changeover in evaluation.changeovers],
         "shortages": [asdict(shortage) for shortage in evaluation.shortages],
+        "campaigns": [asdict(each) for each in events.campaigns(evaluation)],
+        "colour_changes": [asdict(each) for each in evaluation.colour_changes],
+        "idle_stretches": [asdict(each) for each in events.idle_stretches(evaluation)],
+        "restarts": [asdict(each) for each in events.restarts(evaluation)],
+        "late_firm_orders": [asdict(each) for each in events.firm_lateness(evaluation)],
     }
 
 

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 from bot.history.replay import PublishedPlan
 from bot.history.state import Basis, PlantState, plant_state
 from bot.store.plants import PlantStore
 from planning.alerts import Alert, Thresholds, find_alerts
-from planning.evaluate import Changeover, Evaluation, Violation, evaluate
+from planning.evaluate import Changeover, ColourChange, Evaluation, Violation, evaluate
+from planning.events import FirmLateness, IdleStretch, Restart, firm_lateness, idle_stretches, restarts
 from planning.plan import Plan, Run
 from planning.plant import Plant
+from planning.running.floor import followed
+from planning.running.past import DAY
 from planning.running.replan import changes
-from planning.running.roll import DAY, followed
 
 WEEK = 7
+NOTICE_DAYS = 14
+"""How far ahead colour changes, idle stretches and restarts are announced."""
+
+Coming = tuple[date, Literal["colour_change", "goes_idle", "restarts"], ColourChange | IdleStretch | Restart]
 
 
 @dataclass(frozen=True)
@@ -73,6 +80,35 @@ class Outlook:
         return [each for each in self.evaluation.changeovers if each.date <= self.today + DAY]
 
     @property
+    def idle(self) -> dict[str, IdleStretch]:
+        """The stretch of each machine that is idle today."""
+        return {each.machine: each for each in idle_stretches(self.evaluation) if each.first == self.today}
+
+    @property
+    def furnaces(self) -> list[tuple[str, str, date | None]]:
+        """Each furnace with its colour today, and the last day of the colour change that it is in, if any."""
+        data = self.evaluation.plant.arrays
+        ends = {each.furnace: each.last for each in self.evaluation.colour_changes if each.first == self.today}
+        colours = (data.colours[c] for c in self.evaluation.production.campaigns.colour[:, 0])
+        return [(name, colour, ends.get(name)) for name, colour in zip(data.furnaces, colours, strict=True) if colour]
+
+    @property
+    def coming(self) -> list[Coming]:
+        """The colour changes, idle stretches and restarts that begin soon, by date."""
+        evaluation = self.evaluation
+        found: list[Coming] = [
+            (each.first, "colour_change", each) for each in evaluation.colour_changes if each.from_colour
+        ]
+        found += [(each.first, "goes_idle", each) for each in idle_stretches(evaluation) if not each.under_way]
+        found += [(each.date, "restarts", each) for each in restarts(evaluation)]
+        return sorted((each for each in found if (each[0] - self.today).days < NOTICE_DAYS), key=lambda each: each[0])
+
+    @property
+    def late_firm(self) -> tuple[FirmLateness, ...]:
+        """The articles whose firm orders are late or will be."""
+        return firm_lateness(self.evaluation)
+
+    @property
     def overdue(self) -> dict[str, float]:
         """The opening backlog, in tonnes, of each article that will still be short tonight."""
         short = {alert.article for alert in self.alerts if alert.kind == "shortage" and alert.date == self.today}
@@ -122,5 +158,6 @@ def rules_broken(plant: Plant, plan: Plan) -> tuple[Violation, ...]:
         return ()
     window = replace(plant.with_settings(days=days), commitment=None)
     fitted = plan.fitted(window)
-    impossible = [Violation("rate", each.first, each.machine, each.old) for each in changes(plan, fitted)]
+    replaced = (each for each in changes(plan, fitted) if each.old != each.new)
+    impossible = [Violation("rate", each.first, each.machine, each.old) for each in replaced]
     return tuple(sorted([*impossible, *evaluate(window, fitted).violations], key=lambda each: each.date))

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 from bot.history.versions import VersionTree
 from bot.store.records import Publication, Version
 from planning.plan import Plan
+from planning.running.past import Past, Published
 from planning.running.revise import Revision, revise
-from planning.running.roll import Past, Published
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from bot.store.records import Publication
 from planning.files.draft import Draft
 from planning.plan import Plan
 from planning.plant import Plant
-from planning.running.roll import DAY, Past, Published, committed, in_force, roll
+from planning.running.past import DAY, Past, Published, in_force
+from planning.running.roll import committed, roll
 
 STALE_AFTER_DAYS = 7
 CHECKPOINT_AFTER = 8  # a replay that had to read more versions than this leaves a checkpoint

@@ -6,8 +6,9 @@ import io
 import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
 import xlsxwriter
 
 from bot.message import Table
@@ -20,12 +21,17 @@ from planning.beyond import beyond
 from planning.evaluate import Evaluation
 from planning.result import Result
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 Value = str | float | date | None
 Row = Sequence[Value]
 
 _TEXT_WIDTH = 100
 _WIDEST = 120
 _TENTATIVE = {"italic": True, "bg_color": "#fff2cc"}
+_OPTIONAL = {"plan": ("state",), "runs": ("colour", "idle_days"), "changeovers": ("with_colour",)}
+"""The last columns of a sheet, which only a site has."""
 
 
 def plan_workbook(
@@ -49,14 +55,30 @@ def plan_workbook(
             summary.write_string(row, 0, line)
 
         for name, frame in files.plan_frames(evaluation).items():
-            rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-            writer.add(name, rows, more_columns.get(name, ()))
+            cells = _worded(name, frame.astype(object).where(frame.notna(), None), evaluation, renderer)
+            labels = [
+                renderer.text(f"plan_workbook.{each}_column") for each in _OPTIONAL.get(name, ()) if each in frame
+            ]
+            writer.add(name, cells.itertuples(index=False, name=None), more_columns.get(name, labels))
         if warnings := _closing_rows(evaluation, renderer):
             writer.add("closing", warnings, last=evaluation.firm.plan.last)
         writer.add("alerts", [(renderer.text("plan_workbook.alert", alert, evaluation),) for alert in alerts])
         if evaluation.violations:
             writer.add("violations", [(renderer.text("plan.violation", each),) for each in evaluation.violations])
     return stored.getvalue()
+
+
+def _worded(name: str, cells: DataFrame, evaluation: Evaluation, renderer: Renderer) -> DataFrame:
+    """The sheet's cells, with idle days and yes-or-no columns in the reader's words."""
+    idle, yes = renderer.text("plan_workbook.idle_state"), renderer.text("plan_workbook.yes")
+    if name == "schedule":
+        for m, t in np.argwhere(evaluation.production.idle).tolist():
+            cells.iat[t, 1 + m] = f"{idle} ({evaluation.plan.articles[m][t]})"
+        return cells
+    for column, word in (("state", idle), ("with_colour", yes), ("changing", yes)):
+        if column in cells:
+            cells[column] = [word if cell else "" for cell in cells[column]]
+    return cells
 
 
 def _closing_rows(evaluation: Evaluation, renderer: Renderer) -> list[Row]:
@@ -95,11 +117,13 @@ class _SheetWriter:
             style = self._workbook.add_format(date_style(self._renderer) | HEADER | alignment(cells) | later)
             for y, value in enumerate((label, *cells)):
                 self._write(sheet, y, x, value, None if y else style)
-        sheet.freeze_panes(1, 1 if more_columns else 0)
+        sheet.freeze_panes(1, 1 if name in ("schedule", "stock") else 0)
         return sheet
 
     def _write(self, sheet: Any, y: int, x: int, value: Value, style: Any) -> None:
         """Write a cell according to its Python type, so that a name such as `=1+1` stays text."""
+        if value == "":
+            return
         if isinstance(value, str):
             sheet.write_string(y, x, value, style or self._text)
         elif isinstance(value, date):

@@ -22,7 +22,7 @@ from bot.message import Message
 from bot.render.markup import parse
 from bot.render.plain import plain_text
 from bot.resources import TEMPLATES
-from planning import fields
+from planning import events, fields
 from planning.beyond import beyond
 from planning.problems import Problem
 
@@ -50,7 +50,8 @@ class Renderer:
         self._jinja.policies["ext.i18n.trimmed"] = True
         self._jinja.install_gettext_translations(_translations(language), newstyle=True)  # type: ignore[attr-defined]
         self._jinja.filters.update({name: getattr(self, name) for name in _FILTERS}, cause=self._cause)
-        self._jinja.globals.update(say=self._markup, fields=fields, beyond=beyond, currency=currency, language=language)
+        self._jinja.globals.update(say=self._markup, fields=fields, events=events, beyond=beyond)
+        self._jinja.globals.update(currency=currency, language=language)
 
     def message(self, macro: str, /, *args: Any, **data: Any) -> Message:
         """Call a macro such as `plan.headline` with these arguments, and return the message that it writes."""

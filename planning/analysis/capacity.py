@@ -5,14 +5,15 @@ The costs have no revenue in them, so a plant that makes less glass can look che
 
 from __future__ import annotations
 
-from planning.arrays import TOLERANCE_T
+from planning.arrays import TOLERANCE_T, Arrays
 from planning.plant import Plant
 
 
 def takes_capacity(before: Plant, after: Plant) -> bool:
-    """Whether `after` has a stop, a lower rate, a slower changeover, or less furnace or storage than `before`.
+    """Whether `after` has a stop, a lower rate, or less of something that output needs, than `before`.
 
-    Both plants must have the same days.
+    That is a slower changeover or colour change, a mould set that is away, or less furnace or storage. Both plants must
+    have the same days.
     """
     old, new = before.arrays, after.arrays
     stops = dict(zip(new.machines, new.down, strict=True))
@@ -26,7 +27,28 @@ def takes_capacity(before: Plant, after: Plant) -> bool:
             if rate.article in new.article_index
         )
         or (same_names and (new.loss > old.loss).any())
-        or (new.furnace < old.furnace).any()
-        or after.settings.furnace_t_per_day < before.settings.furnace_t_per_day
+        or (same_names and ((new.moulds_away > old.moulds_away).any() or (new.repair_days > old.repair_days).any()))
+        or _slower_colour_changes(old, new)
+        or _less_furnace(before, after)
         or after.settings.storage_t < before.settings.storage_t
     )
+
+
+def has_smaller_furnace(before: Plant, after: Plant) -> bool:
+    """Whether a furnace that both plants have has a lower nominal capacity in `after`."""
+    nominal = {each.name: each.capacity_t_per_day for each in before.all_furnaces}
+    return any(each.capacity_t_per_day < nominal.get(each.name, 0) for each in after.all_furnaces)
+
+
+def _less_furnace(before: Plant, after: Plant) -> bool:
+    old, new = before.arrays, after.arrays
+    if old.furnaces != new.furnaces:
+        return bool((new.capacity.sum(axis=0) < old.capacity.sum(axis=0)).any())
+    return bool((new.capacity < old.capacity).any()) or has_smaller_furnace(before, after)
+
+
+def _slower_colour_changes(old: Arrays, new: Arrays) -> bool:
+    """Whether a colour change that was allowed takes longer, or is now forbidden."""
+    if (old.furnaces, old.colours) != (new.furnaces, new.colours):
+        return False
+    return bool(((old.change_days > 0) & ((new.change_days > old.change_days) | (new.change_days == 0))).any())

@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 
-from planning.analysis.capacity import takes_capacity
-from planning.evaluate import Evaluation, evaluate
-from planning.plan import Plan, Run
+from planning.analysis.capacity import has_smaller_furnace, takes_capacity
+from planning.evaluate import ColourChange, Evaluation, evaluate
+from planning.events import firm_lateness, idle_stretches
+from planning.plan import Run
 from planning.plant import Plant
 from planning.rules.registry import COSTS
 
@@ -31,7 +32,10 @@ class CostChange:
 
 @dataclass(frozen=True)
 class RunChange:
-    """A run of an article that was added (no `before`), dropped (no `after`), shifted or resized."""
+    """A run of an article that was added (no `before`), dropped (no `after`), shifted or resized.
+
+    Without an `article`, it is an idle stretch.
+    """
 
     article: str
     before: Run | None
@@ -124,6 +128,32 @@ class Comparison:
         return TonnesChange(*(sum(each.lost_t for each in side.shortages) for side in (self.before, self.after)))
 
     @property
+    def firm_late(self) -> TonnesChange:
+        """The tonnes of firm orders that are late, at each article's worst."""
+        return TonnesChange(*(sum(each.peak_t for each in firm_lateness(side)) for side in (self.before, self.after)))
+
+    @property
+    def colour_changes(self) -> tuple[tuple[ColourChange, ...], tuple[ColourChange, ...]]:
+        """The colour changes that only `before` has, and those that only `after` has, on the days of both."""
+        first, last = _shared_days(self.before, self.after)
+        old, new = (
+            {(each.furnace, each.to_colour, each.first, each.last): each for each in side.colour_changes}
+            for side in (self.before, self.after)
+        )
+        dropped, added = (
+            tuple(
+                each for key, each in own.items() if key not in other and each.from_colour and first <= key[2] <= last
+            )
+            for own, other in ((old, new), (new, old))
+        )
+        return dropped, added
+
+    @property
+    def furnace_shrinks(self) -> bool:
+        """Whether a furnace's nominal capacity is lower, which makes its pull variation cheaper."""
+        return has_smaller_furnace(self.before.plant, self.after.plant)
+
+    @property
     def is_setback(self) -> bool:
         """Whether `after` has less capacity, and that shows in its tonnes or makes it look cheaper."""
         signs = -self.output.difference, self.late.difference, self.lost.difference, -self.total.difference
@@ -143,7 +173,7 @@ def compare(before: Evaluation, after: Evaluation) -> Comparison:
         after,
         costs=tuple(CostChange(key, before.costs.get(key, 0.0), after.costs.get(key, 0.0)) for key in keys),
         total=CostChange("total", before.total, after.total),
-        moves=_moves(before.plan, after.plan),
+        moves=_moves(before, after),
         gained=tuple(each for each in shortages if each.tonnes >= NOTICEABLE_T),
         eased=tuple(each for each in shortages if each.tonnes <= -NOTICEABLE_T),
         tables=_different_tables(whole[0].given, whole[1].given),
@@ -159,9 +189,13 @@ def _until(side: Evaluation, last: date) -> Evaluation:
     return evaluate(side.given if last >= side.given.dates[-1] else side.given.with_settings(days=plan.days), plan)
 
 
-def _moves(before: Plan, after: Plan) -> tuple[RunChange, ...]:
+def _shared_days(before: Evaluation, after: Evaluation) -> tuple[date, date]:
+    return max(before.plan.start, after.plan.start), min(before.plan.last, after.plan.last)
+
+
+def _moves(before: Evaluation, after: Evaluation) -> tuple[RunChange, ...]:
     """Pair each article's old and new runs, the nearest first, and on the same machine if possible."""
-    first, last = max(before.start, after.start), min(before.last, after.last)
+    first, last = _shared_days(before, after)
     old, new = _runs_within(before, first, last), _runs_within(after, first, last)
     old, new = [run for run in old if run not in new], [run for run in new if run not in old]
     pairs = [(was, now) for was in old for now in new if was.article == now.article]
@@ -175,8 +209,9 @@ def _moves(before: Plan, after: Plan) -> tuple[RunChange, ...]:
     return tuple(sorted(moves, key=lambda move: (move.first, move.article)))
 
 
-def _runs_within(plan: Plan, first: date, last: date) -> list[Run]:
-    clipped = (replace(run, first=max(run.first, first), last=min(run.last, last)) for run in plan.runs())
+def _runs_within(side: Evaluation, first: date, last: date) -> list[Run]:
+    runs = (*side.plan.runs(), *(Run(each.machine, "", each.first, each.last) for each in idle_stretches(side)))
+    clipped = (replace(run, first=max(run.first, first), last=min(run.last, last)) for run in runs)
     return [run for run in clipped if run.first <= run.last]
 
 
@@ -194,7 +229,9 @@ def _different_tables(one: Plant, other: Plant) -> tuple[str, ...]:
     """The names of the tables that differ. Another order of rows, or other days, do not count."""
     start, days, ahead = one.settings.start_date, one.settings.days, one.settings.lookahead_days
     settings = replace(other.settings, start_date=start, days=days, lookahead_days=ahead)
-    names = ("articles", "machines", "rates", "changeovers", "demand", "calendar")
+    names = ("articles", "machines", "rates", "changeovers", "demand", "calendar", "colour_changes")
     rows = {name: (getattr(one, name), getattr(other, name)) for name in names}
+    if any(each.name for each in one.furnaces + other.furnaces):  # a nameless one is in nobody's table
+        rows["furnaces"] = one.furnaces, other.furnaces
     tables = [name for name, (old, new) in rows.items() if old != new and Counter(old) != Counter(new)]
     return ("plant", *tables) if settings != one.settings else tuple(tables)

@@ -7,8 +7,8 @@ from typing import Unpack
 from planning.evaluate import Evaluation, evaluate
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.running.floor import followed
 from planning.running.replan import Options, carry_on
-from planning.running.roll import followed
 
 
 def left_to_run(window: Plant, plan: Plan) -> Evaluation:

@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from planning.analysis.keeping import continued
 from planning.clock import Clock
 from planning.evaluate import evaluate
@@ -205,16 +207,22 @@ def _cut_like(before: SolvedPlant, after: SolvedPlant) -> SolvedPlant:
 
 
 def _without_needless_changes(side: SolvedPlant, base: Plan) -> SolvedPlant:
-    """Put back the base plan's articles on each machine, and each stretch of days, where that costs nothing."""
-    window = side.window
-    old = base.fitted(window).grid(window)
-    for m in range(len(old)):
-        moved = (side.result.plan or base).grid(window)[m] != old[m]
+    """Put back the base plan's days on each machine, and each stretch of days, where that costs nothing.
+
+    A colour change cannot be moved on one machine alone, so each furnace's machines are first put back together.
+    """
+    window, data = side.window, side.window.arrays
+    old = base.fitted(window)
+    old_grid, old_idle = old.grid(window), old.idle_grid(window)
+    for machines in [*(data.feeds if data.has_colours else ()), *np.eye(len(old_grid), dtype=bool)]:
+        plan = side.result.plan or base
+        moved = ((plan.grid(window) != old_grid) | (plan.idle_grid(window) != old_idle))[machines].any(axis=0)
         edges = stretches(moved)
         for first, end in [(0, len(moved)), *edges] if len(edges) > 1 else edges:
-            grid = (side.result.plan or base).grid(window)
-            grid[m, first:end] = old[m, first:end]
-            side = side.offered(Plan.from_grid(window, grid), wins_ties=True)
+            plan, cells = side.result.plan or base, (machines, slice(first, end))
+            grid, idle = plan.grid(window), plan.idle_grid(window)
+            grid[cells], idle[cells] = old_grid[cells], old_idle[cells]
+            side = side.offered(Plan.from_grid(window, grid, idle), wins_ties=True)
     return side
 
 

@@ -12,6 +12,8 @@ from planning.alerts import Alert
 WORSE_SHARE, WORSE_T = 0.1, 1.0
 """An alert has become worse when its tonnes have grown by both this share and this many tonnes."""
 
+_DATED = ("pull_variation", "colour_change")
+
 Reason = Literal["new", "worse", "today"]
 
 
@@ -45,15 +47,15 @@ def find_news(alerts: Sequence[Alert], told: Sequence[Told], today: date) -> New
         if reason := _reason(alert, old, today):
             raised.append((alert, reason))
         remembered.append(old if old and not reason else Told(alert, today))
-    # A change in pull whose day has gone by did not clear: it happened.
-    cleared = [old.alert for old in before.values() if old.alert.kind != "pull_variation" or old.alert.date >= today]
+    # A change in pull or colour whose day has gone by did not clear: it happened.
+    cleared = [old.alert for old in before.values() if old.alert.kind not in _DATED or old.alert.date >= today]
     return News(tuple(raised), tuple(cleared), tuple(remembered))
 
 
 def _subject(alert: Alert) -> tuple[object, ...]:
-    """What identifies an alert between mornings. Only a change in pull keeps its date; a shortage's may move."""
-    if alert.kind == "pull_variation":
-        return alert.kind, alert.date, alert.machine, alert.article
+    """What identifies an alert between mornings. A change in pull or colour keeps its date; a shortage's may move."""
+    if alert.kind in _DATED:
+        return alert.kind, alert.date, alert.furnace, alert.machine, alert.article, alert.colour
     return alert.kind, alert.article
 
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
 from itertools import groupby
 from typing import TypedDict, Unpack
 
 from planning import engines
-from planning.arrays import NONE
+from planning.arrays import NONE, Bools
 from planning.clock import Clock
 from planning.evaluate import evaluate
 from planning.lookahead import covered, window_days, without_lookahead
@@ -17,7 +18,7 @@ from planning.plan import Plan
 from planning.plant import Commitment, Plant
 from planning.result import Progress, Result
 from planning.rules.counting import cost_ceiling
-from planning.running.roll import followed
+from planning.running.floor import followed, is_down
 
 TIE = 0.005
 """Plans whose costs differ by less than this, which is half a cent, cost the same."""
@@ -45,13 +46,15 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class PlanChange:
-    """Consecutive days on which a machine has `new` instead of the published `old`."""
+    """Consecutive days on which a machine has `new` instead of the published `old`, or is idle in only one of them."""
 
     machine: str
     first: date
     last: date
     old: str
     new: str
+    old_idle: bool = False
+    new_idle: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,15 +87,24 @@ class Replan:
         return evaluate(self.plant, kept.until(new.last)).total - evaluate(self.plant, new.until(kept.last)).total
 
 
-def changes(published: Plan, plan: Plan) -> tuple[PlanChange, ...]:
-    """Where `plan` departs from `published`, by date. Days that only one of them covers are no change."""
-    found = []
-    for machine, row in zip(plan.machines, plan.articles, strict=True):
-        cells = [(plan.start + timedelta(days=t), article) for t, article in enumerate(row)]
-        for (old, new), same in groupby(cells, lambda cell: (published.article_on(machine, cell[0]), cell[1])):  # noqa: B023
-            if old and old != new:
-                days = [day for day, _ in same]
-                found.append(PlanChange(machine, days[0], days[-1], old, new))
+def changes(published: Plan, plan: Plan, plant: Plant | None = None) -> tuple[PlanChange, ...]:
+    """Where `plan` departs from `published`, by date. Days that only one of them covers are no change.
+
+    Nor is an idle day on which `plant` now has the machine down.
+    """
+
+    def cell(machine: str, day: date) -> tuple[str, str, bool, bool]:
+        was_idle, is_idle = published.idle_on(machine, day), plan.idle_on(machine, day)
+        if was_idle != is_idle and plant and is_down(plant, machine, day):
+            was_idle = is_idle = False
+        return published.article_on(machine, day) or "", plan.article_on(machine, day) or "", was_idle, is_idle
+
+    found, dates = [], [plan.start + timedelta(days=t) for t in range(plan.days)]
+    for machine in plan.machines:
+        for (old, new, was_idle, is_idle), same in groupby(dates, partial(cell, machine)):
+            if old and (old, was_idle) != (new, is_idle):
+                days = list(same)
+                found.append(PlanChange(machine, days[0], days[-1], old, new, was_idle, is_idle))
     return tuple(sorted(found, key=lambda change: change.first))
 
 
@@ -107,13 +119,13 @@ def replan(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Options]) -
     again = keeping.status == "feasible" and window_days(plant) > plant.settings.days
     share = BEFORE_KEEPING_AGAIN_SHARE if again else 1
     solved, result, thawed = solve_steady(plant, seconds=_time_left(clock) * share, **options)
-    if again and keeping.plan and result.plan and changes(plant.commitment.plan, result.plan):
+    if again and keeping.plan and result.plan and changes(plant.commitment.plan, result.plan, plant):
         # What the longer search has gained in the later days is no reason to change the published ones.
         options["start"] = cheaper(plant, keeping.plan, plant.commitment.plan.followed_by(result.plan))
         keeping = _keep(plant, plant.commitment, _time_left(clock), options)
         if (saving := Replan(solved, result, thawed, keeping).saving) is not None and saving < TIE:
             result = _in_place_of(result, keeping)
-    if result.plan is not None and not changes(plant.commitment.plan, result.plan):
+    if result.plan is not None and not changes(plant.commitment.plan, result.plan, plant):
         # The new plan differs only after the published one ends, so it is itself the best way of keeping it.
         keeping = Result("feasible", result.plan, result.costs)
     return Replan(solved, replace(result, seconds=clock.spent), thawed, keeping)
@@ -178,7 +190,7 @@ def _keep(plant: Plant, commitment: Commitment, seconds: float, options: Options
     """
     held = replace(plant, commitment=replace(commitment, frozen_days=window_days(plant)))
     kept = commitment.plan.fitted(plant)
-    if changes(commitment.plan, kept) or _frozen_days_fail(held):
+    if changes(commitment.plan, kept, plant) or _frozen_days_fail(held):
         return Result("infeasible")
     if window_days(plant) > plant.settings.days:
         kept = commitment.plan.followed_by(options.get("start"))
@@ -200,7 +212,7 @@ def _frozen_days_fail(plant: Plant) -> bool:
     if not fixed:
         return False
     opening = plant.with_settings(days=fixed)
-    return not evaluate(opening, Plan.from_grid(opening, plant.arrays.published[:, :fixed])).feasible
+    return not evaluate(opening, _published(plant, plant.arrays.frozen)).feasible
 
 
 def _unfrozen(plant: Plant, commitment: Commitment) -> Plant:
@@ -229,22 +241,24 @@ def _fewest_changes(plant: Plant, commitment: Commitment, clock: Clock, options:
 
 def _counting_changes(plant: Plant) -> Plant:
     """The same rules with nothing frozen, where changing a frozen machine-day costs more than a plan could save."""
-    data = plant.arrays
-    rows = tuple(
-        tuple(data.articles[i] if frozen else "" for i, frozen in zip(row, mask, strict=True))
-        for row, mask in zip(data.published, data.frozen, strict=True)
-    )
-    window = Commitment(Plan(plant.settings.start_date, data.machines, rows), frozen_days=0)
+    window = Commitment(_published(plant, plant.arrays.frozen), frozen_days=0)
     return replace(plant.with_settings(replan_cost=cost_ceiling(plant)), commitment=window)
 
 
 def _thaw(plant: Plant, commitment: Commitment, plan: Plan) -> tuple[Plant, int]:
     """The plant without the frozen machine-days that `plan` changes, and the number of days that this affects."""
     data = plant.arrays
-    freed = data.frozen & (plan.grid(plant) != data.published)
-    rows = tuple(
-        tuple("" if free or i == NONE else data.articles[i] for i, free in zip(row, mask, strict=True))
-        for row, mask in zip(data.published, freed, strict=True)
-    )
-    rest = replace(commitment, plan=Plan(plant.settings.start_date, data.machines, rows))
+    freed = data.frozen & ((plan.grid(plant) != data.published) | (plan.idle_grid(plant) != data.published_idle))
+    rest = replace(commitment, plan=_published(plant, (data.published != NONE) & ~freed))
     return replace(plant, commitment=rest), int(freed.any(axis=0).sum())
+
+
+def _published(plant: Plant, cells: Bools) -> Plan:
+    """The published plan on the machine-days `cells[m, t]`, with the others left empty."""
+    data = plant.arrays
+    rows = tuple(
+        tuple(data.articles[i] if kept else "" for i, kept in zip(row, mask, strict=True))
+        for row, mask in zip(data.published, cells, strict=True)
+    )
+    idle = tuple(map(tuple, (data.published_idle & cells).tolist()))
+    return Plan(plant.settings.start_date, data.machines, rows, idle)

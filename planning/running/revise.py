@@ -10,8 +10,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from planning.plant import CalendarRule, Demand, Machine, Plant
-from planning.running.roll import DAY, Count, Past, roll
+from planning.plant import CalendarRule, Demand, Plant
+from planning.running.past import DAY, Count, Past, firm_orders
+from planning.running.reports import reported
+from planning.running.roll import roll
 
 EVERY_FIGURE = "stock"
 """In `Revision.given`, this says that the whole articles table is a count, even where its figures are unchanged."""
@@ -25,7 +27,7 @@ class Revision:
         plant: The whole plant, with the new data in it.
         day: The day on which they came.
         given: The names of the tables that came. If only part of a table came, its figures are named too, as
-            `stock:ARTICLE`, `backlog:ARTICLE` or `machine:MACHINE`.
+            `stock:ARTICLE`, `backlog:ARTICLE`, `machine:MACHINE` or `furnace:FURNACE`.
         uploaded: True for files, and false for an edit in chat.
     """
 
@@ -58,25 +60,40 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     revised = replace(
         past,
         counts=_counts(past, old, revision, as_of, moved),
-        stops=_past_stops(past.stops + old.calendar, new.calendar, day),
+        stops=_past_stops(past.stops + _stops(old), _stops(new), day),
     )
-    if machines := _mounted(past, old, revision, as_of, moved):
-        earlier = {since: each for since, each in past.mounted.items() if since < as_of}
-        revised = replace(revised, mounted=earlier | {as_of: machines})
+    machines, furnaces = _reports(old, revision, moved)
+    if machines or furnaces:
+        found = reported(roll(old, past, as_of), old, new, machines, furnaces)
+        revised = replace(
+            revised,
+            mounted={since: each for since, each in past.mounted.items() if since < as_of} | {as_of: found.machines},
+            furnaces={since: each for since, each in past.furnaces.items() if since < as_of} | {as_of: found.furnaces},
+        )
     if _output_data(new) != _output_data(old):
         revised = replace(revised, rates={**past.rates, day: new})
+    if firm_orders(new) != firm_orders(old):
+        revised = replace(revised, firm={**past.firm, day: firm_orders(new)})
     if revision.uploaded and new.demand != old.demand:
         revised = replace(revised, shipped=_shipped_before(past.shipped + old.demand, new.demand, day))
     return revised
 
 
 def _counts(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> dict[str, Count]:
-    """Each article's latest count. If only its stock or only its backlog was counted, the other is as projected."""
+    """Each article's latest count. If only its stock or only its backlog was counted, the other is as projected.
+
+    A count does not say which of the backlog is firm, so as much of it as was projected stays firm.
+    """
     figures, counted = _figures(revision.plant), _counted(old, revision, moved)
-    if counted and counted != figures.keys():
-        figures = _figures(roll(old, past, as_of)) | {key: figures[key] for key in counted}
+    firm: dict[str, float] = {}
+    if counted and (counted != figures.keys() or any(past.firm.values())):
+        projected = roll(old, past, as_of)
+        figures = _figures(projected) | {key: figures[key] for key in counted}
+        firm = {each.article: each.demand_t for each in projected.firm_backlog}
     return {
-        name: Count(as_of, figures["stock", name], figures["backlog", name])
+        name: Count(
+            as_of, figures["stock", name], figures["backlog", name], min(figures["backlog", name], firm.get(name, 0))
+        )
         if counted & {("stock", name), ("backlog", name)}
         else past.counts[name]
         for name in (article.name for article in revision.plant.articles)
@@ -109,32 +126,39 @@ def _figures(plant: Plant) -> dict[tuple[str, str], float]:
     return stock | {("backlog", each.name): each.backlog_t for each in plant.articles}
 
 
-def _mounted(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> tuple[Machine, ...]:
-    """The machines as the revision reports them, or nothing if it does not.
+def _reports(old: Plant, revision: Revision, moved: bool) -> tuple[set[str], set[str]]:
+    """The names of the machines, and of the furnaces, whose state the revision reports.
 
-    An unchanged machines table is a report only if it came without the rates, or with a new start date. It then says
-    that the planned changeovers did not happen.
+    An unchanged table is a report only if it came without the rates, or with a new start date. It then says that the
+    planned changeovers or colour changes did not happen. A new capacity, or a machine's new furnace, reports nothing.
     """
-    machines = revision.plant.machines
-    restated = revision.uploaded and "machines" in revision.given and (moved or "rates" not in revision.given)
-    if not restated and set(machines) == set(old.machines):
-        return ()
-    projected = {machine.name: machine for machine in roll(old, past, as_of).machines}
-    named = {name for _, name in revision.named("machine")}
+    new = revision.plant
 
-    def reported(machine: Machine) -> Machine:
-        expected = projected.get(machine.name, machine)
-        if named and machine.name not in named:
-            return expected
-        no_new_age = machine.days_running is None or machine in old.machines
-        return expected if no_new_age and machine.article == expected.article else machine
+    def is_report(table: str, *not_state: str) -> bool:
+        before, after = (set(getattr(plant, table)) for plant in (old, new))
+        was, now = ({replace(row, **dict.fromkeys(not_state)) for row in rows} for rows in (before, after))
+        came = revision.uploaded and table in revision.given
+        return was != now or (came and (moved or ("rates" not in revision.given and before == after)))
 
-    return tuple(map(reported, machines))
+    machines = {name for _, name in revision.named("machine")} or {each.name for each in new.machines}
+    furnaces = {name for _, name in revision.named("furnace")} or {each.name for each in new.furnaces}
+    return (
+        machines if is_report("machines", "furnace") else set(),
+        furnaces if is_report("furnaces", "capacity_t_per_day", "min_pull_t_per_day") else set(),
+    )
 
 
 def _output_data(plant: Plant) -> tuple[object, ...]:
     """All that a day's output depends on."""
-    return plant.rates, plant.changeovers, [(each.name, each.family) for each in plant.articles]
+    return (
+        plant.rates,
+        plant.changeovers,
+        plant.colour_changes,
+        [(each.name, each.family, each.colour) for each in plant.articles],
+        {(each.name, each.furnace) for each in plant.machines},
+        [each.name for each in plant.furnaces],
+        plant.settings.idle_cost is None,
+    )
 
 
 def _shipped_before(old: Sequence[Demand], new: Sequence[Demand], today: date) -> tuple[Demand, ...]:
@@ -146,12 +170,22 @@ def _shipped_before(old: Sequence[Demand], new: Sequence[Demand], today: date) -
     return tuple(order for order in old if order.date < begins)
 
 
+def _stops(plant: Plant) -> tuple[CalendarRule, ...]:
+    """The calendar's stops, with a furnace's as one for each of its machines."""
+    furnaces = {each.name for each in plant.furnaces}
+    return tuple(
+        replace(rule, machine=name)
+        for rule in plant.calendar
+        if rule.rule == "down"
+        for name in (plant.machines_named(rule.machine) if rule.machine in furnaces else (rule.machine,))
+    )
+
+
 def _past_stops(old: Sequence[CalendarRule], new: Sequence[CalendarRule], today: date) -> tuple[CalendarRule, ...]:
-    """The old stops, up to yesterday. One that overlaps a stop in the new calendar is left out, as corrected by it."""
+    """The old stops, up to yesterday. One that overlaps a new stop is left out, as corrected by it."""
 
     def corrected(stop: CalendarRule) -> bool:
-        same = (rule for rule in new if rule.rule == "down" and rule.machine == stop.machine)
-        return any(rule.first <= stop.last and stop.first <= rule.last for rule in same)
+        return any(rule.machine == stop.machine and rule.first <= stop.last and stop.first <= rule.last for rule in new)
 
-    stops = (rule for rule in old if rule.rule == "down" and rule.first < today and not corrected(rule))
+    stops = (rule for rule in old if rule.first < today and not corrected(rule))
     return tuple(replace(stop, last=min(stop.last, today - DAY)) for stop in stops)

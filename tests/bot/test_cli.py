@@ -10,6 +10,7 @@ from bot.cli import main
 from planning import engines, files
 from planning.result import Result
 from tests.plants import enumerated_optimum, plan_of, small_plant
+from tests.running import SITE_PLAN, steady_site
 
 ROOT = Path(__file__).parents[2]
 
@@ -51,6 +52,15 @@ def test_a_plan_that_breaks_a_rule_exits_3(run, plant, tmp_path):
     (tmp_path / "mine.csv").write_bytes(files.plan_csv(plan_of(M1="BEER BEER BEER BEER", M2="WINE WINE WINE WINE")))
     status, priced = run("evaluate", plant, "--plan", tmp_path / "mine.csv")
     assert (status, priced["status"], priced["violations"][0]["rule"]) == (3, "infeasible", "changeover_limit")
+
+
+def test_a_site_s_events_are_listed(run, tmp_path):
+    (tmp_path / "mine.csv").write_bytes(files.plan_csv(SITE_PLAN))
+    status, priced = run("evaluate", write(tmp_path / "site", steady_site()), "--plan", tmp_path / "mine.csv")
+    assert (status, priced["costs"]["idle"], priced["late_firm_orders"]) == (0, 4000, [])
+    assert [(each["to_colour"], each["last"]) for each in priced["colour_changes"]] == [("flint", "2027-03-06")]
+    assert [(each["machine"], each["restart"]) for each in priced["idle_stretches"]] == [("M3", "2027-03-07")]
+    assert [each["with_colour"] for each in priced["changeovers"]] == [True, True, False]
 
 
 def test_an_infeasible_plant_exits_3_and_running_out_of_time_exits_4(run, plant, tmp_path, monkeypatch):

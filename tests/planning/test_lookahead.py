@@ -10,8 +10,9 @@ from planning.evaluate import evaluate
 from planning.lookahead import extended
 from planning.plant import MOST_DAYS, CalendarRule, Commitment, Demand
 from planning.result import Result
+from planning.running.past import Past, Published
 from planning.running.replan import carry_on, changes, replan
-from planning.running.roll import Past, Published, roll
+from planning.running.roll import roll
 from tests.plants import day, plan_of, small_plant
 from tests.running import PLAN, steady_plant
 

@@ -31,8 +31,14 @@ def figures_given(reading: Reading) -> list[str]:
         for name in each.names
     }
     machines = {f"machine:{name}" for each in reading.tables if each.table == "machines" for name in each.names}
-    wholes = (stock, 2 * len(draft.articles or ())), (machines, len(draft.machines or ()))
-    return sorted(key for keys, whole in wholes if len(keys) < whole for key in keys)
+    furnaces = {f"furnace:{name}" for each in reading.tables if each.table == "furnaces" for name in each.names}
+    wholes = 2 * len(draft.articles or ()), len(draft.machines or ()), len(draft.furnaces)
+    return sorted(
+        key
+        for keys, whole in zip((stock, machines, furnaces), wholes, strict=True)
+        if len(keys) < whole
+        for key in keys
+    )
 
 
 def as_of_note(turn: Turn) -> Message:
@@ -49,7 +55,9 @@ def as_of_note(turn: Turn) -> Message:
         stated = after.publications and (arrived(version, "articles") or arrived(version, "machines"))
         return turn.renderer.message("roll.opening", after.past.first) if stated else Message(())
     note = _stock_note(turn, version, before, after)
-    return note + _machines_note(turn, before, after) if arrived(version, "machines") else note
+    if arrived(version, "machines"):
+        note += _machines_note(turn, before, after)
+    return note + _furnaces_note(turn, version, before, after)
 
 
 def _was_complete(store: PlantStore, version: Version) -> bool:
@@ -84,6 +92,22 @@ def _machines_note(turn: Turn, before: PlantState, after: PlantState) -> Message
     expected = {machine.name: machine.article for machine in before.plant.machines}
     found = [(each, expected.get(each.name, each.article)) for each in after.plant.machines]
     return turn.renderer.message("roll.machines_counted", as_of, [pair for pair in found if pair[0].article != pair[1]])
+
+
+def _furnaces_note(turn: Turn, version: Version, before: PlantState, after: PlantState) -> Message:
+    """Say which furnaces' colours differ from what the published plan expected, or that the upload changed none."""
+    expected, found = _colours(before.plant), _colours(after.plant)
+    odd = [
+        (name, colour, expected[name]) for name, colour in found.items() if expected.get(name) not in (None, "", colour)
+    ]
+    if any(found.values()) and (odd or arrived(version, "furnaces")):
+        return turn.renderer.message("roll.furnaces", after.plant.dates[0], found, odd)
+    return Message(())
+
+
+def _colours(plant: Plant) -> dict[str, str]:
+    data = plant.arrays
+    return {name: data.colours[c] for name, c in zip(data.furnaces, data.opening_colour, strict=True)}
 
 
 def _net(plant: Plant, names: Collection[str]) -> float:

@@ -50,7 +50,7 @@ class Proposal:
 def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
     """Compare a replan with the plan that binds `plant`, which is the plant before any frozen days were freed."""
     plan = outcome.result.plan
-    moved = changes(plant.commitment.plan, plan) if plant.commitment and plan else ()
+    moved = changes(plant.commitment.plan, plan, plant) if plant.commitment and plan else ()
     found = ReplanComparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
     kept = outcome.keeping.plan if outcome.keeping else None
     if plant.settings.lookahead_days and plan and kept:

@@ -46,9 +46,10 @@ def departures(turn: Turn, record: PlanRecord) -> tuple[Message, ...]:
         return ()
     state = plant_today(turn)
     commitment = state.plant.commitment
-    if commitment is None or state.publication is None or not (moved := changes(commitment.plan, record.firm_plan)):
+    if commitment is None or state.publication is None:
         return ()
-    return (turn.renderer.message("publish.departures", state.publication.plan, moved),)
+    moved = changes(commitment.plan, record.firm_plan, state.plant)
+    return (turn.renderer.message("publish.departures", state.publication.plan, moved),) if moved else ()
 
 
 def _publish(turn: Turn, words: str) -> None:
@@ -69,7 +70,7 @@ def _publish(turn: Turn, words: str) -> None:
         at=publication.at.astimezone(turn.zone),
         user=publication.user,
         replaced=state.committed_to,
-        moved=changes(plant.commitment.plan, record.firm_plan) if plant.commitment else (),
+        moved=changes(plant.commitment.plan, record.firm_plan, plant) if plant.commitment else (),
         frozen=_frozen_changes(plant, record.firm_plan),
         effect=_effect(after, record.firm_plan),
         first=after.past.first,
@@ -115,7 +116,8 @@ def _frozen_changes(plant: Plant, plan: Plan) -> tuple[PlanChange, ...]:
     if plant.commitment is None:
         return ()
     start, frozen_days = plant.dates[0], plant.commitment.frozen_days
-    return tuple(each for each in changes(plant.commitment.plan, plan) if (each.first - start).days < frozen_days)
+    moved = changes(plant.commitment.plan, plan, plant)
+    return tuple(each for each in moved if (each.first - start).days < frozen_days)
 
 
 def _effect(state: PlantState, plan: Plan) -> str:

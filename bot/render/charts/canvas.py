@@ -25,6 +25,10 @@ BLUE, WARNING = "#0072b2", "#d55e00"  # from Okabe and Ito's colour-blind-safe p
 TEXT_PT = 13
 CHARACTER_EM = 0.65  # the width of a capital or digit in DejaVu Sans, near enough to fit labels without measuring
 
+MOST_LABELLED_DAYS = 100
+"""A longer chart has no room to label every run."""
+
+_LONG_WIDTH = 15.0
 _LEFT, _RIGHT, _TOP, _CAPTION, _TICKS, _LEGEND_ROW = 1.15, 0.25, 0.6, 0.45, 0.45, 0.3
 _LEGEND_COLUMNS = 5
 _MOST_PIXELS = 3200
@@ -45,13 +49,27 @@ class Canvas:
 
     def __init__(self, first: date, last: date, renderer: Renderer, title: str, today: date | None = None) -> None:
         self.first, self.days, self.renderer = first, (last - first).days + 1, renderer
-        self.width = min(max(11.0, 2 + self.days * 0.16), 24.0)
-        self.day_width = (self.width - _LEFT - _RIGHT) / self.days
+        self.is_long = self.days > MOST_LABELLED_DAYS
+        self.width = _LONG_WIDTH if self.is_long else max(11.0, 2 + self.days * 0.16)
         self.legend: dict[str, Any] = {}
         self._title, self._today = title, today
         self._figure = Figure(facecolor="white")
         self._panels: list[tuple[Axes, float, float]] = []
         self._height = _TOP
+
+    @property
+    def day_width(self) -> float:
+        return (self.width - _LEFT - _RIGHT) / self.days
+
+    @contextmanager
+    def showing(self, first: date, last: date) -> Iterator[None]:
+        """Give the panels that are added inside this block an axis of other days."""
+        own = self.first, self.days
+        self.first, self.days = first, (last - first).days + 1
+        try:
+            yield
+        finally:
+            self.first, self.days = own
 
     def x(self, day: date) -> int:
         """Return the x at which that day begins. Each day is one unit wide."""
@@ -69,12 +87,17 @@ class Canvas:
         self._height += _TICKS if dated else 0
         axes.set_title(self._fitted(caption, TEXT_PT), loc="left", size=TEXT_PT, weight="bold", y=1, pad=6)
         axes.set_xlim(0, self.days)
-        axes.set_xticks(*(self._ticks() if dated else ([],)))
+        axes.set_xticks(*self._ticks())
+        axes.tick_params(axis="x", bottom=dated, labelbottom=dated)
         axes.tick_params(axis="x", labelsize=11 if 0.26 <= self.day_width < 0.4 else TEXT_PT)
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: self.renderer.number(value, 2)))
         axes.spines[["top", "right"]].set_visible(False)
         weekends = [(t, 1) for t in range(self.days) if (self.first + timedelta(t)).weekday() >= 5]
+        if self.days > MOST_LABELLED_DAYS:  # so many stripes would hide what is drawn on them
+            weekends = []
+            axes.grid(axis="x", color=WEEKEND, lw=1)
+            axes.set_axisbelow(True)
         shade = axes.broken_barh(weekends, (0, 1), transform=axes.get_xaxis_transform(), color=WEEKEND, lw=0, zorder=0)
         if weekends:
             self.legend[self.word("weekend")] = shade
@@ -84,11 +107,10 @@ class Canvas:
 
     def mark_tentative(self, axes: Axes, evaluation: Evaluation) -> None:
         """Pale the plan's tentative days in a panel, and draw a line where they begin."""
-        if evaluation.tentative_days:
-            end = self.x(evaluation.plan.last) + 1
-            axes.axvspan(end - evaluation.tentative_days, end, color="white", alpha=0.4, lw=0, zorder=5.7)
-            line = axes.axvline(end - evaluation.tentative_days, color=INK, lw=2, ls=":", zorder=5.8)
-            self.legend[self.word("tentative")] = line
+        end = self.x(evaluation.plan.last) + 1
+        if evaluation.tentative_days and (begin := end - evaluation.tentative_days) < self.days:
+            axes.axvspan(begin, end, color="white", alpha=0.4, lw=0, zorder=5.7)
+            self.legend[self.word("tentative")] = axes.axvline(max(begin, 0), color=INK, lw=2, ls=":", zorder=5.8)
 
     def png(self) -> bytes:
         """Lay out the panels, the title and the legend, and return the picture."""
@@ -117,7 +139,7 @@ class Canvas:
         return shorten(text, int((self.width - _LEFT) * 72 / (size * CHARACTER_EM)))
 
     def _ticks(self) -> tuple[Sequence[float], Sequence[str]]:
-        """Return the positions and labels of the days: every day if there is room, and otherwise only Mondays."""
+        """Return the positions and labels of the days: each one if there is room, else Mondays, else months."""
         days = [self.first + timedelta(t) for t in range(self.days)]
         if self.day_width >= 1.2:
             labels = [self.renderer.weekday(day) for day in days]
@@ -126,6 +148,7 @@ class Canvas:
                 f"{day.day}\n{self.renderer.weekday(day)}" if day.weekday() == 0 else str(day.day) for day in days
             ]
         else:
-            days = [day for day in days if day.weekday() == 0][:: 1 + int(0.11 / self.day_width)]
+            mondays = [day for day in days if day.weekday() == 0]
+            days = mondays[:: 1 + int(0.11 / self.day_width)] if self.days <= 200 else [d for d in days if d.day == 1]
             labels = [self.renderer.day(day) for day in days]
         return [self.x(day) + 0.5 for day in days], labels

@@ -3,35 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from bot.render.charts.canvas import BLUE, GREY, INK, WARNING, Canvas, drawing
-from bot.render.charts.runs import fills, runs_panel
+from bot.render.charts.fills import fills_of
+from bot.render.charts.rows import differences
+from bot.render.charts.runs import overview_panel, runs_panel
 from bot.render.renderer import Renderer
 from planning.alerts import Alert
 from planning.arrays import Floats
 from planning.evaluate import Evaluation
+from planning.rules.drain import drained
+
+CLOSE_UP = timedelta(weeks=6)
+"""How much of a long plan is shown run by run."""
+
+_DAY = timedelta(days=1)
 
 
 def schedule_chart(
     evaluation: Evaluation, alerts: Sequence[Alert], renderer: Renderer, title: str, today: date | None = None
 ) -> bytes:
-    """Draw the schedule above the furnace pull and the total stock. Pull alerts and `today` are marked."""
+    """Draw the schedule above each furnace's pull and the total stock. Pull alerts and `today` are marked.
+
+    A long plan shows the runs of its first weeks, and under them an overview of the whole.
+    """
     plan, plant = evaluation.plan, evaluation.plant
     shaken = [alert for alert in alerts if alert.kind == "pull_variation" and plan.start <= alert.date <= plan.last]
     with drawing():
         canvas = Canvas(plan.start, plan.last, renderer, renderer.text("chart.heading", title, evaluation), today)
-        flagged = {(alert.machine, alert.date) for alert in shaken if alert.machine}
-        runs_panel(canvas, evaluation, fills(canvas, [plant]), canvas.word("split", e=evaluation), flagged=flagged)
-
-        pull = evaluation.pull.sum(axis=0)
-        axes = _pull_panel(canvas, evaluation, pull)
-        if days := sorted({canvas.x(alert.date) for alert in shaken}):
-            marks = axes.scatter(np.add(days, 0.5), pull[days], 60, WARNING, marker="D", zorder=6)
-            canvas.legend[canvas.word("flagged")] = marks
+        fills, flagged = fills_of([plant]), {(alert.machine, alert.date) for alert in shaken if alert.machine}
+        if canvas.is_long:
+            last = plan.start + CLOSE_UP - _DAY
+            with canvas.showing(plan.start, last):
+                caption = canvas.word("runs_of", first=plan.start, last=last)
+                runs_panel(canvas, evaluation, fills, caption, flagged=flagged)
+            overview_panel(canvas, evaluation, fills, canvas.word("whole", e=evaluation))
+        else:
+            runs_panel(canvas, evaluation, fills, canvas.word("split", e=evaluation), flagged=flagged)
+        for f, furnace in enumerate(plant.arrays.furnaces):
+            _pull_panel(canvas, evaluation, f, [alert.date for alert in shaken if alert.furnace == furnace])
 
         axes = canvas.panel(canvas.word("stock"), 1.2, dated=True)
         stock = np.append(plant.arrays.stock.sum(), evaluation.total_stock)
@@ -49,10 +65,10 @@ def schedule_chart(
 def comparison_chart(
     before: Evaluation, after: Evaluation, renderer: Renderer, titles: tuple[str, str], heading: str = ""
 ) -> bytes:
-    """Draw two schedules on one axis of days, and frame the days on which they differ.
+    """Draw two schedules on one axis of days, and mark the days on which they differ.
 
-    Plans that lie far apart in time each get an axis of their own. Without a `heading`, the chart is headed by the
-    difference in cost.
+    Plans that lie far apart in time each get an axis of their own. Long plans get an overview each, and their runs for
+    the weeks in which they begin to differ. Without a `heading`, the chart is headed by the difference in cost.
     """
     first, last = min(before.plan.start, after.plan.start), max(before.plan.last, after.plan.last)
     with drawing():
@@ -63,11 +79,19 @@ def comparison_chart(
             renderer,
             heading or renderer.text("chart.difference", before, after),
         )
-        colours = fills(canvas, [before.plant, after.plant])
-        for title, shown, other in zip(titles, (before, after), (after, before), strict=True):
+        fills, panel = fills_of([before.plant, after.plant]), overview_panel if canvas.is_long else runs_panel
+        sides = list(zip(titles, (before, after), (after, before), strict=True))
+        for title, shown, other in sides:
             if apart:
                 canvas.first = shown.plan.start
-            runs_panel(canvas, shown, colours, renderer.text("chart.heading", title, shown), against=other.plan)
+            panel(canvas, shown, fills, renderer.text("chart.heading", title, shown), against=other.plan)
+        if canvas.is_long and (differs := differences(before, after.plan).any(axis=0)).any():
+            since = max(min(before.plant.dates[differs.argmax()] - 3 * _DAY, last + _DAY - CLOSE_UP), first)
+            until = since + CLOSE_UP - _DAY
+            with canvas.showing(since, until):
+                for title, shown, other in sides:
+                    caption = f"{title} · {canvas.word('runs_of', first=since, last=until)}"
+                    runs_panel(canvas, shown, fills, caption, against=other.plan)
         return canvas.png()
 
 
@@ -95,20 +119,34 @@ def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title:
         canvas.mark_tentative(axes, evaluation)
         axes.bar(x[:-1] + 0.5, data.demand[i], 0.7, color=GREY)
         axes.set_ylim(0, data.demand[i].max() * 1.05 or 1)
-        runs_panel(canvas, evaluation, dict.fromkeys(data.articles, "#77aadd"), canvas.word("runs"), only=article)
+        fills = replace(fills_of([evaluation.plant]), articles=dict.fromkeys(data.articles, "#77aadd"), families={})
+        (overview_panel if canvas.is_long else runs_panel)(canvas, evaluation, fills, canvas.word("runs"), only=article)
         return canvas.png()
 
 
-def _pull_panel(canvas: Canvas, evaluation: Evaluation, pull: Floats) -> Axes:
-    capacity = evaluation.plant.arrays.furnace
-    axes = canvas.panel(canvas.word("pull"), 1.4)
-    axes.stairs(pull, color=BLUE, lw=2.5, baseline=None, zorder=3)
+def _pull_panel(canvas: Canvas, evaluation: Evaluation, f: int, shaken: Sequence[date]) -> None:
+    """Add furnace f's pull between its floor and its capacity, with a warning mark on the `shaken` days."""
+    data = evaluation.plant.arrays
+    pull, floor, capacity = evaluation.production.furnace_pull[f], data.floor[f], data.capacity[f]
+    axes = canvas.panel(canvas.word("pull", furnace=data.furnaces[f]), 1.4 if len(data.furnaces) == 1 else 1.15)
+    axes.stairs(pull, color=BLUE, lw=1.5 if canvas.is_long else 2.5, baseline=None, zorder=3)
     low, high = min(pull.min(), capacity.min()), max(pull.max(), capacity.max())
+    low = min(low, floor.max()) if floor.any() else low
     margin = max(high - low, high / 20) or 1
-    axes.set_ylim(low - 0.15 * margin, high + 0.3 * margin)
+    axes.set_ylim(low - (0.35 if floor.any() else 0.15) * margin, high + (0.4 if floor.any() else 0.3) * margin)
+    axes.set_yticks([tick for tick in axes.get_yticks() if max(axes.get_ylim()[0], 0) <= tick <= axes.get_ylim()[1]])
     _limit(canvas, axes, capacity, canvas.word("capacity", tonnes=capacity[-1]))
+    if floor.any():
+        axes.stairs(np.where(floor > 0, floor, np.nan), color=GREY, lw=1.5, ls="-.", baseline=None, zorder=2)
+        label, place = canvas.word("floor", tonnes=floor.max()), (canvas.days, floor.max())
+        axes.annotate(label, place, (-3, -3), textcoords="offset points", ha="right", va="top", size=11, zorder=5.6)
+    if drained(evaluation.production)[f].any():
+        area = axes.stairs(np.maximum(floor, pull), baseline=pull, fill=True, color=WARNING, alpha=0.35, lw=0)
+        canvas.legend[canvas.word("drained")] = Patch(color=area.get_facecolor(), lw=0)
     canvas.mark_tentative(axes, evaluation)
-    return axes
+    if days := sorted({canvas.x(day) for day in shaken}):
+        marks = axes.scatter(np.add(days, 0.5), pull[days], 16 if canvas.is_long else 60, WARNING, marker="D", zorder=6)
+        canvas.legend.setdefault(canvas.word("flagged"), marks)
 
 
 def _limit(canvas: Canvas, axes: Axes, daily: Floats, label: str) -> None:

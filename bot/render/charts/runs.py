@@ -1,120 +1,142 @@
-"""The schedule panel: machines by days, with labelled runs."""
+"""The two schedule panels: labelled runs for some weeks, and an overview for a plan that is too long for that."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator
 from datetime import date
-from itertools import cycle
 from textwrap import wrap
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from bot.render.charts.canvas import BLUE, CHARACTER_EM, INK, TEXT_PT, WARNING, Canvas
+from bot.render.charts.fills import Fills
+from bot.render.charts.rows import BAR, MachineRows
 from bot.render.plain import shorten
+from planning.arrays import Bools
 from planning.evaluate import Evaluation
-from planning.plan import Plan, Run
-from planning.plant import Plant
+from planning.plan import Plan
 from planning.stretches import stretches
 
-# Paul Tol's light scheme, made for black labels.
-_FILLS = ("#77aadd", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#ee8866", "#bbcc33", "#dddddd")
 _MUTED = "#f3f3f3"
-_ROW, _BAR = 1.15, 0.8  # a machine's height in inches, and the share of it that a run fills
+_ROW, _CROWDED_ROW, _OVERVIEW_ROW = 1.15, 0.85, 0.26  # a machine's height in inches
+_MOST_TALL_ROWS = 6
 _READABLE_PT, _SMALLEST_PT = 7.0, 5.5
 _LEAST_LABEL_DAYS = 2
-
-
-def fills(canvas: Canvas, plants: Sequence[Plant]) -> dict[str, str]:
-    """Choose a colour for each article, and add the families to the legend.
-
-    If there are only a few families, each gets one colour, because changing family is what costs. Otherwise each
-    article gets its own.
-    """
-    articles = [article for plant in plants for article in plant.articles]
-    families = sorted({article.family for article in articles})
-    if not 1 < len(families) <= len(_FILLS):
-        return dict(zip(sorted({article.name for article in articles}), cycle(_FILLS)))
-    colours = dict(zip(families, _FILLS, strict=False))
-    for family in filter(None, families):
-        canvas.legend[canvas.word("family", name=shorten(family, 12))] = Patch(color=colours[family])
-    return {article.name: colours[article.family] for article in articles}
 
 
 def runs_panel(
     canvas: Canvas,
     evaluation: Evaluation,
-    colours: dict[str, str],
+    fills: Fills,
     caption: str = "",
     *,
     flagged: Collection[tuple[str, date]] = (),
     against: Plan | None = None,
     only: str = "",
 ) -> None:
-    """Add a panel with the plan's runs, changeovers, stops, pins and frozen days.
+    """Add a panel with the plan's runs, changeovers, colours, stops, idle days, pins and frozen days.
 
     Args:
-        canvas: The chart to add it to.
+        canvas: The chart to add it to. Days of the plan that it does not show are left out.
         evaluation: The priced plan.
-        colours: The colour of each article.
+        fills: The fill of each article and colour.
         caption: The panel's title.
         flagged: The machines and days to give a warning mark.
-        against: Another plan. The days that differ from it are framed.
+        against: Another plan. The days that differ from it are marked.
         only: An article to highlight by greying out the others.
     """
-    plan = evaluation.plan
-    axes = canvas.panel(caption, _ROW * len(plan.machines), dated=True)
-    axes.set_ylim(len(plan.machines) - 0.5, -0.55)
-    names = [shorten(name, 12) for name in plan.machines]
-    size = min(TEXT_PT + 1, 70 / (0.72 * max(map(len, names))))
-    axes.set_yticks(range(len(names)), names, weight="bold", size=size)
-    axes.tick_params(axis="y", length=0)
-    axes.spines["left"].set_visible(False)
-
-    runs = plan.runs()
-    boxes = [_box(canvas.x(run.first), run.days, plan.machines.index(run.machine)) for run in runs]
-    faces = [colours[run.article] if only in ("", run.article) else _MUTED for run in runs]
-    axes.add_collection(PolyCollection(boxes, facecolors=faces, edgecolors=INK, linewidths=0.8, zorder=2))
+    data = evaluation.plant.arrays
+    _list_families(canvas, fills)
+    rows = MachineRows(canvas, evaluation, caption, _ROW if len(data.machines) <= _MOST_TALL_ROWS else _CROWDED_ROW)
+    runs = list(_runs(rows))
+    faces = [fills.articles[article] if only in ("", article) else _MUTED for _, _, _, article in runs]
+    rows.fill([rows.box(m, first, after) for m, first, after, _ in runs], faces, edgecolors=INK, linewidths=0.8)
     for run, face in zip(runs, faces, strict=True):
-        _label(canvas, axes, evaluation, run, face)
-    _changeovers(canvas, axes, evaluation, flagged)
-    _rules(canvas, axes, evaluation)
-    canvas.mark_tentative(axes, evaluation)
+        _label(rows, *run, face)
+    _changeovers(rows, flagged)
+    rows.draw_furnaces(fills)
+    rows.draw_stops()
+    under = (BAR / 2, BAR / 2 + 0.08)
+    rows.cover("frozen", data.frozen, under, facecolor="white", edgecolor=BLUE, hatch="|||", lw=1)
+    rows.cover("pinned", data.pinned, under, facecolor=BLUE, lw=0)
+    canvas.mark_tentative(rows.axes, evaluation)
     if against:
-        moved = [
-            [
-                against.article_on(machine, day) not in (None, article)
-                for day, article in zip(evaluation.plant.dates, row, strict=True)
-            ]
-            for machine, row in zip(plan.machines, plan.articles, strict=True)
-        ]
-        _cover(canvas, axes, "differs", np.array(moved), canvas.x(plan.start), facecolor="none", edgecolor=INK, lw=3.5)
+        rows.draw_differences(against)
 
 
-def _box(x: int, days: int, row: int, top: float = -_BAR / 2, bottom: float = _BAR / 2) -> list[tuple[float, float]]:
-    return [(x, row + top), (x + days, row + top), (x + days, row + bottom), (x, row + bottom)]
+def overview_panel(
+    canvas: Canvas, evaluation: Evaluation, fills: Fills, caption: str, *, against: Plan | None = None, only: str = ""
+) -> None:
+    """Add a panel with a thin row for each machine, in the colours of its glass if it has any. See `runs_panel`.
 
-
-def _label(canvas: Canvas, axes: Axes, evaluation: Evaluation, run: Run, fill: str) -> None:
-    """Write the article's name on the longest part of the run that no stop interrupts.
-
-    If the run goes on into the tentative days, the name keeps clear of the line between the two, and comes before it
-    if there is room.
+    Only a run that is long enough for its name is labelled.
     """
-    row, offset = evaluation.plan.machines.index(run.machine), (run.first - evaluation.plan.start).days
-    days, firm = np.arange(run.days), evaluation.given.settings.days - offset
-    side = days < firm if firm >= min(_LEAST_LABEL_DAYS, run.days / 2) else days >= firm
-    working = stretches(~evaluation.plant.arrays.down[row, offset : offset + run.days] & side)
-    first, after = max(working, key=lambda stretch: stretch[1] - stretch[0], default=(0, run.days))
-    text, size, angle = fit_label(run.article, (after - first) * canvas.day_width * 72 - 1.5, _ROW * _BAR * 72 - 4)
-    if size >= _SMALLEST_PT:
-        x = canvas.x(run.first) + (first + after) / 2
-        # A backing in the run's own colour keeps frames and stripes from crossing the text.
-        backing = {"fc": fill, "lw": 0, "pad": 0} if after - first > 1 else None
-        axes.text(x, row, text, size=size, rotation=angle, ha="center", va="center", bbox=backing, zorder=5.5)
+    data, production = evaluation.plant.arrays, evaluation.production
+    rows, faces = MachineRows(canvas, evaluation, caption, _OVERVIEW_ROW), fills.articles
+    if only:
+        faces = dict.fromkeys(faces, _MUTED) | {only: BLUE}
+    elif data.has_colours:
+        faces = {each.name: fills.glass.get(each.colour, _MUTED) for each in evaluation.plant.articles}
+    else:
+        _list_families(canvas, fills)
+    runs, packing = list(_runs(rows)), _packing(evaluation)
+    boxes = [rows.box(m, first, after) for m, first, after, _ in runs]
+    rows.fill(boxes, [faces[article] for _, _, _, article in runs], edgecolors="#00000055", linewidths=0.3)
+    for m, i in () if only else np.unique(np.column_stack([np.nonzero(packing)[0], production.grid[packing]]), axis=0):
+        rows.write(data.articles[i], packing[m] & (production.grid[m] == i), rows.y[m], 9)
+    rows.draw_furnaces(fills)
+    rows.draw_stops()
+    canvas.mark_tentative(rows.axes, evaluation)
+    if against:
+        rows.draw_differences(against)
+
+
+def _list_families(canvas: Canvas, fills: Fills) -> None:
+    for family in filter(None, fills.families):
+        canvas.legend[canvas.word("family", name=shorten(family, 12))] = Patch(color=fills.families[family])
+
+
+def _runs(rows: MachineRows) -> Iterator[tuple[int, int, int, str]]:
+    """Yield the machine, the first day, the day after the last and the article of what is shown of each run."""
+    plan, shown = rows.evaluation.plan, np.flatnonzero(rows.shown).tolist()
+    for run in plan.runs() if shown else ():
+        begins = (run.first - plan.start).days
+        first, after = max(begins, shown[0]), min(begins + run.days, shown[-1] + 1)
+        if first < after:
+            yield plan.machines.index(run.machine), first, after, run.article
+
+
+def _packing(evaluation: Evaluation) -> Bools:
+    """[m, t]: the days that nothing is drawn over."""
+    production = evaluation.production
+    return production.working & ~production.campaigns.changing[evaluation.plant.arrays.furnace_of]
+
+
+def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill: str) -> None:
+    """Write the article's name on the longest part of the run that no stop or colour change interrupts.
+
+    If the run goes on into the tentative days, each side of the line that has room gets the name.
+    """
+    evaluation, days = rows.evaluation, np.arange(first, after)
+    firm, least = days < evaluation.given.settings.days, min(_LEAST_LABEL_DAYS, len(days) / 2)
+    choices = (
+        _packing(evaluation)[m, days],
+        evaluation.production.working[m, days],
+        ~evaluation.production.idle[m, days],
+    )
+    clear = next((each for each in choices if each.any()), choices[-1])
+    sides = [clear & side for side in (firm, ~firm) if (clear & side).sum() >= least] or [clear]
+    for begin, end in (max(stretches(side), key=lambda each: each[1] - each[0]) for side in sides if side.any()):
+        wide, tall = (end - begin) * rows.canvas.day_width * 72 - 1.5, rows.row * BAR * 72 - 4
+        text, size, angle = fit_label(article, wide, tall)
+        if size >= _SMALLEST_PT:
+            x = rows.offset + first + (begin + end) / 2
+            # A backing in the run's own colour keeps stripes from crossing the text.
+            backing = {"fc": fill, "lw": 0, "pad": 0} if end - begin > 1 else None
+            style: dict[str, Any] = {"size": size, "rotation": angle, "bbox": backing}
+            rows.axes.text(x, rows.y[m], text, ha="center", va="center", zorder=5.5, **style)
 
 
 def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
@@ -136,33 +158,12 @@ def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
     return shorten(name, max(3, int(max(wide - 4, tall) / (size * CHARACTER_EM)))), size, 0 if wide - 4 > tall else 90
 
 
-def _changeovers(canvas: Canvas, axes: Axes, evaluation: Evaluation, flagged: Collection[tuple[str, date]]) -> None:
-    machines = evaluation.plan.machines
-    plain = {(each.machine, each.date) for each in evaluation.changeovers} - set(flagged)
+def _changeovers(rows: MachineRows, flagged: Collection[tuple[str, date]]) -> None:
+    """Mark the changeovers, but for those made with a colour change, which its hatching shows."""
+    canvas, machines = rows.canvas, rows.evaluation.plan.machines
+    plain = {(each.machine, each.date) for each in rows.evaluation.changeovers if not each.with_colour} - set(flagged)
     for name, cells, marker, colour in (("changeover", plain, "v", INK), ("flagged", flagged, "D", WARNING)):
-        if cells:
-            x = [canvas.x(day) for _, day in cells]
-            y = [machines.index(machine) - _BAR / 2 - 0.05 for machine, _ in cells]
-            canvas.legend[canvas.word(name)] = axes.scatter(x, y, 60, colour, marker=marker, zorder=6, clip_on=False)
-
-
-def _rules(canvas: Canvas, axes: Axes, evaluation: Evaluation) -> None:
-    data, offset = evaluation.plant.arrays, canvas.x(evaluation.plan.start)
-    _cover(canvas, axes, "down", data.down, offset, facecolor="white", edgecolor="#9a9a9a", hatch="xx", lw=0.8)
-    under = (_BAR / 2, _BAR / 2 + 0.08)
-    _cover(canvas, axes, "frozen", data.frozen, offset, under, facecolor="white", edgecolor=BLUE, hatch="|||", lw=1)
-    _cover(canvas, axes, "pinned", data.pinned, offset, under, facecolor=BLUE, lw=0)
-
-
-def _cover(
-    canvas: Canvas, axes: Axes, name: str, cells: np.ndarray, offset: int, span: tuple[float, ...] = (), **style: Any
-) -> None:
-    """Draw a box over each stretch of true days in `cells[machine, day]`, and add `name` to the legend."""
-    boxes = [
-        _box(offset + first, after - first, row, *span)
-        for row, days in enumerate(cells)
-        for first, after in stretches(days)
-    ]
-    if boxes:
-        axes.add_collection(PolyCollection(boxes, zorder=3, clip_on=False, **style))
-        canvas.legend[canvas.word(name)] = Patch(**style)
+        if shown := [(machine, canvas.x(day)) for machine, day in cells if 0 <= canvas.x(day) < canvas.days]:
+            x, y = [t for _, t in shown], [rows.y[machines.index(machine)] - BAR / 2 - 0.05 for machine, _ in shown]
+            marks = rows.axes.scatter(x, y, 60, colour, marker=marker, zorder=6, clip_on=False)
+            canvas.legend[canvas.word(name)] = marks

@@ -2,6 +2,7 @@ import io
 from dataclasses import replace
 
 import pytest
+from matplotlib.axes import Axes
 from PIL import Image
 
 from bot.render.charts import comparison_chart, schedule_chart, stock_chart
@@ -11,10 +12,11 @@ from planning.alerts import find_alerts
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule
 from tests.plants import day, plan_of, renamed, small_plant
+from tests.running import SITE_PLAN, steady_site
 
 PLAN = plan_of(M1="JAR BEER BEER BEER", M2="BEER BEER WINE WINE")
 RENDERER = get_renderer("en", "BRL")
-VERMILION, BLUE = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2)
+VERMILION, BLUE, AMBER = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2), (0xD9, 0xA3, 0x5F)
 
 
 def pixels(png, colour):
@@ -59,3 +61,42 @@ def test_a_label_turns_upright_then_wraps_and_is_cut_only_as_a_last_resort():
     assert fit_label("LN355-03", 20, 60)[::2] == ("LN355-03", 90)
     assert fit_label("Long neck 355 ml âmbar", 20, 62)[0].split() == ["Long", "neck", "355", "ml", "âmbar"]
     assert fit_label("GARRAFA-LONG-NECK-355-AMBAR", 20, 60)[0] == "GARRAF…-AMBAR"
+
+
+@pytest.fixture
+def labels(monkeypatch):
+    """The texts that are written inside panels."""
+    written, text = [], Axes.text
+    monkeypatch.setattr(
+        Axes, "text", lambda axes, x, y, words, **style: written.append(words) or text(axes, x, y, words)
+    )
+    return written
+
+
+def test_a_site_has_bands_in_its_colours_and_its_idle_days_are_named(labels):
+    png = chart(steady_site(), SITE_PLAN)
+    assert pixels(png, AMBER) > 3000
+    assert [labels.count(each) for each in ("amber", "flint", "idle")] == [1, 2, 1]
+
+
+def test_a_year_labels_the_runs_of_its_first_weeks_only(labels):
+    chart(small_plant(days=364), plan_of(M1="JAR JAR BEER BEER " * 91, M2="BEER BEER WINE WINE " * 91))
+    assert len(labels) == 2 * 21
+
+
+def test_long_plans_are_compared_run_by_run_where_they_begin_to_differ(labels):
+    plant = small_plant(days=200)
+    plans = (plan_of(M1="JAR " * 200, M2="BEER " * 150 + f"{name} " + "BEER " * 49) for name in ("BEER", "WINE"))
+    png = comparison_chart(*(evaluate(plant, plan) for plan in plans), RENDERER, ("A", "B"))
+    assert labels.count("WINE") == 1 and pixels(png, VERMILION) > 100
+
+
+def test_idle_days_are_marked_as_differences():
+    pair = (evaluate(steady_site(), plan) for plan in (SITE_PLAN, replace(SITE_PLAN, idle=())))
+    assert pixels(comparison_chart(*pair, RENDERER, ("A", "B")), VERMILION) > 3000
+
+
+def test_a_run_is_labelled_on_both_sides_of_the_tentative_line(labels):
+    evaluation = evaluate(small_plant(lookahead_days=10), plan_of(M1="JAR " * 14, M2="BEER " * 14))
+    schedule_chart(evaluation, (), RENDERER, "Plan")
+    assert labels == ["JAR", "JAR", "BEER", "BEER"]

@@ -3,10 +3,13 @@ from dataclasses import replace
 import pytest
 
 from planning import scenario
+from planning.analysis.capacity import takes_capacity
 from planning.analysis.compare import RunChange, compare
 from planning.evaluate import evaluate
 from planning.plan import Run
-from tests.plants import day, plan_of, small_plant
+from planning.plant import CalendarRule
+from tests.plants import day, plan_of, small_plant, with_article
+from tests.running import SITE_PLAN, steady_site
 
 STEADY = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
 SWITCHED = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER WINE WINE")
@@ -60,3 +63,32 @@ def test_orders_can_wait_longer_although_no_more_are_late():
     )
     assert (compare(sooner, later).late.difference, compare(sooner, later).waits_longer) == (0, True)
     assert not compare(later, sooner).waits_longer
+
+
+def test_idle_stretches_and_colour_changes_are_compared_too():
+    later = plan_of(M1="BEER " * 4 + "JAR " * 6, M2="STOUT " * 4 + "WINE " * 6, M3="JAR " * 6 + "WINE " * 4)
+    found = compare(evaluate(steady_site(), SITE_PLAN), evaluate(steady_site(), later))
+    assert RunChange("", Run("M3", "", day(2), day(5)), None) in found.moves
+    assert [[each.first for each in side] for side in found.colour_changes] == [[day(3)], [day(4)]]
+    assert found.output.difference == 4 * 90
+
+
+SITE = steady_site()
+LIMITED = with_article(SITE, "JAR", mould_sets=2)
+
+
+@pytest.mark.parametrize(
+    "less",
+    [
+        replace(LIMITED, calendar=(CalendarRule(day(1), day(1), "F2", "down"),)),
+        replace(LIMITED, calendar=(CalendarRule(day(1), day(1), "F2", "furnace", tonnes=90),)),
+        replace(LIMITED, calendar=(CalendarRule(day(1), day(1), "*", "mould_away", "JAR"),)),
+        replace(LIMITED, furnaces=(replace(SITE.furnaces[0], capacity_t_per_day=200), SITE.furnaces[1])),
+        replace(LIMITED, colour_changes=(replace(SITE.colour_changes[0], days=4),)),
+        replace(LIMITED, colour_changes=()),
+        LIMITED.with_settings(mould_repair_days=1),
+    ],
+)
+def test_a_site_loses_capacity_in_more_ways(less):
+    assert takes_capacity(LIMITED, less)
+    assert not takes_capacity(less, LIMITED)

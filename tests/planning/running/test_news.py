@@ -36,3 +36,8 @@ def test_a_change_in_pull_clears_only_if_it_is_planned_away():
     pull = Alert("pull_variation", day(1), "changeover", "M1", "JAR", "BEER", -12)
     assert mornings([pull], [pull], []) == ["new", "today", ""]
     assert mornings([pull], []) == ["new", "cleared"]
+
+
+def test_each_furnace_s_colour_change_is_told_when_planned_when_due_and_when_planned_away():
+    one, other = (Alert("colour_change", day(2), furnace=name, colour="green") for name in ("F1", "F2"))
+    assert mornings([one, other], [one], [one], []) == ["new new", "cleared", "today", ""]

@@ -6,6 +6,7 @@ from planning.evaluate import evaluate
 from planning.plant import CalendarRule, Commitment
 from planning.running.replan import PlanChange, changes, replan, solve_steady
 from tests.plants import day, enumerated_optimum, every_plan, plan_of, random_plant, small_plant
+from tests.running import SITE_PLAN, steady_site
 
 SECONDS = 20  # plants this small are proven long before
 
@@ -70,3 +71,25 @@ def test_there_is_no_saving_against_a_plan_that_breaks_a_rule():
     outcome = replan(replace(plant, calendar=(CalendarRule(day(2), day(2), "M2", "down"),)), seconds=SECONDS)
     assert outcome.result.plan is not None
     assert (outcome.saving, outcome.thawed) == (None, 0)
+
+
+def test_an_idle_day_is_a_change_unless_the_machine_is_down():
+    published, new = plan_of(M3="JAR JAR* JAR*"), plan_of(M3="JAR* JAR* JAR")
+    stopped = replace(steady_site(), calendar=(CalendarRule(day(2), day(2), "F2", "down"),))
+    to_idle = PlanChange("M3", day(0), day(0), "JAR", "JAR", new_idle=True)
+    assert changes(published, new) == (to_idle, PlanChange("M3", day(2), day(2), "JAR", "JAR", old_idle=True))
+    assert changes(published, new, stopped) == (to_idle,)
+
+
+def test_a_pin_thaws_only_its_own_frozen_idle_day():
+    published = plan_of(M1="BEER* BEER* BEER", M2="STOUT STOUT STOUT", M3="JAR* JAR* JAR")
+    pinned = replace(steady_site(days=3, min_idle_days=1), calendar=(CalendarRule(day(1), day(1), "M3", "pin", "JAR"),))
+    solved, result, thawed = solve_steady(bound_to(published, pinned), seconds=SECONDS)
+    assert (thawed, [row[:2] for row in result.plan.idle]) == (1, [(True, True), (False, False), (True, False)])
+    assert evaluate(solved, result.plan).feasible
+
+
+def test_a_breakdown_on_idle_days_leaves_the_plan_one_that_can_be_kept():
+    plant = replace(steady_site(), calendar=(CalendarRule(day(2), day(2), "M3", "down"),))
+    outcome = replan(bound_to(SITE_PLAN, plant, frozen=10), seconds=SECONDS)
+    assert (outcome.saving, outcome.thawed) == (0, 0)

@@ -4,7 +4,9 @@ import pytest
 
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule, Machine
-from planning.running.roll import Count, Past, Published, committed, followed, in_force, roll
+from planning.running.floor import followed
+from planning.running.past import Count, Past, Published, in_force
+from planning.running.roll import committed, roll
 from tests.plants import day, enumerated_optimum, plan_of, random_plant
 from tests.running import PLAN, net, steady_plant
 
