@@ -31,13 +31,15 @@ class Amount:
 
 @dataclass(frozen=True)
 class Scope:
-    """The articles that a change is about: one article, one family or, if both are empty, all of them."""
+    """The articles that a change is about: one article, one family, one colour or, without any, all of them."""
 
     article: str = ""
     family: str = ""
+    colour: str = ""
 
     def covers(self, article: Article) -> bool:
-        return self.article in ("", article.name) and self.family in ("", article.family)
+        in_group = self.family in ("", article.family) and self.colour in ("", article.colour)
+        return in_group and self.article in ("", article.name)
 
 
 @dataclass(frozen=True)

@@ -90,12 +90,13 @@ def plan_csv(plan: Plan) -> bytes:
         apostrophe.
     """
     days = [plan.start + timedelta(days=offset) for offset in range(plan.days)]
-    rows = [
+    rows: list[tuple[Value, ...]] = [("date", "machine", "article", "state")]
+    rows += [
         (day, machine, plan.article_on(machine, day), "idle" if plan.idle_on(machine, day) else "")
         for day in days
         for machine in plan.machines
     ]
-    return table_csv(row if plan.idle else row[:-1] for row in [("date", "machine", "article", "state"), *rows])
+    return table_csv(row if plan.idle else row[:-1] for row in rows)
 
 
 def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:

@@ -107,6 +107,7 @@ def _check_names(plant: Plant, change: Change) -> None:
         ("article", scope.article, [article.name for article in plant.articles]),
         ("scope", scope.family, [article.family for article in plant.articles]),
         ("machine", getattr(change, "machine", ""), [*furnaces, *(machine.name for machine in plant.machines)]),
+        ("colour", scope.colour, colours),
         ("furnace", getattr(change, "furnace", ""), furnaces),
         *(("colour", getattr(change, each, ""), colours) for each in ("colour", "from_colour", "to_colour")),
     ):
@@ -202,7 +203,7 @@ def _change_rates(plant: Plant, change: changes.RateChange) -> Plant:
     machines = plant.machines_named(change.machine)
     hit = {rate for rate in plant.rates if rate.machine in machines and rate.article in names}
     if not hit:
-        name = change.scope.article or change.scope.family
+        name = change.scope.article or change.scope.family or change.scope.colour
         raise InputError(Problem("change_no_rate", {"machine": change.machine}, value=name))
     return replace(plant, rates=tuple(_changed_rate(rate, change) if rate in hit else rate for rate in plant.rates))
 

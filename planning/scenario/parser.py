@@ -147,7 +147,11 @@ class _ClauseParser:
     def __init__(self, sentence: Sentence, plant: Plant, horizon: Horizon) -> None:
         self.sentence, self.plant, self.horizon = sentence, plant, horizon
         self.finders = finders_for(plant) | {"text": find_text}
-        self.find = cache(lambda finder, at: tuple(self.finders.get(finder, finder)(sentence, at)))
+        self.find = cache(self._find)
+
+    def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:
+        """List the readings at a position, by a finder or by that of the part which is named."""
+        return tuple((self.finders[finder] if isinstance(finder, str) else finder)(self.sentence, at))
 
     def clauses(self) -> Iterator[Change | Problem]:
         """Yield each clause's changes, or the problem with it."""

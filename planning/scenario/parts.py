@@ -77,17 +77,17 @@ def finders_for(plant: Plant) -> dict[str, Finder]:
     furnace = _or_after("furnace|forno", name_finder(furnace_names))
     machine, colour = name_finder([*machine_names, *furnace_names]), _colour_finder(colours_of(plant))
     every_furnace = keyword_finder({ANY: f"{_ALL_FURNACES}|all|both|todos|ambos"})
-    family_word = keyword_finder({True: "family|familia"})
+    family, of_colour = _or_after("family|familia", family), _or_after("colou?r|cor", colour)
     every_article = keyword_finder({True: f"(?:{_ALL})(?: articles?| products?| os artigos| os produtos)?"})
     every_machine = keyword_finder({ANY: f"(?:{_ALL})(?: machines?| as maquinas)?|{_ALL_FURNACES}"})
     names = (*article_names, *family_names, *machine_names, *furnace_names)
     name_shapes = {_shape(Sentence.of(name).folded) for name in names}
 
     def scope(sentence: Sentence, at: int) -> Iterator[tuple[int, Scope]]:
-        """The longest name wins. At equal length an article beats a family, and a family beats the word `all`."""
-        ranked = [(end, 2, Scope(name)) for end, name in article(sentence, at)]
-        for start in (at, *(end + 1 for end, _ in family_word(sentence, at))):
-            ranked += [(end, 1, Scope(family=name)) for end, name in family(sentence, start)]
+        """The longest name wins. At equal length the order is an article, a family, a colour, and the word `all`."""
+        ranked = [(end, 3, Scope(name)) for end, name in article(sentence, at)]
+        ranked += [(end, 2, Scope(family=name)) for end, name in family(sentence, at)]
+        ranked += [(end, 1, Scope(colour=name)) for end, name in of_colour(sentence, at)]
         ranked += [(end, 0, Scope()) for end, _ in every_article(sentence, at)]
         best = max((each[:2] for each in ranked), default=None)
         yield from ((end, value) for end, rank, value in ranked if (end, rank) == best)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from planning import changes
 from planning.changes import Amount, Change
 from planning.fields import COLOUR_CHANGES, FURNACES, SETTINGS, chat_fields
@@ -55,6 +57,13 @@ def _release_furnace(clause: Clause) -> Change:
 def _colour(clause: Clause) -> Change:
     clause.require_furnace()
     return changes.Booking("colour", clause.machine, *clause.dates(), colour=clause.keyword)
+
+
+def _new_colour(clause: Clause) -> Change:
+    """Of `flint to green on 3 May`, the calendar needs only the green."""
+    if (new := clause.keyword[1]) == ANY:
+        raise InputError(Problem("change_same_colour"))
+    return _colour(replace(clause, parts=clause.parts | {"keyword": new}))
 
 
 def _require_colours(clause: Clause) -> None:
@@ -112,6 +121,7 @@ _COLOUR = "(?:colou?rs?|cor(?:es)?)"
 _COLOUR_CHANGE = "(?:colou?r change(?:over)?s?|(?:trocas?|mudancas?) de cor)"
 _ALLOW = "(?:allow|permit|permit(?:ir|a|e|issemos)|liberar?)"
 _IDLING = "(?:idling|idle(?: machines?| lines?| days?)?|ociosidade|(?:maquinas?|linhas?) ociosas?|dias ociosos)"
+_MAY_IDLE = "(?:(?:may|can|could) (?:be |stand )?idle|(?:podem|puderem|pudessem) ficar ociosas)"
 _FIRM_LATE_COST = f"(?:{SETTINGS.field('firm_late_cost').chat})"
 _RESETS = {
     "idle_cost": f"(?:no|never|forbid|disallow|do not allow|sem|nenhuma|proibir|nao permitir) {_IDLING}"
@@ -151,6 +161,7 @@ SITE_FORMS = (
     ),
     ClauseForm("up", keyword_finder({"down": RESTARTS}), ("furnace_word",), ("furnace", *WHEN), _release_furnace),
     ClauseForm("colour", "colour", (), ("machine", *WHEN), _colour, f"{_TO_COLOUR}|furnace|forno"),
+    ClauseForm("colour", "colours", ("period",), ("machine",), _new_colour, f"{_COLOUR}|changes?|troca|mudar?"),
     ClauseForm(
         "free_colour",
         keyword_finder({"colour": _FREE_COLOUR}),
@@ -195,14 +206,15 @@ SITE_FORMS = (
     ),
     ClauseForm(
         "idling",
-        keyword_finder({1: f"{_ALLOW} {_IDLING}|{_IDLING} (?:on|allowed|ligada|permitida)"}),
+        keyword_finder({1: f"{_ALLOW} {_IDLING}|{_IDLING} (?:on|allowed|ligada|permitida)|{_MAY_IDLE}"}),
         (),
         ("amount",),
         _allow_idling,
         f"costs?|costing|with|price|custo|custando|com|ao|{_A_MACHINE_DAY}",
     ),
+    ClauseForm("idling", field_finder(_IDLE_COST), ("amount",), (), _allow_idling, _A_MACHINE_DAY),
     ClauseForm("idling", keyword_finder(_RESETS), (), (), _reset),
-    ClauseForm("idling", keyword_finder({1: "idles?|idling|ocios[ao]s?"}), ("machine",), WHEN, _refuse_idle_days),
+    ClauseForm("idling", keyword_finder({1: "idles?|idling|ocios[ao]s?"}), (), ("machine", *WHEN), _refuse_idle_days),
     ClauseForm("moulds", keyword_finder({"mould_away": _AWAY}), ("moulds", "article"), WHEN, booking, _ONE_SET),
     ClauseForm("moulds", keyword_finder({"mould_away": "mou?lds? away"}), ("article",), WHEN, booking, _ONE_SET),
     ClauseForm(

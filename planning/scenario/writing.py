@@ -97,6 +97,8 @@ def _colours(old: str, new: str) -> str:
 
 
 def _scope(scope: Scope) -> str:
+    if scope.colour:
+        return f"colour {_quoted(scope.colour)}"
     return f"family {_quoted(scope.family)}" if scope.family else _quoted(scope.article) or "all articles"
 
 

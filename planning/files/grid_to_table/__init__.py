@@ -127,7 +127,8 @@ def _explain_no_table(sheet: Sheet, found: Sequence[TableRegion], report: Upload
 
 def _was_meant(miss: TableRegion, name: str) -> bool:
     """Say whether an incomplete header was meant for its table, going by the sheet's name or by its other columns."""
-    return miss.table.name in tables_named_in(name) or len(assign_columns(miss.table, miss.header.cells)) >= 3
+    known = [match for _, match in assign_columns(miss.table, miss.header.cells).values() if not match.field.site]
+    return miss.table.name in tables_named_in(name) or len(known) >= 3
 
 
 def _report_missing_columns(miss: TableRegion, report: UploadReport) -> None:

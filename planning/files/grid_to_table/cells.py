@@ -199,7 +199,7 @@ def _read_cell(cell: Cell, column: Column, conventions: Conventions, near: date 
     if field.kind == "rule":
         return _or_refuse(calendar_rule_named(text), "rule_unknown")
     if field.kind == "choice":
-        return _or_refuse(field.choice_named(text), f"{field.name}_unknown")
+        return _or_refuse(field.choice_named(text), "kind_unknown" if field.name == "kind" else "state_unknown")
     if field.kind == "currency":
         return units.read_currency(text) or text
     return text

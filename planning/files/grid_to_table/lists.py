@@ -153,7 +153,7 @@ def _note_unused(
 ) -> None:
     """Report each column that holds something and is not read, unless it only numbers the rows or is `noted`."""
     used = {column.at for column in (columns | noted).values()}
-    absent = [field for field in fields if field.name not in (*columns, *noted, "unit")]
+    absent = [field for field in fields if field.name not in (*columns, "unit") and not field.choices]
     for at in sorted(region.filled_columns):
         header = cell_text(region.header.at(at))
         if at in used or (_INDEX_HEADER.fullmatch(fold(header)) and is_row_numbering([row.at(at) for row in rows])):

@@ -162,10 +162,10 @@ def test_missing_tables_and_files_are_named(tmp_path):
 
 def test_every_wording_is_used_and_every_code_is_worded():
     """Most codes reach `Problem` through a variable, where the test of the translations cannot see them."""
-    paths = [*Path(files.__file__).parent.rglob("*.py"), Path(validation.__file__)]
+    paths = [path for package in (files, validation) for path in Path(package.__file__).parent.rglob("*.py")]
     source = "".join(path.read_text("utf-8") for path in paths)
     wording = "".join(
-        (TEMPLATES / "problems" / f"{name}.j2").read_text("utf-8") for name in ("files", "cells", "tables")
+        (TEMPLATES / "problems" / f"{name}.j2").read_text("utf-8") for name in ("files", "cells", "tables", "site")
     )
     worded = set(re.findall(r"macro (\w+)\(p\)", wording))
     raised = set(re.findall(r'(?:BadCellError|\.problem|\.note|_unknown|\.rate)\(\s*"(\w+)"', source))

@@ -154,7 +154,7 @@ def test_a_partial_table_keeps_the_other_furnaces_and_columns():
     )
     reading = updated(base, furnaces="furnace,colour\nF1,amber")
     assert reading.draft.furnaces[0] == Furnace("F1", 130, 80, "amber")
-    assert codes(reading.notes) == ["columns_kept", "rows_kept", "other_colour_mounted"]
+    assert codes(reading.notes) == ["columns_kept", "rows_kept", "other_colour_mounted", "colours_out_of_reach"]
     assert updated(machines="machine,article\nM2,WINE").draft.machines[1] == Machine("M2", "WINE", furnace="F2")
     assert updated(articles="article,stock_t\nJAR,1250").draft == STORED_SITE
 
@@ -189,7 +189,9 @@ def test_colour_changes_come_from_a_matrix():
     assert (reading.draft.changeovers, codes(reading.notes)[0]) == (SITE.changeovers, "furnace_assumed")
 
 
-@pytest.mark.parametrize("text", ["from,to,days\n2027-03-11,2027-03-12,2", "date,furnace,colour\n2027-03-11,F1,flint"])
+@pytest.mark.parametrize(
+    "text", ["from,to,days\n2027-03-11,2027-03-12,2", "date,machine,furnace,colour\n2027-03-11,M1,F1,flint"]
+)
 def test_a_sheet_that_only_shares_some_words_with_a_site_s_table_is_passed_over(text):
     reading = updated(Draft(), **CLEAN, other=text)
     assert (reading.draft, codes(reading.notes)) == (STORED, ["sheet_passed_over"])

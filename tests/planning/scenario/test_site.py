@@ -56,6 +56,9 @@ UNDERSTOOD = {
     ("F1 colour change cost to flint +50%", "custo da troca de cor do F1 para flint +50%"): (
         'colour change extra cost "F1" any to "flint" +50%'
     ),
+    ("F2 flint to amber on 3 May", "troca de cor do F2 de flint para âmbar em 3 mai"): '"F2" colour "amber" 2027-05-03',
+    ("demand amber +10%", "demanda da cor âmbar +10%"): f'demand colour "amber" +10% {WHOLE}',
+    ("machines may idle at 70", "custo de ociosidade 70 por dia de máquina"): "allow idling at 70",
     ("efficiency F1 85%", "eficiência do forno F1 85%"): 'efficiency "F1" 85%',
 }  # fmt: skip
 
@@ -163,6 +166,8 @@ def test_idling_is_allowed_at_no_cost_unless_it_has_one_and_can_be_forbidden():
     ("text", "ordinary", "firm"),
     [
         ("demand POT +20%", 200, 100),
+        ("demand flint +20%", 200, 100),
+        ("demand amber +20%", 150, 100),
         ("demand POT -20%", 100, 100),
         ("demand POT -80%", 0, 50),
         ("cancel order POT 170t", 0, 80),
