@@ -63,7 +63,7 @@ class Arrays:
     mould_sets: Ints  # [i], the number of machines where there is no limit
     repair_days: Ints  # [i], 0 where the mould sets have no limit
     moulds_away: Ints  # [i, t], by the calendar; likewise
-    firm_demand: Floats  # [i, t], the part of `demand` that is firm
+    firm_demand: Floats  # [i, t], the part of `demand` that is firm, and on the first day of `backlog` too
     firm_late_cost: Floats  # [i]
     furnaces: tuple[str, ...]
     furnace_of: Ints  # [m]
@@ -94,6 +94,16 @@ class Arrays:
         return len(self.colours) > 1 or bool((self.campaign_age < 0).any())
 
     @cached_property
+    def may_turn(self) -> Bools:
+        """[f]: whether the furnace has a colour change under way, or is allowed any."""
+        return np.asarray(self.change_days.any(axis=(1, 2)) | (self.campaign_age < 0))
+
+    @cached_property
+    def days_up_before(self) -> Ints:
+        """[m, t]: the days before t on which the machine is not down."""
+        return np.asarray(np.cumsum(~self.down, axis=1) - ~self.down, dtype=np.int64)
+
+    @cached_property
     def has_long_changeovers(self) -> bool:
         """Whether a changeover's loss can reach into a later day."""
         return bool(self.loss_left.any() or self.loss.max() > 1 + TOLERANCE_DAYS)
@@ -119,6 +129,9 @@ def build_arrays(plant: PlantTables) -> Arrays:
             demand[index[order.article], t] += order.demand_t
             if order.kind == "firm":
                 firm_demand[index[order.article], t] += order.demand_t
+    for owed in plant.firm_backlog:
+        if (i := index.get(owed.article)) is not None:
+            firm_demand[i, 0] += min(owed.demand_t, plant.articles[i].backlog_t)
 
     down, may_change, pinned, pin_allows = _machine_calendar(plant, machines, index)
     published, frozen = _commitment(plant, machines, index)

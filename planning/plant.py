@@ -65,6 +65,8 @@ class Plant(PlantTables):
             where `demand` would mislead: when past orders have been dropped from it, or a what-if has changed it.
         furnaces: The furnaces. Without any, there is one of `Settings.furnace_t_per_day`.
         colour_changes: The colour changes that are allowed, and how long they take.
+        firm_backlog: The part of each article's opening backlog that is firm orders. It is set when a plant is rolled
+            forward.
     """
 
     @cached_property

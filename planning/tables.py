@@ -323,6 +323,7 @@ class PlantTables:
     forecast: Forecast | None = None
     furnaces: tuple[Furnace, ...] = ()
     colour_changes: tuple[ColourChangeRule, ...] = ()
+    firm_backlog: tuple[Demand, ...] = ()
 
     @property
     def all_furnaces(self) -> tuple[Furnace, ...]:

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -230,7 +231,7 @@ def random_site(seed):
                 "colour": (rng.choice([whole, machine.name]), {"colour": colours[article]}),
             }.get(rule, (rng.choice([machine.name, machine.name, whole]), {}))
             calendar.append(CalendarRule(day(first), day(first + rng.randint(0, 1)), on, rule, **value))
-    hours = rng.choice([[0, 1, 2.5, 4], [0, 1, 2.5, 4], [2, 21, 24, 30, 50]])
+    hours = rng.choice([[0, 1, 2.5, 4], [0, 1, 2.5, 4], [2, 21, 24, 30, 47]])
     plant = Plant(
         Settings(
             MONDAY,
@@ -296,6 +297,15 @@ def every_plan(plant):
     for rows in product(*(list(_schedules(plant, m)) for m in range(len(plant.machines)))):
         grid, idle = np.array(rows).transpose(2, 0, 1)
         yield evaluate(plant, Plan.from_grid(plant, grid, idle.astype(bool)))
+
+
+SITE_SEEDS = range(16)
+
+
+@cache
+def legal_site_plans(seed):
+    """The evaluation of every plan of `random_site(seed)` that breaks no rule."""
+    return [judged for judged in every_plan(random_site(seed)) if judged.feasible]
 
 
 def enumerated_optimum(plant):

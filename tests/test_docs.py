@@ -37,8 +37,9 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_manual_lists_every_rule_and_cost():
-    listed = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "model.md").read_text("utf-8"), re.MULTILINE)
-    assert sorted(listed) == sorted(rule.name for rule in CONSTRAINTS + COSTS), "give each a row in docs/model.md"
+    pages = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("model.md", "site.md"))
+    listed = re.findall(r"^\| `(\w+)` \|", pages, re.MULTILINE)
+    assert sorted(listed) == sorted(rule.name for rule in CONSTRAINTS + COSTS), "give each a row in model.md or site.md"
 
 
 def test_the_declared_names_exist():

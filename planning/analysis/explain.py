@@ -6,7 +6,7 @@ decision, and the difference in cost is the answer.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import reduce
@@ -16,14 +16,16 @@ import numpy as np
 
 from planning import engines
 from planning.analysis.compare import NOTICEABLE_T
-from planning.arrays import TOLERANCE_T, Floats
+from planning.arrays import TOLERANCE_T, Bools, Floats
 from planning.evaluate import Evaluation, Shortage, evaluate, find_shortage
 from planning.lookahead import covered, without_lookahead
 from planning.plan import Plan, Run
 from planning.plant import Plant
 from planning.rules.changeovers import switch_costs
-from planning.rules.counting import open_choices
-from planning.rules.production import stock_without_output
+from planning.rules.counting import allowed_working, open_choices
+from planning.rules.firm_orders import late_firm
+from planning.rules.mould_sets import sets_out_of_use
+from planning.rules.production import Production, stock_without_output
 from planning.rules.registry import CONSTRAINTS
 from planning.rules.safety_stock import wanted_stock
 from planning.rules.stock_costs import shortage_cost
@@ -34,10 +36,31 @@ Question = Literal["serve", "serve_on_time", "drop", "shorten"]
 MOUNTED, DEMAND, FILLER = "mounted", "demand", "filler"
 """The reasons for a run that no rule fixes: it was already mounted, the stock needs it, or it only fills time."""
 
+STANDING, TURNING = "standing", "turning"
+"""The reasons for a run that packs nothing: its machine stands idle, or works only while the furnace changes colour."""
+
 PRESSURE = 10
 """To force a decision, the article is priced this many times as high as anything that it could displace."""
 
 LEAST_PRICE = 0.1  # per tonne, for a plant in which nothing costs anything
+
+
+@dataclass(frozen=True)
+class Hindrance:
+    """Something that keeps a site from packing an article on a day.
+
+    Attributes:
+        kind: A furnace has an `other_colour` or is `changing` to the article's, a machine is `idle`, or some of the
+            article's `moulds` are in the shop or away.
+        name: The furnace's or the machine's name.
+        colour: The colour that the furnace has or is changing to.
+        sets: How many mould sets are out of use.
+    """
+
+    kind: Literal["other_colour", "changing", "idle", "moulds"]
+    name: str = ""
+    colour: str = ""
+    sets: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,10 +75,18 @@ class Facts:
     makers: tuple[str, ...]  # the machines that can make good glass of it
     runs_out: date | None  # if none were made
     ready: date | None  # the first day on which a machine could make it
-    runs: tuple[tuple[Run, str], ...]  # each with MOUNTED, DEMAND, FILLER or the name of the rule that fixes it
+    runs: tuple[tuple[Run, str], ...]  # each with one of the reasons above, or the name of the rule that fixes it
     shortage: Shortage | None
-    shortage_cost: float
+    shortage_cost: float  # with `firm_cost`
     unavoidable: Shortage | None  # the shortage that every plan has, whatever else the machines make
+    colour: str  # empty in a plant of one colour
+    waits_for_colour: bool  # whether it could be packed sooner, or at all, if the furnaces had its colour
+    hindrances: tuple[Hindrance, ...]  # in this plan, on the first day that it is short
+    idle_days: int  # machine-days on which it is on an idle machine
+    may_idle: bool  # whether the plant allows idling
+    firm_t: float  # the firm orders among what is owed and due
+    firm_late_t: float  # the most of them that is late at once
+    firm_cost: float
 
     @property
     def question(self) -> Question | None:
@@ -84,7 +115,12 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
     plant, data = evaluation.plant, evaluation.plant.arrays
     i = data.article_index[article]
     unserved, net = stock_without_output(plant)[i], evaluation.net_stock[i]
-    most = _most_output(plant, i)
+    choices, shortage = open_choices(plant), find_shortage(plant, article, net)
+    most = _most_output(plant, i, choices.packing[:, :, i])
+    in_any_colour = (choices.articles[:, :, i] & allowed_working(plant) & (data.good[:, i, None] > 0)).any(axis=0)
+    in_own_colour = (choices.packing[:, :, i] & (data.good[:, i, None] > 0)).any(axis=0)
+    firm_late = late_firm(evaluation.production)[i]
+    firm_cost = float(data.firm_late_cost[i] * firm_late.sum())
     runs = [run for run in evaluation.plan.runs() if run.article == article]
     return Facts(
         article,
@@ -96,9 +132,17 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
         runs_out=_first_day(plant, unserved < -TOLERANCE_T),
         ready=_first_day(plant, most > 0),
         runs=tuple((run, _reason(evaluation, run)) for run in sorted(runs, key=lambda run: run.first)),
-        shortage=find_shortage(plant, article, net),
-        shortage_cost=shortage_cost(plant, i, net),
+        shortage=shortage,
+        shortage_cost=shortage_cost(plant, i, net) + firm_cost,
         unavoidable=find_shortage(plant, article, unserved + most),
+        colour=data.colours[data.colour_of[i]] if data.has_colours else "",
+        waits_for_colour=_first_day(plant, in_own_colour) != _first_day(plant, in_any_colour),
+        hindrances=tuple(_hindrances(evaluation.production, i, plant.dates.index(shortage.first))) if shortage else (),
+        idle_days=int((evaluation.production.idle & (evaluation.production.grid == i)).sum()),
+        may_idle=data.can_idle,
+        firm_t=float(data.firm_demand[i].sum()),
+        firm_late_t=float(firm_late.max()),
+        firm_cost=firm_cost,
     )
 
 
@@ -106,16 +150,43 @@ def _first_day(plant: Plant, days: np.ndarray) -> date | None:
     return plant.dates[days.argmax()] if days.any() else None
 
 
-def _most_output(plant: Plant, i: int) -> Floats:
-    """[t]: tonnes of article i that no plan exceeds by day t. At best, every machine starts as soon as it may."""
+def _most_output(plant: Plant, i: int, may_pack: Bools) -> Floats:
+    """[t]: tonnes of article i that no plan exceeds by day t. At best, it is packed on all of `may_pack[m, t]`."""
     data = plant.arrays
-    daily = data.good[:, i, None] * (open_choices(plant).articles[:, :, i] & ~data.down)
+    daily = data.good[:, i, None] * may_pack
     limits = [rule.most_output(plant, i, daily) for rule in CONSTRAINTS]
-    for m in np.flatnonzero(daily.any(axis=1) & (data.mounted != i)):
-        first = int((daily[m] > 0).argmax())
-        others = data.can_make[m] & (np.arange(len(data.articles)) != i)
-        daily[m, first] *= 1 - (data.loss[m, others, i].min() if first else data.loss[m, data.mounted[m], i])
-    return np.asarray(reduce(np.minimum, limits, np.cumsum(daily.sum(axis=0))))
+    lost = np.array([_least_loss(plant, m, i, at_once=may_pack[m, 0]) for m in range(len(data.machines))])
+    made = data.good[:, i] @ np.maximum(np.cumsum(may_pack, axis=1) - lost[:, None], 0)
+    return np.asarray(reduce(np.minimum, limits, made))
+
+
+def _least_loss(plant: Plant, m: int, i: int, *, at_once: bool) -> float:
+    """The days that machine m loses before it packs article i. `at_once` says that the first day is among them."""
+    data = plant.arrays
+    others = data.can_make[m] & (np.arange(len(data.articles)) != i)
+    if data.may_turn[data.furnace_of[m]]:  # a colour change may hide the whole changeover
+        return 0.0
+    if data.mounted[m] == i:
+        return float(data.loss_left[m])
+    quickest = float(data.loss[m, others, i].min())  # the mounted article is among the others
+    return min(float(data.loss[m, data.mounted[m], i]), 1 + quickest) if at_once else quickest
+
+
+def _hindrances(production: Production, i: int, t: int) -> Iterator[Hindrance]:
+    """What there is on day t in the way of article i, among the furnaces and machines that could make it."""
+    data, campaigns = production.plant.arrays, production.campaigns
+    makers = data.good[:, i] > 0
+    for f in np.flatnonzero(data.feeds @ makers):
+        colour = data.colours[campaigns.colour[f, t]]
+        if campaigns.colour[f, t] != data.colour_of[i]:
+            yield Hindrance("other_colour", data.furnaces[f], colour)
+        elif campaigns.changing[f, t]:
+            yield Hindrance("changing", data.furnaces[f], colour)
+        else:
+            idle = np.flatnonzero(data.feeds[f] & makers & production.idle[:, t])
+            yield from (Hindrance("idle", data.machines[m]) for m in idle)
+    if makers.any() and (sets := int(sets_out_of_use(production)[i, t])):
+        yield Hindrance("moulds", sets=sets)
 
 
 def _reason(evaluation: Evaluation, run: Run) -> str:
@@ -125,6 +196,12 @@ def _reason(evaluation: Evaluation, run: Run) -> str:
     days = slice(first, first + run.days)
     if fixing := next((rule for rule in CONSTRAINTS if rule.fixes_run(plant, m, i, days)), None):
         return fixing.name
+    production = evaluation.production
+    working, changing = production.working[m, days], production.campaigns.changing[data.furnace_of[m], days]
+    if working.any() and changing[working].all():
+        return TURNING
+    if not working.any() and production.idle[m, days].any():
+        return STANDING
     if first == 0 and data.mounted[m] == i:
         return MOUNTED
     output = np.zeros(evaluation.plan.days)
@@ -150,10 +227,11 @@ def try_otherwise(
     facts = facts_about(evaluate(plant, plan), article)
     if facts.question is None:
         return Alternative()
-    result = engines.solve(
-        _forcing_answer(plant, facts), seconds=seconds, solver=solver, start=plan, should_stop=should_stop
-    )
-    proven = result.status in ("optimal", "infeasible")
+    forcing = _forcing_answer(plant, facts)
+    result = engines.solve(forcing, seconds=seconds, solver=solver, start=plan, should_stop=should_stop)
+    firm = forcing.arrays.firm_demand.any(axis=1)
+    same_firm_prices = bool((forcing.arrays.firm_late_cost == plant.arrays.firm_late_cost)[firm].all())
+    proven = result.status == "optimal" and same_firm_prices
     if result.plan is None or not _differs(facts, facts_about(evaluate(plant, result.plan), article)):
         return Alternative(proven=result.status == "infeasible")
     return Alternative(result.plan, proven)
@@ -180,8 +258,10 @@ def _forcing_answer(plant: Plant, facts: Facts) -> Plant:
         if {run.machine for run, _ in facts.runs} - kept:
             return replace(plant, rates=rates)
 
-    dearest_tonne = (data.lost_sale_cost + (data.backlog_cost + data.holding_cost) * plant.settings.days).max()
+    daily = data.backlog_cost + data.holding_cost + data.firm_late_cost * data.firm_demand.any(axis=1)
+    dearest_tonne = (data.lost_sale_cost + daily * plant.settings.days).max()
     dearest_day = 2 * switch_costs(plant).max() + dearest_tonne * data.good.max()
+    dearest_day += _dearest_detour(plant, dearest_tonne)
     i, short = data.article_index[facts.article], facts.shortage
     tonnes = (short.lost_t if facts.question == "serve" else short.peak_t) if short else data.good[:, i].max()
     price = float(PRESSURE * max(dearest_day / max(tonnes, NOTICEABLE_T), dearest_tonne, LEAST_PRICE))
@@ -190,4 +270,21 @@ def _forcing_answer(plant: Plant, facts: Facts) -> Plant:
         own = replace(own, holding_cost=price / plant.settings.days, backlog_cost=0, lost_sale_cost=0)
     else:
         own = replace(own, lost_sale_cost=price, backlog_cost=own.backlog_cost if facts.question == "serve" else price)
-    return replace(plant, articles=(*plant.articles[:i], own, *plant.articles[i + 1 :]))
+    forcing = replace(plant, articles=(*plant.articles[:i], own, *plant.articles[i + 1 :]))
+    if short is None:
+        orders = (replace(each, kind="order") if each.article == own.name else each for each in plant.demand)
+        owed = (each for each in plant.firm_backlog if each.article != own.name)
+        return replace(forcing, demand=tuple(orders), firm_backlog=tuple(owed))
+    # A late firm order's price follows the lost sale's unless it is set, and only one price can be set.
+    firm_prices = set(data.firm_late_cost[data.firm_demand.any(axis=1)].tolist())
+    return forcing.with_settings(firm_late_cost=firm_prices.pop()) if len(firm_prices) == 1 else forcing
+
+
+def _dearest_detour(plant: Plant, dearest_tonne: float) -> float:
+    """What a site may pay for one more run, or one less: an idle stretch, or a campaign and the way back from it."""
+    data, settings = plant.arrays, plant.settings
+    machine_day = data.pull.max() * (settings.melt_cost + dearest_tonne)
+    stretch = settings.restart_cost + settings.min_idle_days * ((settings.idle_cost or 0) + machine_day)
+    campaign_days = 2 * data.change_days.max() + settings.min_campaign_days
+    campaign = 2 * data.change_cost.max() + campaign_days * data.feeds.sum(axis=1).max() * machine_day
+    return float(stretch * data.can_idle + campaign * data.change_days.any())

@@ -12,10 +12,11 @@ from functools import reduce
 from planning import scenario
 from planning.clock import Clock
 from planning.diagnose.finder import STORAGE, Finding, RepairFinder, plainly_failing_days, storage_floor
-from planning.diagnose.repairs import Repair, lifted, repair_for
+from planning.diagnose.idle_repair import IDLING, repair_by_idling
+from planning.diagnose.repairs import Repair, lifted, repair_for, standing_by
 from planning.evaluate import evaluate
 from planning.lookahead import without_lookahead
-from planning.plan import Plan, running_on
+from planning.plan import Plan
 from planning.plant import Plant
 from planning.rules.counting import plainly_infeasible
 from planning.rules.registry import RELAXABLE
@@ -26,7 +27,7 @@ THREADS = 2
 # Each step may use this share of the time that is left, so that the steps after it still have some.
 ALONE_SHARE, ONE_ALONE_SHARE = 0.6, 0.6
 TOGETHER_SHARE, ONE_TOGETHER_SHARE = 0.75, 0.5
-HORIZON_SHARE = 0.6
+IDLING_SHARE, HORIZON_SHARE = 0.4, 0.6
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Diagnosis:
     """Why a plant has no plan.
 
     Attributes:
-        causes: The rules in the way, each with its repair.
+        causes: The rules in the way, each with its repair. If allowing machines to idle is a repair, it is the last.
         proven: Whether it is proven that no plan exists.
         plan: A plan that keeps every rule, if one turned up after all. There are then no causes.
     """
@@ -82,6 +83,11 @@ class Diagnosis:
     def repairs(self) -> tuple[Repair, ...]:
         """The different repairs. Any one of them is enough."""
         return tuple(dict.fromkeys(cause.repair for cause in self.causes))
+
+    @property
+    def main_repairs(self) -> tuple[Repair, ...]:
+        """The repairs other than allowing machines to idle, unless that is the only one."""
+        return tuple(repair for repair in self.repairs if repair.rules != (IDLING,)) or self.repairs
 
 
 def diagnose(
@@ -106,17 +112,24 @@ def diagnose(
     finder = RepairFinder(solver, Clock(seconds), should_stop or (lambda: False))
     easiest_first = sorted(RELAXABLE.values(), key=lambda rule: rule.effort)
     rules = [rule.name for rule in easiest_first if rule.can_bind(plant)]
-    findings = _repair_each_alone(finder.share(ALONE_SHARE), plant, rules)
+    findings = _repair_each_alone(finder.share(ALONE_SHARE), plant, [rule for rule in rules if rule != IDLING])
     repairs = [each.repair for each in findings if each.repair and len(each.repair.rules) <= 1]
     if not repairs:
         findings.append(together := _repair_together(finder.share(TOGETHER_SHARE), plant, rules))
         repairs = [together.repair] if together.repair else []
+    # Idling is a new way to run the plant, so it is offered beside the repairs that need none, and not in their place.
+    if all(repair.changes for repair in repairs):
+        plans = [standing_by(plant), *(repair.plan for repair in repairs)]
+        findings.append(idling := repair_by_idling(finder.share(IDLING_SHARE), plant, plans))
+        if idling.repair:
+            repairs = [*(repair for repair in repairs if IDLING not in repair.rules), idling.repair]
     if legal := next((repair.plan for repair in repairs if not repair.changes), None):
         return Diagnosis(plan=legal)
 
     proven = any(each.needed for each in findings) or plainly_infeasible(plant)
     if len(repairs[0].rules) > 1:
-        return Diagnosis(_joint_causes(finder, plant, repairs[0]), proven)
+        joint = _joint_causes(finder, plant, repairs[0])
+        return Diagnosis((*joint, *(Cause(IDLING, joint[0].day, joint[0].earliest, r) for r in repairs[1:])), proven)
     works, fails = _first_failure(finder, plant, [repair.plan for repair in repairs])
     causes = (_cause(plant, repair.rules[0], repair, works, fails) for repair in repairs)
     return Diagnosis(tuple(causes), proven or fails is not None)
@@ -128,7 +141,8 @@ def _repair_each_alone(finder: RepairFinder, plant: Plant, rules: list[str]) -> 
 
     def attempt(rule: str) -> Finding:
         is_last_on_its_thread = len(hopeful) - hopeful.index(rule) <= THREADS
-        return finder.share(1 if is_last_on_its_thread else ONE_ALONE_SHARE).least_repair(plant, rule)
+        own = finder.share(1 if is_last_on_its_thread else ONE_ALONE_SHARE)
+        return own.least_stop_repair(plant) if rule == Stops.name else own.least_repair(plant, rule)
 
     with ThreadPoolExecutor(THREADS, thread_name_prefix="diagnose") as pool:
         return list(pool.map(attempt, hopeful))
@@ -139,10 +153,10 @@ def _repair_together(finder: RepairFinder, plant: Plant, rules: list[str]) -> Fi
 
     The hardest to change comes back first, and storage, the slowest to solve, last. No part of the result can then be
     made smaller while the others stay. There is a plan at every step, so running out of time costs only that proof.
-    The first plan leaves the machines running on as they are. It never breaks a stop, so stops need no lifting.
+    The first plan leaves each article on its machine. It never breaks a stop, so stops need no lifting.
     """
     waiting = sorted(set(rules) - {Stops.name}, key=lambda rule: (rule == STORAGE, -rules.index(rule)))
-    plan, repaired = running_on(plant), plant
+    plan, repaired = standing_by(plant), plant
     least, needed = True, False
     while waiting:
         rule = waiting.pop(0)

@@ -16,15 +16,16 @@ from functools import partial
 
 from planning import engines, scenario
 from planning.clock import Clock
-from planning.diagnose.repairs import Repair, lifted, repair_for
+from planning.diagnose.repairs import BeyondRepairError, Repair, lifted, repair_for, standing_by
 from planning.engines.mip.solvers import Outcome, run_solver
-from planning.engines.mip.variables import read_grid
+from planning.engines.mip.variables import read_plan
 from planning.evaluate import evaluate
-from planning.plan import Plan, running_on
+from planning.plan import Plan
 from planning.plant import Plant
 from planning.rules.base import with_every_article
 from planning.rules.counting import open_choices, plainly_infeasible
 from planning.rules.registry import COSTS
+from planning.rules.stops import Stops
 from planning.rules.storage import Storage, least_storage
 
 STORAGE = Storage.name
@@ -103,6 +104,22 @@ class RepairFinder:
             return replace(finding, needed=finding.needed or needed)
         return Finding(replace(repair, least=proven), needed)
 
+    def least_stop_repair(self, plant: Plant) -> Finding:
+        """As `least_repair`, for stops. The MIP lets a machine change over while it is down, but not work.
+
+        On a site, a working day also counts for a colour, an idle stretch or a long changeover. So the MIP's plan may
+        not hold there, and a repair of more than one day is not proven least.
+        """
+        try:
+            finding = self.least_repair(plant, Stops.name)
+        except BeyondRepairError:
+            return Finding()
+        data, repair = plant.arrays, finding.repair
+        if repair and (data.has_colours or data.can_idle or data.has_long_changeovers):
+            days_up = (data.down & ~scenario.apply_trusted(plant, repair.changes).arrays.down).sum()
+            return replace(finding, repair=replace(repair, least=repair.least and bool(days_up <= 1)))
+        return finding
+
     def _from_first_days(self, plant: Plant, rule: str | None) -> Finding | None:
         """Repair only the first days that plainly fail, and see whether that is enough for the whole horizon."""
         days = plainly_failing_days(lifted(plant, STORAGE))
@@ -116,7 +133,7 @@ class RepairFinder:
         return Finding(replace(repair_for(plant, plan), least=early.repair.least), needed=True) if plan else None
 
     def _plan_without_storage(self, plant: Plant) -> Plan | None:
-        return self.share(WITHOUT_STORAGE_SHARE)._first_plan(lifted(plant, STORAGE), running_on(plant))
+        return self.share(WITHOUT_STORAGE_SHARE)._first_plan(lifted(plant, STORAGE), standing_by(plant))
 
     def _first_plan(self, plant: Plant, start: Plan) -> Plan | None:
         """Any plan that keeps the rules. On a long horizon, the search finds one far sooner than a MIP solver."""
@@ -189,7 +206,7 @@ class RepairFinder:
             return Outcome("unknown"), None
         build = partial(feasibility_problem, plant, rule)
         outcome = run_solver(build, self.solver, seconds=self.left, should_stop=self.should_stop)
-        return outcome, Plan.from_grid(plant, read_grid(plant, outcome.values)) if outcome.values else None
+        return outcome, read_plan(plant, outcome.values) if outcome.values else None
 
 
 def plainly_failing_days(plant: Plant) -> int | None:

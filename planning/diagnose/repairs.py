@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from planning import scenario
 from planning.evaluate import Violation, evaluate
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.rules.colours import ForbiddenColours
 from planning.rules.registry import RELAXABLE
 from planning.rules.stops import Stops
 from planning.scenario import Change
+
+
+class BeyondRepairError(RuntimeError):
+    """No change that a planner could make would make the plan legal."""
 
 
 @dataclass(frozen=True)
@@ -51,19 +58,29 @@ def repair_for(plant: Plant, plan: Plan) -> Repair:
     """The least changes with which `plan` keeps every rule.
 
     Rules are repaired one at a time. Stops come first, because a machine that is back up also pulls glass and fills
-    the warehouse, which changes what the other rules need.
+    the warehouse, which changes what the other rules need. So does a colour change that is allowed, and takes its days.
+
+    Raises:
+        BeyondRepairError: The plan breaks a rule that nobody can change.
     """
     changes: list[Change] = []
     broken: dict[str, Violation] = {}
     while violations := evaluate(plant, plan).violations:
-        rule = min(violations, key=lambda each: each.rule != Stops.name).rule
+        rule = min(violations, key=lambda each: (each.rule != Stops.name, each.rule != ForbiddenColours.name)).rule
         if rule in broken or rule not in RELAXABLE:
-            raise RuntimeError(f"the rule {rule} could not be repaired")
+            raise BeyondRepairError(f"the rule {rule} could not be repaired")
         own = [each for each in violations if each.rule == rule]
         broken[rule], repair = own[0], list(RELAXABLE[rule].repair(plant, own))
         plant = scenario.apply_trusted(plant, repair)
         changes += repair
     return Repair(tuple(changes), scenario.write(changes), plan, tuple(broken.values()))
+
+
+def standing_by(plant: Plant) -> Plan:
+    """A plan that can always be repaired: no machine changes over, and one with an article of another colour idles."""
+    data, days = plant.arrays, np.ones(plant.settings.days, dtype=bool)
+    other_colour = data.colour_of[data.mounted] != data.opening_colour[data.furnace_of]
+    return Plan.from_grid(plant, data.mounted[:, None] * days, other_colour[:, None] & days)
 
 
 def lifted(plant: Plant, rule: str) -> Plant:

@@ -34,6 +34,8 @@ class Violation:
         limit: What the constraint allows, in the same unit.
         furnace: The furnace at fault, if the constraint concerns one and the plant lists its furnaces.
         colours: The colours at fault, if the constraint concerns any.
+        idle: Whether the machine at fault stands idle that day.
+        out_of_use: For mould sets, how many of `amount` are in the shop or away.
     """
 
     rule: str
@@ -44,14 +46,20 @@ class Violation:
     limit: float = 0.0
     furnace: str = ""
     colours: tuple[str, ...] = ()
+    idle: bool = False
+    out_of_use: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Choices:
     """What the constraints leave open, as far as can be told without a solver."""
 
-    articles: Bools  # [m, t, i], false where no plan has article i on machine m on day t
+    articles: Bools  # [m, t, i], false where no plan has article i on machine m on day t, working or not
     changeovers: Bools  # [m, t], false where no plan has a changeover
+    idling: Bools  # [m, t], false where no plan has an idle day
+    making: Bools  # [m, t, i], false where no plan has the machine working with that article
+    packing: Bools  # [m, t, i], likewise, and not changing colour either
+    colours: Bools  # [f, t, c], false where the furnace neither has that colour nor is changing to it in any plan
 
 
 class Constraint(ABC):
@@ -106,7 +114,8 @@ class Constraint(ABC):
         """A violation for each machine and day that `broken[m, t]` marks."""
         plant, data = production.plant, production.plant.arrays
         for m, t in zip(*broken.nonzero(), strict=True):
-            yield Violation(self.name, plant.dates[t], data.machines[m], data.articles[production.grid[m, t]])
+            article, idle = data.articles[production.grid[m, t]], bool(production.idle[m, t])
+            yield Violation(self.name, plant.dates[t], data.machines[m], article, idle=idle)
 
     def on_days_over(self, production: Production, amounts: np.ndarray, limit: Floats | float) -> Iterator[Violation]:
         """A violation for each day on which `amounts[t]` is over the limit."""
@@ -174,6 +183,12 @@ class Cost(ABC):
 def with_every_article(plant: Plant, **changes: Any) -> Plant:
     """The plant with these values for each of its articles."""
     return replace(plant, articles=tuple(replace(each, **changes) for each in plant.articles))
+
+
+def least_of(table: Floats, choices: Choices) -> Floats:
+    """[m, t]: the least `table[m, i]` of the articles that the machine may be making, or 0 if it need not work."""
+    least = np.where(choices.making, table[:, None, :], np.inf).min(axis=2)
+    return np.where(choices.idling | np.isinf(least), 0.0, least)
 
 
 def enough_tonnes(needed: float) -> Amount:

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import ClassVar
 
 from planning.changes import Change, MachineRule, Release
-from planning.plant import ANY, Plant
+from planning.plant import Plant
 from planning.rules.base import RelaxableConstraint, Violation
 
 
@@ -37,11 +37,9 @@ def without_rows(plant: Plant, rule: str) -> Plant:
 
 
 def in_calendar(plant: Plant, rule: str, machine: str, day: date) -> bool:
-    """Whether the calendar has a row of that rule for `machine` on `day`. With `ANY`, any machine's row counts."""
-    return any(
-        row.rule == rule and (machine == ANY or row.machine in (ANY, machine)) and row.first <= day <= row.last
-        for row in plant.calendar
-    )
+    """Whether the calendar has a row of that rule on `day` for `machine`, by its own name, its furnace's or `*`."""
+    rows = (row for row in plant.calendar if row.rule == rule and row.first <= day <= row.last)
+    return any(machine in plant.machines_named(row.machine) for row in rows)
 
 
 def periods(days: Iterable[date]) -> Iterator[tuple[date, date]]:

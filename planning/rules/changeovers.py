@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from planning.arrays import Floats
+from planning.arrays import Bools, Floats
 from planning.changes import Amount, Change, SettingChange
 from planning.plant import Plant
 from planning.rules.base import Cost, RelaxableConstraint, Violation
@@ -14,23 +14,24 @@ from planning.rules.production import Production
 
 
 class ChangeoverLimit(RelaxableConstraint):
-    """All machines together make at most `changeovers_per_day`."""
+    """All machines together make at most `changeovers_per_day`, besides those on a colour change's first day."""
 
     name = "changeover_limit"
     effort = 7
 
     def violations(self, production: Production) -> Iterator[Violation]:
         limit = production.plant.settings.changeovers_per_day
-        return self.on_days_over(production, production.changeovers.sum(axis=0), limit)
+        return self.on_days_over(production, production.ordinary_changeovers.sum(axis=0), limit)
 
     def add_rows(self, model: MipModel) -> None:
-        """(3.5) Σ_m,i starts[m,i,t] ≤ changeovers_per_day"""
+        """(3.5) Σ_m counted[m,t] ≤ changeovers_per_day"""
         limit = model.plant.settings.changeovers_per_day + model.slack(self.name, most=len(model.machines))
         for t in model.days:
-            model.require(self.name, (t,), model.sum(model.changeovers(m, t) for m in model.machines) <= limit)
+            model.require(self.name, (t,), model.sum(model.counted[m, t] for m in model.machines) <= limit)
 
-    def allowed_changeovers(self, plant: Plant) -> bool:
-        return plant.settings.changeovers_per_day > 0
+    def allowed_changeovers(self, plant: Plant) -> Bools | bool:
+        data = plant.arrays
+        return plant.settings.changeovers_per_day > 0 or data.may_turn[data.furnace_of, None]
 
     def can_bind(self, plant: Plant) -> bool:
         return plant.settings.changeovers_per_day < len(plant.machines)

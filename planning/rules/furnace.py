@@ -1,61 +1,70 @@
-"""The machines together pull no more than the furnace can melt that day."""
+"""A furnace's machines together pull no more than it can melt that day."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from planning.arrays import TOLERANCE_T
-from planning.changes import Change, FurnaceChange, SettingChange
+from planning.changes import Change, FurnaceChange, FurnaceColumnChange, SettingChange
 from planning.plant import ANY, Plant
-from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes
+from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes, least_of
 from planning.rules.calendar_rows import in_calendar, periods, without_rows
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production
 
+_SETTING, _COLUMN = "furnace_t_per_day", "capacity_t_per_day"
+
 
 class FurnaceCapacity(RelaxableConstraint):
-    """The capacity is `furnace_t_per_day`, or that of the calendar's `furnace` rows on their days."""
+    """The capacity is the furnace's nominal one, or that of the calendar's `furnace` rows on their days."""
 
     name = "furnace"
     effort = 3
 
     def violations(self, production: Production) -> Iterator[Violation]:
-        return self.on_days_over(production, production.pull.sum(axis=0), production.plant.arrays.furnace)
+        data = production.plant.arrays
+        for name, pull, capacity in zip(data.furnaces, production.furnace_pull, data.capacity, strict=True):
+            yield from (replace(each, furnace=name) for each in self.on_days_over(production, pull, capacity))
 
     def add_rows(self, model: MipModel) -> None:
-        """(3.12) Σ_m,i pull[m,i] · has[m,i,t] ≤ furnace[t], over the machines that are not down
+        """(3.12) Σ_m,i pull[m,i] · works[m,i,t] ≤ capacity[f,t], over the furnace's machines
 
-        A repair raises all the days that have the same capacity together.
+        A repair raises all of a furnace's days that have the same capacity together.
         """
-        data = model.data
-        for t, capacity in enumerate(data.furnace.tolist()):
-            if working := [m for m in model.machines if not data.down[m, t]]:
-                pull = model.sum(float(data.pull[m, i]) * model.has[m, i, t] for m in working for i in model.makes[m])
-                extra = model.slack(self.name, capacity, most=None)
-                model.require(self.name, (t,), pull <= capacity + TOLERANCE_T + extra)
+        for f, t in np.argwhere(model.data.feeds @ ~model.data.down).tolist():
+            capacity = float(model.data.capacity[f, t])
+            extra = model.slack(self.name, (f, capacity), most=None)
+            model.require(self.name, (t, f), model.pull(f, t) <= capacity + TOLERANCE_T + extra)
 
     def cannot_be_kept(self, plant: Plant, choices: Choices) -> bool:
         data = plant.arrays
-        least_pull = np.where(choices.articles, data.pull[:, None, :], np.inf).min(axis=2) * ~data.down
-        return bool((least_pull.sum(axis=0) > data.furnace + 2 * TOLERANCE_T).any())
+        return bool((data.feeds @ least_of(data.pull, choices) > data.capacity + 2 * TOLERANCE_T).any())
 
     def can_bind(self, plant: Plant) -> bool:
-        return bool(plant.arrays.pull.max(axis=1).sum() > plant.arrays.furnace.min())
+        data = plant.arrays
+        return bool((data.feeds @ data.pull.max(axis=1) > data.capacity.min(axis=1)).any())
 
     def lifted(self, plant: Plant) -> Plant:
+        furnaces = tuple(replace(each, capacity_t_per_day=NO_LIMIT_T) for each in plant.furnaces)
+        plant = replace(without_rows(plant, self.name), furnaces=furnaces)
         # Pull variation is priced on the furnace's capacity, so it would become absurdly dear.
-        return without_rows(plant, self.name).with_settings(furnace_t_per_day=NO_LIMIT_T, pull_step_loss=0)
+        return plant.with_settings(furnace_t_per_day=NO_LIMIT_T, pull_step_loss=0)
 
     def repair(self, plant: Plant, violations: Sequence[Violation]) -> Iterator[Change]:
-        by_calendar = {each.date: each.amount for each in violations if in_calendar(plant, self.name, ANY, each.date)}
-        if nominal := [each.amount for each in violations if each.date not in by_calendar]:
-            yield SettingChange("furnace_t_per_day", enough_tonnes(max(nominal)))
-        for first, last in periods(by_calendar):
-            highest = max(pull for day, pull in by_calendar.items() if first <= day <= last)
-            yield FurnaceChange(enough_tonnes(highest), first, last)
+        for name in dict.fromkeys(each.furnace for each in violations):
+            pulls = {each.date: each.amount for each in violations if each.furnace == name}
+            machines = plant.machines_named(name or ANY)
+            by_calendar = [day for day in pulls if any(in_calendar(plant, self.name, each, day) for each in machines)]
+            if nominal := [pull for day, pull in pulls.items() if day not in by_calendar]:
+                enough = enough_tonnes(max(nominal))
+                yield FurnaceColumnChange(_COLUMN, name, enough) if name else SettingChange(_SETTING, enough)
+            for first, last in periods(by_calendar):
+                highest = max(pull for day, pull in pulls.items() if first <= day <= last)
+                yield FurnaceChange(enough_tonnes(highest), first, last, furnace=name)
 
     def is_repaired_by(self, change: Change) -> bool:
-        is_nominal = isinstance(change, SettingChange) and change.field == "furnace_t_per_day"
+        is_nominal = isinstance(change, SettingChange | FurnaceColumnChange) and change.field in (_SETTING, _COLUMN)
         return is_nominal or isinstance(change, FurnaceChange)

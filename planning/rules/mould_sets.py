@@ -1,4 +1,4 @@
-"""An article is on no more machines at once than it has sets of moulds."""
+"""An article's sets of moulds on machines, in the shop and away are no more than it has."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from planning.arrays import Floats
+from planning.arrays import Floats, Ints
 from planning.changes import Amount, ArticleChange, Change, Scope
 from planning.plant import Plant
 from planning.rules.base import Choices, RelaxableConstraint, Violation, with_every_article
@@ -16,35 +16,43 @@ from planning.rules.production import Production
 
 
 class MouldSets(RelaxableConstraint):
-    """A machine that is down still holds its moulds."""
+    """A machine that is down or idle still holds its moulds. A set that comes off is in the shop from that day."""
 
     name = "mould_sets"
     effort = 5
 
     def violations(self, production: Production) -> Iterator[Violation]:
         plant, data = production.plant, production.plant.arrays
-        in_use = np.zeros(production.net_stock.shape, dtype=np.int64)
+        out = sets_out_of_use(production)
+        in_use = out.copy()
         np.add.at(in_use, (production.grid, np.arange(plant.settings.days)), 1)
         for i, t in np.argwhere(in_use > data.mould_sets[:, None]):
-            yield Violation(self.name, plant.dates[t], "", data.articles[i], int(in_use[i, t]), int(data.mould_sets[i]))
+            needed, sets = int(in_use[i, t]), int(data.mould_sets[i])
+            yield Violation(self.name, plant.dates[t], "", data.articles[i], needed, sets, out_of_use=int(out[i, t]))
 
     def add_rows(self, model: MipModel) -> None:
-        """Σ_m has[m,i,t] ≤ mould_sets[i]"""
-        for i, t in product(model.articles, model.days):
-            if len(model.makers[i]) > (sets := int(model.data.mould_sets[i])):
-                in_use = model.sum(model.has[m, i, t] for m in model.makers[i])
-                model.require(self.name, (t, i), in_use <= sets + model.slack(self.name, i, most=len(model.machines)))
+        """Σ_m has[m,i,t] + the runs of i that ended in the last repair_days[i] days + away[i,t] ≤ mould_sets[i]"""
+        data, most_needed = model.data, _most_needed(model.plant)
+        for i, t in np.argwhere(most_needed > data.mould_sets[:, None]).tolist():
+            # Each set that was on a machine before those days, or has gone on since, is still on it or in the shop.
+            days = range(max(t + 1 - int(data.repair_days[i]), 0), t + 1)
+            held = [model.had(m, i, days.start) for m in model.makers[i]]
+            put_on = [model.starts[m, i, s] for m, s in product(model.makers[i], days)]
+            away = [int(data.moulds_away[i, t]) * model.one()] if data.moulds_away[i, t] else []
+            more = model.slack(self.name, i, most=int(most_needed[i].max()))
+            model.require(self.name, (t, i), model.sum(held + put_on + away) <= int(data.mould_sets[i]) + more)
 
     def cannot_be_kept(self, plant: Plant, choices: Choices) -> bool:
         only_choice = choices.articles & (choices.articles.sum(axis=2, keepdims=True) == 1)
-        return bool((only_choice.sum(axis=0) > plant.arrays.mould_sets).any())
+        return bool((only_choice.sum(axis=0) + plant.arrays.moulds_away.T > plant.arrays.mould_sets).any())
 
     def most_output(self, plant: Plant, i: int, possible: Floats) -> Floats:
-        """At best, each day's fastest machines have the moulds."""
-        return np.cumsum(np.sort(possible, axis=0)[::-1][: plant.arrays.mould_sets[i]].sum(axis=0))
+        """At best, each day's fastest machines have the moulds that are not away."""
+        has_moulds = np.arange(len(possible))[:, None] < plant.arrays.mould_sets[i] - plant.arrays.moulds_away[i]
+        return np.cumsum((np.sort(possible, axis=0)[::-1] * has_moulds).sum(axis=0))
 
     def can_bind(self, plant: Plant) -> bool:
-        return bool((plant.arrays.mould_sets < plant.arrays.can_make.sum(axis=0)).any())
+        return bool((_most_needed(plant) > plant.arrays.mould_sets[:, None]).any())
 
     def lifted(self, plant: Plant) -> Plant:
         return with_every_article(plant, mould_sets=None)
@@ -56,3 +64,19 @@ class MouldSets(RelaxableConstraint):
 
     def is_repaired_by(self, change: Change) -> bool:
         return isinstance(change, ArticleChange) and change.field == "mould_sets"
+
+
+def sets_out_of_use(production: Production) -> Ints:
+    """[i, t]: the sets that are in the shop after a run, or away by the calendar."""
+    data = production.plant.arrays
+    out = data.moulds_away.copy()
+    for m, t in np.argwhere(production.changeovers) if data.repair_days.any() else ():
+        i = production.before[m, t]
+        out[i, t : t + data.repair_days[i]] += 1
+    return out
+
+
+def _most_needed(plant: Plant) -> Ints:
+    """[i, t]: a number of sets that is enough for any plan. A machine can take a fresh set only every other day."""
+    data = plant.arrays
+    return np.asarray((data.can_make.sum(axis=0) * (1 + data.repair_days // 2))[:, None] + data.moulds_away)

@@ -1,4 +1,4 @@
-"""A pinned machine has the pinned article."""
+"""A pinned machine has the pinned article, and is not idle."""
 
 from __future__ import annotations
 
@@ -21,16 +21,22 @@ class Pins(CalendarConstraint):
     effort = 1
 
     def violations(self, production: Production) -> Iterator[Violation]:
-        return self.on_machine_days(production, ~production.for_articles(production.plant.arrays.pin_allows))
+        data = production.plant.arrays
+        other_article = ~production.for_articles(data.pin_allows)
+        return self.on_machine_days(production, other_article | (data.pinned & production.idle))
 
     def add_rows(self, model: MipModel) -> None:
-        """has[m,i,t] = 0 for every article but the pinned one"""
+        """has[m,i,t] = 0 for every article but the pinned one, and rests[m,i,t] = 0 for that"""
         for m, t in np.argwhere(model.data.pinned).tolist():
-            if others := [model.has[m, i, t] for i in model.makes[m] if not model.data.pin_allows[m, t, i]]:
+            barred = {i: model.rests if model.data.pin_allows[m, t, i] else model.has for i in model.makes[m]}
+            if others := [variables[m, i, t] for i, variables in barred.items() if (m, i, t) in variables]:
                 model.require(self.name, (t, m), model.sum(others) <= model.slack(self.name, (m, t)))
 
     def allowed_articles(self, plant: Plant) -> Bools:
         return plant.arrays.pin_allows
+
+    def allowed_idling(self, plant: Plant) -> Bools:
+        return ~plant.arrays.pinned
 
     def fixes_run(self, plant: Plant, m: int, i: int, days: slice) -> bool:
         return bool((plant.arrays.pinned[m, days] & plant.arrays.pin_allows[m, days, i]).any())

@@ -16,30 +16,39 @@ from planning.rules.production import Production
 
 
 class FrozenDays(RelaxableConstraint):
-    """The first `Commitment.frozen_days` of the horizon equal the published plan."""
+    """The first `Commitment.frozen_days` of the horizon equal the published plan, in articles and in idle days."""
 
     name = "frozen"
     effort = 2
 
     def violations(self, production: Production) -> Iterator[Violation]:
+        """Where a machine works that was published as idle, no article is at fault."""
         data = production.plant.arrays
-        return self.on_machine_days(production, data.frozen & (production.grid != data.published))
+        restarted = data.frozen & data.published_idle & production.working
+        yield from (replace(each, article="") for each in self.on_machine_days(production, restarted))
+        yield from self.on_machine_days(production, data.frozen & _changed(production) & ~restarted)
 
     def add_rows(self, model: MipModel) -> None:
-        """has[m,i,t] = 0 on frozen days, for every article but the published one
+        """has[m,i,t] = 0 on frozen days, for every article but the published one, and so for the other idle state
 
         A repair thaws from some day on, which frees all later days too. Its size is the number of days thawed.
         """
         frozen = np.argwhere(model.data.frozen).tolist()
         end = max((t + 1 for _, t in frozen), default=0)
         for m, t in frozen:
-            if others := [model.has[m, i, t] for i in model.makes[m] if i != model.data.published[m, t]]:
+            if others := _ways_to_differ(model, m, t):
                 thawed = model.sum(model.slack(self.name, since, weight=end - since) for since in range(t + 1))
                 model.require(self.name, (t, m), model.sum(others) <= thawed)
 
     def allowed_articles(self, plant: Plant) -> Bools:
         data = plant.arrays
         return np.asarray(~data.frozen[:, :, None] | (data.published[:, :, None] == np.arange(len(data.articles))))
+
+    def allowed_idling(self, plant: Plant) -> Bools:
+        return ~plant.arrays.frozen | plant.arrays.published_idle
+
+    def allowed_working(self, plant: Plant) -> Bools:
+        return ~(plant.arrays.frozen & plant.arrays.published_idle)
 
     def fixes_run(self, plant: Plant, m: int, i: int, days: slice) -> bool:
         is_mounted = days.start == 0 and plant.arrays.mounted[m] == i  # then the run is there, frozen or not
@@ -59,7 +68,7 @@ class FrozenDays(RelaxableConstraint):
 
 
 class ReplanCost(Cost):
-    """`replan_cost` for each machine-day after the frozen ones that differs from the published plan."""
+    """`replan_cost` for each machine-day after the frozen ones whose article or idle state is not as published."""
 
     name = "replan"
 
@@ -67,12 +76,12 @@ class ReplanCost(Cost):
         return plant.commitment is not None
 
     def price(self, production: Production) -> float:
-        changed = production.for_articles(departures(production.plant))
+        changed = _priced_days(production.plant) & _changed(production)
         return float(production.plant.settings.replan_cost * changed.sum())
 
     def objective(self, model: MipModel) -> Expression:
-        departs = departures(model.plant)
-        changed = model.sum(has for (m, i, t), has in model.has.items() if departs[m, t, i])
+        days = np.argwhere(_priced_days(model.plant)).tolist()
+        changed = model.sum(way for m, t in days for way in _ways_to_differ(model, m, t))
         return float(model.plant.settings.replan_cost) * changed
 
     def ceiling(self, plant: Plant) -> float:
@@ -83,7 +92,26 @@ class ReplanCost(Cost):
 
 
 def departures(plant: Plant) -> Bools:
-    """[m, t, i]: whether having article i there costs `replan_cost`."""
+    """[m, t, i]: whether having article i there costs `replan_cost`. Another idle state costs it too, but only once."""
     data = plant.arrays
-    priced = (data.published != NONE) & ~data.frozen
-    return np.asarray(priced[:, :, None] & (data.published[:, :, None] != np.arange(len(data.articles))))
+    return np.asarray(_priced_days(plant)[:, :, None] & (data.published[:, :, None] != np.arange(len(data.articles))))
+
+
+def _priced_days(plant: Plant) -> Bools:
+    return np.asarray((plant.arrays.published != NONE) & ~plant.arrays.frozen)
+
+
+def _changed(production: Production) -> Bools:
+    data = production.plant.arrays
+    return np.asarray((production.grid != data.published) | (production.idle != data.published_idle))
+
+
+def _ways_to_differ(model: MipModel, m: int, t: int) -> list[Expression]:
+    """Terms that add up to 1 if the machine-day is not as published."""
+    published = int(model.data.published[m, t])
+    ways = [model.has[m, i, t] for i in model.makes[m] if i != published]
+    if (m, published, t) in model.has and model.data.published_idle[m, t]:
+        ways.append(model.works(m, published, t))
+    elif (m, published, t) in model.rests:
+        ways.append(model.rests[m, published, t])
+    return ways

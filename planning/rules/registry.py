@@ -3,7 +3,13 @@
 from planning.rules.base import Constraint, Cost, RelaxableConstraint
 from planning.rules.changeovers import ChangeoverCost, ChangeoverLimit, PullVariationCost
 from planning.rules.closed_days import ClosedDays
+from planning.rules.colours import CalendarColours, ChangingColour, ColourChangeCost, ForbiddenColours, OneColour
+from planning.rules.drain import DrainCost
+from planning.rules.firm_orders import FirmOrdersCost
 from planning.rules.furnace import FurnaceCapacity
+from planning.rules.idling import IdleChangeovers, IdleCost, MinIdle, NoIdling
+from planning.rules.long_changeovers import LongChangeovers
+from planning.rules.min_campaigns import MinCampaigns
 from planning.rules.min_runs import MinRuns
 from planning.rules.mould_sets import MouldSets
 from planning.rules.pins import Pins
@@ -25,15 +31,28 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     FurnaceCapacity(),
     Storage(),
     MouldSets(),
+    LongChangeovers(),
+    OneColour(),
+    ForbiddenColours(),
+    ChangingColour(),
+    MinCampaigns(),
+    CalendarColours(),
+    NoIdling(),
+    IdleChangeovers(),
+    MinIdle(),
 )
 """In the order in which one day's violations are listed."""
 
 COSTS: tuple[Cost, ...] = (
     ChangeoverCost(),
     PullVariationCost(),
+    ColourChangeCost(),
+    DrainCost(),
+    IdleCost(),
     HoldingCost(),
     BacklogCost(),
     LostSalesCost(),
+    FirmOrdersCost(),
     SafetyStockCost(),
     ReplanCost(),
 )

@@ -9,7 +9,7 @@ import numpy as np
 from planning.arrays import TOLERANCE_T
 from planning.changes import Change, SettingChange
 from planning.plant import Plant
-from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes
+from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes, least_of
 from planning.rules.mip_model import MipModel
 from planning.rules.production import Production, most_backlog, stock_without_output
 
@@ -30,8 +30,7 @@ class Storage(RelaxableConstraint):
     def add_rows(self, model: MipModel) -> None:
         """(3.13, 3.14) Σ_i stock[i,t] ≤ storage, and so for the opening stock"""
         room = model.plant.settings.storage_t + TOLERANCE_T + model.slack(self.name, most=None)
-        one = model.sum(model.has[0, i, 0] for i in model.makes[0])  # always 1; a row must have a variable in it
-        model.require("storage_opening", (), float(model.data.stock.sum()) * one <= room)
+        model.require("storage_opening", (), float(model.data.stock.sum()) * model.one() <= room)
         for t in model.days:
             model.require(self.name, (t,), model.sum(model.stock[i, t] for i in model.articles) <= room)
 
@@ -63,15 +62,19 @@ def output_can_overflow(plant: Plant) -> bool:
 def least_storage(plant: Plant, choices: Choices) -> float:
     """Tonnes that every plan has in stock at some time.
 
-    Machines never idle, so whatever they make beyond all that is owed has to be stored. They make least by running
-    their slowest articles, and by losing as much as they can in as many changeovers as are allowed.
+    Whatever the machines make beyond all that is owed has to be stored. They make least by standing idle where they
+    may, running their slowest articles elsewhere, and losing as much as they can in as many changeovers as are allowed.
+    A furnace that may change colour is taken to pack nothing from the first day on which it could.
     """
     data = plant.arrays
-    steady = np.where(choices.articles, data.good[:, None, :], np.inf).min(axis=2) * ~data.down
-    after_longest_changeover = data.good * (1 - data.loss.max(axis=1))
-    changing = np.where(choices.articles, after_longest_changeover[:, None, :], np.inf).min(axis=2)
-    lost = np.where(choices.changeovers, steady - changing, 0)
+    age = data.campaign_age[:, None] + np.arange(plant.settings.days)
+    may_be_changing = (age < 0) | ((age >= plant.settings.min_campaign_days) & data.change_days.any((1, 2))[:, None])
+    steady = least_of(data.good, choices) * ~may_be_changing[data.furnace_of]
+    after_longest_changeover = data.good * (1 - data.loss.max(axis=1))  # a long one's whole loss is on its first day
+    changing = np.where(choices.making, after_longest_changeover[:, None, :], np.inf).min(axis=2)
+    lost = np.maximum(steady - changing, 0) * choices.changeovers
     most_lost = np.sort(lost, axis=0)[::-1][: plant.settings.changeovers_per_day].sum(axis=0)
-    least_made = np.cumsum(steady.sum(axis=0) - most_lost)
+    still_to_lose = data.loss_left @ data.good[np.arange(len(data.machines)), data.mounted]
+    least_made = np.cumsum(steady.sum(axis=0) - most_lost) - still_to_lose
     surplus = np.maximum(least_made - most_backlog(plant).sum(axis=0), 0)
     return float(max(data.stock.sum(), (np.maximum(stock_without_output(plant), 0).sum(axis=0) + surplus).max()))

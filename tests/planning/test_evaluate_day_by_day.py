@@ -14,6 +14,7 @@ from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import CalendarRule, Commitment, Demand
 from planning.rules.registry import CONSTRAINTS, COSTS
+from tests.planning.rules.examples import SITE_EXAMPLES
 from tests.plants import MONDAY, day, random_plant
 
 
@@ -136,5 +137,5 @@ def test_costs_violations_and_shortages_agree_on_random_plans():
             for name, days in owed.items()
         }, seed
         seen |= {*(rule for rule, _ in broken), *(+costs)}
-    wanted = {rule.name for rule in CONSTRAINTS + COSTS} - {"rate"}  # which has a test of its own
+    wanted = {rule.name for rule in CONSTRAINTS + COSTS} - {"rate", *SITE_EXAMPLES}  # which have tests of their own
     assert seen == wanted, "add the rule to `random_plant` and to `price_day_by_day`"

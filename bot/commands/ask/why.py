@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from itertools import product
 
 from bot.commands.command import Command
@@ -20,9 +22,11 @@ from planning.analysis.compare import compare
 from planning.analysis.explain import Alternative, Facts, facts_about, try_otherwise
 from planning.evaluate import Evaluation, evaluate
 from planning.names import fold
+from planning.plan import Plan, Run
 from planning.plant import Plant
 from planning.problems import InputError
 from planning.result import Result
+from planning.rules.calendar_rows import periods
 
 _IN_PLAN = re.compile(r"(.+?),?\s+(?:(?:in|on|no|em|do)\s+)?(?:plan\s+|plano\s+|#|(?<=in )|(?<=no ))(\d{1,9})\W*", re.I)
 _QUESTION_WORDS = (
@@ -66,8 +70,8 @@ class WhyTask(Task[Alternative]):
         message += renderer.message("why.otherwise", facts, other, comparison, result.proven, better)
         if facts.shortage and not better and self.record.kind != "whatif":
             runs = [run for run, reason in other.runs if (run, reason) not in facts.runs]
-            pins = [scenario.Booking("pin", run.machine, run.first, run.last, run.article) for run in runs[:10]]
-            message += renderer.message("why.actions", scenario.write(pins))
+            pins = [pin for run in runs for pin in _pins(new.plan, run)]
+            message += renderer.message("why.actions", scenario.write(pins[:10]))
         titles = renderer.text("plan.title", self.record.number), renderer.text("why.other_title", facts)
         chart = comparison_chart(old, new, renderer, titles)
         turn.post(message, [Attachment(f"why-{self.record.number}.png", chart, titles[1])])
@@ -80,6 +84,13 @@ class WhyTask(Task[Alternative]):
         bound = record.result.lower_bound and min(record.result.lower_bound, found.total)
         result = Result("feasible", found.plan, found.costs, bound, self.seconds, record.result.engine)
         return turn.store.add_plan(self.plant, result, record.version, record.kind, base=record.number)
+
+
+def _pins(plan: Plan, run: Run) -> Iterator[scenario.Booking]:
+    """Yield pins for the run's days, except for those on which the machine is idle, as a pinned day never is."""
+    days = (run.first + timedelta(days=offset) for offset in range(run.days))
+    for first, last in periods(day for day in days if not plan.idle_on(run.machine, day)):
+        yield scenario.Booking("pin", run.machine, first, last, run.article)
 
 
 def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
@@ -116,12 +127,13 @@ def _in_plan(words: str, plant: Plant) -> re.Match[str] | None:
 def _article(words: str, plant: Plant) -> str:
     """Find the article that a question names.
 
-    That is the longest run of words which is a name and has only question words and machine names around it.
+    That is the longest run of words which is a name and has only question words, machines and furnaces around it.
 
     Raises:
         InputError: No article matches.
     """
-    small = {*_QUESTION_WORDS.split(), *(word for machine in plant.machines for word in fold(machine.name).split())}
+    places = [each.name for each in plant.machines] + [each.name for each in plant.furnaces]
+    small = {*_QUESTION_WORDS.split(), *fold(" ".join(places)).split()}
     typed = words.split(maxsplit=MOST_QUESTION_WORDS)
     others = [place for place, word in enumerate(typed) if fold(word).strip("?!.,") not in small]
     first, end = (others[0], others[-1] + 1) if others else (len(typed) - 1, len(typed))

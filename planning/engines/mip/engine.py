@@ -9,7 +9,7 @@ from planning.engines.incumbent import Incumbent
 from planning.engines.mip.feasibility import feasibility_problem
 from planning.engines.mip.formulations import cost_unit, paper_problem, strong_problem
 from planning.engines.mip.solvers import Outcome, run_solver
-from planning.engines.mip.variables import read_grid
+from planning.engines.mip.variables import read_plan
 
 
 def optimise(incumbent: Incumbent, solver: str, *, paper: bool) -> None:
@@ -35,6 +35,6 @@ def decide_feasibility(incumbent: Incumbent, solver: str) -> None:
 
 def _record(incumbent: Incumbent, outcome: Outcome) -> None:
     if outcome.values:
-        incumbent.offer(read_grid(incumbent.plant, outcome.values))
+        incumbent.offer_plan(read_plan(incumbent.plant, outcome.values))
     if outcome.status == "infeasible":
         incumbent.raise_bound(math.inf)

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import product
+
+import numpy as np
 import pulp
 
 from planning.engines.mip.model import PulpModel
+from planning.engines.mip.site_variables import carry_losses
 from planning.plant import Plant
 from planning.rules.base import RelaxableConstraint
+from planning.rules.mip_model import Expression
 from planning.rules.registry import CONSTRAINTS
 
 
@@ -18,6 +24,7 @@ def feasibility_problem(plant: Plant, relaxed: str | None = None) -> pulp.LpProb
     """
     model = PulpModel(plant, relaxed)
     _detect_starts(model)
+    model.lost_later = carry_losses(model, partial(_ordinary_changeover, model))
     model.add_schedule_constraints()
     if _stock_matters(plant):
         _cap_losses(model)
@@ -42,17 +49,39 @@ def _detect_starts(model: PulpModel) -> None:
     for cell in model.cells:
         model.starts[cell] = model.variable("starts", *cell, most=1)
         model.require("start", cell, model.starts[cell] >= model.has[cell] - model.had(*cell))
+    for m, t in product(model.machines, model.days):
+        changeovers = model.counted[m, t] = model.changeovers(m, t)
+        if model.turns:
+            model.counted[m, t] = model.variable("counted", m, t)
+            model.require("count", (m, t), model.counted[m, t] >= changeovers - _colour_begins(model, m, t))
+
+
+def _ordinary_changeover(model: PulpModel, m: int, olds: list[int], j: int, t: int) -> Expression:
+    """A new variable that is 1 if machine m changes from one of `olds` to j on day t, and no colour change begins."""
+    index = m, olds[0], j, t
+    made = model.variable("change", *index, most=1)
+    conditions = [model.sum(model.had(m, i, t) for i in olds), model.has[m, j, t], 1 - _colour_begins(model, m, t)]
+    for number, holds in enumerate(conditions):
+        model.require("change_needs", (*index, number), made <= holds)
+    model.require("change_follows", index, made >= model.sum(conditions) - 2)
+    return made
+
+
+def _colour_begins(model: PulpModel, m: int, t: int) -> Expression:
+    return model.begins(int(model.data.furnace_of[m]), t)
 
 
 def _cap_losses(model: PulpModel) -> None:
-    """lost[m,j,t] ≤ the tonnes that the changeover from the day before's article loses
+    """lost[m,j,t] ≤ the tonnes that the changeover from the day before's article loses on its own day
 
     An upper limit is enough, because losing more can only help the stock to fit.
     """
     for cell in model.cells:
         m, j, t = cell
-        tonnes = (model.data.loss[m, :, j] * model.data.good[m, j]).tolist()
+        tonnes = (np.minimum(model.data.loss[m, :, j], 1) * model.data.good[m, j]).tolist()
         lost = model.lost[cell] = model.variable("lost", *cell)
         model.require("lost_after", cell, lost <= model.sum(tonnes[i] * model.had(m, i, t) for i in model.makes[m]))
         model.require("lost_start", cell, lost <= max(tonnes) * model.starts[cell])
         model.require("start_has", cell, model.starts[cell] <= model.has[cell])
+        if model.turns:
+            model.require("lost_ordinary", cell, lost <= max(tonnes) * (1 - _colour_begins(model, m, t)))

@@ -11,6 +11,7 @@ import numpy as np
 import pulp
 
 from planning.engines.mip.model import PulpModel
+from planning.engines.mip.site_variables import carry_losses
 from planning.plant import Plant
 from planning.rules.changeovers import switch_costs
 from planning.rules.mip_model import Expression
@@ -38,6 +39,7 @@ def strong_problem(plant: Plant) -> pulp.LpProblem:
     _conserve_flow(model)
     _add_rules(model)
     _cover_needs(model)
+    _keep_to_colour(model)
     return model.problem
 
 
@@ -57,19 +59,43 @@ def _add_rules(model: PulpModel) -> None:
 
 
 def _define_changeovers(model: PulpModel, *, whole: bool) -> None:
-    """starts[m,j,t] = Σ_i changes[m,i,j,t], and lost[m,j,t] = Σ_i loss[m,i,j] · good[m,j] · changes[m,i,j,t]"""
+    """starts[m,j,t] = Σ_i changes[m,i,j,t], and lost[m,j,t] = good[m,j] · Σ_i min(loss[m,i,j], 1) · changes[m,i,j,t]
+
+    A changeover on a colour change's first day costs the same whatever its articles, so it needs no variable for each
+    pair. It adds `mounts` to `starts`.
+    """
     for m, j, t in model.cells:
-        tonnes = (model.data.loss[m, :, j] * model.data.good[m, j]).tolist()
+        tonnes = (np.minimum(model.data.loss[m, :, j], 1) * model.data.good[m, j]).tolist()
         into = {i: model.variable("change", m, i, j, t, most=1, whole=whole) for i in model.makes[m] if i != j}
         model.changes |= {(m, i, j, t): change for i, change in into.items()}
         model.starts[m, j, t] = model.variable("starts", m, j, t, most=1)
-        model.require("start", (m, j, t), model.starts[m, j, t] == model.sum(into.values()))
+        if model.turns:
+            model.mounts[m, j, t] = model.variable("mounts", m, j, t, most=1)
+            model.unmounts[m, j, t] = model.variable("unmounts", m, j, t, most=1)
+        arriving = model.sum(into.values()) + model.mounts.get((m, j, t), 0)
+        model.require("start", (m, j, t), model.starts[m, j, t] == arriving)
         model.lost[m, j, t] = model.sum(tonnes[i] * change for i, change in into.items())
+    for m, t in product(model.machines, model.days):
+        model.counted[m, t] = _count_with_colours(model, m, t) if model.turns else model.changeovers(m, t)
+    model.lost_later = carry_losses(model, lambda m, olds, j, t: model.sum(model.changes[m, i, j, t] for i in olds))
+
+
+def _count_with_colours(model: PulpModel, m: int, t: int) -> Expression:
+    """The ordinary changeovers. It adds the rows by which a changeover is free just when a colour change begins."""
+    f, mounts = int(model.data.furnace_of[m]), model.sum(model.mounts[m, i, t] for i in model.makes[m])
+    model.require("swap", (m, t), mounts == model.sum(model.unmounts[m, i, t] for i in model.makes[m]))
+    for c in model.colours:
+        if articles := model.makes_in(m, c):
+            in_colour = model.sum(model.mounts[m, i, t] for i in articles)
+            model.require("with_colour", (m, c, t), in_colour <= model.begins(f, t, c))
+    ordinary = model.changeovers(m, t) - mounts
+    model.require("ordinary", (m, t), ordinary + model.begins(f, t) <= 1)
+    return ordinary
 
 
 def _leaving(model: PulpModel, m: int, i: int, t: int) -> Expression:
     """1 if machine m changes over from article i on day t."""
-    return model.sum(model.changes[m, i, j, t] for j in model.makes[m] if j != i)
+    return model.sum(model.changes[m, i, j, t] for j in model.makes[m] if j != i) + model.unmounts.get((m, i, t), 0)
 
 
 def _link_changeovers(model: PulpModel) -> None:
@@ -107,3 +133,15 @@ def _cover_needs(model: PulpModel) -> None:
             run = model.starts[m, i, s] if s else model.has[m, i, 0]
             cover.append(float(min(need[i, t], data.good[m, i] * (t + 1 - s))) * run)
         model.require("cover", (i, t), model.sum(cover) >= float(need[i, t]))
+
+
+def _keep_to_colour(model: PulpModel) -> None:
+    """Σ changes[m,i,j,t] to other colours ≤ rests[m,i,t−1]
+
+    Every plan keeps these rows too: a machine that worked the day before changes colour only with its furnace.
+    """
+    colour = model.data.colour_of
+    for m, i, t in model.cells if model.turns else ():
+        others = [model.changes[m, i, j, t] for j in model.makes[m] if colour[j] != colour[i]]
+        if others and t and not model.data.down[m, t - 1]:
+            model.require("keeps_colour", (m, i, t), model.sum(others) <= model.rests.get((m, i, t - 1), 0))

@@ -7,6 +7,7 @@ from typing import Any
 
 import pulp
 
+from planning.engines.mip.site_variables import define_colours, define_idling, define_waste
 from planning.engines.mip.variables import variable_name
 from planning.plant import Plant
 from planning.rules.mip_model import Expression, MipModel
@@ -15,10 +16,13 @@ from planning.rules.registry import CONSTRAINTS
 
 
 class PulpModel(MipModel):
-    """A new model has only the `has` variables. A formulation defines `starts` and `lost` in its own way.
+    """A new model has `has`, idle days and colours. A formulation defines changeovers and `lost` in its own way.
 
     Attributes:
-        lost: [m, i, t], the tonnes of article i that a changeover into it loses on that day.
+        lost: [m, i, t], the tonnes of article i that a changeover into it loses on its own day.
+        lost_later: [m, i, t], the share of the day that an earlier changeover takes, where that can be.
+        mounts: [m, i, t] is 1 if the article goes on as a colour change begins. Only a model with costs has these.
+        unmounts: [m, i, t] is 1 if it comes off then; likewise.
     """
 
     def __init__(self, plant: Plant, relaxed: str | None = None) -> None:
@@ -26,6 +30,11 @@ class PulpModel(MipModel):
         self.problem = pulp.LpProblem("plan", pulp.LpMinimize)
         self.has = {cell: self.variable("has", *cell, most=1, whole=True) for cell in self.cells}
         self.lost: dict[tuple[int, int, int], Expression] = {}
+        self.lost_later: dict[tuple[int, int, int], Expression] = {}
+        self.mounts: dict[tuple[int, int, int], Expression] = {}
+        self.unmounts: dict[tuple[int, int, int], Expression] = {}
+        define_idling(self)
+        define_colours(self)
 
     def variable(self, name: str, *index: int, most: float | None = None, whole: bool = False) -> Expression:
         return self.problem.add_variable(variable_name(name, index), 0, most, "Integer" if whole else "Continuous")
@@ -36,18 +45,15 @@ class PulpModel(MipModel):
     def sum(self, terms: Iterable[Expression]) -> Expression:
         return pulp.lpSum(terms)
 
-    def had(self, m: int, i: int, t: int) -> Expression:
-        """`has` on the day before t. Before the first day, that is the mounted article."""
-        return self.has[m, i, t - 1] if t else int(i == self.data.mounted[m])
-
     def add_schedule_constraints(self) -> None:
-        """Add the constraints that need only `has` and `starts`."""
+        """Add the constraints that need no stock."""
         for rule in CONSTRAINTS:
             if not rule.needs_stock:
                 rule.add_rows(self)
 
     def add_stock_constraints(self) -> None:
         """Define `stock` and `backlog` from `has` and `lost`, and add the constraints that need them."""
+        define_waste(self)
         self._balance_stock()
         for rule in CONSTRAINTS:
             if rule.needs_stock:
@@ -66,5 +72,19 @@ class PulpModel(MipModel):
 
     def _output(self, i: int, t: int) -> Expression:
         """(3.11) Good tonnes of article i on day t."""
-        working = (m for m in self.makers[i] if not self.data.down[m, t])
-        return self.sum(float(self.data.good[m, i]) * self.has[m, i, t] - self.lost[m, i, t] for m in working)
+        terms = []
+        for m in (m for m in self.makers[i] if not self.data.down[m, t]):
+            packing = self.works(m, i, t) - self.wasted.get((m, i, t), 0) - self._packing_lost_later(m, i, t)
+            terms.append(float(self.data.good[m, i]) * packing - self.lost[m, i, t])
+        return self.sum(terms)
+
+    def _packing_lost_later(self, m: int, i: int, t: int) -> Expression:
+        """`lost_later`, or 0 during a colour change, which has taken the whole day already."""
+        cell = m, i, t
+        if cell not in self.lost_later or cell not in self.wasted:
+            return self.lost_later.get(cell, 0)
+        share = self.variable("packing_lost", *cell, most=1)
+        self.require("lost_at_most", cell, share <= self.lost_later[cell])
+        self.require("lost_at_least", cell, share >= self.lost_later[cell] - self.wasted[cell])
+        self.require("lost_once", cell, share + self.wasted[cell] <= 1)
+        return share

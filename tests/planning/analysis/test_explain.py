@@ -1,20 +1,35 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from planning.analysis.explain import facts_about, try_otherwise
+from bot.render.renderer import get_renderer
+from planning.analysis.explain import Hindrance, facts_about, try_otherwise
 from planning.evaluate import evaluate
 from planning.plan import running_on
-from planning.plant import Article
-from tests.plants import enumerated_optimum, every_plan, random_plant, small_plant
+from planning.plant import Article, CalendarRule, Demand, Furnace
+from tests.planning.rules.examples import flint_wanted
+from tests.plants import (
+    SITE_SEEDS,
+    day,
+    enumerated_optimum,
+    every_plan,
+    legal_site_plans,
+    plan_of,
+    random_plant,
+    small_plant,
+    small_site,
+    with_article,
+)
 
 
 def test_no_plan_does_better_than_the_shortage_called_unavoidable():
     claims = 0
-    for plant in map(random_plant, range(12)):
-        plans = [each for each in every_plan(plant) if each.feasible]
-        for i, article in enumerate(plant.arrays.articles if plans else ()):
+    plain = [[each for each in every_plan(random_plant(seed)) if each.feasible] for seed in range(12)]
+    for plans in filter(None, [*plain, *map(legal_site_plans, SITE_SEEDS)]):
+        plant = plans[0].plant
+        for i, article in enumerate(plant.arrays.articles):
             if least := facts_about(plans[0], article).unavoidable:
                 owed = np.maximum([-each.net_stock[i] for each in plans], 0)
                 assert owed.max(axis=1).min() >= least.peak_t - 1e-6
@@ -50,3 +65,54 @@ def test_the_worth_of_a_run_is_the_cheapest_plan_without_it():
     assert ([reason for _, reason in facts.runs], facts.question) == (["demand"], "drop")
     without = min(each.total for each in every_plan(plant) if each.feasible and "WINE" not in each.plan.articles[1])
     assert evaluate(plant, try_otherwise(plant, best.plan, "WINE", seconds=120).plan).total == pytest.approx(without)
+
+
+def site_facts(plant, article, **rows):
+    """The facts, and their words."""
+    plan = plan_of(**{"M1": "BEER " * 6, "M2": "WINE " * 6, "M3": "JAR " * 6} | rows)
+    facts, record = facts_about(evaluate(plant, plan), article), SimpleNamespace(number=1)
+    assert get_renderer("pt-BR").text("why.facts", record, facts)
+    return facts, get_renderer().text("why.facts", record, facts)
+
+
+def test_an_article_waits_for_its_colour_or_never_gets_it():
+    plant = flint_wanted({"days_running": 0}, min_campaign_days=2)
+    facts, words = site_facts(plant, "JAR")
+    assert (facts.ready, facts.unavoidable.lost_t) == (day(4), 60)
+    assert "It has to wait until a furnace has changed to flint" in words
+    assert "furnace F1 melts amber, and JAR is flint" in words
+    assert "No furnace can have its colour in time" in site_facts(replace(plant, colour_changes=()), "JAR")[1]
+
+
+def test_what_stands_in_the_way_is_that_of_the_first_day_short():
+    away = (CalendarRule(day(5), day(5), "*", "mould_away", "POT"),)
+    plant = replace(with_article(small_site(), "POT", mould_sets=2), calendar=away)
+    rows = {"M1": "BEER " * 5 + "JAR", "M2": "WINE " * 5 + "POT", "M3": "JAR " * 5 + "JAR*"}
+    facts, words = site_facts(plant, "POT", **rows)
+    assert facts.hindrances == (
+        Hindrance("changing", "F1", "flint"),
+        Hindrance("idle", "M3"),
+        Hindrance("moulds", sets=1),
+    )
+    assert "none of it is packed" in words
+    assert "1 set of its moulds is in the shop or away" in words
+
+
+def test_an_article_on_an_idle_machine_is_not_said_to_be_made():
+    facts, words = site_facts(replace(small_site(), demand=()), "JAR", M3="JAR* " * 6)
+    assert (facts.question, facts.idle_days) == (None, 6)
+    assert "It is not made because it is not needed" in words
+
+
+def test_late_firm_orders_are_part_of_what_a_shortage_costs():
+    plant = replace(small_site(firm_late_cost=10), demand=(Demand(day(0), "JAR", 200, "firm"),))
+    facts, words = site_facts(plant, "JAR")
+    assert (facts.firm_late_t, facts.firm_cost, facts.shortage_cost) == (10, 100, 150)
+    assert "Up to 10 t of its 200 t of firm orders are late" in words.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def test_serving_an_article_is_worth_a_dear_colour_change_to_the_question():
+    plant = replace(flint_wanted(lost_sale_cost=1, holding_cost=0, backlog_cost=0), furnaces=(Furnace("F1", 250),))
+    plant = replace(plant, colour_changes=tuple(replace(row, extra_cost=1e7) for row in plant.colour_changes))
+    other = try_otherwise(plant, running_on(plant), "JAR", seconds=120)
+    assert evaluate(plant, other.plan).shortages == ()

@@ -34,10 +34,10 @@ from planning.plant import CalendarRule, Commitment
 from planning.rules.base import Constraint, Cost
 from planning.rules.counting import cost_ceiling, open_choices, plainly_infeasible
 from planning.rules.registry import CONSTRAINTS, COSTS, RELAXABLE
-from tests.planning.rules.examples import CONSTRAINT_EXAMPLES, COST_EXAMPLES
+from tests.planning.rules.examples import CONSTRAINT_EXAMPLES, COST_EXAMPLES, SITE_EXAMPLES
 from tests.plants import MONDAY, every_plan, random_plant
 
-EXAMPLES = CONSTRAINT_EXAMPLES | COST_EXAMPLES
+EXAMPLES = CONSTRAINT_EXAMPLES | COST_EXAMPLES | SITE_EXAMPLES
 
 
 def example(rule):
@@ -49,8 +49,15 @@ def each(rules):
     return pytest.mark.parametrize("rule", rules, ids=lambda rule: rule.name)
 
 
+def each_plain(rules):
+    """The rules that are not a site's. Those have kernels of their own, which tests/planning/engines covers."""
+    return each([rule for rule in rules if rule.name not in SITE_EXAMPLES])
+
+
 @cache
 def every_plan_of(rule):
+    if rule.name == "idling":
+        return [evaluate(example(rule), judged.plan) for judged in every_plan(rule.lifted(example(rule)))]
     return list(every_plan(example(rule)))
 
 
@@ -72,8 +79,9 @@ def test_every_rule_that_is_written_is_registered_under_a_name_of_its_own():
     assert sorted(rule.name for rule in CONSTRAINTS + COSTS) == sorted(EXAMPLES), "each needs an example"
 
 
-def test_only_a_missing_rate_has_no_repair():
-    assert [rule.name for rule in CONSTRAINTS if rule.name not in RELAXABLE] == ["rate"]
+def test_only_facts_about_machines_and_glass_have_no_repair():
+    facts = ["rate", "long_changeover", "one_colour", "changing_colour", "idle_changeover"]
+    assert [rule.name for rule in CONSTRAINTS if rule.name not in RELAXABLE] == facts
 
 
 @each(RELAXABLE.values())
@@ -89,7 +97,7 @@ def test_the_example_of_a_cost_pays_it_until_it_is_waived(rule):
     assert evaluate(rule.waived(best.plant), best.plan).costs[rule.name] == 0
 
 
-@each(CONSTRAINTS + COSTS)
+@each_plain(CONSTRAINTS + COSTS)
 def test_the_search_prices_and_judges_every_plan_as_the_evaluator_does(rule):
     plant = example(rule)
     search = PopulationAnnealing(build_kernel_data(plant), Incumbent(plant, Clock(math.inf)), (0, 0), lambda: 0)
@@ -100,7 +108,7 @@ def test_the_search_prices_and_judges_every_plan_as_the_evaluator_does(rule):
         assert search.state.score[FIRST_RULE:].any() != judged.feasible
 
 
-@each(CONSTRAINTS + COSTS)
+@each_plain(CONSTRAINTS + COSTS)
 def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
     plant, offered = example(rule), []
 
@@ -118,7 +126,7 @@ def test_the_bound_reaches_the_optimum_through_legal_plans_only(rule):
     assert min(plan.total for plan in offered) == pytest.approx(best.total)
 
 
-@each(COSTS)
+@each_plain(COSTS)
 def test_the_bound_prices_fixed_runs_as_the_evaluator_does(rule):
     plant = example(rule)
     best, data, names = best_plan(rule), build_kernel_data(plant), plant.arrays
@@ -157,7 +165,7 @@ def test_a_constraint_has_a_repair_that_a_planner_can_type(rule):
 def forced_to_break(rule):
     """The rule's example, with its tempting plan made the only one."""
     plant, plan = example(rule), tempting_plan(rule).plan
-    if rule.name == "pin":
+    if rule.name == "pin" or plan.idle:
         return replace(plant, commitment=Commitment(plan, plan.days))
     pins = (CalendarRule(run.first, run.last, run.machine, "pin", run.article) for run in plan.runs())
     return replace(plant, calendar=(*plant.calendar, *pins))
@@ -182,7 +190,7 @@ def test_a_rule_has_its_words_in_both_languages(rule):
     if isinstance(rule, Cost) or rule.name in RELAXABLE:
         macros["name"] = ()
     if isinstance(rule, Constraint):
-        macros["broken"] = (Violation(rule.name, MONDAY, "M1", "JAR", 3, 2),)
+        macros["broken"] = (Violation(rule.name, MONDAY, "M1", "JAR", 3, 2, "F1", ("amber", "flint")),)
         if type(rule).fixes_run is not Constraint.fixes_run:
             macros["fixes_run"] = ()
     written = (TEMPLATES / "rules.j2").read_text("utf-8")
@@ -221,7 +229,8 @@ def test_counting_allows_limits_that_some_plan_only_just_keeps(seed):
 @each(COSTS)
 def test_the_ceiling_allows_for_a_cost_that_is_the_only_one(rule):
     plant = example(rule)
-    shares_a_price = {"changeover", "pull_variation"} if rule.name in ("changeover", "pull_variation") else set()
+    lost_glass = {"changeover", "pull_variation", "colour_change", "drain"}
+    shares_a_price = lost_glass if rule.name in lost_glass else set()
     for other in COSTS:
         if other is not rule and other.name not in shares_a_price:
             plant = other.waived(plant)
