@@ -105,7 +105,7 @@ class WhatIfTask(Question, Task[Study]):
 def _whatif(turn: Turn, words: str) -> None:
     asked_at, now, store = time.time(), baseline(turn), turn.store
     if not words.strip(" ?"):
-        turn.say("whatif.usage")
+        turn.say("whatif.usage", plant=now.state.plant)
         return
     state = now.state
     changes = scenario.parse(words, state.plant, language=turn.renderer.language, today=turn.today)
