@@ -150,7 +150,8 @@ class Plan:
         data = plant.arrays
         if not self.idle:
             return np.zeros_like(data.down)
-        return np.array([[self.idle_on(name, day) for day in plant.dates] for name in data.machines]) & ~data.down
+        marks = [[self.idle_on(name, day) for day in plant.dates] for name in data.machines]
+        return np.array(marks, dtype=np.bool_) & ~data.down
 
     def grid(self, plant: _PlantLike) -> NDArray[np.int64]:
         """An index into `plant.articles` for each machine and day of `plant`.
@@ -194,7 +195,7 @@ class Plan:
                 if not name:
                     idle[m, t] = stands and data.can_idle
                 elif not data.down[m, t]:
-                    stands = idle[m, t]
+                    stands = bool(idle[m, t])
         return Plan.from_grid(plant, grid, idle)
 
 

@@ -85,6 +85,16 @@ class Outlook:
         return {each.machine: each for each in idle_stretches(self.evaluation) if each.first == self.today}
 
     @property
+    def left_behind(self) -> list[str]:
+        """The machines that still have an article of another colour than their furnace is changing to today."""
+        data, production = self.evaluation.plant.arrays, self.evaluation.production
+        colour, changing = (
+            each[data.furnace_of, 0] for each in (production.campaigns.colour, production.campaigns.changing)
+        )
+        behind = changing & (data.colour_of[production.grid[:, 0]] != colour)
+        return [name for name, is_behind in zip(data.machines, behind, strict=True) if is_behind]
+
+    @property
     def furnaces(self) -> list[tuple[str, str, date | None]]:
         """Each furnace with its colour today, and the last day of the colour change that it is in, if any."""
         data = self.evaluation.plant.arrays

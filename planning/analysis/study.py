@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from planning.lookahead import covered, extended, window_days
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
+from planning.running.floor import mended
 from planning.running.replan import LEAST_SECONDS, TIE, Options, solve_steady
 from planning.stretches import stretches
 
@@ -90,7 +92,7 @@ class Study:
         if after.result.plan is None:
             return self
         after = after.offered(*plans)
-        before = before.offered(*plans, after.result.plan)
+        before = before.offered(*plans, after.result.plan, _with_frozen_days(before, after))
         if before.result.plan:
             after = _without_needless_changes(after.offered(before.result.plan, wins_ties=True), before.result.plan)
             before = before.offered(after.result.plan)
@@ -190,6 +192,15 @@ def resumed(plant: Plant, known: Result | None) -> SolvedPlant:
 
 def _plans_of(result: Result | None) -> list[Plan]:
     return [result.plan] if result and result.plan else []
+
+
+def _with_frozen_days(before: SolvedPlant, after: SolvedPlant) -> Plan | None:
+    """The changed site's plan, fitted to the base's frozen days if it had to let go of some."""
+    commitment, plan = before.plant.commitment, after.result.plan
+    if not (after.thawed and commitment and plan and before.plant.arrays.has_colours):
+        return None
+    frozen = commitment.plan.until(commitment.plan.start + timedelta(days=commitment.frozen_days - 1))
+    return mended(before.window, frozen.followed_by(plan))
 
 
 def _cut_like(before: SolvedPlant, after: SolvedPlant) -> SolvedPlant:

@@ -18,7 +18,7 @@ from planning.plan import Plan
 from planning.plant import Commitment, Plant
 from planning.result import Progress, Result
 from planning.rules.counting import cost_ceiling
-from planning.running.floor import followed, is_down
+from planning.running.floor import followed, is_down, mended
 
 TIE = 0.005
 """Plans whose costs differ by less than this, which is half a cent, cost the same."""
@@ -145,6 +145,8 @@ def solve_steady(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Optio
     start = options["start"] = options.get("start") or commitment.plan
     if not plant.arrays.frozen.any() or evaluate(plant, start.fitted(plant)).feasible:
         return plant, engines.solve(plant, seconds=seconds, **options), 0
+    if plant.arrays.has_colours:  # a machine that misses a colour change is hard for a search to bring back in
+        start = options["start"] = mended(covered(plant, start), commitment.plan.followed_by(start))
 
     clock = Clock(seconds)
     result = (
@@ -211,7 +213,7 @@ def _frozen_days_fail(plant: Plant) -> bool:
     fixed = int(plant.arrays.frozen.all(axis=0).cumprod().sum())
     if not fixed:
         return False
-    opening = plant.with_settings(days=fixed)
+    opening = plant.with_settings(days=fixed, lookahead_days=0)
     return not evaluate(opening, _published(plant, plant.arrays.frozen)).feasible
 
 
@@ -225,7 +227,7 @@ def _fewest_changes(plant: Plant, commitment: Commitment, clock: Clock, options:
     The search counts those days by giving them a very high price, and is then slow to find a first plan. So it is given
     one. That is the usual repair, in which a stopped machine's changeovers wait for it, or else any plan at all.
     """
-    waiting = followed(plant, commitment.plan)
+    waiting = (mended if plant.arrays.has_colours else followed)(plant, commitment.plan)
     repaired, days = _thaw(plant, commitment, waiting)
     first = Result("unknown")
     if days and not _frozen_days_fail(repaired):

@@ -18,6 +18,9 @@ from planning.running.roll import roll
 EVERY_FIGURE = "stock"
 """In `Revision.given`, this says that the whole articles table is a count, even where its figures are unchanged."""
 
+STATELESS = "stateless"
+"""There, `stateless:TABLE` says that the machines or furnaces came without any column that tells how they stand."""
+
 
 @dataclass(frozen=True)
 class Revision:
@@ -137,7 +140,7 @@ def _reports(old: Plant, revision: Revision, moved: bool) -> tuple[set[str], set
     def is_report(table: str, *not_state: str) -> bool:
         before, after = (set(getattr(plant, table)) for plant in (old, new))
         was, now = ({replace(row, **dict.fromkeys(not_state)) for row in rows} for rows in (before, after))
-        came = revision.uploaded and table in revision.given
+        came = revision.uploaded and table in revision.given and (STATELESS, table) not in revision.named(STATELESS)
         return was != now or (came and (moved or ("rates" not in revision.given and before == after)))
 
     machines = {name for _, name in revision.named("machine")} or {each.name for each in new.machines}

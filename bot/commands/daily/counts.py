@@ -14,7 +14,12 @@ from bot.store.records import Version
 from planning.arrays import TOLERANCE_T
 from planning.files import Reading
 from planning.plant import Plant
-from planning.running.revise import EVERY_FIGURE
+from planning.running.revise import EVERY_FIGURE, STATELESS
+
+_STATE_COLUMNS = {
+    "machines": {"article", "days_running", "days_idle", "lost_h"},
+    "furnaces": {"colour", "days_running", "changing_days"},
+}
 
 
 def figures_given(reading: Reading) -> list[str]:
@@ -33,12 +38,14 @@ def figures_given(reading: Reading) -> list[str]:
     machines = {f"machine:{name}" for each in reading.tables if each.table == "machines" for name in each.names}
     furnaces = {f"furnace:{name}" for each in reading.tables if each.table == "furnaces" for name in each.names}
     wholes = 2 * len(draft.articles or ()), len(draft.machines or ()), len(draft.furnaces)
-    return sorted(
-        key
-        for keys, whole in zip((stock, machines, furnaces), wholes, strict=True)
-        if len(keys) < whole
-        for key in keys
-    )
+    partial = (keys for keys, whole in zip((stock, machines, furnaces), wholes, strict=True) if len(keys) < whole)
+    stateless = {
+        f"{STATELESS}:{table}"
+        for table, state in _STATE_COLUMNS.items()
+        if (came := [each for each in reading.tables if each.table == table])
+        and not any(state & set(each.columns) for each in came)
+    }
+    return sorted(stateless.union(*partial))
 
 
 def as_of_note(turn: Turn) -> Message:

@@ -144,9 +144,8 @@ class Canvas:
         if self.day_width >= 1.2:
             labels = [self.renderer.weekday(day) for day in days]
         elif self.day_width >= 0.26:
-            labels = [
-                f"{day.day}\n{self.renderer.weekday(day)}" if day.weekday() == 0 else str(day.day) for day in days
-            ]
+            named = [day for day in days[: -1 if self.day_width < 0.5 else None] if day.weekday() == 0]  # that fit
+            labels = [f"{day.day}\n{self.renderer.weekday(day)}" if day in named else str(day.day) for day in days]
         else:
             mondays = [day for day in days if day.weekday() == 0]
             days = mondays[:: 1 + int(0.11 / self.day_width)] if self.days <= 200 else [d for d in days if d.day == 1]

@@ -24,6 +24,7 @@ CLOSE_UP = timedelta(weeks=6)
 """How much of a long plan is shown run by run."""
 
 _DAY = timedelta(days=1)
+_MOST_MARKS = 40
 
 
 def schedule_chart(
@@ -144,8 +145,9 @@ def _pull_panel(canvas: Canvas, evaluation: Evaluation, f: int, shaken: Sequence
         area = axes.stairs(np.maximum(floor, pull), baseline=pull, fill=True, color=WARNING, alpha=0.35, lw=0)
         canvas.legend[canvas.word("drained")] = Patch(color=area.get_facecolor(), lw=0)
     canvas.mark_tentative(axes, evaluation)
-    if days := sorted({canvas.x(day) for day in shaken}):
-        marks = axes.scatter(np.add(days, 0.5), pull[days], 16 if canvas.is_long else 60, WARNING, marker="D", zorder=6)
+    days = sorted({canvas.x(day) for day in shaken})
+    if days and not (canvas.is_long and len(days) > _MOST_MARKS):  # more would hide the line
+        marks = axes.scatter(np.add(days, 0.5), pull[days], 24 if canvas.is_long else 60, WARNING, marker="D", zorder=6)
         canvas.legend.setdefault(canvas.word("flagged"), marks)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from bot.render.charts.canvas import CHARACTER_EM, INK, TEXT_PT, WARNING, Canvas
+from bot.render.charts.canvas import CHARACTER_EM, INK, TEXT_PT, Canvas
 from bot.render.charts.fills import Fills
 from bot.render.plain import shorten
 from planning.arrays import Bools
@@ -23,7 +23,7 @@ BAR = 0.8
 """The share of a machine's row that its runs fill."""
 
 _BAND, _BAND_GAP = 0.3, 0.16  # in inches
-_NO_COLOUR = "#dddddd"
+_NO_COLOUR, _DIFFERS = "#dddddd", "#aa3377"
 _CHANGING: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "hatch": "///", "lw": 0.8}
 
 
@@ -41,7 +41,8 @@ class MachineRows:
         self.offset = canvas.x(evaluation.plan.start)
         x = self.offset + np.arange(evaluation.plan.days)
         self.shown = (x >= 0) & (x < canvas.days)
-        self.y, self._bands, bottom = np.zeros(len(data.machines)), [], -0.5
+        self._bands: list[tuple[float, float]] = []
+        self.y, bottom = np.zeros(len(data.machines)), -0.5
         for fed in data.feeds:
             if len(data.furnaces) > 1 or any(data.colours):
                 top = bottom + (_BAND_GAP / row if self._bands else 0)
@@ -99,11 +100,15 @@ class MachineRows:
         """Put a bar along the top of the machine-days that differ from the other plan."""
         thick = max(0.07 / self.row, 0.09)
         span = -BAR / 2 - min(thick, 0.2), -BAR / 2 + max(thick - 0.2, 0)
-        self.cover("differs", differences(self.evaluation, other), span, facecolor=WARNING, lw=0)
+        self.cover("differs", differences(self.evaluation, other), span, facecolor=_DIFFERS, lw=0)
 
     def write(self, text: str, days: Bools, y: float, size: float, **style: Any) -> None:
-        """Write `text` across each stretch of `days[t]` that has room for it in a size that can be read."""
-        for first, after in stretches(days & self.shown) if text else ():
+        """Write `text` across each stretch of `days[t]` that has room for it in a size that can be read.
+
+        The tentative line divides a stretch in two.
+        """
+        days, firm = days & self.shown, np.arange(len(days)) < self.evaluation.given.settings.days
+        for first, after in stretches(days & firm) + stretches(days & ~firm) if text else ():
             room = ((after - first) * self.canvas.day_width * 72 - 4) / (len(text) * CHARACTER_EM)
             if (fitting := min(size, room, self.row * BAR * 72 - 3)) >= 8:
                 x = self.offset + (first + after) / 2

@@ -20,7 +20,7 @@ from planning.plan import Plan
 from planning.stretches import stretches
 
 _MUTED = "#f3f3f3"
-_ROW, _CROWDED_ROW, _OVERVIEW_ROW = 1.15, 0.85, 0.26  # a machine's height in inches
+_ROW, _CROWDED_ROW, _OVERVIEW_ROW = 1.15, 0.95, 0.26  # a machine's height in inches
 _MOST_TALL_ROWS = 6
 _READABLE_PT, _SMALLEST_PT = 7.0, 5.5
 _LEAST_LABEL_DAYS = 2
@@ -115,20 +115,20 @@ def _packing(evaluation: Evaluation) -> Bools:
 
 
 def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill: str) -> None:
-    """Write the article's name on the longest part of the run that no stop or colour change interrupts.
+    """Write the article's name on each part of the run, between stops, colour changes and the tentative line.
 
-    If the run goes on into the tentative days, each side of the line that has room gets the name.
+    A part of a single day gets it only if there is no longer one.
     """
     evaluation, days = rows.evaluation, np.arange(first, after)
-    firm, least = days < evaluation.given.settings.days, min(_LEAST_LABEL_DAYS, len(days) / 2)
+    firm = days < evaluation.given.settings.days
     choices = (
         _packing(evaluation)[m, days],
         evaluation.production.working[m, days],
         ~evaluation.production.idle[m, days],
     )
     clear = next((each for each in choices if each.any()), choices[-1])
-    sides = [clear & side for side in (firm, ~firm) if (clear & side).sum() >= least] or [clear]
-    for begin, end in (max(stretches(side), key=lambda each: each[1] - each[0]) for side in sides if side.any()):
+    parts = stretches(clear & firm) + stretches(clear & ~firm)
+    for begin, end in [(begin, end) for begin, end in parts if end - begin >= _LEAST_LABEL_DAYS] or parts[:1]:
         wide, tall = (end - begin) * rows.canvas.day_width * 72 - 1.5, rows.row * BAR * 72 - 4
         text, size, angle = fit_label(article, wide, tall)
         if size >= _SMALLEST_PT:

@@ -16,7 +16,7 @@ from tests.running import SITE_PLAN, steady_site
 
 PLAN = plan_of(M1="JAR BEER BEER BEER", M2="BEER BEER WINE WINE")
 RENDERER = get_renderer("en", "BRL")
-VERMILION, BLUE, AMBER = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2), (0xD9, 0xA3, 0x5F)
+VERMILION, BLUE, AMBER, PURPLE = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2), (0xD9, 0xA3, 0x5F), (0xAA, 0x33, 0x77)
 
 
 def pixels(png, colour):
@@ -88,12 +88,12 @@ def test_long_plans_are_compared_run_by_run_where_they_begin_to_differ(labels):
     plant = small_plant(days=200)
     plans = (plan_of(M1="JAR " * 200, M2="BEER " * 150 + f"{name} " + "BEER " * 49) for name in ("BEER", "WINE"))
     png = comparison_chart(*(evaluate(plant, plan) for plan in plans), RENDERER, ("A", "B"))
-    assert labels.count("WINE") == 1 and pixels(png, VERMILION) > 100
+    assert labels.count("WINE") == 1 and pixels(png, PURPLE) > 100
 
 
 def test_idle_days_are_marked_as_differences():
     pair = (evaluate(steady_site(), plan) for plan in (SITE_PLAN, replace(SITE_PLAN, idle=())))
-    assert pixels(comparison_chart(*pair, RENDERER, ("A", "B")), VERMILION) > 3000
+    assert pixels(comparison_chart(*pair, RENDERER, ("A", "B")), PURPLE) > 3000
 
 
 def test_a_run_is_labelled_on_both_sides_of_the_tentative_line(labels):

@@ -93,3 +93,9 @@ def test_a_breakdown_on_idle_days_leaves_the_plan_one_that_can_be_kept():
     plant = replace(steady_site(), calendar=(CalendarRule(day(2), day(2), "M3", "down"),))
     outcome = replan(bound_to(SITE_PLAN, plant, frozen=10), seconds=SECONDS)
     assert (outcome.saving, outcome.thawed) == (0, 0)
+
+
+def test_frozen_days_are_checked_without_the_look_ahead():
+    plant = bound_to(plan_of(M1="JAR " * 4, M2="BEER WINE WINE WINE"), small_plant(lookahead_days=2))
+    stopped = replace(plant, calendar=(CalendarRule(day(1), day(1), "M2", "down"),))
+    assert solve_steady(stopped, seconds=SECONDS)[2] == 1

@@ -7,7 +7,7 @@ import pytest
 from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import CalendarRule, ChangeoverRule, Demand, Furnace, Machine
-from planning.running.floor import followed
+from planning.running.floor import followed, mended
 from planning.running.past import Past, Published
 from planning.running.revise import Revision, revise
 from planning.running.roll import committed, roll
@@ -122,6 +122,15 @@ def test_a_machine_that_misses_a_colour_change_waits_for_its_end_and_then_change
     after = rolled(broken, 7, plan)
     assert after.machines[1] == Machine("M2", "WINE", 1, "F1")
     assert (net(after)["STOUT"], net(after)["WINE"]) == (400 + 270 - 280, 400 + 2 * 67.5 - 280)
+
+
+def test_a_mended_plan_brings_that_machine_back_when_the_rules_allow():
+    site = steady_site(min_idle_days=4, changeover_weekdays=(0, 2, 3, 6))  # day 8 is a Tuesday
+    broken = replace(site, calendar=(down("M2", 3, 3),))
+    priced = evaluate(broken, mended(broken, SITE_PLAN))
+    assert priced.feasible and not evaluate(broken, followed(broken, SITE_PLAN)).feasible
+    assert [t for t in range(10) if priced.plan.idle[1][t]] == [4, 5, 6, 7, 8]
+    assert mended(site, SITE_PLAN) == SITE_PLAN
 
 
 def test_a_colour_change_begins_when_its_stopped_furnace_resumes():

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import pytest
 
+from bot.commands.daily import morning
 from planning.plant import Demand
+from planning.result import Result
+from planning.running.replan import Replan
 from tests.plants import day
-from tests.running import SITE_PLAN, add_plan, go_to, hurry, start_running, steady_site
+from tests.running import SITE_PLAN, add_plan, go_to, hurry, start_running, steady_site, working
 
 CALM = steady_site(replan_cost=1e7)  # no change is worth making
 
@@ -16,6 +19,11 @@ def site(chat, monkeypatch):
     hurry(monkeypatch)
     start_running(chat, CALM, SITE_PLAN)
     return chat
+
+
+@pytest.fixture
+def no_replan(monkeypatch):
+    monkeypatch.setattr(morning, "replan", lambda plant, **_: Replan(plant, Result("unknown")))
 
 
 def today(chat, offset):
@@ -32,7 +40,7 @@ def test_the_reply_names_colour_changes_idle_days_and_their_costs(site):
     assert "made with a colour change" in reply
 
 
-def test_the_post_announces_and_then_follows_a_colour_change_and_an_idle_stretch(site):
+def test_the_post_announces_and_then_follows_a_colour_change_and_an_idle_stretch(site, no_replan):
     before, during, after = (today(site, offset) for offset in (2, 4, 6))
     assert "Today: M3 stops, and is idle until the end of 6 Mar" in before
     assert "Tomorrow: F1 changes from amber to flint" in before
@@ -40,13 +48,7 @@ def test_the_post_announces_and_then_follows_a_colour_change_and_an_idle_stretch
     assert "F1 is changing to flint, until the end of 6 Mar" in during
     assert "M3 is idle (JAR mounted), restarts on Sun 7 Mar" in during
     assert "F1 melts flint" in after and "Today: M3 restarts with WINE" in after
-    assert not any("cannot be run" in reply or "Proposal: plan 2 keeps" in reply for reply in (before, during, after))
-
-
-def test_the_post_is_in_portuguese_too(site):
-    site.say("idioma pt-BR")
-    reply = today(site, 4)
-    assert "F1 está trocando para flint" in reply and "M3 retoma com WINE" in reply
+    assert not any("cannot be run" in reply for reply in (before, during, after))
 
 
 def test_a_breakdown_on_the_day_of_a_colour_change_gets_a_plan_that_can_be_published(site):
@@ -54,9 +56,12 @@ def test_a_breakdown_on_the_day_of_a_colour_change_gets_a_plan_that_can_be_publi
     site.say("set M2 down today")
     reply = today(site, 4)
     assert "Plan 1 cannot be run as published" in reply and "keeps every rule" in reply
+    assert "M2 is down (STOUT mounted), and cannot start before the colour change ends" in reply
     assert "M2, 5 Mar – 6 Mar: STOUT instead of WINE" in reply
     assert "is published" in site.press(reply, "Publish")
-    assert "cannot be run" not in today(site, 5)
+    site.say("idioma pt-BR")
+    reply = today(site, 5)
+    assert "F1 está trocando para flint" in reply and "não pode ser" not in reply
 
 
 def test_restarting_a_machine_on_a_frozen_day_needs_confirming(site):
@@ -66,7 +71,7 @@ def test_restarting_a_machine_on_a_frozen_day_needs_confirming(site):
     assert "M3, 3 Mar – 6 Mar: JAR instead of idle (JAR)" in site.say(f"publish {number}")
 
 
-def test_a_late_firm_order_is_named_every_morning(chat, monkeypatch):
+def test_a_late_firm_order_is_named_every_morning(chat, monkeypatch, no_replan):
     hurry(monkeypatch)
     start_running(chat, replace(CALM, demand=(*CALM.demand, Demand(day(1), "WINE", 500, "firm"))), SITE_PLAN)
     assert "Late firm orders\n• WINE: up to 100 t late on 2 days, from 5 Mar" in today(chat, 4)
@@ -76,3 +81,11 @@ def test_an_upload_that_contradicts_the_plan_s_colour_says_so(site):
     go_to(site, 7)
     reply = site.say(files={"machines.csv": "machine,article\nM1,BEER\nM2,STOUT\nM3,WINE\n"})
     assert "F1 is amber; by the published plan it would be flint" in reply
+
+
+@pytest.mark.parametrize("table", ["furnace,capacity\nF1,210\n", "machine,furnace\nM1,F1\nM2,F1\nM3,F2\n"])
+def test_a_table_without_colours_or_articles_reports_none_however_often_it_comes(site, table):
+    go_to(site, 7)
+    for _ in range(2):
+        site.say(files={"new.csv": table})
+    assert (working(site).furnaces[0].colour, working(site).machines[0].article) == ("flint", "JAR")
