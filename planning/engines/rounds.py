@@ -2,7 +2,7 @@
 
 The beam is the better of the two where rules and lateness leave few good plans, and the annealing where many machines
 have much freedom. Whichever improved the best plan faster in a round gets more of the next. On a loose
-month, such as the paper's, the annealing always does.
+plant, such as the paper's, the annealing always does.
 """
 
 from __future__ import annotations
@@ -41,13 +41,14 @@ TEMPERATURES = 0.4, 0.7, HOT
 
 LOOSE_LATENESS = 0.1  # the cost of a day's output that is a day late, in units of `KernelData.cost_scale`
 WARM_SHARE, WARM = 0.2, 0.2  # a loose month's hot cooling is followed by a short one at this temperature
+LONG_COOLING_PER_SIZE, LONG_TEMPERATURE = 2000, 0.7  # a long loose plan gains most from one slow cooling
 
 
 def is_loose(data: KernelData) -> bool:
-    """Whether the plant is a month in which runs can go in almost any order, with cheap lateness and no rules."""
+    """Whether the plant's runs can go in almost any order, with cheap lateness and no rules."""
     lateness = (data.good.max(axis=0) * (data.shortage_price[:, 0] - data.holding)).mean()
     is_free = data.may_change.all() and data.min_run.max() <= 1
-    return bool(data.days <= WHOLE_HORIZON and is_free and lateness < LOOSE_LATENESS * data.cost_scale)
+    return bool(is_free and lateness < LOOSE_LATENESS * data.cost_scale)
 
 
 class Rounds:
@@ -72,8 +73,9 @@ class Rounds:
         if has_beam:
             yield from beam.find_prices(steps)
         moves = float(FIRST_ROUND_PER_PRICING * steps * beam.pricing_moves or size)
-        annealing_leads = always_leads = self.is_loose or not has_beam
-        for temperature in cycle(TEMPERATURES):
+        always_leads, cools_slowly = self.is_loose or not has_beam, self.is_loose and self.data.days > WHOLE_HORIZON
+        annealing_leads = not has_beam if cools_slowly else always_leads  # the beam's plan is the start of that cooling
+        for temperature in cycle([LONG_TEMPERATURE] if cools_slowly else TEMPERATURES):
             if (left := self.moves_left()) < (1 + GROWTHS[annealing_leads] / 2) * moves:
                 moves = max(left, size)
             share, before = BEAM_SHARES[annealing_leads] * has_beam, self.incumbent.total
@@ -82,7 +84,7 @@ class Rounds:
             between, best = self.incumbent.total, self.incumbent.grid
             if best is None:
                 yield from self.annealing.cool(first_grid, (1 - share) * moves, HOT)
-            elif self.is_loose:
+            elif self.is_loose and not cools_slowly:
                 yield from self.annealing.cool(best, (1 - WARM_SHARE) * (1 - share) * moves, HOT)
                 yield from self._cool_best(WARM_SHARE * (1 - share) * moves, WARM)
             else:
@@ -90,7 +92,8 @@ class Rounds:
             annealed, rebuilt = between - self.incumbent.total, before - between
             clear = annealed > CLEAR_GAIN * self.data.cost_scale
             annealing_leads = always_leads or best is None or (clear and not rebuilt * (1 - share) > annealed * share)
-            moves = min(GROWTHS[annealing_leads] * moves, LONGEST_ROUND_PER_SIZE * size)
+            moves = max(GROWTHS[annealing_leads] * moves, LONG_COOLING_PER_SIZE * size * cools_slowly)
+            moves = min(moves, LONGEST_ROUND_PER_SIZE * size)
 
     def _new_beam(self) -> Generator[int, None, Rebuilder]:
         yield from ()
