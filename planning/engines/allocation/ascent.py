@@ -51,6 +51,9 @@ class Allocation:
         wanted[moulds, : data.days], wanted[of_lots] = -data.mould_sets[:, None], self.lots.tonnes > 0
         highest[:], highest[of_lots] = np.inf, self.lots.never
         prices[of_lots] = FIRST_PRICE * data.cost_scale / day
+        if site and site.can_idle:  # no run is then made for less than the holding that `KernelData` charges it
+            for i, middle in enumerate(self.lots.middle):
+                prices[of_lots][i] += data.holding[i] * (data.days - np.searchsorted(-data.unserved[i], middle))
 
         reach, noise = np.tile(LIMIT_REACH, (len(prices), 1)), np.full(len(prices), NOISE)
         reach[moulds] = np.outer(data.mould_sets < data.can_make.sum(axis=0), MOULD_REACH)
