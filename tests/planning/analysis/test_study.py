@@ -3,11 +3,12 @@ from dataclasses import replace
 import pytest
 
 from planning import engines, scenario
-from planning.analysis.study import study
+from planning.analysis.study import SolvedPlant, Study, study
 from planning.evaluate import evaluate
 from planning.plant import CalendarRule, Commitment
 from planning.result import Result
 from tests.plants import day, enumerated_optimum, every_plan, plan_of, random_plant, small_plant
+from tests.running import steady_site
 
 
 def changed(plant, text):
@@ -83,3 +84,13 @@ def test_a_change_that_makes_a_plan_possible_has_no_before():
     base = small_plant(furnace_t_per_day=100)
     found = study(base, changed(base, "furnace 260"), seconds=120)
     assert (found.before.result.status, found.after.result.status) == ("infeasible", "optimal")
+
+
+def test_a_site_s_base_gains_from_a_plan_that_had_to_change_its_frozen_days():
+    published = plan_of(M1="BEER " * 10, M2="STOUT " * 10, M3="WINE " * 10)
+    base = replace(steady_site(), commitment=Commitment(published, 1), demand=steady_site().demand * 2)
+    freed = replace(base, commitment=Commitment(published, 0))
+    better = plan_of(M1="BEER " * 10, M2="STOUT " * 10, M3="JAR " * 5 + "WINE " * 5)
+    before, after = (Result("feasible", plan, evaluate(freed, plan).costs) for plan in (published, better))
+    found = Study(SolvedPlant(base, before), SolvedPlant(freed, after, thawed=1)).reconciled()
+    assert found.before.result.plan.articles[2] == ("WINE", *better.articles[2][1:])
