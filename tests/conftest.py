@@ -1,4 +1,15 @@
+import os
+
 import pytest
+
+
+def pytest_collection_finish(session):
+    """Let the workers of a whole run compile different kernels. They share the disk cache, so that halves the wait."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        from planning.engines.strategy import kernel_loaders
+
+        for load in kernel_loaders(for_site=worker[-1] in "13579"):
+            load()
 
 
 @pytest.fixture

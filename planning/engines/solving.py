@@ -185,16 +185,12 @@ class _Attempts:
         return incumbent.result(self.engine)
 
 
-def warm_up(sites: bool = True) -> None:
+def warm_up() -> None:
     """Compile the search and the bound, or load them from the disk cache, so that no later solve waits for that.
 
     The first call after installation takes a minute or two, and the first in any later process about a second.
-
-    Args:
-        sites: Whether to include the code for furnaces, colours, idle machines and the other site rules. That is half
-            of the time.
     """
-    for for_site in (False, True)[: 1 + sites]:
+    for for_site in (False, True):
         _loading(for_site).result()
 
 
