@@ -88,10 +88,16 @@ class Arrays:
     published_idle: Bools  # [m, t]
     frozen: Bools  # [m, t], must equal those two; elsewhere a difference costs `replan_cost`
 
-    @property
+    @cached_property
     def has_colours(self) -> bool:
         """Whether there are several colours, or a colour change is under way."""
         return len(self.colours) > 1 or bool((self.campaign_age < 0).any())
+
+    @cached_property
+    def steady_campaigns(self) -> tuple[Ints, Ints]:
+        """[f, t]: the colour and `campaign_age` at each day's opening and the horizon's close, if no change begins."""
+        days = np.arange(self.down.shape[1] + 1)
+        return np.repeat(self.opening_colour[:, None], len(days), axis=1), self.campaign_age[:, None] + days
 
     @cached_property
     def may_turn(self) -> Bools:

@@ -203,7 +203,7 @@ def evaluate(plant: Plant, plan: Plan) -> Evaluation:
         pull=production.pull,
         net_stock=production.net_stock,
         given=given,
-        colour_changes=tuple(_colour_changes(production)),
+        colour_changes=tuple(_colour_changes(production)) if plant.arrays.has_colours else (),
         production=production,
     )
 

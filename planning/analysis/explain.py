@@ -117,8 +117,9 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
     unserved, net = stock_without_output(plant)[i], evaluation.net_stock[i]
     choices, shortage = open_choices(plant), find_shortage(plant, article, net)
     most = _most_output(plant, i, choices.packing[:, :, i])
-    in_any_colour = (choices.articles[:, :, i] & allowed_working(plant) & (data.good[:, i, None] > 0)).any(axis=0)
-    in_own_colour = (choices.packing[:, :, i] & (data.good[:, i, None] > 0)).any(axis=0)
+    makers = np.flatnonzero(data.good[:, i] > 0)
+    in_any_colour = np.asarray((choices.articles[makers, :, i] & allowed_working(plant)[makers]).any(axis=0))
+    in_own_colour = np.asarray(choices.packing[makers, :, i].any(axis=0))
     firm_late = late_firm(evaluation.production)[i]
     firm_cost = float(data.firm_late_cost[i] * firm_late.sum())
     runs = [run for run in evaluation.plan.runs() if run.article == article]
@@ -128,7 +129,7 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
         demand_t=float(data.demand[i].sum()),
         made_t=float(net[-1] - unserved[-1]),
         closing_t=float(net[-1]),
-        makers=tuple(data.machines[m] for m in np.flatnonzero(data.good[:, i] > 0)),
+        makers=tuple(data.machines[m] for m in makers),
         runs_out=_first_day(plant, unserved < -TOLERANCE_T),
         ready=_first_day(plant, most > 0),
         runs=tuple((run, _reason(evaluation, run)) for run in sorted(runs, key=lambda run: run.first)),

@@ -141,8 +141,7 @@ def _repair_each_alone(finder: RepairFinder, plant: Plant, rules: list[str]) -> 
 
     def attempt(rule: str) -> Finding:
         is_last_on_its_thread = len(hopeful) - hopeful.index(rule) <= THREADS
-        own = finder.share(1 if is_last_on_its_thread else ONE_ALONE_SHARE)
-        return own.least_stop_repair(plant) if rule == Stops.name else own.least_repair(plant, rule)
+        return finder.share(1 if is_last_on_its_thread else ONE_ALONE_SHARE).repair_alone(plant, rule)
 
     with ThreadPoolExecutor(THREADS, thread_name_prefix="diagnose") as pool:
         return list(pool.map(attempt, hopeful))

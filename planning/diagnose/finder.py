@@ -42,7 +42,7 @@ FIRST_PLAN_SECONDS = 2.5  # the most that a search for any plan at all may take
 # Each step may use this share of the time that is left, so that the steps after it still have some.
 FIRST_DAYS_SHARE, REMAINING_DAYS_SHARE = 0.5, 0.7
 WITHOUT_STORAGE_SHARE, STORAGE_MIP_SHARE = 0.3, 0.7
-LEAST_CHANGE_SHARE = 0.5
+LEAST_CHANGE_SHARE, SITE_MIP_SHARE = 0.5, 0.75
 
 # Lowering the peak in stock. After a success, the limit goes a part of the way down to what is enough. After a
 # failure, it comes back to a part of its distance from the peak.
@@ -104,7 +104,19 @@ class RepairFinder:
             return replace(finding, needed=finding.needed or needed)
         return Finding(replace(repair, least=proven), needed)
 
-    def least_stop_repair(self, plant: Plant) -> Finding:
+    def repair_alone(self, plant: Plant, rule: str) -> Finding:
+        """As `least_repair`. A MIP solver may find no plan for a large site, and the search then gives some repair."""
+        if rule == Stops.name:
+            return self._least_stop_repair(plant)
+        if rule == STORAGE or _is_small(plant) or not _has_site_states(plant):
+            return self.least_repair(plant, rule)
+        finding = self.share(SITE_MIP_SHARE).least_repair(plant, rule)
+        if finding.repair or finding.needed or self.is_over:
+            return finding
+        plan = self._first_plan(lifted(plant, rule), standing_by(plant))
+        return Finding(repair_for(plant, plan)) if plan else finding
+
+    def _least_stop_repair(self, plant: Plant) -> Finding:
         """As `least_repair`, for stops. The MIP lets a machine change over while it is down, but not work.
 
         On a site, a working day also counts for a colour, an idle stretch or a long changeover. So the MIP's plan may
@@ -115,7 +127,7 @@ class RepairFinder:
         except BeyondRepairError:
             return Finding()
         data, repair = plant.arrays, finding.repair
-        if repair and (data.has_colours or data.can_idle or data.has_long_changeovers):
+        if repair and _has_site_states(plant):
             days_up = (data.down & ~scenario.apply_trusted(plant, repair.changes).arrays.down).sum()
             return replace(finding, repair=replace(repair, least=repair.least and bool(days_up <= 1)))
         return finding
@@ -229,6 +241,11 @@ def _paying_only_for_stock(plant: Plant) -> Plant:
     for cost in COSTS:
         plant = cost.waived(plant)
     return with_every_article(plant, holding_cost=1)
+
+
+def _has_site_states(plant: Plant) -> bool:
+    """Whether a day passes on more than its articles and stock: a colour, an idle stretch or a changeover's loss."""
+    return plant.arrays.has_colours or plant.arrays.can_idle or plant.arrays.has_long_changeovers
 
 
 def _is_small(plant: Plant) -> bool:

@@ -39,10 +39,15 @@ def _idling_may_help(plant: Plant) -> bool:
 
 
 def _with_lines_stopped(plant: Plant, plan: Plan) -> Iterator[Plan]:
-    """The plan with its machines idle wherever they make no changeover: from the day that fails, or from the first."""
-    judged = evaluate(plant, plan)
+    """The plan with machines idle wherever they make no changeover, from the day that fails or from the first.
+
+    The machines of the furnaces at fault are tried before all of them.
+    """
+    judged, data = evaluate(plant, plan), plant.arrays
     may_stop = allowed_idling(lifted(plant, IDLING)) & ~judged.production.changeovers
     fails = min((plant.dates.index(each.date) for each in judged.violations), default=plant.settings.days)
-    for first in dict.fromkeys((fails, 0)):
-        idle = judged.production.idle | (may_stop & (np.arange(plant.settings.days) >= first))
-        yield Plan.from_grid(plant, judged.production.grid, idle)
+    at_fault = tuple({data.furnaces.index(each.furnace) for each in judged.violations if each.furnace})
+    everywhere = tuple(range(len(data.furnaces)))
+    for furnaces, first in dict.fromkeys([(at_fault or everywhere, fails), (everywhere, fails), (everywhere, 0)]):
+        chosen = np.isin(data.furnace_of, furnaces)[:, None] & (np.arange(plant.settings.days) >= first)
+        yield Plan.from_grid(plant, judged.production.grid, judged.production.idle | (may_stop & chosen))

@@ -120,7 +120,7 @@ class Constraint(ABC):
     def on_days_over(self, production: Production, amounts: np.ndarray, limit: Floats | float) -> Iterator[Violation]:
         """A violation for each day on which `amounts[t]` is over the limit."""
         limits = np.full(amounts.shape, limit)
-        for t in np.flatnonzero(amounts > limits + TOLERANCE_T):
+        for t in (amounts > limits + TOLERANCE_T).nonzero()[0]:
             yield Violation(self.name, production.plant.dates[t], amount=float(amounts[t]), limit=float(limits[t]))
 
 

@@ -119,7 +119,7 @@ class CalendarColours(CalendarConstraint):
 
     def violations(self, production: Production) -> Iterator[Violation]:
         plant, data, colour = production.plant, production.plant.arrays, production.campaigns.colour
-        if not self.can_bind(plant):
+        if not plant.calendar or not self.can_bind(plant):
             return
         for f, t in np.argwhere(~np.take_along_axis(data.colour_allows, colour[:, :, None], axis=2)[:, :, 0]):
             yield Violation(self.name, plant.dates[t], furnace=data.furnaces[f], colours=(data.colours[colour[f, t]],))

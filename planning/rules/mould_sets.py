@@ -26,7 +26,7 @@ class MouldSets(RelaxableConstraint):
         out = sets_out_of_use(production)
         in_use = out.copy()
         np.add.at(in_use, (production.grid, np.arange(plant.settings.days)), 1)
-        for i, t in np.argwhere(in_use > data.mould_sets[:, None]):
+        for i, t in zip(*(in_use > data.mould_sets[:, None]).nonzero(), strict=True):
             needed, sets = int(in_use[i, t]), int(data.mould_sets[i])
             yield Violation(self.name, plant.dates[t], "", data.articles[i], needed, sets, out_of_use=int(out[i, t]))
 

@@ -22,8 +22,9 @@ class Pins(CalendarConstraint):
 
     def violations(self, production: Production) -> Iterator[Violation]:
         data = production.plant.arrays
-        other_article = ~production.for_articles(data.pin_allows)
-        return self.on_machine_days(production, other_article | (data.pinned & production.idle))
+        if production.plant.calendar:
+            other_article = ~production.for_articles(data.pin_allows)
+            yield from self.on_machine_days(production, other_article | (data.pinned & production.idle))
 
     def add_rows(self, model: MipModel) -> None:
         """has[m,i,t] = 0 for every article but the pinned one, and rests[m,i,t] = 0 for that"""

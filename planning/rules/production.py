@@ -107,8 +107,7 @@ def produce(plant: Plant, grid: Ints, idle: Bools | None = None) -> Production:
 def _campaigns(plant: Plant, grid: Ints, working: Bools) -> Campaigns:
     """A furnace keeps its colour while a working machine has it, or none works. A forbidden change counts as a day."""
     data, days = plant.arrays, grid.shape[1]
-    colour = np.repeat(data.opening_colour[:, None], days + 1, axis=1)
-    age = data.campaign_age[:, None] + np.arange(days + 1)
+    colour, age = (each.copy() for each in data.steady_campaigns)
     for f, fed in enumerate(data.feeds if len(data.colours) > 1 else ()):
         for t, today in enumerate(np.where(working, data.colour_of[grid], -1)[fed].T.tolist()):
             if colour[f, t] not in today and (new := max(today, default=-1)) >= 0:

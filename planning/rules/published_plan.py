@@ -24,6 +24,8 @@ class FrozenDays(RelaxableConstraint):
     def violations(self, production: Production) -> Iterator[Violation]:
         """Where a machine works that was published as idle, no article is at fault."""
         data = production.plant.arrays
+        if production.plant.commitment is None:
+            return
         restarted = data.frozen & data.published_idle & production.working
         yield from (replace(each, article="") for each in self.on_machine_days(production, restarted))
         yield from self.on_machine_days(production, data.frozen & _changed(production) & ~restarted)

@@ -20,7 +20,8 @@ class Rates(Constraint):
     name = "rate"
 
     def violations(self, production: Production) -> Iterator[Violation]:
-        return self.on_machine_days(production, ~production.for_articles(self.allowed_articles(production.plant)))
+        can_make, grid = production.plant.arrays.can_make, production.grid
+        return self.on_machine_days(production, ~can_make[np.arange(len(grid))[:, None], grid])
 
     def add_rows(self, model: MipModel) -> None:
         """(3.8) Σ_i has[m,i,t] = 1, over the articles with a rate"""

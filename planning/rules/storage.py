@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from planning.arrays import TOLERANCE_T
+from planning.arrays import TOLERANCE_T, Floats
 from planning.changes import Change, SettingChange
 from planning.plant import Plant
 from planning.rules.base import NO_LIMIT_T, Choices, RelaxableConstraint, Violation, enough_tonnes, least_of
@@ -63,18 +63,30 @@ def least_storage(plant: Plant, choices: Choices) -> float:
     """Tonnes that every plan has in stock at some time.
 
     Whatever the machines make beyond all that is owed has to be stored. They make least by standing idle where they
-    may, running their slowest articles elsewhere, and losing as much as they can in as many changeovers as are allowed.
-    A furnace that may change colour is taken to pack nothing from the first day on which it could.
+    may, running their slowest articles elsewhere, and losing as much as they can in changeovers and colour changes.
     """
     data = plant.arrays
-    age = data.campaign_age[:, None] + np.arange(plant.settings.days)
-    may_be_changing = (age < 0) | ((age >= plant.settings.min_campaign_days) & data.change_days.any((1, 2))[:, None])
-    steady = least_of(data.good, choices) * ~may_be_changing[data.furnace_of]
+    steady = least_of(data.good, choices)
     after_longest_changeover = data.good * (1 - data.loss.max(axis=1))  # a long one's whole loss is on its first day
     changing = np.where(choices.making, after_longest_changeover[:, None, :], np.inf).min(axis=2)
     lost = np.maximum(steady - changing, 0) * choices.changeovers
     most_lost = np.sort(lost, axis=0)[::-1][: plant.settings.changeovers_per_day].sum(axis=0)
     still_to_lose = data.loss_left @ data.good[np.arange(len(data.machines)), data.mounted]
-    least_made = np.cumsum(steady.sum(axis=0) - most_lost) - still_to_lose
+    least_made = np.cumsum(steady.sum(axis=0) - most_lost) - still_to_lose - _lost_to_colours(plant, steady)
     surplus = np.maximum(least_made - most_backlog(plant).sum(axis=0), 0)
     return float(max(data.stock.sum(), (np.maximum(stock_without_output(plant), 0).sum(axis=0) + surplus).max()))
+
+
+def _lost_to_colours(plant: Plant, daily: Floats) -> Floats:
+    """[t]: the most tonnes of the output `daily[m, t]` that colour changes can have taken by day t.
+
+    No plan has more days of change by then than one that makes the longest change as soon and as often as it may.
+    """
+    data, least = plant.arrays, plant.settings.min_campaign_days
+    lost, days = np.zeros(plant.settings.days), np.arange(plant.settings.days)
+    for f in np.flatnonzero(data.may_turn):
+        age, longest = int(data.campaign_age[f]), int(data.change_days[f].max())
+        since_first = days - max(least - age, 0)
+        changing = (age + days < 0) | ((since_first >= 0) & (since_first % max(longest + least, 1) < longest))
+        lost += np.cumsum(changing) * daily[data.feeds[f]].sum(axis=0).max()
+    return lost

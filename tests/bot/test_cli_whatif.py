@@ -36,7 +36,8 @@ def test_an_infeasible_plant_gives_its_alert_and_causes(solve):
     assert (status, answer["status"]) == (3, "infeasible")
     assert [(each["kind"], each["date"]) for each in answer["alerts"]] == [("infeasible", "2027-03-01")]
     assert [(each["rule"], each["repair"], each["least"]) for each in answer["causes"]] == [
-        ("furnace", "furnace 218.2", True)
+        ("furnace", "furnace 218.2", True),
+        ("idling", "allow idling at 3600", True),
     ]
     assert "furnace 200; furnace 218.2" in solve("furnace 200")[1]
 

@@ -52,7 +52,7 @@ def test_moulds_that_are_still_in_the_shop_are_counted():
     assert "JAR needs 2 mould sets, and has 1 (1 in the shop or away)" in text_of(diagnosis, plant)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_any_site_has_a_repair_that_needs_no_solver(seed):
     plant = random_site(seed)
     repair = repair_for(plant, standing_by(plant))

@@ -1,5 +1,7 @@
 """Counting and the MIP formulations against every plan of random tiny sites."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -60,3 +62,9 @@ def test_the_mip_engine_returns_idle_days():
     result = solve(plant, engine="mip", seconds=120)
     assert (result.status, bool(result.plan.idle)) == ("optimal", True)
     assert evaluate(plant, result.plan).total == pytest.approx(result.total)
+
+
+def test_colour_changes_can_shed_only_so_much_output():
+    # In 20 days a furnace can start two changes of two days, so each machine packs 90 t on at least 16.
+    plant = replace(small_site(days=20, idle_cost=None, min_campaign_days=8, changeovers_per_day=0), demand=())
+    assert least_storage(plant, open_choices(plant)) == 250 + 3 * 16 * 90
