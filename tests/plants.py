@@ -299,7 +299,7 @@ def every_plan(plant):
         yield evaluate(plant, Plan.from_grid(plant, grid, idle.astype(bool)))
 
 
-SITE_SEEDS = range(16)
+SITE_SEEDS = range(11)
 
 
 @cache

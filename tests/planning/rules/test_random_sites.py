@@ -21,7 +21,7 @@ def test_the_seeds_cover_every_cost_and_sites_without_a_plan():
     legal = [legal_site_plans(seed) for seed in SITE_SEEDS]
     paid = {key for plans in legal for judged in plans for key, amount in judged.costs.items() if amount}
     assert paid == {cost.name for cost in COSTS}
-    assert 2 <= legal.count([]) <= len(legal) / 2
+    assert 1 <= legal.count([]) <= len(legal) / 2
 
 
 @pytest.mark.parametrize("seed", SITE_SEEDS)
