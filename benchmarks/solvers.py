@@ -31,6 +31,7 @@ CONTENDERS = {
     "paper-highs": ["--engine", "paper", "--solver", "highs"],
 }
 SAMPLE_SECONDS = 0.05
+MOST_STOLEN = 0.1  # the share of the processors' time that a virtual machine's host may take from a quiet run
 
 
 def find_instances(folders: list[Path], patterns: list[str]) -> list[Path]:
@@ -56,12 +57,12 @@ def measure(instance: Path, contender: str, budget: float, seed: int) -> Run:
         answer, trace = Path(name, "answer.json"), Path(name, "trace.jsonl")
         command = [sys.executable, "-m", "bot", "solve", str(instance), "--out", name, "--json", "--trace", str(trace)]
         command += ["--seconds", str(budget), "--seed", str(seed), *CONTENDERS[contender]]
-        started, peak = time.monotonic(), 0
+        started, peak, stolen = time.monotonic(), 0, _stolen_seconds()
         with answer.open("wb") as output, psutil.Popen(command, stdout=output) as process:
             while process.poll() is None:
                 peak = max(peak, _memory(process))
                 time.sleep(SAMPLE_SECONDS)
-        wall = time.monotonic() - started
+        wall, stolen = time.monotonic() - started, _stolen_seconds() - stolen
         result = json.loads(answer.read_text(encoding="utf-8") or "{}")
         points = [json.loads(line) for line in trace.read_text().splitlines()] if trace.exists() else []
     return Run(
@@ -76,7 +77,21 @@ def measure(instance: Path, contender: str, budget: float, seed: int) -> Run:
         wall_seconds=wall,
         peak_mb=peak / 1e6,
         trace=[(point["seconds"], point["total"], point["lower_bound"]) for point in points],
+        stolen=stolen / wall,
     )
+
+
+def measure_quietly(instance: Path, contender: str, budget: float, seed: int, tries: int) -> Run:
+    """The first run that the host leaves alone, or else the one that it takes least from, whatever its cost."""
+    runs = [measure(instance, contender, budget, seed)]
+    while len(runs) < tries and runs[-1].stolen > MOST_STOLEN:
+        runs.append(measure(instance, contender, budget, seed))
+    return min(runs, key=lambda run: run.stolen)
+
+
+def _stolen_seconds() -> float:
+    """For each processor, since the machine started. Only Linux tells."""
+    return getattr(psutil.cpu_times(), "steal", 0.0) / psutil.cpu_count()
 
 
 def _memory(root: psutil.Process) -> int:
@@ -95,6 +110,7 @@ def _arguments(words: list[str] | None) -> argparse.Namespace:
     parser.add_argument("--seconds", nargs="+", type=float, default=[10.0], help="budgets (default: 10)")
     parser.add_argument("--seeds", type=int, default=1, help="for glassplan; a MIP is run once")
     parser.add_argument("--contenders", nargs="+", choices=CONTENDERS, default=list(CONTENDERS))
+    parser.add_argument("--tries", type=int, default=1, help="for each run, while the host takes processor time away")
     parser.add_argument("--out", type=Path, default=Path("out/solvers"), help="default: %(default)s")
     arguments = parser.parse_args(words)
     if missing := [str(folder) for folder in arguments.folders if not folder.is_dir()]:
@@ -116,7 +132,7 @@ def main(words: list[str] | None = None) -> None:
         range(arguments.seeds), arguments.seconds, instances, arguments.contenders
     ):
         if (instance.stem, contender, budget, seed) not in done and (seed == 0 or contender == "glassplan"):
-            runs.append(run := measure(instance, contender, budget, seed))
+            runs.append(run := measure_quietly(instance, contender, budget, seed, arguments.tries))
             with saved.open("a") as file:
                 print(json.dumps(asdict(run)), file=file)
             print(f"{run.instance} {contender} {budget:g} s, seed {seed}: {run.status} {run.total}", file=sys.stderr)

@@ -26,6 +26,7 @@ COLUMNS = (
     "within 1%: median",
     "process: slowest",
     "peak memory",
+    "host took: worst",
 )
 
 
@@ -42,6 +43,7 @@ class Run:
     wall_seconds: float
     peak_mb: float
     trace: list[tuple[float, float | None, float | None]]  # seconds into the solve, total, lower bound
+    stolen: float = 0.0  # the share of the processors' time that a virtual machine's host took
 
     def seconds_to_reach(self, cost: float) -> float:
         return min((at for at, total, _ in self.trace if total is not None and total <= cost), default=math.inf)
@@ -93,6 +95,7 @@ def _row(group: list[Run], best: float) -> list[str]:
         f"{soon:.1f} s" if soon < math.inf else "–",
         f"{max(run.wall_seconds for run in group):.1f} s",
         f"{max(run.peak_mb for run in group):.0f} MB",
+        f"{max(run.stolen for run in group):.0%}",
     ]
 
 

@@ -6,6 +6,8 @@ Each subcommand imports what it needs only when it runs, so that none of them pa
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -27,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             # On a legacy code page, one unprintable dash would otherwise lose the whole answer.
             stream.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # a last collection of all that the solver has loaded would take half a second
     arguments = _parser().parse_args(argv)
     try:
         return int(arguments.run(arguments))

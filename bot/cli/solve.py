@@ -26,6 +26,7 @@ MOST_DIAGNOSIS_SECONDS = 60.0
 MOST_FOR_STARTING = 0.25  # the share of the time limit that starting up and reading may take from the search
 MOST_FOR_WRITING = 0.25  # and that is kept back for the chart and the workbook
 WRITING_SECONDS_PER_MACHINE_DAY, WRITING_SECONDS_PER_ARTICLE_DAY = 7e-4, 2e-5  # about 4 s for a year of ten machines
+LEAST_SECONDS_TO_SHARE = 5.0  # a shorter search would lose too much to `_load_writers`
 
 
 def add_commands(commands: Any) -> None:
@@ -131,7 +132,7 @@ def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: flo
         def show(progress: Progress) -> None:
             nonlocal loading
             # Once there is a bound, the engine has been loaded and the compiled search hardly needs the interpreter.
-            if progress.lower_bound and loading is None:
+            if progress.lower_bound and loading is None and seconds >= LEAST_SECONDS_TO_SHARE:
                 loading = loader.submit(_load_writers)
             if trace:
                 print(json.dumps(asdict(progress)), file=trace)

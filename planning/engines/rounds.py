@@ -1,7 +1,8 @@
 """One thread's search for plans, in rounds that grow. Each round runs the beam search and then the annealing.
 
 The beam is the better of the two where rules and lateness leave few good plans, and the annealing where many machines
-have much freedom. Whichever improved the best plan faster in a round gets more of the next.
+have much freedom. Whichever improved the best plan faster in a round gets more of the next. On a loose
+month, such as the paper's, the annealing always does.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from planning.engines.beam.rebuilding import Found, Rebuilder
 from planning.engines.incumbent import Incumbent
 from planning.engines.kernel_data import KernelData
 from planning.engines.search.population import HOT, PopulationAnnealing
+from planning.engines.search.window import WHOLE_HORIZON
 
 # Effort is counted in moves of the annealing. A plant's size is its rates times its days.
 OPENING_PER_SIZE, LONGEST_OPENING = 4, 100_000  # a first cooling, for a first plan and to measure the speed
@@ -35,6 +37,17 @@ CLEAR_GAIN = 3.0  # in units of `KernelData.cost_scale`: a smaller gain by the a
 
 TEMPERATURES = 0.4, 0.7, HOT
 """At which the best plan's coolings begin, by turns: the first keeps its outline, and the last forgets it."""
+
+
+LOOSE_LATENESS = 0.1  # the cost of a day's output that is a day late, in units of `KernelData.cost_scale`
+WARM_SHARE, WARM = 0.2, 0.2  # a loose month's hot cooling is followed by a short one at this temperature
+
+
+def is_loose(data: KernelData) -> bool:
+    """Whether the plant is a month in which runs can go in almost any order, with cheap lateness and no rules."""
+    lateness = (data.good.max(axis=0) * (data.shortage_price[:, 0] - data.holding)).mean()
+    is_free = data.may_change.all() and data.min_run.max() <= 1
+    return bool(data.days <= WHOLE_HORIZON and is_free and lateness < LOOSE_LATENESS * data.cost_scale)
 
 
 class Rounds:
@@ -57,7 +70,8 @@ class Rounds:
         has_beam = steps >= FEWEST_PRICING_STEPS
         if has_beam:
             yield from beam.find_prices(steps)
-        moves, annealing_leads = float(FIRST_ROUND_PER_PRICING * steps * beam.pricing_moves or size), not has_beam
+        moves, loose = float(FIRST_ROUND_PER_PRICING * steps * beam.pricing_moves or size), is_loose(self.data)
+        annealing_leads = always_leads = loose or not has_beam
         for temperature in cycle(TEMPERATURES):
             if (left := self.moves_left()) < (1 + GROWTHS[annealing_leads] / 2) * moves:
                 moves = max(left, size)
@@ -67,12 +81,19 @@ class Rounds:
             between, best = self.incumbent.total, self.incumbent.grid
             if best is None:
                 yield from self.annealing.cool(first_grid, (1 - share) * moves, HOT)
+            elif loose:
+                yield from self.annealing.cool(best, (1 - WARM_SHARE) * (1 - share) * moves, HOT)
+                yield from self._cool_best(WARM_SHARE * (1 - share) * moves, WARM)
             else:
                 yield from self.annealing.cool(best, (1 - share) * moves, temperature)
             annealed, rebuilt = between - self.incumbent.total, before - between
             clear = annealed > CLEAR_GAIN * self.data.cost_scale
-            annealing_leads = not has_beam or best is None or (clear and not rebuilt * (1 - share) > annealed * share)
+            annealing_leads = always_leads or best is None or (clear and not rebuilt * (1 - share) > annealed * share)
             moves = min(GROWTHS[annealing_leads] * moves, LONGEST_ROUND_PER_SIZE * size)
+
+    def _cool_best(self, moves: float, temperature: float) -> Iterator[int]:
+        if (best := self.incumbent.grid) is not None:
+            yield from self.annealing.cool(best, moves, temperature)
 
     def _rebuild(self, beam: Rebuilder, moves: float) -> Iterator[int]:
         """Build a new plan, improve and polish it, and then try to improve the best plan of all."""
