@@ -192,7 +192,7 @@ def test_every_example_in_the_usage_is_understood(chat):
     for language, blanks in (("en", ("ARTICLE", "MACHINE")), ("pt-BR", ("ARTIGO", "MÁQUINA"))):
         chat.say(f"language {language}")
         examples = [line.split("`")[1::2] for line in chat.say("whatif").text.splitlines() if line.startswith("•")]
-        assert len(examples) == 8
+        assert len(examples) == 9
         for example in chain(*examples):
             text = example.replace(blanks[0], "JAR").replace(blanks[1], "M1")
             assert len(scenario.parse(text, plant, language=language)) == 1
@@ -208,7 +208,7 @@ def test_anyone_may_ask_and_only_planners_may_change(make_chat):
 
 
 def test_an_order_that_is_served_late_is_not_headlined_as_a_saving(chat):
-    chat.say("set backlog cost 0")
+    chat.say("set backlog cost 0; changeovers per day 0")
     chat.say("solve")
-    headline = chat.say("whatif order BEER 90t by 2 Mar").text.splitlines()[0]
-    assert "of demand made late, at a cost that is" in headline
+    headline = chat.say("whatif order JAR 90t by 1 Mar").text.splitlines()[0]
+    assert "50 t of demand made late, at a cost that is" in headline
