@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -20,7 +21,9 @@ def test_a_synthetic_plant_reads_back_as_it_was_written(by_family, tmp_path):
 
 def test_the_table_shows_means_and_worst_cases():
     row = markdown_table([RUN, replace(RUN, seed=1, total=100.0, status="optimal")]).splitlines()[2]
-    assert row == "| week | 10 s | glassplan | 1 of 2 | 101.00 | +1.00% | +2.00% | 5.00% | 2.0 s | 11.0 s | 200 MB |"
+    assert (
+        row == "| week | 10 s | glassplan | 1 of 2 | 101.00 | +1.00% | +2.00% | 5.00% | 2.0 s | 11.0 s | 200 MB | 0% |"
+    )
 
 
 def test_a_run_without_a_plan_does_not_vanish_from_the_mean():
@@ -42,3 +45,10 @@ def test_the_command_runs_whole_processes_and_does_not_repeat_them(tmp_path):
     assert run["peak_mb"] > 50
     assert "| short | 120 s | glassplan | 1 of 1 |" in (tmp_path / "out" / "results.md").read_text("utf-8")
     assert (tmp_path / "out" / "convergence.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("stolen", "kept"), [([0.02, 0.0], 0.02), ([0.4, 0.05, 0.0], 0.05), ([0.4, 0.2, 0.3], 0.2)])
+def test_a_run_is_tried_again_only_while_the_host_takes_time_from_it(monkeypatch, stolen, kept):
+    runs = (SimpleNamespace(stolen=share) for share in stolen)
+    monkeypatch.setattr(solvers, "measure", lambda *_: next(runs))
+    assert solvers.measure_quietly(None, "glassplan", 2, 0, tries=3).stolen == kept

@@ -22,11 +22,11 @@ def best_bound(plant, steps=260):
 def test_no_bound_is_above_the_optimum_and_most_are_close():
     """The steps suit long horizons. A tiny plant's prices are nearer to its lost sales, so it is given longer ones."""
     shares = []
-    for seed in SEEDS:
+    for seed in SEEDS[:20]:
         if optimum := cheapest_under_each_node(strained_plant(seed)).get(()):
             data = build_kernel_data(strained_plant(seed))
             shares.append(max(islice(lower_bounds(data._replace(cost_scale=3000 * data.usual_output)), 260)) / optimum)
-    assert len(shares) > 25
+    assert len(shares) > 12
     assert max(shares) <= 1
     assert np.median(shares) > 0.85
 

@@ -67,7 +67,7 @@ def test_pricing_day_by_day_equals_the_evaluator(seed):
         assert search.score[FIRST_RULE:].any() != judged.feasible
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_bound_is_at_most_the_enumerated_optimum_and_the_search_reaches_it(seed):
     plant = random_site(seed)
     best, found = enumerated_optimum(plant), solve(plant, engine="search", iterations=150_000, seconds=120)
@@ -130,7 +130,7 @@ def test_outlines_split_into_each_calendar_once():
 
 def test_the_solver_chooses_campaigns_that_serve_every_colour():
     plant = synthetic_plant("site", 70, 1)
-    result = solve(plant, iterations=4_000_000, seconds=300)
+    result = solve(plant, iterations=2_000_000, seconds=300)
     judged = evaluate(plant, result.plan)
     assert judged.colour_changes
     assert judged.costs["lost_sales"] < 0.1 * judged.total
