@@ -89,7 +89,7 @@ def parse(
 
     # A change to the horizon decides how the dates in the other clauses are read, wherever it stands in the text.
     found = read(plant)
-    if moves := [each for each in found if not isinstance(each, Problem) and _moves_window(each)]:
+    if moves := [each for each in found if not isinstance(each, Problem) and moves_horizon(each)]:
         found = read(apply(plant, moves))
     if problems := [each for each in found if isinstance(each, Problem)]:
         raise InputError(problems)
@@ -115,12 +115,9 @@ def find_article(text: str, plant: Plant) -> str:
 
 
 def moves_horizon(change: Change) -> bool:
-    """Say whether a change moves the first or the last day of the horizon."""
-    return isinstance(change, StartChange) or (isinstance(change, SettingChange) and change.field == "days")
-
-
-def _moves_window(change: Change) -> bool:
-    return moves_horizon(change) or (isinstance(change, SettingChange) and change.field == "lookahead_days")
+    """Say whether a change moves the first or the last day of the horizon, or the end of its look-ahead."""
+    is_length = isinstance(change, SettingChange) and change.field in ("days", "lookahead_days")
+    return is_length or isinstance(change, StartChange)
 
 
 @dataclass(frozen=True)

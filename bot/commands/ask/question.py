@@ -15,7 +15,7 @@ from planning.analysis.study import Study, best_of, study
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
-from planning.scenario import Change, SettingChange
+from planning.scenario import Change
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Question:
         Totals over different days cannot be compared. So if the horizon or the look-ahead moves along with other
         changes, the base plant gets the new days too.
         """
-        days = [change for change in self.changes if _moves_days(change)]
+        days = [change for change in self.changes if scenario.moves_horizon(change)]
         return scenario.apply(self.plant, days) if 0 < len(days) < len(self.changes) else self.plant
 
     @cached_property
@@ -103,7 +103,3 @@ class Question:
         """Return `best` with both of the study's plans in it."""
         marks = {"refined": True} if refined else {}
         return best.noting(self.changed, found.after, **marks).noting(self.base, found.before)
-
-
-def _moves_days(change: Change) -> bool:
-    return scenario.moves_horizon(change) or (isinstance(change, SettingChange) and change.field == "lookahead_days")
