@@ -14,6 +14,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from planning.demand import due
 from planning.tables import ANY, ChangeoverRule, ColourChangeRule, PlantTables
 
 Floats = NDArray[np.float64]
@@ -130,7 +131,7 @@ def build_arrays(plant: PlantTables) -> Arrays:
     steps *= can_make[:, :, None] & can_make[:, None, :]
 
     demand, firm_demand = np.zeros((2, len(index), settings.days))
-    for order in plant.demand:
+    for order in due(plant.demand):
         if 0 <= (t := (order.date - settings.start_date).days) < settings.days:
             demand[index[order.article], t] += order.demand_t
             if order.kind == "firm":

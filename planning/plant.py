@@ -21,6 +21,7 @@ from planning.tables import (
     Furnace,
     Machine,
     PlantTables,
+    Produced,
     Rate,
     Settings,
     UsualOrders,
@@ -40,6 +41,7 @@ __all__ = [
     "Furnace",
     "Machine",
     "Plant",
+    "Produced",
     "Rate",
     "Settings",
     "UsualOrders",
@@ -67,6 +69,7 @@ class Plant(PlantTables):
         colour_changes: The colour changes that are allowed, and how long they take.
         firm_backlog: The part of each article's opening backlog that is firm orders. It is set when a plant is rolled
             forward.
+        produced: What was really made on past days. It changes no plan's cost, only the stock of a running plant.
     """
 
     @cached_property

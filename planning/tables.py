@@ -100,6 +100,8 @@ class Article:
         colour: The colour of its glass. It is empty in a plant of one colour.
         mould_repair_days: The days that a set of its moulds is in the shop after a run, or `None` for the plant's
             setting.
+        pieces_per_pallet: How many pieces a full pallet holds, for converting pallets to tonnes.
+        blocked_t: Tonnes that fill the warehouse on every day but cannot be sold. They are no part of `stock_t`.
     """
 
     name: str
@@ -115,6 +117,8 @@ class Article:
     lost_sale_cost: float | None = None
     colour: str = ""
     mould_repair_days: int | None = None
+    pieces_per_pallet: int | None = None
+    blocked_t: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -224,13 +228,37 @@ class Demand:
         date: The day by whose close it is due. Rows outside the horizon are kept but not planned for.
         article: The article's name.
         demand_t: Tonnes due.
-        kind: A `firm` order has first claim on the article, and costs `Settings.firm_late_cost` while it is late.
+        kind: A `firm` order has first claim on the article, and costs `Settings.firm_late_cost` while it is late. A
+            `forecast` is the total that is expected from `date` to `until`, orders included.
+        order: The order's number or name, if it has one.
+        customer: Who ordered it, if that is known.
+        until: The last day of a forecast's period, or `None` if that is the one day.
     """
 
     date: date
     article: str
     demand_t: float
-    kind: Literal["order", "firm"] = "order"
+    kind: Literal["order", "firm", "forecast"] = "order"
+    order: str = ""
+    customer: str = ""
+    until: date | None = None
+
+
+@dataclass(frozen=True)
+class Produced:
+    """What a machine really packed of an article on a day. A machine's rows for a day are all that it made then.
+
+    Attributes:
+        date: The day.
+        machine: The machine's name.
+        article: The article's name.
+        good_t: The good tonnes.
+    """
+
+    date: date
+    machine: str
+    article: str
+    good_t: float
 
 
 @dataclass(frozen=True)
@@ -243,19 +271,25 @@ class CalendarRule:
         machine: A machine's name, a furnace's name for all its machines, or `*` for all.
         rule: `down` stops the machine, `no_changeover` keeps its article as it is, and `pin` gives it `article`.
             `furnace` sets its furnace's capacity to `tonnes`, where the lowest of overlapping rows holds, and `colour`
-            gives its furnace `colour`. `mould_away` takes one set of `article`'s moulds away.
+            gives its furnace `colour`. `mould_away` takes one set of `article`'s moulds away. With
+            `hours_down` the machine packs nothing for `hours` of each day, and with `efficiency` it packs at most
+            `share` of its pull. Under both it pulls as usual.
         article: The article, for `pin` and `mould_away` only.
         tonnes: The capacity in tonnes a day, for `furnace` only.
         colour: The colour, for `colour` only.
+        hours: The hours of each day, for `hours_down` only. Overlapping rows add up, to 24 at most.
+        share: The good share of the pull, from 0 to 1, for `efficiency` only. The lowest of overlapping rows holds.
     """
 
     first: date
     last: date
     machine: str
-    rule: Literal["down", "no_changeover", "pin", "furnace", "colour", "mould_away"]
+    rule: Literal["down", "no_changeover", "pin", "furnace", "colour", "mould_away", "hours_down", "efficiency"]
     article: str = ""
     tonnes: float | None = None
     colour: str = ""
+    hours: float | None = None
+    share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -324,6 +358,7 @@ class PlantTables:
     furnaces: tuple[Furnace, ...] = ()
     colour_changes: tuple[ColourChangeRule, ...] = ()
     firm_backlog: tuple[Demand, ...] = ()
+    produced: tuple[Produced, ...] = ()
 
     @property
     def all_furnaces(self) -> tuple[Furnace, ...]:
