@@ -46,6 +46,7 @@ class Arrays:
     can_make: Bools  # [m, i]
     pull: Floats  # [m, i], 0 without a rate
     good: Floats  # [m, i]
+    packs: Floats  # [m, i, t], the good tonnes of a whole working day, after the calendar's hours down and efficiency
     setup_h: Floats  # [m, i, j], 0 where i == j or no row covers it
     warmup_h: Floats  # [m, i, j]
     extra_cost: Floats  # [m, i, j]
@@ -56,6 +57,8 @@ class Arrays:
     demand: Floats  # [i, t]
     stock: Floats  # [i], opening
     backlog: Floats  # [i], opening
+    blocked: float  # tonnes that fill the warehouse and cannot be sold
+    room: float  # the storage that is left for stock
     holding_cost: Floats  # [i]
     backlog_cost: Floats  # [i]
     lost_sale_cost: Floats  # [i]
@@ -111,6 +114,11 @@ class Arrays:
         return np.asarray(np.cumsum(~self.down, axis=1) - ~self.down, dtype=np.int64)
 
     @cached_property
+    def unpacked(self) -> Floats:
+        """[m, i, t]: by how many tonnes `packs` is under the good rate, on the days when the machine is not down."""
+        return np.asarray((self.good[:, :, None] - self.packs) * ~self.down[:, None])
+
+    @cached_property
     def has_long_changeovers(self) -> bool:
         """Whether a changeover's loss can reach into a later day."""
         return bool(self.loss_left.any() or self.loss.max() > 1 + TOLERANCE_DAYS)
@@ -156,7 +164,7 @@ def build_arrays(plant: PlantTables) -> Arrays:
     days_idle = _ints((machine.days_idle for machine in plant.machines), 0)
     limited = np.array([article.mould_sets is not None for article in articles])
     lost_sale_cost = _floats((article.lost_sale_cost for article in articles), settings.lost_sale_cost)
-    firm_price = settings.firm_late_cost
+    firm_price, blocked = settings.firm_late_cost, float(sum(article.blocked_t for article in articles))
     return Arrays(
         machines=machines,
         articles=tuple(index),
@@ -166,6 +174,7 @@ def build_arrays(plant: PlantTables) -> Arrays:
         can_make=can_make,
         pull=pull,
         good=good,
+        packs=_packs(plant, machines, pull, good),
         setup_h=setup_h,
         warmup_h=warmup_h,
         extra_cost=extra_cost,
@@ -178,6 +187,8 @@ def build_arrays(plant: PlantTables) -> Arrays:
         demand=demand,
         stock=_floats((article.stock_t for article in articles), 0),
         backlog=_floats((article.backlog_t for article in articles), 0),
+        blocked=blocked,
+        room=settings.storage_t - blocked,
         holding_cost=_floats((article.holding_cost for article in articles), settings.holding_cost),
         backlog_cost=_floats((article.backlog_cost for article in articles), settings.backlog_cost),
         lost_sale_cost=lost_sale_cost,
@@ -304,6 +315,20 @@ def _machine_calendar(
             may_change[on, days] = False
             down[on, days] |= rule.rule == "down"
     return down, may_change, pinned, pin_allows
+
+
+def _packs(plant: PlantTables, machines: tuple[str, ...], pull: Floats, good: Floats) -> Floats:
+    rules = [rule for rule in plant.calendar if rule.rule in ("hours_down", "efficiency")]
+    if not rules:
+        return np.broadcast_to(good[:, :, None], (*good.shape, plant.settings.days))
+    hours, share = np.zeros((len(machines), plant.settings.days)), np.ones((len(machines), plant.settings.days))
+    for rule in rules:
+        days, on = _days(plant, rule.first, rule.last), list(map(machines.index, plant.machines_named(rule.machine)))
+        if rule.rule == "hours_down":
+            hours[on, days] += rule.hours or 0.0
+        else:
+            share[on, days] = np.minimum(share[on, days], rule.share or 0.0)
+    return np.minimum(good[:, :, None], pull[:, :, None] * share[:, None]) * (1 - hours.clip(max=24)[:, None] / 24)
 
 
 def _furnace_calendar(

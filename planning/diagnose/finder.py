@@ -257,7 +257,7 @@ def _cells(plant: Plant) -> int:
 
 
 def _peak(plant: Plant, plan: Plan) -> float:
-    return float(max(plant.arrays.stock.sum(), evaluate(plant, plan).total_stock.max()))
+    return plant.arrays.blocked + float(max(plant.arrays.stock.sum(), evaluate(plant, plan).total_stock.max()))
 
 
 def _changes_anything(outcome: Outcome) -> bool:

@@ -68,6 +68,11 @@ class Incumbent:
         """The bound that ends the solve."""
         return self.total * (1 - PROOF_GAP)
 
+    @property
+    def calendar(self) -> Ints | None:
+        """[f, t]: the colours of the best plan."""
+        return None if self.best is None else np.ascontiguousarray(self.best.production.campaigns.colour)
+
     def offer(self, grid: Ints) -> None:
         """As `offer_plan`, for a `coded_grid`."""
         self._consider(plan_from(self.plant, grid), grid.copy())

@@ -95,7 +95,7 @@ def build_kernel_data(plant: Plant) -> KernelData:
         mould_sets=data.mould_sets,
         changeover_limit=int(settings.changeovers_per_day),
         furnace=(data.capacity + TOLERANCE_T).sum(axis=0),
-        storage=float(settings.storage_t + TOLERANCE_T),
+        storage=float(data.room + TOLERANCE_T),
         storage_can_bind=output_can_overflow(plant),
         unserved=unserved,
         holding=data.holding_cost,

@@ -23,6 +23,7 @@ class Site(NamedTuple):
     floor: Floats  # [f, t]
     melt_cost: float
     up: Bools  # [m, t], whether the machine is not down
+    packs: Floats  # [m, i, t]
     may_work: Bools  # [m, t]
     can_idle: bool
     idle_day: Floats  # [m, t], the cost of idling, replanning included; infinite if forbidden, and 0 when down
@@ -33,6 +34,7 @@ class Site(NamedTuple):
     departure: Floats  # [idle or not, m, t], the replanning cost of that state
     loss_left: Floats  # [m], days, at the opening
     loss: Floats  # [m, i, j], days
+    changeovers: Ints  # [t], the most that are allowed
     moulds: Ints  # [i, t], the sets that the calendar leaves
     repair_days: Ints  # [i]
     firm_line: Floats  # [i, t], the net stock under which firm orders are late
@@ -62,6 +64,7 @@ def build_site(plant: Plant, data: KernelData) -> Site:
         floor=np.ascontiguousarray(arrays.floor, np.float64),
         melt_cost=float(settings.melt_cost),
         up=~arrays.down,
+        packs=np.array(arrays.packs, np.float64, order="C"),
         may_work=allowed_working(plant),
         can_idle=arrays.can_idle,
         idle_day=np.where(arrays.down, 0.0, np.where(allowed_idling(plant), idle_cost + departure[1], np.inf)),
@@ -72,6 +75,7 @@ def build_site(plant: Plant, data: KernelData) -> Site:
         departure=departure,
         loss_left=arrays.loss_left,
         loss=arrays.loss,
+        changeovers=np.full(data.days, data.changeover_limit, np.int64),
         moulds=arrays.mould_sets[:, None] - arrays.moulds_away,
         repair_days=arrays.repair_days,
         firm_line=arrays.firm_demand.cumsum(axis=1) - arrays.stock[:, None] + data.unserved,

@@ -11,8 +11,6 @@ from collections.abc import Callable, Generator, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 
-import numpy as np
-
 from planning.arrays import Ints
 from planning.engines.adam import Adam
 from planning.engines.beam.market import opening_market
@@ -94,8 +92,8 @@ class SiteRounds(Rounds):
         return grid
 
     def _calendar_of_best(self) -> Ints:
-        best = self.incumbent.best
-        return self.drafter.unchanged if best is None else np.ascontiguousarray(best.production.campaigns.colour)
+        calendar = self.incumbent.calendar
+        return self.drafter.unchanged if calendar is None else calendar
 
     def _most_promising(self) -> Trial:
         return min(self.trials.values(), key=lambda trial: trial.cost * (1 + USED_UP * trial.rounds))

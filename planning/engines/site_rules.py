@@ -12,4 +12,5 @@ def is_site(plant: Plant) -> bool:
 
 def changes_runs(plant: Plant) -> bool:
     """Whether a run may make or cost less than `KernelData` says. If not, that alone is a relaxation of the site."""
-    return plant.arrays.can_idle or plant.arrays.has_colours or plant.arrays.has_long_changeovers
+    data = plant.arrays
+    return data.can_idle or data.has_colours or data.has_long_changeovers or bool(data.unpacked.any())

@@ -19,6 +19,7 @@ from planning.engines.allocation.branching import site_bounds
 from planning.engines.beam.rebuilding import Rebuilder
 from planning.engines.bound.tree import NodeSolver, Tree
 from planning.engines.campaigns.drafting import Drafter
+from planning.engines.furnace_turns import FurnaceTurns, SharedSite
 from planning.engines.incumbent import Incumbent
 from planning.engines.kernel_data import build_kernel_data
 from planning.engines.rounds import Rounds
@@ -114,6 +115,8 @@ class Strategy:
         self.data = build_kernel_data(incumbent.plant)
         self.site = build_site(incumbent.plant, self.data) if is_site(incumbent.plant) else None
         self.colours = build_colours(incumbent.plant)
+        has_furnaces = self.site and len(set(self.site.furnace_of)) > 1
+        self.shared = SharedSite(self.data, self.site, self.colours, incumbent) if self.site and has_furnaces else None
         self.tree = Tree(self.data, incumbent)
         self.cells = int(self.data.option_count.sum()) * self.data.days
 
@@ -123,7 +126,9 @@ class Strategy:
             return [partial(self._run_repeatably, iterations)]
         return [*(partial(self._alternate, thread) for thread in range(len(PROOF_SHARES))), self._ask_mip_if_stuck]
 
-    def _search(self, thread: int, moves_left: Callable[[], float]) -> Iterator[int]:
+    def _search(self, thread: int, moves_left: Callable[[], float], share_left: Callable[[], float]) -> Iterator[int]:
+        if self.shared:
+            return FurnaceTurns(self.shared, (self.seed, thread), moves_left, share_left).run(self.first_grid)
         shared = self.incumbent, (self.seed, thread), moves_left
         rounds = SiteRounds(self.data, self.site, self.colours, *shared) if self.site else Rounds(self.data, *shared)
         return rounds.run(self.first_grid)
@@ -157,7 +162,8 @@ class Strategy:
         def moves_left() -> float:
             return moves / seconds * self.clock.left if moves and seconds else math.inf
 
-        search = self._search(thread, moves_left)
+        budget = self.clock.left
+        search = self._search(thread, moves_left, lambda: self.clock.left / budget)
         proof = self._proof(from_root=thread == ROOT_THREAD)
         credit = 0.0  # seconds that the bound is owed
         while not self.clock.is_over():
@@ -190,7 +196,7 @@ class Strategy:
     def _run_repeatably(self, iterations: int) -> None:
         """Search, then bound, then ask the MIP solver. Effort is counted in moves and steps, never in seconds."""
         left = iterations
-        search = self._search(0, lambda: left)
+        search = self._search(0, lambda: left, lambda: left / iterations)
         while left > 0 and not self.clock.is_over():
             left -= next(search)
         left = LEAST_PROOF_WORK + PROOF_WORK_PER_MOVE * iterations

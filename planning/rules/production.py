@@ -95,7 +95,8 @@ def produce(plant: Plant, grid: Ints, idle: Bools | None = None) -> Production:
     machine, campaigns = np.arange(len(grid))[:, None], _campaigns(plant, grid, working)
     ordinary = (grid != before) & ~campaigns.starts[data.furnace_of]
     lost, left = _losses(plant, data.loss[machine, before, grid] * ordinary, grid != before, working)
-    output = (1 - lost) * data.good[machine, grid] * (working & ~campaigns.changing[data.furnace_of])
+    packs = data.packs[machine, grid, np.arange(grid.shape[1])]
+    output = (1 - lost) * packs * (working & ~campaigns.changing[data.furnace_of])
     made = np.zeros_like(data.demand)
     np.add.at(made, (grid, np.arange(grid.shape[1])), output)
     net_stock = (data.stock - data.backlog)[:, None] + np.cumsum(made - data.demand, axis=1)

@@ -15,7 +15,7 @@ from planning.rules.production import Production, most_backlog, stock_without_ou
 
 
 class Storage(RelaxableConstraint):
-    """The warehouse holds `storage_t`. One article's backlog frees no room for another's stock."""
+    """The warehouse holds `storage_t`, blocked stock included. One article's backlog frees no room for another's stock."""
 
     name = "storage"
     effort = 4
@@ -25,22 +25,22 @@ class Storage(RelaxableConstraint):
         """An opening stock that does not fit is reported on the first day."""
         plant, stock = production.plant, production.stock.sum(axis=0)
         stock[0] = max(stock[0], plant.arrays.stock.sum())
-        return self.on_days_over(production, stock, plant.settings.storage_t)
+        return self.on_days_over(production, stock + plant.arrays.blocked, plant.settings.storage_t)
 
     def add_rows(self, model: MipModel) -> None:
         """(3.13, 3.14) Σ_i stock[i,t] ≤ storage, and so for the opening stock"""
-        room = model.plant.settings.storage_t + TOLERANCE_T + model.slack(self.name, most=None)
+        room = model.data.room + TOLERANCE_T + model.slack(self.name, most=None)
         model.require("storage_opening", (), float(model.data.stock.sum()) * model.one() <= room)
         for t in model.days:
             model.require(self.name, (t,), model.sum(model.stock[i, t] for i in model.articles) <= room)
 
     def cannot_be_kept(self, plant: Plant, choices: Choices) -> bool:
-        if plant.arrays.stock.sum() > plant.settings.storage_t + TOLERANCE_T:
+        if plant.arrays.stock.sum() > plant.arrays.room + TOLERANCE_T:
             return True
         return least_storage(plant, choices) > plant.settings.storage_t + 2 * TOLERANCE_T
 
     def can_bind(self, plant: Plant) -> bool:
-        return output_can_overflow(plant) or bool(plant.arrays.stock.sum() > plant.settings.storage_t)
+        return output_can_overflow(plant) or bool(plant.arrays.stock.sum() > plant.arrays.room)
 
     def lifted(self, plant: Plant) -> Plant:
         return plant.with_settings(storage_t=NO_LIMIT_T)
@@ -56,11 +56,11 @@ def output_can_overflow(plant: Plant) -> bool:
     """False if the warehouse would hold the fastest articles from every machine, even with none of them sold."""
     data = plant.arrays
     most_made = np.cumsum(data.good.max(axis=1) @ ~data.down)
-    return bool((np.maximum(stock_without_output(plant), 0).sum(axis=0) + most_made).max() > plant.settings.storage_t)
+    return bool((np.maximum(stock_without_output(plant), 0).sum(axis=0) + most_made).max() > data.room)
 
 
 def least_storage(plant: Plant, choices: Choices) -> float:
-    """Tonnes that every plan has in stock at some time.
+    """Tonnes that every plan has in the warehouse at some time.
 
     Whatever the machines make beyond all that is owed has to be stored. They make least by standing idle where they
     may, running their slowest articles elsewhere, and losing as much as they can in changeovers and colour changes.
@@ -73,8 +73,10 @@ def least_storage(plant: Plant, choices: Choices) -> float:
     most_lost = np.sort(lost, axis=0)[::-1][: plant.settings.changeovers_per_day].sum(axis=0)
     still_to_lose = data.loss_left @ data.good[np.arange(len(data.machines)), data.mounted]
     least_made = np.cumsum(steady.sum(axis=0) - most_lost) - still_to_lose - _lost_to_colours(plant, steady)
+    least_made -= np.cumsum(data.unpacked.max(axis=1).sum(axis=0))
     surplus = np.maximum(least_made - most_backlog(plant).sum(axis=0), 0)
-    return float(max(data.stock.sum(), (np.maximum(stock_without_output(plant), 0).sum(axis=0) + surplus).max()))
+    closing = np.maximum(stock_without_output(plant), 0).sum(axis=0) + surplus
+    return data.blocked + float(max(data.stock.sum(), closing.max()))
 
 
 def _lost_to_colours(plant: Plant, daily: Floats) -> Floats:

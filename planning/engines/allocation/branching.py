@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from planning.engines.allocation.ascent import ROUNDS, Allocation
 from planning.engines.allocation.outlines import Outlines, any_calendar, can_split, relaxation, split
-from planning.engines.allocation.stops import with_short_changeovers
+from planning.engines.allocation.stops import with_full_output
 from planning.engines.kernel_data import KernelData
 from planning.engines.site_data import Colours, Site
 
@@ -24,7 +24,7 @@ MEMORY_BYTES = 100e6
 
 def site_bounds(data: KernelData, site: Site, colours: Colours, cutoff: Callable[[], float]) -> Iterator[float]:
     """Yield a lower bound after each step. The outlines with the least bound are split, or else priced more finely."""
-    data = with_short_changeovers(data, site)
+    data = with_full_output(data, site)
     allocation, order = Allocation(data, site), count()
     waiting = [(-math.inf, next(order), 0, any_calendar(colours), allocation.prices.astype(np.float32))]
 

@@ -48,9 +48,14 @@ def empty_site_paths(data: KernelData, site: Site) -> SitePaths:
     )
 
 
-def with_short_changeovers(data: KernelData, site: Site) -> KernelData:
-    """A relaxation in which no changeover loses more than its first day. The holding of the rest is refunded."""
+def with_full_output(data: KernelData, site: Site) -> KernelData:
+    """A relaxation in which no changeover loses more than its first day, and any other day packs at the good rate.
+
+    The holding of the tonnes that this adds is refunded.
+    """
     lost, keeping = np.minimum(data.lost, data.good[:, None]), data.holding * data.days
     opening = site.loss_left @ (data.good * keeping)[np.arange(len(data.mounted)), data.mounted]
+    unpacked = ((data.good[:, :, None] - site.packs) * data.holding[:, None]).max(axis=1) * site.up
+    refund = opening + unpacked.sum(axis=0) @ np.arange(data.days, 0, -1)
     switch_cost = data.switch_cost - (data.lost - lost) * keeping
-    return data._replace(lost=lost, switch_cost=switch_cost, fixed_cost=float(data.fixed_cost - opening))
+    return data._replace(lost=lost, switch_cost=switch_cost, fixed_cost=float(data.fixed_cost - refund))

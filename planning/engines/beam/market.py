@@ -61,6 +61,7 @@ def balance(
         fill_values(data, values, market.prices, 0, site)
         find_excess(data, values, market.prices, excess, site)
         if site:
+            excess[CHANGEOVER] += data.changeover_limit - site.changeovers
             excess[furnace_rows(site)[0]] -= site.capacity
             excess[furnace_rows(site)[1]] += site.floor
         move_prices(market, excess, pace_at(begun + (1 - begun) * step / steps))

@@ -35,7 +35,7 @@ def _choices(data: KernelData, site: Site, lines: Lines, more: SiteLines, n: int
     """Whether machine m of line n may still stop or restart today, and whether it may change over."""
     rested = more.rested[n, m]
     can_move = site.up[m, t] and not more.moved[n] >> m & 1 and not 0 < rested <= site.min_idle
-    has_room = is_free(data, m, t) or more.counted[n] < data.changeover_limit
+    has_room = is_free(data, m, t) or more.counted[n] < site.changeovers[t]
     switches = can_move and (rested > 0 or site.idle_day[m, t] < np.inf)
     return switches, can_move and has_room and may_leave(data, lines, n, m, t)
 

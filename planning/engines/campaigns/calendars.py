@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from planning.arrays import Bools, Ints
-from planning.engines.kernel_data import KernelData
+from planning.engines.kernel_data import KernelData, sum_before
 from planning.engines.site_data import Colours, Site, while_working
 
 MOST_NUDGE_DAYS = 10
@@ -35,8 +35,16 @@ def under_calendar(data: KernelData, site: Site, colours: Colours, calendar: Int
         changing[f, t : t + colours.change_days[change]] = True
         extra += colours.change_cost[change]
     fixed = while_working(data, site, calendar[:, :, None] == np.arange(colours.allows.shape[2]), changing)
-    may_change = data.may_change & (starts | ~changing)[site.furnace_of]
-    return fixed._replace(may_change=may_change, fixed_cost=float(data.fixed_cost + extra))
+    may_change = data.may_change & (starts | (~changing & (site.changeovers > 0)))[site.furnace_of]
+    # The beam takes a day that packs less as a part of a day. It keeps a little of each, as none marks a colour change.
+    share = (site.packs.sum(axis=1) / data.good.sum(axis=1, keepdims=True).clip(1e-9)).round(9).clip(1e-3)
+    worked = np.diff(fixed.worked) * share
+    return fixed._replace(
+        worked=sum_before(worked),
+        carried=sum_before(worked * np.arange(data.days, 0, -1)),
+        may_change=may_change,
+        fixed_cost=float(data.fixed_cost + extra),
+    )
 
 
 def nudged(colours: Colours, calendar: Ints, allowed: Bools, random: np.random.Generator) -> tuple[Ints, int] | None:

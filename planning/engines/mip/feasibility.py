@@ -78,7 +78,7 @@ def _cap_losses(model: PulpModel) -> None:
     """
     for cell in model.cells:
         m, j, t = cell
-        tonnes = (np.minimum(model.data.loss[m, :, j], 1) * model.data.good[m, j]).tolist()
+        tonnes = (np.minimum(model.data.loss[m, :, j], 1) * model.data.packs[m, j, t]).tolist()
         lost = model.lost[cell] = model.variable("lost", *cell)
         model.require("lost_after", cell, lost <= model.sum(tonnes[i] * model.had(m, i, t) for i in model.makes[m]))
         model.require("lost_start", cell, lost <= max(tonnes) * model.starts[cell])

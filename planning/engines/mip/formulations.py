@@ -59,13 +59,13 @@ def _add_rules(model: PulpModel) -> None:
 
 
 def _define_changeovers(model: PulpModel, *, whole: bool) -> None:
-    """starts[m,j,t] = Σ_i changes[m,i,j,t], and lost[m,j,t] = good[m,j] · Σ_i min(loss[m,i,j], 1) · changes[m,i,j,t]
+    """starts[m,j,t] = Σ_i changes[m,i,j,t], and lost[m,j,t] = packs[m,j,t] Σ_i min(loss[m,i,j], 1) changes[m,i,j,t]
 
     A changeover on a colour change's first day costs the same whatever its articles, so it needs no variable for each
     pair. It adds `mounts` to `starts`.
     """
     for m, j, t in model.cells:
-        tonnes = (np.minimum(model.data.loss[m, :, j], 1) * model.data.good[m, j]).tolist()
+        tonnes = (np.minimum(model.data.loss[m, :, j], 1) * model.data.packs[m, j, t]).tolist()
         into = {i: model.variable("change", m, i, j, t, most=1, whole=whole) for i in model.makes[m] if i != j}
         model.changes |= {(m, i, j, t): change for i, change in into.items()}
         model.starts[m, j, t] = model.variable("starts", m, j, t, most=1)

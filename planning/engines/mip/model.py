@@ -75,7 +75,7 @@ class PulpModel(MipModel):
         terms = []
         for m in (m for m in self.makers[i] if not self.data.down[m, t]):
             packing = self.works(m, i, t) - self.wasted.get((m, i, t), 0) - self._packing_lost_later(m, i, t)
-            terms.append(float(self.data.good[m, i]) * packing - self.lost[m, i, t])
+            terms.append(float(self.data.packs[m, i, t]) * packing - self.lost[m, i, t])
         return self.sum(terms)
 
     def _packing_lost_later(self, m: int, i: int, t: int) -> Expression:

@@ -107,6 +107,11 @@ class SiteAnnealing(PopulationAnnealing):
         )
         self.score = self.site_state.score
 
+    def price(self, grid: Ints) -> float:
+        """What the plan costs by this annealing's data, whatever rules it breaks."""
+        self._walk(grid.copy(), 1.0, 0)
+        return float(self.score[COST])
+
     def cool(self, grid: Ints, moves: float, hottest: float) -> Iterator[int]:
         self._forget()
         return super().cool(grid, moves, hottest)

@@ -183,7 +183,7 @@ def _write_day(data: KernelData, site: Site, days: SiteDays, m: int, t: int) -> 
         rested = min(rested + 1, site.min_idle)
     elif site.up[m, t]:
         broken += (site.min_idle - rested) * (rested > 0) + (not site.may_work[m, t])
-        pull, output = data.pull[m, j], 0.0 if turning else data.good[m, j] * max(1 - left, 0.0)
+        pull, output = data.pull[m, j], 0.0 if turning else site.packs[m, j, t] * max(1 - left, 0.0)
         cost += site.melt_cost * pull * turning + data.holding[j] * (data.days - t) * output
         rested, left = 0, left - 1 if left - 1 > TOLERANCE_DAYS else 0.0
     day["article"], day["owed"], day["rested"], day["left"] = j, max(owed - 1, 0), rested, left
@@ -202,7 +202,7 @@ def follow_machine(data: KernelData, site: Site, days: SiteDays, score: Floats, 
         cost, broken = cost + day["cost"] - old["cost"], broken + day["broken"] - old["broken"]
         before = days.changeovers[t]
         days.changeovers[t] = after = before + day["counted"] - old["counted"]
-        over_limit += max(after, data.changeover_limit) - max(before, data.changeover_limit)
+        over_limit += max(after, site.changeovers[t]) - max(before, site.changeovers[t])
         days.span[m, 1] = t = t + 1
         # One day more than differs is written, because it may open with another changeover.
         differs = t <= end or day["owed"] != old["owed"] or day["rested"] != old["rested"] or day["left"] != old["left"]
