@@ -23,7 +23,7 @@ class Thresholds:
     Attributes:
         pull_t_per_day: The change in pull from one day to the next. `None` means the plant's `pull_step_t`.
         shortage_t: The tonnes of an article's deepest backlog.
-        storage_share: The share of the warehouse that is full.
+        storage_share: The share of the warehouse that is full, blocked stock included.
     """
 
     pull_t_per_day: float | None = None
@@ -44,7 +44,7 @@ class Alert:
         article: The article that it then has, or the article that is short.
         from_article: The article that it had before a changeover.
         tonnes: The signed change in pull a day, the deepest backlog, the most of an article's firm orders that are
-            late, or the highest stock.
+            late, or the highest stock, with what is blocked.
         cost: What the change in pull, the colour change, the shortage or the late firm orders cost.
         furnace: The furnace whose pull or colour changes, if the plant lists its furnaces.
         colour: The colour that it changes to.
@@ -146,7 +146,7 @@ def _shortages(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:
 
 
 def _storage(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:
-    stock = evaluation.total_stock
+    stock = evaluation.total_stock + evaluation.plant.arrays.blocked
     full = (stock > 0) & (stock >= limits.storage_share * evaluation.plant.settings.storage_t)
     if full.any():
         yield Alert("storage", evaluation.plant.dates[full.argmax()], tonnes=float(stock.max()))

@@ -1,7 +1,8 @@
-"""`language` and `timezone`: a plant's language and time zone."""
+"""`language`, `timezone` and `units`: how the replies about a plant speak."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from bot.commands.command import Command
@@ -14,6 +15,12 @@ _LANGUAGES = {
     "en": ("en", "eng", "english", "ingles"),
     "pt-BR": ("pt", "ptbr", "br", "portugues", "portuguese", "brasileiro", "brazilian"),
 }
+_UNITS = {
+    "": "t ton tons tonne tonnes tonelada toneladas",
+    "bottles": "bottle bottles piece pieces pcs jar jars garrafa garrafas peca pecas frasco frascos pote potes",
+    "pallets": "pallet pallets palete paletes palet palets palette palettes pallete palletes plt",
+}
+_FILLER = {"in", "to", "of", "please", "em", "para", "de", "medida", "por", "favor"}
 
 
 def set_zone(turn: Turn, zone: str) -> None:
@@ -41,7 +48,18 @@ def _timezone(turn: Turn, words: str) -> None:
     turn.say("schedule.zone", zone=turn.zone.key, now=turn.now.astimezone(turn.zone))
 
 
+def _units(turn: Turn, words: str) -> None:
+    """Show or set the unit that replies count in, and name the articles that cannot be counted in it."""
+    if typed := set(re.findall(r"\w+", fold(words))) - _FILLER:
+        units = next((name for name, spellings in _UNITS.items() if typed <= set(spellings.split())), None)
+        if units is None:
+            raise CommandError("units.unknown", words=words[:60])
+        turn.store.put(replace(turn.store.get(Preferences), units=units))
+    turn.say("units.chosen", unit=turn.store.get(Preferences).units, articles=turn.store.draft().articles or ())
+
+
 COMMANDS = (
     Command("language", ("idioma", "língua", "lang"), _language, "schedule.help_language", "setting"),
     Command("timezone", ("fuso-horário", "fuso", "tz"), _timezone, "schedule.help_timezone", "setting"),
+    Command("units", ("unidades", "unidade", "unit"), _units, "units.help", "setting"),
 )

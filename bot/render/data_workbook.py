@@ -15,7 +15,7 @@ from bot.render.plain import block_text
 from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
-from planning.fields import TABLES
+from planning.fields import TABLES, TableSpec
 from planning.problems import Problem
 
 _WIDEST_COLUMN = 60
@@ -26,6 +26,8 @@ _OPTIONAL_HEADER = HEADER | {"bold": False, "bg_color": "#eeeeee"}
 def data_workbook(draft: files.Draft, renderer: Renderer) -> bytes:
     """Return an xlsx file with a guide and one sheet for each table, in the renderer's language."""
     tables = files.plant_tables(draft, renderer.language)
+    if not draft.produced:
+        tables.append(_empty(TABLES["produced"], renderer.language))
     stored = io.BytesIO()
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
         _add_guide(workbook, tables, renderer)
@@ -42,6 +44,13 @@ def problems_csv(problems: Sequence[Problem], renderer: Renderer) -> bytes:
         for p in problems
     ]
     return files.table_csv([header, *rows], renderer.language)
+
+
+def _empty(table: TableSpec, language: str) -> files.Exported:
+    """A table with only its header, to be filled in."""
+    fields = tuple(table.stored_fields)
+    names, header = tuple(field.name for field in fields), tuple(field.header(language) for field in fields)
+    return files.Exported(table.name, table.title(language), names, header, (), fields)
 
 
 def _add_guide(workbook: Any, tables: Sequence[files.Exported], renderer: Renderer) -> None:
@@ -77,7 +86,7 @@ def _add_table(workbook: Any, table: files.Exported, renderer: Renderer) -> None
     as_number = workbook.add_format({"align": "left"}) if table.table == "plant" else None
     for x, (name, label) in enumerate(zip(table.columns, table.header, strict=True)):
         texts = [len(value) for row in table.rows if isinstance(value := row[x], str)]
-        holds_names = TABLES[table.table].field(name).kind == "name"
+        holds_names = TABLES[table.table].field(name).kind in ("name", "text")
         sheet.set_column(x, x, min(max(12, len(label), *texts) + 2, _WIDEST_COLUMN), as_text if holds_names else None)
         style = _OPTIONAL_HEADER if name in table.optional else HEADER
         style = style | (alignment(row[x] for row in table.rows) if table.rows else {})

@@ -9,6 +9,7 @@ from bot.render.renderer import Renderer
 
 HEADER = {"bold": True, "bg_color": "#dde8f3", "bottom": 1}
 TEXT = {"num_format": "@"}  # so that Excel leaves 00123 and =1+1 alone when they are edited
+TENTATIVE = {"italic": True, "bg_color": "#fff2cc"}
 
 _A4 = 9
 

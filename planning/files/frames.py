@@ -38,10 +38,13 @@ def plan_frames(evaluation: Evaluation) -> dict[str, DataFrame]:
 
         - `plan`: the date, machine and article of each machine-day.
         - `schedule`: the same, with a row for each date and a column for each machine.
-        - `runs`: each run's days and output, also in bottles if the article has a weight.
+        - `runs`: each run's days and output, also in bottles if the article has a weight, and in pallets if it has
+          `pieces_per_pallet` too.
         - `changeovers`: each changeover's hours, change of pull, and costs in the plant's currency.
-        - `furnace`: each day's pull, capacity, output, total stock and storage.
-        - `balance`: each article's opening stock, output, demand and closing stock.
+        - `furnace`: each day's pull, capacity, output, total stock and storage. If any stock is blocked, the total
+          includes it and `blocked` says how much.
+        - `balance`: each article's opening stock, output, demand and closing stock, and then any `blocked` stock, which
+          is no part of those.
         - `stock`: each article's closing stock, with a column for each day. A negative figure is backlog.
         - `shortages`: each shortage's first day, length, peak and lost tonnes.
 
@@ -143,6 +146,8 @@ def _runs(days: DataFrame, evaluation: Evaluation) -> DataFrame:
     )
     grams = runs["article"].map({each.name: each.weight_g for each in evaluation.plant.articles if each.weight_g})
     runs = runs.assign(bottles=(runs["output"] * 1e6 / grams).round().astype("Int64"))
+    if sizes := {each.name: each.pieces_per_pallet for each in evaluation.plant.articles if each.pieces_per_pallet}:
+        runs["pallets"] = runs["output"] * 1e6 / grams / runs["article"].map(sizes)
     if evaluation.plant.arrays.has_colours:
         runs["colour"] = runs["article"].map({each.name: each.colour for each in evaluation.plant.articles})
     if _idles(evaluation):
@@ -154,11 +159,15 @@ def _furnace(days: DataFrame, evaluation: Evaluation) -> DataFrame:
     plant = evaluation.plant
     totals = days.groupby("date")[["pull", "output"]].sum()
     totals.insert(1, "capacity", plant.arrays.capacity.sum(axis=0))
-    return totals.assign(stock=evaluation.total_stock, storage=float(plant.settings.storage_t)).reset_index()
+    totals = totals.assign(stock=evaluation.total_stock + plant.arrays.blocked, storage=float(plant.settings.storage_t))
+    return (totals.assign(blocked=plant.arrays.blocked) if plant.arrays.blocked else totals).reset_index()
 
 
 def _balance(days: DataFrame, stock: DataFrame, evaluation: Evaluation) -> DataFrame:
     """Return, for each article over the whole horizon: opening + output − demand = closing."""
     output = days.groupby("article")["output"].sum().reindex(stock.index, fill_value=0.0)
     demand = evaluation.plant.arrays.demand.sum(axis=1)
-    return stock[["opening"]].assign(output=output, demand=demand, closing=stock.iloc[:, -1]).reset_index()
+    balance = stock[["opening"]].assign(output=output, demand=demand, closing=stock.iloc[:, -1])
+    if evaluation.plant.arrays.blocked:
+        balance["blocked"] = [float(each.blocked_t) for each in evaluation.plant.articles]
+    return balance.reset_index()

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from bot.commands.ask.compare import comparison_of
+from bot.commands.ask.own_edits import find_edits
 from bot.commands.daily.alerts import thresholds_of
 from bot.commands.infeasible import report_infeasible
 from bot.commands.lookup import current_plan, plant_today, stored_plant
 from bot.commands.plan.plans import post_plan
 from bot.commands.task import Control, Task
 from bot.commands.turn import Turn
-from bot.message import Attachment
+from bot.message import Attachment, Message
 from bot.render.charts import comparison_chart
 from bot.render.plan_workbook import plan_workbook
 from bot.store.records import PlanRecord, plan_kind
@@ -43,6 +44,7 @@ class ManualPlanTask(Task[SolvedPlant]):
     seconds: float
     solver: str
     cut: bool = False  # whether the uploaded plan had days outside the horizon
+    notes: tuple[Message, ...] = ()  # what the planner changed
 
     def run(self, control: Control) -> SolvedPlant:
         found = solve_steady(
@@ -59,16 +61,16 @@ class ManualPlanTask(Task[SolvedPlant]):
         if result.result.plan:
             kind = plan_kind(result.plant)
             optimised = turn.store.add_plan(result.plant, result.result, self.manual.version, kind)
-            _answer(turn, self.manual, optimised, cut=self.cut)
+            _answer(turn, self.manual, optimised, self.notes, cut=self.cut)
             return
-        post_plan(turn, self.manual, self.plant)
+        post_plan(turn, self.manual, self.plant, self.notes)
         if result.result.status == "infeasible":
             report_infeasible(turn, result.plant)
         else:
             turn.say("solve.nothing_in_time", seconds=self.seconds)
 
     def cancelled(self, turn: Turn, result: SolvedPlant | None) -> None:
-        post_plan(turn, self.manual, self.plant)
+        post_plan(turn, self.manual, self.plant, self.notes)
 
 
 @dataclass(frozen=True)
@@ -115,23 +117,25 @@ class ManualAheadTask(Task[Rivals]):
         name = f"compare-{manual.number}-{best.number}.png"
         chart = Attachment(name, comparison_chart(old, new, renderer, titles), " · ".join(titles))
         message = renderer.message("ahead.manual", manual, own, best, compare(old, new), self.task.cut)
-        turn.post(message, [chart, _workbook(turn, manual, own)])
+        turn.post(_under_heading(message, self.task.notes), [chart, _workbook(turn, manual, own)])
 
     def cancelled(self, turn: Turn, result: Rivals | None) -> None:
         self.task.cancelled(turn, None)
 
 
-def receive_plan(turn: Turn, plan: Plan) -> None:
+def receive_plan(turn: Turn, plan: Plan, origin: Plan | None = None) -> None:
     """Price and store an uploaded plan, and compare it with an optimised one.
 
     Without a look-ahead, the current plan serves for that if it was made for the same plant and is no worse. Otherwise
-    a solve is queued.
+    a solve is queued. `origin` is the plan that its workbook was written with, if that is known.
     """
     plant, version = _plant_for(turn, plan)
     if not plan.start <= plant.dates[0] <= plan.last:
         turn.say("compare.other_days", plan=plan, first=plant.dates[0], last=plant.dates[-1])
         return
     priced = evaluate(plant, plan)
+    edits = find_edits(turn, plan, origin, priced)
+    notes = (turn.renderer.message("own_edits.listed", edits, priced),) if edits else ()
     cut = plan.days > priced.plan.days
     result = Result("feasible" if priced.feasible else "infeasible", priced.plan, priced.costs)
     current = current_plan(turn)
@@ -139,13 +143,13 @@ def receive_plan(turn: Turn, plan: Plan) -> None:
     fresh = current is not None and turn.store.plant_of(current) == plant
     seconds, solver = turn.config.solve_seconds, turn.config.solver
     if window_days(plant) > plant.settings.days:
-        task = ManualPlanTask(plant, manual, current.plan if current else priced.plan, seconds, solver, cut)
+        task = ManualPlanTask(plant, manual, current.plan if current else priced.plan, seconds, solver, cut, notes)
         turn.submit(ManualAheadTask(task, seconds))
     elif current and fresh and (not priced.feasible or current.total <= manual.total):
-        _answer(turn, manual, current, cut=cut)
+        _answer(turn, manual, current, notes, cut=cut)
     else:
         start = current.plan if current and not priced.feasible else priced.plan
-        turn.submit(ManualPlanTask(plant, manual, start, seconds, solver, cut))
+        turn.submit(ManualPlanTask(plant, manual, start, seconds, solver, cut, notes))
 
 
 def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
@@ -160,11 +164,15 @@ def _plant_for(turn: Turn, plan: Plan) -> tuple[Plant, int]:
     return plant.with_settings(days=covered) if 0 < covered < plant.settings.days else plant, state.version
 
 
-def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord, *, cut: bool) -> None:
+def _answer(turn: Turn, manual: PlanRecord, optimised: PlanRecord, notes: tuple[Message, ...], *, cut: bool) -> None:
     renderer = turn.renderer
     comparison, chart = comparison_of(turn, manual, optimised)
     message = renderer.message("compare.manual", manual, optimised, comparison, stored_plant(turn).settings.days, cut)
-    turn.post(message, [chart, _workbook(turn, manual, comparison.before)])
+    turn.post(_under_heading(message, notes), [chart, _workbook(turn, manual, comparison.before)])
+
+
+def _under_heading(message: Message, notes: tuple[Message, ...]) -> Message:
+    return sum(notes, Message(message.blocks[:1])) + Message(message.blocks[1:])
 
 
 def _workbook(turn: Turn, manual: PlanRecord, evaluation: Evaluation) -> Attachment:

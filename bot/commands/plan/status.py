@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
+
 from bot.commands.command import Command
 from bot.commands.daily.schedule import PostSchedule
 from bot.commands.lookup import current_plan, latest_version, plant_today
 from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold
+
+_AN_ORDER = re.compile(r"\b(orders?|pedidos?|encomendas?)\b")
 
 
 def _status(turn: Turn, words: str) -> None:
@@ -29,8 +33,11 @@ def _status(turn: Turn, words: str) -> None:
 def _cancel(turn: Turn, words: str) -> None:
     """Cancel the job that a button names, or all jobs, or with no words the user's own.
 
-    A user who has no jobs cancels everyone's. Only planners may cancel other people's jobs.
+    A user who has no jobs cancels everyone's. Only planners may cancel other people's jobs. Words about an order
+    cancel no job, and get a button that cancels the order.
     """
+    if _AN_ORDER.search(fold(words)):
+        raise CommandError("solve.cancel_order", words=" ".join(words.split())[:200])
     jobs, user = [job for job in turn.jobs() if job.ticket.slot], turn.request.address.user
     if not words:
         jobs = [job for job in jobs if job.ticket.address.user == user] or jobs

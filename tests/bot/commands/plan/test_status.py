@@ -3,6 +3,7 @@
 import pytest
 
 from bot.store import queue
+from tests.plants import small_plant
 from tests.tasks import Scripted, submit
 
 
@@ -28,3 +29,12 @@ def test_a_job_cannot_be_cancelled_from_another_conversation(chat, words):
     reply = chat.say("cancel " + words.format(key=job.ticket.key), conversation="C2")
     assert "nothing to cancel" in reply
     assert "finished" in reply
+
+
+def test_cancelling_an_order_is_offered_as_a_change_to_the_data(make_chat):
+    chat = make_chat()
+    chat.load(small_plant())
+    reply = chat.say("cancel the order for WINE")
+    assert chat.store.version().number == 1
+    chat.press(reply, "Cancel the order")
+    assert {row.article for row in chat.store.draft().demand if row.demand_t} == {"JAR", "BEER"}
