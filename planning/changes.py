@@ -7,13 +7,17 @@ explicit, so a change means the same on a later day and on newer data. A `field`
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
 from planning.plant import Article
 
-MachineRule = Literal["down", "no_changeover", "pin", "colour", "mould_away"]
+MachineRule = Literal["down", "no_changeover", "pin", "colour", "mould_away", "hours_down", "efficiency"]
+
+STOP_RULES = ("down", "hours_down", "efficiency")
+"""The calendar's rules that cost a machine output."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,8 @@ class DemandChange:
     """A change to the total demand from `first` to `last`, in tonnes.
 
     The difference is shared in proportion to the period's orders, or evenly over its days if it has none. What is added
-    is never firm, and an article's firm orders are cut only once its others are gone.
+    is never firm, and an article's firm orders are cut only once its others are gone. What is left of a forecast on
+    those days changes like an ordinary order.
     """
 
     scope: Scope
@@ -59,20 +64,23 @@ class DemandChange:
 
 @dataclass(frozen=True)
 class Order:
-    """A new order, added to any other demand on the day it is due."""
+    """A new order, added to any other demand on the day it is due. Like every order, it uses up a forecast."""
 
     article: str
     tonnes: float
     due: date
     kind: Literal["order"] = "order"
     firm: bool = False
+    order: str = ""
+    customer: str = ""
 
 
 @dataclass(frozen=True)
 class Cancellation:
     """Takes `tonnes` off the period's orders, starting with the latest. `None` cancels them all.
 
-    Firm orders go last or, with `firm`, are the only ones to go.
+    Firm orders go last or, with `firm`, are the only ones to go. Forecasts stay. With an `order`, only that one is cut,
+    and an empty `article` stands for all of its lines.
     """
 
     article: str
@@ -81,13 +89,15 @@ class Cancellation:
     last: date
     kind: Literal["cancellation"] = "cancellation"
     firm: bool = False
+    order: str = ""
 
 
 @dataclass(frozen=True)
 class Booking:
     """A new calendar rule for a machine, a furnace or `ANY` machine.
 
-    A pin or a colour replaces those that it overlaps. Moulds away add up, as each booking takes one more set.
+    It replaces the rules of its kind that it overlaps. Only moulds away add up, as each booking takes one more set.
+    `guessed` names the end of a stop that the words left open, for a caller that would rather ask.
     """
 
     rule: MachineRule
@@ -97,13 +107,16 @@ class Booking:
     article: str = ""
     kind: Literal["booking"] = "booking"
     colour: str = ""
+    hours: float | None = None
+    share: float | None = None
+    guessed: Literal["", "first", "last"] = dataclasses.field(default="", compare=False)
 
 
 @dataclass(frozen=True)
 class Release:
     """Lifts a calendar rule from `first` to `last`, or for good if `last` is `None`.
 
-    With an `article` or a `colour`, only the rows about that one are lifted.
+    With an `article` or a `colour`, only the rows about that one are lifted. Lifting `down` lifts `hours_down` too.
     """
 
     rule: MachineRule
@@ -197,7 +210,8 @@ class RateChange:
     """A change to the rates of a machine, or of `ANY` machine.
 
     The fields `rate` (the good rate) and `pull` keep the efficiency, so the other figure follows. The fields `good` and
-    `efficiency` move the good rate and leave the pull as it is.
+    `efficiency` move the good rate and leave the pull as it is. With `may_be_output`, the words could as well have
+    reported what was made on a day.
     """
 
     field: str
@@ -205,6 +219,7 @@ class RateChange:
     scope: Scope
     amount: Amount
     kind: Literal["rate"] = "rate"
+    may_be_output: bool = dataclasses.field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ another colour than its furnace's waits too, and makes nothing until it can chan
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -14,8 +15,9 @@ from functools import partial
 import numpy as np
 
 from planning.arrays import NONE, Bools, Ints
+from planning.changes import STOP_RULES
 from planning.plan import Plan, joined
-from planning.plant import Plant
+from planning.plant import CalendarRule, Plant
 from planning.rules.production import Production, produce
 
 
@@ -82,6 +84,12 @@ def is_down(plant: Plant, machine: str, day: date) -> bool:
     """Whether the calendar has the machine down on `day`, which may lie outside the horizon."""
     stops = (rule for rule in plant.calendar if rule.rule == "down" and rule.first <= day <= rule.last)
     return any(machine in plant.machines_named(rule.machine) for rule in stops)
+
+
+def stops_to_come(calendar: Iterable[CalendarRule], today: date) -> list[CalendarRule]:
+    """The rows that cost a machine output today or later, by date."""
+    stops = (rule for rule in calendar if rule.rule in STOP_RULES and rule.last >= today)
+    return sorted(stops, key=lambda rule: (rule.first, rule.machine))
 
 
 def _wanted(plant: Plant, plan: Plan) -> Ints:

@@ -1,8 +1,8 @@
 """Changes to a plant: read from a planner's words, applied, and written back as words.
 
-`planning.changes` defines them as plain data. `parser` reads them from text: it tries the clause forms of `grammar`
-and `site_grammar`, whose parts `parts` finds and `clause` interprets. `effects` applies them, with the help of
-`calendar_effects` and `furnace_effects`, and `writing` turns them back into text.
+`planning.changes` defines them as plain data. `parser` reads them from text: it tries the clause forms of the
+`grammar` modules, whose parts `parts` finds and `clause` interprets. `effects` applies them, with the help of the other
+`effects` modules, and `writing` turns them back into text. `output` reads reports of what was made in the same way.
 """
 
 from planning.changes import (
@@ -27,9 +27,11 @@ from planning.changes import (
     StartChange,
     WeekdaysChange,
 )
+from planning.scenario.calendar_effects import stops_of
 from planning.scenario.effects import apply, apply_trusted
+from planning.scenario.output import OutputReport, dated, mentions_output, parse_output, produced_by
 from planning.scenario.parser import find_article, moves_horizon, parse
-from planning.scenario.writing import write
+from planning.scenario.writing import write, write_output
 
 __all__ = [
     "AllowedColourChange",
@@ -45,6 +47,7 @@ __all__ = [
     "FurnaceColumnChange",
     "LabelChange",
     "Order",
+    "OutputReport",
     "RateChange",
     "Release",
     "Scope",
@@ -54,8 +57,14 @@ __all__ = [
     "WeekdaysChange",
     "apply",
     "apply_trusted",
+    "dated",
     "find_article",
+    "mentions_output",
     "moves_horizon",
     "parse",
+    "parse_output",
+    "produced_by",
+    "stops_of",
     "write",
+    "write_output",
 ]

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from planning.changes import Booking, FurnaceChange, Release
 from planning.plant import ANY, CalendarRule, Plant
 from planning.problems import InputError, Problem
 from planning.scenario.furnace_effects import furnace_named
 from planning.scenario.ranges import within_range
+from planning.validation.output import above_usual_efficiency
 
 _DAY = timedelta(days=1)
 
@@ -19,6 +21,7 @@ _DAY = timedelta(days=1)
 def book(plant: Plant, change: Booking) -> Plant:
     machine = change.machine or ANY
     rule = CalendarRule(change.first, change.last, machine, change.rule, change.article, colour=change.colour)
+    rule = replace(rule, hours=change.hours, share=change.share)
     if change.rule == "mould_away":
         if next(each.mould_sets for each in plant.articles if each.name == change.article) is None:
             raise InputError(Problem("change_moulds_not_counted", value=change.article))
@@ -27,18 +30,37 @@ def book(plant: Plant, change: Booking) -> Plant:
         _require_rate(plant, rule)
     elif change.rule == "colour":
         _require_colour(plant, rule)
-    if rule in plant.calendar:
-        return plant
-    return replace(plant, calendar=(*_calendar_without(plant, change.rule, machine, change.first, change.last), rule))
+    elif rule.share and (problem := above_usual_efficiency(rule, plant.machines_named(machine), plant.rates)):
+        raise InputError(problem)
+    calendar = (*_calendar_without(plant, change.rule, machine, change.first, change.last), rule)
+    # An equal row says it all, unless the figures of other rows count beside its own.
+    is_alone = change.rule not in ("hours_down", "efficiency") or Counter(calendar) == Counter(plant.calendar)
+    return plant if is_alone and rule in plant.calendar else replace(plant, calendar=calendar)
 
 
 def release(plant: Plant, change: Release) -> Plant:
-    machine, last = change.machine or ANY, change.last or date.max
-    kept = tuple(_calendar_without(plant, change.rule, machine, change.first, last, change.article or change.colour))
-    if kept == plant.calendar:
+    machine, last, value = change.machine or ANY, change.last or date.max, change.article or change.colour
+    lifted = plant
+    for kind in ("down", "hours_down") if change.rule == "down" else (change.rule,):
+        lifted = replace(lifted, calendar=tuple(_calendar_without(lifted, kind, machine, change.first, last, value)))
+    if lifted.calendar == plant.calendar:
         has_colours = any(rule.rule == "colour" for rule in plant.calendar)
         raise InputError(Problem("change_nothing_to_lift", {"rule": change.rule, "has_colours": has_colours}))
-    return replace(plant, calendar=kept)
+    return lifted
+
+
+def stops_of(plant: Plant, name: str) -> list[tuple[date, date]]:
+    """List the first and last day of each unbroken stretch on which a machine, or all those of a furnace, are down."""
+    rows = [(rule, plant.machines_named(rule.machine)) for rule in plant.calendar if rule.rule == "down"]
+    if not (machines := set(plant.machines_named(name))):
+        return []
+    edges = sorted({day for rule, _ in rows for day in (rule.first, rule.last + _DAY)})
+    stops: list[tuple[date, date]] = []
+    for first, end in pairwise(edges):
+        if machines <= {machine for rule, down in rows if rule.first <= first <= rule.last for machine in down}:
+            carries_on = stops and stops[-1][1] + _DAY == first
+            stops.append((stops.pop()[0] if carries_on else first, end - _DAY))
+    return stops
 
 
 def change_capacity(plant: Plant, change: FurnaceChange) -> Plant:

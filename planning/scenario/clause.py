@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import groupby, product
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from planning.changes import Amount, Change, Scope
+from planning.changes import Amount, Scope
 from planning.fields import DEMAND, LARGEST_NUMBER, Field
+from planning.names import fold
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
 from planning.scenario.furnace_effects import furnace_named
 from planning.scenario.parts import Finder, WrittenAmount
 from planning.vocabulary import units
+from planning.vocabulary.date_phrases import looking_back
 from planning.vocabulary.numbers import FoundNumber
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.units import Words
 
+Meaning = TypeVar("Meaning")
+
 _DAYS_TO_REPORT_A_STOP = 14
+_PAST_TENSE = re.compile(r"\b(?:broke|failed|was|were|(?:quebr|par|volt|fic|retorn)(?:ou|aram)|esteve)\b")
 
 _LISTED_PARTS = ("machine", "furnace", "scope", "period")
 
@@ -91,6 +97,8 @@ class Clause:
             raise InputError(Problem("change_rate_or_length", value=duration.as_per))
         value = _value(written.found, self.horizon.language)
         unit = units.without_divisors(written.found.unit, self._implied_divisors(field, value))
+        if field.name == "pieces_per_pallet" and unit in (("bottle",), ("bottle", "per", "pallet"), ("per", "pallet")):
+            unit = ()
         direction, is_percent = self.parts.get("direction", 0), unit == ("percent",)
         sign = written.sign or (0 if written.says_to else direction)
         sets_a_share = field.kind == "share" and not sign
@@ -124,10 +132,12 @@ class Clause:
             raise InputError(Problem("change_wrong_unit", {"unit": field.kind}, value=text))
         if not conversion.bottles:
             return conversion.factor
-        weight_g = next((each.weight_g for each in self.plant.articles if each.name == self.scope.article), None)
-        if not weight_g:
-            raise InputError(Problem("change_no_weight", value=text))
-        return conversion.factor * weight_g / 1e6
+        article = next((each for each in self.plant.articles if each.name == self.scope.article), None)
+        if (tonnes := units.tonnes_in(conversion, article)) is not None:
+            return tonnes
+        if article and article.weight_g:
+            raise InputError(Problem("change_no_pallet_size", {"article": article.name}, value=text))
+        raise InputError(Problem("change_no_weight", {"article": article and article.name}, value=text))
 
     def tonnes(self) -> float:
         """Interpret the amount as the weight of an order, which cannot be a percentage or a step down."""
@@ -144,14 +154,20 @@ class Clause:
     def dates(self) -> tuple[date, date]:
         """Return the first and last day that the clause is about. Without dates, that is the whole horizon.
 
-        On a running plant a stop may lie in the recent past, since breakdowns are often reported afterwards.
+        On a running plant a stop may lie in the recent past, since breakdowns are often reported afterwards. `broke on
+        Monday` then means the latest Monday, as `since Monday` always does.
         """
         if settled := self.parts.get("dates"):
             return settled[0], settled[1]
         horizon, period = self.horizon, self.parts.get("period")
         days = self.parts["duration"].days if "duration" in self.parts else 0
-        if self.keyword == "down" and horizon.allows_later and self.plant.commitment:
+        may_be_past = self.keyword in ("down", "efficiency") and horizon.allows_later and self.plant.commitment
+        if may_be_past:
             horizon = replace(horizon, allows_days_back=_DAYS_TO_REPORT_A_STOP)
+        if period and (
+            fold(period.text).startswith(("since", "desde")) or (may_be_past and _PAST_TENSE.search(self.words))
+        ):
+            period = looking_back(period)
         first, last = horizon.resolve(period) if period else (horizon.now if days else horizon.first, horizon.last)
         if not days:
             return first, last
@@ -164,7 +180,7 @@ class Clause:
 
 
 @dataclass(frozen=True)
-class ClauseForm:
+class ClauseForm(Generic[Meaning]):
     """One kind of clause.
 
     Attributes:
@@ -181,7 +197,7 @@ class ClauseForm:
     keyword: Finder | str
     required: tuple[str, ...]
     optional: tuple[str, ...]
-    build: Callable[[Clause], Change | list[Change]]
+    build: Callable[[Clause], Meaning | list[Meaning]]
     fillers: str = ""
 
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import timedelta
 
 from planning import changes
 from planning.changes import Amount, Change, Scope
@@ -15,6 +13,7 @@ from planning.names import suggest
 from planning.plant import ANY, Article, Demand, Plant, Rate
 from planning.problems import InputError, Problem
 from planning.scenario.calendar_effects import book, change_capacity, release
+from planning.scenario.demand_effects import cancel, change_demand
 from planning.scenario.furnace_effects import allow_colour_change, change_colour_changes, change_furnace, colours_of
 from planning.scenario.ranges import within_range
 from planning.validation import check
@@ -59,12 +58,12 @@ def apply_trusted(plant: Plant, items: Iterable[Change]) -> Plant:
 def _changed(plant: Plant, change: Change) -> Plant:
     match change:
         case changes.DemandChange():
-            return _change_demand(plant, change)
+            return change_demand(plant, change)
         case changes.Order(article, tonnes, due):
-            order = Demand(due, article, tonnes, "firm" if change.firm else "order")
+            order = Demand(due, article, tonnes, "firm" if change.firm else "order", change.order, change.customer)
             return replace(plant, demand=(*plant.demand, order))
         case changes.Cancellation():
-            return _cancel(plant, change)
+            return cancel(plant, change)
         case changes.Booking():
             return book(plant, change)
         case changes.Release():
@@ -114,62 +113,6 @@ def _check_names(plant: Plant, change: Change) -> None:
         if name and name not in known:
             near = suggest(name, known)
             raise InputError(Problem("change_unknown_name", {"part": part}, value=name, suggestions=near))
-
-
-def _change_demand(plant: Plant, change: changes.DemandChange) -> Plant:
-    names = [article.name for article in plant.articles if change.scope.covers(article)]
-    hit = {each for each in plant.demand if change.first <= each.date <= change.last and each.article in names}
-    old = sum(each.demand_t for each in plant.demand if each in hit)
-    new = change.amount.of(old)
-    if new < -_ROUNDING_T:
-        raise InputError(
-            Problem("change_more_than_demand", {"tonnes": old, "first": change.first, "last": change.last})
-        )
-    if old > 0:
-        scale = Amount("percent", change.amount.value if change.amount.how == "percent" else (new / old - 1) * 100)
-        return replace(plant, demand=tuple(_scaled_demand(plant.demand, hit, scale)))
-    if new <= 0:
-        return plant
-    days = [change.first + timedelta(days=offset) for offset in range((change.last - change.first).days + 1)]
-    spread = (Demand(day, name, new / len(days) / len(names)) for day in days for name in names)
-    return replace(plant, demand=(*plant.demand, *spread))
-
-
-def _scaled_demand(demand: tuple[Demand, ...], hit: set[Demand], scale: Amount) -> Iterator[Demand]:
-    """Yield the demand with each article's total in `hit` changed by a percentage, sparing its firm orders."""
-    totals = defaultdict[tuple[str, str], float](float)
-    for order in filter(hit.__contains__, demand):
-        totals[order.article, order.kind] += order.demand_t
-    for order in demand:
-        ordinary, firm = totals[order.article, "order"], totals[order.article, "firm"]
-        if order not in hit or not order.demand_t:
-            yield order
-        elif firm and scale.value < 0:
-            left = max(scale.of(ordinary + firm), 0)
-            share = min(left / firm, 1) if order.kind == "firm" else max(left - firm, 0) / ordinary
-            yield replace(order, demand_t=round(order.demand_t * share, 9))
-        elif order.kind == "firm":
-            more = round(scale.of(order.demand_t) - order.demand_t, 9)
-            yield from (order, Demand(order.date, order.article, more)) if more else (order,)
-        else:
-            yield replace(order, demand_t=max(scale.of(order.demand_t), 0))
-
-
-def _cancel(plant: Plant, change: changes.Cancellation) -> Plant:
-    rows = dict(enumerate(plant.demand))
-    hit = [n for n, each in rows.items() if each.article == change.article and change.first <= each.date <= change.last]
-    hit = [n for n in hit if rows[n].kind == "firm" or not change.firm]
-    ordered = sum(rows[n].demand_t for n in hit)
-    left = ordered if change.tonnes is None else change.tonnes
-    if not ordered or left > ordered + _ROUNDING_T:
-        details = {"tonnes": ordered, "first": change.first, "last": change.last, "firm": change.firm}
-        raise InputError(Problem("change_more_than_demand", details))
-    for n in sorted(hit, key=lambda n: (rows[n].kind != "firm", rows[n].date, n), reverse=True):
-        if rows[n].demand_t > left + _ROUNDING_T:
-            rows[n] = replace(rows[n], demand_t=round(rows[n].demand_t - left, 9))
-            break
-        left -= rows.pop(n).demand_t
-    return replace(plant, demand=tuple(rows.values()))
 
 
 def _change_setting(plant: Plant, field: str, amount: Amount) -> Plant:

@@ -1,18 +1,20 @@
 """The forms that a clause can take, and the change that each one builds.
 
 A clause is a keyword and the parts that its form allows, in any order. The keywords of settings and columns come from
-`planning.fields`, so a new field needs no new form. `site_grammar` has the forms about furnaces, colours, idling and
-moulds away.
+`planning.fields`, so a new field needs no new form. `order_grammar` and `stop_grammar` have the forms about orders and
+stops, and `site_grammar` those about furnaces, colours, idling and moulds away.
 """
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 from planning import changes
 from planning.changes import Amount, Change
 from planning.fields import ARTICLES, CHANGEOVERS, DEMAND, RATES, SETTINGS, Field, chat_fields
 from planning.lookahead import USUAL_LOOKAHEAD_DAYS
+from planning.plant import ANY
 from planning.problems import InputError, Problem
 from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.furnace_effects import colours_of
@@ -28,32 +30,14 @@ def _demand(clause: Clause) -> Change:
     return changes.DemandChange(clause.scope, clause.amount(_DEMAND), *clause.coming_dates())
 
 
-def _order(clause: Clause) -> Change:
-    """An order may fall due after the horizon, in which case it is kept for later days."""
-    period = clause.parts["period"]
-    try:
-        first, last = clause.dates()
-    except InputError:
-        clause = replace(clause, horizon=clause.horizon.open_ended())
-        first, last = clause.dates()
-    if period.first and (first != last or period.last is None):
-        raise InputError(Problem("change_one_day", value=period.text))
-    return changes.Order(clause.scope.article, clause.tonnes(), last, firm="firm" in clause.parts)
-
-
-def _cancellation(clause: Clause) -> Change:
-    tonnes = clause.tonnes() if "amount" in clause.parts else None
-    return changes.Cancellation(clause.scope.article, tonnes, *clause.coming_dates(), firm="firm" in clause.parts)
-
-
 def booking(clause: Clause) -> Change:
     return changes.Booking(clause.keyword, clause.machine, *clause.dates(), clause.scope.article)
 
 
-def release(clause: Clause) -> Change:
+def release(clause: Clause) -> changes.Release:
     first, last = clause.dates()
     period = clause.parts.get("period")
-    ends = "duration" in clause.parts or (period and period.last)
+    ends = clause.parts.keys() & {"duration", "dates"} or (period and period.last)
     article, colour = clause.scope.article, clause.parts.get("colour", "")
     return changes.Release(clause.keyword, clause.machine, first, last if ends else None, article, colour=colour)
 
@@ -76,8 +60,12 @@ def _article_column(clause: Clause) -> Change:
 
 
 def _rate(clause: Clause) -> Change:
-    amount = clause.amount(_RATE_COLUMNS[clause.keyword])
-    return changes.RateChange(clause.keyword, clause.machine, clause.scope, amount)
+    """`production IS1 60t` could be a new rate or a day's output. `60 t/day`, `to 60` and `+5%` are rates."""
+    amount, written, scope = clause.amount(_RATE_COLUMNS[clause.keyword]), clause.parts["amount"], clause.scope
+    is_plain = amount.how == "to" and not written.says_to and "per" not in written.found.unit
+    is_of_one = scope.article or (scope == changes.Scope() and clause.machine != ANY)
+    may_be_output = bool(is_plain and is_of_one and re.search(rf"\b(?:producao|{_PRODUCTION})\b", clause.words))
+    return changes.RateChange(clause.keyword, clause.machine, scope, amount, may_be_output=may_be_output)
 
 
 def _changeover_column(clause: Clause) -> Change:
@@ -143,14 +131,9 @@ def field_finder(*fields: Field) -> Finder:
 
 _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
 WHEN = ("period", "duration")
-STOPS = (
-    "(?:shuts? ?)?down|off|offline|out(?: of service)?|stops?|stopped|breaks?(?: ?down)?|broke(?:n| down)?|fails?"
-    "|maintenance|parad[ao]s?|par(?:ar|arem|assem?|ou)|quebr(?:a|ar|arem|assem?|adas?|ou)|manutencao"
-)
-RESTARTS = "up|back(?: up)?|not down|volt(?:ar?|ou|asse)|de volta|sem parada|funcionando"
+_PRODUCTION = "production|output"
 _PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
 _CLOSED = keyword_finder({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
-_ORDER = "(?:orders?|pedidos?)"
 _LOOKAHEAD = f"(?:{_SETTINGS['lookahead_days'].chat})"
 _LOOKAHEAD_SWITCHES = {
     0: f"{_LOOKAHEAD} (?:off|desligad[ao]s?)|(?:no|turn off|sem|desligar) {_LOOKAHEAD}",
@@ -165,41 +148,10 @@ _PLAIN_SETTINGS = [
 
 find_text = text_finder("|".join(map(keywords_of, _TEXT_SETTINGS)))
 
-PLANT_FORMS = (
+PLANT_FORMS: tuple[ClauseForm[Change], ...] = (
     ClauseForm("demand", field_finder(_DEMAND), ("amount",), ("scope", "direction", *WHEN), _demand),
     ClauseForm(
         "demand", keyword_finder({1: "no (?:demand|sales)|sem (?:demanda|vendas)"}), ("scope",), WHEN, _no_demand
-    ),
-    ClauseForm(
-        "order",
-        keyword_finder({1: f"{_ORDER}|rush|wants?|needs?|encomenda|pedir|quiser|quer"}),
-        ("article", "amount", "period"),
-        ("firm",),
-        _order,
-        "rush|new|extra|urgent|add|another|comes? in|novo|urgente|entrar?|chegar?",
-    ),
-    ClauseForm(
-        "cancel",
-        keyword_finder({1: "cancel|cancell?ed|cancels|cancel(?:ar?|asse|ou|ados?)"}),
-        ("article",),
-        ("amount", "firm", *WHEN),
-        _cancellation,
-        f"{_ORDER}|demand|demanda|all|todos",
-    ),
-    ClauseForm(
-        "down",
-        keyword_finder({"down": STOPS}),
-        ("machine",),
-        (*WHEN, "recurring"),
-        booking,
-        "maintenance|manutencao|para manutencao|under",
-    ),
-    ClauseForm(
-        "up",
-        keyword_finder({"down": RESTARTS}),
-        ("machine",),
-        WHEN,
-        release,
     ),
     ClauseForm("pin", keyword_finder({"pin": _PINS}), ("machine", "article"), WHEN, booking, "to|with|com"),
     ClauseForm(
@@ -225,6 +177,7 @@ PLANT_FORMS = (
         "article", field_finder(*_ARTICLE_COLUMNS.values()), ("amount",), ("scope", "direction"), _article_column
     ),
     ClauseForm("rate", field_finder(*_RATE_COLUMNS.values()), ("amount",), ("machine", "scope", "direction"), _rate),
+    ClauseForm("rate", keyword_finder({"rate": _PRODUCTION}), ("amount",), ("machine", "scope", "direction"), _rate),
     ClauseForm(
         "rate",
         keyword_finder({1: "faster|mais rapid[ao]s?", -1: "slower|mais (?:lent[ao]s?|devagar)"}),

@@ -8,30 +8,33 @@ clause is accepted when all its best readings mean the same.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache
 from itertools import chain, islice
-from typing import Any
+from typing import Any, Generic, TypeGuard
 
-from planning.changes import Change, SettingChange, StartChange
+from planning.changes import ArticleChange, Booking, Cancellation, Change, Release, SettingChange, StartChange
 from planning.fields import ARTICLES, CHANGEOVERS, FURNACES, RATES, SETTINGS, chat_fields
 from planning.lookahead import window_days
-from planning.names import suggest
+from planning.names import fold, suggest
 from planning.plant import Plant
 from planning.problems import InputError, Problem
-from planning.scenario.clause import Clause, ClauseForm
-from planning.scenario.effects import apply
+from planning.scenario.clause import Clause, ClauseForm, Meaning
+from planning.scenario.effects import apply, apply_trusted
 from planning.scenario.furnace_effects import colours_of
 from planning.scenario.grammar import PLANT_FORMS, find_text
-from planning.scenario.parts import Finder, finders_for, keyword_finder, name_finder
+from planning.scenario.order_grammar import ORDER_FORMS, order_finders
+from planning.scenario.parts import FILLERS, Finder, finders_for, keyword_finder, name_finder
 from planning.scenario.site_grammar import SITE_FORMS
+from planning.scenario.stop_grammar import STOP_FORMS, stop_finders
 from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
-_FORMS = (*PLANT_FORMS, *SITE_FORMS)
+_FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS)
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
 _MOST_UNKNOWN_WORDS = 8
@@ -39,10 +42,6 @@ _MOST_UNKNOWN_WORDS = 8
 _MARKUP = " *_`~"
 _PUNCTUATION = _MARKUP + ",:=?!.()"
 _SEPARATOR = re.compile(r";|,|(?:and|e) |$")
-_FILLERS = (
-    "the|a|an|of|for|on|in|at|is|are|was|were|goes|go|gets|has|we|set|machines?|articles?|will|be|have|our|there|customer|both"
-    "|o|os|as|um|uma|de|d[ao]s?|em|n[ao]s?|por|durante|for|fosse|fica(?:r|rem|sse)?|estiver|esta|houver|tiver|maquinas?|artigos?|cliente"
-)
 _NAME_PARTS = ("article", "scope", "machine", "furnace")
 _SUGGESTED_KEYWORDS = (
     *("demand", "order", "cancel", "down", "pin", "unpin", "demanda", "pedido", "cancelar", "parada", "fixar"),
@@ -78,19 +77,35 @@ def parse(
         InputError: With one problem for each clause that is unknown, incomplete or ambiguous, or with a single problem
             if the text has over 3,000 characters or makes over 200 changes.
     """
-    if len(text) > _MOST_CHARACTERS:
-        raise InputError(Problem("change_too_long", {"most": _MOST_CHARACTERS}))
-    sentence = Sentence.of(text)
+    sentence = sentence_of(text)
 
     def read(seen: Plant) -> list[Change | Problem]:
         last = seen.dates[0] + timedelta(days=window_days(seen) - 1)
         horizon = Horizon(seen.dates[0], last, today or plant.dates[0], language, later)
-        return list(_ClauseParser(sentence, plant, horizon).clauses())
+        parser, found = ClauseParser(sentence, plant, horizon, _FORMS, write), []
+        for each in parser.clauses():
+            found.append(each)
+            if _bears_on_later_words(each) and len(found) <= _MOST_CHANGES:
+                with suppress(InputError):  # `apply` will report it
+                    parser.plant = apply_trusted(parser.plant, [each])
+        return found
 
     # A change to the horizon decides how the dates in the other clauses are read, wherever it stands in the text.
     found = read(plant)
     if moves := [each for each in found if not isinstance(each, Problem) and moves_horizon(each)]:
         found = read(apply(plant, moves))
+    return without_problems(found, sentence)
+
+
+def sentence_of(text: str) -> Sentence:
+    if len(text) > _MOST_CHARACTERS:
+        raise InputError(Problem("change_too_long", {"most": _MOST_CHARACTERS}))
+    return Sentence.of(text)
+
+
+def without_problems(clauses: Iterable[Meaning | Problem], sentence: Sentence) -> tuple[Meaning, ...]:
+    """Return what a sentence's clauses mean. Raises `InputError` for their problems, or for none or too many."""
+    found = list(clauses)
     if problems := [each for each in found if isinstance(each, Problem)]:
         raise InputError(problems)
     if len(found) > _MOST_CHANGES:
@@ -120,6 +135,14 @@ def moves_horizon(change: Change) -> bool:
     return is_length or isinstance(change, StartChange)
 
 
+def _bears_on_later_words(change: Change | Problem) -> TypeGuard[Change]:
+    """Say whether later clauses may refer to it: it is about a stop, an order's number or the size of a pallet."""
+    match change:
+        case Booking("down") | Release("down") | ArticleChange("pieces_per_pallet"):
+            return True
+    return isinstance(change, Cancellation) and bool(change.order)
+
+
 @dataclass(frozen=True)
 class _Attempt:
     """One way to read a clause, as far as the position `at`.
@@ -134,27 +157,39 @@ class _Attempt:
     parts: frozenset[tuple[str, Any]] = frozenset()
     unknown: str = ""
 
-    def missing(self, form: ClauseForm) -> list[str]:
+    def missing(self, form: ClauseForm[Any]) -> list[str]:
         return [part for part in ("keyword", *form.required) if part not in dict(self.parts)]
 
 
-class _ClauseParser:
-    """Reads one sentence clause by clause, each time taking the longest stretch that is a complete clause."""
+class ClauseParser(Generic[Meaning]):
+    """Reads one sentence clause by clause, each time taking the longest stretch that is a complete clause.
 
-    def __init__(self, sentence: Sentence, plant: Plant, horizon: Horizon) -> None:
-        self.sentence, self.plant, self.horizon = sentence, plant, horizon
-        self.finders = finders_for(plant) | {"text": find_text}
+    `write` turns what the `forms` build back into text, for the choices in a question.
+    """
+
+    def __init__(
+        self,
+        sentence: Sentence,
+        plant: Plant,
+        horizon: Horizon,
+        forms: Sequence[ClauseForm[Meaning]],
+        write: Callable[[Iterable[Meaning]], str],
+    ) -> None:
+        self.sentence, self.plant, self.horizon, self.forms, self.write = sentence, plant, horizon, forms, write
+        shared = finders_for(plant)
+        self.finders = shared | order_finders(plant, shared) | stop_finders(shared["period"]) | {"text": find_text}
         self.find = cache(self._find)
 
     def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:
         """List the readings at a position, by a finder or by that of the part which is named."""
         return tuple((self.finders[finder] if isinstance(finder, str) else finder)(self.sentence, at))
 
-    def clauses(self) -> Iterator[Change | Problem]:
+    def clauses(self) -> Iterator[Meaning | Problem]:
         """Yield each clause's changes, or the problem with it."""
         text, at = self.sentence.folded, 0
         while text[at:].strip(_PUNCTUATION + ";"):
-            complete = [(form, each) for form in _FORMS for each in self._attempts(form, at) if not each.missing(form)]
+            attempts = ((form, each) for form in self.forms for each in self._attempts(form, at))
+            complete = [(form, each) for form, each in attempts if not each.missing(form)]
             if complete:
                 end = max(attempt.at for _, attempt in complete)
                 yield from self._meaning([each for each in complete if each[1].at == end], at, end)
@@ -164,7 +199,7 @@ class _ClauseParser:
                     yield self._likeliest_problem(at, end)
             at = _SEPARATOR.match(text, end).end()  # type: ignore[union-attr]
 
-    def _attempts(self, form: ClauseForm, start: int, guess_until: int = 0) -> list[_Attempt]:
+    def _attempts(self, form: ClauseForm[Meaning], start: int, guess_until: int = 0) -> list[_Attempt]:
         """List every way to read the form from `start` to a separator.
 
         Before the position `guess_until`, an attempt may skip one run of unknown words.
@@ -180,7 +215,7 @@ class _ClauseParser:
         return [each for each in seen if _SEPARATOR.match(self.sentence.folded, each.at)]
 
     def _steps(
-        self, attempt: _Attempt, form: ClauseForm, parts: Mapping[str, Finder | str], guess_until: int
+        self, attempt: _Attempt, form: ClauseForm[Meaning], parts: Mapping[str, Finder | str], guess_until: int
     ) -> Iterator[_Attempt]:
         """Yield each way to go one step further: over punctuation, a filler, a part or some unknown words."""
         text, at, filled = self.sentence.folded, attempt.at, dict(attempt.parts)
@@ -198,17 +233,19 @@ class _ClauseParser:
                 if unknown := self.sentence.original[at : at + word.end()].strip(_PUNCTUATION + "\"'"):
                     yield replace(attempt, at=at + word.end(), unknown=unknown)
 
-    def _negates(self, attempt: _Attempt, form: ClauseForm, end: int) -> bool:
+    def _negates(self, attempt: _Attempt, form: ClauseForm[Meaning], end: int) -> bool:
         """Say whether the next word is the English "no". In `queda no forno` it is a Portuguese filler instead."""
         is_english = self.horizon.language == "en" or not attempt.parts
         return is_english and self.sentence.folded[attempt.at : end] == "no" and bool(self.find(form.keyword, end + 1))
 
-    def _meaning(self, attempts: list[tuple[ClauseForm, _Attempt]], start: int, end: int) -> Sequence[Change | Problem]:
+    def _meaning(
+        self, attempts: list[tuple[ClauseForm[Meaning], _Attempt]], start: int, end: int
+    ) -> Sequence[Meaning | Problem]:
         """Turn the complete attempts at one clause into its changes, or into a problem if they disagree.
 
         Only the attempts that found the most parts count, so an article called `A` is not taken for the filler `a`.
         """
-        meanings: dict[tuple[Change, ...], None] = {}
+        meanings: dict[tuple[Meaning, ...], None] = {}
         problems: list[Problem] = []
         most = max(len(attempt.parts) for _, attempt in attempts)
         for form, attempt in attempts:
@@ -220,7 +257,7 @@ class _ClauseParser:
                 except InputError as error:
                     problems += error.problems
         if len(meanings) > 1:
-            choices = tuple(sorted(write(each) for each in meanings))[:3]
+            choices = tuple(sorted(self.write(each) for each in meanings))[:3]
             return [Problem("change_ambiguous", value=self._quote(start, end), suggestions=choices)]
         return next(iter(meanings)) if meanings else problems[:1]
 
@@ -228,7 +265,7 @@ class _ClauseParser:
         """Explain why no form fits a clause, going by the attempt that leaves the least unexplained."""
         problems = [
             self._ranked_problem(form, attempt, self._quote(start, end))
-            for form in _FORMS
+            for form in self.forms
             if any(self.find(form.keyword, at) for at in range(start, end))
             for attempt in self._attempts(form, start, guess_until=end)
             if attempt.at == end and "keyword" not in attempt.missing(form)
@@ -236,13 +273,17 @@ class _ClauseParser:
         if problems:
             return min(problems, key=lambda ranked: ranked[0])[1]
         shown = self._quote(start, end)
+        if len(self.forms) == 1:
+            return Problem("change_incomplete", {"form": self.forms[0].name, "part": "amount"}, value=shown)
         colours = colours_of(self.plant)
         known = (*_SUGGESTED_KEYWORDS, *colours)
         near = [each for word in shown.split()[:4] if len(word) > 2 for each in suggest(word, known, most=1)]
         details = {"colours": colours} if any(self.find("furnace", at) for at in range(start, end)) else {}
         return Problem("change_not_understood", details, value=shown, suggestions=tuple(dict.fromkeys(near))[:2])
 
-    def _ranked_problem(self, form: ClauseForm, attempt: _Attempt, clause: str) -> tuple[tuple[int, ...], Problem]:
+    def _ranked_problem(
+        self, form: ClauseForm[Meaning], attempt: _Attempt, clause: str
+    ) -> tuple[tuple[int, ...], Problem]:
         """Return a rank for an attempt, lowest for the likeliest, and the problem that it points to.
 
         The rank counts what is wrong first. Then a misspelt name with a suggestion is likelier than stray words, and
@@ -257,12 +298,14 @@ class _ClauseParser:
         if not vacant:
             problem = Problem("change_stray_words", {"form": form.name}, value=unknown)
             return (len(missing) + 1, 2, len(unknown)), problem
-        near, part = max(
-            ((suggest(unknown, self._names(part)), part) for part in vacant), key=lambda each: bool(each[0])
-        )
+        near, part = max(((self._near(unknown, part), part) for part in vacant), key=lambda each: bool(each[0]))
         details = {"part": part, "has_furnaces": bool(self._names("furnace"))}
         problem = Problem("change_unknown_name", details, value=unknown, suggestions=near)
         return (len(set(missing) - {part}) + 1, 0 if near else 3, len(unknown)), problem
+
+    def _near(self, words: str, part: str) -> tuple[str, ...]:
+        """List the names that the words may misspell. One that they spell rightly, among other words, is none."""
+        return tuple(name for name in suggest(words, self._names(part)) if f" {fold(name)} " not in f" {fold(words)} ")
 
     def _names(self, part: str) -> list[str]:
         if part in ("machine", "furnace"):
@@ -277,4 +320,4 @@ class _ClauseParser:
 
 @cache
 def _fillers(more: str) -> Finder:
-    return keyword_finder({None: "|".join(filter(None, (_FILLERS, more)))})
+    return keyword_finder({None: "|".join(filter(None, (FILLERS, more)))})

@@ -24,6 +24,12 @@ from planning.vocabulary.weekdays import find_recurring_weekdays, find_weekdays
 
 Finder = Callable[[Sentence, int], Iterable[tuple[int, Any]]]
 
+FILLERS = (
+    "the|a|an|of|for|on|in|at|is|are|was|were|goes|go|gets|has|we|set|machines?|articles?|will|be|have|our|there|customer|both"
+    "|o|os|as|um|uma|de|d[ao]s?|em|n[ao]s?|por|durante|for|fosse|fica(?:r|rem|sse)?|estiver|esta|houver|tiver|maquinas?|artigos?|cliente"
+)
+"""The small words that any clause may have between its parts."""
+
 _MOST_LISTED_DATES = 31
 _LIST_JOINT = re.compile(r",? (?:and|e|&) |, ?")
 _BARE_DAY = re.compile(rf"[0-3]?\d{WORD_END}")

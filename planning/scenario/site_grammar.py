@@ -11,7 +11,7 @@ from planning.plant import ANY
 from planning.problems import InputError, Problem
 from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.furnace_effects import colours_of
-from planning.scenario.grammar import RESTARTS, STOPS, WHEN, booking, field_finder, release
+from planning.scenario.grammar import WHEN, booking, field_finder, release
 from planning.scenario.parts import keyword_finder
 
 _ONLY_CAPACITY, _IDLE_COST = SETTINGS.field("furnace_t_per_day"), SETTINGS.field("idle_cost")
@@ -42,11 +42,6 @@ def _min_pull(clause: Clause) -> list[Change]:
     if clause.is_dated:
         raise InputError(Problem("change_min_pull_dated"))
     return [changes.FurnaceColumnChange(_MIN_PULL.name, name, clause.amount(_MIN_PULL)) for name in _furnaces(clause)]
-
-
-def _stop_furnace(clause: Clause) -> Change:
-    clause.require_furnace()
-    return booking(clause)
 
 
 def _release_furnace(clause: Clause) -> Change:
@@ -143,7 +138,7 @@ _ONE_SET = "one|1|sets?|jogo"
 _A_MACHINE_DAY = "(?:per|a) machine day|por (?:maquina(?: dia| por dia)?|dia de maquina)"
 _CAPACITY_WORDS = keyword_finder({_CAPACITY.name: "capacity|capacidade|furnaces|fornos"})
 
-SITE_FORMS = (
+SITE_FORMS: tuple[ClauseForm[Change], ...] = (
     ClauseForm(
         "furnace",
         field_finder(_ONLY_CAPACITY, _CAPACITY),
@@ -155,11 +150,6 @@ SITE_FORMS = (
     ClauseForm(
         "min_pull", field_finder(_MIN_PULL), ("amount",), ("furnace", "direction", *WHEN), _min_pull, "furnace|forno"
     ),
-    # These two count the word "furnace" as a part. Otherwise `furnace F2 down 3 days` would be taken for a capacity.
-    ClauseForm(
-        "down", keyword_finder({"down": STOPS}), ("furnace_word",), ("furnace", *WHEN, "recurring"), _stop_furnace
-    ),
-    ClauseForm("up", keyword_finder({"down": RESTARTS}), ("furnace_word",), ("furnace", *WHEN), _release_furnace),
     ClauseForm("colour", "colour", (), ("machine", *WHEN), _colour, f"{_TO_COLOUR}|furnace|forno"),
     ClauseForm("colour", "colours", ("period",), ("machine",), _new_colour, f"{_COLOUR}|changes?|troca|mudar?"),
     ClauseForm(

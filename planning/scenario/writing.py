@@ -8,7 +8,7 @@ from datetime import date
 from planning import changes
 from planning.changes import Amount, Change, Scope
 from planning.fields import field_named
-from planning.plant import ANY
+from planning.plant import ANY, Produced
 from planning.vocabulary.weekdays import write_weekdays
 
 _BOOK = {
@@ -24,6 +24,8 @@ _RELEASE = {
     "pin": "unpin",
     "colour": "free colour",
     "mould_away": "moulds back",
+    "hours_down": "down 0 h/day",
+    "efficiency": "usual efficiency",
 }
 _RESET = {"idle_cost": "no idling", "firm_late_cost": "default firm late cost"}
 
@@ -33,26 +35,38 @@ def write(items: Iterable[Change]) -> str:
     return "; ".join(" ".join(filter(None, _words(change))) for change in items)
 
 
+def write_output(rows: Iterable[Produced]) -> str:
+    """Return text that `parse_output` reads back to the same rows."""
+    return "; ".join(
+        f"{quoted(each.machine)} {quoted(each.article)} {_number(each.good_t)}t {each.date}" for each in rows
+    )
+
+
 def _words(change: Change) -> tuple[str, ...]:
     match change:
         case changes.DemandChange(scope, amount, first, last):
             return "demand", _scope(scope), _amount(amount), _period(first, last)
         case changes.Order(article, tonnes, due):
-            return "firm order" if change.firm else "order", _quoted(article), f"{_number(tonnes)}t", f"by {due}"
+            keyword, customer = "firm order" if change.firm else "order", _marked("customer ", change.customer)
+            return keyword, _marked("#", change.order), quoted(article), f"{_number(tonnes)}t", f"by {due}", customer
         case changes.Cancellation(article, tonnes, first, last):
-            keyword = "cancel firm order" if change.firm else "cancel order"
-            return keyword, _quoted(article), f"{_number(tonnes)}t" if tonnes else "", _period(first, last)
+            keyword, amount = "cancel firm order" if change.firm else "cancel order", tonnes and f"{_number(tonnes)}t"
+            return keyword, _marked("#", change.order), quoted(article), amount or "", _period(first, last)
+        case changes.Booking("hours_down", machine, first, last):
+            return _machine(machine), f"down {_number(change.hours or 0)} h/day", _period(first, last)
+        case changes.Booking("efficiency", machine, first, last):
+            return "efficiency", _machine(machine), f"{_number((change.share or 0) * 100)}%", _period(first, last)
         case changes.Booking(rule, machine, first, last, article) | changes.Release(
             rule, machine, first, last, article
         ):
             keyword = (_BOOK if change.kind == "booking" else _RELEASE)[rule]
             on = "" if rule == "mould_away" else _machine(machine)
-            opening = (on, keyword) if rule in ("down", "colour") else (keyword, on)
-            return *opening, _quoted(article or change.colour), _period(first, last)
+            opening = (on, keyword) if rule in ("down", "hours_down", "colour") else (keyword, on)
+            return *opening, quoted(article or change.colour), _period(first, last)
         case changes.FurnaceChange(amount, first, last):
-            return "furnace", _quoted(change.furnace), _amount(amount), _period(first, last)
+            return "furnace", quoted(change.furnace), _amount(amount), _period(first, last)
         case changes.FurnaceColumnChange(field, furnace, amount):
-            return _keyword(field), _quoted(furnace), _amount(amount, field)
+            return _keyword(field), quoted(furnace), _amount(amount, field)
         case changes.AllowedColourChange(furnace, old, new, days):
             return "allow colour change", _furnace(furnace), _colours(old, new), f"{days} days"
         case changes.ColourChangeChange(field, furnace, old, new, amount):
@@ -66,40 +80,44 @@ def _words(change: Change) -> tuple[str, ...]:
         case changes.ArticleChange(field, scope, amount):
             return _keyword(field), _scope(scope), _amount(amount, field)
         case changes.RateChange(field, machine, scope, amount):
-            on = "" if machine == ANY else _quoted(machine)
+            on = "" if machine == ANY else quoted(machine)
             return _keyword(field), on, "" if scope == Scope() else _scope(scope), _amount(amount, field)
         case changes.WeekdaysChange(weekdays):
             return "changeover weekdays", write_weekdays(weekdays, separator=",")
         case changes.StartChange(first):
             return "start", str(first)
         case changes.LabelChange(field, text):
-            return _keyword(field), _quoted(text)
+            return _keyword(field), quoted(text)
 
 
 def _keyword(field: str) -> str:
     return field_named(field).keyword
 
 
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return f'"{name}"' if name else ""
 
 
+def _marked(mark: str, name: str) -> str:
+    return mark + quoted(name) if name else ""
+
+
 def _machine(name: str) -> str:
-    return "all machines" if name == ANY else _quoted(name)
+    return "all machines" if name == ANY else quoted(name)
 
 
 def _furnace(name: str) -> str:
-    return "all furnaces" if name == ANY else _quoted(name)
+    return "all furnaces" if name == ANY else quoted(name)
 
 
 def _colours(old: str, new: str) -> str:
-    return " to ".join("any" if name == ANY else _quoted(name) for name in (old, new))
+    return " to ".join("any" if name == ANY else quoted(name) for name in (old, new))
 
 
 def _scope(scope: Scope) -> str:
     if scope.colour:
-        return f"colour {_quoted(scope.colour)}"
-    return f"family {_quoted(scope.family)}" if scope.family else _quoted(scope.article) or "all articles"
+        return f"colour {quoted(scope.colour)}"
+    return f"family {quoted(scope.family)}" if scope.family else quoted(scope.article) or "all articles"
 
 
 def _period(first: date, last: date | None) -> str:

@@ -69,9 +69,11 @@ _DURATION = (
     rf"(?:({'|'.join(units.spellings_of('day'))})|{'|'.join(units.spellings_of('week'))})(?![a-z])"
 )
 _DAYS_AHEAD = {
+    "this morning": 0, "hoje de manha": 0, "hoje cedo": 0,
     "today": 0, "hoje": 0, "now": 0, "agora": 0, "tomorrow": 1, "amanha": 1, "yesterday": -1, "ontem": -1,
-    "day after tomorrow": 2, "depois de amanha": 2,
+    "day after tomorrow": 2, "depois de amanha": 2, "day before yesterday": -2, "anteontem": -2, "antes de ontem": -2,
 }  # fmt: skip
+_LAST_WEEKDAY = rf"last (?P<before>{_WEEKDAY})|ultim[ao] (?P<after>{_WEEKDAY})|(?P<past>{_WEEKDAY}) passad[ao]"
 _NEXT_WEEK = "next week|proxima semana|semana que vem"
 _RELATIVE_DAY = (
     rf"(?P<word>{'|'.join(_DAYS_AHEAD)})|(?:in|daqui a) (?P<ahead>{_DURATION})"
@@ -84,11 +86,12 @@ _RELATIVE_PERIODS = {
     "(?:this|the|next) weekend|(?:n?este|n?esse|no|proximo) fi(?:m|nal) de semana": WrittenDate(length="weekend"),
     "(?:this|n?esta|n?essa) (?:week|semana)": WrittenDate(length="week"),
     _NEXT_WEEK: WrittenDate(length="week", days_ahead=7),
+    "last week|semana passada": WrittenDate(length="week", days_ahead=-7),
     "(?:this|n?este|n?esse) (?:month|mes)": WrittenDate(length="month"),
     "next month|proximo mes|mes que vem": WrittenDate(length="next month"),
 }
 _FROM = r"(?:from|starting(?: on)?|since|a partir d[aeo]|desde|(?P<exclusive>after|depois d[aeo](?! amanha)|apos)) "
-_UNTIL = r"(?:due by|by|until|till|through|up to|ate|(?P<exclusive>before|antes d[aeo])) "
+_UNTIL = r"(?:due by|by|until|till|through|up to|ate|(?P<exclusive>before|antes d[aeo](?! ontem))) "
 _MOST_WEEKS = 52
 
 _compiled = cache(re.compile)
@@ -129,6 +132,15 @@ def find_duration(sentence: Sentence, at: int) -> Iterator[tuple[int, Duration]]
             says_for = sentence.folded[:at].endswith(("for ", "during ", "por ", "durante "))
             may_be_per = found[0].startswith(("a ", "an ")) and not says_for
             yield found.end(), Duration(_days_in(found[0]), found[0] if may_be_per else "")
+
+
+def looking_back(period: WrittenPeriod) -> WrittenPeriod:
+    """Return the period as a report of the past means it: a bare `Monday` is the latest one, and not the next."""
+    first = period.first
+    if not (first and first.is_relative) or first.weekday is None or first.days_ahead:
+        return period
+    back = replace(first, days_ahead=-6)
+    return replace(period, first=back, last=back if period.last == first else period.last)
 
 
 def _days_in(duration: str) -> int:
@@ -192,6 +204,11 @@ class _PeriodFinder:
                     yield after.end() if after else end, written
         if found := self._match(_RELATIVE_DAY, at):
             yield found.end(), _relative_day(found)
+        if found := self._match(_LAST_WEEKDAY, at):
+            weekday = weekday_number(found["before"] or found["after"] or found["past"])
+            yield found.end(), WrittenDate(weekday=weekday, days_ahead=-7)
+        if found := self._match(rf"({_DURATION}) (?:ago|atras)", at):
+            yield found.end(), WrittenDate(days_ahead=-_days_in(found[1]))
         if found := self._match(_END_OF, at):
             yield found.end(), WrittenDate(end_of="week" if found["week"] else "month")
 

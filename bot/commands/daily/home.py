@@ -11,6 +11,7 @@ from bot.message import Message
 from bot.render.renderer import get_renderer
 from bot.settings import Config
 from bot.store.plants import PlantStore
+from planning.running.floor import stops_to_come
 
 MOST_PLANTS = 6  # as many as fit in one view
 RECENT_PLANS = 3
@@ -55,9 +56,8 @@ def _body(store: PlantStore, config: Config, now: datetime) -> Message:
     state = plant_state(store, zone, now.astimezone(zone).date())
     outlook = look_ahead(store, zone, state, thresholds_of(store))
     published = state.publication.plan if state.publication else None
-    day = (
-        renderer.message("home.day", outlook, store.get(ReportedAlerts).infeasible)
-        if outlook
-        else renderer.message("home.idle")
-    )
+    day = renderer.message("home.idle")
+    if outlook:
+        stops = stops_to_come(outlook.plant.calendar, outlook.today)
+        day = renderer.message("home.day", outlook, stops, store.get(ReportedAlerts).infeasible)
     return day + renderer.message("home.plans", store.plans(RECENT_PLANS), published, zone)

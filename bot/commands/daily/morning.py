@@ -5,6 +5,7 @@ Both first wait for a replan, so that they can propose it. They are posted even 
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -13,16 +14,19 @@ from bot.commands.daily.alerts import ReportedAlerts, forward_alerts, outlook_of
 from bot.commands.daily.proposal import propose
 from bot.commands.daily.schedule import PostSchedule
 from bot.commands.infeasible import report_infeasible
-from bot.commands.lookup import current_plan, is_outdated, plant_today
+from bot.commands.lookup import current_plan, is_outdated, numbered_plan, plant_today
 from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
-from bot.history import Outlook
+from bot.history import Outlook, rules_broken
 from bot.logs import log_failure
 from bot.message import Attachment, Message
 from bot.render.charts import schedule_chart
+from bot.store.records import PlanRecord
 from planning.alerts import Alert
+from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
+from planning.running.floor import followed, stops_to_come
 from planning.running.news import News, find_news
 from planning.running.replan import Replan, replan
 
@@ -80,7 +84,24 @@ class TodayTask(MorningTask):
 
 
 def _today(turn: Turn, words: str) -> None:
-    _begin(turn, TodayTask, min(turn.config.solve_seconds, ON_DEMAND_SECONDS))
+    """Answer from the published plan, unless the words name another."""
+    named = re.fullmatch(r"(?:(?:in|on|no|do|em) )?((?:plano? )?#?\d+)\W*", words.lower())
+    record = numbered_plan(turn, named[1]) if named else None
+    if record and (outlook := outlook_of(turn)) and outlook.number != record.number:
+        _post_other_plan(turn, outlook, record)
+    else:
+        _begin(turn, TodayTask, min(turn.config.solve_seconds, ON_DEMAND_SECONDS))
+
+
+def _post_other_plan(turn: Turn, outlook: Outlook, record: PlanRecord) -> None:
+    plan, first = record.firm_plan, outlook.plant.dates[0]
+    if not plan.start <= first <= plan.last:
+        raise CommandError("morning.not_covered", record=record, day=first)
+    window = replace(outlook.plant.with_settings(days=(plan.last - first).days + 1), commitment=None)
+    other = replace(outlook, evaluation=evaluate(window, followed(window, plan)), broken=rules_broken(window, plan))
+    turn.say(
+        "morning.in_other_plan", o=other, stops=stops_to_come(window.calendar, outlook.today), number=record.number
+    )
 
 
 def _morning(turn: Turn, words: str) -> None:
@@ -131,8 +152,8 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
     if scheduled and (news.raised or news.cleared):
         digest = turn.renderer.message("alerts.news", news, outlook.plant)
         mentions = forward_alerts(turn, digest, mention=bool(news.raised))
-    renderer = turn.renderer
-    message = renderer.message("morning.post", outlook, news, proposal, status, reference, marked=scheduled) + mentions
+    renderer, stops = turn.renderer, stops_to_come(outlook.plant.calendar, outlook.today)
+    message = renderer.message("morning.post", outlook, stops, news, proposal, status, reference, scheduled) + mentions
     message += renderer.message("morning.footer", outlook, outlook.in_force.publication.at.astimezone(turn.zone))
     turn.post(message, _chart(turn, outlook))
     if outcome and status == "infeasible" and any(alert.kind == "infeasible" for alert, _ in news.raised):

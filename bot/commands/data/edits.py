@@ -3,29 +3,34 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 from bot.commands.command import Command
 from bot.commands.daily.alerts import clear_infeasible
+from bot.commands.daily.made import record_output
+from bot.commands.data.edit_notes import edit_notes, held_by_rolling
+from bot.commands.data.edit_questions import ask_if_open
 from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today
 from bot.commands.plan.offer import LookaheadChoice
 from bot.commands.plan.solve import submit_solve
 from bot.commands.turn import CommandError, Turn
 from bot.commands.whatif_log import WhatIfLog, is_applied, mark_applied
+from bot.history import PlantState
 from bot.store.records import PlanRecord, Version, plan_kind
 from planning import scenario
 from planning.files import Draft
 from planning.plant import Plant
+from planning.problems import InputError
 from planning.scenario import ArticleChange, Change
 
 
-def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Version | None:
+def _save(turn: Turn, state: PlantState, changes: tuple[Change, ...], action: str, note: str) -> Version | None:
     """Store the changes as a new data version and return it, or return `None` if they change nothing.
 
     On a running plant, a change to stock or backlog applies to today's projected figure and is recorded as a count.
     Every other change applies to the stored data.
     """
-    state = plant_today(turn)
     stored, today = state.stored, state.plant
     # Only today's plant knows the published plan, so a new start date is tried on it, which refuses it if one binds.
     changed_today = scenario.apply(today, [each for each in changes if each.kind == "start" or _is_count(each)])
@@ -34,7 +39,7 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
     else:
         scopes = [each.scope for each in changes if isinstance(each, ArticleChange) and _is_count(each)]
         counted = [each.name for each in stored.articles if any(scope.covers(each) for scope in scopes)]
-        changed = scenario.apply(stored, [each for each in changes if not _is_count(each)])
+        changed = _apply_to_stored(state, [each for each in changes if not _is_count(each)])
         changed = _with_stock_of(changed, changed_today, counted)
     if any(each.kind == "setting" and each.field == "lookahead_days" for each in changes):
         turn.store.put(LookaheadChoice(declined=not changed.settings.lookahead_days))
@@ -42,6 +47,17 @@ def _save(turn: Turn, changes: tuple[Change, ...], action: str, note: str) -> Ve
         return None
     marks = tuple(f"{figure}:{name}" for name in counted for figure in ("stock", "backlog"))
     return turn.store.add_version(Draft.of(changed), action, " ".join(note.split()), counted=marks)
+
+
+def _apply_to_stored(state: PlantState, changes: list[Change]) -> Plant:
+    # The stored table may lack orders that have been delivered, and so overstate what is left of a forecast.
+    stored = state.with_todays_forecasts if any(each.kind == "demand" for each in changes) else state.stored
+    try:
+        return scenario.apply(stored, changes)
+    except InputError as error:
+        if error.problems[0].code == "change_nothing_to_lift" and (held := list(held_by_rolling(state, changes))):
+            raise CommandError("edits.held", held=held) from error
+        raise
 
 
 def _is_count(change: Change) -> bool:
@@ -59,10 +75,30 @@ def _with_stock_of(plant: Plant, source: Plant, names: list[str]) -> Plant:
 
 
 def _edit(turn: Turn, action: str, text: str, words: str) -> None:
-    plant = plant_today(turn).plant
-    changes = scenario.parse(text, plant, language=turn.renderer.language, today=turn.today, later=True)
-    version = _save(turn, changes, action, words)
-    turn.say("edits.saved", changes=changes, version=version, plant=plant, zone=turn.zone)
+    state = plant_today(turn)
+    try:
+        changes = scenario.parse(text, state.plant, language=turn.renderer.language, today=turn.today, later=True)
+    except InputError:
+        if not _reports_output(turn, state, text):
+            raise
+        record_output(turn, text)
+        return
+    if not ask_if_open(turn, state, changes):
+        _say_saved(turn, state, changes, _save(turn, state, changes, action, words))
+
+
+def _reports_output(turn: Turn, state: PlantState, text: str) -> bool:
+    """Whether the words are those of `made`, as in `set production IS1 60t yesterday`."""
+    with suppress(InputError):
+        scenario.parse_output(text, state.stored, state.past.first, turn.today, turn.renderer.language)
+        return scenario.mentions_output(text)
+    return False
+
+
+def _say_saved(turn: Turn, before: PlantState, changes: tuple[Change, ...], version: Version | None) -> None:
+    message = turn.renderer.message("edits.saved", changes, version, before.plant, turn.zone)
+    message += edit_notes(turn, changes, before, plant_today(turn) if version else before)
+    turn.post(message + turn.renderer.message("edits.next_steps", version))
 
 
 def _set(turn: Turn, words: str) -> None:
@@ -89,9 +125,9 @@ def _apply(turn: Turn, words: str) -> None:
     if is_applied(store, whatif):
         raise CommandError("edits.already_applied", record=record)
     before = plant_today(turn)
-    version = _save(turn, whatif.changes, "apply", record.note)
+    version = _save(turn, before, whatif.changes, "apply", record.note)
     if version is None:
-        turn.say("edits.saved", changes=whatif.changes, version=None, plant=before.plant, zone=turn.zone)
+        _say_saved(turn, before, whatif.changes, None)
         return
     mark_applied(store, whatif, before.version)
 
@@ -99,8 +135,9 @@ def _apply(turn: Turn, words: str) -> None:
     if _same_problem(state.plant, solved_for := store.plant_of(record)):
         kind = plan_kind(solved_for)
         plan = store.add_plan(solved_for, record.result, version.number, kind, base=record.number)
-    facts = {"record": record, "changes": whatif.changes, "version": version, "plant": before.plant, "plan": plan}
-    turn.say("edits.applied", zone=turn.zone, **facts)
+    message = turn.renderer.message("edits.applied", record, whatif.changes, version, before.plant, turn.zone)
+    message += edit_notes(turn, whatif.changes, before, state)
+    turn.post(message + turn.renderer.message("edits.applied_plan", version, plan))
     if plan:
         clear_infeasible(turn)
     else:

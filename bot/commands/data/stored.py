@@ -14,6 +14,7 @@ from bot.render.data_workbook import data_workbook
 from planning import files
 from planning.fields import OPTIONAL_TABLES
 from planning.names import fold
+from planning.running.floor import stops_to_come
 
 _AS_CSV = {"csv", "csvs", "zip"}
 _IGNORED_WORDS = {"xlsx", "excel", "workbook", "planilha", "data", "dados", "version", "versao", "as", "em", "como"}
@@ -25,6 +26,7 @@ def _data(turn: Turn, words: str) -> None:
     rows = {name: len(table.rows) for name, table in tables.items() if table.rows or name not in OPTIONAL_TABLES}
     plant = tables.get("plant")
     rows |= {name: len(waiting) for name, waiting in draft.waiting.items()}
+    stops = stops_to_come(draft.calendar, turn.today)
     turn.say(
         "data.overview",
         version=version,
@@ -33,6 +35,8 @@ def _data(turn: Turn, words: str) -> None:
         rows=rows,
         arrived={table: at.astimezone(turn.zone) for table, at in version.counted.items()},
         settings=plant and {name: row[1] for name, row in zip(plant.fields, plant.rows, strict=True)},
+        stops=stops,
+        rules=sorted((rule for rule in draft.calendar if rule not in stops), key=lambda rule: rule.last < turn.today),
     )
 
 

@@ -11,6 +11,8 @@ from planning.files.grid_to_table.cells import UNREADABLE, ParsedRow
 from planning.files.table_to_plant.parsed_upload import ParsedUpload, required_value
 from planning.plant import ANY, CalendarRule
 from planning.problems import Problem
+from planning.validation.output import above_usual_efficiency
+from planning.validation.site import machines_named
 
 
 def build_calendar(upload: ParsedUpload, draft: Draft) -> tuple[CalendarRule, ...]:
@@ -34,10 +36,20 @@ def build_calendar(upload: ParsedUpload, draft: Draft) -> tuple[CalendarRule, ..
             rule = replace(rule, colour=upload.spelling.colour(str(value)))
         elif kind == "furnace":
             rule = replace(rule, tonnes=value)
+        elif kind == "hours_down":
+            rule = replace(rule, hours=value)
+        elif kind == "efficiency":
+            rule = replace(rule, share=value)
+            _note_if_above_usual(upload, parsed, draft, rule)
         elif parsed.get("value") is not None:
             upload.report.note(parsed.locate(Problem("value_not_used"), "value"))
         rules.append(upload.remember_origin(rule, parsed))
     return tuple(rules)
+
+
+def _note_if_above_usual(upload: ParsedUpload, parsed: ParsedRow, draft: Draft, rule: CalendarRule) -> None:
+    if problem := above_usual_efficiency(rule, machines_named(draft, rule.machine), draft.rates or ()):
+        upload.report.note(parsed.locate(problem, "value"))
 
 
 def _machine(upload: ParsedUpload, parsed: ParsedRow, draft: Draft) -> object:

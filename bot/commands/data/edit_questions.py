@@ -1,0 +1,62 @@
+"""Asking what an edit meant, where its words leave something open. Each answer is a button with the whole edit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import TypeGuard
+
+from bot.commands.turn import Turn
+from bot.history import PlantState
+from planning import scenario
+from planning.plant import ANY, Produced
+from planning.scenario import Booking, Change, RateChange, Release
+
+_FRIDAY = 4
+
+
+def ask_if_open(turn: Turn, state: PlantState, changes: Sequence[Change]) -> bool:
+    """Ask the first question that the changes raise, and return whether there was one."""
+    ended = {each.machine for each in changes if isinstance(each, Release) and each.rule == "down"}
+    stops = [each for each in changes if isinstance(each, Booking) and each.guessed and each.machine not in ended]
+    rates = [each for each in changes if isinstance(each, RateChange) and each.may_be_output]
+    if endless := [each for each in stops if each.guessed == "last"]:
+        _ask_until_when(turn, state, changes, endless)
+    elif stops:
+        turn.say("edits.not_down_yet", stops=stops, words=scenario.write(changes))
+    elif rates and state.past.first <= turn.today:
+        _ask_output_or_rate(turn, state, changes, rates)
+    else:
+        return False
+    return True
+
+
+def _ask_until_when(turn: Turn, state: PlantState, changes: Sequence[Change], stops: Sequence[Booking]) -> None:
+    first, plan_ends = max(each.first for each in stops), state.plant.dates[-1]
+    begins = max(first, turn.today) if turn.today <= plan_ends else first
+    offsets = (0, 1, 2, (_FRIDAY - begins.weekday()) % 7, 6)
+    days = sorted({first, max(first, plan_ends), *(begins + timedelta(days=offset) for offset in offsets)})
+    choices = [
+        (day, scenario.write(replace(each, last=day) if _is_among(each, stops) else each for each in changes))
+        for day in days
+    ]
+    machines = list(dict.fromkeys(each.machine for each in stops))
+    turn.say("edits.until_when", machines=machines, first=first, choices=choices, today=turn.today, plan_ends=plan_ends)
+
+
+def _is_among(change: Change, stops: Sequence[Booking]) -> TypeGuard[Booking]:
+    return any(change is each for each in stops)
+
+
+def _ask_output_or_rate(turn: Turn, state: PlantState, changes: Sequence[Change], rates: Sequence[RateChange]) -> None:
+    def as_output(day: date) -> str:
+        machines = ("" if each.machine == ANY else each.machine for each in rates)
+        rows = (
+            Produced(day, on, each.scope.article, each.amount.value) for on, each in zip(machines, rates, strict=True)
+        )
+        return scenario.write_output(rows)
+
+    days = [day for day in (turn.today - timedelta(days=1), turn.today) if day >= state.past.first]
+    choices = [(day, as_output(day)) for day in days]
+    turn.say("edits.output_or_rate", rates=rates, choices=choices, as_rate=scenario.write(changes), today=turn.today)

@@ -1,0 +1,167 @@
+"""The forms of clauses that add and cancel orders, and finding an order's number and customer in them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from planning import changes
+from planning.changes import Change
+from planning.demand import orders_in
+from planning.names import fold, suggest
+from planning.plant import Demand, Plant
+from planning.problems import InputError, Problem
+from planning.scenario.clause import Clause, ClauseForm
+from planning.scenario.grammar import WHEN
+from planning.scenario.parts import FILLERS, Finder, keyword_finder
+from planning.vocabulary.numbers import find_numbers
+from planning.vocabulary.text import Sentence
+
+_MOST_CHARACTERS = 80
+_ORDER = "(?:orders?|pedidos?)"
+_ORDERS = f"{_ORDER}|rush|wants?|needs?|encomenda|pedir|quiser|quer"
+_CANCELS = "cancel|cancell?ed|cancels|cancel(?:ar?|asse|ou|ados?)"
+_ORDER_FILLERS = "rush|new|extra|urgent|add|another|comes? in|novo|urgente|entrar?|chegar?"
+
+_NUMBER = re.compile(
+    r'(?P<mark># ?|(?:n[º°]\.?|no\.|nr\.?|num\.) ?|(?:number|n[uú]mero) )?(?:"(?P<quoted>[^"]+)"|\w(?:[\w./-]*\w)?)',
+    re.IGNORECASE,
+)
+_BEFORE_A_NUMBER = re.compile(rf"\b(?:{_ORDER}|encomenda|{_CANCELS})(?: firme?)? $")
+_BEFORE_A_CUSTOMER = re.compile(r"(?P<word>customer|client|cliente):? |(?:for|from|para|d[ao]) ")
+_CUSTOMER_WORD = re.compile(r"[^\s,;]+")
+_find_other_word = keyword_finder({True: f"{_ORDERS}|{_ORDER_FILLERS}|and|e|by|due|ate|customer|client|cliente"})
+
+
+class OrderNumber(NamedTuple):
+    """An order's number as it was typed. It `may_be_amount` if it is a plain figure that nothing marks as a number."""
+
+    text: str
+    may_be_amount: bool = False
+
+
+def order_finders(plant: Plant, finders: Mapping[str, Finder]) -> dict[str, Finder]:
+    """Return the finders of an order's number and customer, which must not take what the other `finders` find."""
+
+    def is_at(sentence: Sentence, at: int, *parts: str) -> bool:
+        return any(True for part in parts for _ in finders[part](sentence, at))
+
+    def number(sentence: Sentence, at: int) -> Iterator[tuple[int, OrderNumber]]:
+        """Without a mark such as `#`, it comes straight after "order", and is a known one or has a digit."""
+        if not (found := _NUMBER.match(sentence.original, at)):
+            return
+        text = found["quoted"] or found[0].removeprefix(found["mark"] or "")
+        if found["mark"]:
+            yield found.end(), OrderNumber(text[:_MOST_CHARACTERS])
+        elif _BEFORE_A_NUMBER.search(sentence.folded, 0, at) and not is_at(sentence, at, "article"):
+            figures = list(find_numbers(sentence, at))
+            is_amount = any(len(each.digits) > len(text) or (each.unit and end == found.end()) for end, each in figures)
+            is_new = re.search(r"\d", text) and not is_amount and not is_at(sentence, at, "period")
+            if is_new or _lines(plant, text):
+                yield found.end(), OrderNumber(text[:_MOST_CHARACTERS], bool(figures))
+
+    def customer(sentence: Sentence, at: int) -> Iterator[tuple[int, str]]:
+        """It is in quotes, or runs up to the next part. After a mere "for", it has to begin with a capital."""
+        if not (lead := _BEFORE_A_CUSTOMER.match(sentence.folded, at)):
+            return
+        start = end = lead.end()
+        if in_quotes := re.compile(r'"([^"]+)"').match(sentence.original, start):
+            if lead["word"] or not is_at(sentence, start, "article"):
+                yield in_quotes.end(), in_quotes[1][:_MOST_CHARACTERS]
+            return
+        position = start
+        while word := _CUSTOMER_WORD.match(sentence.folded, position):
+            is_code = position == start and word[0].isdigit() and len(word[0]) > 4
+            is_part = is_at(sentence, position, "article", "period", "firm", *(() if is_code else ("amount",)))
+            if is_part or any(_find_other_word(sentence, position)) or any(number(sentence, position)):
+                break
+            if not re.fullmatch(f"{FILLERS}|para|from", word[0]):
+                end = word.end()
+            position = word.end() + sentence.folded.startswith(" ", word.end())
+        name, articles = sentence.original[start:end].strip("*_`"), (each.name for each in plant.articles)
+        if name and (lead["word"] or (name[0].isupper() and not suggest(name, articles))):
+            yield end, name[:_MOST_CHARACTERS]
+
+    return {"number": number, "customer": customer}
+
+
+def _numbered(plant: Plant) -> list[Demand]:
+    return [row for row in orders_in((*plant.overdue, *plant.demand)) if row.order]
+
+
+def _lines(plant: Plant, typed: str) -> list[Demand]:
+    """The rows of the order with that number. Case and leading zeros matter only to tell two orders apart."""
+    named = _numbered(plant)
+    if exact := [row for row in named if row.order == typed]:
+        return exact
+    alike = {name for name in {row.order for row in named} if fold(name).lstrip("0") == fold(typed).lstrip("0")}
+    return [row for row in named if row.order in alike] if len(alike) == 1 else []
+
+
+def _order(clause: Clause) -> Change:
+    """An order may fall due after the horizon, in which case it is kept for later days."""
+    period, article = clause.parts["period"], clause.scope.article
+    try:
+        first, last = clause.dates()
+    except InputError:
+        clause = replace(clause, horizon=clause.horizon.open_ended())
+        first, last = clause.dates()
+    if period.first and (first != last or period.last is None):
+        raise InputError(Problem("change_one_day", value=period.text))
+    number = clause.parts.get("number", OrderNumber(""))
+    if number.may_be_amount and not clause.parts["amount"].found.unit:
+        raise InputError(Problem("change_number_or_amount", {"other": clause.parts["amount"].text}, value=number.text))
+    lines = _lines(clause.plant, number.text) if number.text else []
+    if same := [row for row in lines if row.article == article]:
+        raise InputError(Problem("change_order_exists", {"line": same[0]}))
+    name, customer = (lines[0].order, lines[0].customer) if lines else (number.text, "")
+    customer = clause.parts.get("customer", customer)
+    return changes.Order(article, clause.tonnes(), last, firm="firm" in clause.parts, order=name, customer=customer)
+
+
+def _cancellation(clause: Clause) -> Change:
+    tonnes = clause.tonnes() if "amount" in clause.parts else None
+    return changes.Cancellation(clause.scope.article, tonnes, *clause.coming_dates(), firm="firm" in clause.parts)
+
+
+def _cancellation_by_number(clause: Clause) -> Change:
+    """Without dates, it takes every line of the order, also those that are overdue or due after the horizon."""
+    plant, typed, article = clause.plant, clause.parts["number"].text, clause.scope.article
+    if not (lines := _lines(plant, typed)):
+        known = [*sorted({row.order for row in _numbered(plant)}), *(each.name for each in plant.articles)]
+        raise InputError(Problem("change_no_such_order", value=typed, suggestions=suggest(typed, known)))
+    articles, tonnes = sorted({row.article for row in lines}), None
+    if (article and article not in articles) or (not article and "amount" in clause.parts and len(articles) > 1):
+        raise InputError(Problem("change_which_line", {"articles": articles}, value=lines[0].order))
+    if "amount" in clause.parts:
+        article = article or articles[0]
+        tonnes = replace(clause, parts=clause.parts | {"article": article}).tonnes()
+    days = [clause.horizon.first, *(row.date for row in lines)]
+    first, last = clause.dates() if clause.is_dated else (min(days), max(days))
+    return changes.Cancellation(article, tonnes, first, last, firm="firm" in clause.parts, order=lines[0].order)
+
+
+_find_cancel = keyword_finder({1: _CANCELS})
+_CANCEL_FILLERS = f"{_ORDER}|demand|demanda|all|todos"
+
+ORDER_FORMS: tuple[ClauseForm[Change], ...] = (
+    ClauseForm(
+        "order",
+        keyword_finder({1: _ORDERS}),
+        ("article", "amount", "period"),
+        ("firm", "number", "customer"),
+        _order,
+        _ORDER_FILLERS,
+    ),
+    ClauseForm("cancel", _find_cancel, ("article",), ("amount", "firm", *WHEN), _cancellation, _CANCEL_FILLERS),
+    ClauseForm(
+        "cancel",
+        _find_cancel,
+        ("number",),
+        ("article", "amount", "firm", *WHEN),
+        _cancellation_by_number,
+        _CANCEL_FILLERS,
+    ),
+)
