@@ -277,6 +277,17 @@ def random_site(seed):
         published = plan_of(**dict(zip(makes, words, strict=True)))
         commitment = Commitment(published, frozen_days=rng.randint(0, 1))
         plant = replace(plant.with_settings(replan_cost=rng.choice([0, 5000])), commitment=commitment)
+    for rule, value in (
+        ("hours_down", {"hours": rng.choice([6, 24])}),
+        ("efficiency", {"share": rng.choice([0.5, 0.9])}),
+    ):
+        if maybe(True):
+            first, on = rng.randrange(days), rng.choice([*makes, names[-1] or "*"])
+            plant = replace(
+                plant, calendar=(*plant.calendar, CalendarRule(day(first), day(first + 1), on, rule, **value))
+            )
+    if maybe(True):
+        plant = replace(plant, articles=(replace(articles[0], blocked_t=rng.randint(20, 200)), *articles[1:]))
     return plant
 
 

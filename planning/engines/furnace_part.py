@@ -22,7 +22,7 @@ class FurnacePart(Incumbent):
     """The furnace's data, and its best plan. Grids, articles and colours are numbered as in the part.
 
     The evaluator still judges the whole plan, and each better one is passed on to the site's incumbent. The furnace
-    keeps to the colours that it has in `base`, and may change when it has each.
+    may have, at any time, the colours that it has in `base` and those that no furnace has.
 
     Attributes:
         start: The furnace's machines in `base`.
@@ -35,7 +35,8 @@ class FurnacePart(Incumbent):
         super().__init__(whole.plant, whole.clock)
         production = base.production
         self.whole, self.furnace, self.machines = whole, f, np.flatnonzero(site.furnace_of == f)
-        own = np.append(production.campaigns.colour[f], colours.opening[f])
+        melted = np.column_stack([colours.opening, production.campaigns.colour])
+        own = np.union1d(melted[f], np.setdiff1d(site.colour_of, melted))
         made = data.can_make[self.machines].any(axis=0) & np.isin(site.colour_of, own)
         made[production.before[self.machines]] = made[production.grid[self.machines]] = True
         self.articles = np.flatnonzero(made)
@@ -53,15 +54,16 @@ class FurnacePart(Incumbent):
 
     def offer(self, grid: Ints) -> None:
         before = self.total
-        self._consider(plan_from(self.plant, self._widened(grid, self.base_grid)), grid.copy())
+        self._consider(plan_from(self.plant, self.widened(grid, self.base_grid)), grid.copy())
         if self.total < before and self.whole.grid is not None:
-            self.whole.offer(self._widened(grid, self.whole.grid))
+            self.whole.offer(self.widened(grid, self.whole.grid))
 
     def _narrowed(self, whole: Ints) -> Ints:
         own = whole[self.machines]
         return np.searchsorted(self.articles, own) + (own == len(self.plant.articles))
 
-    def _widened(self, grid: Ints, others: Ints) -> Ints:
+    def widened(self, grid: Ints, others: Ints) -> Ints:
+        """The site's grid `others`, with this furnace's machines as in `grid`."""
         whole = others.copy()
         whole[self.machines] = np.append(self.articles, [len(self.plant.articles)] * 2)[grid]
         return whole

@@ -13,7 +13,7 @@ import numpy as np
 
 from planning.arrays import Ints
 from planning.engines.furnace_part import FurnacePart
-from planning.engines.incumbent import Incumbent
+from planning.engines.incumbent import Incumbent, coded_grid
 from planning.engines.kernel_data import KernelData
 from planning.engines.search.site_anneal import SiteAnnealing
 from planning.engines.site_data import Colours, Site
@@ -22,6 +22,9 @@ from planning.evaluate import Evaluation
 
 FIRST_SHARE, LAST_SHARE = 0.3, 0.05  # of the budget, for the whole site
 LAST_TEMPERATURE = 0.3
+
+LEAST_MOVES_PER_SIZE = 400
+"""With a smaller budget for the site's rates times days, choosing the colours needs it all, and no turns are taken."""
 
 
 @dataclass
@@ -56,18 +59,27 @@ class FurnaceTurns:
 
     def run(self, first_grid: Ints) -> Iterator[int]:
         shared, (seed, thread) = self.shared, self.seed
-        whole = shared.data, shared.site, shared.colours, shared.incumbent, self.seed, self._moves_left_in_turn
+        whole = shared.data, shared.site, shared.colours, shared.incumbent, self.seed, self._moves_left_for_whole
         rounds = SiteRounds(*whole).run(first_grid)
         yield from self._turn(rounds)
-        if shared.incumbent.best is not None:
+        if shared.incumbent.best is None or not self._has_time_for_turns():
+            self.ends_at = 0.0
+        else:
             furnaces = np.unique(shared.site.furnace_of).tolist()
-            for turn, self.ends_at in enumerate(np.linspace(self.ends_at, LAST_SHARE, len(furnaces) + 1)[1:].tolist()):
+            for turn in range(len(furnaces)):
+                self.ends_at -= (1 - FIRST_SHARE - LAST_SHARE) / len(furnaces)
                 f = furnaces[(turn + thread) % len(furnaces)]
                 yield from self._plan_furnace(shared.incumbent.best, f, (seed, thread + 2 * (turn + 1)))
-        self.ends_at = 0.0
-        if (grid := shared.incumbent.grid) is not None:
-            yield from SiteAnnealing(*whole).cool(grid, self.moves_left(), LAST_TEMPERATURE)
+            self.ends_at, best = 0.0, coded_grid(shared.incumbent.plant, shared.incumbent.best.plan)
+            yield from SiteAnnealing(*whole).cool(best, self.moves_left(), LAST_TEMPERATURE)
         yield from rounds
+
+    def _has_time_for_turns(self) -> bool:
+        size = self.shared.data.option_count.sum() * self.shared.data.days
+        return bool(self.moves_left() > LEAST_MOVES_PER_SIZE * size * self.share_left())
+
+    def _moves_left_for_whole(self) -> float:
+        return self._moves_left_in_turn() if self._has_time_for_turns() else self.moves_left()
 
     def _moves_left_in_turn(self) -> float:
         left = self.share_left()
@@ -79,14 +91,14 @@ class FurnaceTurns:
 
     def _plan_furnace(self, base: Evaluation, f: int, seed: tuple[int, int]) -> Iterator[int]:
         shared = self.shared
-        part = FurnacePart(shared.data, shared.site, shared.colours, shared.incumbent, base, f, self._claim(base, f))
+        part = FurnacePart(shared.data, shared.site, shared.colours, shared.incumbent, base, f, self.claim(base, f))
         priced = SiteAnnealing(part.data, part.site, part.colours, part, seed, self.moves_left).price(part.start)
         data = part.data._replace(fixed_cost=part.data.fixed_cost + base.total - priced)
         part.offer(part.start)
         rounds = SiteRounds(data, part.site, part.colours, part, seed, self._moves_left_in_turn)
         yield from self._turn(rounds.run(part.start))
 
-    def _claim(self, base: Evaluation, f: int) -> Ints:
+    def claim(self, base: Evaluation, f: int) -> Ints:
         """The changeovers that the furnace has, and about half of those that no other has or has claimed."""
         shared, thread = self.shared, self.seed[1]
         taken = base.plant.arrays.feeds.astype(np.int64) @ base.production.ordinary_changeovers

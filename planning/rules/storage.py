@@ -15,7 +15,7 @@ from planning.rules.production import Production, most_backlog, stock_without_ou
 
 
 class Storage(RelaxableConstraint):
-    """The warehouse holds `storage_t`, blocked stock included. One article's backlog frees no room for another's stock."""
+    """The warehouse holds `storage_t`, blocked stock included. One article's backlog frees no room for another."""
 
     name = "storage"
     effort = 4

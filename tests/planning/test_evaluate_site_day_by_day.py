@@ -74,7 +74,8 @@ class Works:
         self.faults += ["changeover_limit"] * (self.changeovers > self.settings.changeovers_per_day)
         stock = sum(self.close_article(today, article) for article in self.plant.articles)
         opening = sum(each.stock_t for each in self.plant.articles) * (today == self.plant.dates[0])
-        return self.faults + ["storage"] * (max(stock, opening) > self.settings.storage_t + 1e-6)
+        blocked = sum(each.blocked_t for each in self.plant.articles)
+        return self.faults + ["storage"] * (max(stock, opening) + blocked > self.settings.storage_t + 1e-6)
 
     def run_furnace(self, today, name):
         furnace, tank = self.furnaces[name], self.tanks[name]
@@ -108,7 +109,7 @@ class Works:
                 lost = min(1, line.to_lose)
                 line.to_lose -= lost
                 pull += self.rates[machine, article].pull_t_per_day
-                self.made[article] += 0 if tank.days_to_go else (1 - lost) * self.rates[machine, article].good_t_per_day
+                self.made[article] += 0 if tank.days_to_go else (1 - lost) * self.day_output(today, machine, name)
 
         capacity = min((row.tonnes for row in self.rows("furnace", today, name, *machines)), default=nominal)
         self.faults += ["furnace"] * (pull > capacity + 1e-6)
@@ -119,6 +120,12 @@ class Works:
             tank.days_to_go -= 1
         else:
             tank.campaign_days += 1
+
+    def day_output(self, today, machine, furnace):
+        rate = self.rates[machine, self.lines[machine].article]
+        limits = (row.share * rate.pull_t_per_day for row in self.rows("efficiency", today, machine, furnace))
+        hours = 24 - sum(row.hours for row in self.rows("hours_down", today, machine, furnace))
+        return min([rate.good_t_per_day, *limits]) * max(hours, 0) / 24
 
     def change_colour(self, name, tank, colour):
         rows = [row for row in self.plant.colour_changes if row.furnace in ("*", name) and row.to_colour == colour]

@@ -15,6 +15,8 @@ from planning.engines.allocation.outlines import any_calendar, can_split, split
 from planning.engines.beam.rebuilding import Rebuilder
 from planning.engines.campaigns.calendars import under_calendar
 from planning.engines.campaigns.drafting import Drafter
+from planning.engines.furnace_part import FurnacePart
+from planning.engines.furnace_turns import FurnaceTurns, SharedSite
 from planning.engines.incumbent import Incumbent, coded_grid, plan_from
 from planning.engines.kernel_data import build_kernel_data
 from planning.engines.search.penalties import COST, FIRST_RULE
@@ -108,8 +110,42 @@ def test_a_line_of_the_beam_that_keeps_the_rules_costs_what_the_evaluator_says(s
     list(beam.find_prices(5))
     found = finished(beam.build(1))
     judged = evaluate(plant, plan_from(plant, found.grid))
-    is_exact = not plant.arrays.has_long_changeovers and np.array_equal(judged.production.campaigns.colour, calendar)
+    is_exact = not (plant.arrays.has_long_changeovers or plant.arrays.unpacked.any())
+    is_exact &= np.array_equal(judged.production.campaigns.colour, calendar)
     assert found.cost == pytest.approx(judged.total, rel=1e-6) or not (judged.feasible and is_exact)
+
+
+def test_a_furnace_alone_is_priced_and_checked_as_in_the_whole_site():
+    checked = 0
+    for seed in range(120):
+        plant = longer_site(seed, times=4)
+        if len(plant.furnaces) < 2:
+            continue
+        whole, (data, site, colours) = Incumbent(plant, Clock(math.inf)), parts(plant)
+        search = SiteAnnealing(data, site, colours, whole, (seed, 0), lambda: 0)
+        list(search.advance(coded_grid(plant, running_on(plant)), 10 * search.scale, 2000))
+        if (base := whole.best) is None:
+            continue
+        room = site.changeovers - base.production.ordinary_changeovers[site.furnace_of != seed % 2].sum(axis=0)
+        part = FurnacePart(data, site, colours, whole, base, seed % 2, room)
+        search = SiteAnnealing(part.data, part.site, part.colours, part, (seed, 0), lambda: 0)
+        grid, rest = part.start.copy(), base.total - search.price(part.start)
+        for temperature in (1000, 1, 0.1):
+            list(search.advance(grid, temperature * search.scale, 1000))
+            judged = evaluate(plant, plan_from(plant, part.widened(grid, part.base_grid)))
+            assert search.score[COST] + rest == pytest.approx(judged.total, rel=1e-8, abs=1e-5)
+            assert search.score[FIRST_RULE:].any() != judged.feasible
+        checked += 1
+    assert checked > 10
+
+
+def test_two_furnaces_that_are_planned_at_once_keep_the_daily_limit_together():
+    plant = small_site(days=30, changeovers_per_day=1)
+    shared = SharedSite(*parts(plant), Incumbent(plant, Clock(math.inf)))
+    base = evaluate(plant, running_on(plant))
+    rooms = [FurnaceTurns(shared, (0, f), lambda: 0, lambda: 0).claim(base, f) for f in (0, 1)]
+    assert sum(rooms).max() == 1
+    assert all(room.any() for room in rooms)
 
 
 def test_outlines_split_into_each_calendar_once():

@@ -30,7 +30,7 @@ def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
     choices, ceiling, data = open_choices(plant), cost_ceiling(plant), plant.arrays
     assert not (legal and plainly_infeasible(plant))
     for judged in legal:
-        made, peak = judged.production, max(judged.total_stock.max(), data.stock.sum())
+        made, peak = judged.production, max(judged.total_stock.max(), data.stock.sum()) + data.blocked
         packs = made.working & ~made.campaigns.changing[data.furnace_of]
         assert made.for_articles(choices.articles).all()
         assert made.for_articles(choices.making)[made.working].all()
@@ -41,7 +41,8 @@ def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
         assert least_storage(plant, choices) <= peak + 1e-6
         assert judged.total < ceiling
     if legal:
-        assert output_can_overflow(plant.with_settings(storage_t=max(each.total_stock.max() for each in legal) - 1e-3))
+        fullest = data.blocked + max(each.total_stock.max() for each in legal)
+        assert output_can_overflow(plant.with_settings(storage_t=fullest - 1e-3))
 
 
 @pytest.mark.parametrize("seed", SITE_SEEDS)
