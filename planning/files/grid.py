@@ -16,6 +16,18 @@ class NumberWithUnit(NamedTuple):
     unit: str
 
 
+class ScaledNumber(float):
+    """A number whose spreadsheet format shows it in thousands or millions, with no unit: 120000 shown as 120.0."""
+
+    scale: int
+
+    @classmethod
+    def of(cls, stored: float, scale: int) -> ScaledNumber:
+        number = cls(stored)
+        number.scale = scale
+        return number
+
+
 @dataclass(frozen=True)
 class ErrorCell:
     """A spreadsheet error such as `#REF!`, or a formula that was never computed, whose text starts with `=`."""
@@ -57,6 +69,7 @@ class Sheet:
         hidden: Whether the workbook hides this sheet.
         sheets_in_file: How many sheets of its file are not empty.
         merged: By row number and column, what a merged range shows over each of its cells but the first.
+        hidden_rows: The numbers of those of `rows` that a filter or a person has hidden.
     """
 
     file: str
@@ -66,6 +79,7 @@ class Sheet:
     hidden: bool = False
     sheets_in_file: int = 1
     merged: dict[tuple[int, int], Cell] = field(default_factory=dict)
+    hidden_rows: frozenset[int] = frozenset()
 
     @property
     def place(self) -> str:

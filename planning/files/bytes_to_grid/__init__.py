@@ -1,7 +1,7 @@
 """Step 1 of reading: from the bytes of a file to grids of cells, one `Sheet` for each sheet that it has.
 
 The format is told from the content and not from the name, because ERPs save all sorts of things as `.xls`. Each format
-has a module here, and `workbook` holds what the spreadsheet formats share.
+has a module here, and `workbook`, `markup` and `cell_formats` hold what they share.
 """
 
 from __future__ import annotations
@@ -13,21 +13,23 @@ from collections.abc import Iterable, Iterator
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from planning.files.bytes_to_grid.html import read_html
+from planning.files.bytes_to_grid.html import is_mhtml, read_html, read_mhtml
 from planning.files.bytes_to_grid.ods import read_ods
+from planning.files.bytes_to_grid.plan_sheets import REPORT_MARK, without_reports
 from planning.files.bytes_to_grid.text import decode_text, read_csv
 from planning.files.bytes_to_grid.workbook import unpack_member
-from planning.files.bytes_to_grid.xls import read_xls
-from planning.files.bytes_to_grid.xlsx import read_xlsx
+from planning.files.bytes_to_grid.xls import XLS_SIGNATURES, read_xls
+from planning.files.bytes_to_grid.xlsx import main_part, parts_of, read_xlsx
+from planning.files.bytes_to_grid.xml2003 import is_xml2003, read_xml2003
 from planning.files.grid import Sheet
 from planning.files.upload import LIMITS, LimitError, Source, UploadBudget, UploadReport, is_system_file
 from planning.problems import InputError, Problem
 
-REPORT_MARK = "▸"
-"""A sheet whose name starts with this mark is a report for people, and is never read as input."""
+__all__ = ["REPORT_MARK", "is_tabular", "read_sheets"]
 
 _DEEPEST_ZIP = 2
-_TABULAR = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".numbers", ".zip", ".rar", ".7z")
+_TABULAR = (".csv", ".tsv", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".fods", ".numbers", ".zip", ".rar", ".7z")
+_PAGE = re.compile(r"\s*<(\?xml|!doctype|!--|html|table|meta|head|body|style|div)", re.IGNORECASE)
 _DAMAGE_ERRORS = (BadZipFile, ExpatError, zlib.error, EOFError, OSError, LookupError, ValueError, ArithmeticError)
 
 
@@ -49,6 +51,8 @@ def _sheets_in(source: Source, budget: UploadBudget, report: UploadReport, depth
     budget.spend("files", 1, source.name)
     try:
         sheets = list(_read_by_format(source, budget, report, depth))
+        if sheets and not any(sheet.rows for sheet in sheets):
+            raise InputError(Problem("file_empty", file=source.name))
     except LimitError:
         raise
     except InputError as error:
@@ -60,7 +64,10 @@ def _sheets_in(source: Source, budget: UploadBudget, report: UploadReport, depth
     except (*_DAMAGE_ERRORS, NotImplementedError):
         report.error(Problem("file_damaged", file=source.name))
         return []
-    sheets = [sheet for sheet in sheets if sheet.rows and not sheet.tab.startswith(REPORT_MARK)]
+    filled = [sheet for sheet in sheets if sheet.rows]
+    sheets = without_reports(filled, report)
+    if filled and not sheets:
+        report.note(Problem("sheet_passed_over", file=source.name))
     for sheet in sheets:
         sheet.sheets_in_file = sum(other.file == sheet.file for other in sheets)
         if any(len(row.cells) > LIMITS["columns"] and len(row.filled) > LIMITS["columns"] for row in sheet.rows):
@@ -71,12 +78,18 @@ def _sheets_in(source: Source, budget: UploadBudget, report: UploadReport, depth
 def _read_by_format(source: Source, budget: UploadBudget, report: UploadReport, depth: int) -> Iterable[Sheet]:
     if source.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_zip(source, budget, report, depth)
-    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+    if source.data.startswith(XLS_SIGNATURES):
         return read_xls(source, budget)
+    if is_mhtml(source.data):
+        return read_mhtml(source, budget)
     text = decode_text(source)
     if not text.strip():
         raise InputError(Problem("file_empty", file=source.name))
-    if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head|body|style|div)", text, re.IGNORECASE):
+    if text.lstrip().startswith("<") and is_xml2003(text):
+        return read_xml2003(source.name, text, budget)
+    if text.startswith("<?xml") and "<office:document " in text[:2000]:
+        return read_ods(source.name, iter([source.data]), budget)
+    if _PAGE.match(text) or (text.lstrip().startswith("<") and "<table" in text.lower()):
         return read_html(source.name, text, budget)
     return [read_csv(source.name, text, budget)]
 
@@ -84,12 +97,14 @@ def _read_by_format(source: Source, budget: UploadBudget, report: UploadReport, 
 def _read_zip(source: Source, budget: UploadBudget, report: UploadReport, depth: int) -> Iterator[Sheet]:
     """Read a ZIP file, which may be an xlsx or ods workbook, or an archive of other files."""
     with ZipFile(io.BytesIO(source.data)) as archive:
-        names = set(archive.namelist())
-        if "xl/workbook.xml" in names:
-            yield from read_xlsx(source.name, archive, budget)
-        elif {"content.xml", "META-INF/manifest.xml"} <= names:
-            yield from read_ods(source.name, archive, budget)
-        elif "[Content_Types].xml" in names or "Index/Document.iwa" in names or depth >= _DEEPEST_ZIP:
+        parts = parts_of(archive)
+        if not parts:
+            raise InputError(Problem("file_empty", file=source.name))
+        if main := main_part(parts):
+            yield from read_xlsx(source.name, archive, main, budget)
+        elif {"content.xml", "meta-inf/manifest.xml"} <= parts.keys():
+            yield from read_ods(source.name, unpack_member(source.name, archive, parts["content.xml"], budget), budget)
+        elif "[content_types].xml" in parts or "index/document.iwa" in parts or depth >= _DEEPEST_ZIP:
             raise InputError(Problem("file_format", file=source.name))
         else:
             for member in archive.infolist():

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import re
-from datetime import date, timedelta
-from zipfile import ZipFile
+from collections.abc import Iterator
+from datetime import date
 
-from planning.files.bytes_to_grid.workbook import SheetBuilder, parse_xml, unpack_member, with_format_unit
+from planning.files.bytes_to_grid.cell_formats import iso_cell, shown_cell
+from planning.files.bytes_to_grid.workbook import SheetBuilder, parse_xml
 from planning.files.grid import Cell, ErrorCell, NumberWithUnit, Sheet, clean_text
 from planning.files.upload import UploadBudget
 
 _CELLS = ("table-cell", "covered-table-cell")
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _MONTH = re.compile(r"[^\W\d]+\W+\d+|\d{1,2}\W\d{4}|\d{4}\W\d{1,2}")
 
 
-def read_ods(file: str, archive: ZipFile, budget: UploadBudget) -> list[Sheet]:
+def read_ods(file: str, xml: Iterator[bytes], budget: UploadBudget) -> list[Sheet]:
+    """Read the `content.xml` of an ods file, or the whole of a flat one."""
     content = _OdsParser(file, budget)
-    parse_xml(
-        unpack_member(file, archive, archive.getinfo("content.xml"), budget), content.start, content.end, content.text
-    )
+    parse_xml(xml, content.start, content.end, content.text)
     return [grid.sheet() for grid in content.grids]
 
 
@@ -43,6 +42,8 @@ class _OdsParser:
         elif tag == "table-row":
             repeats = int(attributes.get("table:number-rows-repeated", 1))
             self._rows, self._column = range(self._rows.stop, self._rows.stop + repeats), 0
+            if attributes.get("table:visibility") in ("collapse", "filter"):
+                self.grids[-1].hide(self._rows.start, repeats)
         elif tag == "annotation":
             self._in_comment = True
         elif tag == "table":
@@ -91,14 +92,13 @@ def _cell(attributes: dict[str, str], paragraphs: str) -> Cell:
         if kind == "percentage":
             return NumberWithUnit(value * 100, "%")
         is_code = re.fullmatch(r"0\d+", text) and float(text) == value
-        return text if is_code else with_format_unit(value, text.lstrip("0123456789., "))
-    if kind == "date":
+        return text if is_code else shown_cell(value, text) or value
+    if kind == "date" and "office:date-value" in attributes:
         day = date.fromisoformat(attributes["office:date-value"][:10])
         shows_month = _MONTH.fullmatch(text) and f"{day:%y}" in text
         return f"{day:%Y-%m}" if shows_month and day.day == 1 else day
-    if kind == "time" and (parts := _DURATION.fullmatch(attributes["office:time-value"])):
-        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
-        return timedelta(days, round(hours * 3600 + minutes * 60 + seconds, 2)) * (-1 if parts[1] else 1)
+    if kind == "time" and "office:time-value" in attributes:
+        return iso_cell(attributes["office:time-value"])
     if formula and kind != "string" and not paragraphs:  # A formula that gives "" has an empty paragraph.
         return ErrorCell("=" + formula.partition("=")[2])
     return text or clean_text(attributes.get("office:string-value", ""))

@@ -1,23 +1,17 @@
-"""What the spreadsheet formats share: building a sheet, applying number formats, and streaming zipped XML."""
+"""What the spreadsheet formats share: building a sheet, and streaming zipped XML."""
 
 from __future__ import annotations
 
-import math
-import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from datetime import date, timedelta
-from functools import lru_cache
 from itertools import product
 from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile, ZipInfo
 
-from planning.files.grid import Cell, NumberWithUnit, Row, Sheet
+from planning.files.grid import Cell, Row, Sheet
 from planning.files.upload import UploadBudget
 from planning.problems import InputError, Problem
-from planning.vocabulary import units
 
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm')
-_LAST_SERIAL = 2_900_000
 _CHUNK = 1 << 18
 _MOST_OPEN_TAGS = 100
 
@@ -29,6 +23,7 @@ class SheetBuilder:
         self._sheet, self._budget = Sheet(file, tab, hidden=hidden), budget
         self._rows: dict[int, list[Cell]] = {}
         self._ranges: list[tuple[range, range]] = []
+        self._hidden: list[range] = []
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         if cell == "":
@@ -46,9 +41,21 @@ class SheetBuilder:
         self._budget.spend("cells", 1, self._sheet.file)
         self._ranges.append((rows, columns))
 
+    def hide(self, first: int, count: int = 1) -> None:
+        """Mark rows as hidden. A run of them is kept as one range, as a sheet may hide a million empty ones."""
+        start = self._hidden.pop().start if self._hidden and self._hidden[-1].stop == first else first
+        self._budget.spend("cells", int(start == first), self._sheet.file)
+        self._hidden.append(range(start, first + count))
+
     def sheet(self) -> Sheet:
-        sheet = self._sheet
-        sheet.rows = [Row(number, cells) for number, cells in sorted(self._rows.items())]
+        sheet, numbers = self._sheet, sorted(self._rows)
+        sheet.rows = [Row(number, self._rows[number]) for number in numbers]
+        hidden: set[int] = set()
+        for rows in self._hidden:
+            filled = numbers[bisect_left(numbers, rows.start) : bisect_left(numbers, rows.stop)]
+            self._budget.spend("cells", len(filled), sheet.file)
+            hidden.update(filled)
+        sheet.hidden_rows = frozenset(hidden)
         for rows, columns in self._ranges:
             first = Row(0, self._rows.get(rows.start, [])).at(columns.start)
             if first != "":
@@ -56,51 +63,6 @@ class SheetBuilder:
                 sheet.merged.update(dict.fromkeys(product(rows, columns), first))
                 sheet.merged.pop((rows.start, columns.start), None)
         return sheet
-
-
-def formatted_cell(value: float, code: str, from_1904: bool = False) -> Cell:
-    """Return what a stored number means under an Excel format: a date, a month, a duration, a percentage or a code."""
-    format_type = _format_type(code)
-    if not math.isfinite(value) or value < 0:
-        return value
-    if format_type == "number":
-        return with_format_unit(value, _literal_text(code))
-    if format_type == "percent":
-        return NumberWithUnit(value * 100, "%")
-    if format_type == "code":
-        return f"{value:0{len(code)}.0f}" if value.is_integer() else value
-    if value > _LAST_SERIAL:
-        return value
-    if format_type == "duration" or value < 1:
-        return timedelta(seconds=round(value * 86_400, 2))
-    day = (date(1904, 1, 1) if from_1904 else date(1899, 12, 30)) + timedelta(days=int(value + 1e-8))
-    return f"{day:%Y-%m}" if format_type == "month" else day
-
-
-def with_format_unit(value: float, unit: str) -> Cell:
-    """Attach the text that a format shows after a number, if it is a unit. It may be the file's only mention of it."""
-    return NumberWithUnit(value, unit) if unit and units.is_physical(unit) else value
-
-
-@lru_cache(maxsize=256)
-def _literal_text(code: str) -> str:
-    """Return the text that a format puts after the number, unless the format also divides the number by thousands."""
-    after = re.fullmatch(r"[#,]*[#0](?:\.[#0]+)?((?:\"[^\"]*\"|\\.| )+)", code.partition(";")[0])
-    return re.sub(r'["\\]', "", after[1]).strip() if after else ""
-
-
-@lru_cache(maxsize=256)
-def _format_type(code: str) -> str:
-    symbols = _LITERALS.sub("", code.lower()).partition(";")[0]
-    if "d" in symbols:
-        return "date"
-    if "y" in symbols or "mmm" in symbols:
-        return "month"
-    if "h" in symbols or "s" in symbols or "[m" in symbols:
-        return "duration"
-    if "%" in symbols:
-        return "percent"
-    return "code" if re.fullmatch("00+", code) else "number"
 
 
 def unpack_member(file: str, archive: ZipFile, member: ZipInfo, budget: UploadBudget) -> Iterator[bytes]:
@@ -124,7 +86,10 @@ def parse_xml(
     end: Callable[[str], object] | None = None,
     text: Callable[[str], object] | None = None,
 ) -> None:
-    """Stream XML to callbacks, which get tags without their prefix. No tree is built, so empty cells cost no memory."""
+    """Stream XML to callbacks. No tree is built, so empty cells cost no memory.
+
+    They get tags without their prefix, and no empty attribute, which some programs write in place of leaving it out.
+    """
     depth = 0
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
@@ -132,6 +97,8 @@ def parse_xml(
         depth += 1
         if depth > _MOST_OPEN_TAGS:
             raise ValueError("nested deeper than any workbook")
+        if "" in attributes.values():
+            attributes = {name: value for name, value in attributes.items() if value}
         start(tag.rpartition(":")[2], attributes)
 
     def closed(tag: str) -> None:

@@ -7,10 +7,14 @@ import struct
 from collections.abc import Iterator
 from typing import Any
 
-from planning.files.bytes_to_grid.workbook import SheetBuilder, formatted_cell
+from planning.files.bytes_to_grid.cell_formats import formatted_cell
+from planning.files.bytes_to_grid.workbook import SheetBuilder
 from planning.files.grid import Cell, ErrorCell, Sheet, clean_text
 from planning.files.upload import Source, UploadBudget
 from planning.problems import InputError, Problem
+
+XLS_SIGNATURES = (b"\xd0\xcf\x11\xe0", b"\x09\0\x04\0", b"\x09\x02\x06\0", b"\x09\x04\x06\0", b"\x09\x08")
+"""How such a file begins: as a compound document, or with the bare records that old report writers save."""
 
 _EMPTY, _TEXT, _NUMBER, _DATE, _BOOLEAN, _ERROR, _BLANK = range(7)
 
@@ -39,6 +43,9 @@ def _sheet(file: str, book: Any, tab: Any, budget: UploadBudget) -> Sheet:
         for column, kind in enumerate(tab.row_types(row)):
             if kind not in (_EMPTY, _BLANK):
                 grid.put(row + 1, column, _cell(book, tab.cell(row, column)))
+    for row, layout in sorted(tab.rowinfo_map.items()):
+        if layout.hidden or (layout.height_mismatch and not layout.height):
+            grid.hide(row + 1)
     for top, bottom, left, right in tab.merged_cells:
         grid.merge(range(top + 1, bottom + 1), range(left, right))
     return grid.sheet()

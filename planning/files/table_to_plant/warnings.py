@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from datetime import timedelta
 
+from planning.demand import due
 from planning.files.draft import Draft, natural_order
 from planning.plant import ANY
 from planning.problems import Problem
@@ -18,7 +19,7 @@ def plant_warnings(draft: Draft, tables: Collection[str]) -> Iterator[Problem]:
         ({"demand", "rates"}, _demand_without_rate),
         ({"articles"}, _odd_articles),
         ({"rates"}, _zero_pulls),
-        ({"changeovers"}, _long_changeovers),
+        ({"plant", "demand", "furnaces"}, _overload),
         ({"plant", "machines", "furnaces"}, _capacity_in_doubt),
         ({"machines", "furnaces"}, _other_colour_mounted),
         ({"rates", "furnaces", "colour_changes"}, _colours_out_of_reach),
@@ -37,10 +38,19 @@ def _demand_and_horizon(draft: Draft) -> Iterator[Problem]:
         return
     first = draft.settings.start_date
     last = first + timedelta(days=draft.settings.days - 1)
-    early, late = [row for row in draft.demand if row.date < first], [row for row in draft.demand if row.date > last]
+    daily = due(draft.demand)
+    past, late = [row for row in daily if row.date < first], [row for row in daily if row.date > last]
+    early, overdue = (
+        [row for row in past if row.kind != "forecast" and not row.order],
+        [row for row in past if row.order],
+    )
     if all((row.date - last).days <= 2 * draft.settings.lookahead_days for row in late):
         late = []  # a look-ahead is meant to have such demand, and only dates far beyond it may be slips
-    for code, rows, day in (("demand_before_horizon", early, first), ("demand_after_horizon", late, last)):
+    for code, rows, day in (
+        ("demand_before_horizon", early, first),
+        ("orders_overdue", overdue, first),
+        ("demand_after_horizon", late, last),
+    ):
         if rows:
             articles = tuple(sorted({row.article for row in rows}, key=natural_order))
             yield Problem(code, {"tonnes": sum(row.demand_t for row in rows), "day": day, "names": articles})
@@ -69,10 +79,16 @@ def _zero_pulls(draft: Draft) -> Iterator[Problem]:
         yield Problem("pull_is_zero", {"names": idle})
 
 
-def _long_changeovers(draft: Draft) -> Iterator[Problem]:
-    """A changeover may well lose more than a day, but so does one whose minutes were taken for hours."""
-    if long := [hours for rule in draft.changeovers or () if (hours := rule.setup_h + rule.warmup_h / 2) > 24]:
-        yield Problem("changeovers_long", {"count": len(long), "hours": max(long)})
+def _overload(draft: Draft) -> Iterator[Problem]:
+    """Demand well beyond the furnace may be real. It is also how thousands of bottles look when taken for tonnes."""
+    if draft.settings is None or draft.missing:
+        return
+    first, days = draft.settings.start_date, draft.settings.days
+    tonnes = sum(row.demand_t for row in due(draft.demand or ()) if 0 <= (row.date - first).days < days)
+    melt = days * (sum(furnace.capacity_t_per_day for furnace in draft.furnaces) or draft.settings.furnace_t_per_day)
+    stock = sum(article.stock_t for article in draft.articles or ())
+    if tonnes > 1.5 * melt + stock:
+        yield Problem("demand_overload", {"tonnes": tonnes, "melt": melt, "stock": stock})
 
 
 def _capacity_in_doubt(draft: Draft) -> Iterator[Problem]:
