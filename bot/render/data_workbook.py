@@ -15,7 +15,7 @@ from bot.render.plain import block_text
 from bot.render.renderer import Renderer
 from bot.render.worksheets import HEADER, TEXT, add_sheet, alignment, date_style
 from planning import files
-from planning.fields import TABLES, TableSpec
+from planning.fields import DEMAND, PRODUCED, TABLES, TableSpec
 from planning.problems import Problem
 
 _WIDEST_COLUMN = 60
@@ -26,8 +26,10 @@ _OPTIONAL_HEADER = HEADER | {"bold": False, "bg_color": "#eeeeee"}
 def data_workbook(draft: files.Draft, renderer: Renderer) -> bytes:
     """Return an xlsx file with a guide and one sheet for each table, in the renderer's language."""
     tables = files.plant_tables(draft, renderer.language)
+    # Any plant may want to add firm orders, forecasts or what it made, so these are there even if unused.
+    tables = [_whole(DEMAND, renderer.language, each) if each.table == "demand" else each for each in tables]
     if not draft.produced:
-        tables.append(_empty(TABLES["produced"], renderer.language))
+        tables.append(_whole(PRODUCED, renderer.language))
     stored = io.BytesIO()
     with xlsxwriter.Workbook(stored, {"in_memory": True}) as workbook:
         _add_guide(workbook, tables, renderer)
@@ -46,11 +48,13 @@ def problems_csv(problems: Sequence[Problem], renderer: Renderer) -> bytes:
     return files.table_csv([header, *rows], renderer.language)
 
 
-def _empty(table: TableSpec, language: str) -> files.Exported:
-    """A table with only its header, to be filled in."""
+def _whole(table: TableSpec, language: str, part: files.Exported | None = None) -> files.Exported:
+    """The table with all its columns, and the rows of `part` if there is one."""
     fields = tuple(table.stored_fields)
     names, header = tuple(field.name for field in fields), tuple(field.header(language) for field in fields)
-    return files.Exported(table.name, table.title(language), names, header, (), fields)
+    given = [dict(zip(part.columns, row, strict=True)) for row in part.rows] if part else []
+    rows = tuple(tuple(row.get(name) for name in names) for row in given)
+    return files.Exported(table.name, table.title(language), names, header, rows, fields)
 
 
 def _add_guide(workbook: Any, tables: Sequence[files.Exported], renderer: Renderer) -> None:
