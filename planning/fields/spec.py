@@ -62,6 +62,7 @@ class Field:
             this, it is the setting of the same name, or else 0.
         choices: For a `choice`, its values. The first is what an empty cell means.
         site: Whether it belongs to a site's rules. A plant that uses none of those is not shown it.
+        extra: Whether most plants do without it. Such a column says nothing about which table a file holds.
     """
 
     name: str
@@ -82,6 +83,7 @@ class Field:
     if_empty: Callable[[Plant], float] | None = None
     choices: tuple[Choice, ...] = ()
     site: bool = False
+    extra: bool = False
 
     @cached_property
     def is_number(self) -> bool:
@@ -146,6 +148,7 @@ class TableSpec:
             one that error messages ask for.
         must_fill: The columns in which an empty cell is an error.
         site: Whether it belongs to a site's rules. A plant that uses none of those is not shown it.
+        extra: Whether most plants do without it. A file is taken for it only if its name or its header says so.
     """
 
     name: str
@@ -159,6 +162,7 @@ class TableSpec:
     sufficient: tuple[tuple[str, ...], ...] = ()
     must_fill: tuple[str, ...] = ()
     site: bool = False
+    extra: bool = False
 
     @cached_property
     def stored_fields(self) -> tuple[Field, ...]:

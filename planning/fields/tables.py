@@ -8,7 +8,7 @@ from typing import NamedTuple
 from planning.fields.furnaces import COLOUR, COLOUR_CHANGES, FURNACE, FURNACES
 from planning.fields.settings import SETTINGS
 from planning.fields.spec import Choice, Field, TableSpec, Translated
-from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Rate
+from planning.plant import Article, CalendarRule, ChangeoverRule, Demand, Machine, Produced, Rate
 from planning.vocabulary.units import words
 
 _LONGEST_SETUP_H, _LONGEST_WARMUP_H = 48, 96
@@ -19,7 +19,9 @@ _LONGEST_SETUP_H, _LONGEST_WARMUP_H = 48, 96
 _ARTICLE_ALIASES = (
     "article, artigo, article code, código artigo, cod artigo, product code, código produto, cod produto, item code, "
     "código item, cod item, article id, product id, sku, código, cod, code, product, produto, material, referência, "
-    "ref, articles, artigos, products, produtos, article name, nome artigo, embalagem, item"
+    "ref, internal reference, referência interna, default code, material code, matnr, c6 produto, b2 cod, b1 cod, "
+    "product template, product variant, articles, artigos, products, produtos, article name, nome artigo, embalagem, "
+    "item"
 )
 _DATE_ALIASES = "date, data, day, dia, dt"
 _FIRST_ALIASES = "from, de, start, início, from date, start date, data início, data inicial, desde, first, first day"
@@ -55,7 +57,8 @@ UNIT = Field(
     header_pt="Unidade",
     aliases="unit, unidade, uom, u m, un, und, unid, unidade medida, unid medida, un medida, unid med, un med, "
     "unit measure, unit measurement, units, sales unit, unidade venda, un venda, umv, quantity unit, "
-    "qty unit, base unit measure, base unit, base uom, unidade medida básica, um básica, umb",
+    "qty unit, base unit measure, base unit, base uom, unidade medida básica, um básica, umb, su, vrkme, "
+    "bun, meins, product uom, stock uom, default unit measure, c6 um, b1 um",
     optional=True,
     stored=False,
 )
@@ -120,7 +123,9 @@ _ARTICLE_FIELDS = (
         "inventory, opening inventory, initial inventory, on hand, stock on hand, saldo estoque, "
         "saldo inicial, saldo, estq, estq inicial, estoque disponível, available stock, "
         "beginning inventory, starting stock, qtd estoque, qtde estoque, quantidade estoque, "
-        "qty on hand, quantity on hand, stock qty, stock quantity",
+        "qty on hand, quantity on hand, stock qty, stock quantity, saldo atual, unrestricted, unrestricted use, "
+        "utilização livre, livre utilização, utiliz livre, labst, b2 qatu, balance qty, balance, actual qty, "
+        "quantidade mãos, em mãos, qty available, closing stock, closing balance, saldo final, estoque final",
         chat="stock|stock t|opening stock|inventory|estoque(?: inicial)?",
     ),
     Field(
@@ -179,6 +184,42 @@ _ARTICLE_FIELDS = (
         aliases="safety stock, estoque segurança, minimum stock, min stock, estoque mínimo, estoque min",
         chat="safety stock|safety stock t|estoque de seguranca",
         optional=True,
+    ),
+    Field(
+        "pieces_per_pallet",
+        "count",
+        label=Translated("Pieces per pallet", "Peças por palete"),
+        help=Translated(
+            "Pieces on a full pallet. Needed, with the weight, only for figures in pallets.",
+            "Peças em um palete cheio. Só é preciso, com o peso, para valores em paletes.",
+        ),
+        header_pt="Peças por palete",
+        aliases="pieces per pallet, peças per palete, bottles per pallet, units per pallet, pcs per pallet, "
+        "qty per pallet, quantity per pallet, garrafas per palete, unidades per palete, un per palete, "
+        "qtd per palete, quantidade per palete, peças per pallet, garrafas per pallet, pallet size, paletização",
+        chat="pieces per pallet|(?:bottles|jars|units) per pallet|per pallet|pallet size"
+        "|(?:pecas|garrafas|unidades) por palete|por palete",
+        positive=True,
+        optional=True,
+        extra=True,
+    ),
+    Field(
+        "blocked_t",
+        "tonnes",
+        label=Translated("Blocked stock", "Estoque bloqueado"),
+        help=Translated(
+            "Tonnes that fill the warehouse but cannot be sold. They are no part of the stock.",
+            "Toneladas que ocupam o armazém mas não podem ser vendidas. Não fazem parte do estoque.",
+        ),
+        header_pt="Bloqueado (t)",
+        aliases="blocked, bloqueado, blocked stock, stock blocked, blocked qty, estoque bloqueado, saldo bloqueado, "
+        "qtd bloqueada, quantidade bloqueada, quality inspection, in quality inspection, in quality insp, "
+        "in qual insp, stock quality inspection, quality stock, em controle qualidade, em contr qualidade, "
+        "controle qualidade, em inspeção, restricted use, restricted use stock, restricted, utilização restrita, "
+        "estoque restrito, quarantine, quarentena, on hold, retido, speme, insme",
+        chat="blocked|blocked stock|blocked t|(?:estoque )?bloqueado",
+        optional=True,
+        extra=True,
     ),
     replace(SETTINGS.field("holding_cost"), help=_OWN_COST, optional=True),
     replace(SETTINGS.field("backlog_cost"), help=_OWN_COST, optional=True),
@@ -466,7 +507,9 @@ DEMAND = TableSpec(
             help=Translated("The day it is due.", "O dia em que é devido."),
             header_pt="Data",
             aliases="due date, delivery date, data entrega, dt entrega, demand date, data demanda, data necessidade, "
-            f"data vencimento, ship date, entrega, {_DATE_ALIASES}, due, prazo, week starting, week start, "
+            "data vencimento, ship date, entrega, requested delivery date, req dlv date, deliv date, data remessa, "
+            "data desejada remessa, previsão entrega, commitment date, required date, promised date, "
+            f"schedule line date, edatu, vdatu, c6 entreg, {_DATE_ALIASES}, due, prazo, week starting, week start, "
             "week commencing, week ending, início semana, week, semana, month, mês, period, período",
         ),
         ARTICLE,
@@ -476,11 +519,13 @@ DEMAND = TableSpec(
             label=Translated("Demand", "Demanda"),
             help=Translated("Tonnes due.", "Toneladas devidas."),
             header_pt="Demanda (t)",
-            aliases="demand, demanda, quantity, quantidade, qty, qtd, qtde, quant, volume, forecast, previsão, "
-            "orders, pedidos, amount, weekly demand, monthly demand, tonnes, tons, toneladas, t, kg, "
-            "bottles, garrafas, unidades, units, peças, order quantity, order qty, open quantity, open qty, "
-            "qtd pedida, quantidade pedida, sales forecast, demand forecast, previsão vendas, "
-            "previsão demanda, sales, vendas, weight, peso, peso líquido",
+            aliases="demand, demanda, quantity, quantidade, qty, qtd, qtde, quant, order quantity, order qty, "
+            "qtd pedida, quantidade pedida, quantidade ordem, qtd vendida, kwmeng, c6 qtdven, product uom qty, "
+            "open quantity, open qty, qty to deliver, pending qty, outstanding qty, remaining qty, qtd pendente, "
+            "qtd aberto, qtd a entregar, saldo a entregar, saldo pedido, volume, forecast, previsão, orders, pedidos, "
+            "weekly demand, monthly demand, tonnes, tons, toneladas, t, kg, bottles, garrafas, unidades, units, "
+            "peças, pallets, paletes, sales forecast, demand forecast, previsão vendas, previsão demanda, amount, "
+            "sales, vendas, weight, peso, peso líquido",
             chat="demand|demands|sales|sells?|demandas?|vendas|vender(?:mos)?",
             change_name="demand",
         ),
@@ -489,8 +534,8 @@ DEMAND = TableSpec(
             "choice",
             label=Translated("Kind", "Tipo"),
             help=Translated(
-                "firm, for an order that has first claim on the article. Default: order.",
-                "firme, para um pedido que tem prioridade sobre o artigo. Padrão: pedido.",
+                "order (the default); firm, with first claim on the article; or forecast, which orders use up.",
+                "pedido (o padrão); firme, com prioridade sobre o artigo; ou previsão, que os pedidos consomem.",
             ),
             header_pt="Tipo",
             aliases="kind, order kind, demand kind, demand type, tipo demanda, order type, tipo pedido, type, tipo",
@@ -501,6 +546,42 @@ DEMAND = TableSpec(
                 Choice("forecast", "previsão", "forecasts, previsões, previsto, prevista, estimate, estimativa"),
             ),
             site=True,
+        ),
+        Field(
+            "order",
+            "text",
+            label=Translated("Order", "Pedido"),
+            help=Translated("The order's number or name.", "O número ou nome do pedido."),
+            header_pt="Pedido",
+            aliases="order, pedido, sales order, sales document, sales doc, order reference, order ref, pedido venda, "
+            "documento vendas, doc vendas, doc venda, ordem venda, referência pedido, ordem, so, ov, vbeln, c6 num",
+            optional=True,
+            extra=True,
+        ),
+        Field(
+            "customer",
+            "text",
+            label=Translated("Customer", "Cliente"),
+            help=Translated("Who ordered it.", "Quem fez o pedido."),
+            header_pt="Cliente",
+            aliases="customer name, nome cliente, sold to party name, nome emissor ordem, razão social, customer, "
+            "cliente, client, sold to party, sold to, emissor ordem, customer code, cod cliente, kunnr, c6 cli",
+            optional=True,
+            extra=True,
+        ),
+        Field(
+            "until",
+            "date",
+            label=Translated("Forecast until", "Previsão até"),
+            help=Translated(
+                "A forecast's last day, if its date is only the first.",
+                "O último dia de uma previsão, se a data é só o primeiro.",
+            ),
+            header_pt="Até",
+            aliases="until, até, forecast until, previsão até",
+            optional=True,
+            site=True,
+            extra=True,
         ),
         Field(
             "year",
@@ -526,8 +607,10 @@ CALENDAR = TableSpec(
     "calendar",
     title_pt="Calendário",
     help=Translated(
-        "Optional: stops, days without changeovers, pinned articles, moulds away, and a furnace's capacity or colour.",
-        "Opcional: paradas, dias sem troca, artigos fixados, moldes fora, e a capacidade ou a cor de um forno.",
+        "Optional: stops, slow days, days without changeovers, pinned articles, moulds away, and a furnace's capacity "
+        "or colour.",
+        "Opcional: paradas, dias lentos, dias sem troca, artigos fixados, moldes fora, e a capacidade ou a cor de um "
+        "forno.",
     ),
     name_words="calendar stops downtime calendário paradas",
     row_type=CalendarRule,
@@ -562,8 +645,8 @@ CALENDAR = TableSpec(
             "rule",
             label=Translated("Rule", "Regra"),
             help=Translated(
-                "down, no_changeover, pin, furnace, colour or mould_away.",
-                "parada, sem troca, fixar, forno, cor ou molde fora.",
+                "down, hours_down, efficiency, no_changeover, pin, furnace, colour or mould_away.",
+                "parada, horas paradas, eficiência, sem troca, fixar, forno, cor ou molde fora.",
             ),
             header_pt="Regra",
             aliases="rule, regra, type, tipo, event, evento",
@@ -573,8 +656,10 @@ CALENDAR = TableSpec(
             "text",
             label=Translated("Value", "Valor"),
             help=Translated(
-                "For pin and mould_away, the article. For furnace, the tonnes a day. For colour, the colour.",
-                "Para fixar e molde fora, o artigo. Para forno, as toneladas por dia. Para cor, a cor.",
+                "For pin and mould_away, the article. For furnace, the tonnes a day. For colour, the colour. "
+                "For hours_down, the hours of each day. For efficiency, the good share of the pull.",
+                "Para fixar e molde fora, o artigo. Para forno, as toneladas por dia. Para cor, a cor. "
+                "Para horas paradas, as horas de cada dia. Para eficiência, a fração boa da extração.",
             ),
             header_pt="Valor",
             aliases="value, valor, article, artigo",
@@ -591,6 +676,46 @@ CALENDAR = TableSpec(
     keys=("from", "rule"),
     sufficient=(("from", "rule"),),
     must_fill=("from", "rule"),
+)
+
+PRODUCED = TableSpec(
+    "produced",
+    title_pt="Produzido",
+    help=Translated(
+        "Optional: what was really made on past days. A machine's rows for a day replace what the plan assumed.",
+        "Opcional: o que foi de fato produzido em dias passados. As linhas de uma máquina em um dia substituem o que o "
+        "plano supunha.",
+    ),
+    name_words="produced made actuals produzido produzida realizado realizada apontamentos",
+    row_type=Produced,
+    fields=(
+        Field(
+            "date",
+            "date",
+            label=Translated("Date", "Data"),
+            help=Translated("The day on which it was made.", "O dia em que foi produzido."),
+            header_pt="Data",
+            aliases=f"production date, data produção, data apontamento, posting date, {_DATE_ALIASES}",
+        ),
+        MACHINE,
+        ARTICLE,
+        Field(
+            "good_t",
+            "tonnes",
+            label=Translated("Good output", "Produção boa"),
+            help=Translated("The good tonnes that were packed.", "As toneladas boas embaladas."),
+            header_pt="Produzido (t)",
+            aliases="good, produção boa, good output, good qty, good quantity, qtd boa, quantidade boa, boas, packed, "
+            "embalado, produced, produzido, qty produced, quantity produced, qtd produzida, quantidade produzida, "
+            "made, actual, realizado, produção realizada, produção, production, output, yield, quantity, quantidade, "
+            "qty, qtd, qtde, amount, tonnes, tons, toneladas, t, kg, bottles, garrafas, peças, pallets, paletes",
+        ),
+        UNIT,
+    ),
+    keys=("date", "machine", "article"),
+    sufficient=(("date", "machine", "article", "good_t"),),
+    must_fill=("date", "machine", "article"),
+    extra=True,
 )
 
 PLAN = TableSpec(
@@ -657,11 +782,9 @@ PLAN = TableSpec(
     must_fill=("date", "first", "last", "machine", "article"),
 )
 
-TABLES = {
-    table.name: table
-    for table in (PLANT, ARTICLES, MACHINES, RATES, CHANGEOVERS, DEMAND, CALENDAR, FURNACES, COLOUR_CHANGES, PLAN)
-}
-REQUIRED_TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")
+_REQUIRED = (PLANT, ARTICLES, MACHINES, RATES, CHANGEOVERS, DEMAND)
+TABLES = {table.name: table for table in (*_REQUIRED, CALENDAR, FURNACES, COLOUR_CHANGES, PRODUCED, PLAN)}
+REQUIRED_TABLES = tuple(table.name for table in _REQUIRED)
 OPTIONAL_TABLES = ("calendar", "furnaces", "colour_changes")
 
 CHAT_ONLY = {
@@ -707,6 +830,19 @@ CALENDAR_RULES = {
     "mould_away": CalendarRuleSpec(
         "molde fora", "moulds away, mold away, molds away, moldes fora, molde em reparo, moldes em reparo", ARTICLE
     ),
+    "hours_down": CalendarRuleSpec(
+        "horas paradas",
+        "down hours, hours stopped, horas de parada, horas parada, parada em horas, parada parcial",
+        Field(
+            "hours",
+            "hours",
+            label=Translated("Hours down", "Horas paradas"),
+            help=Translated("The hours of each day without output.", "As horas de cada dia sem produção."),
+            positive=True,
+            most=24,
+        ),
+    ),
+    "efficiency": CalendarRuleSpec("eficiência", "yield, rendimento", RATES.field("efficiency")),
 }
 
 

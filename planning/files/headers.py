@@ -20,10 +20,20 @@ _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 _DAY = re.compile(r"\d+/\d+(/\d+)?")
 _CORNER = re.compile(r"^(\w{4,}|sku) ?[\\/] ?(?:dates?|datas?)$|^(\w+) ?\\ ?(?:days?|dias?)$", re.IGNORECASE)
 """The corner of a matrix may name both of its sides, as in "Machine / Date"."""
+LINE_PREFIX = re.compile(r"^(?:order[ _]lines?|linhas? d[oa] (?:pedido|ordem)|itens do pedido) ?/ ?", re.IGNORECASE)
+"""Odoo puts this before the columns of an order's lines. Its other columns are filled only in an order's first row."""
+_WRAPPING = re.compile(
+    r"^(?:sum of|soma de) |^(?:product|produto)(?:_id)? ?/ ?(?=internal|refer|default)"
+    r"| ?\((?:(?:sales order )?item|header|schedule line|posição|cabeçalho)\)",
+    re.IGNORECASE,
+)
+"""What pivot tables and ERPs put around a column's own name."""
 _QUALIFIERS = frozenset(
     words("no n nr num number numero id total daily diaria diario net planned planejada prevista ordered demandada")
 )
 """Words that a header may add without changing what it means. A header without them is preferred."""
+_NAMED_BY_UNIT = ("demand_t", "good_t")
+"""The fields whose header may be no more than a unit, such as "kg"."""
 _QUALIFIED_RANK = 100
 _WEIGHT_RANK = 1000
 """The rank of a demand column called "weight". It is the last resort, as it may hold the weight of one bottle."""
@@ -65,20 +75,41 @@ def match_header(table: TableSpec, header: str) -> tuple[HeaderMatch, ...]:
 
     The header must begin with one of a field's aliases, and the longest alias wins. Whatever follows must be a unit.
     """
-    header = _CORNER.sub(r"\1\2", header)
-    outside, inside = header_words(_DAY.sub(" ", header)), words(" ".join(_BRACKETS.findall(header)))
+    header = _unwrapped(_CORNER.sub(r"\1\2", header))
+    outside, inside = header_words(_DAY.sub(" ", header)), _in_brackets(header)
     if table is RATES and re.search(r"\bper (section|secao|seccao)\b", " ".join(outside + inside)):
         return (HeaderMatch(RATES.field("per_section_per_min"), units.times_in(outside + inside), 0),)
     bare = tuple(word for word in outside if word not in _QUALIFIERS)
     found = _match_words(table, outside, inside)
-    return found or tuple(each._replace(rank=each.rank + _QUALIFIED_RANK) for each in _match_words(table, bare, inside))
+    found = found or tuple(m._replace(rank=m.rank + _QUALIFIED_RANK) for m in _match_words(table, bare, inside))
+    is_figure = "total" in outside or units.is_amount(inside)  # "Order (t)" and "Order total" name no order.
+    return tuple(each for each in found if not (is_figure and each.field.name == "order"))
+
+
+def unit_in_header(field: Field, header: str) -> Words:
+    """Return the unit of a column that holds this field, even if its header does not name the field."""
+    if not field.is_number:
+        return ()
+    header = _unwrapped(header)
+    inside = units.without_asides(field.kind, _in_brackets(header))
+    outside = tuple(word for word in header_words(header) if units.is_unit(word) and not word.isdigit())
+    outside = outside if units.conversion(field.kind, outside) else ()
+    return outside + (inside if any(map(units.is_unit, inside)) else ())
+
+
+def _unwrapped(header: str) -> str:
+    return _WRAPPING.sub("", LINE_PREFIX.sub("", header))
+
+
+def _in_brackets(header: str) -> Words:
+    return units.read_code(" ".join(_BRACKETS.findall(header)))
 
 
 def _match_words(table: TableSpec, outside: Words, inside: Words) -> tuple[HeaderMatch, ...]:
     for length in range(min(len(outside), 6), 0, -1):
         found = []
         for field, rank in _aliases(table).get(outside[:length], ()):
-            own_unit = tuple(filter(units.is_unit, outside[:length])) if field.kind == "demand" else ()
+            own_unit = tuple(filter(units.is_unit, outside[:length])) if field.name in _NAMED_BY_UNIT else ()
             after = _unit(field, outside[length:])
             if not after or (field.is_number and units.conversion(field.kind, after)):
                 found.append(HeaderMatch(field, own_unit + after + _unit(field, inside), rank))
@@ -136,12 +167,14 @@ def tables_named_in(name: str) -> tuple[str, ...]:
     """Return the tables that the name of a file or a sheet mentions, in the order that it mentions them.
 
     Furnaces and colours often only narrow another table down, as in "Demand, furnace 2, green". So the furnaces count
-    only in the plural and alone, and the colour changes only by both their words.
+    only in the plural and alone, and the colour changes only by both their words. So does "actual" in "Actual stock".
     """
-    said = words(name)
+    said = tuple(word for word in words(name) if not re.fullmatch(r"plan\d+", word))  # Excel's "Sheet1" in Brazil.
     if _COLOUR_CHANGES.search(" ".join(said)):
         return ("colour_changes",)
     found = dict.fromkeys(_tables_by_word()[stem] for word in said if (stem := _stem(word)) in _tables_by_word())
+    if found.keys() - {"produced", "plan", "plant", "machines"}:
+        found.pop("produced", None)
     return tuple(found) or (("furnaces",) if {"furnaces", "fornos"}.intersection(said) else ())
 
 

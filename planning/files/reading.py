@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from planning.demand import with_overdue
 from planning.fields import OPTIONAL_TABLES, REQUIRED_TABLES, TABLES
 from planning.files.bytes_to_grid import is_tabular, read_sheets
 from planning.files.draft import Draft
@@ -13,20 +14,22 @@ from planning.files.grid_to_table import find_tables, parse_tables
 from planning.files.grid_to_table.cells import ParsedRow
 from planning.files.grid_to_table.conventions import Conventions
 from planning.files.headers import tables_named_in
+from planning.files.sense import check_sense, settle_scaled
 from planning.files.table_to_plant import build_draft
 from planning.files.table_to_plant.changeovers import changeover_ties
 from planning.files.table_to_plant.parsed_upload import ParsedUpload
-from planning.files.table_to_plant.plan import build_plan
+from planning.files.table_to_plant.plan import build_plan, plan_origin
+from planning.files.table_to_plant.produced import build_produced
 from planning.files.table_to_plant.warnings import plant_warnings
 from planning.files.upload import Source, UploadBudget, UploadReport, sources
 from planning.plan import Plan
-from planning.plant import Plant
+from planning.plant import Plant, Produced
 from planning.problems import InputError, Problem
 from planning.validation import find_faults
 from planning.validation.site import opening_faults
 
 _EMPTY, _NO_ANSWERS = Draft(), Conventions()
-_MAY_BE_EMPTY = {"changeovers", "demand", *OPTIONAL_TABLES}
+_MAY_BE_EMPTY = {"changeovers", "demand", "produced", *OPTIONAL_TABLES}
 
 
 @dataclass(frozen=True)
@@ -57,32 +60,41 @@ class Reading:
         tables: What was read from which file.
         plan: The planner's own plan, if the upload held one.
         notes: Warnings, and the assumptions that were made where the files left something open.
+        plan_origin: The plan that its workbook held before it was edited, if the workbook tells.
     """
 
     draft: Draft
     tables: tuple[TableRead, ...] = ()
     plan: Plan | None = None
     notes: tuple[Problem, ...] = ()
+    plan_origin: Plan | None = None
 
     @property
     def plant(self) -> Plant:
         """The plant. Raises `ValueError` if the draft still lacks a table, which it never does after `read_plant`."""
-        return self.draft.plant()
+        return with_overdue(self.draft.plant())
 
 
-def read(sources: Iterable[Source], base: Draft = _EMPTY, conventions: Conventions = _NO_ANSWERS) -> Reading:
+def read(
+    sources: Iterable[Source],
+    base: Draft = _EMPTY,
+    conventions: Conventions = _NO_ANSWERS,
+    adding: Collection[str] = (),
+) -> Reading:
     """Read an upload on top of the tables that are already stored.
 
     Args:
         sources: The uploaded files.
         base: The stored tables. An upload of all six required tables is a whole plant, and replaces them all.
-        conventions: How to read numbers and dates where the files do not settle it.
+        conventions: How to read numbers and dates where the files do not settle it, and the answers to questions.
+        adding: The tables whose rows go on top of the stored ones, and do not replace them all.
 
     Raises:
         InputError: With every problem that was found.
         AmbiguityError: A kind of `InputError`, for the first number or date that can be read two ways.
+        QuestionError: Another kind, for whatever else has to be asked.
     """
-    return _read(sources, base, conventions, TABLES.keys())
+    return _read(sources, base, conventions, TABLES.keys(), adding=adding)
 
 
 def read_plant(paths: Iterable[str | Path], conventions: Conventions = _NO_ANSWERS) -> Reading:
@@ -100,6 +112,8 @@ def read_plant(paths: Iterable[str | Path], conventions: Conventions = _NO_ANSWE
         InputError: A file cannot be opened or is over a limit, a required table is missing, or the data are invalid.
             Its `problems` give the file, row and column of each fault. If a number or a date can be read two ways, the
             one problem is `decimal_ambiguous` or `dates_ambiguous`: call again with `conventions`.
+        QuestionError: A kind of `InputError`. The files leave something open, such as which column is the due date, or
+            a figure makes no sense. Call again with answers to its `questions` in `conventions`.
     """
     return _read(sources(paths), _EMPTY, conventions, TABLES.keys() - {"plan"}, REQUIRED_TABLES)
 
@@ -130,30 +144,38 @@ def tables_in(sources: Iterable[Source]) -> tuple[str, ...]:
     budget, report = UploadBudget(), UploadReport()
     try:
         raw_tables, _ = find_tables(read_sheets(sources, budget, report), _EMPTY, budget, report)
-        problems = report.errors
+        problems = [*report.errors, *(question.problem for question in report.questions)]
     except InputError as error:
         raw_tables, problems = [], list(error.problems)
     found = {raw.region.table.name for raw in raw_tables}
-    found |= {problem.details["table"] for problem in problems if problem.code == "column_missing"}
+    lacking = (problem for problem in problems if problem.code in ("column_missing", "column_which", "table_which"))
+    found |= {problem.details.get("table", "") for problem in lacking}
     unopened = (problem.file for problem in problems if problem.code.startswith(("file_", "over_limit")))
     found |= {table for name in unopened if is_tabular(name) for table in tables_named_in(name)}
     return tuple(name for name in TABLES if name in found)
 
 
 def _read(
-    sources: Iterable[Source], base: Draft, answers: Conventions, wanted: Collection[str], required: Sequence[str] = ()
+    sources: Iterable[Source],
+    stored: Draft,
+    answers: Conventions,
+    wanted: Collection[str],
+    required: Sequence[str] = (),
+    adding: Collection[str] = (),
 ) -> Reading:
     """Run the three steps. Only the `wanted` tables are read, and the lack of a `required` one is an error."""
-    budget, report = UploadBudget(), UploadReport()
-    raw_tables, broken = find_tables(read_sheets(sources, budget, report), base, budget, report)
-    if not raw_tables and not broken:
-        raise InputError(report.errors or [*report.notes, Problem("no_tables")])
-    raw_tables = [raw for raw in raw_tables if raw.region.table.name in wanted]
+    budget, report = UploadBudget(), UploadReport(answers.answers)
+    raw_tables, broken = find_tables(read_sheets(sources, budget, report), stored, budget, report, wanted)
+    settle_scaled(raw_tables, report)
+    report.stop_to_ask()
+    if not raw_tables and not broken and (report.errors or report.passed_over or not required):
+        report.refuse_if_faulty()
+        raise InputError([*report.notes, Problem("no_tables")])
     tables = {raw.region.table.name for raw in raw_tables} | broken
     if not report.errors:  # Otherwise the missing table may be in a file that could not be opened.
         report.extend(Problem("table_missing", {"table": table}) for table in required if table not in tables)
-    if tables >= set(REQUIRED_TABLES):
-        base = _base_for_whole_plant(base, tables, report)
+    is_whole = tables >= set(REQUIRED_TABLES) and not adding
+    base = _base_for_whole_plant(stored, tables, report) if is_whole else stored
 
     upload = ParsedUpload(base, raw_tables, parse_tables(raw_tables, base, answers, report), budget, report)
     empty = {
@@ -161,6 +183,14 @@ def _read(
     }
     report.extend(Problem("table_empty", {"table": table}, upload.file(table)) for table in sorted(empty))
     draft = build_draft(upload, broken | empty)
+    if not report.errors:
+        report.stop_to_ask()
+        draft = check_sense(upload, draft)
+    draft = draft.merged(base, (tables - broken - {"produced"}) & set(adding))
+    if "produced" in upload.parsed_rows:
+        draft = replace(draft, produced=build_produced(upload, draft))
+    if is_whole:
+        draft = replace(draft, produced=_still_known(draft))
     report.extend(map(upload.locate, find_faults(draft, draft.rates_in_bottles)))
     if tables - {"plan"}:
         report.extend(map(upload.locate, opening_faults(draft, _with_new_colours(upload, draft))))
@@ -173,13 +203,15 @@ def _read(
         for tie in changeover_ties(draft):
             report.note(upload.locate(tie) if "changeovers" in tables else tie.problem)
     draft = draft.ordered() if tables - {"plan"} else base
-    return Reading(draft, _summary(upload), plan, (*report.notes, *plant_warnings(draft, tables)))
+    notes = (*report.notes, *plant_warnings(draft, tables))
+    return Reading(draft, _summary(upload), plan, notes, plan and plan_origin(upload))
 
 
 def _base_for_whole_plant(base: Draft, tables: set[str], report: UploadReport) -> Draft:
     """Drop the stored tables, so that the same six files always give the same plant.
 
-    An optional table is kept only if it was sent ahead of them, while the plant was still incomplete.
+    An optional table is kept only if it was sent ahead of them, while the plant was still incomplete. What was
+    produced is kept too, as it is the plant's past and no export of its tables need repeat it.
     """
     if base.missing:
         return base.without(REQUIRED_TABLES)
@@ -187,7 +219,13 @@ def _base_for_whole_plant(base: Draft, tables: set[str], report: UploadReport) -
         report.note(Problem("calendar_dropped", {"count": len(base.calendar)}))
     if dropped := tuple(name for name in ("furnaces", "colour_changes") if base.table(name) and name not in tables):
         report.note(Problem("tables_dropped", {"tables": dropped}))
-    return _EMPTY
+    return Draft(produced=base.produced)
+
+
+def _still_known(draft: Draft) -> tuple[Produced, ...]:
+    """Return what was produced by the machines, and of the articles, that the draft has."""
+    machines, articles = ({row.name for row in rows or ()} for rows in (draft.machines, draft.articles))
+    return tuple(row for row in draft.produced if row.machine in machines and row.article in articles)
 
 
 def _with_new_colours(upload: ParsedUpload, draft: Draft) -> set[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from planning.files.questions import Question, QuestionError
 from planning.problems import InputError, Problem
 from planning.validation import PLANT_LIMITS
 
@@ -23,6 +24,8 @@ LIMITS = {
 
 LONGEST_NAME = 200
 _MOST_PROBLEMS = 2_000
+_MOST_QUESTIONS = 20
+_PASSED_OVER = ("file_passed_over", "sheet_passed_over", "sheet_hidden", "file_repeated")
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,15 @@ class UploadReport:
     """Collects the problems of one upload, so that the planner hears of them all at once.
 
     An error refuses the upload, and a note is shown when it is accepted. Each is kept once, however often it is met.
+    A question holds the upload up until it is read again with the answer.
+
+    Attributes:
+        answers: The answers that have been given, by their questions' keys.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, answers: Iterable[tuple[str, str]] = ()) -> None:
+        self.answers = dict(answers)
+        self._questions: dict[str, Question] = {}
         self._errors: dict[str, Problem] = {}
         self._notes: dict[str, Problem] = {}
 
@@ -79,6 +88,15 @@ class UploadReport:
     @property
     def notes(self) -> tuple[Problem, ...]:
         return tuple(self._notes.values())
+
+    @property
+    def passed_over(self) -> list[Problem]:
+        """The notes on files and sheets that were not read."""
+        return [note for note in self.notes if note.code in _PASSED_OVER]
+
+    @property
+    def questions(self) -> list[Question]:
+        return list(self._questions.values())
 
     def error(self, problem: Problem) -> None:
         if len(self._errors) >= _MOST_PROBLEMS:
@@ -93,16 +111,35 @@ class UploadReport:
         if len(self._notes) < _MOST_PROBLEMS:
             self._notes.setdefault(repr(problem), problem)
 
-    def refuse_if_faulty(self) -> None:
-        """Raise `InputError` if there is any error.
+    def ask(self, question: Question) -> str | None:
+        """Return the answer if one of the options has been given. Otherwise keep the question, and return `None`."""
+        chosen = next((each for each in question.options if each.value == self.answers.get(question.key)), None)
+        if chosen is None:
+            self._questions.setdefault(question.key, question)
+            return None
+        if question.remember:
+            self.note_answer(chosen.label, question.problem.file, question.problem.column)
+        return chosen.value
 
-        A missing setting was often just misspelt, so in that case the notes on unknown settings are included.
+    def note_answer(self, answer: Problem, file: str, column: str) -> None:
+        """Say that an answer was followed, since it may have been given long ago and for another file."""
+        self.note(Problem("answer_followed", {"answer": answer}, file, column=column))
+
+    def stop_to_ask(self) -> None:
+        """Raise `QuestionError` if any question is open."""
+        if self._questions:
+            raise QuestionError(self.questions[:_MOST_QUESTIONS])
+
+    def refuse_if_faulty(self) -> None:
+        """Raise `QuestionError` if any question is open, as its answer may mend the errors, or else `InputError`.
+
+        A missing setting was often just misspelt, and a missing table passed over, so those notes are included.
         """
+        self.stop_to_ask()
         if self._errors:
             lacking = any(problem.code == "setting_missing" for problem in self._errors.values())
-            raise InputError(
-                [*self.errors, *(note for note in self.notes if lacking and note.code == "setting_unknown")]
-            )
+            unknown = (note for note in self.notes if lacking and note.code == "setting_unknown")
+            raise InputError([*self.errors, *unknown, *self.passed_over])
 
 
 def sources(paths: Iterable[str | Path]) -> list[Source]:

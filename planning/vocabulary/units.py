@@ -13,6 +13,7 @@ from itertools import pairwise, takewhile
 from typing import Literal, NamedTuple
 
 from planning.names import fold
+from planning.plant import Article
 
 Words = tuple[str, ...]
 
@@ -55,8 +56,9 @@ _SPELLINGS = {
         "bottle bottles unit units piece pieces jar jars garrafa garrafas unidade unidades peca pecas pote potes",
         "gfa un und unid pc pcs ea frasco frascos embalagens containers",
     ),
+    "pallet": _Spellings("pallet pallets palete paletes", "plt plts palet palets pallete palletes"),
     # Packs cannot be converted. They are listed so that they are refused rather than taken for tonnes.
-    "pack": _Spellings(other="caixa caixas cx palete paletes pallet pallets plt case cases box boxes fardos"),
+    "pack": _Spellings(other="caixa caixas cx case cases box boxes fardos"),
     "thousand": _Spellings("mil thousand", "thousands milhar milhares k 000 1000 x1000"),
     "million": _Spellings("million millions milhao milhoes"),
     # These multipliers are not converted either, as some of them mean different numbers in different countries.
@@ -80,6 +82,12 @@ _SPELLINGS = {
 }
 _SHORT_FORMS = {"w": "week", "mi": "million"} | dict.fromkeys(("pp", "point", "ponto", "pontos"), "points")
 """Words that are units only straight after a number. In a heading, "MI" is as likely to mean "mercado interno"."""
+_CODES = {
+    code: (word,)
+    for word, codes in (("t", "to tl tn tne"), ("kg", "kgm"), ("un", "st pce pcs nos each uni"), ("pallet", "pal pl"))
+    for code in codes.split()
+}
+"""What ERPs call units. Most are units only where nothing else can stand: in a column of units, or in brackets."""
 
 MULTIPLIERS = {"thousand": 1000, "million": 10**6}
 MULTIPLIED_MEASURES = ("tonnes", "demand", "flow", "money", "price")
@@ -95,7 +103,7 @@ _HEADING_WORDS = frozenset(word for word, bases in _BASE_UNITS.items() if bases 
 _TONNES_IN = {"t": 1.0, "kt": 1e3, "kg": 1e-3, "g": 1e-6, "lb": 0.45359237e-3}
 _HOURS_IN = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0, "day": 24.0, "week": 168.0}
 _TIMES = frozenset((*_HOURS_IN, "month"))
-_GLASS = frozenset((*_TONNES_IN, "bottle", *MULTIPLIERS))
+_GLASS = frozenset((*_TONNES_IN, "bottle", "pallet", *MULTIPLIERS))
 _ALLOWED_AROUND_PER: dict[str, tuple[Iterable[str], Iterable[str]]] = {
     "tonnes": (_GLASS, ()),
     "demand": (_GLASS, ()),
@@ -122,7 +130,7 @@ _CURRENCY_CODES = {
 
 
 # Grams are left out of the goods, because "1000 g" in a title is the size of a jar.
-_GOODS_BASES = ("t", "kg", "lb", "bottle", "pack", "money")
+_GOODS_BASES = ("t", "kg", "lb", "bottle", "pallet", "pack", "money")
 _GOODS = f"(?P<goods>{'|'.join(word for word, bases in _BASE_UNITS.items() if bases[0] in _GOODS_BASES)})"
 _MULTIPLE = "|".join(
     word
@@ -153,13 +161,26 @@ class Conversion(NamedTuple):
 
     Attributes:
         factor: What to multiply the number by.
-        bottles: Whether the product counts bottles, so that it still needs the article's weight.
+        bottles: Whether the product counts bottles or pallets of them, so that it still needs the article's weight.
         period: For demand, the `day`, `week` or `month` that the figure is given for, if the unit says so.
+        pallets: Whether the product counts pallets, so that it needs the pieces on a pallet too.
     """
 
     factor: float = 1.0
     bottles: bool = False
     period: str = ""
+    pallets: bool = False
+
+
+PIECES, PALLETS = Conversion(bottles=True), Conversion(bottles=True, pallets=True)
+
+
+def tonnes_in(unit: Conversion, article: Article | None) -> float | None:
+    """Return the tonnes of an article in one of this unit, or `None` if it lacks the weight or the pallet size."""
+    if not unit.bottles:
+        return unit.factor
+    pieces = article.pieces_per_pallet if article and unit.pallets else 1
+    return unit.factor * pieces * article.weight_g / 1e6 if article and article.weight_g and pieces else None
 
 
 @lru_cache(maxsize=4096)
@@ -179,6 +200,12 @@ def read_unit(text: str) -> Words:
     """Read the lower-case text that follows a number, such as `t a day` or `por cento`, as the words of a unit."""
     text = re.sub(r"\b(?:per cent|por cento)\b", "%", text.replace("p.p", "pp"))
     return tuple(_SHORT_FORMS.get(word, word) for word in words(re.sub(r"\b(?:an?|ao) (?=\w)", "/", text)))
+
+
+def read_code(text: str) -> Words:
+    """Read text that holds nothing but a unit, which may be an ERP's code such as `TO`, or a word like `Unit(s)`."""
+    unit = words(text.replace("(s)", ""))
+    return _CODES.get(" ".join(unit), unit)
 
 
 def spellings_of(*bases: str, usual_only: bool = True) -> list[str]:
@@ -209,6 +236,12 @@ def read_currency(text: str) -> str | None:
     """Return the three-letter code for `brl`, `R$`, `reais` or `Real (BRL)`, or `None` if the text names none."""
     code = re.search(r"^[A-Za-z]{3}$|\b[A-Z]{3}\b", text)
     return _CURRENCY_CODES.get(fold(text).partition(" (")[0]) or (code[0].upper() if code else None)
+
+
+def currency_in(text: str) -> str | None:
+    """Return the code of a currency that a header or a cell mentions. A bare `$` could be any."""
+    found = re.search(r"(?<![a-z])(?:r\$|us\$|(?:brl|usd|eur|gbp|reais|euros?)(?![a-z]))|[€£]", fold(text))
+    return read_currency(found[0]) if found else None
 
 
 @lru_cache(maxsize=1024)
@@ -244,19 +277,20 @@ def conversion(measure: str, unit: Words) -> Conversion | None:
 
 
 def _glass_conversion(measure: str, mass: str, time: str, multiplier: int, rest: set[str]) -> Conversion | None:
-    bottles = rest == {"bottle"}
+    pallets = rest == {"pallet"} and measure != "speed"
+    bottles = pallets or rest == {"bottle"}
     if (rest and not bottles) or (mass and bottles):
         return None
     if multiplier > 1 and not (mass or bottles):
         return None  # A bare "thousand" could be of tonnes or of bottles.
     factor = _TONNES_IN[mass or "t"] * multiplier
     if measure == "demand" and time in ("", "day", "week", "month"):
-        return Conversion(factor, bottles, time)
+        return Conversion(factor, bottles, time, pallets)
     if measure == "flow" and time != "month":
-        return Conversion(factor * 24 / _HOURS_IN[time or "day"], bottles)
+        return Conversion(factor * 24 / _HOURS_IN[time or "day"], bottles, pallets=pallets)
     if measure == "speed" and not mass and time != "month":
         return Conversion(factor / 60 / _HOURS_IN[time or "min"])
-    return Conversion(factor, bottles) if measure == "tonnes" and not time else None
+    return Conversion(factor, bottles, pallets=pallets) if measure == "tonnes" and not time else None
 
 
 def is_in_order(measure: str, unit: Words) -> bool:
@@ -283,7 +317,7 @@ def is_unit(word: str) -> bool:
 
 
 def is_amount(unit: Words) -> bool:
-    """Say whether the unit speaks of an amount, even one that cannot be converted, such as pallets or money."""
+    """Say whether the unit speaks of an amount, even one that cannot be converted, such as boxes or money."""
     return any(base in _GLASS or base in ("pack", "multiple", "money") for base in base_units(unit))
 
 
@@ -342,13 +376,18 @@ def unit_in_title(title: str) -> Words:
     """Return the unit that a title gives its table: "Demand (kg)", "Valores em mil garrafas" or "trocas_min".
 
     Outside brackets, most units count only after "in", "em" or a colon, because "Demanda de garrafas" names the
-    product and not the unit.
+    product and not the unit. A pivot table's "Soma de Garrafas" does name the unit.
     """
     text = fold(title).replace("_", " ")
     for bracket in re.findall(r"[(\[]([^)\]]*)", text):
         inside = tuple(word for word in words(bracket) if word not in _FILLERS)
         if inside and all(map(is_unit, inside)) and set(inside) - {"per", "weekly", "semanal", "monthly", "mensal"}:
             return inside
+    if summed := re.match(r"(?:sum of|soma de) (.*?)(?: column labels| rotulos de coluna|$)", text):
+        if re.search(r"\b(?:value|valor|revenue|receita|price|preco)\b", summed[1]):
+            return ("money",)
+        if is_amount(unit := tuple(word for word in words(summed[1]) if is_unit(word) and not word.isdigit())):
+            return unit
     for after in re.split(r"\b(?:em|in)\b|:", text)[1:]:
         announced = tuple(takewhile(lambda word: is_unit(word) and not word.isdigit(), words(after)))
         if (is_amount(announced) and "money" not in base_units(announced)) or set(times_in(announced)) & {"min", "h"}:

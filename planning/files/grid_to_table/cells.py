@@ -34,6 +34,10 @@ class BottleCount(float):
     """A number of bottles, which becomes tonnes once the article's weight is known."""
 
 
+class PalletCount(BottleCount):
+    """A number of pallets, which needs the pieces on the article's pallet as well."""
+
+
 class BadCellError(ValueError):
     """A cell cannot be read. `parse_rows` adds its place and reports it as a problem with this code."""
 
@@ -111,9 +115,25 @@ def parse_rows(raw: RawTable, conventions: Conventions, near: date | None, repor
                 report.error(_at_header(problem, raw, column) if _header_is_at_fault(fault, raw_row, name) else problem)
                 value = UNREADABLE
             parsed.values[name] = value
+        for name, column in columns.items():
+            if column.sign:
+                _combine(parsed, name, column, report)
         if not any(parsed.get(name) is UNREADABLE for name in ("machine", "article", "from_article", "to_article")):
             parsed_rows.append(parsed)
     return parsed_rows
+
+
+def _combine(parsed: ParsedRow, name: str, column: Column, report: UploadReport) -> None:
+    """Add a further column's amount to its field, or take it off. More delivered than ordered leaves nothing."""
+    part, whole = parsed.values.pop(name), parsed.get(column.field.name)
+    if not part or whole is UNREADABLE or (column.sign < 0 and not whole):
+        return
+    if part is not UNREADABLE and whole and type(part) is not type(whole):
+        header = parsed.raw_row.columns[column.field.name].label
+        report.error(parsed.locate(Problem("units_differ", {"header": header}), name))
+        part = UNREADABLE
+    total = UNREADABLE if part is UNREADABLE else type(part)(round_off(max((whole or 0) + column.sign * part, 0)))
+    parsed.values[column.field.name] = total
 
 
 def _header_is_at_fault(fault: BadCellError, raw_row: RawRow, name: str) -> bool:
@@ -145,11 +165,11 @@ def _with_row_unit(parsed: ParsedRow, report: UploadReport) -> dict[str, Column]
     row, columns = parsed.raw_row
     if "unit" not in columns:
         return columns
-    unit = units.words(cell_text(row.at(columns["unit"].at)))
+    unit = units.read_code(cell_text(row.at(columns["unit"].at)))
     columns = {name: column for name, column in columns.items() if name != "unit"}
     for name, column in columns.items():
         kind = column.field.kind
-        if kind not in ("tonnes", "demand", "flow", "hours") or not unit:
+        if kind not in ("tonnes", "demand", "flow", "hours") or not unit or column.answer:
             continue
         if not column.unit:
             columns[name] = column._replace(unit=unit)
@@ -214,6 +234,7 @@ def _or_refuse(value: Any, code: str) -> Any:
 def _read_quantity(cell: Cell, field: Field, unit: Words, conventions: Conventions) -> float:
     """Read a number and convert it to the field's stored unit. A unit in the cell wins over the column's `unit`."""
     number, own = _number_and_unit(cell, field, unit, conventions)
+    own = units.read_code(own[0]) if len(own) == 1 else own
     if field.kind == "price" and not set(own) <= set(unit):
         # A price may be "1.5k" in a cell. In a header, "thousand" is refused, as it may mean per thousand bottles.
         multiplier, rest = units.split_multiplier(own)
@@ -231,7 +252,9 @@ def _read_quantity(cell: Cell, field: Field, unit: Words, conventions: Conventio
     value = round_off(number * factor)
     if problem := range_problem(field, value):
         raise BadCellError(problem)
-    return int(value) if field.is_whole else BottleCount(value) if conversion.bottles else value
+    if field.is_whole:
+        return int(value)
+    return PalletCount(value) if conversion.pallets else BottleCount(value) if conversion.bottles else value
 
 
 def _number_and_unit(cell: Cell, field: Field, unit: Words, conventions: Conventions) -> tuple[float, Words]:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
-from planning.files.grid import Sheet
+from planning.fields import PRODUCED
+from planning.files.grid import Sheet, cell_text
 from planning.files.grid_to_table.raw_table import RawTable
 from planning.files.upload import UploadReport
 from planning.problems import InputError, Problem
@@ -16,6 +19,8 @@ from planning.vocabulary.numbers import WrittenNumber, read_number
 from planning.vocabulary.periods import PeriodReadings, period_readings
 
 _ANY_YEAR = date(2028, 1, 1)  # It is a leap year, so that 29/02 counts as evidence.
+_DOTTED_DATE = re.compile(r"\d\d\.\d\d\.\d{4}")
+_FIRST_ROWS = 60
 
 
 class _ExampleCell(NamedTuple):
@@ -35,12 +40,14 @@ class Conventions:
     Attributes:
         decimal: `point` reads `1.250` as 1.25, and `comma` reads it as 1250.
         dates: `dmy` reads `03/04/2027` as 3 April, and `mdy` reads it as 4 March.
+        answers: The key of each question that has been answered, with the value of the option that was chosen.
 
-    With `None`, which is the default for both, an ambiguous value raises `InputError`.
+    With `None`, which is the default for the first two, an ambiguous value raises `InputError`.
     """
 
     decimal: Literal["point", "comma"] | None = None
     dates: Literal["dmy", "mdy"] | None = None
+    answers: tuple[tuple[str, str], ...] = ()
 
 
 class AmbiguityError(InputError):
@@ -74,13 +81,17 @@ class _SheetEvidence:
 
 
 def settle_conventions(
-    raw_tables: Sequence[RawTable], answers: Conventions, report: UploadReport
+    raw_tables: Sequence[RawTable], answers: Conventions, start: date | None, report: UploadReport
 ) -> dict[Sheet, Conventions]:
-    """Decide each sheet's conventions by its own cells, or else by the rest of the upload, or else by the answers."""
+    """Decide each sheet's conventions by its own cells, or else by the rest of the upload, or else by the answers.
+
+    What was produced cannot be dated before the plant's `start`, which may rule one order of day and month out.
+    """
     marks: dict[Sheet, _SheetEvidence] = defaultdict(_SheetEvidence)
     orders: dict[Sheet, _SheetEvidence] = defaultdict(_SheetEvidence)
     for raw in raw_tables:
         _gather_evidence(raw, marks[raw.region.sheet], orders[raw.region.sheet])
+    by_start = {raw.region.sheet: _order_from(start, raw) for raw in raw_tables if raw.region.table is PRODUCED}
 
     def answered(sheet: Sheet, seen_in_sheet: _SheetEvidence, found: str | None, answer: str | None) -> Any:
         if answer and seen_in_sheet.ambiguous and not found:
@@ -90,18 +101,29 @@ def settle_conventions(
     return {
         sheet: Conventions(
             answered(sheet, marks[sheet], _decimal_mark(sheet, marks), answers.decimal),
-            answered(sheet, orders[sheet], _date_order(sheet, orders, report), answers.dates),
+            answered(sheet, orders[sheet], _date_order(sheet, orders, report), answers.dates) or by_start.get(sheet),
         )
         for sheet in marks
     }
 
 
+def _order_from(start: date | None, raw: RawTable) -> Literal["dmy", "mdy"] | None:
+    """Return the order of day and month that puts no date of a table before `start`, if only one does."""
+    cells = {cell_text(row.at(columns["date"].at)) for row, columns in raw.rows}
+    readings = [each for cell in cells if start and (each := period_readings(cell, start))]
+    dmy, mdy = (
+        all(start and day and day.first >= start for day in days)
+        for days in ([r.dmy for r in readings], [r.mdy for r in readings])
+    )
+    return None if dmy == mdy else "dmy" if dmy else "mdy"
+
+
 def _gather_evidence(raw: RawTable, marks: _SheetEvidence, orders: _SheetEvidence) -> None:
     seen: set[tuple[str, str]] = set()
-    for row, columns in raw.rows:
+    for row, columns in chain(raw.rows, *(each.rows for each in raw.left_out)):
         for column in columns.values():
             cell, kind = row.at(column.at), column.field.kind
-            if kind == "name" or not isinstance(cell, str) or (kind, cell) in seen:
+            if kind in ("name", "text") or not isinstance(cell, str) or (kind, cell) in seen:
                 continue
             seen.add((kind, cell))
             example = _ExampleCell(column.row or row.number, column.label, cell)
@@ -119,8 +141,15 @@ def _decimal_mark(sheet: Sheet, marks: dict[Sheet, _SheetEvidence]) -> str | Non
     """Return a sheet's decimal mark, if the upload settles it.
 
     Files separated by commas and files separated by semicolons come from different programs. So evidence from one kind
-    counts for the other only if it confirms what the sheet's own delimiter suggests.
+    counts for the other only if it confirms what the sheet's own delimiter suggests. An ERP's list owes nothing to
+    the other files, but has decimal commas if its dates are like 31.01.2027.
     """
+    if sheet.delimiter != "," and not marks[sheet].evidence:
+        cells = (cell for row in sheet.rows[:_FIRST_ROWS] for cell in row.cells if isinstance(cell, str))
+        if any(map(_DOTTED_DATE.fullmatch, cells)):
+            return "comma"
+        if sheet.delimiter == "|":
+            return None
     alike = _pooled(
         seen_in_sheet for other, seen_in_sheet in marks.items() if {sheet.delimiter, other.delimiter} != {",", ";"}
     )

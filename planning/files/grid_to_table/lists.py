@@ -8,6 +8,9 @@ from dataclasses import replace
 
 from planning.fields import CALENDAR_RULES, COLOUR_CHANGES, MACHINE, SETTINGS, Field, calendar_rule_named
 from planning.files.grid import Row, cell_text, is_blank
+from planning.files.grid_to_table.blanks import fill_down
+from planning.files.grid_to_table.choosing import ColumnChoice
+from planning.files.grid_to_table.meanings import is_place
 from planning.files.grid_to_table.raw_table import (
     Column,
     PlantNames,
@@ -20,15 +23,8 @@ from planning.files.grid_to_table.raw_table import (
     looks_like_number,
     summed_column,
 )
-from planning.files.headers import (
-    WIDEST_LIST,
-    HeaderMatch,
-    assign_columns,
-    header_words,
-    is_quantity,
-    match_header,
-    suggest_header,
-)
+from planning.files.grid_to_table.statuses import screen_rows
+from planning.files.headers import HeaderMatch, header_words, match_header, suggest_header
 from planning.files.upload import UploadReport
 from planning.names import fold
 from planning.plant import ANY
@@ -42,31 +38,29 @@ _INDEX_HEADER = re.compile(r"|#|unnamed: \d+|index|indice|id|n\W?o?\W?|row|linha
 
 def read_list(region: TableRegion, known: PlantNames, report: UploadReport) -> RawTable:
     table = SETTINGS if region.shape == "settings_across" else region.table
-    assigned = assign_columns(table, region.header.cells)
-    rows, stated = _split_off_unit_row(region, assigned)
-    columns = {
-        name: Column(at, region.label(at), match.field, units.with_multiplier_of(match.unit, stated.get(name, ())))
-        for name, (at, match) in assigned.items()
-    }
-    if "unit" not in columns and table is not SETTINGS:
-        columns = {name: _with_title_unit(region, column) for name, column in columns.items()}
+    assigned = region.assigned
+    rows, unit_row = _split_off_unit_row(region, assigned)
+    columns = {name: Column(at, region.label(at), match.field, match.unit) for name, (at, match) in assigned.items()}
     keys = [columns[name].at for name in table.keys if name in columns] or [column.at for column in columns.values()]
     roles = classify_rows(region, rows, keys, known, report)
     parts = [row for row, role in roles if role == "part"]
     foreign = {name: each for name, each in columns.items() if has_other_choices(region, each, parts, report)}
-    columns = {name: column for name, column in columns.items() if name not in foreign}
-    _note_unused(region, table.fields, columns, foreign, parts, report)
+    choice = ColumnChoice(region, parts, {name: columns[name] for name in columns if name not in foreign}, report)
+    choice.settle(known)
+    columns = {name: _with_unit_below(column, unit_row) for name, column in choice.columns.items()}
+    if "unit" not in columns and table is not SETTINGS:
+        columns = {name: _with_title_unit(region, column) for name, column in columns.items()}
     _note_data_above(region, columns, report)
-    if "unit" not in columns:
-        _check_bare_quantities(region, columns, report)
 
-    raw = RawTable(region, fields=set(columns))
-    raw.rows = [
-        RawRow(fill_merged_cells(region, row, columns.values(), report), columns)
-        for row, role in roles
-        if role == "part"
-    ]
-    if len(raw.rows) < len(roles):
+    raw = RawTable(region, fields={name for name in columns if not columns[name].sign}, unread=choice.unread)
+    parts = [fill_merged_cells(region, row, columns.values(), report) for row in parts]
+    parts = fill_down(region, parts, columns, report)
+    raw.rows = [RawRow(row, columns) for row in parts]
+    screen_rows(raw, parts, report)
+    noted = choice.settled | {column.at for column in foreign.values()}
+    _note_unused(region, table.fields, columns, [at for at in raw.unread if at not in noted], parts, report)
+    has_one_unit = "unit" not in columns or len({row.at(columns["unit"].at) for row in parts}) < 2
+    if len(parts) < len(roles) and has_one_unit:
         raw.lines_with_totals = [
             (each.field, summed_column(roles, each)) for each in columns.values() if each.field.is_number
         ]
@@ -120,19 +114,24 @@ def has_other_choices(region: TableRegion, column: Column, rows: Sequence[Row], 
     return bool(others)
 
 
-def _split_off_unit_row(
-    region: TableRegion, assigned: dict[str, tuple[int, HeaderMatch]]
-) -> tuple[list[Row], dict[str, units.Words]]:
-    """If the row under the header holds units, return the body without it and those units by field."""
+def _split_off_unit_row(region: TableRegion, assigned: dict[str, tuple[int, HeaderMatch]]) -> tuple[list[Row], Row]:
+    """If the row under the header holds units, return the body without it, and that row. Otherwise it is empty."""
     numeric = {name: at for name, (at, match) in assigned.items() if match.field.is_number}
-    if not region.body or any(map(looks_like_number, region.body[0].filled)):
-        return region.body, {}
-    first = region.body[0]
-    stated = {name: words(cell_text(first.at(at))) for name, at in numeric.items() if not is_blank(first.at(at))}
-    nameless = all(is_blank(first.at(at)) for name, (at, _) in assigned.items() if name not in numeric)
-    if stated and (nameless or all(units.is_unit(word) for unit in stated.values() for word in unit)):
-        return region.body[1:], stated
-    return region.body, {}
+    if region.body and not any(map(looks_like_number, region.body[0].filled)):
+        first = region.body[0]
+        stated = [words(cell_text(first.at(at))) for at in numeric.values() if not is_blank(first.at(at))]
+        nameless = all(is_blank(first.at(at)) for name, (at, _) in assigned.items() if name not in numeric)
+        if stated and (nameless or all(units.is_unit(word) for unit in stated for word in unit)):
+            return region.body[1:], first
+    return region.body, Row(0, [])
+
+
+def _with_unit_below(column: Column, unit_row: Row) -> Column:
+    if not column.field.is_number:
+        return column
+    return column._replace(
+        unit=units.with_multiplier_of(column.unit, units.read_code(cell_text(unit_row.at(column.at))))
+    )
 
 
 def _with_title_unit(region: TableRegion, column: Column) -> Column:
@@ -147,16 +146,17 @@ def _note_unused(
     region: TableRegion,
     fields: Sequence[Field],
     columns: dict[str, Column],
-    noted: dict[str, Column],
+    unread: Sequence[int],
     rows: Sequence[Row],
     report: UploadReport,
 ) -> None:
-    """Report each column that holds something and is not read, unless it only numbers the rows or is `noted`."""
-    used = {column.at for column in (columns | noted).values()}
+    """Report each of the `unread` columns, unless it only numbers the rows or says where stock lies."""
     absent = [field for field in fields if field.name not in (*columns, "unit") and not field.choices]
-    for at in sorted(region.filled_columns):
-        header = cell_text(region.header.at(at))
-        if at in used or (_INDEX_HEADER.fullmatch(fold(header)) and is_row_numbering([row.at(at) for row in rows])):
+    for at in unread:
+        header = region.heading(at)
+        if _INDEX_HEADER.fullmatch(fold(header)) and is_row_numbering([row.at(at) for row in rows]):
+            continue
+        if "stock_t" in columns and is_place(header):
             continue
         same_field = [(columns[m.field.name], m) for m in match_header(region.table, header) if m.field.name in columns]
         if same_field:
@@ -169,12 +169,15 @@ def _note_unused(
 def _report_second_column(
     region: TableRegion, at: int, used: Column, match: HeaderMatch, rows: Sequence[Row], report: UploadReport
 ) -> None:
-    """Report a second column for one field. It is an error if neither header is better, as then nothing decides."""
+    """Report a second column for one field. It is an error if neither header is better, as then nothing decides.
+
+    ERPs give both the code and the name of an article or a customer, and there the first will do.
+    """
     if all(row.at(at) == row.at(used.at) for row in rows):
         return
     twin = words(cell_text(region.header.at(at))) == words(cell_text(region.header.at(used.at)))
-    winner = next(each for each in match_header(region.table, used.label) if each.field is match.field)
-    if twin or (match.rank, match.unit) == (winner.rank, winner.unit):
+    ties = any(each == match for each in match_header(region.table, used.label)) and used.field.name != "article"
+    if (twin or ties) and used.field.name not in ("order", "customer"):
         report.error(region.problem("column_twice", region.header, at))
     else:
         report.note(region.problem("column_not_used", region.header, at, used=used.label))
@@ -192,23 +195,6 @@ def _note_data_above(region: TableRegion, columns: dict[str, Column], report: Up
             and any(looks_like_number(row.at(at)) for at in numeric)
         ):
             report.note(region.problem("row_passed_over", row))
-
-
-def _check_bare_quantities(region: TableRegion, columns: dict[str, Column], report: UploadReport) -> None:
-    """Note that a "quantity" without a unit is taken as tonnes. Beside a column of weights, refuse it instead."""
-    for column in columns.values():
-        if column.field.kind not in ("tonnes", "demand") or column.unit or not is_quantity(column.label):
-            continue
-        headers = map(cell_text, region.header.cells[:WIDEST_LIST])
-        weights = [
-            each
-            for each in headers
-            if any(m.field is column.field and m.is_in_tonnes_or_kg for m in match_header(region.table, each))
-        ]
-        if weights:
-            report.error(region.problem("quantity_unclear", region.header, column.at, other=weights[0]))
-        else:
-            report.note(region.problem("tonnes_assumed", region.header, column.at))
 
 
 def _add_column(raw: RawTable, columns: dict[str, Column], field: Field, name: str) -> None:

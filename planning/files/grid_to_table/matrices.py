@@ -25,6 +25,8 @@ from planning.files.grid_to_table.raw_table import (
     summed_column,
 )
 from planning.files.grid_to_table.regions import corner_order
+from planning.files.grid_to_table.statuses import screen_rows
+from planning.files.grid_to_table.unit_doubts import find_unit_column
 from planning.files.headers import assign_columns, changeover_field_in, is_heading
 from planning.files.upload import LIMITS, LimitError, UploadReport
 from planning.problems import Problem
@@ -46,6 +48,10 @@ def read_date_matrix(region: TableRegion, known: PlantNames, report: UploadRepor
     fixed = {down.name: Column(side, region.label(side), down)}
     if "unit" in labelled:
         fixed["unit"] = Column(labelled["unit"], region.label(labelled["unit"]), UNIT)
+    elif across is date:
+        spare = sorted(at for at in region.filled_columns - {*labelled.values(), side} if at < _first_date(header))
+        if table is DEMAND and (at := find_unit_column(region, region.body, spare, report)) is not None:
+            fixed["unit"] = Column(at, region.label(at), UNIT)
     captions = [cell_text(header.at(side))]
     unit = () if "unit" in fixed else region.stated_unit(value, *captions)
 
@@ -61,8 +67,12 @@ def read_date_matrix(region: TableRegion, known: PlantNames, report: UploadRepor
         taken.add(kind.at)
         if not has_other_choices(region, kind, [row for row, role in rows if role == "part"], report):
             fixed["kind"] = kind
+    for key in ("order", "customer"):
+        if key in labelled and across is date:
+            fixed[key] = Column(labelled[key], region.label(labelled[key]), DEMAND.field(key))
+            taken.add(labelled[key])
     columns_across = (
-        _date_columns(region, rows, taken, known, report) if across is date else _name_columns(region, side + 1, known)
+        _date_columns(region, rows, taken, known) if across is date else _name_columns(region, side + 1, known)
     )
     values = [
         (Column(at, region.label(at), value, _split_header(header.at(at))[1] or unit), role)
@@ -73,6 +83,13 @@ def read_date_matrix(region: TableRegion, known: PlantNames, report: UploadRepor
     for row, column in _data_cells(raw, rows, fixed, values, report):
         if table is PLAN or not is_blank(row.at(column.at)):
             raw.rows.append(_raw_row(region, row, fixed, column, across))
+    if across is date:
+        parts = [row for row, role in rows if role == "part"]
+        others = sorted(region.filled_columns - taken - dict(columns_across).keys())
+        raw.unread = [at for at in others if not _says_nothing(region, at, parts)]
+        screen_rows(raw, parts, report)
+        for at in raw.unread:
+            report.note(region.problem("column_unknown", header, at))
     return raw
 
 
@@ -198,7 +215,7 @@ def _first_date(header: Row) -> int:
 
 
 def _date_columns(
-    region: TableRegion, rows: Sequence[tuple[Row, Role]], taken: set[int], known: PlantNames, report: UploadReport
+    region: TableRegion, rows: Sequence[tuple[Row, Role]], taken: set[int], known: PlantNames
 ) -> list[tuple[int, Role]]:
     """Return the columns of dates and of totals.
 
@@ -216,9 +233,12 @@ def _date_columns(
             continue
         elif _meant_as_date(heading, cells, after_first=at > dates[0], before_last=at < dates[-1]):
             columns_across.append((at, "part"))
-        else:
-            report.note(region.problem("column_unknown", region.header, at))
     return columns_across
+
+
+def _says_nothing(region: TableRegion, at: int, rows: Sequence[Row]) -> bool:
+    cells = [row.at(at) for row in rows]
+    return all(map(is_blank, cells)) or (region.header.at(at) == "" and is_row_numbering(cells))
 
 
 def _meant_as_date(heading: Cell, cells: Sequence[Cell], *, after_first: bool, before_last: bool) -> bool:

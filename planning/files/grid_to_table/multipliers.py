@@ -34,10 +34,10 @@ def unused_multipliers(raw: RawTable) -> Iterator[Problem]:
 def _columns_with_units(raw: RawTable) -> Iterator[tuple[Column, Words]]:
     """Yield the column of each figure of glass or money, with all that its header, row and cell say of its unit."""
     for row, columns in raw.rows:
-        in_row = units.words(cell_text(row.at(columns["unit"].at))) if "unit" in columns else ()
+        in_row = units.read_code(cell_text(row.at(columns["unit"].at))) if "unit" in columns else ()
         for column in columns.values():
             cell = row.at(column.at)
-            if column.field.kind in units.MULTIPLIED_MEASURES and not is_blank(cell):
+            if column.field.kind in units.MULTIPLIED_MEASURES and not is_blank(cell) and not column.answer:
                 number = read_number(cell_text(cell)) if isinstance(cell, str | NumberWithUnit) else None
                 yield column, (column.unit or in_row) + (number.unit if number else ())
 

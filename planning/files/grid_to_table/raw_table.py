@@ -8,10 +8,13 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple
 
-from planning.fields import Field, TableSpec
+from planning.fields import SETTINGS, Field, TableSpec
 from planning.files.grid import Cell, ErrorCell, Row, Sheet, cell_text, is_blank
+from planning.files.grid_to_table import meanings
+from planning.files.headers import HeaderMatch, assign_columns, unit_in_header
+from planning.files.questions import digest
 from planning.files.upload import UploadReport
-from planning.names import fold
+from planning.names import bare_code, codes_in, fold
 from planning.problems import Problem
 from planning.vocabulary import units
 from planning.vocabulary.dates import read_period
@@ -23,6 +26,10 @@ Shape = Literal["list", "settings_across", "dates_across", "dates_down", "from_t
 Role = Literal["part", "total", "unnamed"]
 """What a row or a column is to a sum. `unnamed` is a last row with figures but no name, which has to be a total."""
 
+AMOUNTS = {"demand": "demand_t", "articles": "stock_t", "produced": "good_t"}
+"""The tables that come from ERPs as lists of amounts, each with the field that holds the amount."""
+
+_FINGERPRINT_ROWS = 300
 _TOTAL = re.compile(r"(grand )?(sub-? ?)?(total|totals|totais|soma|sum)(\W.*)?|.*\W(sub-?)?total\W*")
 
 
@@ -38,6 +45,7 @@ class TableRegion:
         titles: The rows above the header.
         body: The rows below the header.
         unit_titles: The titles from which a unit was taken, in order, so that the reply can mention them.
+        chosen: By field name, the columns that were found by their cells or by asking, and not by their headers.
     """
 
     sheet: Sheet
@@ -47,6 +55,34 @@ class TableRegion:
     titles: list[Row] = field(default_factory=list)
     body: list[Row] = field(default_factory=list)
     unit_titles: dict[str, None] = field(default_factory=dict)
+    chosen: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def assigned(self) -> dict[str, tuple[int, HeaderMatch]]:
+        """The column of each field in a list, with what its header says."""
+        table = SETTINGS if self.shape == "settings_across" else self.table
+        found = assign_columns(table, self.header.cells)
+        found = {name: each for name, each in found.items() if each[0] not in self.chosen.values()}
+        for name, at in self.chosen.items():
+            found[name] = at, HeaderMatch(table.field(name), unit_in_header(table.field(name), self.heading(at)), 0)
+        return found
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Stands for this very file's figures, as they were when it was first asked for."""
+        return digest(len(self.body), [[*map(cell_text, row.cells)] for row in self.body[:_FINGERPRINT_ROWS]])
+
+    @property
+    def is_named_stock(self) -> bool:
+        return meanings.STOCK(f"{self.sheet.tab} {self.sheet.stem}")
+
+    @property
+    def has_places(self) -> bool:
+        """Whether a column gives a warehouse, a batch or a pallet."""
+        return any(meanings.is_place(cell_text(cell)) for cell in self.header.filled)
+
+    def heading(self, column: int) -> str:
+        return cell_text(self.header.at(column))
 
     @property
     def labels(self) -> list[str]:
@@ -101,6 +137,8 @@ class Column(NamedTuple):
         field: The field.
         unit: The unit that the header or a title gives.
         row: The number of the sheet's row that the cell came from, if it is another row, like a matrix's header.
+        sign: 1 or -1 if its amount is added to that of the field's own column, or taken off it.
+        answer: The unit as a planner gave it, which then holds whatever the file says.
     """
 
     at: int
@@ -108,6 +146,8 @@ class Column(NamedTuple):
     field: Field
     unit: Words = ()
     row: int | None = None
+    sign: int = 0
+    answer: str = ""
 
 
 class RawRow(NamedTuple):
@@ -127,6 +167,23 @@ class SummedCell(NamedTuple):
 
 
 @dataclass(eq=False)
+class LeftOut:
+    """Rows that do not count, such as cancelled orders.
+
+    Attributes:
+        rows: The rows.
+        column: The header of the column that says so. It is empty for rows that the sheet hides.
+        marks: What that column says of them.
+        amounts: The article and the amount of each row, once they have been parsed.
+    """
+
+    rows: list[RawRow]
+    column: str = ""
+    marks: tuple[str, ...] = ()
+    amounts: list[tuple[str, float]] = field(default_factory=list)
+
+
+@dataclass(eq=False)
 class RawTable:
     """A table as a list of rows, whatever its shape in the sheet. Its cells are not interpreted yet.
 
@@ -136,6 +193,10 @@ class RawTable:
         fields: The fields that the file has a column for, even an empty one.
         lines_with_totals: Each row or column that holds a total, with the field that it sums.
         captions: The texts inside a matrix that may give its unit: its corner, and the row under its dates.
+        unread: The columns that hold something, but no field.
+        statuses: The columns that say whether a row counts.
+        left_out: The rows that are not among `rows`, by their reason.
+        blocked_rows: The numbers of the rows whose stock is marked as blocked.
     """
 
     region: TableRegion
@@ -143,6 +204,10 @@ class RawTable:
     fields: set[str] = field(default_factory=set)
     lines_with_totals: list[tuple[Field, list[SummedCell]]] = field(default_factory=list)
     captions: list[str] = field(default_factory=list)
+    unread: list[int] = field(default_factory=list)
+    statuses: list[int] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+    blocked_rows: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -158,6 +223,17 @@ class PlantNames:
     machines: dict[str, str]
     articles: frozenset[str]
     other_total_word: str | None = None
+
+    def is_article(self, cell: Cell) -> bool:
+        """Say whether a cell names one of the articles, perhaps as an ERP writes it."""
+        return any(key in self._article_codes for key in codes_in(fold(cell_text(cell))))
+
+    def is_machine(self, cell: Cell) -> bool:
+        return fold(cell_text(cell)) in self.machines
+
+    @cached_property
+    def _article_codes(self) -> set[str]:
+        return {bare_code(name) for name in self.articles}
 
     def is_total(self, cell: Cell) -> bool:
         if not isinstance(cell, str) or not (cell == self.other_total_word or _says_total(cell)):
@@ -216,7 +292,8 @@ def classify_rows(
         ):
             report.note(region.problem("row_passed_over", row))
         else:
-            found.append((row, "total" if any(known.is_total(row.at(at)) for at in labels) else "part"))
+            is_total = any(known.is_total(row.at(at)) for at in labels) or _is_starred(region, row, keys, known)
+            found.append((row, "total" if is_total else "part"))
     if len(found) > 1 and found[-1][1] == "part":
         last = found[-1][0]
         if all(last.at(at) == "" and (last.number, at) not in region.sheet.merged for at in keys):
@@ -242,6 +319,15 @@ def fill_merged_cells(region: TableRegion, row: Row, columns: Iterable[Column], 
         if column.field.kind in ("tonnes", "demand") and not is_blank(cell):
             report.error(region.problem("cell_merged", Row(row.number, cells), column.at))
     return Row(row.number, cells)
+
+
+def _is_starred(region: TableRegion, row: Row, keys: Sequence[int], known: PlantNames) -> bool:
+    """Say whether a row opens with the stars by which SAP marks a subtotal. Among articles, `*` is a faulty name."""
+    first = row.filled[0]
+    if region.table.name not in AMOUNTS or not (isinstance(first, str) and re.match(r"\*+($| )", first)):
+        return False
+    is_name = first == "*" and region.table.name == "articles" and row.at(keys[0]) == first
+    return not is_name and fold(first) not in known.articles
 
 
 def _is_signature(row: Row) -> bool:

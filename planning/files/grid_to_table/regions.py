@@ -9,8 +9,20 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
-from planning.fields import CHANGEOVERS, COLOUR_CHANGES, DEMAND, FURNACES, PLAN, PLANT, SETTINGS, TABLES, TableSpec
+from planning.fields import (
+    CHANGEOVERS,
+    COLOUR_CHANGES,
+    DEMAND,
+    FURNACES,
+    PLAN,
+    PLANT,
+    PRODUCED,
+    SETTINGS,
+    TABLES,
+    TableSpec,
+)
 from planning.files.grid import Cell, Row, Sheet, cell_text, is_blank
+from planning.files.grid_to_table import meanings
 from planning.files.grid_to_table.raw_table import Shape, TableRegion, is_lone_date, looks_like_date, looks_like_number
 from planning.files.headers import (
     WIDEST_LIST,
@@ -34,9 +46,12 @@ _TableAndShape = tuple[TableSpec, Shape]
 def find_regions(sheet: Sheet) -> list[TableRegion]:
     """Cut a sheet into its tables. There are several if tables are stacked, or a header is repeated on each page."""
     first = _first_header(sheet)
-    if first is None:
-        return _headless_settings(sheet)
-    start, region = first
+    return _headless_settings(sheet) if first is None else regions_from(*first)
+
+
+def regions_from(start: int, region: TableRegion) -> list[TableRegion]:
+    """Fill in a sheet's first region, whose header is the row at `start`, and return it with those that follow."""
+    sheet = region.sheet
     region.titles = sheet.rows[:start]
     found = [region]
     for index in range(start + 1, len(sheet.rows)):
@@ -51,7 +66,7 @@ def find_regions(sheet: Sheet) -> list[TableRegion]:
 def _first_header(sheet: Sheet) -> tuple[int, TableRegion] | None:
     for loose in (False, True):
         for index in range(min(len(sheet.rows), _HEADER_WITHIN_ROWS)):
-            if region := _region_at(sheet, index, _tables_named_by(sheet), loose=loose):
+            if region := _region_at(sheet, index, tables_named_by(sheet), loose=loose):
                 return index, region
     return None
 
@@ -64,7 +79,7 @@ def _next_header(sheet: Sheet, index: int, current: TableRegion) -> TableRegion 
     """
     row, above = sheet.rows[index], sheet.rows[index - 1]
     if row.cells == current.header.cells and current.shape != "dates_across":
-        return TableRegion(sheet, current.table, current.shape, row)
+        return TableRegion(sheet, current.table, current.shape, row, chosen=current.chosen)
     apart = row.number > above.number + 1 or len(above.filled) == 1
     if not apart and (current.shape == "list" or not is_heading(row.at(0))):
         return None
@@ -99,7 +114,7 @@ def _take_titles(previous: TableRegion, following: TableRegion) -> list[Row]:
 
 def _headless_settings(sheet: Sheet) -> list[TableRegion]:
     """Find settings and their values that are listed under no header, or under one of the planner's own invention."""
-    least = 1 if "plant" in _tables_named_by(sheet) else 4
+    least = 1 if "plant" in tables_named_by(sheet) else 4
     for column in range(3):
         rows = [row for row in sheet.rows[:_HEADER_WITHIN_ROWS] if match_header(SETTINGS, cell_text(row.at(column)))]
         rows = [row for row in rows if row.at(column + 1) != "" and not is_heading(row.at(column + 1))]
@@ -112,7 +127,7 @@ def _headless_settings(sheet: Sheet) -> list[TableRegion]:
     return []
 
 
-def _tables_named_by(sheet: Sheet) -> tuple[str, ...]:
+def tables_named_by(sheet: Sheet) -> tuple[str, ...]:
     """Return the tables that a sheet's name points to, or else its file's name.
 
     The name of a workbook with many sheets describes the whole, so it is not used for any one of them.
@@ -145,7 +160,7 @@ def closest_header(sheet: Sheet) -> TableRegion | None:
     tries = [
         (score, row, table)
         for row in sheet.rows[:_HEADER_WITHIN_ROWS]
-        for table, score in _scores(row, _tables_named_by(sheet)).items()
+        for table, score in _scores(row, tables_named_by(sheet)).items()
         if score >= 2
     ]
     if not tries:
@@ -227,6 +242,8 @@ def _list_table(header: Row, named: Sequence[str]) -> TableSpec | None:
         complete.reverse()  # On a tie, date, machine, article and mere "tonnes" are a plan with its output.
     best = max(complete, key=scores.__getitem__, default=None)
     needs_few_columns = best and best.name in ("machines", "articles", "furnaces", "plan")
+    if best is DEMAND and PRODUCED.name in named:
+        needs_few_columns = True  # Output that lacks its machines must not replace the demand.
     return None if best is None or (needs_few_columns and scores[best] < max(scores.values())) else best
 
 
@@ -309,15 +326,23 @@ def _repeats_below(header: Row, below: Sequence[Row], least: int) -> bool:
 def _scores(header: Row, named: Sequence[str]) -> dict[TableSpec, float]:
     """Score how well the header fits each table: a point for each known column, and a bonus if the name agrees.
 
-    A unit, a furnace or a colour earns no point as an optional column, because any table may have one.
+    A unit, a furnace, a colour or a customer earns no point as an optional column, because any table may have one.
     """
     scores = {}
     for table in TABLES.values():
         found = [match.field for _, match in assign_columns(table, header.cells).values()]
+        if table is PRODUCED and table.name not in named and not _says_made(header):
+            continue
         if not table.site or table.name in named or (found and _is_site_header(table, header)):
-            points = sum(field.name != "unit" and not field.site for field in found)
+            points = sum(field.name != "unit" and not (field.site or field.extra) for field in found)
             scores[table] = points + _NAME_SCORE * (table.name in named)
     return scores
+
+
+def _says_made(header: Row) -> bool:
+    """Say whether a header has a column of what was really made. A mere "output" may be that of a plan."""
+    columns = assign_columns(PRODUCED, header.cells)
+    return "good_t" in columns and meanings.MADE(cell_text(header.at(columns["good_t"][0])))
 
 
 def _is_site_header(table: TableSpec, header: Row) -> bool:

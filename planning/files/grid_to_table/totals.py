@@ -17,9 +17,14 @@ _NESTED_WITHIN = 200
 
 
 def wrong_totals(raw: RawTable, conventions: Conventions) -> Iterator[Problem]:
-    """Yield a problem for each total that matches no sum, allowing for rounding."""
+    """Yield a problem for each total that matches no sum, allowing for rounding. It may leave out hidden rows."""
+    hidden = raw.region.sheet.hidden_rows
     for field, figures in raw.lines_with_totals:
-        for figure, expected in _mismatches(figures, conventions, may_average=field.kind not in ("tonnes", "demand")):
+        may_average = field.kind not in ("tonnes", "demand")
+        shown = [figure for figure in figures if figure.row not in hidden]
+        if hidden and not any(_mismatches(shown, conventions, may_average)):
+            continue
+        for figure, expected in _mismatches(figures, conventions, may_average):
             code = "total_wrong" if figure.role == "total" else "row_unnamed"
             code = "cell_error" if isinstance(figure.cell, ErrorCell) else code
             place = raw.region.sheet.place, figure.row, figure.label

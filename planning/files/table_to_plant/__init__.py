@@ -1,7 +1,7 @@
 """Step 3 of reading: from tables of values to a draft of the plant.
 
 Each table has a module that builds its rows, and says what it keeps of the stored version. `parsed_upload` holds what
-they share, and `warnings` points out what is allowed but unusual.
+they share, `codes` and `stock` deal with how ERPs list articles, and `left_out`, `currencies` and `warnings` report.
 """
 
 from __future__ import annotations
@@ -13,8 +13,11 @@ from planning.files.grid_to_table.cells import UNREADABLE
 from planning.files.table_to_plant.articles_and_machines import build_articles, build_machines
 from planning.files.table_to_plant.calendar import build_calendar
 from planning.files.table_to_plant.changeovers import build_changeovers
+from planning.files.table_to_plant.codes import match_articles
+from planning.files.table_to_plant.currencies import foreign_costs
 from planning.files.table_to_plant.demand import build_demand
 from planning.files.table_to_plant.furnaces import build_colour_changes, build_furnaces
+from planning.files.table_to_plant.left_out import report_left_out
 from planning.files.table_to_plant.parsed_upload import NameSpellings, ParsedUpload
 from planning.files.table_to_plant.rates import build_rates
 from planning.files.table_to_plant.settings import build_settings
@@ -34,12 +37,14 @@ def build_draft(upload: ParsedUpload, broken: set[str]) -> Draft:
         draft = replace(draft, settings=build_settings(upload))
     if "articles" in tables:
         draft = replace(draft, articles=build_articles(upload))
+    match_articles(upload, [article.name for article in draft.articles or ()])
     if "furnaces" in tables:
         draft = replace(draft, furnaces=build_furnaces(upload, NameSpellings.of(draft)))
     if "machines" in tables:
         draft = replace(draft, machines=build_machines(upload, NameSpellings.of(draft)))
     upload.spelling = NameSpellings.of(draft)
     upload.weights = None if draft.articles is None else {each.name: each.weight_g for each in draft.articles}
+    upload.pallets = {each.name: each.pieces_per_pallet for each in draft.articles or ()}
     if tables.keys() & {"articles", "machines", "furnaces"}:
         just_built = {name: getattr(draft, name) for name in ("machines", "furnaces") if name in tables}
         draft = replace(upload.spelling.respell(draft), **just_built)
@@ -56,7 +61,9 @@ def build_draft(upload: ParsedUpload, broken: set[str]) -> Draft:
     if "colour_changes" in tables:
         draft = replace(draft, colour_changes=build_colour_changes(upload))
     draft = _with_bottles_weighed(draft, upload)
-    return draft.without(broken - {"plan"})
+    upload.report.extend(foreign_costs(upload, draft))
+    report_left_out(upload)
+    return draft.without(broken - {"plan", "produced"})
 
 
 def _with_bottles_weighed(draft: Draft, upload: ParsedUpload) -> Draft:

@@ -11,10 +11,14 @@ from typing import Any
 
 from planning.fields import ARTICLES, MACHINES
 from planning.files.grid_to_table.cells import ParsedRow
+from planning.files.table_to_plant.codes import match_listed_articles
 from planning.files.table_to_plant.parsed_upload import NameSpellings, ParsedUpload, given_values, merge_duplicates
+from planning.files.table_to_plant.stock import STOCK_FIELDS, grouped, is_blocked, rows_to_add
 from planning.names import suggest
 from planning.plant import Article, Machine
 from planning.problems import Problem
+from planning.vocabulary.numbers import round_off
+from planning.vocabulary.units import words
 
 _STOCK_COLUMNS = {"stock_t", "backlog_t"}
 _ARTICLE_COLUMNS = [field.name for field in fields(Article) if field.name != "name"]
@@ -28,11 +32,15 @@ def build_articles(upload: ParsedUpload) -> tuple[Article, ...]:
     A table with stock and some further column says which articles exist. A stock count, or a table without stock, only
     updates the articles that it names.
     """
-    parsed_rows = merge_duplicates(upload.parsed_rows["articles"], ("article",), upload.report)
+    match_listed_articles(upload)
     given = upload.fields_given("articles") & set(_ARTICLE_COLUMNS)
+    given |= {"blocked_t"} if any(raw.blocked_rows for raw in upload.raw_tables_of("articles")) else set()
     stored = {article.name.casefold(): article for article in upload.base.articles or ()}
     _require_stock_columns(upload, given, bool(stored))
-    articles = [_article(upload, parsed, stored.get(parsed.get("article").casefold())) for parsed in parsed_rows]
+    _note_empty_cells(upload)
+    by_article = grouped(upload.parsed_rows["articles"], lambda parsed: parsed.get("article").casefold())
+    parsed_rows = [rows[0] for rows in by_article]
+    articles = [_article(upload, rows, stored.get(rows[0].get("article").casefold())) for rows in by_article]
     new = NameSpellings(families=(each.family for each in articles), colours=(each.colour for each in articles))
     known = NameSpellings.of(upload.base)
     articles = [
@@ -48,7 +56,7 @@ def build_articles(upload: ParsedUpload) -> tuple[Article, ...]:
     if any(old.weight_g not in (None, new.weight_g) for new in articles if (old := stored.get(new.name.casefold()))):
         upload.note("weights_changed", "articles")
     unlisted = [article for article in stored.values() if article.name not in listed]
-    if given <= _STOCK_COLUMNS or "stock_t" not in given:
+    if "stock_t" not in given or _is_count(upload, given):
         return (*articles, *_rows_to_keep(upload, "articles", "article", unlisted, parsed_rows, list(stored.values())))
     return tuple(articles)
 
@@ -80,11 +88,36 @@ def build_machines(upload: ParsedUpload, spelling: NameSpellings) -> tuple[Machi
     return (*machines, *_rows_to_keep(upload, "machines", "machine", unlisted, parsed_rows, list(stored.values())))
 
 
+def _is_count(upload: ParsedUpload, given: set[str]) -> bool:
+    """Say whether a table with stock is a count, which leaves the articles that it does not list alone.
+
+    An ERP's stock report may have further columns. It is told by its name, by its places, or by its lack of backlog.
+    """
+    if given <= set(STOCK_FIELDS):
+        return True
+    regions = [raw.region for raw in upload.raw_tables_of("articles")]
+    is_report = "backlog_t" not in given or all(each.is_named_stock or each.has_places for each in regions)
+    stored = {article.name.casefold() for article in upload.base.articles or ()}
+    return is_report and all(parsed.get("article").casefold() in stored for parsed in upload.parsed_rows["articles"])
+
+
+def _note_empty_cells(upload: ParsedUpload) -> None:
+    """Say where an empty stock or backlog is read as 0, since it may as well mean that nobody counted."""
+    for name in sorted(_STOCK_COLUMNS):
+        rows = (parsed for parsed in upload.parsed_rows["articles"] if parsed.values.get(name, 0) is None)
+        for empty in grouped(rows, lambda parsed: parsed.sheet):
+            names = tuple(dict.fromkeys(parsed.get("article") for parsed in empty))
+            upload.report.note(empty[0].locate(Problem("empty_as_zero", {"names": names}), name))
+
+
 def _require_stock_columns(upload: ParsedUpload, given: set[str], updating: bool) -> None:
     """Report a missing stock or backlog column, so that a misspelt header does not become a column of zeros."""
     for name in sorted(_STOCK_COLUMNS - given):
         field = ARTICLES.field(name)
         near = [note for note in upload.report.notes if {name, field.header_pt} & set(note.suggestions)]
+        near = [
+            note for note in near if any(suggest(word, field.aliases.split(", ")[:2]) for word in words(note.value))
+        ]
         details = {"table": "articles", "spellings": ARTICLES.headers_by_language([name])}
         if near:
             upload.report.error(replace(near[0], code="column_missing", details=details))
@@ -94,17 +127,27 @@ def _require_stock_columns(upload: ParsedUpload, given: set[str], updating: bool
             upload.note("backlog_assumed", "articles")
 
 
-def _article(upload: ParsedUpload, parsed: ParsedRow, old: Article | None) -> Article:
-    """Return the stored article, or a new one, with the values of this row. An empty cell restores the default."""
+def _article(upload: ParsedUpload, rows: Sequence[ParsedRow], old: Article | None) -> Article:
+    """Return the stored article, or a new one, with the values of its rows. An empty cell restores the default."""
+    described = [replace(row, values={k: v for k, v in row.values.items() if k not in STOCK_FIELDS}) for row in rows]
+    has_amounts = any(row.get(name) for row in rows for name in STOCK_FIELDS)
+    (parsed,) = merge_duplicates(described, ("article",), upload.report, note_repeats=not has_amounts)
     values = given_values(parsed, Article, _ARTICLE_COLUMNS)
     article = replace(old or Article(parsed.get("article")), **values)
-    weights = replace(upload, weights={article.name: article.weight_g})
+    own = replace(upload, weights={article.name: article.weight_g}, pallets={article.name: article.pieces_per_pallet})
     amounts: dict[str, Any] = {
-        name: weights.to_tonnes(value, article.name, parsed, name)[0]
+        name: own.to_tonnes(value, article.name, parsed, name)[0]
         for name, value in values.items()
         if value is not None and ARTICLES.field(name).kind in ("tonnes", "flow")
     }
-    return replace(article, **amounts)
+    parts: dict[str, list[float]] = {name: [] for name in STOCK_FIELDS if any(name in row.values for row in rows)}
+    if any(row.raw.blocked_rows for row in rows):
+        parts["blocked_t"] = []
+    for name in parts:
+        for row in rows_to_add(rows, name, upload.report):
+            tonnes, _ = own.to_tonnes(row.get(name), article.name, row, name)
+            parts["blocked_t" if name == "stock_t" and is_blocked(row) else name].append(tonnes)
+    return replace(article, **amounts | {name: round_off(sum(each)) for name, each in parts.items()})
 
 
 def _rows_to_keep(

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from planning.files.draft import Draft
-from planning.files.grid_to_table.cells import UNREADABLE, BottleCount, ParsedRow
+from planning.files.grid_to_table.cells import UNREADABLE, BottleCount, PalletCount, ParsedRow
 from planning.files.grid_to_table.raw_table import RawTable
 from planning.files.upload import UploadBudget, UploadReport
-from planning.names import fold
+from planning.names import bare_code, fold
 from planning.plant import ANY
 from planning.problems import Problem
 from planning.validation.faults import RowFault
@@ -25,8 +24,8 @@ _EVERY = ("all", "any", "todas", "todos", "qualquer")
 class NameSpellings:
     """Gives each name the spelling that it has in the table that lists it, whatever its case.
 
-    A colour may differ in its accents too. A name that is not listed is returned unchanged, and the later checks refuse
-    it.
+    A colour may differ in its accents too, and an article in what ERPs put around its code. A name that is not listed
+    is returned unchanged, and the later checks refuse it.
     """
 
     def __init__(
@@ -40,6 +39,8 @@ class NameSpellings:
         self._articles, self._machines = _by_folded_case(articles), _by_folded_case(machines)
         self._families, self._furnaces = _by_folded_case(filter(None, families)), _by_folded_case(furnaces)
         self._colours = _by_folded_case(filter(None, colours), fold)
+        codes = Counter(map(bare_code, self._articles))
+        self._codes = {bare_code(key): name for key, name in self._articles.items() if codes[bare_code(key)] == 1}
 
     @classmethod
     def of(cls, draft: Draft) -> NameSpellings:
@@ -53,7 +54,10 @@ class NameSpellings:
         )
 
     def article(self, name: str) -> str:
-        return self._articles.get(name.casefold(), name)
+        return self.known_article(name) or name
+
+    def known_article(self, name: str) -> str | None:
+        return self._articles.get(name.casefold()) or self._codes.get(bare_code(name.casefold()))
 
     def family(self, name: str) -> str:
         return self._families.get(name.casefold(), name)
@@ -151,6 +155,7 @@ class ParsedUpload:
         report: Collects the problems.
         spelling: How the plant spells its names. It is set once the articles and the machines are built.
         weights: Each article's grams a bottle, or `None` while the articles have not come.
+        pallets: The pieces on each article's pallet.
     """
 
     base: Draft
@@ -160,6 +165,7 @@ class ParsedUpload:
     report: UploadReport
     spelling: NameSpellings = field(default_factory=NameSpellings)
     weights: dict[str, float | None] | None = None
+    pallets: dict[str, int | None] = field(default_factory=dict)
     _origins: dict[int, tuple[object, ParsedRow]] = field(default_factory=dict)
 
     def remember_origin(self, row: T, parsed: ParsedRow) -> T:
@@ -192,23 +198,36 @@ class ParsedUpload:
             return replace(fault.problem, file=self.file(fault.table))
         return Problem("stored_conflict", {"table": fault.table, "problem": fault.problem})
 
+    def weigh(self, amount: float, article: str) -> float | None:
+        """Return the tonnes in an amount that may be in bottles or pallets, or `None` if the articles do not tell."""
+        if not isinstance(amount, BottleCount) or not amount:
+            return float(amount)
+        weight = (self.weights or {}).get(article)
+        pieces = self.pallets.get(article) if isinstance(amount, PalletCount) else 1
+        return round_off(amount * pieces * weight / 1e6) if weight and pieces else None
+
     def to_tonnes(self, amount: float, article: str, parsed: ParsedRow, name: str) -> tuple[float, float]:
-        """Convert an amount that may be in bottles. `parsed` and `name` say which cell to blame if there is no weight.
+        """Convert an amount that may be in bottles or pallets. `parsed` and `name` say which cell to blame.
 
         Returns:
             The tonnes and 0. If the articles have not come yet, 0 and the bottles, which have to wait for them.
         """
-        if not isinstance(amount, BottleCount) or not amount:
-            return float(amount), 0.0
-        if self.weights is None:
+        if (tonnes := self.weigh(amount, article)) is not None:
+            return tonnes, 0.0
+        in_pallets = isinstance(amount, PalletCount)
+        if self.weights is None and not in_pallets:
             return 0.0, float(amount)
-        weight = self.weights.get(article, math.nan)  # An unknown article is reported by the later checks.
-        if weight is None:
-            self.report.error(parsed.locate(Problem("weight_missing", {"article": article}), name))
-        return UNREADABLE if weight is None else round_off(amount * weight / 1e6), 0.0
+        if self.weights is None:
+            self.report.error(Problem("pallets_before_articles", file=parsed.sheet.place))
+        elif article in self.weights:  # An unknown article is reported by the later checks.
+            code = "pallet_size_missing" if in_pallets and self.pallets.get(article) is None else "weight_missing"
+            self.report.error(parsed.locate(Problem(code, {"article": article}), name))
+        return UNREADABLE, 0.0
 
 
-def merge_duplicates(parsed_rows: Iterable[ParsedRow], keys: Sequence[str], report: UploadReport) -> list[ParsedRow]:
+def merge_duplicates(
+    parsed_rows: Iterable[ParsedRow], keys: Sequence[str], report: UploadReport, *, note_repeats: bool = True
+) -> list[ParsedRow]:
     """Merge the rows that have the same keys. They may repeat or complete one another, but not disagree."""
     firsts: dict[tuple[object, ...], ParsedRow] = {}
     sources: dict[tuple[ParsedRow, str], ParsedRow] = {}
@@ -223,7 +242,7 @@ def merge_duplicates(parsed_rows: Iterable[ParsedRow], keys: Sequence[str], repo
             other = sources.get((first, clashes[0]), first).locate(Problem("rows_conflict"), clashes[0])
             details = {"other": other.value, "other_row": other.row, "other_file": other.file}
             report.error(parsed.locate(Problem("rows_conflict", details), clashes[0]))
-        elif values.keys() <= first.values.keys() and parsed.raw is first.raw:
+        elif note_repeats and values.keys() <= first.values.keys() and parsed.raw is first.raw:
             report.note(parsed.locate(Problem("row_repeated", {"other_row": first.raw_row.row.number})))
         for name, value in values.items():
             if first.get(name) is None:

@@ -5,14 +5,14 @@ from datetime import date
 import pytest
 
 from planning.files import AmbiguityError, Conventions, read
-from tests.planning.files.uploads import codes, refusal, sent
+from tests.planning.files.uploads import codes, read_as_is, refusal, sent
 
 STOCK = {"articles.csv": "article;stock_t;backlog_t\nJAR;1.250;0\n"}
 ORDER = {"demand.csv": "date;article;demand_t\n03/04/2027;JAR;5\n"}
 
 
 def stock(files, **answers):
-    return read(sent(files), conventions=Conventions(**answers)).draft.articles[0].stock_t
+    return read_as_is(sent(files), **answers).draft.articles[0].stock_t
 
 
 def due(files, **answers):

@@ -203,7 +203,7 @@ FORMS = {
     **{name: ("demand", demand_with_amounts(*amounts)) for name, amounts in AMOUNTS.items()},
     **OTHERS,
 }
-STATED = {"machine_assumed", "column_not_used", "unit_from_title", "tonnes_assumed"}
+STATED = {"machine_assumed", "column_not_used", "unit_from_title", "tonnes_assumed", "empty_as_zero"}
 
 
 @pytest.mark.parametrize("name", FORMS)

@@ -3,8 +3,7 @@
 import pytest
 
 from bot.render.renderer import get_renderer
-from planning.files import read
-from tests.planning.files.uploads import STORED, codes, places, refusal, sent, xlsx
+from tests.planning.files.uploads import STORED, codes, places, read_as_is, refusal, sent, xlsx
 
 IN_TITLE = "Demand {}\ndate;article;demand\n2027-03-12;JAR;2"
 IN_HEADER = "date;article;Demand {}\n2027-03-12;JAR;2"
@@ -18,7 +17,7 @@ LAYOUTS = [
 
 
 def draft(table, name="export.csv"):
-    return read(sent({name: table}), STORED).draft
+    return read_as_is(sent({name: table}), STORED).draft
 
 
 def tonnes(table, name="demand.csv"):

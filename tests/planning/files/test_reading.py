@@ -99,7 +99,7 @@ def test_every_plant_rule_is_read():
 def test_a_stock_count_changes_only_the_stock_that_it_lists():
     reading = updated(articles="article,stock_t\njar,7\nBEER,\n")
     assert reading.draft == replace(STORED, articles=(replace(BEER, stock_t=0), replace(JAR, stock_t=7), WINE))
-    assert codes(reading.notes) == ["columns_kept", "rows_kept"]
+    assert codes(reading.notes) == ["empty_as_zero", "columns_kept", "rows_kept"]
     assert reading.tables[0].names == ("JAR", "BEER")
 
 
@@ -143,7 +143,7 @@ def test_a_lone_matrix_says_what_it_was_taken_for():
 
 
 def test_a_unit_in_a_title_that_cannot_be_converted_is_refused():
-    problems = refusal(updated, demand="Demanda (paletes)\narticle,2027-03-11,2027-03-12\nJAR,5,6\n")
+    problems = refusal(updated, demand="Demanda (caixas)\narticle,2027-03-11,2027-03-12\nJAR,5,6\n")
     assert places(problems) == [("unit_unknown", 2, "", "")]
 
 

@@ -9,7 +9,7 @@ from bot.render.renderer import get_renderer
 from bot.resources import TEMPLATES
 from planning import files, validation
 from planning.files import read, read_plant
-from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, read_with, refusal, sent
+from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, read_as_is, read_with, refusal, sent
 
 CALENDAR = "from,to,machine,rule,value\n"
 # table, text to replace, its replacement → code, row, column, value
@@ -38,22 +38,22 @@ FAULTS = [
     ("demand", "2027-03-12", "12", "not_a_date", 3, "date", "12"),
     ("demand", "WINE,60\n", "WINE,60\nTotal,,1456.5\n", "total_wrong", 6, "demand_t", "1456.5"),
     ("demand", "WINE,60\n", "WINE,60\n,,77\n", "row_unnamed", 6, "demand_t", "77"),
-    ("demand", "demand_t", "demand (pallets)", "unit_unknown", 1, "demand (pallets)", "demand (pallets)"),
+    ("demand", "demand_t", "demand (boxes)", "unit_unknown", 1, "demand (boxes)", "demand (boxes)"),
     ("demand", "demand_t", "demand (mil)", "unit_unknown", 1, "demand (mil)", "demand (mil)"),
-    ("demand", "demand_t", "demnad", "column_missing", 1, "demnad", "demnad"),
+    ("demand", "demand_t", "demnad", "column_which", 1, "", ""),
     ("demand", ",BEER,45", ',"BEER,45', "file_open_quote", 4, "", ""),
-    ("articles", "stock_t", "stok_t", "column_missing", 1, "stok_t", "stok_t"),
+    ("articles", "stock_t", "stok_t", "column_which", 1, "", ""),
     ("articles", "backlog_t", "backlg", "column_missing", 1, "backlg", "backlg"),
     ("articles", "weight_g", "Stock_T", "column_twice", 1, "Stock_T", "Stock_T"),
-    ("articles", "20,500\n", "20,500\njar,FOOD,7,0,200\n", "rows_conflict", 5, "stock_t", "7"),
-    ("articles", "20,500\n", "20,500\n*,,0,0,1\n", "name_taken", 5, "article", "*"),
+    ("articles", "20,500\n", "20,500\njar,FOOD,,,210\n", "rows_conflict", 5, "weight_g", "210"),
+    ("articles", "20,500\n", "20,500\n*,,0,0,100\n", "name_taken", 5, "article", "*"),
     ("articles", "0,200", "0,0", "number_zero", 2, "weight_g", "0"),
     ("machines", "M1,JAR", "M1,WINE", "mounted_without_rate", 2, "article", "WINE"),
     ("machines", "M2,BEER", "M2,BEER\nm2,WINE", "rows_conflict", 4, "article", "WINE"),
     ("rates", "108,97.2", "97.2,108", "good_above_pull", 3, "good_t_per_day", "108"),
     ("rates", "108,97.2", "108,", "cell_empty", 3, "good_t_per_day", ""),
     ("rates", "M1,BEER", "M7,BEER", "machine_unknown", 3, "machine", "M7"),
-    ("rates", "good_t_per_day", "bons", "column_missing", 1, "", ""),
+    ("rates", "good_t_per_day", "bons", "column_which", 1, "", ""),
     ("changeovers", "M1,BEER,JAR,2,3\n", "", "changeover_uncovered", None, "", ""),
     ("changeovers", "1.5,3", "90,2.5", "changeover_too_long", 2, "setup_h", "90"),
     ("changeovers", "2.5,4\n", "2.5,4\n*,DRINKS,*,1,1\n", "article_or_family_unknown", 6, "from_article", "DRINKS"),
@@ -78,7 +78,7 @@ FAULTS = [
 @pytest.mark.parametrize(("table", "old", "new", "place"), [(*row[:3], row[3:]) for row in FAULTS])
 def test_a_fault_is_reported_once_at_its_place_in_both_languages(table, old, new, place):
     text = CALENDAR + new if table == "calendar" else CLEAN[table].replace(old, new)
-    problems = refusal(read_with, table, text)
+    problems = refusal(read_as_is, sent(clean_files() | {f"{table}.csv": text}))
     assert places(problems) == [place]
     assert problems[0].file == f"{table}.csv"
     english, portuguese = (get_renderer(language).text("common.problem", problems[0]) for language in ("en", "pt-BR"))
@@ -169,7 +169,8 @@ def test_every_wording_is_used_and_every_code_is_worded():
     )
     worded = set(re.findall(r"macro (\w+)\(p\)", wording))
     raised = set(re.findall(r'(?:BadCellError|\.problem|\.note|_unknown|\.rate)\(\s*"(\w+)"', source))
-    assert raised - worded == set()
+    everywhere = "".join(path.read_text("utf-8") for path in (TEMPLATES / "problems").glob("*.j2"))
+    assert raised <= set(re.findall(r"macro (\w+)\(p\)", everywhere))
     assert {code for code in worded if f'"{code}"' not in source} == {"decimal_ambiguous", "dates_ambiguous"}
 
 

@@ -11,7 +11,7 @@ from bot.render.data_workbook import data_workbook
 from bot.render.renderer import get_renderer
 from planning.files import Draft, Source, canonical, changes, check, plan_csv, plant_csvs, read, read_plan, read_plant
 from planning.plant import CalendarRule, ColourChangeRule, Demand, Furnace, Machine
-from tests.planning.files.uploads import CLEAN, PLANT, SITE, SITE_FILES, STORED, codes, places, refusal, sent
+from tests.planning.files.uploads import CLEAN, PLANT, SITE, SITE_FILES, STORED, codes, places, read_as_is, refusal, sent
 from tests.plants import plan_of, random_site
 
 START, END = date(2027, 3, 11), date(2027, 3, 14)
@@ -73,7 +73,7 @@ def test_an_export_of_a_site_loads_back_unchanged(seed):
     idle = tuple(replace(machine, days_idle=machine.days_idle or 1) for machine in draft.machines)
     draft = replace(draft, machines=idle)  # so that they may have any colours
     workbook = [Source("a.xlsx", data_workbook(draft, get_renderer(language)))] if seed < 2 else None
-    assert read(workbook or plant_csvs(draft, language)).draft == draft
+    assert read_as_is(workbook or plant_csvs(draft, language)).draft == draft
     assert [read([file], draft).draft for file in plant_csvs(draft, language)[-2:]] == [draft, draft]
 
 
@@ -88,7 +88,7 @@ def test_a_plant_without_site_rules_exports_none_of_them():
 REFUSED = [
     ("machines", "M2,F2", "M2,F3", "furnace_unknown", 3, "furnace", "F3"),
     ("machines", "M2,F2", "M2,", "furnace_needed", 3, "furnace", ""),
-    ("furnaces", "F2,150", "F3,9,,\nF2,150", "furnace_unused", 3, "furnace", "F3"),
+    ("furnaces", "F2,150", "F3,90,,\nF2,150", "furnace_unused", 3, "furnace", "F3"),
     ("furnaces", "130,80", "130,131", "min_pull_above_capacity", 2, "min_pull_t_per_day", "131"),
     ("furnaces", "F2,150,,", "F2,150,,\nf2,160,,", "rows_conflict", 4, "capacity_t_per_day", "160"),
     ("furnaces", "F2,150", "F2,", "cell_empty", 3, "capacity_t_per_day", ""),
@@ -105,7 +105,7 @@ REFUSED = [
     ("calendar", "F1,down,", "F1,pin,WINE", "pinned_without_rate", 3, "value", "WINE"),
     ("calendar", "*,mould_away,BEER", "*,mould_away,BEAR", "article_unknown", 5, "value", "BEAR"),
     ("demand", "firm", "frim", "kind_unknown", 4, "kind", "frim"),
-    ("demand", "order", "Previsão", "forecast_not_read", 3, "kind", "Previsão"),
+    ("demand", "order", "Palpite", "kind_unknown", 3, "kind", "Palpite"),
 ]
 
 
@@ -201,9 +201,9 @@ def test_a_dash_for_the_idle_cost_does_not_allow_idling():
     assert updated(plant="setting,value\nidle_cost,-").plant.settings.idle_cost is None
 
 
-def test_a_changeover_of_over_a_day_is_read_with_a_warning():
+def test_a_changeover_of_over_a_day_is_read():
     reading = updated(changeovers=CLEAN["changeovers"].replace("1.5,3", "18,24"))
-    assert "1 changeover loses more than a day: 30 h" in worded(reading.notes)
+    assert max(rule.warmup_h for rule in reading.draft.changeovers) == 24
 
 
 IDLE_PLAN = plan_of(START, M1="JAR JAR* JAR* BEER", M2="BEER* BEER WINE WINE")

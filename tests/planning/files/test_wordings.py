@@ -5,11 +5,11 @@ from datetime import date
 import pytest
 
 from planning.files import read
-from tests.planning.files.uploads import CLEAN, PLANT, STORED, codes, places, read_with, refusal, sent
+from tests.planning.files.uploads import CLEAN, PLANT, STORED, codes, places, read_as_is, read_with, refusal, sent
 
 
 def demand(text):
-    return [(row.date, row.demand_t) for row in read(sent({"demand.csv": text}), STORED).draft.demand]
+    return [(row.date, row.demand_t) for row in read_as_is(sent({"demand.csv": text}), STORED).draft.demand]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_a_matrix_of_first_days_is_monthly():
 
 @pytest.mark.parametrize("corner", ["Artigo / Data", "SKU\\Day"])
 def test_a_matrix_s_corner_may_name_both_sides(corner):
-    reading = read(sent({"export.csv": f"{corner},2027-03-11,2027-03-12\nJAR,1,2"}), STORED)
+    reading = read_as_is(sent({"export.csv": f"{corner},2027-03-11,2027-03-12\nJAR,1,2"}), STORED)
     assert [row.demand_t for row in reading.draft.demand] == [1, 2]
 
 

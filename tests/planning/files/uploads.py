@@ -9,7 +9,8 @@ from datetime import date
 import openpyxl
 import pytest
 
-from planning.files import Conventions, Draft, Source, read
+from bot.render.renderer import get_renderer
+from planning.files import Conventions, Draft, QuestionError, Source, read
 from planning.problems import InputError
 
 CLEAN = {
@@ -105,3 +106,42 @@ def zipped(files):
         for name, data in files.items():
             archive.writestr(name, data)
     return stored.getvalue()
+
+
+def questions(files, base=STORED, answers=()):
+    with pytest.raises(QuestionError) as error:
+        read(sent(files), base, Conventions(answers=tuple(answers)))
+    return error.value.questions
+
+
+def answered(files, *choices, base=STORED):
+    """Read the files, answering each question in turn. A choice is the question's code and an option's value."""
+    answers = []
+    for code, value in choices:
+        question = questions(files, base, answers)[0]
+        assert question.problem.code == code
+        assert value in [option.value for option in question.options]
+        for language in ("en", "pt-BR"):
+            labels = (option.label for option in question.options)
+            assert all(get_renderer(language).text("common.problem", each) for each in (question.problem, *labels))
+        answers.append((question.key, value))
+    reading = read(sent(files), base, Conventions(answers=tuple(answers)))
+    assert all(get_renderer("pt-BR").text("common.problem", note) for note in reading.notes)
+    return reading
+
+
+def note_of(reading, code):
+    (note,) = (each for each in reading.notes if each.code == code)
+    return note
+
+
+def read_as_is(sources, base=Draft(), **conventions):  # noqa: B008 (frozen)
+    """Read figures that are chosen to test something else, and so need not make sense."""
+    answers = ()
+    while True:
+        try:
+            return read(sources, base, Conventions(**conventions, answers=answers))
+        except QuestionError as error:
+            if not {each.problem.code for each in error.questions} <= {"figures_out", "figure_wild", "stored_doubt"}:
+                raise
+            answers += tuple((each.key, each.options[-1].value) for each in error.questions)

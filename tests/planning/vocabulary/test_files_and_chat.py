@@ -131,7 +131,7 @@ def test_a_name_wins_over_a_date_or_a_unit_that_is_spelt_like_it():
         ("furnace_t_per_day", "300 t a day", 300),
         ("furnace_t_per_day", "2100 t por semana", 300),
         ("melt_cost", "R$ 0,80/kg", 800),
-        ("melt_cost", "800 €/t", 800),
+        ("melt_cost", "800 R$/t", 800),
         ("melt_cost", "BRL 800", 800),
         ("melt_cost", "1.5k", 1500),
         ("replan_cost", "1,5 milhão", 1_500_000),

@@ -1,0 +1,94 @@
+"""What the words of a header suggest, for the columns that no alias settles.
+
+These only narrow down which columns could be meant. Where more than one is left, the planner is asked.
+"""
+
+from __future__ import annotations
+
+import re
+
+from planning.files.headers import LINE_PREFIX, is_quantity
+from planning.vocabulary.units import words
+
+
+class Wording:
+    """A test for any of some words, which are separated by commas. One that ends in `*` is the start of a word."""
+
+    def __init__(self, listed: str) -> None:
+        either = "|".join(word.replace("*", r"\w*") for word in sorted(listed.split(", "), key=len, reverse=True))
+        self._pattern = re.compile(rf"\b(?:{either})\b")
+
+    def __call__(self, text: str) -> bool:
+        return bool(self.found_in(text))
+
+    def covers(self, text: str) -> bool:
+        """Say whether the text has these words and no others."""
+        return self(text) and not self._pattern.sub("", " ".join(words(text))).strip()
+
+    def found_in(self, text: str) -> list[str]:
+        return self._pattern.findall(" ".join(words(LINE_PREFIX.sub("", text))))
+
+
+# Dates
+DUE = Wording(
+    "due, deliv*, dlv, entreg*, remessa, ship*, embarque, prazo, vencimento, necessidade, promis*, prometid*, "
+    "request*, required, desejad*, commitment, resched*, reprog*, revised, new, nova, edatu, vdatu"
+)
+NOT_DUE = Wording(
+    "order date, order dt, ordered, data pedido, dt pedido, data ordem, date order, doc*, creat*, cria*, emiss*, "
+    "issued, entry, entered, inclusao, cadastro, digit*, posting, bill*, invoic*, fatur*, datfat, changed, modifi*, "
+    "updated, alterad*, pricing, valid*, export*, extra*, print*, actual, last, ult*, delivered, shipped, erdat, audat"
+)
+
+# Amounts
+OPEN = Wording(
+    "open, outstanding, remaining, pending, undelivered, unshipped, to deliver, to be delivered, to ship, abert*, "
+    "pendente, a entregar, a faturar, a atender, restante, saldo pedido"
+)
+BALANCE = Wording("balance, saldo, rest, left")
+DELIVERED = Wording("delivered, shipped, dispatched, entregue*, expedid*, atendid*, fornecid*, qtdent")
+BILLED = Wording("bill*, invoic*, fatur*")
+MADE = Wording("produced, produzid*, made, actual*, realizad*")
+PLANNED = Wording("plan*, target, meta, previst*, program*, schedul*")
+CURRENT = Wording("current, atual, actual, on hand, maos, unrestricted, livre, balance qty, qatu, labst")
+OPENING = Wording("opening, initial, inicial, beginning, starting, anterior, previous")
+STOCK = Wording("stock, estoque*, inventory, inventario, saldo*, balance, on hand, count*, contad*, contagem, quants")
+GROSS = Wording("total, physical, fisico, on hand, maos")
+"""A stock that may include the blocked part."""
+MONEY = Wording(
+    "money, value, valor, val, vl, vlr, price, preco, prc*, cost, custo, amount, rate, subtotal, untaxed, tax*, "
+    "discount, desconto, margin, icms, ipi, netwr, brl, usd, eur, percent, vatu*"
+)
+OTHER = Wording(
+    "item, line, linha, pos, posnr, seq*, id, code, cod*, number, numero, num, nr, no, n, doc*, po, ref*, nf, nota, "
+    "loja, tes, cfop, ncm, ean, org*, group, grupo, channel, canal, division, priorit*, prioridade, class*, abc, "
+    "curva, days, dias, delay, time, week, semana, month, mes, year, ano, shift, turno, hours, horas, weight, peso, "
+    "confirmed, confirmad*, lib*, reserv*, empenh*, min*, max*, transit*, transf*, returns, devol*, forecasted, "
+    "projected, incoming, outgoing, entradas, saidas, scrap, refugo, reject*, perda*, per, size, 2, 2a, segunda, "
+    "segum, unsven, unnamed, index, recno"
+)
+"""Columns that are known not to be the amount that is looked for."""
+
+# Other columns
+UNIT = Wording("unit, units, unidade, uom, um, un, unid, measure, medida")
+OTHER_UNIT = Wording("weight, peso, volume, price, preco, business, negocio, segunda, seg, segum, 2a, base, stock")
+_PLACE = Wording(
+    "warehouse*, whse, wh, storage loc*, stor loc*, sloc, location, local, localizacao, bin, batch, lot, lote, "
+    "sublote, lotectl, pallet, palete, sscc, serial, handling unit, package, plant, plnt, planta, site, centro, cen, "
+    "deposito, dep, depot, armazem, armaz, almox*, endereco, posicao, filial, branch, lgort, charg, werks, dc, cd, "
+    "factory, fabrica, galpao, externo, external, special stock, estoque especial"
+)
+
+
+def places_in(text: str) -> frozenset[str]:
+    """Return the words of a name or a title that speak of where stock lies."""
+    return frozenset(_PLACE.found_in(text))
+
+
+def is_place(header: str) -> bool:
+    """Say whether a column tells where stock lies, or which batch or pallet it is."""
+    return (
+        _PLACE(header)
+        and not is_quantity(header)
+        and not {"per", "size", "date", "data"} & set(words(header.replace("/", " ")))
+    )

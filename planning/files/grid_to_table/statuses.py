@@ -1,0 +1,199 @@
+"""Telling the rows that count from those that a status rules out, such as cancelled orders and blocked stock."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from planning.files.grid import Row, cell_text, is_blank
+from planning.files.grid_to_table import meanings
+from planning.files.grid_to_table.asking import question_key, sample, slug
+from planning.files.grid_to_table.contents import is_flag, is_no, values_in
+from planning.files.grid_to_table.meanings import Wording
+from planning.files.grid_to_table.raw_table import AMOUNTS, LeftOut, RawTable, TableRegion
+from planning.files.headers import is_heading, is_quantity
+from planning.files.questions import Option, Question
+from planning.files.upload import UploadReport
+from planning.vocabulary.units import words
+
+Fate = Literal["counts", "out", "blocked"]
+
+_MOST_STATUSES, _MOST_FLAGS = 20, 4
+
+# Headers
+_STATUS = Wording(
+    "status, stat, sts, situacao, sit, stage, etapa, fase, posicao pedido, block*, bloq*, blq, hold, gbsta, "
+    "lfsta, stock type, tipo estoque, active, ativo"
+)
+_RULES_OUT = Wording(
+    "reject*, rej, recusa*, abgru, cancel*, delet*, d e l e t, exclui*, excluded, elimin*, estorn*, residuo"
+)
+_ENDS_ORDER = Wording("closed, encerrad*, completed, concluid*")
+_HOLDS = Wording("block*, bloq*, blq, hold, quarantine, quarentena, retido")
+_SIDE_STATUS = Wording("bill*, invoic*, pay*, pag*, credit*, pick*, separacao, confirm*, produc*, activity")
+_OVERALL = Wording("overall, global, gbsta, lfsta")
+
+# Cells
+_VOID = "cancel*, anulad*, void*, reject*, rejeitad*, recusad*, deleted, excluid*, eliminad*, draft, rascunho"
+_DONE = (
+    "closed, complete, completed, completely processed, delivered, shipped, invoiced, to bill, fulfilled, quotation, "
+    "quotation sent, quote, lost, fechad*, encerrad*, concluid*, finalizad*, entregue, faturad*, atendid*, "
+    "expedid*, baixad*, cotacao, cotacao enviada, orcamento, perdid*, residuo, residuo eliminado"
+)
+_DEAD = {
+    "demand": Wording(f"{_VOID}, {_DONE}"),
+    "produced": Wording(f"{_VOID}, reversed, estorn*, planned, planejad*, scrap*, refug*"),
+    "articles": Wording("deleted, excluid*, virtual locations, locais virtuais, partners?(?: locations)? per \\w+"),
+}
+_WHOLLY = Wording("fully, completely, everything, totalmente, total, tudo, order, pedido, item, por, per")
+_NOT = Wording("not, nao, nothing, nada, sem, to be, a ser")
+_PARTLY = Wording("partial*, partly, parcial*")
+_OPEN = Wording("open, abert*, pending, pendente, confirmed, confirmad*, released, liberad*, to deliver, backorder*")
+_LIVE = Wording(
+    "approved, aprovad*, active, ativ*, overdue, late, atrasad*, being processed, in process, in progress, andamento, "
+    "em processamento, sales order, sale, pedido venda, locked, firm*, new, novo, submitted, scheduled, programad*, "
+    "a entregar, a faturar, carteira, ok, normal, standard, started, forecast, previs*, order, pedido"
+)
+_UNSURE = Wording("approval, aprovacao, hold, block*, bloq*, suspen*")
+_BLOCKED = Wording(
+    "blocked, bloquead*, quality, qualidade, inspec*, quarantine, quarentena, hold, retid*, restricted, restrit*, "
+    "rejected, reprovad*, rejeitad*, damaged, avariad*, scrap*, refug*, qc, cq"
+)
+_FREE = Wording(
+    "unrestricted, livre, free, available, disponivel, released, liberad*, approved, aprovad*, ok, good, bom, "
+    "active, ativo, normal, reserved, reservad*, in stock, em estoque"
+)
+
+
+def screen_rows(raw: RawTable, rows: Sequence[Row], report: UploadReport) -> None:
+    """Take the rows that do not count out of a table, and mark those of blocked stock. `rows` are the sheet's own."""
+    region = raw.region
+    if AMOUNTS.get(region.table.name) not in raw.fields:
+        return
+    for at in list(raw.unread):
+        fates = _fates(region, rows, at, report)
+        if not fates:
+            continue
+        marked = {row.number: fates.get(cell_text(row.at(at))) for row in rows}
+        if blocked := {number for number, fate in marked.items() if fate == "blocked"}:
+            raw.blocked_rows |= blocked
+            marks = tuple(text[:40] for text, fate in fates.items() if fate == "blocked")
+            report.note(region.problem("rows_blocked", region.header, at, marks=marks))
+        if out := [each for each in raw.rows if marked[each.row.number] == "out"]:
+            marks = tuple(text[:40] for text, fate in fates.items() if fate == "out")
+            raw.left_out.append(LeftOut(out, region.label(at), marks))
+            raw.rows = [each for each in raw.rows if marked[each.row.number] != "out"]
+            rows = [row for row in rows if marked[row.number] != "out"]
+        if not meanings.is_place(region.heading(at)):
+            raw.unread.remove(at)
+            raw.statuses.append(at)
+        _note_part_deliveries(raw, rows, at, report)
+
+
+def _fates(region: TableRegion, rows: Sequence[Row], at: int, report: UploadReport) -> dict[str, Fate]:
+    """Return what each text of a column means for its rows, asking where that is unknown. It is empty for no status."""
+    table, header, texts = region.table.name, region.heading(at), values_in(rows, at)
+    if is_quantity(header) or meanings.MONEY(header):
+        return {}
+    is_status, are_flags = _STATUS(header), all(map(is_flag, texts))
+    if not is_status and not are_flags and all(re.fullmatch(r"[\d.,]*", text) for text in texts):
+        is_status = bool(re.search("reason|motivo|abgru", header, re.IGNORECASE)) and _RULES_OUT(header)
+        if not is_status:
+            return {}
+    if table == "articles" and are_flags and _HOLDS(header):
+        return {text: "counts" if is_no(text) else "blocked" for text in texts}
+    is_mark = are_flags or not (_STATUS(header) or table == "produced")
+    if is_mark and (_RULES_OUT(header) or (table == "demand" and _ENDS_ORDER(header))):
+        unmarked = [text for text in texts if is_no(text) or _NOT(text)]
+        return {text: "counts" if text in unmarked else "out" for text in texts} if unmarked else {}
+    if table == "articles" and meanings.is_place(header):
+        return {text: fate for text in texts if (fate := _fate(table, header, text)) in ("out", "blocked")}
+    if table == "demand" and _SIDE_STATUS(header):
+        return _asked(region, rows, at, [text for text in texts if _RULES_OUT(text) and not _NOT(text)], report)
+    worded = texts if is_status else [text for text in texts if len(text) < 30 and not re.search(r"\d", text)]
+    fates = {text: fate for text in worded if (fate := _fate(table, header, text))}
+    if not is_status:  # A description may well have a word like "quality" in it.
+        fates = {text: fate for text, fate in fates.items() if fate != "blocked" or _BLOCKED.covers(text)}
+    by_cells = any(fate != "counts" or _OPEN.covers(text.removeprefix("Em ")) for text, fate in fates.items())
+    if len(texts) <= _MOST_STATUSES and (is_status or by_cells):
+        unknown = [text for text in texts if text not in fates and (len(texts) > 1 or _UNSURE(text))]
+        return fates | _asked(region, rows, at, unknown, report)
+    if table == "demand" and (remarks := [text for text in texts if re.search("cancel", text, re.IGNORECASE)]):
+        return fates | _asked(region, rows, at, [text for text in remarks if text not in fates], report)
+    if 1 < len(texts) <= _MOST_FLAGS and (are_flags or all(len(text) < 2 for text in texts)):
+        return _ask_about_flags(region, rows, at, texts, report)
+    return fates if by_cells else {}
+
+
+def _fate(table: str, header: str, text: str) -> Fate | None:
+    """Say what a status means, if it is one of the usual ones."""
+    if is_blank(text) or (is_no(text) and _HOLDS(header)):
+        return "counts"
+    dead = _DEAD[table].found_in(text)
+    if table == "articles":
+        if _NOT(text) or (_FREE(text) and _BLOCKED(text)):
+            return None
+        return "out" if dead else "blocked" if _BLOCKED(text) else "counts" if _FREE(text) else None
+    if dead and len(" ".join((*dead, *_WHOLLY.found_in(text))).split()) >= len(words(text)):
+        return "out"
+    if table == "produced":
+        return None if dead or len(text) < 2 else "counts"
+    if text in ("A", "B", "C") and _OVERALL(header):
+        return "out" if text == "C" else "counts"  # SAP's codes for not yet, partly and completely processed.
+    if text == "R" and re.search("blq|bloq", header, re.IGNORECASE):
+        return "out"  # Protheus marks an order whose remainder was written off.
+    if _PARTLY(text) or (_NOT(text) and (dead or re.search("process|start|inici", text, re.IGNORECASE))):
+        return "counts"
+    return "counts" if (_OPEN(text) or _LIVE(text)) and not (dead or _NOT(text) or _UNSURE(text)) else None
+
+
+def _asked(
+    region: TableRegion, rows: Sequence[Row], at: int, texts: Sequence[str], report: UploadReport
+) -> dict[str, Fate]:
+    """Ask what each of these statuses means."""
+    offered: tuple[Fate, ...] = ("counts", "blocked", "out") if region.table.name == "articles" else ("counts", "out")
+    fates: dict[str, Fate] = {}
+    for text in texts[:_MOST_STATUSES]:
+        marked = [row for row in rows if cell_text(row.at(at)) == text]
+        options = tuple(_option(fate, fate, text) for fate in offered)
+        problem = region.problem("status_unclear", marked[0], at, count=len(marked))
+        key = question_key(region, "status", region.heading(at), text)
+        answer = report.ask(Question(key, problem, options, sample(region, [at], marked)))
+        fates[text] = next((fate for fate in offered if fate == answer), "counts")
+    return fates
+
+
+def _ask_about_flags(
+    region: TableRegion, rows: Sequence[Row], at: int, texts: Sequence[str], report: UploadReport
+) -> dict[str, Fate]:
+    """Ask whether a column of single letters, or of yes and no, is a status under a header that is not known."""
+    header = region.heading(at)
+    if not header or is_heading(header) or meanings.OTHER(header) or meanings.is_place(header):
+        return {}
+    fate: Fate = "blocked" if region.table.name == "articles" else "out"
+    marks = {f"{fate}-{slug(text or 'blank')}": text for text in texts}
+    options = [_option(value, fate, text) for value, text in marks.items()]
+    ignored = Option("no", "option_ignore_column", {"column": region.label(at)})
+    examples = [next(row for row in rows if cell_text(row.at(at)) == text) for text in texts]
+    problem = region.problem("flag_unclear", region.header, at)
+    key = question_key(region, "flag", header)
+    answer = report.ask(Question(key, problem, (ignored, *options), sample(region, [at], examples)))
+    return {marks[answer]: fate} if answer in marks else {}
+
+
+def _option(value: str, fate: Fate, text: str) -> Option:
+    return Option(value, "option_status", {"fate": fate, "mark": text[:40]})
+
+
+def _note_part_deliveries(raw: RawTable, rows: Sequence[Row], at: int, report: UploadReport) -> None:
+    """Warn of orders that are marked as partly delivered, in a file that does not say how much is left."""
+    if raw.region.table.name != "demand" or not raw.rows:
+        return
+    columns = raw.rows[0].columns
+    label = columns["demand_t"].label
+    if meanings.OPEN(label) or meanings.BALANCE(label) or any(column.sign for column in columns.values()):
+        return
+    partly = {text for text in values_in(rows, at) if _PARTLY(text)}
+    if marked := [row for row in rows if cell_text(row.at(at)) in partly]:
+        report.note(raw.region.problem("partly_delivered", marked[0], at, count=len(marked)))
