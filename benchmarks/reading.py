@@ -58,10 +58,10 @@ def uploads(plant: Plant) -> Iterator[tuple[str, list[files.Source]]]:
 
 
 def with_orders(plant: Plant, count: int) -> Plant:
-    """Return the plant with this many orders, spread over its articles and a year."""
+    """Return the plant with this many small orders, spread over its articles and a year."""
     names, start = plant.arrays.articles, plant.settings.start_date
     orders = (
-        Demand(start + timedelta(n // len(names) % 366), names[n % len(names)], n % 9973 / 10) for n in range(count)
+        Demand(start + timedelta(n // len(names) % 366), names[n % len(names)], n % 9973 / 4000) for n in range(count)
     )
     return replace(plant, demand=tuple(orders))
 

@@ -62,15 +62,8 @@ def _parts(file: str, archive: Message, content_type: str, budget: UploadBudget)
     for part in archive.walk():
         if part.get_content_type() == content_type and isinstance(data := part.get_payload(decode=True), bytes):
             budget.spend("files", 1, file)
-            yield _last_name(str(part.get("Content-Location", ""))), _decoded(file, data, part.get_content_charset())
-
-
-def _decoded(file: str, data: bytes, charset: str | None) -> str:
-    """Decode a part. Western code pages are often declared wrongly, so only another one is taken at its word."""
-    if charset and not re.search(r"utf|unicode|ascii|1252|8859-1$|latin", charset):
-        with suppress(LookupError, ValueError):
-            return data.decode(charset)
-    return decode_text(Source(file, data))
+            text = decode_text(Source(file, data), part.get_content_charset() or "")
+            yield _last_name(str(part.get("Content-Location", ""))), text
 
 
 def _last_name(link: str) -> str:

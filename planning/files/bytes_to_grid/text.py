@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from planning.files.grid import Cell, Row, Sheet, clean_text
 from planning.files.headers import is_heading
@@ -22,6 +23,8 @@ _BYTE_ORDER_MARKS = (
 _BINARY = re.compile(rb"^(%PDF|Rar!|7z\xbc|\x1f\x8b|\x89PNG|\xff\xd8\xff|GIF8)")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _NOT_WESTERN = re.compile(rb"[\x81\x83\x86-\x88\x8d\x8f\x90\x9d]|[\x80-\x9f\xa1-\xff]{4}")
+_DECLARED_CHARSET = re.compile(rb"""\s*<.*?\b(?:encoding|charset)=["']?([\w-]+)""", re.DOTALL | re.IGNORECASE)
+_WESTERN_CHARSET = re.compile(r"utf|unicode|ascii|1252|8859-1$|latin-?1$", re.IGNORECASE)
 _HEADER_WORDS = re.compile("máquina|ção|família|parâmetro|início|até")
 _DELIMITERS = "\t;,|"
 _DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[;,\t ]*(?=[\r\n])', re.IGNORECASE)
@@ -31,8 +34,11 @@ _QUOTED_ROW = re.compile(r'"(?=.*[;,\t])(?:[^"]|"")*"')
 _FORCED_TEXT = re.compile(r"""="(.*)"|'([=+\-@'\d].*)""")
 
 
-def decode_text(source: Source) -> str:
-    """Decode UTF-8, UTF-16, UTF-32 or a western code page. Raises `InputError` rather than garble anything else."""
+def decode_text(source: Source, charset: str = "") -> str:
+    """Decode UTF-8, UTF-16, UTF-32 or a western code page. Raises `InputError` rather than garble anything else.
+
+    Another code page is read if `charset` or the file's own markup names it. Western ones are too often named wrongly.
+    """
     data = source.data
     if wide := _wide_encoding(data):
         return data.decode(wide)
@@ -42,7 +48,12 @@ def decode_text(source: Source) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return _decode_code_page(source.name, data)
+        declared = _DECLARED_CHARSET.match(data, 0, 2000)
+    charset = declared[1].decode() if declared and not charset else charset
+    if charset and not _WESTERN_CHARSET.search(charset):
+        with suppress(LookupError, ValueError):
+            return data.decode(charset)
+    return _decode_code_page(source.name, data)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -40,7 +40,6 @@ _ROUNDS = (
 )
 """The fields to check, in groups that tend to share a unit. The second round is held against the first."""
 
-_ONLY_IN_HEADERS = ("kt", "t/h")
 _MOST_ROWS_NAMED = 5
 
 
@@ -88,11 +87,12 @@ def _doubts(
     """Yield the columns that share a doubt, with that doubt, or else a column's wild figures with their details."""
     previous = {column.field: stored_column(base, column.table, column.field.name) for column in columns}
     expected = {column.field: expectation(column, draft, previous[column.field]) for column in columns}
-    doubts, wilds = {}, {}
+    doubts, wilds, left = {}, {}, {}
     for column in columns:
         field = column.field
         if not base.missing and column.by_key.items() <= previous[field].by_key.items():
             continue  # These very figures were accepted before.
+        left[field] = column
         wild, details = wild_figures(column, expected[field], previous[field])
         odd = set(map(id, wild))
         tame = column.only(each for each in column.figures if id(each) not in odd) if wild else column
@@ -100,10 +100,9 @@ def _doubts(
             doubts[field] = doubt_about(column, expected[field], previous[field]) or doubt
         elif wild:
             wilds[field] = column.only(wild), details
-    left = {column.field: column for column in columns}
     for field, doubt in doubts.items():
         if first := left.pop(field, None):
-            alike = [each for each in left.values() if shares_doubt(each, expected[each.field], doubt)]
+            alike = [each for each in left.values() if shares_doubt(each, expected[each.field], first, doubt)]
             yield [first, *(left.pop(each.field) for each in alike)], doubt
     yield from (([column], details) for field, (column, details) in wilds.items() if field in left)
 
@@ -114,7 +113,6 @@ def _offered(group: Sequence[FigureColumn], doubt: Doubt, draft: Draft) -> list[
     return [
         unit
         for unit in doubt.units
-        if unit not in _ONLY_IN_HEADERS
         if all(column.converts(unit) for column in group) or (may_wait and "bottles" in unit)
     ]
 

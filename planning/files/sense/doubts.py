@@ -11,6 +11,7 @@ from planning.files.sense.yardsticks import Expectation, is_unlimited
 from planning.vocabulary.units import STORED_UNITS
 
 _COUNTED = ("bottles", "thousand-bottles", "pallets")
+_RARE = ("kt", "t/h")
 _UNITS = {
     "tonnes": ("t", "kg", "kt", *_COUNTED),
     "demand": ("t", "kg", "kt", *_COUNTED),
@@ -57,7 +58,7 @@ def wild_figures(
         for key, ratio in _ratios(column, previous).items()
         if 900 <= max(ratio, 1 / ratio) <= 1100 and expected.lowest <= previous.by_key[key] <= expected.highest
     }
-    if not 0 < len(slips) <= len(column.by_key) // 2:
+    if not slips or len(slips) > len(column.by_key) // 2:
         return [], {}
     wild = [each for each in column.figures if each.key in slips]
     return wild, {"against": "previous", "other": previous.by_key[wild[0].key]}
@@ -96,20 +97,24 @@ def doubt_about(column: FigureColumn, expected: Expectation, previous: FigureCol
     fitting = explaining or [unit for unit in nearer if _fits(readings[unit], column, expected)]
     causes = tuple((unit, readings[unit].measured(measure)) for unit in nearer if unit in fitting)
     details |= {"measure": measure if len(column.figures) > 1 else "one", "figure": figure, "unit": unit_of(column)}
-    return Doubt(details, causes[:2], tuple(nearer))
+    return Doubt(details, causes[:2], tuple(unit for unit in nearer if unit in fitting or unit not in _RARE))
 
 
-def shares_doubt(column: FigureColumn, expected: Expectation, doubt: Doubt) -> bool:
+def shares_doubt(column: FigureColumn, expected: Expectation, beside: FigureColumn, doubt: Doubt) -> bool:
     """Say whether a column is likely to be in the same wrong unit as the one beside it, even if it could pass."""
     unit = doubt.causes[0][0] if doubt.causes else ""
     if unit not in units_for(column):
         return False
     read = column.read_as(unit)
-    moves_alike = (read.measured("total") < column.measured("total")) == doubt.details["too_large"]
-    if not moves_alike or math.isclose(read.measured("total"), column.measured("total")):
+    change = read.measured("total") / column.measured("total")
+    if math.isclose(change, 1) or (change < 1) != doubt.details["too_large"]:
         return False
     if column.field.kind == "tonnes":
-        return read.measured("largest") >= 0.15 and not expected.broken_by(read)
+        if 1 / 30 < change < 30:  # Its size cannot tell, so its header has to.
+            return column.unit_source == beside.unit_source
+        # A backlog or a safety stock is a modest part of the stock.
+        usual = beside.read_as(unit).measured("largest") * (0.03 if change < 1 else 0.3)
+        expected = Expectation((expected.yardsticks[0]._replace(measure="largest"),), usual)
     return expected.distance(read) < expected.distance(column)
 
 
@@ -126,7 +131,7 @@ def unit_of(column: FigureColumn) -> str:
 
 
 def _ratios(column: FigureColumn, previous: FigureColumn) -> dict[tuple[object, ...], float]:
-    return {key: value / previous.by_key[key] for key, value in column.by_key.items() if key in previous.by_key}
+    return {key: column.by_key[key] / value for key, value in previous.by_key.items() if key in column.by_key}
 
 
 def _matched(column: FigureColumn, other: FigureColumn) -> FigureColumn:

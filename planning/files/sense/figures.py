@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
-from functools import cached_property
+from datetime import date
+from functools import cache, cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
 
 from planning.fields import SETTINGS, TABLES, Field
 from planning.files.draft import Draft
-from planning.files.grid import NumberWithUnit, cell_text
+from planning.files.grid import cell_text
 from planning.files.grid_to_table.cells import BottleCount, PalletCount, ParsedRow
 from planning.files.table_to_plant.parsed_upload import ParsedUpload
 from planning.plant import Article
@@ -68,17 +69,18 @@ class FigureColumn:
         return sums
 
     @property
-    def states_unit(self) -> bool:
-        """Whether the file gives the unit. A stored table is taken to have done so."""
+    def unit_source(self) -> Literal["file", "answer", "none"]:
+        """What gave the unit. A stored table is taken to have come with one."""
         parsed = self.figures[0].parsed
         if parsed is None or (column := parsed.raw_row.columns.get(self.field.name)) is None:
-            return True
-        return not column.answer and bool(column.unit or "unit" in parsed.raw_row.columns)
+            return "file"
+        is_given = column.unit or "unit" in parsed.raw_row.columns or self.figures[0].written is None
+        return "answer" if column.answer else "file" if is_given else "none"
 
     def measured(self, measure: str) -> float:
         """Return the `total`, the `largest` or the `typical` figure."""
         if measure == "total":
-            return sum(self.by_key.values())
+            return sum(figure.value for figure in self.figures)
         return self.daily[-1] if measure == "largest" else self.daily[(len(self.daily) - 1) // 2]
 
     def only(self, figures: Iterable[Figure]) -> FigureColumn:
@@ -94,9 +96,7 @@ class FigureColumn:
 
     def factor(self, unit: str, article: str) -> float:
         """Return the stored amount in one of a unit."""
-        conversion = self._conversion(unit)
-        usual = _USUAL_PALLET_T if conversion.pallets else _USUAL_WEIGHT_G / 1e6
-        return units.tonnes_in(conversion, self.articles.get(article)) or usual * conversion.factor
+        return _tonnes_in(self._conversion(unit), self.articles.get(article))
 
     def converts(self, unit: str) -> bool:
         """Say whether every figure can be read in a unit, which may take its article's weight and pallet."""
@@ -109,13 +109,12 @@ class FigureColumn:
 
 def uploaded_columns(upload: ParsedUpload, draft: Draft, table: str, name: str) -> list[FigureColumn]:
     """Return a field's figures from each table of the upload that has some. Bottles without a weight count as usual."""
-    field, articles, columns = _field(table, name), _articles(draft), []
-    for _, parsed_rows in groupby(upload.parsed_rows.get(table, ()), key=lambda parsed: parsed.raw):
-        figures = [
-            _uploaded(upload, parsed, table, field, articles) for parsed in parsed_rows if (parsed.get(name) or 0) > 0
-        ]
-        columns += [FigureColumn(table, field, figures, articles)] if figures else []
-    return columns
+    field, articles = _field(table, name), _articles(draft)
+    given = (parsed for parsed in upload.parsed_rows.get(table, ()) if (parsed.values.get(name) or 0) > 0)
+    return [
+        FigureColumn(table, field, list(_uploaded(rows, table, field, upload, articles)), articles)
+        for _, rows in groupby(given, key=attrgetter("raw"))
+    ]
 
 
 def stored_column(draft: Draft, table: str, name: str) -> FigureColumn:
@@ -124,10 +123,10 @@ def stored_column(draft: Draft, table: str, name: str) -> FigureColumn:
     keys = [_field(table, key) for key in _keys(table)]
     for row in stored_rows(draft, table) if field.stored else ():
         if (value := field.value_in(row) or 0) > 0:
-            key, article = tuple(_folded(each.value_in(row)) for each in keys), article_of(row)
-            first = row.date if table == "demand" else date.min
-            days = (row.until - first).days + 1 if table == "demand" and row.until else 1
-            figures.append(Figure(value, value, article, (*key, days), first, days))
+            article, first = article_of(row), row.date if table == "demand" else date.min
+            days = (row.last - first).days + 1 if table == "demand" else 1
+            key = (*[each.value_in(row).casefold() for each in keys], article.casefold(), first, days)
+            figures.append(Figure(value, value, article, key, first, days))
     return FigureColumn(table, field, figures, _articles(draft))
 
 
@@ -140,35 +139,41 @@ def article_of(row: object) -> str:
     return row.name if isinstance(row, Article) else getattr(row, "article", "")
 
 
-def _uploaded(upload: ParsedUpload, parsed: ParsedRow, table: str, field: Field, articles: _Articles) -> Figure:
-    amount, article = parsed.get(field.name), upload.spelling.article(parsed.get("article") or "")
-    conversion = _conversion_of(parsed, field)
-    value, written = float(amount), amount / conversion.factor if conversion else None
-    if isinstance(amount, BottleCount):
-        pallets = isinstance(amount, PalletCount)
-        each = units.tonnes_in(units.PALLETS if pallets else units.PIECES, articles.get(article))
-        value *= each or (_USUAL_PALLET_T if pallets else _USUAL_WEIGHT_G / 1e6)
-    names = parsed.values | {"article": article}
-    first, days = date.min, 1
-    if isinstance(period := names.get("date"), Period):
-        names["date"], first, days = period.first, period.first, (period.last - period.first).days + 1
-    if isinstance(until := names.get("until"), date):
-        days = max((until - first).days + 1, 1)
-    if conversion and conversion.period == "day" and written:
-        value, written = value * days, written * days
-    key = tuple(_folded(names.get(name)) for name in _keys(table))
-    return Figure(value, written, article, (*key, days), first, days, parsed)
+def _uploaded(
+    rows: Iterable[ParsedRow], table: str, field: Field, upload: ParsedUpload, articles: _Articles
+) -> Iterator[Figure]:
+    names, spelt = _keys(table), cache(upload.spelling.article)
+    for parsed in rows:
+        values = parsed.values
+        amount, article = values[field.name], spelt(values["article"]) if "article" in values else ""
+        conversion = _conversion_of(parsed, field)
+        value, written = float(amount), amount / conversion.factor if conversion else None
+        if isinstance(amount, BottleCount):
+            value *= _tonnes_in(
+                units.PALLETS if isinstance(amount, PalletCount) else units.PIECES, articles.get(article)
+            )
+        first, days = date.min, 1
+        if isinstance(period := values.get("date"), Period):
+            first, days = period.first, max(((values.get("until") or period.last) - period.first).days + 1, 1)
+        if conversion and conversion.period == "day" and written:
+            value, written = value * days, written * days
+        key = (*[str(values.get(name)).casefold() for name in names], article.casefold(), first, days)
+        yield Figure(value, written, article, key, first, days, parsed)
+
+
+def _tonnes_in(unit: units.Conversion, article: Article | None) -> float:
+    """Return the tonnes in one of a unit. An article that lacks a weight or a pallet size counts as a usual one."""
+    return units.tonnes_in(unit, article) or unit.factor * (_USUAL_PALLET_T if unit.pallets else _USUAL_WEIGHT_G / 1e6)
 
 
 def _conversion_of(parsed: ParsedRow, field: Field) -> units.Conversion | None:
     """Return how a row's figure was converted, or `None` if its cell has a unit of its own."""
     row, columns = parsed.raw_row
-    if field.name not in columns:
+    column = columns.get(field.name)
+    if column is None:
         return None
-    cell, unit = row.at(columns[field.name].at), columns[field.name].unit
-    if isinstance(cell, NumberWithUnit | timedelta):
-        return None
-    if isinstance(cell, str) and ((number := read_number(cell)) is None or number.unit):
+    cell, unit = row.at(column.at), column.unit
+    if not isinstance(cell, float) and not (isinstance(cell, str) and (read := read_number(cell)) and not read.unit):
         return None
     if not unit and "unit" in columns:
         unit = units.read_code(cell_text(row.at(columns["unit"].at)))
@@ -179,12 +184,9 @@ def _field(table: str, name: str) -> Field:
     return (SETTINGS if table == "plant" else TABLES[table]).field(name)
 
 
-def _keys(table: str) -> tuple[str, ...]:
-    return {"plant": (), "demand": ("date", "article")}.get(table, TABLES[table].keys)
-
-
-def _folded(name: object) -> object:
-    return name.casefold() if isinstance(name, str) else name
+def _keys(table: str) -> list[str]:
+    """Return the columns that say what a figure is about, other than its article and its date."""
+    return [] if table in ("plant", "demand") else [name for name in TABLES[table].keys if name != "article"]
 
 
 def _articles(draft: Draft) -> _Articles:

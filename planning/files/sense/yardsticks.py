@@ -111,10 +111,10 @@ def _days_covered(column: FigureColumn, draft: Draft) -> int:
 def _leeway(column: FigureColumn) -> int:
     """Return how many times the furnace or the warehouse an amount may be.
 
-    Thousands of bottles and pallets are out by only a few times. They are unlikely under a header that gives another
-    unit, in a plant that has no weights to count them by.
+    Thousands of bottles and pallets are out by only a few times. They are likeliest where nothing gives the unit, in a
+    plant that has weights to count them by.
     """
-    return 10 if column.states_unit and not column.converts("bottles") else 3
+    return {("none", True): 2, ("file", False): 10}.get((column.unit_source, column.converts("bottles")), 3)
 
 
 def _usual(column: FigureColumn) -> Expectation:
@@ -144,7 +144,7 @@ def _demand(column: FigureColumn, draft: Draft, capacity: float, previous: Figur
     most = _leeway(column) * melt + stock
     if previous.figures:  # The plant's own history allows a closer bound.
         most = min(most, max(1.5 * melt, 3 * days * previous.measured("total") / _days_covered(previous, draft)))
-    by_day = Yardstick("typical", 0, 15 * daily, "furnace", (daily,))
+    by_day = Yardstick("typical", 0, (6 if column.unit_source == "none" else 15) * daily, "furnace", (daily,))
     bounds = (
         Yardstick("total", 0, most, "melt", (melt, days)),
         by_day._replace(measure="largest", least=least, most=math.inf),
@@ -168,7 +168,9 @@ def _stock(column: FigureColumn, draft: Draft, capacity: float) -> Expectation:
     least = min(storage, 100 * daily) / 600 if is_whole else 0
     against = ("storage", (storage,)) if is_limit else ("furnace", (daily,))
     share = len(column.by_key) / max(len(column.by_key), len(draft.articles or ())) / (2 if name == "stock_t" else 20)
-    return Expectation((Yardstick("total", least, _leeway(column) * room, *against),), share * room, highest=room)
+    total = Yardstick("total", least, _leeway(column) * room, *against)
+    largest = Yardstick("largest", 0, max(total.most / 2, 2 * room), *against)
+    return Expectation((total, largest), share * room, highest=room)
 
 
 def _output(draft: Draft, capacity: float) -> Expectation:

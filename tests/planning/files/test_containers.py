@@ -103,6 +103,11 @@ def test_a_web_archive_has_named_sheets_and_a_style_sheet():
     assert found == [("Demanda", False, ["máquina"], {2}), ("Old", True, ["c"], set())]
 
 
+@pytest.mark.parametrize("start", ['<?xml version="1.0" encoding="cp1251"?>', "<meta charset=windows-1251>"])
+def test_a_code_page_that_the_markup_declares_is_read(start):
+    assert cells(f"{start}<table><td>Банка</table>".encode("cp1251")) == [["Банка"]]
+
+
 def test_bare_excel_records_are_read():
     def record(kind, data):
         return struct.pack("<HH", kind, len(data)) + data

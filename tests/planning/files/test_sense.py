@@ -100,6 +100,8 @@ def test_pallets_show_against_the_previous_version(table, columns):
         ("demand", TABLES["demand"].replace("demand_t", "demand (kg)"), "t"),
         ("articles", TABLES["articles"].replace("_t", " (kg)"), "t"),
         ("articles", rewritten("articles", ["weight_g"], 1000), "kg"),
+        ("demand", rewritten("demand", ["demand_t"], 1000), "kt"),
+        ("rates", rewritten("rates", RATES, 24), "t/h"),
         ("plant", TABLES["plant"].replace("260", "260000"), "kg"),
         ("plant", TABLES["plant"].replace("2000", "2000000"), "kg"),
     ],
@@ -118,7 +120,22 @@ def test_the_question_gives_both_figures_and_offers_only_what_can_be_applied():
     question = asked(tables)
     assert values(question) == ["kg", "as-is"]
     assert "add up to 4,330,000 t. But the furnace melts only 1,040 t in 4 days." in words(question)
-    assert "look like bottles. To convert bottles I need weight_g" in words(question)
+    assert "look like bottles." in words(question)
+    assert "To convert bottles I need weight_g" in words(question)
+
+
+def test_a_column_beside_the_wrong_one_keeps_its_unit_if_that_is_likelier():
+    tables = {"articles": "article,stock_t,safety_stock_t\nJAR,400000,200\nBEER,50000,150\nWINE,120000,0"}
+    articles = reading(tables, answers=[(asked(tables).key, "kg")]).draft.articles
+    assert [(each.stock_t, each.safety_stock_t) for each in articles] == [(50, 150), (400, 200), (120, 0)]
+
+
+@pytest.mark.parametrize(
+    ("table", "text"),
+    [("demand", "date,article,quantity\n2027-03-12,JAR,3000"), ("articles", "article,stock\nBEER,5000")],
+)
+def test_a_single_row_in_kilograms_is_asked_about(table, text):
+    assert "kg" in values(asked({table: text}, STORED))
 
 
 def test_as_it_is_holds_for_these_figures_alone():
