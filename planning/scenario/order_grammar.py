@@ -153,7 +153,7 @@ ORDER_FORMS: tuple[ClauseForm[Change], ...] = (
         ("article", "amount", "period"),
         ("firm", "number", "customer"),
         _order,
-        _ORDER_FILLERS,
+        f"{_ORDER_FILLERS}|{_ORDER}",
     ),
     ClauseForm("cancel", _find_cancel, ("article",), ("amount", "firm", *WHEN), _cancellation, _CANCEL_FILLERS),
     ClauseForm(

@@ -11,13 +11,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 from planning.fields import RATES
 from planning.plant import Plant, Produced
 from planning.problems import InputError, Problem
 from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.parser import ClauseParser, sentence_of, without_problems
-from planning.scenario.parts import WrittenAmount, keyword_finder
+from planning.scenario.parts import WrittenAmount, keyword_finder, name_finder
 from planning.scenario.writing import quoted
 from planning.validation.output import above_pull
 from planning.vocabulary.date_phrases import looking_back
@@ -57,17 +58,32 @@ def parse_output(text: str, plant: Plant, first: date, today: date, language: st
     """
     sentence = sentence_of(text)
     horizon = Horizon(min(max(first, today - _SHORTEST_MONTH), today), today, today, language)
-    parser = ClauseParser(sentence, plant, horizon, (_FORM,), _written)
-    amounts = parser.finders["amount"]
-    parser.finders["output"] = lambda sentence, at: [*amounts(sentence, at), *_find_nothing(sentence, at)]
-    found = without_problems(parser.clauses(), sentence)
-    days, machine, reports = {each.day for each in found if each.day}, "", []
-    for each in found:
+    found = _clauses(sentence, plant, horizon)
+    if any(isinstance(each, Problem) for each in found):
+        parted = _clauses(_parted(sentence, plant), plant, horizon)
+        found = found if any(isinstance(each, Problem) for each in parted) else parted
+    said = without_problems(found, sentence)
+    days, machine, reports = {each.day for each in said if each.day}, "", []
+    for each in said:
         if not each.day and len(days) > 1:
             raise InputError(Problem("change_incomplete", {"form": "made", "part": "period"}, value=_quote(each)))
         machine = each.machine or machine
         reports.append(replace(each, machine=machine, day=each.day or min(days, default=None)))
     return tuple(reports)
+
+
+def _clauses(sentence: Sentence, plant: Plant, horizon: Horizon) -> list[OutputReport | Problem]:
+    parser = ClauseParser(sentence, plant, horizon, (_FORM,), _written)
+    amounts = parser.finders["amount"]
+    parser.finders["output"] = lambda sentence, at: [*amounts(sentence, at), *_find_nothing(sentence, at)]
+    return list(parser.clauses())
+
+
+def _parted(sentence: Sentence, plant: Plant) -> Sentence:
+    """The sentence with a new clause at each machine but the first, for `IS1 60t IS2 95t`."""
+    find = name_finder(machine.name for machine in plant.machines)
+    starts = [word.start() for word in re.finditer(r"\S+", sentence.folded) if any(find(sentence, word.start()))]
+    return Sentence.of(";".join(sentence.original[begins:ends] for begins, ends in pairwise([0, *starts[1:], None])))
 
 
 def dated(reports: Iterable[OutputReport], day: date) -> str:

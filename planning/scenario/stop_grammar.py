@@ -20,7 +20,8 @@ from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.grammar import WHEN, field_finder, release
 from planning.scenario.parts import Finder, WrittenAmount, keyword_finder
 from planning.scenario.writing import write
-from planning.vocabulary.dates import WrittenPeriod
+from planning.vocabulary.date_phrases import find_duration
+from planning.vocabulary.dates import WrittenDate, WrittenPeriod
 from planning.vocabulary.numbers import FoundNumber, WrittenNumber, find_numbers
 from planning.vocabulary.text import Sentence
 
@@ -28,18 +29,25 @@ _DAY = timedelta(days=1)
 _MOST_HOURS = 24 * 366
 _HOURS, _EFFICIENCY = CHANGEOVERS.field("setup_h"), RATES.field("efficiency")
 
-_BREAKS = "breaks?(?: ?down)?|broke(?:n| down)?|fail(?:s|ed)?|quebr(?:a|ar|arem|assem?|ad[ao]s?|ou|aram)"
+_BREAKS = (
+    "breaks?(?: ?down)?|broke(?:n| down)?|fail(?:s|ed)?|went down"
+    "|quebr(?:a|ar|arem|assem?|ad[ao]s?|ou|aram)|parou|pararam|(?:com|deu) defeito"
+)
+_NO_END = "until further notice|indefinitely|sem previsao(?: de (?:volta|retorno))?|por tempo indeterminado"
 _STOPS = (
     f"(?:shuts? ?)?down|off|offline|out(?: of service)?|stops?|stopped|maintenance|{_BREAKS}"
-    "|parad[ao]s?|par(?:ar|arem|assem?|ou|aram)|manutencao"
+    "|parad[ao]s?|par(?:ar|arem|assem?)|manutencao"
 )
 _UP = "up|not down|sem parada|funcionando"
 _BACK = (
-    "(?:comes? )?back(?: up)?|(?:up|running) again|restarts|resumes|repaired"
+    "(?:comes? )?back(?: up)?|(?:up|running) again|restarts|resumes|repaired|fixed"
     "|volt(?:a|am|ar|arem|ara|ou|aram|assem?)|de volta|retorn(?:a|ar|ou)|consertad[ao]s?"
 )
 _STOP_FILLERS = "maintenance|manutencao|para manutencao|under|still|been|stays?|ainda|continua|vai|ficara|ficou|esteve"
-_BACK_FILLERS = "should|only|running|deve|vai|so|ja|a (?:rodar|funcionar|operar|produzir)"
+_BACK_FILLERS = (
+    "should|only|running|online|in (?:service|production)"
+    "|deve|vai|so|ja|a (?:rodar|funcionar|operar|produzir)|[ae]m? (?:operacao|producao)"
+)
 _HOURS_IN_WORDS = {
     0.5: "half an hour|meia hora",
     1: "(?:an|one) hour|uma hora",
@@ -69,6 +77,10 @@ def stop_finders(find_periods: Finder) -> dict[str, Finder]:
         start = _BEFORE_A_RETURN.match(sentence.folded, at).end()  # type: ignore[union-attr]
         for end, _ in _find_back(sentence, start):
             yield from ((last, found[0]) for last, found in find_periods(sentence, end + 1) if len(found) == 1)
+            if sentence.folded.startswith(" em ", end):
+                for last, length in find_duration(sentence, end + len(" em ")):
+                    day = WrittenDate(days_ahead=length.days)
+                    yield last, WrittenPeriod(day, day, text=sentence.original[end + 1 : last])
 
     return {
         "return": find_return,
@@ -102,7 +114,7 @@ def _stop(clause: Clause) -> list[Change]:
         return [Booking("down", clause.machine, first, last)]
     if clause.horizon.allows_later and not (period and period.first) and now <= last:
         first = now
-    tells_only_its_start = first == last and re.search(rf"\b(?:{_BREAKS})\b", clause.words) and not back
+    tells_only_its_start = first == last and re.search(rf"\b(?:{_BREAKS}|{_NO_END})\b", clause.words) and not back
     if period is None or period.last is None or (tells_only_its_start and period.first):
         return [Booking("down", clause.machine, first, last, guessed="last")]
     stops = stops_of(clause.plant, clause.machine) if back or _UNTIL.search(fold(period.text)) else []
@@ -209,7 +221,7 @@ _STOP_PARTS = (*WHEN, "recurring", "return")
 _find_efficiency = field_finder(_EFFICIENCY)
 
 STOP_FORMS: tuple[ClauseForm[Change], ...] = (
-    ClauseForm("down", _find_stop, ("machine",), _STOP_PARTS, _stop, _STOP_FILLERS),
+    ClauseForm("down", _find_stop, ("machine",), _STOP_PARTS, _stop, f"{_STOP_FILLERS}|{_NO_END}"),
     ClauseForm("up", _find_up, ("machine",), WHEN, _up),
     ClauseForm("up", _find_back, ("machine",), WHEN, _back, _BACK_FILLERS),
     # These count the word "furnace" as a part. Otherwise `furnace F2 down 3 days` would be taken for a capacity.

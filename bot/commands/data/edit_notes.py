@@ -17,6 +17,7 @@ from planning.changes import STOP_RULES
 from planning.demand import due, forecasts_in, tonnes_of
 from planning.plant import CalendarRule, Plant
 from planning.problems import InputError
+from planning.running.floor import is_down
 from planning.running.output import stock_moves
 from planning.scenario import Booking, Change, Release
 
@@ -68,7 +69,9 @@ def _stops_note(turn: Turn, machine: str, changes: Sequence[Booking | Release], 
     stops = to_come(new)
     lifted = [stop for stop in to_come(old) if stop[0] > since and stop not in stops]
     is_one = len(new.machines_named(machine)) == 1
-    return turn.renderer.message("edits.stops_now", machine, stops, lifted, is_one)
+    has_hours = any(each.rule == "hours_down" for each in changes)
+    resumes = is_down(old, machine, turn.today) and not (is_down(new, machine, turn.today) or has_hours)
+    return turn.renderer.message("edits.stops_now", machine, stops, lifted, is_one, resumes)
 
 
 def _replaced(change: Booking, plant: Plant) -> list[CalendarRule]:

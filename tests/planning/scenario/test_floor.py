@@ -57,6 +57,7 @@ UNDERSTOOD = {
     "eficiência M1 normal": 'usual efficiency "M1" from 2027-03-09',
     "M1 quebrou ontem, volta sexta": '"M1" down 2027-03-08..2027-03-11',
     "M1 down since Sunday until tomorrow": '"M1" down 2027-03-07..2027-03-10',
+    "M1 quebrou, volta em 3 dias": '"M1" down 2027-03-09..2027-03-11',
     "M1 down last Tuesday": '"M1" down 2027-03-02',
     "order JAR 20 pallets by Friday": 'order "JAR" 10t by 2027-03-12',
     "pieces per pallet BEER 2000; stock BEER 4 paletes": 'pieces per pallet "BEER" 2000; stock "BEER" 2',

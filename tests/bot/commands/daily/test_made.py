@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from planning.plant import Article, CalendarRule
+from planning.plant import Article, CalendarRule, Demand
 from tests.plants import day
 from tests.running import SITE_PLAN, add_plan, go_to, hurry, net, start_running, steady_plant, steady_site, working
 
@@ -67,9 +67,8 @@ def test_output_shows_that_a_changeover_came_early_or_late(chat):
     assert "M2 has WINE mounted" in chat.say("made M2 BEER 10t, WINE 70t yesterday")
 
 
-@pytest.mark.parametrize(
-    ("text", "answer"),
-    [
+def test_nothing_is_stored_in_doubt(chat):
+    for text, answer in [
         ("made M1 60t tomorrow", "has not come yet"),
         ("made M1 60t 27 Feb", "opening stock already has"),
         ("made M1 600t yesterday", "pulls 100 t of glass a day"),
@@ -85,10 +84,8 @@ def test_output_shows_that_a_changeover_came_early_or_late(chat):
         ("set M1 broke yesterday", "Until when"),
         ("set M1 down from Friday", "Until when"),
         ("set M1 volta sábado", "Is it down Wed 3 Mar – Fri 5 Mar?"),
-    ],
-)
-def test_nothing_is_stored_in_doubt(chat, text, answer):
-    assert answer in chat.say(text)
+    ]:
+        assert answer in chat.say(text)
     assert chat.store.version().number == 1
 
 
@@ -115,7 +112,7 @@ def table(*rows):
 
 
 def test_a_table_adds_up_shifts_and_keeps_the_other_days(chat):
-    chat.say("made M1 80t on Monday; M2 50t")
+    chat.say("made M1 80t on Monday M2 50t")
     rows = "2027-03-02,M1,JAR,30", "2027-03-02,m1,jar,30", "2027-03-01,M2,BEER,90", "2027-03-02,M2,BEER,"
     reply, moves = moved(chat, files={"produced.csv": table(*rows)})
     assert (moves, "against 190 t planned (-40 t)" in reply) == ({"JAR": -30, "BEER": 40}, True)
@@ -155,9 +152,9 @@ def test_a_breakdown_is_asked_about_ended_and_shown(chat):
     )
     reply = chat.say("set M1 volta sábado")
     assert "M1 is down Wed 3 Mar – Fri 5 Mar, and back on Sat 6 Mar. It also stops later: Tue 9 Mar." in reply
-    for command in ("data", "today"):
-        assert "Stops to come\n• 3 Mar – 5 Mar: stop of M1\n• 9 Mar: stop of M1" in chat.say(command)
+    assert "Stops to come\n• 3 Mar – 5 Mar: stop of M1\n• 9 Mar: stop of M1" in chat.say("data")
     assert "also lifts its later stops: Tue 9 Mar" in chat.say("set M1 up from tomorrow")
+    assert "If it lost some hours" in chat.say("set M1 is back")
 
 
 def test_hours_and_efficiency_come_back_from_an_export(chat):
@@ -169,9 +166,13 @@ def test_hours_and_efficiency_come_back_from_an_export(chat):
     }
 
 
-def test_today_names_its_plan(chat):
+@pytest.mark.slow
+def test_today_names_its_plan_and_the_stops_to_come(chat):
+    chat.say("set M1 down 2 hours on Friday")
     other = add_plan(chat, replace(chat.store.plan(1).plan, start=day(2)))
-    assert "Running (published plan 1)" in chat.say("today")
+    reply = chat.say("today")
+    assert "Running (published plan 1)" in reply
+    assert "Stops to come\n• 5 Mar: M1 down for 2 h" in reply
     reply = chat.say(f"today in plan {other}")
     assert "This is plan 2" in reply
     assert "BEER, until 5 Mar" in reply
@@ -187,3 +188,17 @@ def test_a_mould_set_in_the_shop_is_not_lifted_in_silence(make_chat):
     assert "keeps it in the shop" in chat.say("set moulds back BEER")
     chat.press(refused, "Repair time: 2 days")
     assert [rule.article for rule in working(chat).calendar] == ["STOUT"]
+
+
+def test_orders_and_forecasts_change_on_a_running_plant_as_they_would_in_a_whatif(make_chat):
+    chat = make_chat()
+    late, forecast = Demand(day(1), "WINE", 500, order="77"), Demand(day(0), "JAR", 1000, "forecast", until=day(9))
+    start_running(chat, replace(steady_plant(), demand=(late, Demand(day(1), "JAR", 200), forecast)))
+    go_to(chat, 2)
+    before = working(chat)
+    assert "40 t of this was already expected" in chat.say("set order 78 JAR 40t by Friday")
+    assert working(chat).arrays.demand.sum() == pytest.approx(before.arrays.demand.sum())
+    chat.say("set demand JAR +100t")
+    assert working(chat).arrays.demand.sum() == pytest.approx(before.arrays.demand.sum() + 100)
+    assert net(working(chat)) == net(before)
+    assert moved(chat, "set cancel order 77")[1] == {"WINE": 500}

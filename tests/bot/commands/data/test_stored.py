@@ -38,7 +38,7 @@ def test_an_export_loads_back(make_chat, language, words, name):
 
 def test_an_earlier_version_can_be_exported(chat):
     chat.load(PLANT)
-    chat.say(files={"demand.csv": "date,article,demand_t"})
+    chat.say("set storage 1700")
     assert loaded(chat.say("export version 1")) == STORED
     assert "The latest version is 2" in chat.say("export 7")
 
