@@ -27,14 +27,14 @@ class OwnEdits:
         record: That plan, if it is stored in this conversation.
         changes: The changes to the days that are priced.
         passed: The changes to days before those, which have gone by.
-        ends: That plan's last day, if the uploaded one ends on another.
+        ends: That plan's last day and the uploaded one's, if they differ.
         comparison: Both plans on the same data and days, if anything changed and the other plan fits those data.
     """
 
     record: PlanRecord | None
     changes: tuple[PlanChange, ...]
     passed: tuple[PlanChange, ...]
-    ends: date | None
+    ends: tuple[date, date] | None
     comparison: Comparison | None
 
     @property
@@ -53,7 +53,7 @@ def find_edits(turn: Turn, plan: Plan, origin: Plan | None, priced: Evaluation) 
         origin = record.plan
     eve = priced.plan.start - timedelta(days=1)
     moved, passed = changes(origin, _from(plan, priced.plan.start), priced.given), changes(origin, plan.until(eve))
-    ends = None if origin.last == plan.last else origin.last
+    ends = None if origin.last == plan.last else (origin.last, plan.last)
     return OwnEdits(record, moved, passed, ends, _compared(origin, priced) if moved else None)
 
 
