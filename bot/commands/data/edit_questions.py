@@ -1,4 +1,4 @@
-"""Asking what an edit meant, where its words leave something open. Each answer is a button with the whole edit."""
+"""Asking what an edit meant, where its words leave something open. Each answer is a button with explicit words."""
 
 from __future__ import annotations
 
@@ -21,12 +21,12 @@ def ask_if_open(turn: Turn, state: PlantState, changes: Sequence[Change]) -> boo
     ended = {each.machine for each in changes if isinstance(each, Release) and each.rule == "down"}
     stops = [each for each in changes if isinstance(each, Booking) and each.guessed and each.machine not in ended]
     rates = [each for each in changes if isinstance(each, RateChange) and each.may_be_output]
-    if endless := [each for each in stops if each.guessed == "last"]:
+    if rates and state.past.first <= turn.today:
+        _ask_output_or_rate(turn, state, rates, has_others=len(changes) > len(rates))
+    elif endless := [each for each in stops if each.guessed == "last"]:
         _ask_until_when(turn, state, changes, endless)
     elif stops:
         turn.say("edits.not_down_yet", stops=stops, words=scenario.write(changes))
-    elif rates and state.past.first <= turn.today:
-        _ask_output_or_rate(turn, state, changes, rates)
     else:
         return False
     return True
@@ -49,14 +49,9 @@ def _is_among(change: Change, stops: Sequence[Booking]) -> TypeGuard[Booking]:
     return any(change is each for each in stops)
 
 
-def _ask_output_or_rate(turn: Turn, state: PlantState, changes: Sequence[Change], rates: Sequence[RateChange]) -> None:
-    def as_output(day: date) -> str:
-        machines = ("" if each.machine == ANY else each.machine for each in rates)
-        rows = (
-            Produced(day, on, each.scope.article, each.amount.value) for on, each in zip(machines, rates, strict=True)
-        )
-        return scenario.write_output(rows)
-
+def _ask_output_or_rate(turn: Turn, state: PlantState, rates: Sequence[RateChange], *, has_others: bool) -> None:
+    made = [("" if each.machine == ANY else each.machine, each.scope.article, each.amount.value) for each in rates]
     days = [day for day in (turn.today - timedelta(days=1), turn.today) if day >= state.past.first]
-    choices = [(day, as_output(day)) for day in days]
-    turn.say("edits.output_or_rate", rates=rates, choices=choices, as_rate=scenario.write(changes), today=turn.today)
+    choices = [(day, scenario.write_output(Produced(day, *each) for each in made)) for day in days]
+    as_rate = scenario.write(rates)
+    turn.post(turn.renderer.message("edits.output_or_rate", rates, choices, as_rate, turn.today, has_others))

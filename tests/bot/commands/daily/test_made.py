@@ -80,6 +80,7 @@ def test_nothing_is_stored_in_doubt(chat):
         ("made M1 yesterday", "needs an amount"),
         ("made M1 60t", "On which day"),
         ("set produção M1 JAR 60t", "a day's output, or a new rate?"),
+        ("set production M1 60t; M2 down", "Send the other changes again"),
         ("set M1 quebrou", "Until when is M1 down?"),
         ("set M1 broke yesterday", "Until when"),
         ("set M1 down from Friday", "Until when"),
