@@ -11,8 +11,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from bot.commands.turn import zone_of
 from bot.message import Attachment, Message
 from bot.render.plain import block_text, plain_text
 from bot.runtime import Runtime
@@ -25,6 +27,7 @@ from planning.problems import InputError
 
 CONVERSATION = "terminal"
 PROMPT = "glassplan> "
+_SAME_SITTING = timedelta(hours=1)
 _CLEAR_LINE, _LINE_UP = "\r\x1b[K", "\x1b[A"
 
 try:
@@ -36,10 +39,16 @@ except ImportError:  # Windows has no readline
 
 
 class Console:
-    """A `Transport` for one user in one conversation. Files that the bot posts are saved in the folder `out`."""
+    """A `Transport` for one user in one conversation.
 
-    def __init__(self, config: Config, out: Path) -> None:
-        self._out = out
+    Args:
+        config: The operator's settings.
+        out: The folder in which the files that the bot posts are saved.
+        now: The time at which the clock starts, if not the true one. Without a zone, it is in the plant's.
+    """
+
+    def __init__(self, config: Config, out: Path, now: datetime | None = None) -> None:
+        self._out, self._ahead = out, timedelta()
         self._user = "planner"
         with suppress(OSError, KeyError):
             self._user = getpass.getuser()
@@ -47,7 +56,9 @@ class Console:
         self._printing = threading.Lock()
         self._prompting = self._progress_is_last = False
         workers = 2 if sys.stdin.isatty() else 1
-        self.runtime = Runtime(config.for_terminal().model_copy(update={"workers": workers}), self)
+        self.runtime = Runtime(config.for_terminal().model_copy(update={"workers": workers}), self, clock=self._now)
+        if now:
+            self._set_clock(now)
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -99,6 +110,9 @@ class Console:
     def may_share(self, user: str, conversation: str) -> bool:
         return False
 
+    def takes_posts(self, conversation: str) -> bool | None:
+        return conversation == CONVERSATION
+
     def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
         source = self._attached[file.id]
         return source.name, source.data
@@ -122,6 +136,26 @@ class Console:
             self.tell("cli.not_saved", path=path, reason=error.strerror)
         else:
             self.tell("cli.saved", path=path)
+
+    def _now(self) -> datetime:
+        return datetime.now(UTC) + self._ahead
+
+    def _set_clock(self, now: datetime) -> None:
+        """Start the clock at `now`.
+
+        An earlier run that started at the same time has ticked on. This one then starts after that run's last change,
+        because the order of uploads and publications is told by their times.
+        """
+        store = self.runtime.store(CONVERSATION)
+        zone = zone_of(store, self.runtime.config)
+        start = now if now.tzinfo else now.replace(tzinfo=zone)
+        changes = [each.at for found in (store.versions(1), store.plans(1), store.publications(1)) for each in found]
+        last = max([start, *changes])
+        if last - start > _SAME_SITTING:
+            self.tell("cli.clock_behind", last=last.astimezone(zone))
+        else:
+            start = last
+        self._ahead = start - datetime.now(UTC)
 
     def _answered(self) -> bool:
         return not (inbox.waiting(self.runtime.database) or outbox.waiting(self.runtime.database))

@@ -72,13 +72,22 @@ class Buttons:
 
 
 @dataclass(frozen=True)
+class Picker:
+    """A list to choose from, which shows `label` until then. Choosing an option runs its command, as a press does."""
+
+    label: str
+    options: tuple[Button, ...]
+    kind: Literal["picker"] = "picker"
+
+
+@dataclass(frozen=True)
 class Divider:
     """A horizontal rule."""
 
     kind: Literal["divider"] = "divider"
 
 
-Block = Text | Bullets | Table | Buttons | Divider
+Block = Text | Bullets | Table | Buttons | Picker | Divider
 
 
 @dataclass(frozen=True)
@@ -97,8 +106,8 @@ class Message:
         return any(button.command.partition(" ")[0] == "cancel" for button in buttons)
 
     def without_buttons(self) -> Message:
-        """Return a copy to show in another conversation, where the buttons would act on the wrong plant."""
-        return Message(tuple(block for block in self.blocks if not isinstance(block, Buttons)))
+        """Return a copy to show in another conversation, where buttons and pickers would act on the wrong plant."""
+        return Message(tuple(block for block in self.blocks if not isinstance(block, Buttons | Picker)))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from importlib.util import find_spec
@@ -65,6 +66,7 @@ class Config(BaseModel):
     allow_guests: bool = False
     allow_external_users: bool = False
     allow_shared_channels: bool = False
+    allow_apps: tuple[str, ...] = ()
 
     retention_days: int | None = Field(None, ge=1)
     metrics_host: str = "127.0.0.1"
@@ -79,10 +81,18 @@ class Config(BaseModel):
         own = {"data_dir": self.data_dir / "terminal", "database_url": None, "redis_url": None, "planners": ()}
         return self.model_copy(update=own)
 
-    @field_validator("planners", mode="before")
+    @field_validator("planners", "allow_apps", mode="before")
     @classmethod
     def _split(cls, value: object) -> object:
         return value.replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("allow_apps")
+    @classmethod
+    def _slack_ids(cls, value: tuple[str, ...]) -> tuple[str, ...]:
+        for each in value:
+            if not re.fullmatch(r"[ABUW][A-Z0-9_]+", each):
+                raise ValueError(f"{each!r} is not an app's member id (U…), bot id (B…) or app id (A…)")
+        return value
 
     @field_validator("slack_api_url")
     @classmethod

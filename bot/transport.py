@@ -5,6 +5,8 @@ The chat system passes requests in through `Backend`, and the bot sends messages
 
 from __future__ import annotations
 
+import base64
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Protocol
@@ -29,12 +31,25 @@ class Address:
 
 @dataclass(frozen=True)
 class FileRef:
-    """An attached file that has not been downloaded yet. Only the transport understands `id` and `url`."""
+    """An attached file. Only the transport understands `id` and `url`, with which it downloads the file.
+
+    A file from `glassplan send` has nowhere to be downloaded from, so it brings its content, `packed`.
+    """
 
     name: str
     id: str = ""
     url: str = ""
     size: int = 0
+    packed: str = ""
+
+
+def pack(data: bytes) -> str:
+    """Return a file's content compressed and in base 64, as a stored record can hold it."""
+    return base64.b64encode(zlib.compress(data, 1)).decode()
+
+
+def unpack(packed: str) -> bytes:
+    return zlib.decompress(base64.b64decode(packed))
 
 
 @dataclass(frozen=True)
@@ -47,21 +62,28 @@ class Request:
         text: The words, without the chat system's markup.
         files: The attached files.
         source: How it came. An `overheard` request is a file that was shared in a channel without addressing the bot,
-            and it is answered only if the file holds plant data. A `schedule` request comes from the bot itself.
+            and it is answered only if the file holds plant data. A `schedule` request comes from the bot itself, and
+            a `feed` request from `glassplan send`.
         mentions: The ids of the users and groups that it mentions. They are listed apart from the text, so that typed
             text can never pass for a mention.
         channels: The ids of the channels that it mentions.
         team: The sender's workspace, if the chat system names it.
+        app: The name of the program that sent it, if no person did. The operator has let that program upload data.
+        passed_over: The names of the files that came with an `overheard` request and cannot hold tables.
+        answers: A `feed` request's answers to the questions that its files may raise, each after the question's key.
     """
 
     key: str
     address: Address
     text: str = ""
     files: tuple[FileRef, ...] = ()
-    source: Literal["typed", "button", "form", "overheard", "schedule"] = "typed"
+    source: Literal["typed", "button", "form", "overheard", "schedule", "feed"] = "typed"
     mentions: tuple[str, ...] = ()
     channels: tuple[str, ...] = ()
     team: str = ""
+    app: str = ""
+    passed_over: tuple[str, ...] = ()
+    answers: tuple[tuple[str, str], ...] = ()
 
 
 class RefusedError(Exception):
@@ -110,6 +132,9 @@ class Transport(Protocol):
 
     def may_share(self, user: str, conversation: str) -> bool:
         """Whether `user` may have a plant's alerts sent to that other conversation."""
+
+    def takes_posts(self, conversation: str) -> bool | None:
+        """Whether the bot can post in that conversation, or `None` if the chat system will not say."""
 
     def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
         """Return the file's name and content. Raises `InputError` if it is unavailable or over `most_bytes`."""

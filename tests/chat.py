@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
-from bot.message import Buttons
+from bot.message import Buttons, Picker
 from bot.render.plain import plain_text
 from bot.runtime import Runtime
 from bot.settings import Config
@@ -17,6 +17,11 @@ from planning.files.draft import Draft
 
 TABLES = ("plant", "articles", "machines", "rates", "changeovers", "demand")
 NO_BACKGROUND_JOBS = {"settle_seconds": 0, "refine_seconds": 0}  # an inline job cannot give way
+TWO_QUANTITIES = {
+    "demand.csv": "date,article,Alfa (t),Beta (t)\n2027-03-11,JAR,1150,1100\n2027-03-12,BEER,200,210\n"
+    "2027-03-14,BEER,45,40\n2027-03-14,WINE,60,50\n"
+}
+"""A file that raises a question: either column could be the demand. Beta has 1,400 t."""
 
 
 class InlinePool:
@@ -60,6 +65,12 @@ class Reply:
         blocks = [block for _, message in self.posts.values() for block in message.blocks]
         return {each.label: each.command for block in blocks if isinstance(block, Buttons) for each in block.buttons}
 
+    @property
+    def choices(self):
+        """The command of each picker's options, by their labels."""
+        blocks = [block for _, message in self.posts.values() for block in message.blocks]
+        return {each.label: each.command for block in blocks if isinstance(block, Picker) for each in block.options}
+
     def __contains__(self, words):
         return words in self.text
 
@@ -98,7 +109,7 @@ class Chat:
         return self.wait()
 
     def press(self, reply, label, **who):
-        return self.say(reply.buttons[label], source="button", **who)
+        return self.say((reply.choices | reply.buttons)[label], source="button", **who)
 
     def tick(self):
         """Run the schedules that are due at `now`, and return what was posted."""
@@ -126,6 +137,9 @@ class Chat:
 
     def may_share(self, user, conversation):
         return conversation != "CSECRET"
+
+    def takes_posts(self, conversation):
+        return conversation.startswith("C")
 
     def fetch(self, file, most_bytes):
         return file.name, self._shared[file.id]

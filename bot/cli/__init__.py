@@ -13,7 +13,7 @@ import sys
 from collections.abc import Sequence
 from importlib import metadata
 
-from bot.cli import chat, inspect, operate, solve
+from bot.cli import chat, inspect, operate, send, solve
 from bot.cli.common import BAD_INPUT, report_problems
 from bot.settings import SettingsError
 from planning.problems import InputError
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.run(arguments))
     except InputError as error:
-        report_problems(arguments, error.problems)
+        report_problems(arguments, error)
     except (SettingsError, OSError) as error:
         print(f"glassplan: {error}", file=sys.stderr)
     except KeyboardInterrupt:
@@ -50,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"glassplan {_version()}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for module in (chat, solve, inspect, operate):
+    for module in (chat, solve, inspect, send, operate):
         module.add_commands(commands)
     return parser
 

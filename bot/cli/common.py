@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import shlex
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 DONE, BAD_INPUT, INFEASIBLE, NO_PLAN = 0, 2, 3, 4
 OUT = Path("glassplan-out")
+OWN_FLAGS = ("decimal", "dates", "rows")
+"""The keys of the questions that are answered by a flag of their own, and not by `--answer`."""
 
 
 def _positive(kind: type[float], most: int) -> Callable[[str], float]:
@@ -48,6 +51,20 @@ def _lookahead(text: str) -> int:
     return int(text)
 
 
+def _answer(text: str) -> tuple[str, str]:
+    key, _, value = text.partition("=")
+    if not key or not value:
+        raise ArgumentTypeError(f"{text} is not KEY=VALUE; run without it, and the question shows what to add")
+    return key, value
+
+
+def answer_flag(key: str, value: str) -> str:
+    """Return the flag that gives this answer, quoted for a shell."""
+    if key in OWN_FLAGS:
+        return f"--{value}" if key == "rows" else f"--{key} {value}"
+    return f"--answer {shlex.quote(f'{key}={value}')}"
+
+
 def add_horizon_options(parser: ArgumentParser, verb: str) -> None:
     """Add `--days` and `--lookahead`, whose help begins with `verb`."""
     parser.add_argument("--days", type=days, help=f"{verb} this many days, instead of the plant's horizon")
@@ -68,15 +85,23 @@ def add_input_options(parser: ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="CSV files, a folder, a ZIP or a workbook")
     parser.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark, if the files leave it open")
     parser.add_argument("--dates", choices=("dmy", "mdy"), help="day or month first, if the files leave it open")
+    parser.add_argument(
+        "--answer",
+        type=_answer,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="the answer to a question about the files, as the question shows it; give one for each",
+    )
     parser.add_argument("--language", choices=list(LOCALES), default="en")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def conventions(arguments: Namespace) -> Conventions:
-    """Return the decimal mark and the date order that the user gave for ambiguous files."""
+    """Return what the user said of how to read the files."""
     from planning.files import Conventions
 
-    return Conventions(arguments.decimal, arguments.dates)
+    return Conventions(arguments.decimal, arguments.dates, tuple(dict(arguments.answer).items()))
 
 
 def load_plant(arguments: Namespace) -> tuple[Plant, Renderer]:
@@ -104,16 +129,28 @@ def load_plan(arguments: Namespace, path: Path, plant: Plant) -> Plan:
     return read_plan(found[0], plant, conventions(arguments))
 
 
-def report_problems(arguments: Namespace, problems: Sequence[Problem]) -> None:
-    """Print the problems to standard error and, with `--json`, also as a JSON object on standard output."""
+def report_problems(arguments: Namespace, error: InputError) -> None:
+    """Print the problems to standard error and, with `--json`, also as a JSON object on standard output.
+
+    A question comes with a few rows of its file, and the flag that gives each answer.
+    """
+    from planning.files import QuestionError
+
     renderer = get_renderer(getattr(arguments, "language", None) or "en")
-    lines = [renderer.text("common.problem", problem) for problem in problems]
-    print("\n".join(lines), file=sys.stderr)
-    if getattr(arguments, "json", False):
-        errors = [
-            {key: getattr(problem, key) for key in ("code", "file", "row", "column", "value")} | {"message": line}
-            for problem, line in zip(problems, lines, strict=True)
+    errors = [
+        {key: getattr(problem, key) for key in ("code", "file", "row", "column", "value")}
+        | {"message": renderer.text("common.problem", problem)}
+        for problem in error.problems
+    ]
+    texts = [each["message"] for each in errors]
+    for at, question in enumerate(error.questions if isinstance(error, QuestionError) else ()):
+        errors[at]["options"] = options = [
+            {"flag": answer_flag(question.key, option.value), "label": renderer.text("asking.label", option)}
+            for option in question.options
         ]
+        texts[at] = plain_text(renderer.message("cli.question", question, options), spaced=True) + "\n"
+    print("\n".join(texts).rstrip(), file=sys.stderr)
+    if getattr(arguments, "json", False):
         print_json({"errors": errors})
 
 

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import unicodedata
+from dataclasses import replace
 from itertools import chain
 
 from bot.commands import preferences
 from bot.commands.ask import compare, whatif, why
 from bot.commands.command import Command
-from bot.commands.daily import alerts, counts, morning, publish, schedule
-from bot.commands.data import edits, example, stored, upload
+from bot.commands.daily import alerts, counts, made, morning, orders, publish, schedule
+from bot.commands.data import answers, asking, edits, example, stored, upload
 from bot.commands.plan import plans, solve, status
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest
 
 _STRAIGHT = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u200b": None, "\ufeff": None})
+_GO_BY_STORED_DATA = ("solve", "publish", "data")
 
 
 def route(turn: Turn) -> None:
     """Answer the turn's request.
 
-    Files are read first, so that `solve` sent with an upload solves the new data. Words beside files that are not a
-    command are ignored.
+    A command that comes with files waits until they are stored, so that `solve` solves the new data. Words beside files
+    that are not a command are ignored.
 
     Raises:
         CommandError: The command is unknown, not allowed or cannot be carried out.
@@ -30,10 +32,12 @@ def route(turn: Turn) -> None:
     request = turn.request
     command, word, rest = _read(request.text, scheduled=request.source == "schedule")
     if request.files:
-        if upload.receive_files(turn) and command and request.source != "overheard":
-            _run(turn, command, rest)
+        then = replace(request, files=()) if command and request.source != "overheard" else None
+        upload.receive_files(turn, then)
     elif command:
         _run(turn, command, rest)
+    elif word and answers.is_answer(turn, request.text):
+        _run(turn, answers.ANSWER, request.text)
     elif word:
         raise _unknown(word)
     else:
@@ -57,6 +61,8 @@ def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, s
 def _run(turn: Turn, command: Command, rest: str) -> None:
     if turn.request.source != "schedule" and (command.role == "planner" or (command.role == "setting" and rest)):
         turn.require_planner()
+    if command.name in _GO_BY_STORED_DATA:
+        asking.remind(turn)
     command.run(turn, rest)
 
 
@@ -85,10 +91,18 @@ def _help(turn: Turn, rest: str) -> None:
 _HELP = Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help")
 
 GROUPS = {
-    "data": (*example.COMMANDS, *stored.COMMANDS, *upload.COMMANDS, *edits.COMMANDS),
+    "data": (*example.COMMANDS, *stored.COMMANDS, *answers.COMMANDS, *edits.COMMANDS),
     "plan": (*solve.COMMANDS, *status.COMMANDS, *plans.COMMANDS),
     "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS),
-    "daily": (*publish.COMMANDS, *morning.COMMANDS, *schedule.COMMANDS, *alerts.COMMANDS, *counts.COMMANDS),
+    "daily": (
+        *publish.COMMANDS,
+        *morning.COMMANDS,
+        *made.COMMANDS,
+        *orders.COMMANDS,
+        *schedule.COMMANDS,
+        *alerts.COMMANDS,
+        *counts.COMMANDS,
+    ),
     "other": (*preferences.COMMANDS, _HELP),
 }
 """The commands, as `help` lists them."""

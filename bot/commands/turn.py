@@ -16,7 +16,7 @@ from bot.message import Attachment, Message
 from bot.render.charts import ComparisonSketch
 from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
-from bot.store import outbox, queue
+from bot.store import inbox, outbox, queue
 from bot.store.database import Database
 from bot.store.plants import PlantStore
 from bot.store.records import Preferences
@@ -43,9 +43,10 @@ class Queueable(Protocol):
 
 
 def renderer_of(store: PlantStore, config: Config) -> Renderer:
-    """Return the renderer for the conversation's language and currency."""
+    """Return the renderer for the conversation's language, currency and unit."""
     chosen = store.get(Preferences)
-    return get_renderer(chosen.language or config.language, chosen.currency)
+    renderer = get_renderer(chosen.language or config.language, chosen.currency)
+    return renderer.in_units(chosen.units, store.articles()) if chosen.units else renderer
 
 
 def zone_of(store: PlantStore, config: Config) -> ZoneInfo:
@@ -64,6 +65,8 @@ class Turn:
         request: What was asked, by whom and where.
         user: The sender's display name.
         now: The time at which the turn began.
+        said: The messages that it has posted so far.
+        outcome: What came of the request's files, for `glassplan send`. Its reply is filled in when the turn ends.
     """
 
     def __init__(
@@ -74,6 +77,9 @@ class Turn:
         self._posts: list[tuple[outbox.Post, bytes | None]] = []
         self._submitted: list[tuple[queue.Ticket, str]] = []
         self._cancelled: list[str] = []
+        self._following: list[Request] = []
+        self.said: list[Message] = []
+        self.outcome = inbox.FeedOutcome("refused")
         self.set_user("")
 
     def set_user(self, user: str) -> None:
@@ -99,6 +105,11 @@ class Turn:
         """Whether the sender may change the plant. Everyone may if the operator has listed no planners."""
         return not self.config.planners or self.request.address.user in self.config.planners
 
+    @property
+    def may_upload(self) -> bool:
+        """Whether the sender may change the data with files: a planner, or a program that the operator has let in."""
+        return self.is_planner or bool(self.request.app)
+
     def require_planner(self) -> None:
         """Raise `CommandError` unless the sender is a planner."""
         if not self.is_planner:
@@ -117,6 +128,7 @@ class Turn:
             The message's slot, for a task that will update it.
         """
         address, slot = to or self.request.address, secrets.token_hex(8) if to else self._next_slot()
+        self.said.append(message)
         for number, part in enumerate(self.transport.split(message)):
             self._posts.append((outbox.Post(address, slot, part, threaded=number > 0), None))
         for file in files:
@@ -147,6 +159,10 @@ class Turn:
         ticket = queue.Ticket(key, task.kind, address, self.user, task.seconds, task.quick, slot, task.background)
         self._submitted.append((ticket, codec.dump(task)))
 
+    def follow_with(self, request: Request) -> None:
+        """Have that request answered in a turn of its own, so that refusing it takes back nothing of this one."""
+        self._following.append(replace(request, key=f"then:{secrets.token_hex(8)}"))
+
     def jobs(self) -> list[queue.Job]:
         """Return this conversation's queued and running jobs."""
         here = self.request.address.conversation
@@ -170,6 +186,9 @@ class Turn:
             queue.add(connection, ticket, task)
         for key in self._cancelled:
             queue.cancel(connection, key)
+        for request in self._following:
+            here = replace(request.address, conversation=self.store.conversation)  # its id may have changed since
+            inbox.add(connection, replace(request, address=here))
 
     def _next_slot(self) -> str:
         """Return the slot of the next reply (see `outbox.Post`).

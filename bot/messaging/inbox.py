@@ -19,8 +19,10 @@ from bot.commands.router import route
 from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
 from bot.logs import log_event, log_failure
+from bot.message import Message
 from bot.messaging.outbox import backoff
 from bot.metrics import TURN_SECONDS, TURNS
+from bot.render.plain import plain_text
 from bot.render.renderer import Renderer
 from bot.settings import Config
 from bot.store import inbox, outbox, queue, schema
@@ -70,7 +72,7 @@ class InboxHandler:
         inbox.mark_begun(self.database, item.id)
         try:
             turn, outcome = self._take_turn(item)
-            self._mark_done(item, turn.commit)
+            self._mark_done(item, turn.commit, _for_feed(turn.request, turn.outcome, turn.said))
         except TryLaterError as error:
             if item.attempts >= MOST_POSTPONEMENTS:
                 return self._fail(item, "the chat system did not answer")
@@ -116,12 +118,16 @@ class InboxHandler:
                 self._finish(turn, job)
             else:
                 if request.source != "schedule":
-                    turn.set_user(self.transport.admit(request))
+                    turn.set_user(self._admit(turn))
                 route(turn)
         except RefusedError as refusal:
-            if request.source != "overheard":
-                private = replace(request.address, private=True)
-                apology.post(apology.renderer.message(f"access.{refusal.reason}"), to=private)
+            message = apology.renderer.message(f"access.{refusal.reason}")
+            if request.source == "feed":
+                apology.said.append(message)  # the channel is no place for it
+                if refusal.reason == "unknown_channel":
+                    apology.outcome = inbox.FeedOutcome("unknown_channel")
+            elif request.source != "overheard" and not request.app and refusal.reason != "app":
+                apology.post(message, to=replace(request.address, private=True))
             return apology, "refused"
         except CommandError as error:
             apology.say(error.macro, **error.data)
@@ -130,6 +136,15 @@ class InboxHandler:
         else:
             return turn, "answered"
         return apology, "answered"
+
+    def _admit(self, turn: Turn) -> str:
+        """Check the sender and the conversation, and return the sender's name. Raises `RefusedError`."""
+        request = turn.request
+        if request.source == "feed":  # its conversation was typed, whereas any other request came from one
+            takes_posts = self.transport.takes_posts(request.address.conversation)
+            if not (turn.store.version() if takes_posts is None else takes_posts):
+                raise RefusedError("unknown_channel")
+        return self.transport.admit(request) or request.app
 
     def _origin(self, item: inbox.Incoming) -> tuple[Request, str, queue.Job | None]:
         """Return the item's request, the slot of the message that its answer replaces, and its job if it has one."""
@@ -169,14 +184,23 @@ class InboxHandler:
                 post = outbox.Post(request.address, slot or secrets.token_hex(8), message, apology=True)
                 outbox.enqueue(connection, item.conversation, post)
 
-        self._mark_done(item, apologise)
+        self._mark_done(item, apologise, _for_feed(request, inbox.FeedOutcome("failed"), [message]))
         return "failed"
 
-    def _mark_done(self, item: inbox.Incoming, write: Callable[[Connection], None]) -> None:
+    def _mark_done(
+        self, item: inbox.Incoming, write: Callable[[Connection], None], outcome: inbox.FeedOutcome | None
+    ) -> None:
         """Mark the item as done and call `write` in the same transaction, unless it was done already."""
         with self.database.transaction() as connection:
-            if inbox.mark_done(connection, item.id):
+            if inbox.mark_done(connection, item.id, outcome):
                 write(connection)
                 if item.job:
                     queue.remove(connection, item.job)
         self.on_commit()
+
+
+def _for_feed(request: Request, outcome: inbox.FeedOutcome, said: list[Message]) -> inbox.FeedOutcome | None:
+    """Return the outcome with the reply in it, if `glassplan send` is waiting for this request."""
+    if request.source != "feed":
+        return None
+    return replace(outcome, reply=plain_text(sum(said, Message(())).without_buttons(), spaced=True))

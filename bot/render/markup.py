@@ -2,6 +2,7 @@
 
 Blocks: `<h>`, `<p>`, `<note>`, `<li>`, `<hr>`, `<table>` with `<tr>`, `<td>` and `<td num>` (in the header row), and
 `<button command="…" style="primary">` or `<button form="…">`. Neighbouring `<li>` or `<button>` form one block.
+A picker is `<select label="…">` with an `<option command="…">` for each choice.
 Inline: `<b>`, `<i>`, `<code>`, `<mention>`, `<channel>`, `<br>`. White space collapses, as in HTML.
 """
 
@@ -11,7 +12,7 @@ import re
 from html.parser import HTMLParser
 from typing import Any
 
-from bot.message import Block, Bullets, Button, Buttons, Divider, Line, Message, Span, Table, Text
+from bot.message import Block, Bullets, Button, Buttons, Divider, Line, Message, Picker, Span, Table, Text
 
 _STYLES: dict[str, Any] = {"b": "bold", "i": "italic", "code": "code", "mention": "mention", "channel": "channel"}
 _TEXTS: dict[str, Any] = {"h": "heading", "p": "paragraph", "note": "note"}
@@ -52,7 +53,9 @@ class _MessageBuilder(HTMLParser):
             self.rows, self.numeric = [], []
         elif tag == "tr":
             self.rows.append([])
-        elif tag not in {*_TEXTS, "li", "td", "button"}:
+        elif tag == "select":
+            self.blocks.append(Picker(self.attributes["label"], ()))
+        elif tag not in {*_TEXTS, "li", "td", "button", "option"}:
             raise ValueError(f"unknown tag <{tag}> in a template")
 
     def handle_endtag(self, tag: str) -> None:
@@ -72,6 +75,8 @@ class _MessageBuilder(HTMLParser):
                 self.blocks[-1] = Buttons((*last.buttons, button))
             else:
                 self.blocks.append(Buttons((button,)))
+        elif tag == "option" and isinstance(last, Picker):
+            self.blocks[-1] = Picker(last.label, (*last.options, Button(self.words(), **self.attributes)))
         elif tag == "td":
             self.rows[-1].append(self.words())
             if len(self.rows) == 1:

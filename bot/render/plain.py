@@ -1,6 +1,6 @@
 """A message as plain text: for the terminal, for notifications, and for when Slack refuses blocks."""
 
-from bot.message import Block, Bullets, Buttons, Line, Message, Table, Text
+from bot.message import Block, Bullets, Buttons, Line, Message, Picker, Table, Text
 
 _SIGNS = {"mention": "@{}", "channel": "#{}", "code": "`{}`"}
 
@@ -43,6 +43,8 @@ def block_text(block: Block) -> str:
         return table_text(block)
     if isinstance(block, Buttons):
         return "  ".join(f"[{button.label}: {button.command}]" for button in block.buttons if button.command)
+    if isinstance(block, Picker):
+        return "\n".join(f"[{option.label}: {option.command}]" for option in block.options)
     return "─" * 20
 
 

@@ -64,7 +64,7 @@ class Access:
     """
 
     def __init__(self, config: Config, api: Api) -> None:
-        self._config, self._api = config, api
+        self._config, self._api, self.apps = config, api, config.allow_apps
         self._users = _InfoCache(lambda user: api.call("users.info", user=user).get("user") or {}, USER_SECONDS)
         self._channels = _InfoCache(
             lambda channel: api.call("conversations.info", channel=channel).get("channel") or {}, CHANNEL_SECONDS
@@ -80,6 +80,9 @@ class Access:
     def admit(self, request: Request) -> str:
         """Check the request's sender and channel, and return the sender's display name. Raises `RefusedError`."""
         name = self.admit_user(request.address.user, request.team) if request.address.user else ""
+        # An app has the same id in every workspace, so being listed does not make it this organisation's.
+        if request.app and not self._config.allow_external_users and self._is_outsider({}, request.team):
+            raise RefusedError("outsider")
         if self.audience(request.address.conversation) == "shared":
             raise RefusedError("shared_channel")
         return name
@@ -88,13 +91,15 @@ class Access:
         """Check a user and return their display name. `team` is their workspace, if the request named it.
 
         Raises:
-            RefusedError: The user is an outsider or a guest, is deactivated, or cannot be verified.
+            RefusedError: The user is an outsider, a guest or an app, is deactivated, or cannot be verified.
         """
         info = self._users.about(user)
         if self._is_outsider(info, team) and not self._config.allow_external_users:
             raise RefusedError("outsider")
         if info.get("deleted"):
             raise RefusedError("outsider")
+        if info.get("is_bot"):  # a file that an app shares may come with nothing to tell it from a person's
+            raise RefusedError("app")
         if not self._config.allow_guests:
             if info.get("is_restricted") or info.get("is_ultra_restricted"):
                 raise RefusedError("guest")
@@ -135,6 +140,14 @@ class Access:
         if info.get("is_archived") or info.get("is_member") is False:
             return False
         return self._is_member(user, conversation)
+
+    def takes_posts(self, conversation: str) -> bool | None:
+        """Whether the conversation exists, is open and has the bot in it, or `None` if Slack will not say."""
+        self._channels.forget(conversation)  # the bot may have just been invited
+        info = self._channels.about(conversation)
+        if info.get("error") in {"missing_scope", "unknown_method"}:
+            return None
+        return not (info.get("error") or info.get("is_archived") or info.get("is_member") is False)
 
     def channels_of(self, user: str, among: Iterable[str]) -> dict[str, str]:
         """Return the id and name of each channel in `among` that the user is a member of."""

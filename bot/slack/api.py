@@ -67,6 +67,7 @@ class Identity:
     enterprise: str
     workspace: str
     scopes: frozenset[str] | None
+    bot: str = ""
 
 
 class _Client(WebClient):
@@ -110,6 +111,7 @@ class Api:
                 enterprise=answer.get("enterprise_id") or "",
                 workspace=answer.get("team", ""),
                 scopes=frozenset(scopes.replace(",", " ").split()) if scopes else None,
+                bot=answer.get("bot_id") or "",
             )
         return self.known_identity
 

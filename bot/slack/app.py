@@ -10,7 +10,7 @@ from slack_bolt.authorization import AuthorizeResult
 
 from bot.slack.api import Json, library_log
 from bot.slack.forms import UPLOAD, FieldError, submitted_at, uploaded
-from bot.slack.incoming import ButtonPresses, from_command, from_message, pressed_at, team_of
+from bot.slack.incoming import ButtonPresses, from_command, from_message, pressed_at, sender_ids, team_of
 from bot.slack.transport import SlackTransport
 from bot.slack.views import Views
 from bot.slack.whatif_form import WHATIF, whatif_command
@@ -66,7 +66,10 @@ class _Listeners:
 
     def message(self, body: Json, event: Json) -> None:
         self._transport.access.note_sharing(event.get("channel", ""), bool(body.get("is_ext_shared_channel")))
-        if request := from_message(event, self._bot_user(body)):
+        # The bot's own posts are never read, even if it is on the list: its workbooks would come back as uploads.
+        identity = self._transport.api.known_identity
+        own = sender_ids(event) & {body.get("api_app_id"), identity and identity.bot}
+        if request := from_message(event, self._bot_user(body), () if own else self._transport.access.apps):
             self._backend.accept(request)
 
     def command(self, ack: Ack, body: Json) -> None:

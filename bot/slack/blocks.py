@@ -9,12 +9,13 @@ import re
 from functools import partial
 from itertools import takewhile
 
-from bot.message import Block, Bullets, Button, Buttons, Line, Message, Span, Table, Text
+from bot.message import Block, Bullets, Button, Buttons, Line, Message, Picker, Span, Table, Text
 from bot.render.plain import block_text, shorten, table_text
 from bot.slack.api import Json
 
 MOST_ROWS = 100
 MOST_BUTTONS = 25
+MOST_OPTIONS = 100
 _MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
 _SUMMARY = 500
 _MOST_COLUMNS = 20
@@ -89,6 +90,8 @@ def _block(block: Block) -> Json | None:
         # Leave out a button whose command is too long for Slack, because a shortened command would do something else.
         buttons = [_button(button, n) for n, button in enumerate(block.buttons) if len(button.command) <= 2000]
         return {"type": "actions", "elements": buttons} if buttons else None
+    if isinstance(block, Picker):
+        return _picker(block)
     return {"type": "divider"}
 
 
@@ -148,3 +151,11 @@ def _button(button: Button, place: int) -> Json:
         "value": button.form or button.command or "help",
     }
     return element | ({"style": button.style} if button.style in {"primary", "danger"} else {})
+
+
+def _picker(picker: Picker) -> Json | None:
+    """Convert a picker. As with buttons, an option whose command is too long for Slack is left out."""
+    labels = {option.command: option.label for option in picker.options if 0 < len(option.command) <= 150}
+    options = [{"text": label(text, 75), "value": command} for command, text in labels.items()]
+    select = {"type": "static_select", "action_id": "run:0", "placeholder": label(picker.label, 150)}
+    return {"type": "actions", "elements": [select | {"options": options}]} if options else None

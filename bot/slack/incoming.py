@@ -6,9 +6,11 @@ Slack may report one action of a user several times. Each report gets the same k
 from __future__ import annotations
 
 import hashlib
+import math
 import threading
 import time
 import uuid
+from collections.abc import Collection
 
 from bot.slack.access import is_direct
 from bot.slack.api import Json
@@ -19,17 +21,24 @@ from bot.transport import Address, FileRef, Request
 DOUBLE_CLICK_SECONDS = 3
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip")
 _EDIT_SECONDS = 3600
-_FROM_PEOPLE = {None, "file_share", "thread_broadcast"}
+_POSTS = {None, "file_share", "thread_broadcast", "bot_message"}
 
 
-def from_message(event: Json, bot_user: str) -> Request | None:
+def from_message(event: Json, bot_user: str, apps: Collection[str] = ()) -> Request | None:
     """Convert a `message` or `app_mention` event, or return `None` if it is not for the bot.
 
-    A mention arrives as one event of each type, and both give the same request.
+    A mention arrives as one event of each type, and both give the same request. A post by an app is read only if one
+    of its ids is in `apps`.
     """
-    user, channel, raw = event.get("user"), event.get("channel", ""), event.get("text") or ""
-    if not user or user in {bot_user, "USLACKBOT"} or event.get("bot_id") or event.get("subtype") not in _FROM_PEOPLE:
+    user, channel, raw = event.get("user") or "", event.get("channel", ""), event.get("text") or ""
+    if user in {bot_user, "USLACKBOT"} or event.get("subtype") not in _POSTS:
         return None
+    app = ""
+    if not user or user in apps or event.get("bot_id") or event.get("subtype") == "bot_message":
+        if not (listed := sorted(sender_ids(event).intersection(apps))):
+            return None
+        # With no user, no reply falls back on a direct message to a program.
+        user, app = "", (event.get("bot_profile") or {}).get("name") or event.get("username") or listed[0]
     # An edit that adds the mention has a new key, so it runs. Edits of old messages are ignored, because their keys may
     # have been forgotten and they would run a second time.
     if float((event.get("edited") or {}).get("ts") or 0) > float(event["ts"]) + _EDIT_SECONDS:
@@ -43,9 +52,16 @@ def from_message(event: Json, bot_user: str) -> Request | None:
     direct = event.get("channel_type") == "im" or is_direct(channel)
     if direct or event["type"] == "app_mention" or mention_of(bot_user).search(raw):
         text, mentions, channels = unwrap(addressed_to(raw, bot_user))
-        return Request(key, address, text, files, "typed", mentions, channels, team)
+        return Request(key, address, text, files, "typed", mentions, channels, team, app)
     tables = tuple(file for file in files if _may_be_table(file))
-    return Request(key, address, "", tables, "overheard", team=team) if tables else None
+    others = tuple(file.name for file in files if file not in tables)
+    return Request(key, address, "", tables, "overheard", team=team, app=app, passed_over=others) if tables else None
+
+
+def sender_ids(event: Json) -> set[str]:
+    """Return the member, bot and app ids under which a message was posted."""
+    ids = event.get("user"), event.get("bot_id"), event.get("app_id"), (event.get("bot_profile") or {}).get("app_id")
+    return {each for each in ids if each}
 
 
 def from_command(body: Json) -> Request:
@@ -76,7 +92,7 @@ def team_of(body: Json) -> str:
 
 
 class ButtonPresses:
-    """Converts button presses. Both clicks of a double click get one key, and a later press gets another."""
+    """Converts presses and picks. Both clicks of a double click get one key, and a later press gets another."""
 
     def __init__(self) -> None:
         self._recent: dict[str, float] = {}
@@ -84,13 +100,14 @@ class ButtonPresses:
 
     def request(self, body: Json) -> Request:
         action, address = body["actions"][0], pressed_at(body)
-        command = action.get("value", "")
+        command = (action.get("selected_option") or action).get("value", "")
         message = (body.get("container") or {}).get("message_ts") or (body.get("message") or {}).get("ts", "")
         button = _digest(address.conversation, address.user, message, command)
         now = float(action.get("action_ts") or time.time())
         with self._lock:
             self._recent = {key: at for key, at in self._recent.items() if now - at < 60}
-            if abs(now - self._recent.get(button, float("-inf"))) >= DOUBLE_CLICK_SECONDS:
+            # A picker has no double click, and going back to an option within seconds is a correction.
+            if "selected_option" in action or abs(now - self._recent.get(button, -math.inf)) >= DOUBLE_CLICK_SECONDS:
                 self._recent[button] = now
             first = self._recent[button]
         return Request(f"press:{button}:{first:.6f}", address, command, source="button", team=team_of(body))

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from bot.message import Block, Bullets, Buttons, Line, Message, Span, Table, Text
-from bot.slack.blocks import MOST_BUTTONS, MOST_ROWS, to_blocks, unformatted
+from bot.message import Block, Bullets, Buttons, Line, Message, Picker, Span, Table, Text
+from bot.slack.blocks import MOST_BUTTONS, MOST_OPTIONS, MOST_ROWS, to_blocks, unformatted
 
 _LONGEST_LINE = 600
 _LARGEST_BLOCK = 10_000
@@ -29,6 +29,8 @@ class _SizeLimits(NamedTuple):
                 return False
             if isinstance(block, Buttons) and len(block.buttons) > MOST_BUTTONS:
                 return False
+            if isinstance(block, Picker) and len(block.options) > MOST_OPTIONS:
+                return False
         sizes = [len(json.dumps(block)) for block in to_blocks(message)]
         if len(sizes) > self.blocks or sum(sizes) > self.json or max(sizes, default=0) > _LARGEST_BLOCK:
             return False
@@ -42,7 +44,7 @@ _HOME = _SizeLimits(blocks=98, json=40_000)
 
 
 class _Piece(NamedTuple):
-    """The smallest part that can move: line, row or button number `place` of the message's block number `origin`."""
+    """The smallest part that can move: line, row, button or option `place` of the message's block `origin`."""
 
     origin: int
     place: int
@@ -52,7 +54,8 @@ class _Piece(NamedTuple):
 def split(message: Message) -> list[Message]:
     """Split a message into numbered parts that each fit in one post.
 
-    The first part gets the headline, the top of the first table and the first buttons. The rest follows in order.
+    The first part gets the headline, the top of the first table, and the first buttons and picker. The rest follows in
+    order.
     """
     if _POST.holds(message):
         return [message]
@@ -99,10 +102,12 @@ def _leading(pieces: Sequence[_Piece]) -> list[_Piece]:
     """Choose the pieces that belong in the first part, most important first."""
     table = next((piece.origin for piece in pieces if isinstance(piece.block, Table)), None)
     buttons = next((piece.origin for piece in pieces if isinstance(piece.block, Buttons)), None)
+    picker = next((piece.origin for piece in pieces if isinstance(piece.block, Picker)), None)
     wanted = [
         *pieces[:1],
         *(piece for piece in pieces if piece.origin == buttons),
         *(piece for piece in pieces if piece.origin == table and piece.place < _LEADING_ROWS),
+        *(piece for piece in pieces if piece.origin == picker),
     ]
     return list(dict.fromkeys(wanted))
 
@@ -123,6 +128,8 @@ def _pieces(block: Block) -> Iterator[Block]:
         yield from (Table((block.rows[0], row), block.numeric) for row in block.rows[1:])
     elif isinstance(block, Buttons):
         yield from (Buttons((button,)) for button in block.buttons)
+    elif isinstance(block, Picker):
+        yield from (Picker(block.label, (option,)) for option in block.options)
     else:
         yield block
 
@@ -156,6 +163,8 @@ def _whole(blocks: Sequence[Block]) -> Block:
         return Bullets(tuple(block.items[0] for block in blocks if isinstance(block, Bullets)))
     if isinstance(first, Buttons):
         return Buttons(tuple(block.buttons[0] for block in blocks if isinstance(block, Buttons)))
+    if isinstance(first, Picker):
+        return Picker(first.label, tuple(block.options[0] for block in blocks if isinstance(block, Picker)))
     if isinstance(first, Table) and len(blocks) > 1:
         return Table((first.rows[0], *(block.rows[1] for block in blocks if isinstance(block, Table))), first.numeric)
     return first

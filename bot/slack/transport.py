@@ -45,6 +45,9 @@ class SlackTransport:
     def may_share(self, user: str, conversation: str) -> bool:
         return self.access.may_share(user, conversation)
 
+    def takes_posts(self, conversation: str) -> bool | None:
+        return self.access.takes_posts(conversation)
+
     def fetch(self, file: FileRef, most_bytes: int) -> tuple[str, bytes]:
         return self._files.fetch(file, most_bytes)
 

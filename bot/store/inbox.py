@@ -7,8 +7,9 @@ import time
 from collections import deque
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from typing import Literal
 
-from sqlalchemy import Connection, func, select, update
+from sqlalchemy import Connection, func, insert, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
 from bot import codec
@@ -42,6 +43,23 @@ class Incoming:
         return codec.load(Request, self.body) if self.body else None
 
 
+FeedStatus = Literal["stored", "waiting", "refused", "unknown_channel", "failed", "no_bot", "timed_out"]
+
+
+@dataclass(frozen=True)
+class FeedOutcome:
+    """What came of the files that `glassplan send` handed over.
+
+    Attributes:
+        reply: The bot's reply, as plain text.
+        options: For files that wait, each answer that would do: the question's key, the value and its label.
+    """
+
+    status: FeedStatus
+    reply: str = ""
+    options: tuple[tuple[str, str, str], ...] = ()
+
+
 class InboxWriter:
     """Stores requests as they arrive.
 
@@ -59,11 +77,8 @@ class InboxWriter:
 
     def accept(self, request: Request) -> bool:
         """Store the request, and return once it is on disk. Return false if its key was already known."""
-        files = tuple(replace(file, name=_storable(file.name)) for file in request.files)
-        body = codec.dump(replace(request, text=_storable(request.text), files=files))
-        row = {"key": request.key, "conversation": request.address.conversation, "body": body, "at": time.time()}
         stored: Future[bool] = Future()
-        self._waiting.append((row, stored))
+        self._waiting.append((_row(request), stored))
         with self._writing:
             if not stored.done():  # another thread may have written it while this one waited for the lock
                 self._write([self._waiting.popleft() for _ in range(len(self._waiting))])
@@ -80,6 +95,11 @@ class InboxWriter:
             for row, stored in batch:
                 stored.set_result(row["key"] in new)
                 new.discard(row["key"])
+
+
+def add(connection: Connection, request: Request) -> None:
+    """Store a request with a new key, within the caller's transaction."""
+    connection.execute(insert(inbox), _row(request))
 
 
 def due(database: Database) -> dict[str, int]:
@@ -118,10 +138,34 @@ def mark_begun(database: Database, item: int) -> None:
     database.change(update(inbox).where(inbox.c.id == item).values(begun=inbox.c.begun + 1))
 
 
-def mark_done(connection: Connection, item: int) -> bool:
+def mark_done(connection: Connection, item: int, outcome: FeedOutcome | None = None) -> bool:
     """Mark the item as done, and return false if it already was. Its key is kept, to recognise a repeat."""
-    done = update(inbox).where(inbox.c.id == item, _WAITING).values(done=True, body=None)
-    return connection.execute(done).rowcount == 1
+    done = {"done": True, "body": None, "outcome": codec.dump(outcome) if outcome else None}
+    return connection.execute(update(inbox).where(inbox.c.id == item, _WAITING).values(done)).rowcount == 1
+
+
+def outcome_of(database: Database, key: str) -> FeedOutcome | None:
+    """Return what came of the feed request with that key, once it is done."""
+    body = database.value(select(inbox.c.outcome).where(inbox.c.key == key))
+    return codec.load(FeedOutcome, body) if body else None
+
+
+def withdraw(database: Database, key: str) -> None:
+    """Take back a request that is not done. A turn that is already at work on it then commits nothing."""
+    database.change(update(inbox).where(inbox.c.key == key, _WAITING).values(done=True, body=None))
+
+
+def _row(request: Request) -> dict[str, object]:
+    storable = replace(
+        request,
+        text=_storable(request.text),
+        files=tuple(replace(file, name=_storable(file.name)) for file in request.files),
+        app=_storable(request.app),
+        passed_over=tuple(map(_storable, request.passed_over)),
+        answers=tuple((_storable(key), _storable(value)) for key, value in request.answers),
+    )
+    conversation = request.address.conversation
+    return {"key": request.key, "conversation": conversation, "body": codec.dump(storable), "at": time.time()}
 
 
 def _storable(text: str) -> str:

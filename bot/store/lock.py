@@ -5,7 +5,7 @@ from __future__ import annotations
 import sqlite3
 from contextlib import closing, suppress
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, text
 from sqlalchemy.exc import DBAPIError, OperationalError
 
 from bot.store.database import Database, StoreError
@@ -81,3 +81,17 @@ class Lock:
                 raise InUseError(self._database) from None
             raise
         return holder
+
+
+def is_locked(database: Database) -> bool:
+    """Whether some process has the lock. This only tries to share it, so two who ask never see each other."""
+    if not database.path:
+        return not database.value(text(f"SELECT pg_try_advisory_xact_lock_shared({_ADVISORY_KEY})"))
+    try:
+        with closing(sqlite3.connect(f"{database.path}.lock", timeout=0)) as probe:
+            probe.execute("SELECT count(*) FROM sqlite_master")
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            return True
+        raise StoreError(f"cannot open {database.path}.lock: {error}") from None
+    return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, ClassVar, Protocol, TypeVar
 
@@ -12,7 +13,7 @@ from bot.store import schema
 from bot.store.database import Database
 from bot.store.records import PlanKind, PlanRecord, Preferences, Publication, Version
 from planning.files.draft import Draft
-from planning.plant import Plant
+from planning.plant import Article, Plant
 from planning.result import Result
 
 
@@ -46,6 +47,7 @@ class PlantStore:
         self._database, self.conversation, self._user, self._now = database, conversation, user, now
         self._added: list[tuple[Table, dict[str, Any]]] = []
         self._documents: dict[str, str] = {}
+        self._articles: tuple[Article, ...] | None = None
 
     def get(self, kind: type[D]) -> D:
         """Return the conversation's document of that kind, or one with the defaults if none is stored."""
@@ -70,6 +72,12 @@ class PlantStore:
     def draft(self, number: int | None = None) -> Draft:
         """Return the data of that version, or of the latest. The draft is empty if there is no such version."""
         return next(iter(self._load(Draft, schema.versions, "draft", number, 1)), Draft())
+
+    def articles(self) -> tuple[Article, ...]:
+        """Return the articles of the latest version. They are loaded once, as every reply in pallets needs them."""
+        if self._articles is None:
+            self._articles = self.draft().articles or ()
+        return self._articles
 
     def add_version(
         self, draft: Draft, action: str, note: str = "", *, counted: tuple[str, ...] = (), like: Version | None = None
@@ -96,9 +104,9 @@ class PlantStore:
             counted=(source.counted if source else {}) | dict.fromkeys(counted, self._now),
         )
         self._add(schema.versions, version, draft=codec.dump(draft))
+        self._articles = draft.articles or ()
         if draft.settings:
-            chosen = self.get(Preferences)
-            self.put(Preferences(chosen.language, chosen.timezone, draft.settings.currency))
+            self.put(replace(self.get(Preferences), currency=draft.settings.currency))
         return version
 
     def plan(self, number: int) -> PlanRecord | None:

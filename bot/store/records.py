@@ -13,13 +13,14 @@ from planning.result import Result
 
 @dataclass(frozen=True)
 class Preferences:
-    """A conversation's language and time zone. An empty value means the operator's default."""
+    """A conversation's language, time zone and unit. An empty value means the operator's default, or tonnes."""
 
     document: ClassVar[str] = "preferences"
 
     language: str = ""
     timezone: str = ""
     currency: str = ""  # a copy of the plant's, so that wording a message need not load the plant
+    units: str = ""  # "bottles" or "pallets", if replies are to count in those
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,7 @@ inbox = Table(
     Column("begun", Integer, nullable=False, default=0),  # tries that neither finished nor were put off
     Column("attempts", Integer, nullable=False, default=0),
     Column("not_before", Double, nullable=False, default=0),
+    Column("outcome", Text),  # a FeedOutcome, for the `glassplan send` that waits for this request
     Index("inbox_waiting", "done", "conversation", "id"),
     sqlite_autoincrement=True,
 )

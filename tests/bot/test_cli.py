@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +10,8 @@ import pytest
 from bot.cli import main
 from planning import engines, files
 from planning.result import Result
+from tests.chat import TWO_QUANTITIES
+from tests.planning.files.uploads import clean_files
 from tests.plants import enumerated_optimum, plan_of, small_plant
 from tests.running import SITE_PLAN, steady_site
 
@@ -79,7 +82,18 @@ def test_bad_input_exits_2_and_names_its_place(run, plant):
     assert "demand.csv" in error["message"]
 
 
-@pytest.mark.parametrize("option", ["--seconds=0", "--seconds=nan", "--days=0", "--days=9999"])
+def test_a_question_shows_the_flag_that_answers_it(run, tmp_path, capsys):
+    for name, text in (clean_files() | TWO_QUANTITIES).items():
+        (tmp_path / name).write_text(text)
+    status, answer = run("check", tmp_path)
+    (flag,) = (each["flag"] for each in answer["errors"][0]["options"] if "Beta" in each["label"])
+    assert (status, main(["check", str(tmp_path)])) == (2, 2)
+    assert flag in (printed := capsys.readouterr().err) and "2027-03-12" in printed
+    assert main(["check", str(tmp_path), *shlex.split(flag)]) == 0
+    assert "1,400" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("option", ["--answer=yes", "--seconds=0", "--seconds=nan", "--days=0", "--days=9999"])
 def test_a_senseless_option_exits_2(plant, option):
     with pytest.raises(SystemExit, match="2"):
         main(["solve", str(plant), option])

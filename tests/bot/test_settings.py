@@ -49,6 +49,7 @@ def test_every_fault_is_named_at_once_with_its_place(file):
     [
         ({"GLASSPLAN_CONFIG": "/no/such.toml"}, "/no/such.toml: "),
         ({"GLASSPLAN_TIMEZONE": "America/Sao_Paolo"}, "did you mean America/Sao_Paulo"),
+        ({"GLASSPLAN_ALLOW_APPS": "B1, Zapier"}, "'Zapier' is not an app's member id"),
         ({"GLASSPLAN_SOLVE_SECONDS": "601"}, "above max_solve_seconds"),
         (GROUP | {"GLASSPLAN_REDIS_URL": ""}, "set GLASSPLAN_REDIS_URL too"),
         (GROUP | {"GLASSPLAN_DATABASE_URL": ""}, "set GLASSPLAN_DATABASE_URL too"),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bot.settings import load_config
 from tests.fake_slack.server import Server
-from tests.fake_slack.workspace import ANA, APP_TOKEN, BOT, BOT_TOKEN, CHANNEL, SIGNING_SECRET, TEAM, View, walk
+from tests.fake_slack.workspace import ANA, APP, APP_TOKEN, BOT, BOT_TOKEN, CHANNEL, SIGNING_SECRET, TEAM, View, walk
 
 _STATE_KEYS = {"datepicker": "selected_date", "number_input": "value", "plain_text_input": "value"}
 
@@ -81,6 +81,7 @@ class FakeSlack(Server):
         payload = {
             "type": "event_callback",
             "team_id": TEAM,
+            "api_app_id": APP,
             "event_id": self.new_id("Ev"),
             "event": event,
             "is_ext_shared_channel": shared,
@@ -136,7 +137,17 @@ class FakeSlack(Server):
     def press(self, surface, label, user=ANA, seconds_later=0):
         """Press a button on a `Post` or a Home `View`."""
         button = surface.buttons[label]
-        action = {key: button[key] for key in ("type", "action_id", "text", "value")}
+        return self._act(
+            surface, {key: button[key] for key in ("type", "action_id", "text", "value")}, user, seconds_later
+        )
+
+    def pick(self, surface, label, user=ANA):
+        """Choose an option of a picker. Unlike a button's action, this has no `value` of its own."""
+        select, option = surface.choices[label]
+        action = {key: select[key] for key in ("type", "action_id", "placeholder")}
+        return self._act(surface, action | {"selected_option": option}, user)
+
+    def _act(self, surface, action, user, seconds_later=0):
         action |= {"block_id": "b", "action_ts": f"{time.time() + seconds_later:.6f}"}
         payload = self._interaction("block_actions", user) | {"actions": [action]}
         if isinstance(surface, View):

@@ -78,6 +78,10 @@ def _check_node(node):
         for option in node["options"]:
             _label(option["text"], 75)
             _need(0 < len(option["value"]) <= 150, "option value")
+    if kind == "static_select":
+        _need(("options" in node) != ("option_groups" in node), "a select has options or groups of them")
+        if "placeholder" in node:
+            _label(node["placeholder"], 150)
     if kind == "button":
         _need(0 < len(node.get("value", "-")) <= 2000, "button value")
         _need(node.get("style", "primary") in {"primary", "danger"}, "button style")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from bot.resources import CONFIG
 
-TEAM, BOT, ANA, CHANNEL = "T0GLASS", "U0BOT", "U0ANA", "C0PLANT"
+TEAM, APP, BOT, ANA, CHANNEL = "T0GLASS", "A0GLASS", "U0BOT", "U0ANA", "C0PLANT"
 BOT_TOKEN, APP_TOKEN, SIGNING_SECRET = "xoxb-fake-bot", "xapp-fake-app", "fake-signing-secret"
 MANIFEST = (CONFIG / "slack-manifest.yaml").read_text(encoding="utf-8")
 
@@ -50,6 +50,12 @@ class Surface:
     @property
     def buttons(self):
         return {node["text"]["text"]: node for node in walk(self.blocks) if node.get("type") == "button"}
+
+    @property
+    def choices(self):
+        """Each picker and option, by the option's label."""
+        selects = [node for node in walk(self.blocks) if node.get("type") == "static_select"]
+        return {option["text"]["text"]: (select, option) for select in selects for option in select["options"]}
 
 
 @dataclass

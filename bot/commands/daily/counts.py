@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 from bot.commands.command import Command
 from bot.commands.lookup import plant_today
@@ -12,7 +13,7 @@ from bot.message import Message
 from bot.store.plants import PlantStore
 from bot.store.records import Version
 from planning.arrays import TOLERANCE_T
-from planning.files import Reading
+from planning.files import Reading, TableChange
 from planning.plant import Plant
 from planning.running.revise import EVERY_FIGURE, STATELESS
 
@@ -20,6 +21,21 @@ _STATE_COLUMNS = {
     "machines": {"article", "days_running", "days_idle", "lost_h"},
     "furnaces": {"colour", "days_running", "changing_days"},
 }
+_COUNTED = ("stock_t", "backlog_t")
+
+
+@dataclass(frozen=True)
+class CountedArticle:
+    """An article's counted stock beside the projection that it replaces, and how far its backlog moved, in tonnes."""
+
+    article: str
+    projected: float
+    counted: float
+    backlog_moved: float
+
+    @property
+    def size(self) -> float:
+        return abs(self.counted - self.projected) + abs(self.backlog_moved)
 
 
 def figures_given(reading: Reading) -> list[str]:
@@ -32,7 +48,7 @@ def figures_given(reading: Reading) -> list[str]:
     stock = {
         f"{column.removesuffix('_t')}:{name}"
         for each in reading.tables
-        for column in {"stock_t", "backlog_t"} & set(each.columns)
+        for column in set(_COUNTED) & set(each.columns)
         for name in each.names
     }
     machines = {f"machine:{name}" for each in reading.tables if each.table == "machines" for name in each.names}
@@ -48,23 +64,35 @@ def figures_given(reading: Reading) -> list[str]:
     return sorted(stateless.union(*partial))
 
 
-def as_of_note(turn: Turn) -> Message:
-    """Explain what the upload that this turn has just stored does to a running plant.
+def as_of_note(turn: Turn) -> tuple[Message, bool]:
+    """Explain what the upload that this turn has just stored does to a running plant, and say if it was a count.
 
     The message is empty if no plan was ever published.
     """
     store, version = turn.store, turn.store.version()
     if version is None or version.previous is None or not store.publications(1) or store.draft().missing:
-        return Message(())
+        return Message(()), False
     before = plant_state(store, turn.zone, turn.today, version.previous) if _was_complete(store, version) else None
     after = plant_today(turn)
     if before is None or after.first_version == version.number or not after.is_running:
         stated = after.publications and (arrived(version, "articles") or arrived(version, "machines"))
-        return turn.renderer.message("roll.opening", after.past.first) if stated else Message(())
-    note = _stock_note(turn, version, before, after)
+        return turn.renderer.message("roll.opening", after.past.first) if stated else Message(()), False
+    counted = [name for name, count in after.past.counts.items() if count != before.past.counts.get(name)]
+    note = _stock_note(turn, version, before, after, counted)
     if arrived(version, "machines"):
         note += _machines_note(turn, before, after)
-    return note + _furnaces_note(turn, version, before, after)
+    return note + _furnaces_note(turn, version, before, after), bool(counted)
+
+
+def without_counts(changes: Sequence[TableChange]) -> list[TableChange]:
+    """Leave stock and backlog out of the changes. A count is held against the projection, not against the last one."""
+    rest = (
+        replace(each, changed=tuple(cell for cell in each.changed if cell.column not in _COUNTED), tonnes=None)
+        if each.table == "articles"
+        else each
+        for each in changes
+    )
+    return [each for each in rest if each.added or each.removed or each.changed]
 
 
 def _was_complete(store: PlantStore, version: Version) -> bool:
@@ -73,22 +101,40 @@ def _was_complete(store: PlantStore, version: Version) -> bool:
     return any(not tree.draft(each).missing for each in tree.back_from(version.previous))
 
 
-def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantState) -> Message:
+def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantState, counted: list[str]) -> Message:
     """Say which stock was counted and how it differs from the projection, or that the figures were no new count."""
     old, new, counts = before.plant, after.plant, after.past.counts
-    counted = [name for name, count in counts.items() if count != before.past.counts.get(name)]
     note = Message(())
     if counted:
         previous = {(each.name, each.stock_t) for each in before.stored.articles if each.stock_t}
         same = sum((each.name, each.stock_t) in previous for each in after.stored.articles if each.name in counted)
         day, net, projected = counts[counted[0]].on, _net(new, counted), _net(old, counted)
-        note = turn.renderer.message("roll.stock_counted", day, net, projected, len(counted), len(counts), same)
+        rows = _differences(old, new, counted)
+        note = turn.renderer.message("roll.stock_counted", day, net, projected, rows, len(counted), len(counts), same)
     elif arrived(version, "articles"):
         note = turn.renderer.message("roll.stock_unchanged", min(count.on for count in counts.values()))
     others = counts.keys() - counted
-    if abs(moved := _net(new, others) - _net(old, others)) > TOLERANCE_T and old.dates[0] == new.dates[0]:
+    # The notes on an export of open orders, and on what was made, say for themselves what they move.
+    told = (
+        after.past.reconciled and after.past.reconciled.is_export
+    ) or after.stored.produced != before.stored.produced
+    was = _net(old, others)
+    moved = {name: net - was[name] for name, net in _net(new, others).items() if abs(net - was[name]) > TOLERANCE_T}
+    if abs(sum(moved.values())) > TOLERANCE_T and old.dates[0] == new.dates[0] and not told:
         note += turn.renderer.message("roll.past_corrected", moved)
     return note
+
+
+def _differences(projected: Plant, counted: Plant, names: Collection[str]) -> list[CountedArticle]:
+    """Hold the named articles' counts against the projection, the largest difference first."""
+    expected = {each.name: (each.stock_t, each.backlog_t) for each in projected.articles}
+    rows = []
+    for each in counted.articles:
+        if each.name in names:
+            stock, backlog = expected.get(each.name, (0.0, 0.0))
+            moved = each.backlog_t - backlog
+            rows.append(CountedArticle(each.name, stock, each.stock_t, moved if abs(moved) > TOLERANCE_T else 0.0))
+    return sorted(rows, key=lambda row: -row.size)
 
 
 def _machines_note(turn: Turn, before: PlantState, after: PlantState) -> Message:
@@ -117,9 +163,10 @@ def _colours(plant: Plant) -> dict[str, str]:
     return {name: data.colours[c] for name, c in zip(data.furnaces, data.opening_colour, strict=True)}
 
 
-def _net(plant: Plant, names: Collection[str]) -> float:
-    """Return the stock less the backlog of the named articles, in tonnes."""
-    return sum(each.stock_t - each.backlog_t for each in plant.articles if each.name in names)
+def _net(plant: Plant, names: Collection[str]) -> dict[str, float]:
+    """Return the stock less the backlog of each named article, in tonnes."""
+    net = {each.name: each.stock_t - each.backlog_t for each in plant.articles}
+    return {name: net.get(name, 0.0) for name in names}
 
 
 def _counted(turn: Turn, words: str) -> None:
@@ -129,10 +176,11 @@ def _counted(turn: Turn, words: str) -> None:
     before = plant_today(turn)
     if not before.is_running:
         raise CommandError("roll.opening", day=before.past.first)
-    turn.store.add_version(turn.store.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
-    names = before.past.counts.keys()
-    net, projected = _net(before.stored, names), _net(before.plant, names)
-    turn.say("roll.stock_counted", day=turn.today, net=net, projected=projected)
+    version = turn.store.add_version(turn.store.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
+    names, old, new = before.past.counts.keys(), before.plant, plant_today(turn).plant
+    rows = _differences(old, new, names)
+    message = turn.renderer.message("roll.stock_counted", turn.today, _net(new, names), _net(old, names), rows)
+    turn.post(message + turn.renderer.message("upload.actions", version, ()))
 
 
 COMMANDS = (Command("counted", ("contado",), _counted, role="planner"),)

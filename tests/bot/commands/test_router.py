@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from bot.commands.router import COMMANDS
+from bot.slack.split import split
 from planning.names import fold
 from tests.plants import small_plant
 
@@ -20,6 +21,14 @@ def test_help_lists_every_command(chat):
     reply = chat.say("")
     assert [command.name for command in LISTED if f"`{command.name}" not in reply] == []
     assert "\nQuestions\n• `whatif" in reply
+
+
+@pytest.mark.parametrize("language", ["en", "pt-BR"])
+def test_help_fits_one_slack_message_and_says_more_on_one_command(make_chat, language):
+    chat = make_chat(language=language)
+    ((_, message),) = chat.say("help").posts.values()
+    assert split(message) == [message]
+    assert chat.say("help set").text.count("•") > 1
 
 
 @pytest.mark.parametrize(("typo", "meant"), [("solev", "solve"), ("histroy", "history"), ("resolvr", "resolver")])
@@ -43,7 +52,7 @@ def test_every_command_answers_with_or_without_a_plant_whatever_follows_it(make_
 def test_every_command_that_is_open_to_anyone_is_meant_to_be():
     """A new command is open to anyone unless it says otherwise, so it has to be added here on purpose."""
     looking = {"help", "template", "data", "export", "status", "show", "history", "why", "stock", "compare", "today"}
-    solving = {"solve", "improve", "whatif", "cancel"}
+    solving = {"solve", "improve", "whatif", "cancel", "details"}
     assert {command.name for command in COMMANDS if command.role == "anyone"} == looking | solving
 
 

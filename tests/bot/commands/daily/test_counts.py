@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from planning.plant import Article, Machine
-from tests.running import go_to, net, start_running, steady_plant, working
+from tests.running import SITE_PLAN, go_to, net, start_running, steady_plant, steady_site, working
 
 
 @pytest.fixture
@@ -21,6 +21,22 @@ def test_a_count_is_answered_with_its_date_and_the_projection_it_replaces(plant)
     assert "325 t today; I had projected 460 t" in reply
     assert reply.text.index("I had projected") < reply.text.index("[Solve")
     assert net(working(plant)) == {"JAR": 140, "BEER": 190, "WINE": -5}
+
+
+def test_a_count_is_shown_article_by_article_with_the_largest_difference_first(plant):
+    reply = plant.say(files={"articles.csv": "article,stock_t\nJAR,145\nBEER,100\nWINE,130"})
+    rows = [line.split() for line in reply.text.splitlines() if line.startswith(("JAR", "BEER", "WINE"))]
+    assert [(row[0], *row[1::2]) for row in rows] == [
+        ("BEER", "100", "200", "-100"),
+        ("WINE", "130", "110", "+20"),
+        ("JAR", "145", "150", "-5"),
+    ]
+
+
+def test_a_count_that_waited_overnight_for_an_answer_says_so(plant):
+    plant.say(files={"stock.csv": "article;stock_t\nJAR;1.300"})
+    go_to(plant, 6)
+    assert "have waited since 6 Mar 2027" in plant.say("comma")
 
 
 def test_a_list_of_some_articles_counts_only_those_even_at_their_old_figure(plant):
@@ -45,8 +61,20 @@ def test_the_export_can_be_sent_back_without_resetting_anything(plant):
     reply = plant.say(files=plant.say("export").files)
     assert "they stay as of 1 Mar 2027" in reply
     assert (net(working(plant)), set(working(plant).machines)) == (net(before), set(before.machines))
-    plant.press(reply, "They are today's count")
-    assert net(working(plant)) == net(steady_plant())
+    counted = plant.press(reply, "They are today's count")
+    assert net(working(plant)) == net(steady_plant()) and "-150 t" in counted
+    plant.press(counted, "Undo")
+    assert net(working(plant)) == net(before)
+
+
+@pytest.mark.parametrize("second", [230, 240])
+def test_new_capacities_sent_twice_leave_a_furnace_in_the_colour_that_it_has_reached(chat, second):
+    start_running(chat, steady_site(), SITE_PLAN)
+    for offset, capacity in ((7, 230), (8, second)):
+        go_to(chat, offset)
+        chat.say(files={"furnaces.csv": f"furnace,capacity_t_per_day\nF1,{capacity}\nF2,120"})
+        first = working(chat).furnaces[0]
+        assert (first.name, first.capacity_t_per_day, first.colour) == ("F1", capacity, "flint")
 
 
 def test_a_list_of_some_machines_leaves_the_others_projected(plant):
@@ -56,10 +84,13 @@ def test_a_list_of_some_machines_leaves_the_others_projected(plant):
 
 
 def test_demand_that_rewrites_the_past_says_by_how_much(plant):
-    assert "days gone by" not in plant.say(files={"demand.csv": "date,article,demand_t\n2027-03-07,JAR,5"})
+    def table(rows):
+        return {"demand.csv": "date,article,demand_t\n" + "".join(f"{r.date},{r.article},{r.demand_t}\n" for r in rows)}
+
+    first, *others = steady_plant().demand
+    assert "days gone by" not in plant.say(files=table([first, *others[:-1]]))
     go_to(plant, 5, hour=13)
-    reply = plant.say(files={"demand.csv": "date,article,demand_t\n2027-03-05,JAR,70\n2027-03-07,JAR,5"})
-    assert "moves today's projected stock by +100 t" in reply
+    assert "moves today's projected stock by +10 t" in plant.say(files=table([replace(first, demand_t=70), *others]))
 
 
 def test_set_counts_one_article_today_and_undo_returns_to_the_projection(plant):

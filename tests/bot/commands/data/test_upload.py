@@ -8,7 +8,7 @@ from planning.files import Draft
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, xlsx
 
 UNCLEAR_STOCK = {"stock.csv": "article;stock_t\nJAR;1.300\nBEER;0\nWINE;0\n"}
-UNCLEAR_DEMAND = {"demand.csv": "date;article;demand_t\n12/03/2027;JAR;2.500\n"}
+UNCLEAR_DEMAND = {"demand.csv": "date;article;demand_t\n12/03/2027;JAR;1.200\n12/03/2027;BEER;200\n"}
 
 
 def stock_of_jars(chat):
@@ -60,26 +60,26 @@ def test_an_unclear_number_is_asked_about_once(chat):
     assert stock_of_jars(chat) == 1300
     chat.say(files={"stock.csv": UNCLEAR_STOCK["stock.csv"].replace("1.300", "1.400")})
     assert stock_of_jars(chat) == 1400
-    chat.say(files={"stock.csv": "article;stock_t\nJAR;1.500\nBEER;0.5\n"})
-    assert stock_of_jars(chat) == 1.5
+    chat.say(files={"stock.csv": "article;stock_t\nJAR;1400\nBEER;50.5\nWINE;1.500\n"})
+    assert chat.store.draft().articles[2].stock_t == 1.5
 
 
-def test_every_waiting_upload_gets_the_answer_and_may_raise_a_second_question(chat):
+def test_a_typed_convention_answers_the_uploads_that_waited_for_it(chat):
     chat.load(PLANT)
     chat.say(files=UNCLEAR_STOCK)
-    chat.say(files=UNCLEAR_DEMAND)
-    question = chat.say("formato decimal vírgula")
+    question = chat.say(files=UNCLEAR_DEMAND)
+    chat.say("formato decimal vírgula")
     assert stock_of_jars(chat) == 1300
     chat.press(question, "12 Mar 2027 (day first)")
-    assert [(row.date.month, row.demand_t) for row in chat.store.draft().demand] == [(3, 2500)]
+    assert [(row.date.month, row.demand_t) for row in chat.store.draft().demand] == [(3, 200), (3, 1200)]
 
 
 def test_an_old_question_cannot_bring_back_data_that_newer_files_replaced(chat):
     chat.load(PLANT)
     question = chat.say(files=UNCLEAR_STOCK)
-    chat.say(files={"new.csv": "article,stock_t\nJAR,9"})
+    chat.say(files={"new.csv": "article,stock_t\nJAR,900"})
     chat.press(question, "1300 (decimal comma)")
-    assert stock_of_jars(chat) == 9
+    assert stock_of_jars(chat) == 900
 
 
 def test_the_answers_can_be_seen_and_forgotten(chat):
@@ -103,8 +103,8 @@ def test_files_that_clash_with_stored_tables_can_start_a_new_plant(chat):
 
 
 def test_an_upload_does_not_stay_pending_for_ever(chat):
-    chat.load(PLANT)
-    refused = chat.say(files={"articles.csv": "article,family,stock_t\nJAR,FOOD,1"})
+    chat.say("example")
+    refused = chat.say(files={"articles.csv": CLEAN["articles"]})
     chat.now += timedelta(days=8)
     assert "no longer hold" in chat.press(refused, "Accept and set those aside")
 
