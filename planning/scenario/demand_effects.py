@@ -149,7 +149,8 @@ def _scaled(rows: Sequence[Demand], due: dict[int, float], scale: Amount) -> lis
         left = max(scale.of(others + firm), 0)
         return round(tonnes * (min(left / firm, 1) if row.kind == "firm" else max(left - firm, 0) / others), 9)
 
-    scaled, forecasts = [], []
+    scaled: list[Demand] = []
+    forecasts = []
     for n, row in enumerate(rows):
         tonnes = changed(row, due[n]) if n in due else row.demand_t
         if n in due and row.kind == "forecast":

@@ -50,8 +50,9 @@ def _words(change: Change) -> tuple[str, ...]:
             keyword, customer = "firm order" if change.firm else "order", _marked("customer ", change.customer)
             return keyword, _marked("#", change.order), quoted(article), f"{_number(tonnes)}t", f"by {due}", customer
         case changes.Cancellation(article, tonnes, first, last):
-            keyword, amount = "cancel firm order" if change.firm else "cancel order", tonnes and f"{_number(tonnes)}t"
-            return keyword, _marked("#", change.order), quoted(article), amount or "", _period(first, last)
+            keyword = "cancel firm order" if change.firm else "cancel order"
+            part = f"{_number(tonnes)}t" if tonnes else ""
+            return keyword, _marked("#", change.order), quoted(article), part, _period(first, last)
         case changes.Booking("hours_down", machine, first, last):
             return _machine(machine), f"down {_number(change.hours or 0)} h/day", _period(first, last)
         case changes.Booking("efficiency", machine, first, last):
