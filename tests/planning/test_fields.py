@@ -12,14 +12,14 @@ import pytest
 
 from bot.render.data_workbook import data_workbook
 from bot.render.renderer import get_renderer
-from planning.fields import ARTICLES, CALENDAR, CHANGEOVERS, RATES, SETTINGS, TABLES, chat_fields
-from planning.files import Draft, Source, plant_csvs, read
+from planning.fields import ARTICLES, CALENDAR, CHANGEOVERS, PRODUCED, RATES, SETTINGS, TABLES, chat_fields
+from planning.files import Draft, Source, plant_csvs
 from planning.files.headers import match_header
-from planning.plant import Plant
+from planning.plant import Plant, Produced
 from planning.problems import InputError
 from planning.scenario import apply, parse, write
 from scripts.field_reference import up_to_date_pages
-from tests.planning.files.uploads import PLANT, SITE, STORED, sent
+from tests.planning.files.uploads import PLANT, SITE, STORED, read_as_is, sent
 
 ROOT = Path(__file__).parents[2]
 WITH_ROWS = [SETTINGS, *(table for table in TABLES.values() if table.row_type)]
@@ -47,6 +47,10 @@ def first_row(plant, table):
 
 def with_value(table, field, value):
     plant = SITE if table.site else PLANT
+    if table is PRODUCED:
+        plant = replace(plant, produced=(Produced(date(2027, 3, 11), "M1", "JAR", 90),))
+    if field.name == "until":
+        plant = replace(plant, demand=(replace(plant.demand[0], kind="forecast"),))
     row = replace(first_row(plant, table), **{field.attribute or field.name: value})
     if table is SETTINGS:
         return replace(plant, settings=row)
@@ -54,6 +58,8 @@ def with_value(table, field, value):
 
 
 def sample(field):
+    if field.name == "until":
+        return "2027-03-31", date(2027, 3, 31)
     return ("101.25", 101.25) if field.name == "good_t_per_day" else SAMPLES.get(field.kind, ("7", 7))
 
 
@@ -61,13 +67,13 @@ def sample(field):
 def test_a_table_declares_exactly_the_attributes_of_its_rows(table):
     declared = {field.attribute or field.name for field in table.stored_fields}
     if table is CALENDAR:  # Its value is an article, tonnes or a colour, depending on the rule.
-        declared = declared - {"value"} | {"article", "tonnes", "colour"}
+        declared = declared - {"value"} | {"article", "tonnes", "colour", "hours", "share"}
     assert declared == {each.name for each in fields(table.row_type)}
 
 
 def test_every_table_of_a_plant_is_declared():
     tables = {"settings" if table is SETTINGS else table.name for table in WITH_ROWS}
-    assert tables == {each.name for each in fields(Plant)} - {"commitment", "forecast", "firm_backlog"}
+    assert tables == {each.name for each in fields(Plant)} - {"commitment", "forecast", "firm_backlog", "overdue"}
     assert tables <= {each.name for each in fields(Draft)}
 
 
@@ -76,7 +82,12 @@ def test_every_table_of_a_plant_is_declared():
 )
 def test_a_field_s_kind_and_default_fit_its_attribute(table, field):
     (attribute,) = (each for each in fields(table.row_type) if each.name == (field.attribute or field.name))
-    expected = {"date": date, "period": date, "weekdays": tuple[int, ...], "choice": Literal["order", "firm"]}
+    expected = {
+        "date": date,
+        "period": date,
+        "weekdays": tuple[int, ...],
+        "choice": Literal["order", "firm", "forecast"],
+    }
     expected = expected.get(field.kind, str)
     expected = int if field.is_whole else float if field.is_number else expected
     assert get_type_hints(table.row_type)[attribute.name] in (expected, expected | None)
@@ -101,8 +112,8 @@ def test_a_field_comes_back_from_every_export(table, field):
     plant = with_value(table, field, sample(field)[1])
     assert plant not in (PLANT, SITE)
     for language in LANGUAGES:
-        assert read(plant_csvs(plant, language)).plant == plant
-        assert read([Source("a.xlsx", data_workbook(Draft.of(plant), get_renderer(language)))]).plant == plant
+        assert read_as_is(plant_csvs(plant, language)).plant == plant
+        assert read_as_is([Source("a.xlsx", data_workbook(Draft.of(plant), get_renderer(language)))]).plant == plant
 
 
 @pytest.mark.parametrize(
@@ -116,7 +127,7 @@ def test_a_field_is_set_in_chat_by_its_keyword_and_by_its_column_name(table, fie
         plant = apply(PLANT, changes)
         assert field.value_in(first_row(plant, table)) == value
         assert parse(write(changes), PLANT) == changes
-        assert read(plant_csvs(plant)).plant == plant
+        assert read_as_is(plant_csvs(plant)).plant == plant
     for language in LANGUAGES:
         reply = get_renderer(language).text("whatif.understood", changes)
         assert not field.is_number or field.label.in_language(language) in reply
@@ -141,7 +152,7 @@ def test_files_and_chat_accept_the_same_range(table, field, typed):
     typed += "%" if field.kind == "share" else ""
     whose = "" if table is SETTINGS else "BEER"
     text = f"setting,value\n{field.name},{typed}" if table is SETTINGS else f"article,{field.name}\nBEER,{typed}"
-    from_file = outcome(lambda: read(sent({f"{table.name}.csv": text}), STORED).plant)
+    from_file = outcome(lambda: read_as_is(sent({f"{table.name}.csv": text}), STORED).plant)
     assert from_file == outcome(lambda: apply(PLANT, parse(f"{field.name} {whose} {typed}", PLANT)))
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from planning.files.grid import Row, cell_text
+from planning.files.grid_to_table import meanings
 from planning.files.grid_to_table.raw_table import Column, RawRow, RawTable, TableRegion, looks_like_date
 from planning.files.questions import Option, Question, digest
 from planning.files.upload import UploadReport
@@ -14,7 +15,7 @@ from planning.problems import Problem
 from planning.vocabulary import units
 from planning.vocabulary.units import words
 
-AS_IS = "as-is"
+AS_IS, ALL, NONE = "as-is", "all", "none"
 AMOUNT_UNITS = ("t", "kg", "bottles", "thousand bottles", "pallets")
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS, _SAMPLE_WIDTH = 3, 7, 28
@@ -50,20 +51,31 @@ def column_options(region: TableRegion, columns: Iterable[int], field: str) -> d
     options: dict[str, tuple[int, Option]] = {}
     for at in columns:
         value = slug(region.label(at))
-        value = f"{value}-{at + 1}" if value in (*options, "none") else value
+        value = f"{value}-{at + 1}" if value in (*options, ALL, NONE) else value
         details = {"column": region.label(at), "spellings": region.table.headers_by_language([field])}
         options[value] = at, Option(value, "option_column", details)
     return options
 
 
-def ask_for_column(region: TableRegion, field: str, columns: Sequence[int], report: UploadReport) -> int | str | None:
-    """Ask which column holds a field that no header names. Return it, or `none`, or `None` until there is an answer."""
-    options = column_options(region, columns, field)
+def sum_options(region: TableRegion, field: str, columns: Sequence[int]) -> tuple[list[int], list[Option]]:
+    """Return the columns that may each hold the stock of one place, and any option of adding them up."""
+    tests = meanings.MONEY, meanings.OTHER, meanings.GROSS, meanings.OPENING
+    parts = [at for at in columns if field == "stock_t" and not any(test(region.heading(at)) for test in tests)]
+    return parts, [Option(ALL, "option_sum", {"names": tuple(map(region.label, parts))})] * (len(parts) > 1)
+
+
+def ask_for_column(region: TableRegion, field: str, columns: Sequence[int], report: UploadReport) -> str | None:
+    """Ask which column holds a field that no header names, and put it in `region.chosen`. Return the answer so far."""
+    options, (parts, adding) = column_options(region, columns, field), sum_options(region, field, columns)
     details = {"table": region.table.name, "spellings": region.table.headers_by_language([field])}
     problem = Problem("column_which", details, region.sheet.place, region.header.number)
-    offered = (*(option for _, option in options.values()), Option("none", "option_no_column", details))
+    offered = (*(option for _, option in options.values()), *adding, Option(NONE, "option_no_column", details))
     answer = report.ask(Question(question_key(region, field, "lacking"), problem, offered, sample(region, columns)))
-    return options[answer][0] if answer in options else answer
+    if answer == ALL:
+        region.chosen[field], *region.more_stock = parts
+    elif answer in options:
+        region.chosen[field] = options[answer][0]
+    return answer
 
 
 def unit_options(names: Iterable[str]) -> tuple[Option, ...]:

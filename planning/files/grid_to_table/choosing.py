@@ -8,7 +8,15 @@ from dataclasses import dataclass, field
 from planning.fields import ARTICLES, DEMAND, UNIT
 from planning.files.grid import Cell, Row
 from planning.files.grid_to_table import meanings
-from planning.files.grid_to_table.asking import ask_for_column, column_options, question_key, sample, slug
+from planning.files.grid_to_table.asking import (
+    ALL,
+    ask_for_column,
+    column_options,
+    question_key,
+    sample,
+    slug,
+    sum_options,
+)
 from planning.files.grid_to_table.contents import (
     differ,
     figures,
@@ -43,6 +51,8 @@ from planning.vocabulary import units
 from planning.vocabulary.units import words
 
 _LESS = "less-"
+_ERP_GROUP = meanings.Wording("group, grupo")
+_PARTS_OF_AN_ORDER = meanings.OPEN, meanings.DELIVERED, meanings.CANCELLED
 
 
 @dataclass(eq=False)
@@ -74,6 +84,8 @@ class ColumnChoice:
             return
         self._choose_article(known)
         if table is ARTICLES:
+            if "family" in self.columns and self.region.has_places and _ERP_GROUP(self.columns["family"].label):
+                del self.columns["family"]  # A stock report's "group" is the ERP's, and no family of changeovers.
             self._choose_stock()
             self._gather_blocked()
         else:
@@ -130,7 +142,8 @@ class ColumnChoice:
             return
         if delivered and not any(meanings.BALANCE(heading(at)) for at in rivals):
             if len(delivered) == 1:
-                self._take_off(name, delivered[0])
+                for at in (*delivered, *(at for at in rivals if meanings.CANCELLED(heading(at)))):
+                    self._take_off(name, at)
                 return
             rivals = []
         self._pick(name, [chosen, *rivals], less=[*delivered, *(at for at in parts if at in rivals)])
@@ -140,8 +153,8 @@ class ColumnChoice:
         heading, others = self.region.heading, self._amounts("stock_t")
         if "stock_t" not in self.columns:
             self._find_stock(others)
-            return
-        if "stock_t" in self.region.chosen:
+        if "stock_t" in self.region.chosen or "stock_t" not in self.columns:
+            self._add("stock_t", self.region.more_stock)
             return
         chosen = self.columns["stock_t"].at
         alike = self._alike("stock_t", others)
@@ -154,12 +167,14 @@ class ColumnChoice:
 
     def _find_stock(self, others: Sequence[int]) -> None:
         absent = [each for each in ARTICLES.fields if each.name not in (*self.columns, "stock_t", "unit")]
-        others = [at for at in others if not suggest_header(self.region.heading(at), absent)]
-        found = bare_stock_column(self.region, others)
-        answer = ask_for_column(self.region, "stock_t", others, self.report) if others and found is None else found
-        if isinstance(answer, int):
-            self.region.chosen["stock_t"] = answer
-            self.columns["stock_t"] = self._column("stock_t", answer)
+        heading = self.region.heading
+        others = [at for at in others if meanings.STOCK(heading(at)) or not suggest_header(heading(at), absent)]
+        if (found := bare_stock_column(self.region, others)) is not None:
+            self.region.chosen["stock_t"] = found
+        elif others:
+            ask_for_column(self.region, "stock_t", others, self.report)
+        if "stock_t" in self.region.chosen:
+            self.columns["stock_t"] = self._column("stock_t", self.region.chosen["stock_t"])
 
     def _gather_blocked(self) -> None:
         """Add up the columns of stock that cannot be sold, and ask whether a total stock includes them."""
@@ -168,10 +183,10 @@ class ColumnChoice:
         first = self.columns.pop("blocked_t").at
         further = [at for at in self.unread if self._matches(at, "blocked_t") and at != first]
         blocked = [at for at in (first, *self._alike_to(first, further)) if not mostly(self.rows, at, is_text)]
-        for at in blocked:
-            self.columns[f"blocked_t+{at}" if at != blocked[0] else "blocked_t"] = self._column(
-                "blocked_t", at, like="stock_t", sign=int(at != blocked[0])
-            )
+        if not blocked:
+            return
+        self.columns["blocked_t"] = self._column("blocked_t", blocked[0], like="stock_t")
+        self._add("blocked_t", blocked[1:])
         stock = self.columns.get("stock_t")
         if stock and meanings.GROSS(stock.label) and any(map(any, figures(self.rows, *blocked))):
             options = (Option("yes", "option_stock_has_blocked"), Option("no", "option_stock_lacks_blocked"))
@@ -208,7 +223,7 @@ class ColumnChoice:
             elif self.report.answers.get(key) == _LESS + slug(region.label(at)) and at not in less:
                 less = [*less, at]
         twins = [at for at in could_be if at != chosen.at and words(region.heading(at)) == words(chosen.label)]
-        different = [at for at in could_be[1:] if at not in twins and differ(self.rows, at, could_be[0])]
+        different = [at for at in could_be[1:] if at not in twins and self._is_other(at, could_be[0])]
         less = [at for at in less if any(figures(self.rows, at)[0])]
         if not different and not less:
             self._use(name, could_be[0])
@@ -219,16 +234,24 @@ class ColumnChoice:
             Option(_LESS + value, "option_less", {"column": chosen.label, "less": region.label(at)})
             for value, (at, _) in parts.items()
         ]
+        places, adding = sum_options(region, name, [could_be[0], *different])
         shown = list(dict.fromkeys((could_be[0], *different, *less)))
         details = {"field": name, "table": region.table.name, "names": tuple(map(region.label, shown))}
-        problem = region.problem("columns_compete", region.header, **details)
+        problem = region.problem("columns_compete", region.header, None, **details)
         telling = [row for row in self.rows if any(row.at(at) != row.at(shown[0]) for at in shown)]
-        answer = self.report.ask(Question(key, problem, tuple(options), sample(region, shown, telling))) or ""
+        answer = self.report.ask(Question(key, problem, (*options, *adding), sample(region, shown, telling))) or ""
         self.settled.update(shown)
         if answer in columns:
             self._use(name, columns[answer][0])
+        elif answer == ALL:
+            self._use(name, places[0])
+            self._add(name, places[1:])
         elif answer:
             self._take_off(name, parts[answer.removeprefix(_LESS)][0])
+
+    def _is_other(self, at: int, first: int) -> bool:
+        """Say whether a column holds something else than the first. Two places may have equal stocks."""
+        return differ(self.rows, at, first) or bool(meanings.places_in(self.region.heading(at)))
 
     def _use(self, name: str, at: int) -> None:
         old = self.columns[name]
@@ -238,6 +261,9 @@ class ColumnChoice:
                 used = self.region.label(at)
                 self.report.note(self.region.problem("column_not_used", self.region.header, old.at, used=used))
             self.settled.add(old.at)
+
+    def _add(self, name: str, columns: Sequence[int]) -> None:
+        self.columns |= {f"{name}+{at}": self._column(name, at, like=name, sign=1) for at in columns}
 
     def _take_off(self, name: str, at: int) -> None:
         self.columns[f"{name}-{at}"] = self._column(name, at, like=name, sign=-1)
@@ -264,7 +290,7 @@ class ColumnChoice:
         for at in self._unread_with(is_figure):
             header = self.region.heading(at).replace("(Item)", "")
             fields = {each.field.name for each in match_header(self.region.table, header)}
-            is_named = is_quantity(header) and (meanings.OPEN(header) or meanings.DELIVERED(header))
+            is_named = is_quantity(header) and any(test(header) for test in _PARTS_OF_AN_ORDER)
             is_other = meanings.MONEY(header) or meanings.is_place(header) or (meanings.OTHER(header) and not is_named)
             is_flags = all(map(is_flag, values_in(self.rows, at))) and not (is_named or fields)
             if header and fields <= {name} and not (is_other or is_flags or mostly(self.rows, at, is_date)):

@@ -35,7 +35,7 @@ def is_figure(cell: Cell) -> bool:
 def is_date(cell: Cell) -> bool:
     """Say whether a cell is written as a date. A bare number, which may be an Excel date, is not, and nor is `W1`."""
     text = cell_text(cell)
-    is_code = (is_figure(cell) and len(text) != len("20270131")) or re.fullmatch(r"[^\W\d]+-?\d{0,2}", text)
+    is_code = (is_figure(cell) and not re.fullmatch(r"\d{8}", text)) or re.fullmatch(r"[^\W\d]+-?\d{0,2}", text)
     return not is_code and looks_like_date(cell)
 
 

@@ -47,6 +47,7 @@ OPEN = Wording(
 )
 BALANCE = Wording("balance, saldo, rest, left")
 DELIVERED = Wording("delivered, shipped, dispatched, entregue*, expedid*, atendid*, fornecid*, qtdent")
+CANCELLED = Wording("cancel*, reject*, recusad*")
 BILLED = Wording("bill*, invoic*, fatur*")
 MADE = Wording("produced, produzid*, made, actual*, realizad*")
 PLANNED = Wording("plan*, target, meta, previst*, program*, schedul*")
@@ -65,7 +66,7 @@ OTHER = Wording(
     "curva, days, dias, delay, time, week, semana, month, mes, year, ano, shift, turno, hours, horas, weight, peso, "
     "confirmed, confirmad*, lib*, reserv*, empenh*, min*, max*, transit*, transf*, returns, devol*, forecasted, "
     "projected, incoming, outgoing, entradas, saidas, scrap, refugo, reject*, perda*, per, size, 2, 2a, segunda, "
-    "segum, unsven, unnamed, index, recno"
+    "segum, unsven, unnamed, index, recno, descri*, text*, frete, freight, incoterm*"
 )
 """Columns that are known not to be the amount that is looked for."""
 
@@ -78,6 +79,7 @@ _PLACE = Wording(
     "deposito, dep, depot, armazem, armaz, almox*, endereco, posicao, filial, branch, lgort, charg, werks, dc, cd, "
     "factory, fabrica, galpao, externo, external, special stock, estoque especial"
 )
+_LOCATION = Wording("location, local, localizacao, special, especial")
 
 
 def places_in(text: str) -> frozenset[str]:
@@ -86,9 +88,7 @@ def places_in(text: str) -> frozenset[str]:
 
 
 def is_place(header: str) -> bool:
-    """Say whether a column tells where stock lies, or which batch or pallet it is."""
-    return (
-        _PLACE(header)
-        and not is_quantity(header)
-        and not {"per", "size", "date", "data"} & set(words(header.replace("/", " ")))
-    )
+    """Say whether a column tells where stock lies, or which batch or pallet it is. "Stock DC" is an amount."""
+    is_stock = STOCK(header) and not _LOCATION(header)
+    is_other = {"per", "size", "date", "data"} & set(words(header.replace("/", " ")))
+    return _PLACE(header) and not (is_stock or is_other or is_quantity(header))

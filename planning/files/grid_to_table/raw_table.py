@@ -46,6 +46,7 @@ class TableRegion:
         body: The rows below the header.
         unit_titles: The titles from which a unit was taken, in order, so that the reply can mention them.
         chosen: By field name, the columns that were found by their cells or by asking, and not by their headers.
+        more_stock: Further columns that add to the stock, as each holds that of one place.
     """
 
     sheet: Sheet
@@ -56,6 +57,7 @@ class TableRegion:
     body: list[Row] = field(default_factory=list)
     unit_titles: dict[str, None] = field(default_factory=dict)
     chosen: dict[str, int] = field(default_factory=dict)
+    more_stock: list[int] = field(default_factory=list)
 
     @property
     def assigned(self) -> dict[str, tuple[int, HeaderMatch]]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from planning.fields import ARTICLES, CHANGEOVERS, DEMAND, MACHINES, PLAN, PRODUCED, RATES, TABLES, Field, TableSpec
 from planning.files.grid import Cell, Row, Sheet, cell_text
 from planning.files.grid_to_table import meanings
-from planning.files.grid_to_table.asking import ask_for_column, name_words, question_key, sample
+from planning.files.grid_to_table.asking import NONE, ask_for_column, name_words, question_key, sample
 from planning.files.grid_to_table.choosing import bare_stock_column
 from planning.files.grid_to_table.contents import is_date, is_figure, is_text, mostly
 from planning.files.grid_to_table.raw_table import PlantNames, TableRegion, looks_like_date, looks_like_number
@@ -34,7 +34,8 @@ def is_false_matrix(region: TableRegion, known: PlantNames) -> bool:
         return any(looks_like_date(region.header.at(at)) and mostly(rows, at, is_date) for at in columns)
     if region.shape != "dates_down":
         return False
-    across = [at for at in columns if not mostly(rows, at, looks_like_date)]
+    side = next((at for at in columns if mostly(rows, at, looks_like_date)), None)
+    across = [at for at in columns if at != side and not mostly(rows, at, is_date)]
     has_articles = any(mostly(rows, at, known.is_article) for at in across)
     if has_articles and region.table is DEMAND:
         return True
@@ -53,7 +54,7 @@ def with_table_settled(
     if not tables or tables == [region.table]:
         return region
     table = tables[0] if len(tables) == 1 else _ask_for_table(region, tables, report, table=region.table.name)
-    return table and _completed(replace(region, table=table, chosen={}), known, report)
+    return _completed(replace(region, table=table, chosen={}), known, report) if table else None
 
 
 def regions_by_asking(
@@ -127,7 +128,11 @@ def _readings(region: TableRegion, known: PlantNames) -> list[TableSpec]:
         may_be_stock = as_demand["demand_t"][1].rank > 1 and (region.is_named_stock or region.has_places)
         return [ARTICLES, DEMAND] if may_be_stock else []
     other = {ARTICLES: DEMAND, MACHINES: PRODUCED}.get(table)
-    if other and (has_orders or table is MACHINES) and _could_be(replace(region, table=other), known, is_meant=False):
+    if (
+        other
+        and (has_orders or "stock_t" not in region.assigned)
+        and _could_be(replace(region, table=other), known, is_meant=False)
+    ):
         has_dates = any(mostly(rows, at, is_date) for at in region.filled_columns)
         return [other, table] if has_dates else []
     return []
@@ -145,10 +150,10 @@ def _ask_for_table(
     options = [Option(table.name, "option_table", {"table": table.name}) for table in tables]
     key = question_key(region, "table", name_words(f"{region.sheet.stem} {region.sheet.tab}"))
     problem = Problem("table_which", details, region.sheet.place)
-    answer = report.ask(Question(key, problem, (*options, Option("none", "option_no_table")), sample(region)))
+    answer = report.ask(Question(key, problem, (*options, Option(NONE, "option_no_table")), sample(region)))
     if answer is None:
         raise OpenQuestionError
-    if answer == "none":
+    if answer == NONE:
         report.note(Problem("sheet_passed_over", file=region.sheet.place))
     return TABLES.get(answer)
 
@@ -196,7 +201,11 @@ def _candidates(region: TableRegion, name: str, known: PlantNames) -> list[int]:
     else:
         tests = [is_date, looks_like_date]
     found = next(filter(None, ([at for at in free if mostly(rows, at, test, share=0.5)] for test in tests)), [])
-    return sorted(found, key=lambda at: not suggest_header(region.heading(at), [field]))[:_MOST_OPTIONS]
+    named = {at for at, _ in region.assigned.values()}
+    unlikely = {at for at in found if at in named or meanings.MONEY(region.heading(at))}
+    return sorted(found, key=lambda at: (at in unlikely, not suggest_header(region.heading(at), [field])))[
+        :_MOST_OPTIONS
+    ]
 
 
 def _may_head(header: str, field: Field) -> bool:
@@ -210,19 +219,15 @@ def _completed(region: TableRegion, known: PlantNames, report: UploadReport) -> 
     for name in missing_columns(region.table, region.header):
         columns = _candidates(region, name, known)
         is_plain = name == "article" and len(columns) == 1 and mostly(region.body, columns[0], known.is_article)
-        answer: int | str | None = columns[0] if is_plain else None
-        if name == "stock_t":
-            answer = bare_stock_column(region, columns)
-        if answer is None:
-            answer = ask_for_column(region, name, columns, report)
-        if isinstance(answer, str):
+        found = columns[0] if is_plain else bare_stock_column(region, columns) if name == "stock_t" else None
+        if found is not None:
+            region.chosen[name] = found
+        elif (answer := ask_for_column(region, name, columns, report)) == NONE:
             details = {"table": region.table.name, "spellings": region.table.headers_by_language([name])}
             report.error(Problem("column_missing", details, region.sheet.place, region.header.number))
             return None
-        if answer is None:
-            is_open = True
         else:
-            region.chosen[name] = answer
+            is_open |= answer is None
     if is_open:
         raise OpenQuestionError
     return region

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, zip_longest
 
 from planning.fields import (
@@ -79,7 +80,7 @@ def _next_header(sheet: Sheet, index: int, current: TableRegion) -> TableRegion 
     """
     row, above = sheet.rows[index], sheet.rows[index - 1]
     if row.cells == current.header.cells and current.shape != "dates_across":
-        return TableRegion(sheet, current.table, current.shape, row, chosen=current.chosen)
+        return replace(current, header=row, titles=[], body=[], unit_titles={})
     apart = row.number > above.number + 1 or len(above.filled) == 1
     if not apart and (current.shape == "list" or not is_heading(row.at(0))):
         return None

@@ -6,13 +6,14 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
+from planning.fields import DEMAND
 from planning.files.grid import Row, cell_text, is_blank
 from planning.files.grid_to_table import meanings
 from planning.files.grid_to_table.asking import question_key, sample, slug
-from planning.files.grid_to_table.contents import is_flag, is_no, values_in
+from planning.files.grid_to_table.contents import is_date, is_flag, is_no, mostly, values_in
 from planning.files.grid_to_table.meanings import Wording
 from planning.files.grid_to_table.raw_table import AMOUNTS, LeftOut, RawTable, TableRegion
-from planning.files.headers import is_heading, is_quantity
+from planning.files.headers import is_heading, is_quantity, match_header
 from planning.files.questions import Option, Question
 from planning.files.upload import UploadReport
 from planning.vocabulary.units import words
@@ -26,6 +27,8 @@ _STATUS = Wording(
     "status, stat, sts, situacao, sit, stage, etapa, fase, posicao pedido, block*, bloq*, blq, hold, gbsta, "
     "lfsta, stock type, tipo estoque, active, ativo"
 )
+_STATE = Wording("state, estado")
+"""It may also be the customer's, which has two letters."""
 _RULES_OUT = Wording(
     "reject*, rej, recusa*, abgru, cancel*, delet*, d e l e t, exclui*, excluded, elimin*, estorn*, residuo"
 )
@@ -35,10 +38,12 @@ _SIDE_STATUS = Wording("bill*, invoic*, pay*, pag*, credit*, pick*, separacao, c
 _OVERALL = Wording("overall, global, gbsta, lfsta")
 
 # Cells
+_ALL_OF_IT, _SOME_OF_IT = re.compile(r"100(?:[.,]0+)? ?%?"), re.compile(r"[1-9]\d?(?:[.,]\d+)? ?%?")
 _VOID = "cancel*, anulad*, void*, reject*, rejeitad*, recusad*, deleted, excluid*, eliminad*, draft, rascunho"
 _DONE = (
     "closed, complete, completed, completely processed, delivered, shipped, invoiced, to bill, fulfilled, quotation, "
-    "quotation sent, quote, lost, fechad*, encerrad*, concluid*, finalizad*, entregue, faturad*, atendid*, "
+    "quotation sent, quote, lost, return, devolucao, "
+    "fechad*, encerrad*, concluid*, finalizad*, entregue, faturad*, atendid*, "
     "expedid*, baixad*, cotacao, cotacao enviada, orcamento, perdid*, residuo, residuo eliminado"
 )
 _DEAD = {
@@ -72,7 +77,7 @@ def screen_rows(raw: RawTable, rows: Sequence[Row], report: UploadReport) -> Non
     if AMOUNTS.get(region.table.name) not in raw.fields:
         return
     for at in list(raw.unread):
-        fates = _fates(region, rows, at, report)
+        fates = _deliveries(raw, rows, at, report) or _fates(region, rows, at, report)
         if not fates:
             continue
         marked = {row.number: fates.get(cell_text(row.at(at))) for row in rows}
@@ -91,12 +96,39 @@ def screen_rows(raw: RawTable, rows: Sequence[Row], report: UploadReport) -> Non
         _note_part_deliveries(raw, rows, at, report)
 
 
+def _deliveries(raw: RawTable, rows: Sequence[Row], at: int, report: UploadReport) -> dict[str, Fate]:
+    """Read the share of an order that has been delivered, or the day on which it was, if no amount says so."""
+    region = raw.region
+    if not meanings.DELIVERED(region.heading(at)) or not _is_whole_order(raw):
+        return {}
+    texts = values_in(rows, at)
+    if "%" in region.heading(at) or any("%" in text for text in texts):
+        return {text: "out" if _ALL_OF_IT.fullmatch(text) else "counts" for text in texts}
+    if not mostly(rows, at, is_date):
+        return {}
+    marked = [row for row in rows if not is_blank(row.at(at))]
+    problem = region.problem("delivered_unclear", marked[0], at, count=len(marked))
+    options = tuple(_option(fate, fate, region.label(at)) for fate in ("out", "counts"))
+    answer = report.ask(Question(question_key(region, "delivered"), problem, options, sample(region, [at], marked)))
+    return {text: "out" if answer == "out" and not is_blank(text) else "counts" for text in texts}
+
+
+def _is_whole_order(raw: RawTable) -> bool:
+    """Say whether a table of orders gives all that was ordered, and not what is left of it."""
+    if raw.region.table is not DEMAND or not raw.rows:
+        return False
+    columns = raw.rows[0].columns
+    label = columns["demand_t"].label
+    return not (meanings.OPEN(label) or meanings.BALANCE(label) or any(column.sign for column in columns.values()))
+
+
 def _fates(region: TableRegion, rows: Sequence[Row], at: int, report: UploadReport) -> dict[str, Fate]:
     """Return what each text of a column means for its rows, asking where that is unknown. It is empty for no status."""
     table, header, texts = region.table.name, region.heading(at), values_in(rows, at)
     if is_quantity(header) or meanings.MONEY(header):
         return {}
-    is_status, are_flags = _STATUS(header), all(map(is_flag, texts))
+    is_state = _STATE(header) and len(texts) <= _MOST_FLAGS and any(len(text) not in (0, 2) for text in texts)
+    is_status, are_flags = _STATUS(header) or is_state, all(map(is_flag, texts))
     if not is_status and not are_flags and all(re.fullmatch(r"[\d.,]*", text) for text in texts):
         is_status = bool(re.search("reason|motivo|abgru", header, re.IGNORECASE)) and _RULES_OUT(header)
         if not is_status:
@@ -169,7 +201,8 @@ def _ask_about_flags(
 ) -> dict[str, Fate]:
     """Ask whether a column of single letters, or of yes and no, is a status under a header that is not known."""
     header = region.heading(at)
-    if not header or is_heading(header) or meanings.OTHER(header) or meanings.is_place(header):
+    is_known = is_heading(header) and not (_STATE(header) or match_header(DEMAND, header))
+    if not header or is_known or meanings.OTHER(header) or meanings.is_place(header):
         return {}
     fate: Fate = "blocked" if region.table.name == "articles" else "out"
     marks = {f"{fate}-{slug(text or 'blank')}": text for text in texts}
@@ -188,12 +221,9 @@ def _option(value: str, fate: Fate, text: str) -> Option:
 
 def _note_part_deliveries(raw: RawTable, rows: Sequence[Row], at: int, report: UploadReport) -> None:
     """Warn of orders that are marked as partly delivered, in a file that does not say how much is left."""
-    if raw.region.table.name != "demand" or not raw.rows:
+    if not _is_whole_order(raw):
         return
-    columns = raw.rows[0].columns
-    label = columns["demand_t"].label
-    if meanings.OPEN(label) or meanings.BALANCE(label) or any(column.sign for column in columns.values()):
-        return
-    partly = {text for text in values_in(rows, at) if _PARTLY(text)}
+    is_share = meanings.DELIVERED(raw.region.heading(at))
+    partly = {text for text in values_in(rows, at) if _PARTLY(text) or (is_share and _SOME_OF_IT.fullmatch(text))}
     if marked := [row for row in rows if cell_text(row.at(at)) in partly]:
         report.note(raw.region.problem("partly_delivered", marked[0], at, count=len(marked)))

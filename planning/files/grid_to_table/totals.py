@@ -57,6 +57,8 @@ def _mismatches(
         spans += [(start, index) for start in edges[max(position - _NESTED_WITHIN, 0) : position + 1]]
         groups = [(sums[stop] - sums[start], counts[stop] - counts[start]) for start, stop in spans]
         groups = [group for group in groups if group[1]] or [(0.0, 0)]
+        if index and figures[index - 1].role == "part" and counts[index] == counts[edges[position]]:
+            groups.append((0.0, 0))  # The rows just above are all 0.
         if may_average:
             groups += [(total / count, 1) for total, count in groups if count]
         # A sheet adds up exact values but shows rounded ones. The error grows with the root of their number.

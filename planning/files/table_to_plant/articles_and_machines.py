@@ -147,7 +147,8 @@ def _article(upload: ParsedUpload, rows: Sequence[ParsedRow], old: Article | Non
         for row in rows_to_add(rows, name, upload.report):
             tonnes, _ = own.to_tonnes(row.get(name), article.name, row, name)
             parts["blocked_t" if name == "stock_t" and is_blocked(row) else name].append(tonnes)
-    return replace(article, **amounts | {name: round_off(sum(each)) for name, each in parts.items()})
+    amounts |= {name: round_off(sum(each)) for name, each in parts.items()}
+    return replace(article, **amounts)
 
 
 def _rows_to_keep(

@@ -50,6 +50,8 @@ KNOWN = {
     "a coded reason": orders("demand_t;Motivo de recusa", "120;", "45;", "9;02"),
     "SAP's letters": orders("demand_t;Overall Status", "120;A", "45;B", "9;C"),
     "a customer's state is no status": orders("demand_t;State;Exclusivo", "120;SP;Sim", "45;RJ;Sim"),
+    "a share delivered": orders("demand_t;% delivered", "120;0", "45;0", "9;100"),
+    "a cancelled quantity": orders("Qty;Delivered;Cancelled qty", "160;25;15", "45;0;0"),
     "a flag": orders("demand_t;Cancelled?", "120;no", "45;", "9;yes"),
     "a billing status is not a delivery's": orders("demand_t;Invoice Status", "120;Fully Invoiced", "45;To Invoice"),
     "VA05": {
@@ -68,6 +70,9 @@ KNOWN = {
     "a list with three decimals": {
         "lista.txt": "|Delivery Date|Material|Quantity|SU|\n|12.03.2027|JAR|120,000|TO|\n|14.03.2027|BEER|45,000|TO|",
         "articles.csv": CLEAN["articles"],
+    },
+    "a subtotal of nothing delivered": {
+        "x.csv": ";Date;Material;Qty;Delivered\n;2027-03-12;JAR;160;40\n*;;;160;40\n;2027-03-14;BEER;45;0\n*;;;45;0"
     },
     "SC6": {
         "sc6.csv": "Filial;C6_NUM;C6_ITEM;C6_PRODUTO;C6_UM;C6_QTDVEN;C6_PRCVEN;C6_QTDENT;C6_ENTREG;C6_BLQ;D_E_L_E_T_\n"
@@ -156,6 +161,8 @@ ASKED = {
     "an unknown unit": (orders("Qty;UM", "600;MI", "45;TL"), ("unit_code_unclear", "thousand-bottles")),
     "a blank unit": (orders("Qty;UM", "120000;KG", "45000;"), ("unit_code_unclear", "kg")),
     "an unknown status": (orders("demand_t;Status", "120;Open", "45;Open", "9;Z9"), ("status_unclear", "out")),
+    "a state of single letters": (orders("demand_t;State", "120;", "45;", "9;X"), ("status_unclear", "out")),
+    "a day of delivery": (orders("demand_t;Delivered on", "120;", "45;", "9;2027-03-01"), ("delivered_unclear", "out")),
     "on hold": (orders("demand_t;Status", "120;Open", "45;On hold"), ("status_unclear", "counts")),
     "a remark": (orders("demand_t;Obs", "120;", "45;", "9;cliente quer cancelar"), ("status_unclear", "out")),
     "letters under an unknown header": (orders("demand_t;Kz", "120;", "45;", "9;X"), ("flag_unclear", "out-x")),

@@ -9,7 +9,18 @@ from bot.render.renderer import get_renderer
 from bot.resources import TEMPLATES
 from planning import files, validation
 from planning.files import read, read_plant
-from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, codes, places, read_as_is, read_with, refusal, sent
+from tests.planning.files.uploads import (
+    CLEAN,
+    PLANT,
+    STORED,
+    clean_files,
+    codes,
+    places,
+    read_as_is,
+    read_with,
+    refusal,
+    sent,
+)
 
 CALENDAR = "from,to,machine,rule,value\n"
 # table, text to replace, its replacement → code, row, column, value

@@ -17,7 +17,7 @@ from bot.render.renderer import get_renderer
 from planning.files import Conventions, Draft, Source, canonical, plant_csvs, plant_tables, read
 from planning.problems import InputError
 from tests.planning.files.test_forms import FORMS
-from tests.planning.files.uploads import clean_files, sent, xlsx, zipped
+from tests.planning.files.uploads import clean_files, read_as_is, sent, xlsx, zipped
 from tests.plants import random_plant
 
 AWKWARD = [
@@ -58,7 +58,7 @@ def test_an_export_loads_back_unchanged(seed, names, language):
         plant_csvs(plant, language),
         [Source("a.xlsx", data_workbook(Draft.of(plant), get_renderer(language)))],
     ):
-        assert read(files).plant == plant
+        assert read_as_is(files).plant == plant
     for file in plant_csvs(plant, language):
         assert read([file], Draft.of(plant)).plant == plant
 
@@ -128,7 +128,11 @@ def test_any_spelling_gives_the_same_bytes(seed, names):
     files = {
         rng.choice([f"{each.title} (2).csv", f"export{n}.csv"]): speller.file(each) for n, each in enumerate(tables)
     }
-    reading = read(sent({"all.zip": zipped(files)} if rng.random() < 0.3 else files), conventions=speller.conventions)
+    reading = read_as_is(
+        sent({"all.zip": zipped(files)} if rng.random() < 0.3 else files),
+        decimal=speller.conventions.decimal,
+        dates=speller.conventions.dates,
+    )
     assert json.dumps(canonical(reading.plant)) == json.dumps(canonical(plant))
 
 

@@ -11,7 +11,18 @@ from bot.render.data_workbook import data_workbook
 from bot.render.renderer import get_renderer
 from planning.files import Draft, Source, canonical, changes, check, plan_csv, plant_csvs, read, read_plan, read_plant
 from planning.plant import CalendarRule, ColourChangeRule, Demand, Furnace, Machine
-from tests.planning.files.uploads import CLEAN, PLANT, SITE, SITE_FILES, STORED, codes, places, read_as_is, refusal, sent
+from tests.planning.files.uploads import (
+    CLEAN,
+    PLANT,
+    SITE,
+    SITE_FILES,
+    STORED,
+    codes,
+    places,
+    read_as_is,
+    refusal,
+    sent,
+)
 from tests.plants import plan_of, random_site
 
 START, END = date(2027, 3, 11), date(2027, 3, 14)

@@ -34,6 +34,7 @@ KNOWN = {
     "MB52 in Portuguese": "Material;Texto breve material;Centro;Depósito;Utilização livre;UMB;Val.utiliz.livre\n"
     "JAR;POTE;1000;0001;500.000,000;UN;1.200,50\nJAR;POTE;1000;0002;50.000;KG;300,00",
     "a description is no status": "article,Text,stock_t\nJAR,Top quality jar,150",
+    "an ERP's group is no family": "Produto;Grupo;Armazem;Saldo Atual\nJAR;0007;01;150",
     "BUn": "Material,Family,Stock,BUn\nJAR,FOOD,150000,KG",
     "the current stock": "Produto;Saldo Inicial;Entradas;Saídas;Saldo Atual\nJAR;400;0;250;150",
     "SB2": "Filial;Produto;Armazem;Saldo Atual;Sld.Atu. (R$);Qtd. Reserva;Empenho\n"
@@ -71,6 +72,8 @@ ASKED = {
     "opening or closing": ("article,Opening stock,Closing stock\nJAR,400,150", ("columns_compete", "closing-stock")),
     "opening or unknown": ("article,Saldo inicial,Hoje\nJAR,400,150", ("columns_compete", "hoje")),
     "an unknown header": ("article,family,Bestand\nJAR,FOOD,150", ("column_which", "bestand")),
+    "a column for each place": ("article,stock_t,Stock DC\nJAR,75,75", ("columns_compete", "all")),
+    "no total": ("article,family,Estoque Fábrica,Estoque CD\nJAR,FOOD,100,50", ("column_which", "all")),
     "a dated count": ("Date,Article,Warehouse,Quantity\n2027-03-11,JAR,01,150", ("table_which", "articles")),
 }
 
