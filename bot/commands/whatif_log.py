@@ -13,6 +13,7 @@ from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
+from planning.running.replan import Replan
 from planning.scenario import Change
 
 MOST_WHATIFS = 200
@@ -42,12 +43,14 @@ class WhatIfLog:
     Attributes:
         trials: The what-ifs.
         witnesses: The plans with which the latest diagnoses proved that their repairs work.
+        kept: The published plan with the later days that the latest replan found for it.
     """
 
     document: ClassVar[str] = "whatifs"
 
     trials: tuple[LoggedWhatIf, ...] = ()
     witnesses: tuple[Plan, ...] = ()
+    kept: tuple[Plan, ...] = ()
 
     def find(self, record: PlanRecord) -> LoggedWhatIf | None:
         """Return the what-if that the plan was made for, or `None` if it is too old to be remembered."""
@@ -70,6 +73,12 @@ def remember_repair_plans(store: PlantStore, plans: tuple[Plan, ...]) -> None:
     """Remember the plans that verified a diagnosis's repairs, for `start_for`."""
     known = store.get(WhatIfLog)
     store.put(replace(known, witnesses=(plans + known.witnesses)[:MOST_REPAIR_PLANS]))
+
+
+def remember_keeping(store: PlantStore, outcome: Replan) -> None:
+    """Remember how a replan carried the published plan on, so that no later reply prices keeping it any higher."""
+    if outcome.keeping and outcome.keeping.plan:
+        store.put(replace(store.get(WhatIfLog), kept=(outcome.keeping.plan,)))
 
 
 def start_for(store: PlantStore, plant: Plant, plan: Plan | None) -> Plan | None:

@@ -4,8 +4,9 @@
 stock and mounted articles are worked out each time, by replaying the uploads, edits and published plans in order.
 """
 
-from bot.history.outlook import Outlook, look_ahead, rules_broken
+from bot.history.outlook import Outlook, look_ahead
 from bot.history.state import PlantState, can_run, plant_state
 from bot.history.versions import VersionTree, arrived
+from planning.running.replan import rules_broken
 
 __all__ = ["Outlook", "PlantState", "VersionTree", "arrived", "can_run", "look_ahead", "plant_state", "rules_broken"]

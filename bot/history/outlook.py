@@ -11,13 +11,14 @@ from bot.history.replay import PublishedPlan
 from bot.history.state import Basis, PlantState, plant_state
 from bot.store.plants import PlantStore
 from planning.alerts import Alert, Thresholds, find_alerts
+from planning.analysis.keeping import left_to_run
 from planning.evaluate import Changeover, ColourChange, Evaluation, Violation, evaluate
 from planning.events import FirmLateness, IdleStretch, Restart, firm_lateness, idle_stretches, restarts
-from planning.plan import Plan, Run
+from planning.plan import Run
 from planning.plant import Plant
 from planning.running.floor import followed
 from planning.running.past import DAY
-from planning.running.replan import changes
+from planning.running.replan import rules_broken
 
 WEEK = 7
 NOTICE_DAYS = 14
@@ -149,25 +150,10 @@ def _outlook(state: PlantState, thresholds: Thresholds) -> Outlook | None:
     basis, in_force = state.basis, state.published_on(plant.dates[0])
     if basis is None or in_force is None:
         return None
-    published = plant.commitment.plan if plant.commitment else None
-    days = min(published.days if published else WEEK, plant.settings.days)
-    window = replace(plant.with_settings(days=days), commitment=None)
-    evaluation = evaluate(window, followed(window, published))
-    broken = rules_broken(window, published) if published else ()
+    if plant.commitment:
+        evaluation, broken = left_to_run(plant, plant.commitment.plan), rules_broken(plant, plant.commitment.plan)
+    else:
+        week = plant.with_settings(days=min(WEEK, plant.settings.days))
+        evaluation, broken = evaluate(week, followed(week, None)), ()
     alerts = find_alerts(evaluation, thresholds)
     return Outlook(state.today, plant, state.version, in_force, basis, evaluation, alerts, broken)
-
-
-def rules_broken(plant: Plant, plan: Plan) -> tuple[Violation, ...]:
-    """List the rules that a plan made for other data breaks on this plant, over the days that both cover.
-
-    Changes to frozen days are not counted.
-    """
-    days = min((plan.last - plant.dates[0]).days + 1, plant.settings.days)
-    if days < 1 or plan.start > plant.dates[0]:
-        return ()
-    window = replace(plant.with_settings(days=days), commitment=None)
-    fitted = plan.fitted(window)
-    replaced = (each for each in changes(plan, fitted) if each.old != each.new)
-    impossible = [Violation("rate", each.first, each.machine, each.old) for each in replaced]
-    return tuple(sorted([*impossible, *evaluate(window, fitted).violations], key=lambda each: each.date))

@@ -12,8 +12,8 @@ from planning.plant import Plant
 def takes_capacity(before: Plant, after: Plant) -> bool:
     """Whether `after` has a stop, a lower rate, or less of something that output needs, than `before`.
 
-    That is a slower changeover or colour change, a mould set that is away, or less furnace or storage. Both plants must
-    have the same days.
+    That is hours down or a poorer efficiency, a slower changeover or colour change, a mould set that is away, less
+    furnace, or less storage that blocked stock leaves free. Both plants must have the same days.
     """
     old, new = before.arrays, after.arrays
     stops = dict(zip(new.machines, new.down, strict=True))
@@ -26,11 +26,11 @@ def takes_capacity(before: Plant, after: Plant) -> bool:
             for rate in before.rates
             if rate.article in new.article_index
         )
-        or (same_names and (new.loss > old.loss).any())
+        or (same_names and ((new.loss > old.loss).any() or (new.packs < old.packs - TOLERANCE_T).any()))
         or (same_names and ((new.moulds_away > old.moulds_away).any() or (new.repair_days > old.repair_days).any()))
         or _slower_colour_changes(old, new)
         or _less_furnace(before, after)
-        or after.settings.storage_t < before.settings.storage_t
+        or new.room < old.room
     )
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from planning.analysis.capacity import has_smaller_furnace, takes_capacity
+from planning.arrays import TOLERANCE_T
 from planning.evaluate import ColourChange, Evaluation, evaluate
 from planning.events import firm_lateness, idle_stretches
 from planning.plan import Run
@@ -68,10 +69,17 @@ class ShortageChange:
 
 @dataclass(frozen=True)
 class TonnesChange:
-    """A quantity of glass in both plans."""
+    """A quantity of glass in both plans. `rises` has each article's part of the difference, if none of them falls."""
 
     before: float
     after: float
+    rises: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def by_article(cls, before: dict[str, float], after: dict[str, float]) -> TonnesChange:
+        steps = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in before | after}
+        rises = {name: step for name, step in steps.items() if abs(step) > TOLERANCE_T}
+        return cls(sum(before.values()), sum(after.values()), rises if min(rises.values(), default=0) > 0 else {})
 
     @property
     def difference(self) -> float:
@@ -114,23 +122,25 @@ class Comparison:
     @property
     def late(self) -> TonnesChange:
         """The demand that is not delivered on its day."""
-        return TonnesChange(self.before.late_t, self.after.late_t)
+        return TonnesChange.by_article(_late(self.before), _late(self.after))
 
     @property
     def waits_longer(self) -> bool:
         """Whether more tonne-days are spent in backlog, which can be so although no more demand misses its day."""
-        owed = (float(-side.net_stock.clip(max=0).sum()) for side in (self.before, self.after))
-        return TonnesChange(*owed).difference > 0
+        before, after = (float(side.production.backlog.sum()) for side in (self.before, self.after))
+        return TonnesChange(before, after).difference > 0
 
     @property
     def lost(self) -> TonnesChange:
         """The tonnes that are still owed at the end."""
-        return TonnesChange(*(sum(each.lost_t for each in side.shortages) for side in (self.before, self.after)))
+        sides = self.before, self.after
+        return TonnesChange.by_article(*({each.article: each.lost_t for each in side.shortages} for side in sides))
 
     @property
     def firm_late(self) -> TonnesChange:
         """The tonnes of firm orders that are late, at each article's worst."""
-        return TonnesChange(*(sum(each.peak_t for each in firm_lateness(side)) for side in (self.before, self.after)))
+        sides = map(firm_lateness, (self.before, self.after))
+        return TonnesChange.by_article(*({each.article: each.peak_t for each in side} for side in sides))
 
     @property
     def colour_changes(self) -> tuple[tuple[ColourChange, ...], tuple[ColourChange, ...]]:
@@ -154,10 +164,16 @@ class Comparison:
         return has_smaller_furnace(self.before.plant, self.after.plant)
 
     @property
+    def serves_worse(self) -> bool:
+        """Whether `after` loses more sales, has more demand or firm orders late, or makes late orders wait longer."""
+        rises = self.lost.difference, self.late.difference, self.firm_late.difference
+        return self.same_days and (max(rises) > 0 or self.waits_longer)
+
+    @property
     def is_setback(self) -> bool:
         """Whether `after` has less capacity, and that shows in its tonnes or makes it look cheaper."""
-        signs = -self.output.difference, self.late.difference, self.lost.difference, -self.total.difference
-        return self.same_days and max(signs) > 0 and takes_capacity(self.before.plant, self.after.plant)
+        shows = self.serves_worse or min(self.output.difference, self.total.difference) < 0
+        return self.same_days and shows and takes_capacity(self.before.plant, self.after.plant)
 
 
 def compare(before: Evaluation, after: Evaluation) -> Comparison:
@@ -179,6 +195,12 @@ def compare(before: Evaluation, after: Evaluation) -> Comparison:
         tables=_different_tables(whole[0].given, whole[1].given),
         whole=whole,
     )
+
+
+def _late(side: Evaluation) -> dict[str, float]:
+    """Each article's part of `Evaluation.late_t`."""
+    data = side.plant.arrays
+    return dict(zip(data.articles, side.production.backlog.clip(max=data.demand).sum(axis=1).tolist(), strict=True))
 
 
 def _until(side: Evaluation, last: date) -> Evaluation:

@@ -1,7 +1,7 @@
 """Why a plan leaves an article short, or makes it.
 
 `facts_about` gives what can be counted at once. If a question is left, `try_otherwise` plans again with the opposite
-decision, and the difference in cost is the answer.
+decision, and the difference in cost is the answer. `obstacles` names the rules that keep it from doing better still.
 """
 
 from __future__ import annotations
@@ -17,6 +17,8 @@ import numpy as np
 from planning import engines
 from planning.analysis.compare import NOTICEABLE_T
 from planning.arrays import TOLERANCE_T, Bools, Floats
+from planning.demand import due
+from planning.diagnose.repairs import Repair
 from planning.evaluate import Evaluation, Shortage, evaluate, find_shortage
 from planning.lookahead import covered, without_lookahead
 from planning.plan import Plan, Run
@@ -64,6 +66,15 @@ class Hindrance:
 
 
 @dataclass(frozen=True)
+class RunNeed:
+    """How many of a run's first days are needed, while the article's other runs stay as they are."""
+
+    demand: int  # for no more demand to be late
+    safety_stock: int  # and for the stock to be no further under its safety stock
+    min_run: int  # to complete its minimum run
+
+
+@dataclass(frozen=True)
 class Facts:
     """What can be said of one article in one plan without solving anything. Amounts are over the whole horizon."""
 
@@ -76,6 +87,8 @@ class Facts:
     runs_out: date | None  # if none were made
     ready: date | None  # the first day on which a machine could make it
     runs: tuple[tuple[Run, str], ...]  # each with one of the reasons above, or the name of the rule that fixes it
+    needs: dict[Run, RunNeed]  # for those of the runs that last longer than demand needs
+    later_t: float  # the demand in the data that is due after the plan ends
     shortage: Shortage | None
     shortage_cost: float  # with `firm_cost`
     unavoidable: Shortage | None  # the shortage that every plan has, whatever else the machines make
@@ -104,10 +117,14 @@ class Facts:
 
 @dataclass(frozen=True)
 class Alternative:
-    """The best plan found with the opposite decision, if any. `proven` says that no better one exists."""
+    """The best plan found with the opposite decision, if any. `proven` says that no better one exists.
+
+    Each of the `obstacles` relaxes a rule, and has a plan that then goes further than any that was found without.
+    """
 
     plan: Plan | None = None
     proven: bool = False
+    obstacles: tuple[Repair, ...] = ()
 
 
 def facts_about(evaluation: Evaluation, article: str) -> Facts:
@@ -123,6 +140,8 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
     firm_late = late_firm(evaluation.production)[i]
     firm_cost = float(data.firm_late_cost[i] * firm_late.sum())
     runs = [run for run in evaluation.plan.runs() if run.article == article]
+    needs = {run: _need(evaluation, run) for run in runs}
+    later = due(each for each in evaluation.given.demand if each.article == article)
     return Facts(
         article,
         opening_t=float(data.stock[i] - data.backlog[i]),
@@ -133,6 +152,8 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
         runs_out=_first_day(plant, unserved < -TOLERANCE_T),
         ready=_first_day(plant, most > 0),
         runs=tuple((run, _reason(evaluation, run)) for run in sorted(runs, key=lambda run: run.first)),
+        needs={run: need for run, need in needs.items() if need.demand < run.days},
+        later_t=sum(each.demand_t for each in later if each.date > evaluation.plan.last),
         shortage=shortage,
         shortage_cost=shortage_cost(plant, i, net) + firm_cost,
         unavoidable=find_shortage(plant, article, unserved + most),
@@ -154,10 +175,11 @@ def _first_day(plant: Plant, days: np.ndarray) -> date | None:
 def _most_output(plant: Plant, i: int, may_pack: Bools) -> Floats:
     """[t]: tonnes of article i that no plan exceeds by day t. At best, it is packed on all of `may_pack[m, t]`."""
     data = plant.arrays
-    daily = data.good[:, i, None] * may_pack
+    daily = data.packs[:, i] * may_pack
     limits = [rule.most_output(plant, i, daily) for rule in CONSTRAINTS]
     lost = np.array([_least_loss(plant, m, i, at_once=may_pack[m, 0]) for m in range(len(data.machines))])
-    made = data.good[:, i] @ np.maximum(np.cumsum(may_pack, axis=1) - lost[:, None], 0)
+    poorest = np.where(may_pack, daily, data.good[:, i, None]).min(axis=1)  # at best, the loss falls on such a day
+    made = np.maximum(np.cumsum(daily, axis=1) - (lost * poorest)[:, None], 0).sum(axis=0)
     return np.asarray(reduce(np.minimum, limits, made))
 
 
@@ -211,6 +233,23 @@ def _reason(evaluation: Evaluation, run: Run) -> str:
     return DEMAND if (without < wanted_stock(plant)[i] - TOLERANCE_T).any() else FILLER
 
 
+def _need(evaluation: Evaluation, run: Run) -> RunNeed:
+    plant, data = evaluation.plant, evaluation.plant.arrays
+    m, i = data.machines.index(run.machine), data.article_index[run.article]
+    first, net = (run.first - evaluation.plan.start).days, evaluation.net_stock[i]
+    output = np.zeros(evaluation.plan.days)
+    output[first : first + run.days] = evaluation.output[m, first : first + run.days]
+    made = np.cumsum(output)
+
+    def days_for(least: float) -> int:
+        """The days that make enough for the stock to stay at `least`, or where it is if that is lower."""
+        tonnes = (made - np.maximum(net - least, 0)).max()
+        return int(np.searchsorted(made, tonnes - TOLERANCE_T)) + 1 - first if tonnes > TOLERANCE_T else 0
+
+    has_run = int(data.days_running[m]) if first == 0 and data.mounted[m] == i else 0
+    return RunNeed(days_for(0), days_for(float(wanted_stock(plant)[i])), max(int(data.min_run[i]) - has_run, 0))
+
+
 def try_otherwise(
     plant: Plant,
     plan: Plan,
@@ -228,7 +267,7 @@ def try_otherwise(
     facts = facts_about(evaluate(plant, plan), article)
     if facts.question is None:
         return Alternative()
-    forcing = _forcing_answer(plant, facts)
+    forcing = forcing_answer(plant, facts, facts.question)
     result = engines.solve(forcing, seconds=seconds, solver=solver, start=plan, should_stop=should_stop)
     firm = forcing.arrays.firm_demand.any(axis=1)
     same_firm_prices = bool((forcing.arrays.firm_late_cost == plant.arrays.firm_late_cost)[firm].all())
@@ -249,10 +288,10 @@ def _differs(was: Facts, now: Facts) -> bool:
     return now.shortage.peak_t < was.shortage.peak_t - TOLERANCE_T or now.shortage.days < was.shortage.days
 
 
-def _forcing_answer(plant: Plant, facts: Facts) -> Plant:
+def forcing_answer(plant: Plant, facts: Facts, question: Question) -> Plant:
     """The plant with the article's rates taken away, or with a price on it that outweighs whatever it displaces."""
     data = plant.arrays
-    if facts.question == "drop":
+    if question == "drop":
         kept = {run.machine for run, reason in facts.runs if reason not in (DEMAND, FILLER)}
         kept |= {machine.name for machine in plant.machines if machine.article == facts.article}
         rates = tuple(rate for rate in plant.rates if rate.article != facts.article or rate.machine in kept)
@@ -264,16 +303,17 @@ def _forcing_answer(plant: Plant, facts: Facts) -> Plant:
     dearest_day = 2 * switch_costs(plant).max() + dearest_tonne * data.good.max()
     dearest_day += _dearest_detour(plant, dearest_tonne)
     i, short = data.article_index[facts.article], facts.shortage
-    tonnes = (short.lost_t if facts.question == "serve" else short.peak_t) if short else data.good[:, i].max()
+    tonnes = (short.lost_t if question == "serve" else short.peak_t) if short else data.good[:, i].max()
     price = float(PRESSURE * max(dearest_day / max(tonnes, NOTICEABLE_T), dearest_tonne, LEAST_PRICE))
     own = plant.articles[i]
     if short is None:
         own = replace(own, holding_cost=price / plant.settings.days, backlog_cost=0, lost_sale_cost=0)
     else:
-        own = replace(own, lost_sale_cost=price, backlog_cost=own.backlog_cost if facts.question == "serve" else price)
+        own = replace(own, lost_sale_cost=price, backlog_cost=own.backlog_cost if question == "serve" else price)
     forcing = replace(plant, articles=(*plant.articles[:i], own, *plant.articles[i + 1 :]))
     if short is None:
-        orders = (replace(each, kind="order") if each.article == own.name else each for each in plant.demand)
+        firm = own.name, "firm"
+        orders = (replace(each, kind="order") if (each.article, each.kind) == firm else each for each in plant.demand)
         owed = (each for each in plant.firm_backlog if each.article != own.name)
         return replace(forcing, demand=tuple(orders), firm_backlog=tuple(owed))
     # A late firm order's price follows the lost sale's unless it is set, and only one price can be set.

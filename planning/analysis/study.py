@@ -70,8 +70,7 @@ class SolvedPlant:
 class Study:
     """The two sides of a what-if. Either may be without a plan.
 
-    `keeping` is the published plan as it would run after the change, with the days after its end planned too. If none
-    is published and the change adds days, it is the same for the base plan.
+    `keeping` is the plan in force as it would run after the change, with the days after its end planned to follow it.
     """
 
     before: SolvedPlant
@@ -82,6 +81,12 @@ class Study:
     def totals(self) -> tuple[float, float]:
         """The cost before and after, with 0 for a side that has no plan."""
         return self.before.result.total or 0.0, self.after.result.total or 0.0
+
+    def in_force(self, changed: Plant) -> Plan | None:
+        """The plan that would run on `changed` if nobody acted: the published one, or else the base's firm days."""
+        if changed.commitment:
+            return changed.commitment.plan
+        return self.before.result.plan and self.before.result.plan.until(self.before.plant.dates[-1])
 
     def reconciled(self, *plans: Plan | None) -> Study:
         """This study after each side has been offered `plans` and the other side's plan.
@@ -142,19 +147,18 @@ def study(
         seed: As for `engines.solve`.
         should_stop: As for `engines.solve`.
     """
-    published = changed.commitment.plan if changed.commitment else None
-    goes_on = (published.last if published else extended(base).dates[-1]) < extended(changed).dates[-1]
-    set_aside = seconds * KEEPING_SHARE if goes_on else 0
+    ends = changed.commitment.plan.last if changed.commitment else base.dates[-1]
+    set_aside = seconds * KEEPING_SHARE if ends < extended(changed).dates[-1] else 0
     search = TimedSearch(Clock(seconds - set_aside), solver, seed, should_stop)
     found = _both_sides(search, base, changed, known, known_after, starts)
-    in_force = published or (found.before.result.plan if goes_on else None)
-    if in_force is None or found.after.result.plan is None:
+    in_force, after = found.in_force(changed), found.after
+    if not set_aside or in_force is None or after.result.plan is None:
         return found
     options: Options = {"solver": solver, "seed": seed, "should_stop": should_stop}
-    time = max(set_aside, LEAST_SECONDS)
-    keeping = continued(found.after.window, in_force, found.after.result.plan, seconds=time, **options)
+    later = [after.result.plan, *_plans_of(found.before.result), *starts]
+    keeping = continued(after.plant, in_force, later, seconds=max(set_aside, LEAST_SECONDS), **options)
     found = replace(found, keeping=keeping)
-    return found if found.after.offered(keeping) == found.after else found.reconciled(keeping)
+    return found if after.offered(keeping) == after else found.reconciled(keeping)
 
 
 def _both_sides(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
@@ -12,8 +12,8 @@ from typing import TypedDict, Unpack
 from planning import engines
 from planning.arrays import NONE, Bools
 from planning.clock import Clock
-from planning.evaluate import evaluate
-from planning.lookahead import covered, window_days, without_lookahead
+from planning.evaluate import Violation, evaluate
+from planning.lookahead import covered, extended, window_days, without_lookahead
 from planning.plan import Plan
 from planning.plant import Commitment, Plant
 from planning.result import Progress, Result
@@ -75,16 +75,9 @@ class Replan:
 
     @property
     def saving(self) -> float | None:
-        """What the new plan saves, after its replanning cost. `None` if either it or `keeping` has no plan.
-
-        It is over the days that both plans cover, since either may have had to settle for a shorter look-ahead.
-        """
+        """What the new plan saves, after its replanning cost. `None` if either it or `keeping` has no plan."""
         kept, new = self.keeping.plan if self.keeping else None, self.result.plan
-        if self.keeping is None or kept is None or new is None:
-            return None
-        if kept.last == new.last:
-            return sum(self.keeping.costs.values()) - sum(self.result.costs.values())
-        return evaluate(self.plant, kept.until(new.last)).total - evaluate(self.plant, new.until(kept.last)).total
+        return saving_of(self.plant, kept, new) if kept and new else None
 
 
 def changes(published: Plan, plan: Plan, plant: Plant | None = None) -> tuple[PlanChange, ...]:
@@ -108,24 +101,66 @@ def changes(published: Plan, plan: Plan, plant: Plant | None = None) -> tuple[Pl
     return tuple(sorted(found, key=lambda change: change.first))
 
 
+def rules_broken(plant: Plant, plan: Plan) -> tuple[Violation, ...]:
+    """The rules that a plan made for other data breaks on this plant, on those of its own days that are in the horizon.
+
+    Changes to frozen days are not counted.
+    """
+    days = min((plan.last - plant.dates[0]).days + 1, plant.settings.days)
+    if days < 1 or plan.start > plant.dates[0]:
+        return ()
+    window = replace(plant.with_settings(days=days), commitment=None)
+    fitted = plan.fitted(window)
+    replaced = (each for each in changes(plan, fitted) if each.old != each.new)
+    impossible = [Violation("rate", each.first, each.machine, each.old) for each in replaced]
+    return tuple(sorted([*impossible, *evaluate(window, fitted).violations], key=lambda each: each.date))
+
+
+def keep(
+    plant: Plant, plan: Plan, *, seconds: float, starts: Iterable[Plan | None] = (), **options: Unpack[Options]
+) -> Result:
+    """The best plan found that leaves every day of `plan` alone. Whatever prices keeping a plan does so with this.
+
+    The days after its end are planned to follow it. If the machines merely ran on there, or took up another plan's
+    days, keeping it would look dear or impossible. The search begins with the best later days among `starts`.
+    """
+    if rules_broken(plant, plan):
+        return Result("infeasible")
+    held = replace(plant, commitment=Commitment(plan, window_days(plant)))
+    window = extended(held)
+    if window.arrays.frozen.all() and (own := evaluate(window, plan.fitted(window))).feasible:
+        return Result("optimal", own.plan, own.costs)
+    joins = dict.fromkeys(plan.followed_by(each).fitted(window) for each in (options.get("start"), *starts))
+    priced = [evaluate(window, each) for each in joins]
+    priced += [evaluate(window, mended(window, each.plan)) for each in priced if not each.feasible]
+    start = min(priced, key=lambda each: (len(each.violations), each.total)).plan
+    quiet: Options = {**options, "start": start, "on_progress": None}
+    return engines.solve(held, seconds=seconds, **quiet)
+
+
+def saving_of(plant: Plant, kept: Plan, new: Plan) -> float:
+    """What `new` saves against `kept`, on the days of both: either may have had to settle for a shorter look-ahead."""
+    return evaluate(plant, kept.until(new.last)).total - evaluate(plant, new.until(kept.last)).total
+
+
 def replan(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Options]) -> Replan:
     """Run `solve_steady`, and also price keeping the published plan. If the two cost the same, the plan is kept."""
     if plant.commitment is None:
         return Replan(*solve_steady(plant, seconds=seconds, **options))
-    clock = Clock(seconds)
-    keeping = _keep(plant, plant.commitment, seconds * KEEPING_SHARE, options)
+    clock, published = Clock(seconds), plant.commitment.plan
+    keeping = keep(plant, published, seconds=seconds * KEEPING_SHARE, **options)
     if keeping.plan is not None:
         options["start"] = cheaper(plant, keeping.plan, options.get("start"))
-    again = keeping.status == "feasible" and window_days(plant) > plant.settings.days
+    again = keeping.status in ("feasible", "unknown")
     share = BEFORE_KEEPING_AGAIN_SHARE if again else 1
     solved, result, thawed = solve_steady(plant, seconds=_time_left(clock) * share, **options)
-    if again and keeping.plan and result.plan and changes(plant.commitment.plan, result.plan, plant):
+    if again and result.plan and changes(published, result.plan, plant):
         # What the longer search has gained in the later days is no reason to change the published ones.
-        options["start"] = cheaper(plant, keeping.plan, plant.commitment.plan.followed_by(result.plan))
-        keeping = _keep(plant, plant.commitment, _time_left(clock), options)
+        second = keep(plant, published, seconds=_time_left(clock), starts=(keeping.plan, result.plan), **options)
+        keeping = _in_place_of(keeping, second) if keeping.plan else second
         if (saving := Replan(solved, result, thawed, keeping).saving) is not None and saving < TIE:
             result = _in_place_of(result, keeping)
-    if result.plan is not None and not changes(plant.commitment.plan, result.plan, plant):
+    if result.plan is not None and not changes(published, result.plan, plant):
         # The new plan differs only after the published one ends, so it is itself the best way of keeping it.
         keeping = Result("feasible", result.plan, result.costs)
     return Replan(solved, replace(result, seconds=clock.spent), thawed, keeping)
@@ -168,8 +203,7 @@ def solve_steady(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Optio
 
 def carry_on(plant: Plant, plan: Plan, *, seconds: float = 10.0, **options: Unpack[Options]) -> Plan:
     """`plan` with its own days held, and as much of the look-ahead planned after them as keeps the rules."""
-    held = Commitment(plan, plan.days)
-    return _keep(replace(plant, commitment=held), held, seconds, options).plan or plan
+    return keep(plant, plan, seconds=seconds, **options).plan or plan
 
 
 def _in_place_of(result: Result, other: Result) -> Result:
@@ -182,24 +216,6 @@ def _in_place_of(result: Result, other: Result) -> Result:
 
 def _time_left(clock: Clock) -> float:
     return max(clock.left, LEAST_SECONDS)
-
-
-def _keep(plant: Plant, commitment: Commitment, seconds: float, options: Options) -> Result:
-    """The best plan that keeps every published day.
-
-    The days after the published plan's end are planned too. If the machines merely ran on there, any replan would
-    look like a saving.
-    """
-    held = replace(plant, commitment=replace(commitment, frozen_days=window_days(plant)))
-    kept = commitment.plan.fitted(plant)
-    if changes(commitment.plan, kept, plant) or _frozen_days_fail(held):
-        return Result("infeasible")
-    if window_days(plant) > plant.settings.days:
-        kept = commitment.plan.followed_by(options.get("start"))
-    elif held.arrays.frozen.all():
-        return Result("optimal", kept, evaluate(plant, kept).costs)
-    quiet: Options = {**options, "start": kept, "on_progress": None}
-    return engines.solve(held, seconds=seconds, **quiet)
 
 
 def cheaper(plant: Plant, kept: Plan, other: Plan | None) -> Plan:

@@ -7,8 +7,10 @@ from datetime import date
 from typing import Literal
 
 from bot.commands.ask.compare import sketch_of
-from bot.commands.ask.question import Question
+from bot.commands.ask.details import remember_details
+from bot.commands.ask.question import WhatIfQuestion
 from bot.commands.infeasible import MOST_BUTTON_LETTERS
+from bot.commands.turn import Turn
 from bot.message import Attachment, Message
 from bot.render.charts import ComparisonSketch, schedule_chart
 from bot.render.renderer import Renderer
@@ -16,10 +18,10 @@ from bot.store.records import PlanRecord
 from planning import scenario
 from planning.alerts import find_alerts
 from planning.analysis.compare import Comparison, compare
-from planning.analysis.keeping import left_to_run
+from planning.analysis.keeping import KeptPlan, price_keeping
 from planning.analysis.noise import Noise
 from planning.analysis.study import Study
-from planning.evaluate import Evaluation, evaluate
+from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import MOST_DAYS
 
@@ -46,21 +48,6 @@ class Certainty:
 
 
 @dataclass(frozen=True)
-class KeptPlan:
-    """What the existing plan would cost if it ran in spite of the change.
-
-    Attributes:
-        evaluation: The plan on the changed plant, for as many of its days as it reaches.
-        continued_after: The plan's own last day, if later days were planned to follow it.
-    """
-
-    evaluation: Evaluation
-    number: int | None
-    published: bool = False
-    continued_after: date | None = None
-
-
-@dataclass(frozen=True)
 class Answer:
     """A study with a plan for the changed plant, as it is stored.
 
@@ -82,22 +69,25 @@ class Answer:
 
 
 def comparing(
-    renderer: Renderer, question: Question, answer: Answer, comparison: Comparison, certainty: Certainty
+    turn: Turn, question: WhatIfQuestion, answer: Answer, comparison: Comparison, certainty: Certainty
 ) -> tuple[Message, ComparisonSketch]:
-    """Word and sketch the answer, as a comparison of its two sides."""
-    record, found = answer.record, answer.study
-    message = renderer.message("whatif.headline", record, comparison, certainty) + _context(renderer, question, answer)
-    message += renderer.message("whatif.effect", found, comparison, certainty)
-    message += renderer.message("whatif.better_base", found, answer.base, question)
-    message += renderer.message("whatif.answer", comparison, _kept(question, answer, comparison))
-    message += renderer.message("whatif.basis", found, answer.base, question)
+    """Word and sketch the answer, as a comparison of its two sides. All that does not decide is kept for `details`."""
+    renderer, record, found, kept = turn.renderer, answer.record, answer.study, _kept(question, answer)
+    headline = renderer.message("whatif.headline", record, comparison, certainty)
+    details = headline + _context(renderer, question, answer) + renderer.message("whatif.effect", found, comparison)
+    details += renderer.message("whatif.answer", comparison, kept, question, answer.base)
+    details += renderer.message("whatif.basis", found, answer.base, question)
+    remember_details(turn.store, record.number, details)
+    message = headline + renderer.message("whatif.brief", comparison, kept, question, answer.base)
+    message += _cautions(renderer, question, answer)
+    message += renderer.message("whatif.small_print", found, comparison, certainty, question, answer.base)
     title = renderer.text("whatif.title", record.number)
     captions = renderer.text("whatif.base_title", answer.base), title
     sketch = sketch_of(renderer, comparison, f"whatif-{record.number}.png", title, captions)
-    return message + _actions(renderer, question, record), sketch
+    return message + _actions(renderer, question, record, has_details=True), sketch
 
 
-def alone(renderer: Renderer, question: Question, answer: Answer) -> tuple[Message, Attachment]:
+def alone(renderer: Renderer, question: WhatIfQuestion, answer: Answer) -> tuple[Message, Attachment]:
     """Word and draw an answer that has nothing to be compared with."""
     record, new = answer.record, evaluate(answer.study.after.plant, answer.record.plan)
     title, alerts = renderer.text("whatif.title", record.number), find_alerts(new)
@@ -108,30 +98,32 @@ def alone(renderer: Renderer, question: Question, answer: Answer) -> tuple[Messa
     return message + _actions(renderer, question, record), chart
 
 
-def _last_due(question: Question, plan: Plan) -> date | None:
+def _last_due(question: WhatIfQuestion, plan: Plan) -> date | None:
     """Return the day of the last order that the question adds after the plan's end, if it adds any."""
     return max((each.due for each in question.changes if each.kind == "order" and each.due > plan.last), default=None)
 
 
-def _context(renderer: Renderer, question: Question, answer: Answer) -> Message:
-    message, plan = renderer.message("whatif.asked", question.changes), answer.record.plan
-    if _last_due(question, plan):
-        message += renderer.message("whatif.after_horizon", plan.last)
-    return sum(question.notes, message + renderer.message("whatif.thawed", answer.study.after.thawed))
+def _context(renderer: Renderer, question: WhatIfQuestion, answer: Answer) -> Message:
+    asked = renderer.message("whatif.asked", question.changes)
+    return sum(question.notes, asked + _cautions(renderer, question, answer))
 
 
-def _actions(renderer: Renderer, question: Question, record: PlanRecord) -> Message:
+def _cautions(renderer: Renderer, question: WhatIfQuestion, answer: Answer) -> Message:
+    message, plan = renderer.message("whatif.thawed", answer.study.after.thawed), answer.record.plan
+    return message + renderer.message("whatif.after_horizon", plan.last) if _last_due(question, plan) else message
+
+
+def _actions(renderer: Renderer, question: WhatIfQuestion, record: PlanRecord, *, has_details: bool = False) -> Message:
     """Return the buttons. If an order is due after the plan ends, one asks again with a horizon that reaches it."""
-    message, until = renderer.message("whatif.actions", record), _last_due(question, record.plan)
+    message, until = renderer.message("whatif.actions", record, has_details), _last_due(question, record.plan)
     words = f"whatif {scenario.write(question.changes)}; horizon until {until}"
     if until is None or (until - question.plant.dates[0]).days >= MOST_DAYS or len(words) > MOST_BUTTON_LETTERS:
         return message
     return message + renderer.message("whatif.further", words, until)
 
 
-def _kept(question: Question, answer: Answer, comparison: Comparison) -> KeptPlan:
-    """Price the plan that would run if nobody acted: the published plan or, without one, the base plan."""
-    found, commitment = answer.study, question.plant.commitment
-    own, number = (commitment.plan, question.published) if commitment else (comparison.whole[0].plan, answer.base)
-    kept = left_to_run(found.after.window, found.keeping or own)
-    return KeptPlan(kept, number, commitment is not None, own.last if own.last < kept.plan.last else None)
+def _kept(question: WhatIfQuestion, answer: Answer) -> KeptPlan | None:
+    """Price the plan that would run if nobody acted."""
+    found = answer.study
+    plan = found.in_force(question.changed)
+    return price_keeping(found.after.plant, plan, found.keeping, answer.record.plan) if plan else None

@@ -19,7 +19,7 @@ from planning.scenario import Change
 
 
 @dataclass(frozen=True)
-class Question:
+class WhatIfQuestion:
     """Some changes to a plant, and the plans that are already known with and without them.
 
     Attributes:
@@ -76,9 +76,10 @@ class Question:
         refined = after.refined and before.result is not None
         return replace(self, best_before=before.result, best_after=after.result, refined=refined)
 
-    def again(self, best: BestPlans) -> Self:
-        """Return this question for a further search, which carries on from `best` and does not repeat the last."""
-        return replace(self.knowing(best), seed=self.seed + 1)
+    def again(self, best: BestPlans, found: Study) -> Self:
+        """Return this question for a further search, which carries on from the last and does not repeat it."""
+        starts = (*self.starts, found.keeping) if found.keeping and found.keeping not in self.starts else self.starts
+        return replace(self.knowing(best), starts=starts, seed=self.seed + 1)
 
     def search(self, seconds: float, control: Control) -> Study:
         return study(

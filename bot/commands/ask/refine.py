@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from bot.commands.ask.answer import Answer, Certainty, comparing
-from bot.commands.ask.question import Question
+from bot.commands.ask.question import WhatIfQuestion
 from bot.commands.best_plans import BestPlans
 from bot.commands.lookup import is_outdated
 from bot.commands.task import Control, Task, machine_days
@@ -45,7 +45,7 @@ class RefineTask(Task[Stint]):
     waiting = "whatif.refining"
     background = True
 
-    question: Question
+    question: WhatIfQuestion
     first: Answer
     noise: Noise
     seconds: float
@@ -71,10 +71,10 @@ class RefineTask(Task[Stint]):
             best = best.with_gain(gain_of(self.first.study.totals, found.totals), machine_days(question.changed))
             self._update(turn, found, moving)
         elif result.left > 0:
-            turn.submit(replace(self, question=question.again(best), seconds=result.left))
+            turn.submit(replace(self, question=question.again(best, found), seconds=result.left))
         else:
             further = replace(self, seconds=self.round_s, round_from=found.totals, round=self.round + 1)
-            turn.submit(replace(further, question=question.again(best)))
+            turn.submit(replace(further, question=question.again(best, found)))
         turn.store.put(best)
 
     def cancelled(self, turn: Turn, result: Stint | None) -> None:
@@ -96,7 +96,7 @@ class RefineTask(Task[Stint]):
             new if new.result.plan and new.window == old.window else old
             for old, new in ((first.before, found.before), (first.after, found.after))
         )
-        keeping = found.keeping if after is found.after else first.keeping
+        keeping = (found.keeping if after is found.after else None) or first.keeping
         return Study(before, after, keeping).reconciled(first.before.result.plan, first.after.result.plan)
 
     def _update(self, turn: Turn, found: Study, moving: bool) -> None:
@@ -117,5 +117,5 @@ class RefineTask(Task[Stint]):
     def _show(self, turn: Turn, answer: Answer, certainty: Certainty, *, with_chart: bool = False) -> None:
         if (comparison := answer.comparison()) is None:
             raise ValueError("a what-if without a base plan was refined")
-        message, chart = comparing(turn.renderer, self.question, answer, comparison, certainty)
+        message, chart = comparing(turn, self.question, answer, comparison, certainty)
         turn.post(message, [chart] if with_chart else [])

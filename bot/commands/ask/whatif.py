@@ -5,9 +5,10 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass
 
+from bot.commands.ask import details
 from bot.commands.ask.answer import Answer, Certainty, alone, comparing
 from bot.commands.ask.baseline import baseline
-from bot.commands.ask.question import Question
+from bot.commands.ask.question import WhatIfQuestion
 from bot.commands.ask.refine import RefineTask
 from bot.commands.best_plans import BestPlans
 from bot.commands.command import Command
@@ -31,7 +32,7 @@ RECENT_STARTS = 3
 
 
 @dataclass(frozen=True)
-class WhatIfTask(Question, Task[Study]):
+class WhatIfTask(WhatIfQuestion, Task[Study]):
     """Solves the plant with and without some changes. `asked_at` is in seconds since the epoch."""
 
     kind = "whatif"
@@ -70,13 +71,13 @@ class WhatIfTask(Question, Task[Study]):
             possible = config.refine_seconds > 0 and not is_outdated(turn, answer.record)
             refining = possible and noise.needs_refining(comparison.total.difference)
             certainty = Certainty("refining" if refining else "quick", noise)
-        message, chart = comparing(turn.renderer, self, answer, comparison, certainty)
+        message, chart = comparing(turn, self, answer, comparison, certainty)
         slot = turn.post(message, [chart])
         if certainty.stage == "refining":
             seconds = config.refine_seconds * min(months(self.changed), MOST_REFINING_FACTOR)
+            again = self.again(best, answer.study)
             turn.submit(
-                RefineTask(self.again(best), answer, certainty.noise, seconds, seconds, answer.study.totals),
-                updating=slot,
+                RefineTask(again, answer, certainty.noise, seconds, seconds, answer.study.totals), updating=slot
             )
 
     def _is_confirmed(self, found: Study) -> bool:
@@ -111,6 +112,9 @@ def _whatif(turn: Turn, words: str) -> None:
     changes = scenario.parse(words, state.plant, language=turn.renderer.language, today=turn.today)
     # These cover the same question in other words, and what `improve` has made of it.
     recent = (each.plan for each in store.plans(RECENT_STARTS) if each.version == state.version)
+    published = store.plan(state.committed_to) if state.committed_to else None
+    tentative = [published.plan] if published and published.tentative_days else []
+    log = store.get(WhatIfLog)
     task = WhatIfTask(
         state.plant,
         state.version,
@@ -120,7 +124,7 @@ def _whatif(turn: Turn, words: str) -> None:
         solver=turn.config.solver,
         current=now.current,
         known=now.known,
-        starts=(*store.get(WhatIfLog).witnesses, *recent),
+        starts=(*log.witnesses, *recent, *log.kept, *tentative),
         notes=basis_notes(turn, state),
         published=state.committed_to,
         seed=1000 * store.last_plan_number(),  # asking again, or refining, must not repeat the same search
@@ -136,4 +140,5 @@ COMMANDS = (
         _whatif,
         "whatif.help",
     ),
+    *details.COMMANDS,
 )

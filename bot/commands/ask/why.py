@@ -2,44 +2,40 @@
 
 from __future__ import annotations
 
-import re
+import zlib
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import product
 
+from bot.commands.ask.subject import Subject, subject_of
 from bot.commands.command import Command
-from bot.commands.daily.alerts import outlook_of
-from bot.commands.lookup import current_plan, is_outdated, numbered_plan, stored_plant
+from bot.commands.infeasible import MOST_BUTTON_LETTERS
+from bot.commands.lookup import current_plan
 from bot.commands.task import Control, Task, quick_seconds
-from bot.commands.turn import CommandError, Turn
+from bot.commands.turn import Turn
 from bot.message import Attachment, Message
 from bot.render.charts import comparison_chart, stock_chart
 from bot.store.records import PlanRecord
 from planning import scenario
 from planning.analysis.compare import compare
 from planning.analysis.explain import Alternative, Facts, facts_about, try_otherwise
+from planning.analysis.obstacles import find_obstacles, may_have_obstacles, relief_of
+from planning.clock import Clock
 from planning.evaluate import Evaluation, evaluate
-from planning.names import fold
 from planning.plan import Plan, Run
 from planning.plant import Plant
-from planning.problems import InputError
 from planning.result import Result
 from planning.rules.calendar_rows import periods
 
-_IN_PLAN = re.compile(r"(.+?),?\s+(?:(?:in|on|no|em|do)\s+)?(?:plan\s+|plano\s+|#|(?<=in )|(?<=no ))(\d{1,9})\W*", re.I)
-_QUESTION_WORDS = (
-    "is are was do does did we the of for on in so not no make making made run runs running produce produced short "
-    "shortage late served out a o de do da em na no nao esta falta faltou faltando fazer faz fazemos produzir produz "
-    "produzimos roda rodar rodando atrasa atrasado atraso ha tem vai faltar"
-)
-MOST_QUESTION_WORDS = 14
+OTHER_WAY_SHARE = 0.5  # of the time; the rest is for naming the rules in the way
 
 
 @dataclass(frozen=True)
 class WhyTask(Task[Alternative]):
-    """Looks for a plan that treats one article differently, to show what the alternative would cost."""
+    """Looks for a plan that treats one article differently, and for the rules in the way of one.
+
+    `plan` is the record's if it is `None`. `Subject` describes it and the other attributes.
+    """
 
     kind = "why"
     returns = Alternative
@@ -51,35 +47,51 @@ class WhyTask(Task[Alternative]):
     article: str
     seconds: float
     solver: str
+    plan: Plan | None = None
+    published: bool = False
+    notes: tuple[Message, ...] = ()
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.article, self.record, self.plant, self.plan or self.record.plan, self.published, self.notes)
 
     def run(self, control: Control) -> Alternative:
-        plan, stop = self.record.plan, control.should_stop
-        return try_otherwise(self.plant, plan, self.article, seconds=self.seconds, solver=self.solver, should_stop=stop)
+        about, solver, stop = (self.plant, self.subject.plan, self.article), self.solver, control.should_stop
+        clock = Clock(self.seconds)
+        other = try_otherwise(*about, seconds=self.seconds * OTHER_WAY_SHARE, solver=solver, should_stop=stop)
+        obstacles = find_obstacles(*about, other.plan, seconds=clock.left, solver=solver, should_stop=stop)
+        return replace(other, obstacles=obstacles)
 
     def finish(self, turn: Turn, result: Alternative) -> None:
-        renderer, old = turn.renderer, evaluate(self.plant, self.record.plan)
+        renderer, subject = turn.renderer, self.subject
+        old = evaluate(self.plant, subject.plan)
         facts = facts_about(old, self.article)
-        message = _facts(turn, self.record, old, facts)
+        reliefs = [relief_of(old, self.article, each) for each in result.obstacles]
+        message = renderer.message("why.facts", self.record, facts, self.published, reliefs)
+        buttons = Message(())
+        if self.published or self.record.kind != "whatif":
+            short = [each for each in result.obstacles if len(each.text) <= MOST_BUTTON_LETTERS]
+            buttons = renderer.message("why.relaxing", short)
         if result.plan is None:
             message += renderer.message("why.no_other_way", facts, result.proven)
-            turn.post(message, [_stock_picture(turn, self.record, old, self.article)])
+            turn.post(message + buttons + _notes(turn, subject, old), [_stock_picture(turn, subject, old)])
             return
         new = evaluate(self.plant, result.plan)
         comparison, other = compare(old, new), facts_about(new, self.article)
         better = self._keep(turn, new) if comparison.total.difference < 0 else None
-        message += renderer.message("why.otherwise", facts, other, comparison, result.proven, better)
-        if facts.shortage and not better and self.record.kind != "whatif":
-            runs = [run for run, reason in other.runs if (run, reason) not in facts.runs]
+        message += renderer.message("why.otherwise", facts, other, comparison, result.proven, better) + buttons
+        if facts.shortage and not better and (self.published or self.record.kind != "whatif"):
+            runs = [run for run, _ in other.runs if run not in dict(facts.runs)]
             pins = [pin for run in runs for pin in _pins(new.plan, run)]
             message += renderer.message("why.actions", scenario.write(pins[:10]))
         titles = renderer.text("plan.title", self.record.number), renderer.text("why.other_title", facts)
-        chart = comparison_chart(old, new, renderer, titles)
-        turn.post(message, [Attachment(f"why-{self.record.number}.png", chart, titles[1])])
+        chart = _picture("why", self.record, comparison_chart(old, new, renderer, titles), titles[1])
+        turn.post(message + _notes(turn, subject, old), [chart])
 
     def _keep(self, turn: Turn, found: Evaluation) -> PlanRecord | None:
         """Store an alternative that turned out cheaper than the current plan, so that it is not lost."""
         record = self.record
-        if current_plan(turn) != record:
+        if self.published or current_plan(turn) != record:
             return None
         bound = record.result.lower_bound and min(record.result.lower_bound, found.total)
         result = Result("feasible", found.plan, found.costs, bound, self.seconds, record.result.engine)
@@ -93,101 +105,41 @@ def _pins(plan: Plan, run: Run) -> Iterator[scenario.Booking]:
         yield scenario.Booking("pin", run.machine, first, last, run.article)
 
 
-def _subject(turn: Turn, words: str) -> tuple[PlanRecord, Plant, str]:
-    """Return the plan, its plant and the article that a question is about.
-
-    The question is of the form `ARTICLE`, `is ARTICLE short?` or `ARTICLE in plan 12`.
-    """
-    latest = stored_plant(turn)
-    if not words.strip(" ?"):
-        raise CommandError("why.usage", article=latest.articles[0].name)
-    if numbered := _in_plan(words, latest):
-        words, record = numbered[1], numbered_plan(turn, numbered[2])
-    elif current := current_plan(turn):
-        record = current
-    else:
-        raise CommandError("why.no_plan")
-    plant = turn.store.plant_of(record)
-    known = {article.name: article for article in (*latest.articles, *plant.articles)}
-    article = _article(words, replace(plant, articles=tuple(known.values())))
-    if article not in plant.arrays.article_index:
-        raise CommandError("why.too_new", article=article, record=record)
-    return record, plant, article
+def _notes(turn: Turn, subject: Subject, evaluation: Evaluation) -> Message:
+    return sum(subject.notes, turn.renderer.message("ahead.covers", evaluation))
 
 
-def _in_plan(words: str, plant: Plant) -> re.Match[str] | None:
-    """Split off a closing plan number, unless it is part of an article's name, as in `Flask No 5`."""
-    try:
-        _article(words, plant)
-    except InputError:
-        return _IN_PLAN.fullmatch(words[:300])
-    return None
+def _picture(kind: str, record: PlanRecord, png: bytes, title: str) -> Attachment:
+    """Name a picture by its checksum, since a plan has many and the terminal saves them all in one folder."""
+    return Attachment(f"{kind}-{record.number}-{zlib.crc32(png):08x}.png", png, title)
 
 
-def _article(words: str, plant: Plant) -> str:
-    """Find the article that a question names.
-
-    That is the longest run of words which is a name and has only question words, machines and furnaces around it.
-
-    Raises:
-        InputError: No article matches.
-    """
-    places = [each.name for each in plant.machines] + [each.name for each in plant.furnaces]
-    small = {*_QUESTION_WORDS.split(), *fold(" ".join(places)).split()}
-    typed = words.split(maxsplit=MOST_QUESTION_WORDS)
-    others = [place for place, word in enumerate(typed) if fold(word).strip("?!.,") not in small]
-    first, end = (others[0], others[-1] + 1) if others else (len(typed) - 1, len(typed))
-    spans = product(range(first + 1), range(end, len(typed) + 1))
-    for start, stop in sorted(spans, key=lambda span: span[0] - span[1])[:-1]:
-        with suppress(InputError):
-            return scenario.find_article(" ".join(typed[start:stop]), plant)
-    return scenario.find_article(" ".join(typed[first:end]), plant)
+def _stock_picture(turn: Turn, subject: Subject, evaluation: Evaluation) -> Attachment:
+    title = turn.renderer.text("why.stock_title", subject.article, subject.record.number, subject.published)
+    return _picture("stock", subject.record, stock_chart(evaluation, subject.article, turn.renderer, title), title)
 
 
-def _facts(turn: Turn, record: PlanRecord, evaluation: Evaluation, facts: Facts, macro: str = "why.facts") -> Message:
-    origin = turn.renderer.message("plan.origin", record, is_outdated(turn, record))
-    return turn.renderer.message(macro, record, facts) + origin + turn.renderer.message("ahead.covers", evaluation)
-
-
-def _stock_picture(turn: Turn, record: PlanRecord, evaluation: Evaluation, article: str) -> Attachment:
-    title = turn.renderer.text("why.stock_title", article, record.number)
-    return Attachment(f"stock-{record.number}.png", stock_chart(evaluation, article, turn.renderer, title), title)
+def _post(turn: Turn, macro: str, subject: Subject, evaluation: Evaluation, facts: Facts) -> None:
+    message = turn.renderer.message(macro, subject.record, facts, subject.published)
+    turn.post(message + _notes(turn, subject, evaluation), [_stock_picture(turn, subject, evaluation)])
 
 
 def _why(turn: Turn, words: str) -> None:
-    record, plant, article = _subject(turn, words)
-    evaluation = evaluate(plant, record.plan)
-    facts = facts_about(evaluation, article)
-    if facts.question:
-        turn.submit(WhyTask(plant, record, article, quick_seconds(turn, evaluation.plant), turn.config.solver))
+    subject = subject_of(turn, words)
+    evaluation = evaluate(subject.plant, subject.plan)
+    facts = facts_about(evaluation, subject.article)
+    if facts.question or may_have_obstacles(facts):
+        seconds, solver = quick_seconds(turn, evaluation.plant), turn.config.solver
+        task = WhyTask(subject.plant, subject.record, subject.article, seconds, solver)
+        turn.submit(replace(task, plan=subject.plan, published=subject.published, notes=subject.notes))
     else:
-        turn.post(_facts(turn, record, evaluation, facts), [_stock_picture(turn, record, evaluation, article)])
+        _post(turn, "why.facts", subject, evaluation, facts)
 
 
 def _stock(turn: Turn, words: str) -> None:
-    record, plant, article = _subject(turn, words)
-    overtaken = is_outdated(turn, record) or record.plan.start < turn.today
-    if overtaken and not _in_plan(words, stored_plant(turn)) and _post_todays_stock(turn, article):
-        return
-    evaluation = evaluate(plant, record.plan)
-    message = _facts(turn, record, evaluation, facts_about(evaluation, article), "why.stock")
-    turn.post(message, [_stock_picture(turn, record, evaluation, article)])
-
-
-def _post_todays_stock(turn: Turn, article: str) -> bool:
-    """Post the article's stock as the morning post sees it: under the published plan, from today's figures.
-
-    Returns:
-        False, having posted nothing, if no published plan covers the article.
-    """
-    outlook = outlook_of(turn)
-    record = turn.store.plan(outlook.number) if outlook else None
-    if not outlook or not record or article not in outlook.plant.arrays.article_index:
-        return False
-    message = turn.renderer.message("why.stock", record, facts_about(outlook.evaluation, article), as_made=False)
-    message += turn.renderer.message("roll.basis", outlook.basis)
-    turn.post(message, [_stock_picture(turn, record, outlook.evaluation, article)])
-    return True
+    subject = subject_of(turn, words)
+    evaluation = evaluate(subject.plant, subject.plan)
+    _post(turn, "why.stock", subject, evaluation, facts_about(evaluation, subject.article))
 
 
 COMMANDS = (

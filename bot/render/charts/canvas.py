@@ -8,12 +8,15 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from bot.render.plain import shorten
@@ -23,7 +26,7 @@ from planning.evaluate import Evaluation
 INK, GREY, WEEKEND = "#1d1c1d", "#6b6b6b", "#e4e4e4"
 BLUE, WARNING = "#0072b2", "#d55e00"  # from Okabe and Ito's colour-blind-safe palette
 TEXT_PT = 13
-CHARACTER_EM = 0.65  # the width of a capital or digit in DejaVu Sans, near enough to fit labels without measuring
+CHARACTER_EM = 0.65  # the width of a capital or digit in DejaVu Sans, near enough to fit a title
 
 MOST_LABELLED_DAYS = 100
 """A longer chart has no room to label every run."""
@@ -42,6 +45,13 @@ def drawing() -> Iterator[None]:
     with _drawing, rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str) -> float:
+    """Return the width of one line at a size of 1 point, with a little over for the rounding to pixels."""
+    width, _, _ = text_to_path.get_text_width_height_descent(text, FontProperties(size=1), ismath=False)
+    return 1.04 * float(width) or CHARACTER_EM
 
 
 class Canvas:

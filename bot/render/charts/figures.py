@@ -51,10 +51,13 @@ def schedule_chart(
             _pull_panel(canvas, evaluation, f, [alert.date for alert in shaken if alert.furnace == furnace])
 
         axes = canvas.panel(canvas.word("stock"), 1.2, dated=True)
-        stock = np.append(plant.arrays.stock.sum(), evaluation.total_stock)
-        axes.fill_between(range(len(stock)), stock, color=BLUE, alpha=0.25, lw=0)
+        storage, blocked = plant.settings.storage_t, plant.arrays.blocked
+        stock = blocked + np.append(plant.arrays.stock.sum(), evaluation.total_stock)
+        axes.fill_between(range(len(stock)), blocked, stock, color=BLUE, alpha=0.25, lw=0)
         axes.plot(stock, color=BLUE, lw=2.5)
-        storage = plant.settings.storage_t
+        if blocked:
+            band = axes.axhspan(0, blocked, fc="white", ec=GREY, hatch="\\\\\\", lw=0.8)
+            canvas.legend[canvas.word("blocked", tonnes=blocked)] = band
         # Leave the capacity of a huge warehouse off the scale, or it would flatten the stock line.
         top = min(max(storage, stock.max()), 4 * stock.max() or storage) or 1
         axes.set_ylim(0, top * 1.25)
@@ -99,11 +102,12 @@ def comparison_chart(
 def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title: str) -> bytes:
     """Draw one article's stock and backlog, its demand, and its runs within the schedule."""
     plan, data = evaluation.plan, evaluation.plant.arrays
-    i = data.article_index[article]
+    i, unit = data.article_index[article], renderer.unit_name([article])
+    per_tonne = renderer.unit.shared_by([article]).count(1, article)
     with drawing():
         canvas = Canvas(plan.start, plan.last, renderer, title)
-        axes = canvas.panel(canvas.word("net_stock"), 2.2)
-        net = np.append(data.stock[i] - data.backlog[i], evaluation.net_stock[i])
+        axes = canvas.panel(canvas.word("net_stock", unit=unit), 2.2)
+        net = per_tonne * np.append(data.stock[i] - data.backlog[i], evaluation.net_stock[i])
         x = np.arange(len(net))
         axes.plot(net, color=INK, lw=2, zorder=3)
         axes.axhline(0, color=GREY, lw=1)
@@ -112,14 +116,14 @@ def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title:
         if (net < 0).any():
             owed = axes.fill_between(x, net, where=net <= 0, interpolate=True, fc="none", ec=WARNING, hatch="////")
             canvas.legend[canvas.word("backlog")] = owed
-        if target := data.safety_stock[i]:
+        if target := per_tonne * data.safety_stock[i]:
             canvas.legend[canvas.word("safety_stock")] = axes.axhline(target, color=INK, ls="--")
         canvas.mark_tentative(axes, evaluation)
 
-        axes = canvas.panel(canvas.word("demand", e=evaluation), 1.1)
+        axes = canvas.panel(canvas.word("demand", e=evaluation, unit=unit), 1.1)
         canvas.mark_tentative(axes, evaluation)
-        axes.bar(x[:-1] + 0.5, data.demand[i], 0.7, color=GREY)
-        axes.set_ylim(0, data.demand[i].max() * 1.05 or 1)
+        axes.bar(x[:-1] + 0.5, per_tonne * data.demand[i], 0.7, color=GREY)
+        axes.set_ylim(0, per_tonne * data.demand[i].max() * 1.05 or 1)
         fills = replace(fills_of([evaluation.plant]), articles=dict.fromkeys(data.articles, "#77aadd"), families={})
         (overview_panel if canvas.is_long else runs_panel)(canvas, evaluation, fills, canvas.word("runs"), only=article)
         return canvas.png()

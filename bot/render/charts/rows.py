@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from bot.render.charts.canvas import CHARACTER_EM, INK, TEXT_PT, Canvas
+from bot.render.charts.canvas import INK, TEXT_PT, WARNING, Canvas, text_width
 from bot.render.charts.fills import Fills
 from bot.render.plain import shorten
 from planning.arrays import Bools
@@ -22,7 +23,11 @@ Box = list[tuple[float, float]]
 BAR = 0.8
 """The share of a machine's row that its runs fill."""
 
+FOOT = 0.14
+"""The inches at the bottom of a run in which its days are marked."""
+
 _BAND, _BAND_GAP = 0.3, 0.16  # in inches
+_DOT_PT, _LEAST_DOT_PT = 7.5, 3.5
 _NO_COLOUR, _DIFFERS = "#dddddd", "#aa3377"
 _CHANGING: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "hatch": "///", "lw": 0.8}
 
@@ -87,8 +92,12 @@ class MachineRows:
         self.cover("colour_change", campaigns.changing[data.furnace_of] & production.working, **_CHANGING)
 
     def draw_stops(self) -> None:
-        """Blank out the days on which a machine is down or idle."""
+        """Blank out the days on which a machine is down or idle, and the foot of those on which it packs less."""
         down, idle = self.evaluation.plant.arrays.down, self.evaluation.production.idle
+        foot = BAR / 2 - min(FOOT / self.row, BAR / 2), BAR / 2
+        self.cover(
+            "reduced", reduced(self.evaluation), foot, facecolor="white", edgecolor=WARNING, hatch="xxxx", lw=0.8
+        )
         self.cover("down", down, facecolor="white", edgecolor="#9a9a9a", hatch="xx", lw=0.8)
         self.cover("idle", idle, facecolor="white", edgecolor="#6b6b6b", hatch="..", lw=0.8)
         for y, days in zip(self.y, idle, strict=True):
@@ -97,10 +106,17 @@ class MachineRows:
             )
 
     def draw_differences(self, other: Plan) -> None:
-        """Put a bar along the top of the machine-days that differ from the other plan."""
-        thick = max(0.07 / self.row, 0.09)
-        span = -BAR / 2 - min(thick, 0.2), -BAR / 2 + max(thick - 0.2, 0)
-        self.cover("differs", differences(self.evaluation, other), span, facecolor=_DIFFERS, lw=0)
+        """Put a dot on the foot of each machine-day that differs from the other plan.
+
+        A bar or a box beside a changeover would be taken for the time that it lasts.
+        """
+        m, t = np.nonzero(differences(self.evaluation, other) & self.shown)
+        if len(m):
+            size = min(_DOT_PT, max(self.canvas.day_width * 72 * 0.8, _LEAST_DOT_PT))
+            y = self.y[m] + BAR / 2 - min(FOOT / 2 / self.row, BAR / 8)
+            edge = 0.7 if size > _LEAST_DOT_PT else 0  # the dots of a long plan run together into a line
+            self.axes.scatter(self.offset + t + 0.5, y, size**2, _DIFFERS, edgecolors="white", lw=edge, zorder=5.75)
+            self.canvas.legend[self.canvas.word("differs")] = Line2D([], [], color=_DIFFERS, marker="o", ls="")
 
     def write(self, text: str, days: Bools, y: float, size: float, **style: Any) -> None:
         """Write `text` across each stretch of `days[t]` that has room for it in a size that can be read.
@@ -109,7 +125,7 @@ class MachineRows:
         """
         days, firm = days & self.shown, np.arange(len(days)) < self.evaluation.given.settings.days
         for first, after in stretches(days & firm) + stretches(days & ~firm) if text else ():
-            room = ((after - first) * self.canvas.day_width * 72 - 4) / (len(text) * CHARACTER_EM)
+            room = ((after - first) * self.canvas.day_width * 72 - 4) / text_width(text)
             if (fitting := min(size, room, self.row * BAR * 72 - 3)) >= 8:
                 x = self.offset + (first + after) / 2
                 self.axes.text(x, y, text, size=fitting, ha="center", va="center", zorder=5.5, **style)
@@ -129,6 +145,13 @@ class MachineRows:
             label.set(weight="normal" if furnaces else "bold", size=min(size, self.row * 72 - 5))
         self.axes.tick_params(axis="y", length=0)
         self.axes.spines["left"].set_visible(False)
+
+
+def reduced(evaluation: Evaluation) -> Bools:
+    """[m, t]: where a machine works, but packs less than its rate because of hours down or a poor efficiency."""
+    data, grid = evaluation.plant.arrays, evaluation.production.grid
+    m, t = np.indices(grid.shape)
+    return np.asarray(evaluation.production.working & (data.unpacked[m, grid, t] > 0))
 
 
 def differences(evaluation: Evaluation, other: Plan) -> Bools:

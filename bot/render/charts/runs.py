@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import Patch
 
-from bot.render.charts.canvas import BLUE, CHARACTER_EM, INK, TEXT_PT, WARNING, Canvas
+from bot.render.charts.canvas import BLUE, INK, TEXT_PT, WARNING, Canvas, text_width
 from bot.render.charts.fills import Fills
-from bot.render.charts.rows import BAR, MachineRows
+from bot.render.charts.rows import BAR, FOOT, MachineRows, differences, reduced
 from bot.render.plain import shorten
 from planning.arrays import Bools
 from planning.evaluate import Evaluation
@@ -53,8 +53,9 @@ def runs_panel(
     runs = list(_runs(rows))
     faces = [fills.articles[article] if only in ("", article) else _MUTED for _, _, _, article in runs]
     rows.fill([rows.box(m, first, after) for m, first, after, _ in runs], faces, edgecolors=INK, linewidths=0.8)
+    marked = reduced(evaluation) | (differences(evaluation, against) if against else False)
     for run, face in zip(runs, faces, strict=True):
-        _label(rows, *run, face)
+        _label(rows, *run, face, marked)
     _changeovers(rows, flagged)
     rows.draw_furnaces(fills)
     rows.draw_stops()
@@ -114,10 +115,10 @@ def _packing(evaluation: Evaluation) -> Bools:
     return production.working & ~production.campaigns.changing[evaluation.plant.arrays.furnace_of]
 
 
-def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill: str) -> None:
+def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill: str, marked: Bools) -> None:
     """Write the article's name on each part of the run, between stops, colour changes and the tentative line.
 
-    A part of a single day gets it only if there is no longer one.
+    A part of a single day gets it only if there is no longer one. It keeps clear of the foot of `marked` days.
     """
     evaluation, days = rows.evaluation, np.arange(first, after)
     firm = days < evaluation.given.settings.days
@@ -129,14 +130,15 @@ def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill
     clear = next((each for each in choices if each.any()), choices[-1])
     parts = stretches(clear & firm) + stretches(clear & ~firm)
     for begin, end in [(begin, end) for begin, end in parts if end - begin >= _LEAST_LABEL_DAYS] or parts[:1]:
-        wide, tall = (end - begin) * rows.canvas.day_width * 72 - 1.5, rows.row * BAR * 72 - 4
+        foot = FOOT if marked[m, days[begin:end]].any() else 0
+        wide, tall = (end - begin) * rows.canvas.day_width * 72 - 2.5, (rows.row * BAR - foot) * 72 - 5
         text, size, angle = fit_label(article, wide, tall)
         if size >= _SMALLEST_PT:
-            x = rows.offset + first + (begin + end) / 2
+            x, y = rows.offset + first + (begin + end) / 2, rows.y[m] - foot / 2 / rows.row
             # A backing in the run's own colour keeps stripes from crossing the text.
             backing = {"fc": fill, "lw": 0, "pad": 0} if end - begin > 1 else None
             style: dict[str, Any] = {"size": size, "rotation": angle, "bbox": backing}
-            rows.axes.text(x, rows.y[m], text, ha="center", va="center", zorder=5.5, **style)
+            rows.axes.text(x, y, text, ha="center", va="center", zorder=5.5, **style)
 
 
 def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
@@ -148,14 +150,16 @@ def fit_label(name: str, wide: float, tall: float) -> tuple[str, float, int]:
     for angle, along, athwart in ((0, wide - 4, tall), (90, tall, wide)):
         for parts in (1, 2, 3):
             lines = wrap(name, -(-len(name) // parts) + 2, break_long_words=False, break_on_hyphens=False) or [name]
-            longest = max(map(len, lines)) * CHARACTER_EM
-            size = min(along / longest, athwart / (1.25 * len(lines) - 0.25), TEXT_PT + 1)
+            longest = max(map(text_width, lines))
+            size = min(along / longest, athwart / (1.4 * len(lines) - 0.3), TEXT_PT + 1)
             ways.append(("\n".join(lines), size, angle))
     best = max(ways, key=lambda way: way[1])
     if best[1] >= _READABLE_PT:
         return best
     size = min(_READABLE_PT, wide)  # a shortened name that can be read is better than a whole one that cannot
-    return shorten(name, max(3, int(max(wide - 4, tall) / (size * CHARACTER_EM)))), size, 0 if wide - 4 > tall else 90
+    shorter = (shorten(name, most) for most in range(len(name), 2, -1))
+    text = next((each for each in shorter if text_width(each) * size <= max(wide - 4, tall)), "")
+    return text, size, 0 if wide - 4 > tall else 90
 
 
 def _changeovers(rows: MachineRows, flagged: Collection[tuple[str, date]]) -> None:

@@ -10,13 +10,15 @@ from bot.render.charts.runs import fit_label
 from bot.render.renderer import get_renderer
 from planning.alerts import find_alerts
 from planning.evaluate import evaluate
+from planning.plan import Plan
 from planning.plant import CalendarRule
-from tests.plants import day, plan_of, renamed, small_plant
+from tests.plants import day, plan_of, renamed, small_plant, with_article
 from tests.running import SITE_PLAN, steady_site
 
 PLAN = plan_of(M1="JAR BEER BEER BEER", M2="BEER BEER WINE WINE")
 RENDERER = get_renderer("en", "BRL")
 VERMILION, BLUE, AMBER, PURPLE = (0xD5, 0x5E, 0x00), (0x00, 0x72, 0xB2), (0xD9, 0xA3, 0x5F), (0xAA, 0x33, 0x77)
+GREY = 0x6B, 0x6B, 0x6B
 
 
 def pixels(png, colour):
@@ -60,7 +62,7 @@ def test_a_label_turns_upright_then_wraps_and_is_cut_only_as_a_last_resort():
     assert fit_label("LN355-03", 200, 60)[::2] == ("LN355-03", 0)
     assert fit_label("LN355-03", 20, 60)[::2] == ("LN355-03", 90)
     assert fit_label("Long neck 355 ml âmbar", 20, 62)[0].split() == ["Long", "neck", "355", "ml", "âmbar"]
-    assert fit_label("GARRAFA-LONG-NECK-355-AMBAR", 20, 60)[0] == "GARRAF…-AMBAR"
+    assert fit_label("GARRAFA-LONG-NECK-355-AMBAR", 20, 60)[0] == "GARRA…AMBAR"
 
 
 @pytest.fixture
@@ -93,10 +95,32 @@ def test_long_plans_are_compared_run_by_run_where_they_begin_to_differ(labels):
 
 def test_idle_days_are_marked_as_differences():
     pair = (evaluate(steady_site(), plan) for plan in (SITE_PLAN, replace(SITE_PLAN, idle=())))
-    assert pixels(comparison_chart(*pair, RENDERER, ("A", "B")), PURPLE) > 3000
+    assert pixels(comparison_chart(*pair, RENDERER, ("A", "B")), PURPLE) > 600
 
 
 def test_a_run_is_labelled_on_both_sides_of_the_tentative_line(labels):
     evaluation = evaluate(small_plant(lookahead_days=10), plan_of(M1="JAR " * 14, M2="BEER " * 14))
     schedule_chart(evaluation, (), RENDERER, "Plan")
     assert labels == ["JAR", "JAR", "BEER", "BEER"]
+
+
+@pytest.mark.parametrize("name", ["WWW-MMM-330-AMBAR", "Garrafa âmbar retornável 600 ml", "MW"])
+def test_no_label_is_drawn_outside_its_run(name, monkeypatch):
+    drawn, text = [], Axes.text
+    monkeypatch.setattr(Axes, "text", lambda *args, **style: drawn.append(text(*args, **style)))
+    plant = renamed(small_plant(days=40), "WINE", name)
+    row = ("BEER", name, "BEER", name, name, "BEER", *[name] * 5, *["BEER"] * 29)
+    chart(plant, Plan(day(0), ("M1", "M2"), (("JAR",) * 40, row)))
+    own = [each for each in drawn if each.get_text() not in ("JAR", "BEER")]
+    for label, (first, end) in zip(own, [(1, 2), (3, 5), (6, 11)], strict=True):
+        box = label.get_window_extent().transformed(label.axes.transData.inverted())
+        assert first <= box.xmin and box.xmax <= end and abs(box.height) <= 0.8
+
+
+def test_part_day_stops_and_blocked_stock_are_drawn():
+    calm = small_plant(pull_step_t=50)
+    for rule, value in (("hours_down", {"hours": 6}), ("efficiency", {"share": 0.5})):
+        assert (
+            pixels(chart(replace(calm, calendar=(CalendarRule(day(1), day(1), "M1", rule, **value),))), VERMILION) > 100
+        )
+    assert pixels(chart(with_article(calm, "JAR", blocked_t=500)), GREY) > pixels(chart(calm), GREY) + 500

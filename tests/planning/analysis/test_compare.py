@@ -86,6 +86,9 @@ LIMITED = with_article(SITE, "JAR", mould_sets=2)
         replace(LIMITED, furnaces=(replace(SITE.furnaces[0], capacity_t_per_day=200), SITE.furnaces[1])),
         replace(LIMITED, colour_changes=(replace(SITE.colour_changes[0], days=4),)),
         replace(LIMITED, colour_changes=()),
+        replace(LIMITED, calendar=(CalendarRule(day(1), day(1), "M1", "hours_down", hours=6),)),
+        replace(LIMITED, calendar=(CalendarRule(day(1), day(1), "M1", "efficiency", share=0.5),)),
+        with_article(LIMITED, "JAR", blocked_t=10),
         LIMITED.with_settings(mould_repair_days=1),
     ],
 )

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from bot.render.renderer import get_renderer
-from planning.analysis.explain import Hindrance, facts_about, try_otherwise
+from planning.analysis.explain import Hindrance, RunNeed, facts_about, try_otherwise
 from planning.evaluate import evaluate
 from planning.plan import running_on
 from planning.plant import Article, CalendarRule, Demand, Furnace
@@ -116,3 +116,20 @@ def test_serving_an_article_is_worth_a_dear_colour_change_to_the_question():
     plant = replace(plant, colour_changes=tuple(replace(row, extra_cost=1e7) for row in plant.colour_changes))
     other = try_otherwise(plant, running_on(plant), "JAR", seconds=120)
     assert evaluate(plant, other.plan).shortages == ()
+
+
+def test_a_long_run_is_told_how_many_days_demand_and_safety_stock_need():
+    plant = with_article(small_plant(days=10, safety_stock_cost=1, min_run_days=3), "WINE", safety_stock_t=300)
+    plant = replace(plant, demand=(*plant.demand, Demand(day(10), "WINE", 500, "forecast", until=day(19))))
+    facts = facts_about(evaluate(plant, plan_of(M1="JAR " * 10, M2="WINE " * 10)), "WINE")
+    # 220 t are due, and the days make 105 t and then 120 t each.
+    assert (list(facts.needs.values()), facts.later_t) == ([RunNeed(2, 5, 3)], 500)
+    words = get_renderer().text("why.facts", SimpleNamespace(number=1), facts)
+    assert "demand needs 2 of its 10 days, with safety stock 5, and the rest only keeps M2 busy" in words
+
+
+def test_hours_down_count_towards_what_no_plan_could_make():
+    stop = CalendarRule(day(0), day(3), "M2", "hours_down", hours=12)
+    plant = replace(small_plant(), calendar=(stop,), demand=(Demand(day(3), "WINE", 400),))
+    least = min(-each.net_stock[2, -1] for each in every_plan(plant) if each.feasible)
+    assert facts_about(evaluate(plant, running_on(plant)), "WINE").unavoidable.lost_t == pytest.approx(least)

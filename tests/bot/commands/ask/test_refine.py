@@ -116,4 +116,5 @@ def test_two_proven_plans_have_no_noise(stepped):
     bot = stepped(refine_seconds=5, solve_seconds=60)
     bot.say("solve")
     reply = bot.say("whatif storage 9000")
-    assert "Both plans are proven optimal" in reply and "noise" not in reply and bot.pool.held is None
+    assert "noise" not in reply and bot.pool.held is None
+    assert "Both plans are proven optimal" in bot.say("details")

@@ -29,9 +29,11 @@ def test_a_whatif_gives_the_true_difference_and_leaves_the_plant_alone(chat):
     reply = chat.say("What if M2 down 2..3 Mar?")
     assert f"The cost rises by R${best('M2 down 2..3 Mar').total - best('').total:,.2f}" in reply
     assert "M2 is down, Tue 2 Mar – Wed 3 Mar 2027" in reply
-    assert "Cost (BRL) Difference Before After" in " ".join(reply.text.split())  # a phone shows two columns
-    assert "Keeping plan 1" in reply
-    assert "New or deeper shortages" in reply
+    lines = reply.text.splitlines()
+    assert [line.split()[0] for line in lines[:5]] == ["What-if", "What", "New", "The", "Keeping"] and len(lines) == 7
+    details = " ".join(chat.press(reply, "Details").text.split())
+    assert "Cost (BRL) Difference Before After" in details  # a phone shows two columns
+    assert " 0.00 0.00 0.00" not in details
     assert reply.files["whatif-2.png"].startswith(b"\x89PNG")
     assert chat.store.version().number == 1
 
@@ -99,7 +101,7 @@ def test_a_whatif_is_about_the_days_of_the_plan_in_hand(chat):
     assert "The horizons differ" in longer
     held = replace(small_plant(), commitment=Commitment(chat.store.plan(1).plan, frozen_days=2))
     assert f"Keeping plan 1 would cost R${enumerated_optimum(held).total:,.2f}" in longer
-    assert "with the days after 2 Mar planned to follow it" in longer
+    assert "with 3 Mar – 4 Mar planned to follow it" in longer
 
 
 def test_an_order_after_the_horizon_costs_nothing_until_the_plan_reaches_it(chat):
@@ -212,3 +214,25 @@ def test_an_order_that_is_served_late_is_not_headlined_as_a_saving(chat):
     chat.say("solve")
     headline = chat.say("whatif order JAR 90t by 1 Mar").text.splitlines()[0]
     assert "50 t of demand made late, at a cost that is" in headline
+
+
+def test_lost_sales_lead_whether_the_cost_falls_or_rises(chat):
+    chat.say("solve")
+    cheaper, dearer = (chat.say(f"whatif {words}").text for words in ("lost sale cost 1", "pin M2 BEER"))
+    assert "of sales lost" in cheaper.splitlines()[0] and "saves" not in cheaper.splitlines()[0]
+    assert dearer.startswith("What-if 3: 220 t of sales lost") and "it costs" in dearer.splitlines()[0]
+
+
+def test_details_of_an_old_whatif_or_of_any_other_plan_are_worked_out_afresh(chat, monkeypatch):
+    monkeypatch.setattr("bot.commands.ask.details.MOST_DETAILS", 1)
+    for words in ("solve", "whatif storage 9000", "whatif storage 8000"):
+        chat.say(words)
+    assert chat.say("details").text.startswith("What-if 3: no change in cost")
+    assert chat.say("details 2").text.startswith("Plan 1 and What-if 2 cost the same")
+    assert chat.say("detalhes 1").text.startswith("Plan 1")
+
+
+def test_a_gain_that_leaves_one_article_shorter_says_so_before_its_saving(chat):
+    chat.say("set furnace 220")
+    headline = chat.say("whatif furnace 230").text.splitlines()[0]
+    assert headline.startswith("What-if 1: more is served in all, but BEER falls shorter, at a cost that is")

@@ -67,7 +67,8 @@ def test_stock_charts_an_article_of_any_plan(solved):
     assert "Demand is 380 t" in chat.say("stock beer")
     reply = chat.say("stock BEER in plan 2")
     assert "Demand is 760 t" in reply
-    assert reply.files["stock-2.png"].startswith(b"\x89PNG")
+    [(name, picture)] = reply.files.items()
+    assert picture.startswith(b"\x89PNG") and name not in chat.say("stock JAR in plan 2").files
     assert "BEER in plan 2" in chat.press(reply, "Why?")
     assert "Did you mean BEER?" in chat.say("stock BEAR")
     chat.load(replace(small_plant(), articles=(*small_plant().articles, Article("VIAL"))))
