@@ -127,12 +127,10 @@ def _readings(region: TableRegion, known: PlantNames) -> list[TableSpec]:
     if table is DEMAND and not has_orders and not meanings.DUE(region.heading(as_demand["date"][0])):
         may_be_stock = as_demand["demand_t"][1].rank > 1 and (region.is_named_stock or region.has_places)
         return [ARTICLES, DEMAND] if may_be_stock else []
+    stock = region.heading(region.assigned["stock_t"][0]) if "stock_t" in region.assigned else ""
+    is_stock = bool(stock) and not meanings.BALANCE.covers(stock) and "demand_t" not in as_demand
     other = {ARTICLES: DEMAND, MACHINES: PRODUCED}.get(table)
-    if (
-        other
-        and (has_orders or "stock_t" not in region.assigned)
-        and _could_be(replace(region, table=other), known, is_meant=False)
-    ):
+    if other and (has_orders or not is_stock) and _could_be(replace(region, table=other), known, is_meant=False):
         has_dates = any(mostly(rows, at, is_date) for at in region.filled_columns)
         return [other, table] if has_dates else []
     return []

@@ -142,6 +142,12 @@ ASKED = {
         ("table_which", "demand"),
         ("column_which", "rest"),
     ),
+    "a balance of orders is no stock": (
+        {"x.csv": "Quando;Produto;Saldo\n2027-03-12;JAR;120\n2027-03-14;BEER;45"},
+        ("table_which", "demand"),
+        ("column_which", "quando"),
+        ("column_which", "saldo"),
+    ),
     "no known header": (
         {"x.csv": "Beleg;Termin;Teil;Menge\nA1;2027-03-12;JAR;120\nA2;2027-03-14;BEER;45"},
         ("table_which", "demand"),
