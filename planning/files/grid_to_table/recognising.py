@@ -28,10 +28,12 @@ class OpenQuestionError(Exception):
 
 
 def is_false_matrix(region: TableRegion, known: PlantNames) -> bool:
-    """Say whether what was taken for a matrix of dates is a list under unknown headers."""
+    """Say whether what was taken for a matrix is a list under unknown headers."""
     columns, rows = sorted(region.filled_columns)[:WIDEST_LIST], region.body
     if region.shape == "dates_across":
         return any(looks_like_date(region.header.at(at)) and mostly(rows, at, is_date) for at in columns)
+    if region.shape == "from_to":  # Its header is a row of data if the corner comes again below it.
+        return region.header.at(0) != "" and mostly(rows, 0, lambda cell: cell == region.header.at(0))
     if region.shape != "dates_down":
         return False
     side = next((at for at in columns if mostly(rows, at, looks_like_date)), None)
