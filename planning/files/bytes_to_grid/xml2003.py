@@ -44,7 +44,7 @@ def _without_cdata(text: str) -> str:
 class _Xml2003Tables(MarkupTables):
     """Builds a sheet from each worksheet. A cell without a style has that of its row, its column or its table."""
 
-    CDATA_CONTENT_ELEMENTS = ()  # type: ignore[misc, assignment]  # Unlike in HTML, a style holds tags.
+    CDATA_CONTENT_ELEMENTS = ()  # type: ignore[misc]  # Unlike in HTML, a style holds tags.
 
     def __init__(self, file: str, budget: UploadBudget) -> None:
         super().__init__(file, budget)

@@ -70,7 +70,8 @@ def doubt_about(column: FigureColumn, expected: Expectation, previous: FigureCol
     ratio = median(ratios.values()) if ratios else 1.0
     factor = max(ratio, 1 / ratio)
     before = previous.only(each for each in previous.figures if each.key in ratios)
-    has_jumped = factor >= 1.3 and not _was_out(before, expected, ratio) and not is_unlimited(column)
+    least = 100 if column.is_part and ratio < 1 and not _is_steady(column) else 1.3
+    has_jumped = factor >= least and not _was_out(before, expected, ratio) and not is_unlimited(column)
     if not broken and not has_jumped:
         return None
     readings = {unit: column.read_as(unit) for unit in units_for(column)}

@@ -49,12 +49,21 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class FigureColumn:
-    """The figures of one field in one table. `articles` gives the weights and pallets for other units."""
+    """The figures of one field in one table.
+
+    Attributes:
+        table: The table's name.
+        field: The field.
+        figures: Those above zero.
+        articles: The plant's articles, whose weights and pallets other units need.
+        is_part: Whether the upload has more of this field elsewhere, as with a file for each warehouse.
+    """
 
     table: str
     field: Field
     figures: Sequence[Figure]
     articles: _Articles
+    is_part: bool = False
 
     @cached_property
     def daily(self) -> list[float]:
@@ -111,10 +120,8 @@ def uploaded_columns(upload: ParsedUpload, draft: Draft, table: str, name: str) 
     """Return a field's figures from each table of the upload that has some. Bottles without a weight count as usual."""
     field, articles = _field(table, name), _articles(draft)
     given = (parsed for parsed in upload.parsed_rows.get(table, ()) if (parsed.values.get(name) or 0) > 0)
-    return [
-        FigureColumn(table, field, list(_uploaded(rows, table, field, upload, articles)), articles)
-        for _, rows in groupby(given, key=attrgetter("raw"))
-    ]
+    parts = [list(_uploaded(rows, table, field, upload, articles)) for _, rows in groupby(given, attrgetter("raw"))]
+    return [FigureColumn(table, field, figures, articles, len(parts) > 1) for figures in parts]
 
 
 def stored_column(draft: Draft, table: str, name: str) -> FigureColumn:
@@ -132,7 +139,7 @@ def stored_column(draft: Draft, table: str, name: str) -> FigureColumn:
 
 def stored_rows(draft: Draft, table: str) -> Sequence[Any]:
     rows: Any = draft.table(table)
-    return () if not rows else (rows,) if table == "plant" else rows  # type: ignore[no-any-return]
+    return () if not rows else (rows,) if table == "plant" else rows
 
 
 def article_of(row: object) -> str:

@@ -164,7 +164,8 @@ def _stock(column: FigureColumn, draft: Draft, capacity: float) -> Expectation:
         return Expectation((Yardstick("total", 0, 30 * daily, "furnace", (daily,)),), daily / 5, highest=20 * daily)
     is_limit = storage <= _MOST_STORAGE_DAYS * daily
     room = max(storage, 4 * capacity, 1) if is_limit else 150 * daily
-    is_whole = name == "stock_t" and len(column.by_key) >= max(2, sum(bool(a.stock_t) for a in draft.articles or ()))
+    stocked = sum(bool(article.stock_t) for article in draft.articles or ())
+    is_whole = name == "stock_t" and not column.is_part and len(column.by_key) >= max(2, stocked)
     least = min(storage, 100 * daily) / 600 if is_whole else 0
     against = ("storage", (storage,)) if is_limit else ("furnace", (daily,))
     share = len(column.by_key) / max(len(column.by_key), len(draft.articles or ())) / (2 if name == "stock_t" else 20)

@@ -62,9 +62,10 @@ def sap_list(rows):
             return f"{cell:,.3f}".translate(str.maketrans(".,", ",."))
         return f"{cell:%d.%m.%Y}" if isinstance(cell, date) else as_text(cell, brazilian=True)
 
-    header, *body = ("|" + "|".join(written(cell).ljust(14) for cell in row) + "|" for row in rows)
+    titles = [" ".join(row) for row in rows if len(row) < 2]
+    header, *body = ("|" + "|".join(written(cell).ljust(14) for cell in row) + "|" for row in rows[len(titles) :])
     rule = "-" * len(header)
-    return "\r\n".join([rule, header, f"|{rule[2:]}|", *body, rule]).encode()
+    return "\r\n".join([*titles, rule, header, f"|{rule[2:]}|", *body, rule]).encode()
 
 
 def _with_formats(rows):

@@ -14,18 +14,21 @@ from tests.planning.files.containers import PAGES, TEXTS, WORKBOOKS, Formatted
 START = date(2027, 1, 18)
 HEADERS = {
     # role: English headers | Portuguese headers | headers that no list has
-    "article": "Material, Product, Article, Item Code, SKU | Material, Produto, Artigo, Código | ZZ_ART, Coisa",
+    "article": "Material, Product, Article, Item Code, Internal Reference | Material, Produto, Artigo, Código"
+    " | ZZ_ART, Coisa",
     "date": "Delivery Date, Deliv.Date, Due Date, Requested Delivery Date | Data de remessa, Entrega, Dt. Entrega"
     " | ZZ_WHEN, Quando",
     "placed": "Document Date, Order Date, Date, Created On | Data do documento, Emissão, Data | ZZ_DAY0, Nascimento",
-    "ordered": "Order Quantity, Quantity, Qty | Quantidade da ordem, Quantidade, Qtd. Vendida | ZZ_AMT, Montante",
+    "ordered": "Order Quantity, Order Quantity (Item), Quantity, Qty, Sum of Quantity"
+    " | Quantidade da ordem, Quantidade, Qtd. Vendida | ZZ_AMT, Montante",
     "delivered": "Delivered Quantity, Delivered Qty | Qtd.Entregue, Quantidade entregue | ZZ_GONE, Já saiu",
     "open": "Open Quantity, Qty to Deliver, Outstanding | Saldo, Qtd. em aberto, Qtd. pendente | ZZ_LEFT, Falta",
     "unit": "Sales Unit, Unit of Measure, BUn, UOM | Unidade de venda, Unidade, UM, UMB | ZZ_MEAS, Medido como",
     "status": "Status, Overall Status, State | Status, Situação | ZZ_FLAG, Como está",
     "order": "Sales Document, Order Reference, Sales Order | Documento de vendas, Num. Pedido, Pedido | ZZ_DOC, Papel",
     "price": "Net Value, Unit Price | Valor líquido, Prc Unitario | Net Value",
-    "stock": "Unrestricted, Quantity On Hand, Stock, Balance Qty | Utiliz.livre, Saldo Atual, Estoque | ZZ_HAVE, Q1",
+    "stock": "Unrestricted, Quantity On Hand, Stock, Balance Qty | Utiliz.livre, Saldo Atual, Estoque | ZZ_HAVE",
+    "about": "Name, Description, Material Description | Descrição, Texto breve material | ZZ_TXT",
     "opening": "Opening Stock, Opening Qty | Saldo Inicial, Estoque inicial | Saldo Inicial",
     "blocked": "Blocked | Bloqueado | Bloqueado",
     "place": "Storage Location, Warehouse, Batch | Depósito, Armazém, Lote | ZZ_WHERE, Onde",
@@ -78,7 +81,7 @@ class Export:
         rows: Its cells.
         unit: The unit of its amounts or times.
         fields: The field that each header is to be read as.
-        delivered: The header of what has to be taken off the ordered amount, if there is one.
+        difference: The headers of what was ordered and what has been delivered, if there are both.
         dead: The statuses of rows that do not count.
         hidden: The indexes of hidden rows.
         hidden_count: Whether those count.
@@ -89,7 +92,7 @@ class Export:
     rows: list
     unit: str = "t"
     fields: dict = field(default_factory=dict)
-    delivered: str = ""
+    difference: tuple = ()
     dead: tuple = ()
     hidden: tuple = ()
     hidden_count: bool = False
@@ -203,13 +206,18 @@ class ExportWriter:
         """Lay out lines, which map roles to cells. `marks` puts a column before them."""
         if self.stated == "column":
             self.header("unit", field="unit")
+        if self.has("descriptions", 0.2):
+            self.header("about")
+            lines = [{"about": f"Flint bottle no. {(line['article'] or '')[-3:]}"} | line for line in lines]
         roles = list(self.headers)
         if self.has("shuffled", 0.4):
             self.rng.shuffle(roles)
         rows = [[self.headers[role] for role in roles]]
         rows += [[({"unit": self.code} | line).get(role) for role in roles] for line in lines]
         self.export.rows = [[mark, *row] for mark, row in zip((None, *marks), rows, strict=True)] if marks else rows
-        self.export.hidden = tuple(index + 1 for index, line in enumerate(lines) if line.get("hidden"))
+        titles = [["Acme Glass"], []] if self.has("title", 0.15) else []
+        self.export.rows[:0] = titles
+        self.export.hidden = tuple(len(titles) + index + 1 for index, line in enumerate(lines) if line.get("hidden"))
         return self.export
 
 
@@ -229,7 +237,8 @@ def demand_export(rng, truth, has_previous):
     writer.header("article", field="article")
     for role in quantities:
         writer.header(role, is_amount=True, field="demand_t" * (role == "open" or len(quantities) == 1))
-    export.delivered = writer.headers.get("delivered", "")
+    if "delivered" in quantities:
+        export.difference = writer.headers["ordered"], writer.headers["delivered"]
     if writer.has("price", 0.3):
         writer.header("price")
     live, dead = (
@@ -271,9 +280,14 @@ def demand_export(rng, truth, has_previous):
         repeated = ("date", "article", *quantities, "hidden")
         lines = [each for own in lines for each in (own, {role: own.get(role) for role in repeated})]
         marks = (None, "*") * (len(lines) // 2)
-    elif not export.dead and "order" not in writer.headers and writer.has("blank dates", 0.2):
+    elif not export.dead and writer.has("blank dates", 0.2):
         for above, below in reversed(list(pairwise(lines))):
-            below["date"] = None if below["date"] == above["date"] else below["date"]
+            if below["date"] == above["date"]:
+                below |= dict.fromkeys(("date", "order", "placed"))
+    elif len(quantities) == 1 and not export.dead and "hidden rows" not in export.forms and writer.has("total", 0.4):
+        total = sum(truth.amount(tonnes, name, export.unit) for (_, name), tonnes in truth.demand.items())
+        if writer.stated in ("header", "unstated"):
+            lines.append({"date": "Grand Total", "article": None, "about": None, "ordered": round(total, 6)})
     return [writer.listed(lines, marks).saved(rng, rng.choice(("demand", "pedidos", "VA05", "export")))]
 
 
@@ -324,7 +338,7 @@ def stock_exports(rng, truth, has_previous):
         lines.append(lines[0] | {"place": "W09", "hidden": True})
     export = writer.listed(lines)
     if places == "place files":
-        header, *rows = export.rows
+        header, *rows = (row for row in export.rows if len(row) > 1)
         halves = (Export(**vars(export) | {"rows": [header, *rows[n::2]], "forms": [*export.forms]}) for n in (0, 1))
         exports = [half.saved(rng, stem) for half, stem in zip(halves, ("stock plant", "stock dc"), strict=True)]
     else:

@@ -27,7 +27,7 @@ def is_true(option, export):
     if code == "option_column":
         return export.fields.get(details["column"]) == details["spellings"]["en"][0]
     if code == "option_less":
-        return details["less"] == export.delivered and details["column"] not in (export.delivered, *open_ones(export))
+        return (details["column"], details["less"]) == export.difference
     if code == "option_status":
         is_dead = details["mark"] in export.dead
         return details["fate"] == ("out" if is_dead else "counts")
@@ -43,18 +43,16 @@ def is_true(option, export):
     return code in ("option_shown", "option_as_above", "option_add_rows", "option_stock_lacks_blocked")
 
 
-def open_ones(export):
-    return [header for header, field in export.fields.items() if field == "demand_t"]
-
-
 def answer(question, exports):
     problem = question.problem
-    about = [each for each in exports if each.name in problem.file or each.table == problem.details.get("table")]
-    export = next((each for each in about if each.name in problem.file), (about or exports)[-1])
-    for option in question.options:
-        if is_true(option, export):
-            return option.value
-    raise NoTrueAnswerError(problem.code)
+    named = [each for each in exports if problem.file.startswith(each.name)]
+    export = (named or [each for each in exports if each.table == problem.details.get("table")])[-1]
+    true = [option for option in question.options if is_true(option, export)]
+    if problem.code == "column_which":  # With no column of what is open, the ordered one is the nearest.
+        true += [option for option in question.options if (option.details.get("column"),) == export.difference[:1]]
+    if not true:
+        raise NoTrueAnswerError(problem.code)
+    return true[0].value
 
 
 def upload(exports, base, sent, asked):
@@ -130,7 +128,7 @@ def test_no_mix_of_forms_is_misread_and_most_are_read(seeds):
         if outcome == "misread"
     }
     assert not misread
-    assert sum(outcome == "true" for outcome, *_ in trials.values()) >= 0.85 * len(seeds)
+    assert sum(outcome == "true" for outcome, *_ in trials.values()) >= 0.9 * len(seeds)
 
 
 if __name__ == "__main__":

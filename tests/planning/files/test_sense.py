@@ -233,6 +233,14 @@ def test_what_is_merely_unusual_gets_no_question(table, text, base):
     assert reading({table: text}, base).draft != STORED
 
 
+def test_one_warehouse_of_several_is_not_held_against_the_whole_stock():
+    files = {
+        "stock plant": "article,stock (thousand bottles)\nJAR,400\nBEER,50\nWINE,120",
+        "stock dc": "article,stock_t\nJAR,320\nBEER,37.5\nWINE,96",
+    }
+    assert reading(files, STORED).draft == STORED
+
+
 def test_an_overload_gets_a_note():
     assert "demand_overload" in codes(reading({"demand": rewritten("demand", ["demand_t"], 1 / 2.5)}).notes)
 
