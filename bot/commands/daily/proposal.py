@@ -8,6 +8,7 @@ from typing import Literal
 
 from bot.commands.daily.alerts import AlertSettings
 from bot.commands.turn import Turn
+from bot.commands.whatif_log import remember_keeping
 from bot.history import Outlook
 from bot.store.records import PlanRecord
 from planning.plant import Plant
@@ -60,6 +61,7 @@ def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
 
 def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
     """Store the replan and return it as a proposal, or return `None` if it is not worth a planner's attention."""
+    remember_keeping(turn.store, outcome)
     if outcome.result.plan is None:
         return None
     reason = _reason(turn.store.get(AlertSettings), outlook, outcome)

@@ -13,7 +13,7 @@ from bot.commands.lookup import basis_notes, current_plan, numbered_plan, plant_
 from bot.commands.plan.plans import post_plan
 from bot.commands.task import Control, Task
 from bot.commands.turn import CommandError, Turn
-from bot.commands.whatif_log import start_for
+from bot.commands.whatif_log import remember_keeping, start_for
 from bot.history import PlantState
 from bot.message import Message
 from bot.store.records import PlanRecord, plan_kind
@@ -118,6 +118,7 @@ class ReplanTask(Task[Replan]):
         )
 
     def finish(self, turn: Turn, result: Replan) -> None:
+        remember_keeping(turn.store, result)
         note = turn.renderer.message("publish.comparison", self.published, compare_replan(self.solve.plant, result))
         replace(self.solve, plant=result.plant, notes=(note, *self.solve.notes)).finish(turn, result.result)
 
