@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planning.arrays import TOLERANCE_T, Floats
+from planning.demand import due
 from planning.forecast import estimated_orders, forecast_of
 from planning.lookahead import window_days
 from planning.plant import Demand, Plant
@@ -103,12 +104,13 @@ def _look(evaluation: Evaluation) -> Beyond:
     estimate = None
     if forecast and priced:
         since = max(forecast.last + timedelta(days=1), start)
+        since = min(each.date for each in priced) if forecast.covered else since
         estimate = Estimate(since, sum(each.demand_t for each in priced), forecast.first, forecast.last)
 
     # What the table leaves out of the horizon itself will have been sold by its end too.
     closing = evaluation.firm.net_stock[:, -1]
     left = closing - _by_day(plant, expected, start, plant.settings.days).sum(axis=1)
-    demand = _by_day(plant, [*plant.demand, *expected], last + timedelta(days=1), MOST_COVER_DAYS)
+    demand = _by_day(plant, [*due(plant.demand), *expected], last + timedelta(days=1), MOST_COVER_DAYS)
     running_out = _running_out(evaluation, closing, left, demand)
     overstock = _overstock(plant, closing, left, demand) if forecast else ()
     warned_until = last + timedelta(days=MOST_COVER_DAYS if overstock else SOON_DAYS)

@@ -2,18 +2,21 @@
 
 Each article goes on selling as it has been: in orders of its average size, as often as before, and on the plant's usual
 weekdays. Whole orders matter, because a trickle of a tonne a day would call for changeovers that no real order does.
+Where the planners have a forecast of their own, nothing is estimated.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from statistics import median_low
 
 import numpy as np
 
 from planning.arrays import Floats, Ints
+from planning.demand import due, forecasts_in, orders_in, totals_by_period
 from planning.plant import MOST_DAYS, Demand, Forecast, Plant, UsualOrders
 
 WEEK = 7
@@ -32,7 +35,28 @@ def forecast_of(plant: Plant) -> Forecast | None:
     """The forecast that the plant carries, or else the one that its demand table gives. `None` without any orders."""
     if plant.forecast:
         return plant.forecast
-    orders = [order for order in plant.demand if order.demand_t > 0]
+    own = forecasts_in(plant.demand)
+    forecast = _from_orders(plant, orders_in(plant.demand)) or (_from_orders(plant, due(own)) if own else None)
+    return _with_own_forecasts(forecast, own) if forecast and own else forecast
+
+
+def _with_own_forecasts(forecast: Forecast, own: Sequence[Demand]) -> Forecast:
+    """After its last forecast an article goes on at that rate, as the orders so far may be only a part of its sales."""
+    usual, covered = {each.article: each for each in forecast.articles}, totals_by_period(own)
+    latest = {row.article: row for row in sorted(covered, key=lambda row: row.last) if row.demand_t > 0}
+    for name, row in latest.items():
+        if row.last < forecast.last - timedelta(days=WEEK) and name in usual:
+            continue  # the orders have gone on without it
+        a_week = WEEK * row.demand_t / ((row.last - row.date).days + 1)
+        if name not in usual:
+            covered.append(replace(row, date=min(row.date, forecast.last), until=row.last))
+        order_t = usual[name].order_t if name in usual else a_week
+        usual[name] = UsualOrders(name, order_t, a_week / order_t, 0.5)
+    return replace(forecast, articles=tuple(usual.values()), covered=tuple(covered))
+
+
+def _from_orders(plant: Plant, rows: Sequence[Demand]) -> Forecast | None:
+    orders = [order for order in rows if order.demand_t > 0]
     if not orders:
         return None
     origin, tonnes = _by_day(plant, orders)
@@ -63,13 +87,16 @@ def estimated_orders(forecast: Forecast, last: date) -> Iterator[Demand]:
     for order in forecast.booked:
         booked[order.article, order.date] += order.demand_t  # type: ignore[assignment]
     for usual in forecast.articles:
-        due = usual.waited  # in orders
+        owed = usual.waited  # in orders
+        covered = [(row.date, row.last) for row in forecast.covered if row.article == usual.article]
         for day in days:
+            if covered and any(first <= day <= end for first, end in covered):
+                continue
             share = forecast.weekdays[day.weekday()]
-            due += usual.per_week * share - booked[usual.article, day] / usual.order_t
-            due = max(due, -max(usual.per_week, 1))  # however large a booked order is, it stands for a week's at most
-            if share and (whole := int(due + 1e-9)) > 0:
-                due -= whole
+            owed += usual.per_week * share - booked[usual.article, day] / usual.order_t
+            owed = max(owed, -max(usual.per_week, 1))  # however large a booked order is, it stands for a week's at most
+            if share and (whole := int(owed + 1e-9)) > 0:
+                owed -= whole
                 yield Demand(day, usual.article, round(whole * usual.order_t, 6))
 
 

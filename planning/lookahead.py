@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 from datetime import date, timedelta
 
+from planning.demand import forecasts_in, totals_by_period
 from planning.forecast import estimated_orders, forecast_of
 from planning.plan import Plan
 from planning.plant import MOST_DAYS, Demand, Plant
@@ -47,8 +48,20 @@ def window(plant: Plant, days: int) -> Plant:
     if days not in plant.windows:
         settings = replace(plant.settings, days=days, lookahead_days=0)
         last = settings.start_date + timedelta(days=days - 1)
-        plant.windows[days] = replace(plant, settings=settings, demand=plant.demand + _estimate(plant, last))
+        plant.windows[days] = replace(plant, settings=settings, demand=_on_top(plant.demand, _estimate(plant, last)))
     return plant.windows[days]
+
+
+def _on_top(demand: tuple[Demand, ...], estimate: tuple[Demand, ...]) -> tuple[Demand, ...]:
+    """Both together. What was put off into a forecast's period is added to that forecast, so as not to use it up."""
+    periods = totals_by_period(forecasts_in(demand))
+    put_off = (
+        replace(period, demand_t=order.demand_t)
+        for period in periods
+        for order in estimate
+        if order.article == period.article and period.date <= order.date <= period.last
+    )
+    return (*demand, *estimate, *put_off)
 
 
 def _estimate(plant: Plant, last: date) -> tuple[Demand, ...]:

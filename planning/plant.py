@@ -70,6 +70,8 @@ class Plant(PlantTables):
         firm_backlog: The part of each article's opening backlog that is firm orders. It is set when a plant is rolled
             forward.
         produced: What was really made on past days. It changes no plan's cost, only the stock of a running plant.
+        overdue: The late orders that the articles' opening backlog is made of, where they are known, each with the
+            tonnes that are still owed. They change no plan's cost.
     """
 
     @cached_property

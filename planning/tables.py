@@ -243,6 +243,11 @@ class Demand:
     customer: str = ""
     until: date | None = None
 
+    @property
+    def last(self) -> date:
+        """The last day that the row covers."""
+        return self.until or self.date
+
 
 @dataclass(frozen=True)
 class Produced:
@@ -333,6 +338,7 @@ class Forecast:
         weekdays: The share of a week's orders on each weekday, from Monday.
         articles: The articles that are expected to sell.
         booked: The table's rows after `last`. They are part of what is expected, and do not come on top of it.
+        covered: The planners' own forecasts. Nothing is estimated for an article on the days that one of them covers.
     """
 
     first: date
@@ -340,6 +346,7 @@ class Forecast:
     weekdays: tuple[float, ...]
     articles: tuple[UsualOrders, ...]
     booked: tuple[Demand, ...]
+    covered: tuple[Demand, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -359,6 +366,7 @@ class PlantTables:
     colour_changes: tuple[ColourChangeRule, ...] = ()
     firm_backlog: tuple[Demand, ...] = ()
     produced: tuple[Produced, ...] = ()
+    overdue: tuple[Demand, ...] = ()
 
     @property
     def all_furnaces(self) -> tuple[Furnace, ...]:

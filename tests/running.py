@@ -107,11 +107,15 @@ def reload(chat, **tables):
     chat.load(plant, counted=tuple("plant" if name == "settings" else name for name in tables))
 
 
-def working(chat):
-    """Return the plant as it stands on the chat's current day."""
+def state_of(chat):
     store = chat.store
     zone = zone_of(store, chat.config)
-    return plant_state(store, zone, chat.now.astimezone(zone).date()).plant
+    return plant_state(store, zone, chat.now.astimezone(zone).date())
+
+
+def working(chat):
+    """Return the plant as it stands on the chat's current day."""
+    return state_of(chat).plant
 
 
 def net(plant):

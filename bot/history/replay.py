@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import ClassVar
 from zoneinfo import ZoneInfo
 
-from bot.history.versions import VersionTree
+from bot.history.versions import VersionTree, arrived
 from bot.store.records import Publication, Version
 from planning.plan import Plan
+from planning.plant import Plant
 from planning.running.past import Past, Published
 from planning.running.revise import Revision, revise
+
+EVENING_HOUR = 15  # an export of open orders from this local hour on lacks what was delivered that day
+BOOKKEEPING = 1  # raise this whenever a replay would give another `Past` than before
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,8 @@ class PublishedPlan:
 class ReplayCheckpoint:
     """The outcome of a replay up to some version, stored so that the next need not read months of versions again.
 
-    It only saves time. Versions never change, so it cannot go stale, and it is ignored if its version was undone or the
-    time zone has changed.
+    It only saves time. Versions never change, so it cannot go stale, and it is ignored if its version was undone, the
+    time zone has changed, or an earlier release kept its books in another way.
     """
 
     document: ClassVar[str] = "replayed"
@@ -45,11 +50,12 @@ class ReplayCheckpoint:
     opening: int = 0  # the number of the earliest version that `past` depends on
     zone: str = ""
     past: Past | None = None  # without the publications
+    bookkeeping: int = 0
 
 
 def replay(
     tree: VersionTree, number: int, publications: Sequence[PublishedPlan], zone: ZoneInfo, checkpoint: ReplayCheckpoint
-) -> tuple[int, Past]:
+) -> tuple[Past, list[ReplayCheckpoint]]:
     """Replay the data versions up to `number`.
 
     Args:
@@ -60,17 +66,29 @@ def replay(
         checkpoint: An earlier replay to resume from, if it still applies.
 
     Returns:
-        The number of the earliest version that the result depends on, and what is known of the past.
+        What is known of the past, and the checkpoints that could be stored: one for the end of each day with versions.
     """
-    resume_at = checkpoint.version if checkpoint.past and checkpoint.zone == zone.key else None
+    usable = checkpoint.past and (checkpoint.zone, checkpoint.bookkeeping) == (zone.key, BOOKKEEPING)
+    resume_at = checkpoint.version if usable else None
     (start, first), *later = _revisions(tree, number, publications[0] if publications else None, zone, resume_at)
-    first_version, plant, past = start.number, first.plant, Past.opening(first.plant, ())
+    # Output is reported for earlier days, so it is known to all of a day's revisions, in whatever order they came.
+    produced = {revision.day: revision.plant.produced for _, revision in later}
+    opening, plant, past = start.number, first.plant, Past.opening(first.plant, (), overdue=first.overdue)
     if checkpoint.past and publications and start.number == resume_at:
-        first_version, past = checkpoint.opening, checkpoint.past
+        if produced.get(first.day, plant.produced) != plant.produced:
+            return replay(tree, number, publications, zone, ReplayCheckpoint())
+        opening, past = checkpoint.opening, checkpoint.past
+    ends: dict[date, tuple[int, Past]] = {first.day: (start.number, past)}
     for version, revision in later:
         past = replace(past, published=tuple(each.published for each in publications if each.precedes(version)))
-        plant, past = revision.plant, revise(past, plant, revision)
-    return first_version, replace(past, published=tuple(each.published for each in publications))
+        new = replace(revision.plant, produced=produced[revision.day])
+        plant, past = new, revise(past, plant, replace(revision, plant=new))
+        ends[revision.day] = version.number, past
+    points = [
+        ReplayCheckpoint(reached, opening, zone.key, replace(then, published=()), BOOKKEEPING)
+        for reached, then in ends.values()
+    ]
+    return replace(past, published=tuple(each.published for each in publications)), points
 
 
 def _revisions(
@@ -89,8 +107,21 @@ def _revisions(
         earlier = next(complete, None) if first and first.precedes(version) and version.number != resume_at else None
         known = earlier.counted if earlier else {}
         given = frozenset(key for key, at in version.counted.items() if at == version.at or at != known.get(key))
-        day = version.at.astimezone(zone).date()
-        revision = Revision(tree.draft(version).plant(), day, given, version.action == "upload")
+        at, plant = version.at.astimezone(zone), tree.draft(version).plant()
+        overdue = _has_overdue_orders(tree, version, plant, zone)
+        revision = Revision(plant, at.date(), given, version.action == "upload", at.hour >= EVENING_HOUR, overdue)
         found.append((version, revision))
         version = None if earlier and revision.opens(tree.draft(earlier).plant()) else earlier
     return found[::-1]
+
+
+def _has_overdue_orders(tree: VersionTree, version: Version, plant: Plant, zone: ZoneInfo) -> bool:
+    """Whether it has numbered orders from before its start, in a table that is not left over from an earlier start."""
+    start = plant.settings.start_date
+    if not any(row.order and row.date < start for row in plant.demand):
+        return False
+    came = next((each for each in tree.back_from(version.number) if arrived(each, "demand")), version)
+    if came.at.astimezone(zone).date() >= start:
+        return True
+    then = tree.draft(came).settings
+    return then is None or then.start_date == start

@@ -12,9 +12,10 @@ from bot.history.replay import PublishedPlan, ReplayCheckpoint, replay
 from bot.history.versions import VersionTree
 from bot.store.plants import PlantStore
 from bot.store.records import Publication
+from planning.demand import forecasts_in, orders_in, with_overdue
 from planning.files.draft import Draft
 from planning.plan import Plan
-from planning.plant import Plant
+from planning.plant import Demand, Plant
 from planning.running.past import DAY, Past, Published, in_force
 from planning.running.roll import committed, roll
 
@@ -86,10 +87,31 @@ class PlantState:
         plant = self.stored
         if self.is_running:
             plant = roll(plant, self.past, max(self.today, plant.settings.start_date))
+        elif any(book.exported for book in self.past.books.values()):
+            plant = with_overdue(plant)
         # Data of a past month for which nothing ran are only being studied, so no published plan binds them.
         if self.is_running or plant.settings.start_date >= self.today:
             plant = committed(plant, self.past.published, self.today)
         return plant.with_settings(days=self.days) if self.days else plant
+
+    @property
+    def with_todays_forecasts(self) -> Plant:
+        """The stored data with the forecasts as they stand today, net of the orders that have been delivered."""
+        return replace(self.stored, demand=(*orders_in(self.stored.demand), *forecasts_in(self.plant.demand)))
+
+    @property
+    def open_orders(self) -> tuple[Demand, ...]:
+        """Today's open orders by due date, late ones included, each with the tonnes that are still owed.
+
+        Backlog that is of no known order is among them, without a number, as due on the eve of its count.
+        """
+        plant = self.plant
+        start, late = plant.settings.start_date, list(plant.overdue)
+        if not self.is_running:
+            owed = (row for each in plant.articles for row in self.past.book(each.name).late)
+            late = [row for row in owed if row.demand_t > 0 and row.date < start]
+        to_come = (row for row in orders_in(self.stored.demand) if row.date >= start and row.demand_t > 0)
+        return tuple(sorted([*late, *to_come], key=lambda row: (row.date, row.article, row.order)))
 
     @property
     def publication(self) -> Publication | None:
@@ -113,7 +135,7 @@ class PlantState:
         if not self.is_running and plant.commitment is None:
             return None
         start, last, dates = plant.dates[0], plant.dates[-1], [count.on for count in self.past.counts.values()]
-        counted, demand_ends = min(dates), max([start - DAY, *(order.date for order in plant.demand)])
+        counted, demand_ends = min(dates), max([start - DAY, *(order.last for order in plant.demand)])
         record = in_force(self.past.published, start)
         return Basis(
             day=start,
@@ -147,12 +169,12 @@ def plant_state(
     # A plan that was over before it was published was never run.
     ran = [each for each in publications if each.published.on <= each.plan.last]
     checkpoint = store.get(ReplayCheckpoint) if ran else ReplayCheckpoint()
-    first_version, past = replay(tree, number, ran, zone, checkpoint)
+    past, points = replay(tree, number, ran, zone, checkpoint)
     if tree.drafts_read > CHECKPOINT_AFTER and not begun_only:
         # The checkpoint reaches the database only if the caller commits its store. Losing it costs time and no more.
-        reached = next(tree.back_from(number)).number
-        store.put(ReplayCheckpoint(reached, first_version, zone.key, replace(past, published=())))
-    return PlantState(today, plant, number, first_version, past, publications)
+        # One from before the latest day outlasts that day's undos and reports of output.
+        store.put(points[-2] if len(points) > 2 else points[-1])
+    return PlantState(today, plant, number, points[-1].opening, past, publications)
 
 
 def can_run(plant: Plant, plan: Plan) -> bool:

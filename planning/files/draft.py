@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import lru_cache
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
-from planning.fields import REQUIRED_TABLES
+from planning.fields import REQUIRED_TABLES, TABLES
 from planning.plant import (
     Article,
     CalendarRule,
@@ -21,6 +20,7 @@ from planning.plant import (
     Furnace,
     Machine,
     Plant,
+    Produced,
     Rate,
     Settings,
 )
@@ -29,6 +29,8 @@ from planning.vocabulary.numbers import round_off
 T = TypeVar("T")
 
 _FIELDS = {"plant": ("settings",), "rates": ("rates", "rates_in_bottles"), "demand": ("demand", "demand_in_bottles")}
+_ADDING_UP = ("mould_away", "hours_down")
+_FEWEST_RESTATED = 3
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,14 @@ class Draft:
     demand_in_bottles: tuple[Demand, ...] = ()
     furnaces: tuple[Furnace, ...] = ()
     colour_changes: tuple[ColourChangeRule, ...] = ()
+    produced: tuple[Produced, ...] = ()
 
     @classmethod
     def of(cls, plant: Plant) -> Draft:
         rows = plant.articles, plant.machines, plant.rates, plant.changeovers, plant.demand, plant.calendar
-        return cls(plant.settings, *rows, furnaces=plant.furnaces, colour_changes=plant.colour_changes)
+        return cls(
+            plant.settings, *rows, furnaces=plant.furnaces, colour_changes=plant.colour_changes, produced=plant.produced
+        )
 
     @property
     def missing(self) -> tuple[str, ...]:
@@ -85,10 +90,24 @@ class Draft:
         if self.settings is None or self.missing:
             raise ValueError(f"tables are missing: {self.missing}")
         rows = self.articles or (), self.machines or (), self.rates or (), self.changeovers or (), self.demand or ()
-        return Plant(self.settings, *rows, self.calendar, furnaces=self.furnaces, colour_changes=self.colour_changes)
+        plant = Plant(self.settings, *rows, self.calendar, furnaces=self.furnaces, colour_changes=self.colour_changes)
+        return replace(plant, produced=self.produced)
+
+    def merged(self, older: Draft, tables: Iterable[str]) -> Draft:
+        """Return the draft with the rows of `older` put back under its own, in these tables.
+
+        Where both have a row about the same thing, the draft's own wins.
+        """
+        fields: dict[str, Any] = {}
+        for name in set(tables) - {"plant", "plan"}:
+            own = [row for field in _FIELDS.get(name, (name,)) for row in getattr(self, field) or ()]
+            for field in _FIELDS.get(name, (name,)):
+                if getattr(self, field) is not None and (old := getattr(older, field)):
+                    fields[field] = (*_not_replaced(name, old, own), *getattr(self, field))
+        return replace(self, **fields)
 
     def ordered(self) -> Draft:
-        """Return the same data in a fixed order, with one row of demand for each day, article and kind."""
+        """Return the same data in a fixed order, with one row of demand for each day, article, kind and order."""
         return replace(
             self,
             articles=_sorted(self.articles, lambda row: natural_order(row.name)),
@@ -110,7 +129,14 @@ class Draft:
             )
             or (),
             demand_in_bottles=_summed(self.demand_in_bottles),
+            produced=_sorted(self.produced, lambda row: (row.date, natural_order(row.machine), row.article)) or (),
         )
+
+
+def row_key(table: str, row: object) -> Hashable:
+    """Return what a row is about, whatever the case of its names. Demand and the calendar have no such key."""
+    values = (TABLES[table].field(name).value_in(row) for name in TABLES[table].keys)
+    return tuple(value.casefold() if isinstance(value, str) else value for value in values)
 
 
 @lru_cache(maxsize=4096)
@@ -123,21 +149,68 @@ def _sorted(rows: Iterable[T] | None, key: Callable[[T], Any]) -> tuple[T, ...] 
     return None if rows is None else tuple(sorted(rows, key=key))
 
 
+def _not_replaced(table: str, old: Sequence[Any], new: Sequence[Any]) -> list[Any]:
+    if table == "demand":
+        return _demand_not_replaced(old, new)
+    if table == "calendar":
+        return list((Counter(old) - Counter(new)).elements())
+    taken = {row_key(table, row) for row in new}
+    return [row for row in old if row_key(table, row) not in taken]
+
+
+def _demand_not_replaced(old: Sequence[Demand], new: Sequence[Demand]) -> list[Demand]:
+    """Return the old rows that still hold when new ones are added.
+
+    A numbered order's new line replaces its old one, on whatever date, or that of the same date if it has several. A
+    forecast replaces those within its period. An order without a number is one more order, unless it is the same again
+    or its table restates several of the stored days.
+    """
+
+    def line(row: Demand) -> tuple[str, str]:
+        return row.order.casefold(), row.article.casefold()
+
+    def key(row: Demand) -> Hashable:
+        if row.order:
+            return line(row), row.date if lines[line(row)] > 1 else None
+        return row.date, row.article.casefold(), row.kind, row.customer.casefold()
+
+    def is_replaced(row: Demand) -> bool:
+        if row.kind == "forecast":
+            own = forecasts[row.article.casefold()]
+            others = {each.customer for each in own if each.customer != row.customer} if row.customer else set()
+            within = (each for each in own if each.date <= row.date and row.last <= each.last)
+            return any(not each.customer or each.customer not in others for each in within)
+        tonnes = added.get(key(row))
+        return tonnes is not None and (bool(row.order) or restates or math.isclose(tonnes, row.demand_t))
+
+    lines = Counter(line(row) for row in old if row.order)
+    added, forecasts = defaultdict[Hashable, float](float), defaultdict[str, list[Demand]](list)
+    for row in new:
+        if row.kind == "forecast":
+            forecasts[row.article.casefold()].append(row)
+        else:
+            added[key(row)] += row.demand_t
+    restates = sum(not row.order and key(row) in added for row in old) >= _FEWEST_RESTATED
+    return [row for row in old if not is_replaced(row)]
+
+
 def _without_repeats(calendar: tuple[CalendarRule, ...]) -> list[CalendarRule]:
-    """Keep one of equal rows. Those of moulds away all stay, as each takes one more set."""
-    moulds = [rule for rule in calendar if rule.rule == "mould_away"]
-    return [*set(calendar).difference(moulds), *moulds]
+    """Keep one of equal rows. Those of moulds away and of hours down all stay, as they add up."""
+    adding_up = [rule for rule in calendar if rule.rule in _ADDING_UP]
+    return [*set(calendar).difference(adding_up), *adding_up]
 
 
 def _calendar_order(rule: CalendarRule) -> tuple[Any, ...]:
-    return rule.first, rule.last, natural_order(rule.machine), rule.rule, rule.article, rule.tonnes or 0, rule.colour
+    figure = rule.tonnes or rule.hours or rule.share or 0
+    return rule.first, rule.last, natural_order(rule.machine), rule.rule, rule.article, figure, rule.colour
 
 
 def _summed(demand: Iterable[Demand]) -> tuple[Demand, ...]:
-    orders: dict[tuple[date, tuple[str, str], Literal["order", "firm"]], list[float]] = defaultdict(list)
+    same: dict[tuple[Any, ...], list[Demand]] = defaultdict(list)
     for row in demand:
         if row.demand_t:
-            orders[row.date, natural_order(row.article), row.kind].append(row.demand_t)
+            same[row.date, natural_order(row.article), row.kind, row.order, row.customer, row.last].append(row)
     return tuple(
-        Demand(day, name[1], round_off(math.fsum(orders[day, name, kind])), kind) for day, name, kind in sorted(orders)
+        Demand(day, name[1], round_off(math.fsum(row.demand_t for row in rows)), kind, order, customer, rows[0].until)
+        for (day, name, kind, order, customer, _), rows in sorted(same.items())
     )

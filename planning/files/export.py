@@ -60,7 +60,8 @@ def plant_tables(plant: Plant | Draft, language: str = "en", *, site: bool = Fal
     """Return the plant's tables, except those that a draft lacks or that still wait for weights.
 
     Each has all its columns, so that uploading it again keeps nothing from whatever is stored by then. The tables,
-    columns and settings of a site are there only if the plant uses any of them, or if `site` asks for them.
+    columns and settings of a site are there only if the plant uses any of them, or if `site` asks for them. What was
+    produced is there only if there is any.
     """
     draft = Draft.of(plant) if isinstance(plant, Plant) else plant
     site = site or is_site(draft)
@@ -68,6 +69,7 @@ def plant_tables(plant: Plant | Draft, language: str = "en", *, site: bool = Fal
         _exported(draft, table, language, site)
         for name, table in TABLES.items()
         if table is not PLAN and name not in draft.missing and name not in draft.waiting and (site or not table.site)
+        if name != "produced" or draft.produced
     ]
 
 
@@ -109,15 +111,17 @@ def table_csv(rows: Iterable[Sequence[Value]], language: str = "en") -> bytes:
 
 
 def canonical(plant: Plant) -> dict[str, Any]:
-    """Return the plant as data for JSON. It is the same however the files spelt or ordered the plant."""
+    """Return the plant as data for JSON. It is the same however the files spelt or ordered the plant.
+
+    An extra column, such as the orders' numbers, is there only if the plant uses it.
+    """
     settings, *tables = plant_tables(Draft.of(plant).ordered())
     data: dict[str, Any] = {
         "plant": {f.name: _json_value(row[1], f) for f, row in zip(settings.declared, settings.rows, strict=True)}
     }
     for table in tables:
-        data[table.table] = [
-            {f.name: _json_value(v, f) for f, v in zip(table.declared, row, strict=True)} for row in table.rows
-        ]
+        used = [(at, f) for at, f in enumerate(table.declared) if not f.extra or any(row[at] for row in table.rows)]
+        data[table.table] = [{f.name: _json_value(row[at], f) for at, f in used} for row in table.rows]
     return data
 
 
@@ -141,7 +145,8 @@ def _rows(draft: Draft, table: str, fields: Sequence[Field], language: str) -> I
     elif table == "calendar":
         for rule in draft.calendar:
             kind = rule.rule if language == "en" else CALENDAR_RULES[rule.rule].name_pt
-            yield rule.first, rule.last, rule.machine, kind, rule.article or rule.colour or rule.tonnes
+            figure = next((each for each in (rule.tonnes, rule.hours, rule.share) if each is not None), None)
+            yield rule.first, rule.last, rule.machine, kind, rule.article or rule.colour or figure
     else:
         rows = map(attrgetter(*(field.attribute or field.name for field in fields)), getattr(draft, table))
         has_choices = any(field.choices for field in fields)

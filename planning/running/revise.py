@@ -1,25 +1,34 @@
 """Updating a running plant's `Past` when an upload or an edit brings new data.
 
 Planners send whole tables again even when little in them is new. This module decides which stock figures are fresh
-counts, on which day they hold, and which past orders and stops must be remembered although the new tables omit them.
+counts, on which day they hold, and which past stops and output must be remembered although the new tables omit them.
+`reconcile` does the same for orders.
 """
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from planning.plant import CalendarRule, Demand, Plant
-from planning.running.past import DAY, Count, Past, firm_orders
+from planning.changes import STOP_RULES
+from planning.demand import orders_in
+from planning.plant import CalendarRule, Plant, Produced
+from planning.running.books import Standing, recounted, standings
+from planning.running.past import DAY, Book, Count, Past, firm_orders
+from planning.running.reconcile import Arrival, corrected, reconcile
 from planning.running.reports import reported
-from planning.running.roll import roll
+from planning.running.roll import carried, roll
 
 EVERY_FIGURE = "stock"
 """In `Revision.given`, this says that the whole articles table is a count, even where its figures are unchanged."""
 
 STATELESS = "stateless"
 """There, `stateless:TABLE` says that the machines or furnaces came without any column that tells how they stand."""
+
+SOME_ORDERS = "some:orders"
+"""There, this says that the demand that came was added to the stored orders, or left them alone."""
 
 
 @dataclass(frozen=True)
@@ -30,14 +39,20 @@ class Revision:
         plant: The whole plant, with the new data in it.
         day: The day on which they came.
         given: The names of the tables that came. If only part of a table came, its figures are named too, as
-            `stock:ARTICLE`, `backlog:ARTICLE`, `machine:MACHINE` or `furnace:FURNACE`.
+            `stock:ARTICLE`, `backlog:ARTICLE`, `machine:MACHINE` or `furnace:FURNACE`. `delivered:ORDER` and
+            `cancelled:ORDER` say what became of an order that is gone.
         uploaded: True for files, and false for an edit in chat.
+        evening: Whether they came after the day's deliveries.
+        overdue: Whether the numbered orders from before the start date are still owed. They are not in a table that
+            is left over from an earlier start.
     """
 
     plant: Plant
     day: date
     given: frozenset[str]
     uploaded: bool
+    evening: bool = False
+    overdue: bool = False
 
     def named(self, *kinds: str) -> set[tuple[str, str]]:
         """The figures of those kinds that `given` names, as in `("stock", "JAR")`."""
@@ -56,15 +71,15 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     Figures that come with a new start date hold on that date. Others hold at the opening of the day when they came.
     """
     new, day, start = revision.plant, revision.day, revision.plant.settings.start_date
-    if not past.has_begun(day) or start < past.first or revision.opens(old):
-        return Past.opening(new, past.published)
+    if not _has_begun(past, old, revision) or start < past.first or revision.opens(old):
+        return Past.opening(new, past.published, overdue=revision.overdue)
     moved = start != old.settings.start_date
     as_of = start if moved else day
-    revised = replace(
-        past,
-        counts=_counts(past, old, revision, as_of, moved),
-        stops=_past_stops(past.stops + _stops(old), _stops(new), day),
-    )
+    # A stop that an upload leaves out has still happened. One that an edit takes away has not.
+    stops = _past_stops(past.stops + (_stops(old) if revision.uploaded else ()), _stops(new), day)
+    produced = _past_output(past.produced + (old.produced if revision.uploaded else ()), new.produced)
+    revised = replace(past, stops=stops, produced=produced, reconciled=None)
+    revised = _with_counts(revised, old, revision, as_of, moved)
     machines, furnaces = _reports(old, revision, moved)
     if machines or furnaces:
         found = reported(roll(old, past, as_of), old, new, machines, furnaces)
@@ -75,32 +90,77 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
         )
     if _output_data(new) != _output_data(old):
         revised = replace(revised, rates={**past.rates, day: new})
+    if arrival := _arrival(past, old, revision):
+        made = carried(new, revised, day).made
+        revised = reconcile(revised, replace(new, demand=old.demand), new, made, day, arrival)
     if firm_orders(new) != firm_orders(old):
-        revised = replace(revised, firm={**past.firm, day: firm_orders(new)})
-    if revision.uploaded and new.demand != old.demand:
-        revised = replace(revised, shipped=_shipped_before(past.shipped + old.demand, new.demand, day))
+        oldest = min(count.on for count in revised.counts.values())
+        needed = max((since for since in past.firm if since <= oldest), default=date.min)
+        firm = {since: orders for since, orders in past.firm.items() if since >= needed}
+        revised = replace(revised, firm=firm | {day: firm_orders(new)})
+    for what in ("delivered", "cancelled") if not revision.uploaded else ():
+        if orders := {name for _, name in revision.named(what)}:
+            revised = corrected(revised, what, orders)
     return revised
 
 
-def _counts(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> dict[str, Count]:
-    """Each article's latest count. If only its stock or only its backlog was counted, the other is as projected.
+def _has_begun(past: Past, old: Plant, revision: Revision) -> bool:
+    """On the first day that is so from an evening's export of numbered orders on, as it lacks that day's deliveries."""
+    new, day = revision.plant, revision.day
+    if past.has_begun(day):
+        return True
+    is_export = _arrival(past, old, revision) == "evening_table" and any(row.order for row in new.demand)
+    same_start = new.settings.start_date == old.settings.start_date
+    return past.has_begun(day + DAY) and same_start and (is_export or past.orders_came == day)
 
-    A count does not say which of the backlog is firm, so as much of it as was projected stays firm.
+
+def _arrival(past: Past, old: Plant, revision: Revision) -> Arrival | None:
+    """How the revision's demand came, or `None` if it says nothing of the orders.
+
+    An unchanged table does say something, on a later day: that nothing has left since.
     """
-    figures, counted = _figures(revision.plant), _counted(old, revision, moved)
-    firm: dict[str, float] = {}
-    if counted and (counted != figures.keys() or any(past.firm.values())):
-        projected = roll(old, past, as_of)
-        figures = _figures(projected) | {key: figures[key] for key in counted}
-        firm = {each.article: each.demand_t for each in projected.firm_backlog}
-    return {
-        name: Count(
-            as_of, figures["stock", name], figures["backlog", name], min(figures["backlog", name], firm.get(name, 0))
+    new = revision.plant
+    if not revision.uploaded:
+        return "edit" if new.demand != old.demand else None
+    if Counter(new.demand) == Counter(old.demand):
+        came = "demand" in revision.given and not {SOME_ORDERS, "rates"} & revision.given
+        if not came or past.orders_came == revision.day or not orders_in(new.demand):
+            return None
+    elif Counter(orders_in(new.demand)) == Counter(orders_in(old.demand)) or (
+        SOME_ORDERS in revision.given and _keeps_every_order(old, new)
+    ):
+        return "addition"
+    return "evening_table" if revision.evening else "table"
+
+
+def _keeps_every_order(old: Plant, new: Plant) -> bool:
+    before, after = ({(row.article, row.order or row.date) for row in orders_in(each.demand)} for each in (old, new))
+    return before <= after
+
+
+def _with_counts(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> Past:
+    """The past with each article's latest count. If only its stock or its backlog was counted, the other is projected.
+
+    A count does not say which orders are late, so as many of the projected ones stay late as its backlog allows.
+    """
+    new, counted = revision.plant, _counted(old, revision, moved)
+    known = replace(new, articles=old.articles, demand=old.demand)
+    projected = standings(known, past, carried(known, past, as_of).made, as_of) if counted else {}
+    counts, books = {}, {}
+    for each in new.articles:
+        has_stock, has_backlog = ((figure, each.name) in counted for figure in ("stock", "backlog"))
+        if not (has_stock or has_backlog):
+            counts[each.name], books[each.name] = past.counts[each.name], past.book(each.name)
+            continue
+        standing = projected.get(each.name, Standing(0.0, ()))
+        backlog = each.backlog_t if has_backlog else standing.backlog_t
+        count = Count(as_of, each.stock_t if has_stock else standing.stock_t, backlog, min(backlog, standing.firm_t))
+        book = past.book(each.name) if each.name in projected else Book(as_of)
+        books[each.name] = recounted(
+            book, standing, count, each.name, backlog_uploaded=has_backlog and revision.uploaded
         )
-        if counted & {("stock", name), ("backlog", name)}
-        else past.counts[name]
-        for name in (article.name for article in revision.plant.articles)
-    }
+        counts[each.name] = count
+    return replace(past, counts=counts, books=books)
 
 
 def _counted(old: Plant, revision: Revision, moved: bool) -> set[tuple[str, str]]:
@@ -164,13 +224,10 @@ def _output_data(plant: Plant) -> tuple[object, ...]:
     )
 
 
-def _shipped_before(old: Sequence[Demand], new: Sequence[Demand], today: date) -> tuple[Demand, ...]:
-    """The old demand that is dated before both today and the new table's first row.
-
-    It has been shipped, so it must still be taken from stock although the new table no longer lists it.
-    """
-    begins = min([today, *(order.date for order in new)])
-    return tuple(order for order in old if order.date < begins)
+def _past_output(old: Sequence[Produced], new: Sequence[Produced]) -> tuple[Produced, ...]:
+    """The old reports of the machine-days that the new table says nothing of."""
+    told = {(row.date, row.machine) for row in new}
+    return tuple(row for row in old if (row.date, row.machine) not in told)
 
 
 def _stops(plant: Plant) -> tuple[CalendarRule, ...]:
@@ -179,16 +236,17 @@ def _stops(plant: Plant) -> tuple[CalendarRule, ...]:
     return tuple(
         replace(rule, machine=name)
         for rule in plant.calendar
-        if rule.rule == "down"
+        if rule.rule in STOP_RULES
         for name in (plant.machines_named(rule.machine) if rule.machine in furnaces else (rule.machine,))
     )
 
 
 def _past_stops(old: Sequence[CalendarRule], new: Sequence[CalendarRule], today: date) -> tuple[CalendarRule, ...]:
-    """The old stops, up to yesterday. One that overlaps a new stop is left out, as corrected by it."""
+    """The old stops, up to yesterday. One that overlaps a new one of its kind is left out, as corrected by it."""
 
-    def corrected(stop: CalendarRule) -> bool:
-        return any(rule.machine == stop.machine and rule.first <= stop.last and stop.first <= rule.last for rule in new)
+    def is_corrected(stop: CalendarRule) -> bool:
+        alike = (rule for rule in new if (rule.machine, rule.rule) == (stop.machine, stop.rule))
+        return any(rule.first <= stop.last and stop.first <= rule.last for rule in alike)
 
-    stops = (rule for rule in old if rule.first < today and not corrected(rule))
+    stops = (rule for rule in old if rule.first < today and not is_corrected(rule))
     return tuple(replace(stop, last=min(stop.last, today - DAY)) for stop in stops)

@@ -10,46 +10,47 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
+from planning.demand import forecasts_in, orders_in
 from planning.forecast import forecast_of
-from planning.plant import ANY, Article, CalendarRule, Commitment, Plant
+from planning.plant import ANY, CalendarRule, Commitment, Demand, Plant
+from planning.running.books import Standing, standings
 from planning.running.carry import Carried, carry, furnaces_in_state
-from planning.running.firm import with_firm_orders
 from planning.running.floor import follow
-from planning.running.past import DAY, Count, Past, Published, plan_of_record
+from planning.running.forecasts import forecasts_from
+from planning.running.past import DAY, Past, Published, plan_of_record
 from planning.stretches import stretches
 
 
 def roll(plant: Plant, past: Past, today: date) -> Plant:
     """The plant as of the opening of `today`, with a horizon as long as before.
 
-    An article's stock is moved only by the output and demand since its own latest count, so nothing is counted twice.
+    An article's stock is moved only by what came and left since its own latest count, so nothing is counted twice.
     """
     names = {ANY, *(each.name for each in plant.machines), *(each.name for each in plant.furnaces)}
-    calendar, orders = past.stops + plant.calendar, past.shipped + plant.demand
-    repair_days = _repair_days(plant)
-    since = min([today - max([1, *repair_days.values()]) * DAY, *(count.on for count in past.counts.values())])
-    state = carry(past, [rule for rule in calendar if rule.rule == "down"], since, today)
-    moves: dict[str, float] = {}
-    for day, name, tonnes in state.made + [(order.date, order.article, -order.demand_t) for order in orders]:
-        if name in past.counts and past.counts[name].on <= day < today:
-            moves[name] = moves.get(name, 0.0) + tonnes
+    calendar, state = past.stops + plant.calendar, carried(plant, past, today)
+    orders = orders_in(past.shipped + plant.demand)
 
     can_make = {(rate.machine, rate.article) for rate in plant.rates}
     projected = {machine.name: machine for machine in state.machines if (machine.name, machine.article) in can_make}
-    with_past_orders = replace(plant.with_settings(start_date=today), demand=orders)
+    with_past_orders = replace(plant.with_settings(start_date=today), demand=(*orders, *forecasts_in(plant.demand)))
     rolled = replace(
         plant.with_settings(start_date=today),
-        articles=tuple(_moved(each, past.counts[each.name], moves.get(each.name)) for each in plant.articles),
         machines=tuple(replace(projected.get(each.name, each), furnace=each.furnace) for each in plant.machines),
         furnaces=furnaces_in_state(plant, state.furnaces),
-        demand=tuple(order for order in plant.demand if order.date >= today),
+        demand=(*(order for order in orders if order.date >= today), *forecasts_from(plant, past, today)),
         # The orders that have just been dropped are often most of what there is to estimate from.
         forecast=forecast_of(with_past_orders) if plant.settings.lookahead_days else None,
         # Yesterday's rows stay, so that the alerts can tell when a machine restarts today and changes the pull.
         calendar=tuple(rule for rule in calendar if rule.last >= today - DAY and rule.machine in names),
     )
-    rows = *_in_the_shop(rolled, state, repair_days), *_waits(rolled, state, past.published)
-    return with_firm_orders(replace(rolled, calendar=rolled.calendar + rows), past, orders, state.made)
+    rows = *_in_the_shop(rolled, state, _repair_days(plant)), *_waits(rolled, state, past.published)
+    return _with_standings(replace(rolled, calendar=rolled.calendar + rows), standings(plant, past, state.made, today))
+
+
+def carried(plant: Plant, past: Past, today: date) -> Carried:
+    """What the machines have done up to `today`, from far enough back for every count and every mould repair."""
+    since = min([today - max([1, *_repair_days(plant).values()]) * DAY, *(count.on for count in past.counts.values())])
+    return carry(past, past.stops + plant.calendar, past.produced + plant.produced, since, today)
 
 
 def committed(plant: Plant, published: Sequence[Published], today: date) -> Plant:
@@ -64,12 +65,18 @@ def committed(plant: Plant, published: Sequence[Published], today: date) -> Plan
     return replace(plant, commitment=Commitment(plan.until(start + covered[-1] * DAY), frozen))
 
 
-def _moved(article: Article, count: Count, tonnes: float | None) -> Article:
-    """The article with its counted stock moved by `tonnes`. With `None`, stock and backlog stay as counted."""
-    if tonnes is None:
-        return replace(article, stock_t=count.stock_t, backlog_t=count.backlog_t)
-    net = round(count.stock_t - count.backlog_t + tonnes, 9)  # so that a float's -1e-14 is not a backlog
-    return replace(article, stock_t=max(0.0, net), backlog_t=max(0.0, -net))
+def _with_standings(plant: Plant, found: dict[str, Standing]) -> Plant:
+    """The plant with that stock and those late orders at its opening."""
+    eve = plant.settings.start_date - DAY
+    return replace(
+        plant,
+        articles=tuple(
+            replace(each, stock_t=found[each.name].stock_t, backlog_t=found[each.name].backlog_t)
+            for each in plant.articles
+        ),
+        firm_backlog=tuple(Demand(eve, name, each.firm_t, "firm") for name, each in found.items() if each.firm_t),
+        overdue=tuple(row for each in found.values() for row in orders_in(each.late)),
+    )
 
 
 def _repair_days(plant: Plant) -> dict[str, int]:

@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterator
 from datetime import date
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
 from planning.arrays import NONE, TOLERANCE_T, Bools, Ints, covering_rules
-from planning.fields import CHANGEOVERS, LARGEST_NUMBER, RATES, SETTINGS, TABLES, Field, TableSpec
+from planning.demand import forecasts_in
+from planning.fields import CALENDAR_RULES, CHANGEOVERS, LARGEST_NUMBER, RATES, SETTINGS, TABLES, Field, TableSpec
 from planning.plant import ANY, MOST_DAYS, Plant, Rate, Settings
 from planning.problems import Problem
 from planning.validation.faults import KnownNames, PartialPlant, RowFault, faults_in
@@ -114,6 +115,12 @@ def _range_problems(plant: Plant) -> Iterator[Problem]:
     for rule in plant.calendar:
         if rule.rule == "furnace" and (code := range_problem(RATES.field("pull_t_per_day"), rule.tonnes or 0)):
             yield Problem(code, column="furnace", value=f"{rule.tonnes:g}")
+        elif rule.rule in ("hours_down", "efficiency"):
+            field, value = CALENDAR_RULES[rule.rule].value, rule.hours if rule.rule == "hours_down" else rule.share
+            if value is None:
+                yield Problem("calendar_value_missing", {"rule": rule.rule})
+            elif field and field.range_fault(value):
+                yield Problem(range_problem(field, value) or "number_too_large", column=rule.rule, value=f"{value:g}")
 
 
 def _above_most(tables: PartialPlant) -> Iterator[RowFault]:
@@ -181,6 +188,19 @@ def _demand_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFault
     for order in tables.demand or ():
         if problem := names.article(order.article):
             yield RowFault("demand", order, "article", problem)
+        if order.last < order.date:
+            problem = Problem("ends_before_start", {"first": order.date, "last": order.last})
+            yield RowFault("demand", order, "until", problem)
+    yield from _overlapping_forecasts(tables)
+
+
+def _overlapping_forecasts(tables: PartialPlant) -> Iterator[RowFault]:
+    """Each forecast is all that is expected in its period, so two cannot share a day. Those of one period add up."""
+    rows = (row for row in forecasts_in(tables.demand or ()) if row.demand_t)
+    for one, other in pairwise(sorted(rows, key=lambda row: (row.article, row.date, row.last))):
+        if one.article == other.article and other.date <= one.last and (one.date, one.last) != (other.date, other.last):
+            details = {"article": one.article, "one": (one.date, one.last), "other": (other.date, other.last)}
+            yield RowFault("demand", other, "date", Problem("forecasts_overlap", details))
 
 
 def _calendar_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFault]:

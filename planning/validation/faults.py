@@ -16,6 +16,7 @@ from planning.plant import (
     Demand,
     Furnace,
     Machine,
+    Produced,
     Rate,
     Settings,
 )
@@ -45,6 +46,8 @@ class PartialPlant(Protocol):
     def furnaces(self) -> tuple[Furnace, ...]: ...
     @property
     def colour_changes(self) -> tuple[ColourChangeRule, ...]: ...
+    @property
+    def produced(self) -> tuple[Produced, ...]: ...
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class LookaheadChoice:
 
 def has_later_demand(plant: Plant) -> bool:
     """Whether some demand is due after a horizon that a look-ahead could extend."""
-    return plant.settings.days < MOST_DAYS and any(each.date > plant.dates[-1] for each in plant.demand)
+    return plant.settings.days < MOST_DAYS and any(each.last > plant.dates[-1] for each in plant.demand)
 
 
 def days_to_offer(turn: Turn, record: PlanRecord, evaluation: Evaluation) -> int:
