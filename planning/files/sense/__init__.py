@@ -134,7 +134,9 @@ def _ask_wild(upload: ParsedUpload, wild: FigureColumn, details: dict[str, Any])
     region = _row_of(first).raw.region
     key = question_key(region, "cell", name, digest([(figure.key, figure.value) for figure in wild.figures]))
     options = Option("wrong", "option_wrong"), Option(AS_IS, "option_right")
-    answer = upload.report.ask(Question(key, problem, options, sample(region), remember=False))
+    at = next((index for index, row in enumerate(region.body) if row.number == rows[0]), 0)
+    shown = sample(region, rows=region.body[max(at - 1, 0) :])
+    answer = upload.report.ask(Question(key, problem, options, shown, remember=False))
     if answer == "wrong":
         upload.report.extend(_row_of(figure).locate(Problem("figure_wrong"), name) for figure in wild.figures)
     return answer

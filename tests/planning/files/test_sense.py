@@ -176,6 +176,7 @@ def test_a_wild_cell_is_named_by_its_row(table, old, new, row, base):
     tables = {table: TABLES[table].replace(old, new)}
     question = asked(tables, base)
     assert (question.problem.code, question.problem.row, question.remember) == ("figure_wild", row, False)
+    assert any(new.split(",")[-1] in line for line in question.sample)
     assert [(each.code, each.row) for each in refusal(reading, tables, base, [(question.key, "wrong")])] == [
         ("figure_wrong", row)
     ]
