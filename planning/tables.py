@@ -4,6 +4,7 @@ Quantities are tonnes, a period is one day, and money is in the plant's currency
 a new field needs a default and an old one is never renamed. Import them from `planning.plant`.
 """
 
+import datetime
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -241,10 +242,10 @@ class Demand:
     kind: Literal["order", "firm", "forecast"] = "order"
     order: str = ""
     customer: str = ""
-    until: date | None = None
+    until: datetime.date | None = None
 
     @property
-    def last(self) -> date:
+    def last(self) -> datetime.date:
         """The last day that the row covers."""
         return self.until or self.date
 

@@ -106,12 +106,17 @@ def match(old: Sequence[OrderLine], new: Sequence[OrderLine], today: date, ends:
 
 
 def changes_between(old: Sequence[OrderLine], new: Sequence[OrderLine], due_by: date) -> Iterator[OrderChange]:
-    """Say what became of matched lines. What is gone was delivered if it was due by `due_by`, or else cancelled."""
+    """Say what became of matched lines. What is gone was delivered if it was due by `due_by`, or else cancelled.
+
+    What is late and of no known order stays owed, unless the table lists overdue lines.
+    """
+    lists_overdue = any(line.row.date <= due_by for line in new)
     for line in old:
+        owed = 0.0 if line.number or line.overdue or lists_overdue else line.still_late_t
         for other, tonnes in line.matches:
             if other.row.date != line.row.date and (line.source != "backlog" or other.row.date > due_by):
                 yield OrderChange("redated", other.of(tonnes), line.row)
-        if line.source == "table" and (gone := round(line.rest_t - line.settled_t, 9)) > NOTHING_T:
+        if line.source == "table" and (gone := round(line.rest_t - line.settled_t - owed, 9)) > NOTHING_T:
             yield OrderChange("delivered" if line.row.date <= due_by else "cancelled", line.of(gone), line.row)
     for line in new:
         if line.rest_t:

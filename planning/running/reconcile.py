@@ -170,10 +170,13 @@ def _repeats_past(
 
     fell_due = [row for row in before if is_delivered(row)]
     if Counter(row for row in before if row.date < today) == Counter(listed):
-        fewest = (1 if same else 2) if plain else FEWEST_ROWS if same or not numbered else len(fell_due) + 1
+        fewest = (1 if same else 2) if plain else FEWEST_ROWS if same else len(fell_due) + 1
         if len(fell_due) >= fewest or spans_days(fell_due):
             return "stored"
-    known = [*fell_due, *(row for row in orders_in(past.shipped) if first <= row.date < today)]
+    # The delivered part of a line that was still open is not listed again just because its rest is.
+    still_open = {_key(row) for row in before}
+    shipped = (row for row in orders_in(past.shipped) if first <= row.date < today and _key(row) not in still_open)
+    known = [*fell_due, *shipped]
     again = [row for row in known if (row.date, row.article, row.order) in days]
     all_again = plain and len(again) == len(known) >= FEWEST_ROWS
     return "history" if all_again or (len(again) >= MOST_LISTED * len(known) and spans_days(again)) else None
@@ -320,7 +323,8 @@ def _doubts(article: ArticleOrders, today: date, ends: date) -> list[OrderChange
     risen = [line.of(line.rest_t) for line in article.new if line.rest_t and today <= line.row.date <= ends]
     if not late or not risen:
         return []
-    return [OrderChange("redated", *(replace(rows[0], demand_t=tonnes_of(rows)) for rows in (risen, late)))]
+    more, owed = (replace(rows[0], demand_t=tonnes_of(rows)) for rows in (risen, late))
+    return [OrderChange("redated", more, owed)]
 
 
 def _taken_back(deliveries: Sequence[Delivery], order: str, tonnes: float) -> tuple[Delivery, ...]:

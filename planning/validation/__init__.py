@@ -116,11 +116,12 @@ def _range_problems(plant: Plant) -> Iterator[Problem]:
         if rule.rule == "furnace" and (code := range_problem(RATES.field("pull_t_per_day"), rule.tonnes or 0)):
             yield Problem(code, column="furnace", value=f"{rule.tonnes:g}")
         elif rule.rule in ("hours_down", "efficiency"):
-            field, value = CALENDAR_RULES[rule.rule].value, rule.hours if rule.rule == "hours_down" else rule.share
+            declared, value = CALENDAR_RULES[rule.rule].value, rule.hours if rule.rule == "hours_down" else rule.share
             if value is None:
                 yield Problem("calendar_value_missing", {"rule": rule.rule})
-            elif field and field.range_fault(value):
-                yield Problem(range_problem(field, value) or "number_too_large", column=rule.rule, value=f"{value:g}")
+            elif declared and declared.range_fault(value):
+                code = range_problem(declared, value) or "number_too_large"
+                yield Problem(code, column=rule.rule, value=f"{value:g}")
 
 
 def _above_most(tables: PartialPlant) -> Iterator[RowFault]:

@@ -205,3 +205,10 @@ def test_a_new_forecast_does_not_rewrite_the_days_gone_by():
 def test_hours_down_on_a_past_day_outlive_their_row():
     life = Life().revise(2, calendar=(CalendarRule(day(0), day(0), "M1", "hours_down", hours=12),))
     assert life.revise(3, calendar=(CalendarRule(day(0), day(0), "M1", "efficiency", share=1),)).has(3) == (325, 0)
+
+
+def test_lines_that_are_delivered_bit_by_bit_do_not_make_an_export_a_table_with_history():
+    life = Life(*(order(t, 50, f"P{t}") for t in (0, 1, 2, 9)))
+    for today, left in ((1, 40), (2, 30), (3, 20), (4, 10)):
+        life.export(today, *(order(t, left if t < today else 50, f"P{t}") for t in (0, 1, 2, 9)))
+    assert life.has(4) == (460 - 120, 30)
