@@ -64,6 +64,7 @@ class Arrays:
     lost_sale_cost: Floats  # [i]
     safety_stock: Floats  # [i]
     min_run: Ints  # [i]
+    max_run: Ints  # [i], LONG_ENOUGH where there is no limit
     mould_sets: Ints  # [i], the number of machines where there is no limit
     repair_days: Ints  # [i], 0 where the mould sets have no limit
     moulds_away: Ints  # [i, t], by the calendar; likewise
@@ -194,6 +195,7 @@ def build_arrays(plant: PlantTables) -> Arrays:
         lost_sale_cost=lost_sale_cost,
         safety_stock=_floats((article.safety_stock_t for article in articles), 0),
         min_run=_ints((article.min_run_days for article in articles), settings.min_run_days),
+        max_run=_ints((article.max_run_days for article in articles), LONG_ENOUGH),
         mould_sets=_ints((article.mould_sets for article in articles), len(machines)),
         repair_days=_ints((article.mould_repair_days for article in articles), settings.mould_repair_days) * limited,
         moulds_away=_moulds_away(plant, index) * limited[:, None],

@@ -103,6 +103,7 @@ class Article:
             setting.
         pieces_per_pallet: How many pieces a full pallet holds, for converting pallets to tonnes.
         blocked_t: Tonnes that fill the warehouse on every day but cannot be sold. They are no part of `stock_t`.
+        max_run_days: The most working days that one of its runs may have, or `None` for no limit.
     """
 
     name: str
@@ -120,6 +121,7 @@ class Article:
     mould_repair_days: int | None = None
     pieces_per_pallet: int | None = None
     blocked_t: float = 0.0
+    max_run_days: int | None = None
 
 
 @dataclass(frozen=True)

@@ -288,7 +288,8 @@ def random_site(seed):
             )
     if maybe(True):
         plant = replace(plant, articles=(replace(articles[0], blocked_t=rng.randint(20, 200)), *articles[1:]))
-    return plant
+    capped = (replace(each, max_run_days=maybe(rng.randint(2, 3), 0.08)) for each in plant.articles)
+    return replace(plant, articles=tuple(capped))
 
 
 def _schedules(plant, m):

@@ -16,6 +16,8 @@ from planning.evaluate import Evaluation
 
 _BY_RATE, _BY_PAIR = ("pull", "good", "barred", "replan"), ("lost", "switch_cost")
 _BY_ARTICLE = "min_run", "mould_sets", "holding", "shortage_price", "safety_stock"
+_SITE_BY_MACHINE = "up", "may_work", "idle_day", "days_idle", "loss_left", "run_age", "capped"
+_SITE_BY_ARTICLE = "repair_days", "firm_line", "firm_price", "max_run"
 
 
 class FurnacePart(Incumbent):
@@ -69,10 +71,10 @@ class FurnacePart(Incumbent):
         return whole
 
 
-def _taken(array: np.ndarray, *indices: Ints, lump: tuple[int, ...] = (), fill: float = 0) -> np.ndarray:
+def _taken(array: np.ndarray, *indices: Ints, lump: tuple[int, ...] = ()) -> np.ndarray:
     """The entries at those indices of its first axes. The axes in `lump` get one more, for the other articles."""
     padding = [(0, int(axis in lump)) for axis in range(array.ndim)]
-    return np.ascontiguousarray(np.pad(array[np.ix_(*indices)], padding, constant_values=fill))
+    return np.ascontiguousarray(np.pad(array[np.ix_(*indices)], padding))
 
 
 def _part_data(data: KernelData, site: Site, base: Evaluation, machines: Ints, articles: Ints) -> KernelData:
@@ -105,18 +107,16 @@ def _part_site(site: Site, base: Evaluation, machines: Ints, articles: Ints, col
         moulds[production.grid[m], np.arange(moulds.shape[1])] -= 1
         for t in np.flatnonzero(production.changeovers[m]):
             moulds[production.before[m, t], t : t + site.repair_days[production.before[m, t]]] -= 1
-    by_machine = {name: getattr(site, name)[machines] for name in ("up", "may_work", "idle_day", "days_idle")}
-    by_article = {name: _taken(getattr(site, name), articles, lump=(0,)) for name in ("repair_days", "firm_line")}
+    by_machine = {name: getattr(site, name)[machines] for name in _SITE_BY_MACHINE}
+    by_article = {name: _taken(getattr(site, name), articles, lump=(0,)) for name in _SITE_BY_ARTICLE}
     return site._replace(
         furnace_of=np.zeros(len(machines), np.int64),
         capacity=site.capacity[f],
         floor=site.floor[f],
         packs=_taken(site.packs, machines, articles, lump=(1,)),
         departure=np.ascontiguousarray(site.departure[:, machines]),
-        loss_left=site.loss_left[machines],
         loss=_taken(site.loss, machines, articles, articles, lump=(1, 2)),
         moulds=_taken(moulds, articles, lump=(0,)),
-        firm_price=_taken(site.firm_price, articles, lump=(0,)),
         colour_of=_taken(np.searchsorted(colour_numbers, site.colour_of), articles, lump=(0,)),
         **(by_machine | by_article),
     )

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.arrays import NONE, TOLERANCE_T, Bools, Floats, Ints
+from planning.arrays import LONG_ENOUGH, NONE, TOLERANCE_T, Bools, Floats, Ints
 from planning.engines.jit import inline
 from planning.engines.kernel_data import KernelData, sum_before
 from planning.plant import Plant
 from planning.rules.counting import allowed_idling, allowed_working
+from planning.rules.max_runs import capped_days, opening_ages
 
 
 class Site(NamedTuple):
@@ -32,6 +33,9 @@ class Site(NamedTuple):
     min_idle: int
     days_idle: Ints  # [m], at the opening
     departure: Floats  # [idle or not, m, t], the replanning cost of that state
+    max_run: Ints  # [i], 0 where there is no limit
+    run_age: Ints  # [m], at the opening
+    capped: Bools  # [m, t], whether `max_run` holds
     loss_left: Floats  # [m], days, at the opening
     loss: Floats  # [m, i, j], days
     changeovers: Ints  # [t], the most that are allowed
@@ -73,6 +77,9 @@ def build_site(plant: Plant, data: KernelData) -> Site:
         min_idle=max(1, int(settings.min_idle_days) * arrays.can_idle),
         days_idle=arrays.days_idle * arrays.can_idle,
         departure=departure,
+        max_run=arrays.max_run * (arrays.max_run < LONG_ENOUGH),
+        run_age=opening_ages(plant),
+        capped=capped_days(plant),
         loss_left=arrays.loss_left,
         loss=arrays.loss,
         changeovers=np.full(data.days, data.changeover_limit, np.int64),
@@ -127,6 +134,12 @@ def add_pull(site: Site, excess: Floats, m: int, t: int, tonnes: float) -> None:
     row = site.furnace_of[m] - len(site.floor)
     excess[row - len(site.floor), t] += tonnes * site.up[m, t]
     excess[row, t] -= tonnes * site.up[m, t]
+
+
+@inline
+def overruns(site: Site, m: int, j: int, t: int, age: int) -> bool:
+    """Whether machine m may not work on day t with article j, if that would be the run's `age`th working day."""
+    return bool(0 < site.max_run[j] < age and site.capped[m, t])
 
 
 @inline

@@ -1,5 +1,6 @@
 """Which kind of compiled code a plant needs. Telling that loads none of it."""
 
+from planning.arrays import LONG_ENOUGH
 from planning.plant import Plant
 
 
@@ -7,7 +8,8 @@ def is_site(plant: Plant) -> bool:
     """Whether the plant has a rule that `KernelData` leaves out."""
     data = plant.arrays
     used = data.floor, data.repair_days, data.moulds_away, data.firm_demand, data.published_idle, ~data.colour_allows
-    return len(data.furnaces) > 1 or changes_runs(plant) or any(each.any() for each in used)
+    has_max_runs = (data.max_run < LONG_ENOUGH).any()
+    return len(data.furnaces) > 1 or changes_runs(plant) or bool(has_max_runs) or any(each.any() for each in used)
 
 
 def changes_runs(plant: Plant) -> bool:

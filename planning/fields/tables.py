@@ -176,6 +176,18 @@ _ARTICLE_FIELDS = (
         ),
     ),
     Field(
+        "max_run_days",
+        "days",
+        label=Translated("Maximum run", "Campanha máxima"),
+        help=Translated("The most working days in one of its runs.", "O máximo de dias de trabalho numa campanha sua."),
+        header_pt="Campanha máxima (dias)",
+        aliases="max run, maximum run, max run length, maximum run length, campanha máxima, corrida máxima",
+        chat="max run|max(?:imum)? runs?(?: days| length)?|(?:corrida|campanha) maxima",
+        optional=True,
+        positive=True,
+        extra=True,
+    ),
+    Field(
         "safety_stock_t",
         "tonnes",
         label=Translated("Safety stock", "Estoque de segurança"),

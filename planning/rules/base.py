@@ -35,7 +35,7 @@ class Violation:
         furnace: The furnace at fault, if the constraint concerns one and the plant lists its furnaces.
         colours: The colours at fault, if the constraint concerns any.
         idle: Whether the machine at fault stands idle that day.
-        out_of_use: For mould sets, how many of `amount` are in the shop or away.
+        out_of_use: For mould sets, how many of `amount` are in the shop or away. For storage, the tonnes blocked.
     """
 
     rule: str
@@ -47,7 +47,7 @@ class Violation:
     furnace: str = ""
     colours: tuple[str, ...] = ()
     idle: bool = False
-    out_of_use: int = 0
+    out_of_use: float = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from planning.rules.firm_orders import FirmOrdersCost
 from planning.rules.furnace import FurnaceCapacity
 from planning.rules.idling import IdleChangeovers, IdleCost, MinIdle, NoIdling
 from planning.rules.long_changeovers import LongChangeovers
+from planning.rules.max_runs import MaxRuns
 from planning.rules.min_campaigns import MinCampaigns
 from planning.rules.min_runs import MinRuns
 from planning.rules.mould_sets import MouldSets
@@ -27,6 +28,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     Pins(),
     FrozenDays(),
     MinRuns(),
+    MaxRuns(),
     ChangeoverLimit(),
     FurnaceCapacity(),
     Storage(),

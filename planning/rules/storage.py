@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +26,8 @@ class Storage(RelaxableConstraint):
         """An opening stock that does not fit is reported on the first day."""
         plant, stock = production.plant, production.stock.sum(axis=0)
         stock[0] = max(stock[0], plant.arrays.stock.sum())
-        return self.on_days_over(production, stock + plant.arrays.blocked, plant.settings.storage_t)
+        over = self.on_days_over(production, stock + plant.arrays.blocked, plant.settings.storage_t)
+        return (replace(each, out_of_use=plant.arrays.blocked) for each in over)
 
     def add_rows(self, model: MipModel) -> None:
         """(3.13, 3.14) Σ_i stock[i,t] ≤ storage, and so for the opening stock"""

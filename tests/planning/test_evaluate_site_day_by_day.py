@@ -22,6 +22,8 @@ class Line:
     run_days: int
     idle_days: int
     to_lose: float
+    worked_days: int
+    was_free: bool = False
 
 
 @dataclass
@@ -39,7 +41,9 @@ class Works:
         self.articles = {each.name: each for each in plant.articles}
         self.rates = {(each.machine, each.article): each for each in plant.rates}
         self.lines = {
-            each.name: Line(each.article, each.days_running or 999, each.days_idle, each.lost_h / 24)
+            each.name: Line(
+                each.article, each.days_running or 999, each.days_idle, each.lost_h / 24, each.days_running or 0
+            )
             for each in plant.machines
         }
         self.furnaces = {each.name: each for each in plant.furnaces} or {"": None}
@@ -101,10 +105,11 @@ class Works:
                     self.pay_changeover(machine, article, nominal)
                 repair = timedelta(days=self.price(self.articles[line.article], "mould_repair_days"))
                 self.shop.append((line.article, today + repair))
-                line.article, line.run_days = article, 0
+                line.article, line.run_days, line.worked_days = article, 0, 0
             line.run_days += 1
             self.check_promises(today, machine, name, state)
             self.count_idle_day(line, state)
+            self.count_working_day(today, machine, name, state)
             if state == "working":
                 lost = min(1, line.to_lose)
                 line.to_lose -= lost
@@ -177,6 +182,19 @@ class Works:
                 self.faults.append("frozen")
             else:
                 self.costs["replan"] += self.settings.replan_cost
+
+    def count_working_day(self, today, machine, furnace, state):
+        line, promised = self.lines[machine], self.plant.commitment
+        closed = self.rows("no_changeover", today, machine, furnace) or state == "down"
+        frozen = (
+            promised and promised.plan.article_on(machine, today) and today in self.plant.dates[: promised.frozen_days]
+        )
+        line.was_free |= today.weekday() in self.settings.changeover_weekdays and not (closed or frozen)
+        if state == "working":
+            line.worked_days += 1
+            self.faults += ["max_run"] * (
+                line.was_free and line.worked_days > (self.articles[line.article].max_run_days or 999)
+            )
 
     def count_idle_day(self, line, state):
         allowed = self.settings.idle_cost is not None

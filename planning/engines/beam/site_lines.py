@@ -16,7 +16,7 @@ from planning.engines.beam.lines import BROKEN_FOR_GOOD, BROKEN_RULE, Lines, day
 from planning.engines.beam.values import Values, is_free, look_up, running_value
 from planning.engines.jit import inline
 from planning.engines.kernel_data import KernelData, day_shortage_cost, working_days
-from planning.engines.site_data import Site, day_firm_cost, drain_cost
+from planning.engines.site_data import Site, day_firm_cost, drain_cost, overruns
 
 DRAIN_DAYS = 3
 """A line that drains glass today is taken to go on for about this many days."""
@@ -27,6 +27,7 @@ REST_KEY = 1024
 
 class SiteLines(NamedTuple):
     rested: Ints  # [n, m], the machine's idle days so far, today's included
+    age: Ints  # [n, m], its run's working days, likewise
     back: NDArray[np.int16]  # [n, i], the day on which the moulds that came off last leave the shop
     counted: Ints  # [n], today's changeovers that count towards the limit
     moved: Ints  # [n], a bit for each machine that has been changed today
@@ -41,11 +42,12 @@ def empty_site_lines(data: KernelData, site: Site, width: int) -> SiteLines:
             ahead[:, t] = np.minimum(ahead[:, t], ahead[:, t + 1])
     back = np.zeros((rows, articles if site.repair_days.any() else 0), np.int16)
     counted, moved = np.zeros((2, rows), np.int64)
-    return SiteLines(np.zeros((rows, machines), np.int64), back, counted, moved, np.zeros(len(ahead)), ahead)
+    rested, age = np.zeros((2, rows, machines), np.int64)
+    return SiteLines(rested, age, back, counted, moved, np.zeros(len(ahead)), ahead)
 
 
 def start_site_line(site: Site, more: SiteLines) -> None:
-    more.rested[0], more.back[0] = site.days_idle, 0
+    more.rested[0], more.age[0], more.back[0] = site.days_idle, site.run_age, 0
 
 
 @inline
@@ -115,6 +117,12 @@ def held_value(
 
 
 @inline
+def _overruns(site: Site, lines: Lines, more: SiteLines, n: int, m: int, t: int) -> bool:
+    works: bool = site.up[m, t] and not more.rested[n, m]
+    return works and overruns(site, m, lines.article[n, m], t, more.age[n, m])
+
+
+@inline
 def open_site_day(data: KernelData, site: Site, values: Values, lines: Lines, more: SiteLines, n: int, t: int) -> None:
     """Let every machine of line n go on through day t as it was. A change then corrects this."""
     machines, articles = data.can_make.shape
@@ -125,11 +133,12 @@ def open_site_day(data: KernelData, site: Site, values: Values, lines: Lines, mo
         lines.cost[n] += site_day_cost(data, site, m, j, j, t, rests)
         lines.owed_days[n, m] -= 1
         more.rested[n, m] += rests and site.up[m, t]
+        more.age[n, m] += site.up[m, t] and not rests
         key += machine_key(site, lines, m, j, lines.owed_days[n, m], more.rested[n, m])
     estimate = lines.cost[n]
     for m in range(machines):
         j, value = lines.article[n, m], 0.0
-        if lines.in_use[j] >= spare_moulds(site, more, n, j, t):
+        if lines.in_use[j] >= spare_moulds(site, more, n, j, t) or _overruns(site, lines, more, n, m, t):
             value = BROKEN_RULE * data.cost_scale
         elif lines.in_use[j] < values.copies[j]:
             value = held_value(data, site, values, m, j, t, made[j], lines.owed_days[n, m], more.rested[n, m])
@@ -150,7 +159,7 @@ def copy_site_line(more: SiteLines, n: int, source: int) -> None:
     for j in range(len(back)):
         back[j] = source_back[j]
     for m in range(more.rested.shape[1]):
-        more.rested[n, m] = more.rested[source, m]
+        more.rested[n, m], more.age[n, m] = more.rested[source, m], more.age[source, m]
     more.counted[n], more.moved[n] = more.counted[source], more.moved[source]
 
 
@@ -164,7 +173,9 @@ def change_machine(data: KernelData, site: Site, lines: Lines, more: SiteLines, 
     if j == i:
         lines.made[n, i] += packed(data, m, i, t, rests)
         lines.cost[n] += site.restart_cost * rests
+        more.age[n, m] += -1 if rests else 1
     else:
+        more.age[n, m] = 1
         tonnes, lines.owed_days[n, m] = first_day(data, site, m, i, j, t)
         lines.made[n, j] += tonnes
         more.counted[n] += not is_free(data, m, t)
@@ -187,7 +198,7 @@ def close_site_day(data: KernelData, site: Site, lines: Lines, more: SiteLines, 
     for m in range(len(data.mounted)):
         j = lines.article[n, m]
         lines.past_articles[t, number, m] = len(made) if more.rested[n, m] else j
-        lacking += lines.in_use[j] > spare_moulds(site, more, n, j, t)
+        lacking += lines.in_use[j] > spare_moulds(site, more, n, j, t) or _overruns(site, lines, more, n, m, t)
         lines.in_use[j] -= 1
     broken = overload(data, stock, data.storage) + lacking * BROKEN_RULE * data.cost_scale
     for f in range(len(more.pull)):

@@ -15,15 +15,16 @@ from planning.arrays import TOLERANCE_DAYS, Floats, Ints
 from planning.engines.jit import inline
 from planning.engines.kernel_data import KernelData
 from planning.engines.search.penalties import CHANGEOVER_LIMIT, COST, MACHINE_RULES
-from planning.engines.site_data import Colours, Site
+from planning.engines.site_data import Colours, Site, overruns
 
 Records = NDArray[Any]
 
 MACHINE_DAY = np.dtype(
     [
-        ("article", np.int32),
         ("owed", np.int32),  # the days that the minimum run still needs
         ("rested", np.int32),  # the idle days so far, counted up to the minimum
+        ("article", np.int16),
+        ("age", np.int16),  # the run's working days, counted up to its maximum; 0 without a maximum
         ("counted", np.int16),  # whether it has a changeover that counts towards the daily limit
         ("broken", np.int16),
         ("left", np.float64),  # the days of a changeover's loss that are still to come
@@ -70,6 +71,7 @@ def empty_days(data: KernelData, site: Site, colours: Colours) -> SiteDays:
     )
     machine["article"] = data.mounted[:, None]
     machine["rested"][:, 0], machine["left"][:, 0] = site.days_idle.clip(max=site.min_idle), site.loss_left
+    machine["age"][:, 0] = np.minimum(site.run_age, site.max_run[data.mounted])
     furnace["colour"][:, 0], furnace["age"][:, 0] = colours.opening, colours.age
     grid = np.full((machines, data.days), -1, np.int64)
     spans = np.zeros((machines, 2), np.int64), np.zeros((furnaces, 2), np.int64)
@@ -169,7 +171,7 @@ def _write_day(data: KernelData, site: Site, days: SiteDays, m: int, t: int) -> 
     eve, day, glass = days.machine[m, t], days.machine[m, t + 1], days.furnace[site.furnace_of[m], t + 1]
     i, rests, turning = int(eve["article"]), days.trial[m, t] == len(data.holding), glass["age"] <= 0
     j = i if rests else days.trial[m, t]
-    owed, rested, left = int(eve["owed"]), int(eve["rested"]), eve["left"]
+    owed, rested, left, age = int(eve["owed"]), int(eve["rested"]), eve["left"], int(eve["age"]) * (j == i)
     counted, broken = j != i and not glass["starts"], data.barred[m, j, t + 1] - data.barred[m, j, t]
     cost = max(data.replan[m, j, t + 1] - data.replan[m, j, t], site.departure[int(rests), m, t])
     output = pull = 0.0
@@ -183,10 +185,12 @@ def _write_day(data: KernelData, site: Site, days: SiteDays, m: int, t: int) -> 
         rested = min(rested + 1, site.min_idle)
     elif site.up[m, t]:
         broken += (site.min_idle - rested) * (rested > 0) + (not site.may_work[m, t])
+        broken, age = broken + overruns(site, m, j, t, age + 1), min(age + 1, site.max_run[j])
         pull, output = data.pull[m, j], 0.0 if turning else site.packs[m, j, t] * max(1 - left, 0.0)
         cost += site.melt_cost * pull * turning + data.holding[j] * (data.days - t) * output
         rested, left = 0, left - 1 if left - 1 > TOLERANCE_DAYS else 0.0
     day["article"], day["owed"], day["rested"], day["left"] = j, max(owed - 1, 0), rested, left
+    day["age"] = age
     day["counted"], day["broken"], day["output"], day["pull"], day["cost"] = counted, broken, output, pull, cost
 
 
@@ -206,6 +210,7 @@ def follow_machine(data: KernelData, site: Site, days: SiteDays, score: Floats, 
         days.span[m, 1] = t = t + 1
         # One day more than differs is written, because it may open with another changeover.
         differs = t <= end or day["owed"] != old["owed"] or day["rested"] != old["rested"] or day["left"] != old["left"]
+        differs |= day["age"] != old["age"]
     score[COST] += cost
     score[MACHINE_RULES] += broken
     score[CHANGEOVER_LIMIT] += over_limit

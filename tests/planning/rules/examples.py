@@ -77,6 +77,7 @@ def a_day_to_spare(**settings):
 
 SITE_EXAMPLES = {
     "long_changeover": replace(wine_then_beer(), changeovers=(ChangeoverRule("*", "*", "*", 20, 20),)),
+    "max_run": with_article(one_furnace({"M1": "BEER WINE"}, (Demand(day(4), "BEER", 600),)), "BEER", max_run_days=3),
     "one_colour": one_furnace({"M1": "BEER JAR", "M2": "WINE POT"}, (Demand(day(2), "JAR", 250),), days=3),
     "forbidden_colour": replace(flint_wanted(), colour_changes=small_site().colour_changes[1:]),
     "changing_colour": wine_then_beer({"changing_days": 2}),
