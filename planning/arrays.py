@@ -330,7 +330,8 @@ def _packs(plant: PlantTables, machines: tuple[str, ...], pull: Floats, good: Fl
             hours[on, days] += rule.hours or 0.0
         else:
             share[on, days] = np.minimum(share[on, days], rule.share or 0.0)
-    return np.minimum(good[:, :, None], pull[:, :, None] * share[:, None]) * (1 - hours.clip(max=24)[:, None] / 24)
+    whole_day = np.minimum(good[:, :, None], pull[:, :, None] * share[:, None])
+    return np.asarray(whole_day * (1 - hours.clip(max=24)[:, None] / 24))
 
 
 def _furnace_calendar(

@@ -6,6 +6,8 @@ this furnace will not make are lumped into one that only fills the warehouse.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from planning.arrays import Ints
@@ -62,7 +64,7 @@ class FurnacePart(Incumbent):
 
     def _narrowed(self, whole: Ints) -> Ints:
         own = whole[self.machines]
-        return np.searchsorted(self.articles, own) + (own == len(self.plant.articles))
+        return np.asarray(np.searchsorted(self.articles, own) + (own == len(self.plant.articles)))
 
     def widened(self, grid: Ints, others: Ints) -> Ints:
         """The site's grid `others`, with this furnace's machines as in `grid`."""
@@ -85,7 +87,7 @@ def _part_data(data: KernelData, site: Site, base: Evaluation, machines: Ints, a
     unserved[-1] = np.delete(production.stock, articles, axis=0).sum(axis=0)
     can_make = _taken(data.can_make, machines, articles, lump=(1,))
     options = np.argsort(~can_make, axis=1, kind="stable")
-    by_machine = {name: getattr(data, name)[machines] for name in ("worked", "carried", "may_change")}
+    by_machine: dict[str, Any] = {name: getattr(data, name)[machines] for name in ("worked", "carried", "may_change")}
     by_rate = {name: _taken(getattr(data, name), machines, articles, lump=(1,)) for name in _BY_RATE}
     by_pair = {name: _taken(getattr(data, name), machines, articles, articles, lump=(1, 2)) for name in _BY_PAIR}
     by_article = {name: _taken(getattr(data, name), articles, lump=(0,)) for name in _BY_ARTICLE}
@@ -107,7 +109,7 @@ def _part_site(site: Site, base: Evaluation, machines: Ints, articles: Ints, col
         moulds[production.grid[m], np.arange(moulds.shape[1])] -= 1
         for t in np.flatnonzero(production.changeovers[m]):
             moulds[production.before[m, t], t : t + site.repair_days[production.before[m, t]]] -= 1
-    by_machine = {name: getattr(site, name)[machines] for name in _SITE_BY_MACHINE}
+    by_machine: dict[str, Any] = {name: getattr(site, name)[machines] for name in _SITE_BY_MACHINE}
     by_article = {name: _taken(getattr(site, name), articles, lump=(0,)) for name in _SITE_BY_ARTICLE}
     return site._replace(
         furnace_of=np.zeros(len(machines), np.int64),

@@ -30,7 +30,7 @@ FULL_STEPS, NUDGE_STEPS, WARM_PROGRESS = 100, 15, 0.3
 FIRST_TRIALS_SHARE, MOST_FIRST_TRIALS = 0.25, 20  # of all the moves
 TRIALS_SHARE, NUDGES_SHARE = 0.2, 0.25  # of a round's beam search
 MOST_NUDGES, NUDGE_TEMPERATURE = 6, 0.3
-MOST_REPEATS = 4  # drafts in a row that have had their trial already
+MOST_REPEATS, DOUBT_PER_REPEAT = 6, 0.4  # drafts in a row that have had their trial already; each makes the next bolder
 
 USED_UP = 0.01
 """For each round that a calendar has had, it counts as this much dearer, so that the runners-up get their turn."""
@@ -107,8 +107,8 @@ class SiteRounds(Rounds):
         steps = math.ceil(TRIAL_STEPS * min(1, moves / self._trial_moves(beam)))
         beam.set_effort(STEPS_PER_SWEEP * beam.pricing_moves)
         while count and repeats < MOST_REPEATS:
-            varies = self.trials and beam.random.random() < 1 / 2
-            calendar = yield from self.drafter.draft(self._most_promising().calendar if varies else None)
+            start = self._most_promising().calendar if self.trials and beam.random.random() < 1 / 2 else None
+            calendar = yield from self.drafter.draft(start, DOUBT_PER_REPEAT * repeats)
             repeats = repeats + 1 if calendar.tobytes() in self.trials else 0
             if not repeats:
                 yield from self._follow(beam, calendar, steps)

@@ -9,6 +9,8 @@ from planning import engines
 from tests.plants import day
 from tests.running import hurry, steady_plant
 
+pytestmark = pytest.mark.slow
+
 SEASON = steady_plant(days=20)
 
 

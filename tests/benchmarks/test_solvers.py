@@ -9,6 +9,8 @@ from benchmarks.solvers_report import Run, invalid_bounds, markdown_table
 from benchmarks.synthetic import synthetic_plant, write_plant
 from planning.files import canonical, read_plant
 
+pytestmark = pytest.mark.slow
+
 RUN = Run("week", "glassplan", 10, 0, 100.0, "feasible", 102.0, 96.9, 11.0, 200, [(0.5, 150, None), (2, 100.5, 90)])
 
 

@@ -99,6 +99,7 @@ def test_a_senseless_option_exits_2(plant, option):
         main(["solve", str(plant), option])
 
 
+@pytest.mark.slow
 def test_piped_chat_finishes_each_command_before_the_next(plant, tmp_path):
     chat = subprocess.run(
         [sys.executable, "-m", "bot", "chat", "--out", tmp_path / "out"],

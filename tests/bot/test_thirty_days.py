@@ -15,6 +15,8 @@ from planning.plant import CalendarRule, Demand
 from tests.plants import day
 from tests.running import hurry, net, steady_plant, working
 
+pytestmark = pytest.mark.slow
+
 ZONE = ZoneInfo("America/New_York")
 NEW_DEMAND, COUNT, RESTART, OUTAGE, BREAKDOWN_FROM = 5, 9, 11, 17, 19
 

@@ -103,13 +103,19 @@ class Drafter:
         self.unchanged = np.repeat(colours.opening[:, None], data.days, axis=1)
         self._guess = USUAL_ALLOWANCE._replace(lead_days=min(USUAL_ALLOWANCE.lead_days, data.days // 4))
 
-    def draft(self, start: Ints | None = None) -> Generator[int, None, Ints]:
-        """A calendar from nothing, or one that keeps the outline of `start`. It yields its effort."""
+    def draft(self, start: Ints | None = None, doubt: float = 0.0) -> Generator[int, None, Ints]:
+        """A calendar from nothing, or one that keeps the outline of `start`. It yields its effort.
+
+        With `doubt`, the prices of lateness and of a colour change are out by random factors of about e to that power.
+        """
         calendar = (self.unchanged if start is None else start).copy()
         if not len(self.turning):
             return calendar
         data, colours = self.data, self.colours
         plant = colour_plant(data, self.site, colours, self._guess)
+        if doubt:
+            change, *late = self.random.lognormal(sigma=doubt, size=1 + len(plant.holding))
+            plant = plant._replace(change_day=plant.change_day * change, lateness=plant.lateness * np.c_[late])
         prices = colours.change_cost + colours.change_days * plant.change_day.mean(axis=1)[:, None, None]
         scale = max(float(prices[colours.change_days > 0].mean()), data.cost_scale)
         moves = MOVES_PER_DAY * data.days * len(self.turning) // STAGES

@@ -64,7 +64,8 @@ def colour_plant(data: KernelData, site: Site, colours: Colours, guess: Allowanc
     usable = (np.diff(data.barred) == 0).transpose(0, 2, 1) @ has_colour.T  # [m, t, c]
     stuck = ~usable & (site.up & (site.idle_day == np.inf))[:, :, None]
     weights /= weights.sum(axis=1, keepdims=True).clip(1e-12)
-    holding, lateness = weights @ data.holding, weights @ (data.shortage_price - data.holding[:, None])
+    firm_prices = site.firm_price[:, None] * (site.firm_line > data.unserved)
+    holding, lateness = weights @ data.holding, weights @ (data.shortage_price - data.holding[:, None] + firm_prices)
     return ColourPlant(
         need=np.ascontiguousarray((has_colour[:, None] & sources) @ wanted),
         most=np.ascontiguousarray(most),

@@ -37,6 +37,7 @@ def test_a_typo_gets_a_hint_and_runs_nothing(chat, typo, meant):
 
 
 @pytest.mark.parametrize("language", ["en", "pt-BR"])
+@pytest.mark.slow
 def test_every_command_answers_with_or_without_a_plant_whatever_follows_it(make_chat, language):
     chat = make_chat(language=language)
     chat.load(small_plant(), "C2")

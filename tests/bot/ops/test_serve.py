@@ -11,6 +11,8 @@ import pytest
 from tests.fake_slack import FakeSlack, wait_until
 from tests.tasks import is_gone
 
+pytestmark = pytest.mark.slow
+
 COMPILING_S = 600
 
 

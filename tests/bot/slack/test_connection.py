@@ -16,6 +16,8 @@ from tests.bot.slack.stand_ins import RecordingBackend, buttons, said
 from tests.fake_slack import ANA, CHANNEL, FakeSlack, free_port, wait_until
 from tests.fake_slack.server import signature
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("way", ["socket", "http"])
 def test_every_kind_of_request_is_stored_before_its_acknowledgement_with_no_call_to_slack(slack, connect, way):

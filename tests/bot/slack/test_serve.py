@@ -15,6 +15,8 @@ from tests.fake_slack import free_port
 from tests.fake_slack.workspace import APP_TOKEN, BOT_TOKEN, SIGNING_SECRET
 from tests.plants import enumerated_optimum, small_plant
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 PATIENCE = 300  # the first solve on a machine waits for the search to be compiled
 

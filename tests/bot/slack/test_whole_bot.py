@@ -61,6 +61,7 @@ def test_a_refined_what_if_is_an_edit_of_its_own_message(slack, start_bot, monke
     assert slack.refusals == []
 
 
+@pytest.mark.slow
 def test_a_quarter_with_long_hostile_names_fits_slack_and_pings_nobody(slack, bot):
     name = "{} <!channel> @here <@U0ANA> Garrafa âmbar retornável & tampa coroa, rótulo *novo*"
     slack.upload(csvs(with_names(synthetic_plant("group", 92, 1, by_family=True), name)))

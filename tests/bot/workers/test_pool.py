@@ -16,6 +16,8 @@ from bot.workers.pool import ProcessPool
 from tests.fake_slack import wait_until
 from tests.tasks import Quick, Scripted, Spare, is_gone, scripted_pool, submit
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 
 

@@ -115,6 +115,7 @@ def assert_agrees_with_enumeration(plant):
             assert enumerated_optimum(scenario.apply(plant, smaller)) is None, (repair.text, number)
 
 
+@pytest.mark.slow
 def test_days_and_repairs_agree_with_enumeration_on_random_plants():
     seeds = infeasible_seeds(40)
     assert len(seeds) >= 3

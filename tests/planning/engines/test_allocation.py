@@ -19,6 +19,7 @@ def best_bound(plant, steps=260):
     return max(islice(lower_bounds(build_kernel_data(plant)), steps))
 
 
+@pytest.mark.slow
 def test_no_bound_is_above_the_optimum_and_most_are_close():
     """The steps suit long horizons. A tiny plant's prices are nearer to its lost sales, so it is given longer ones."""
     shares = []

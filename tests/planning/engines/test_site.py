@@ -25,6 +25,7 @@ from planning.engines.site_data import build_colours, build_site
 from planning.evaluate import evaluate
 from planning.plan import running_on
 from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from tests.planning.rules.examples import one_furnace
 from tests.plants import MONDAY, day, enumerated_optimum, plan_of, random_site, small_site
 
 
@@ -162,6 +163,13 @@ def test_outlines_split_into_each_calendar_once():
     starts = (tuple(np.flatnonzero(marks)) for marks in product((0, 1), repeat=8))
     legal = [days for days in starts if all(gap >= (3, 2)[k % 2] for k, gap in enumerate(np.diff(days)))]
     assert sorted(found) == sorted(legal)
+
+
+def test_drafts_that_repeat_give_way_to_other_outlines():
+    demand = Demand(day(4), "BEER", 600), Demand(day(7), "JAR", 500, "firm"), Demand(day(20), "BEER", 300)
+    plant = one_furnace({"M1": "BEER JAR"}, demand, days=21, lost_sale_cost=2000, firm_late_cost=300)
+    drafter = Drafter(*parts(plant), (0, 0))
+    assert len({finished(drafter.draft(doubt=1.5)).tobytes() for _ in range(12)}) > 2
 
 
 def test_the_solver_chooses_campaigns_that_serve_every_colour():

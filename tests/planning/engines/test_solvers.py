@@ -15,6 +15,8 @@ from planning.engines.mip.feasibility import feasibility_problem
 from planning.engines.mip.solvers import Outcome, SolverError, cbc_bound, run_solver, solve_here
 from tests.plants import small_plant
 
+pytestmark = pytest.mark.slow
+
 SOLVERS = ("cbc", "highs")
 
 

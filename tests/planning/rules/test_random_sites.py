@@ -16,6 +16,8 @@ from planning.rules.registry import COSTS
 from planning.rules.storage import least_storage, output_can_overflow
 from tests.plants import SITE_SEEDS, legal_site_plans, random_site, small_site
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_seeds_cover_every_cost_and_sites_without_a_plan():
     legal = [legal_site_plans(seed) for seed in SITE_SEEDS]

@@ -55,6 +55,7 @@ def site_case():
         pytest.param(*site_case(), marks=pytest.mark.slow),
     ],
 )
+@pytest.mark.slow
 def test_today_solve_a_whatif_and_compare_agree_with_enumeration(running, plant, plan):
     chat = running(plant, plan)
     now = extended(plant_state(chat.store, ZoneInfo("UTC"), day(1)).plant)
