@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
-from planning.demand import with_overdue
+from planning.demand import LineStatus, with_overdue
 from planning.fields import OPTIONAL_TABLES, REQUIRED_TABLES, TABLES
 from planning.files.bytes_to_grid import is_tabular, read_sheets
 from planning.files.draft import Draft
@@ -17,6 +18,8 @@ from planning.files.headers import tables_named_in
 from planning.files.sense import check_sense, settle_scaled
 from planning.files.table_to_plant import build_draft
 from planning.files.table_to_plant.changeovers import changeover_ties
+from planning.files.table_to_plant.count_dates import settle_count_dates
+from planning.files.table_to_plant.line_statuses import line_statuses
 from planning.files.table_to_plant.parsed_upload import ParsedUpload
 from planning.files.table_to_plant.plan import build_plan, plan_origin
 from planning.files.table_to_plant.produced import build_produced
@@ -61,6 +64,7 @@ class Reading:
         plan: The planner's own plan, if the upload held one.
         notes: Warnings, and the assumptions that were made where the files left something open.
         plan_origin: The plan that its workbook held before it was edited, if the workbook tells.
+        statuses: What an export of orders says of each numbered line, including those that it leaves out.
     """
 
     draft: Draft
@@ -68,6 +72,7 @@ class Reading:
     plan: Plan | None = None
     notes: tuple[Problem, ...] = ()
     plan_origin: Plan | None = None
+    statuses: tuple[LineStatus, ...] = ()
 
     @property
     def plant(self) -> Plant:
@@ -80,6 +85,7 @@ def read(
     base: Draft = _EMPTY,
     conventions: Conventions = _NO_ANSWERS,
     adding: Collection[str] = (),
+    today: date | None = None,
 ) -> Reading:
     """Read an upload on top of the tables that are already stored.
 
@@ -88,13 +94,14 @@ def read(
         base: The stored tables. An upload of all six required tables is a whole plant, and replaces them all.
         conventions: How to read numbers and dates where the files do not settle it, and the answers to questions.
         adding: The tables whose rows go on top of the stored ones, and do not replace them all.
+        today: On a running plant, the day on which a stock count will hold. One of another date gets a question.
 
     Raises:
         InputError: With every problem that was found.
         AmbiguityError: A kind of `InputError`, for the first number or date that can be read two ways.
         QuestionError: Another kind, for whatever else has to be asked.
     """
-    return _read(sources, base, conventions, TABLES.keys(), adding=adding)
+    return _read(sources, base, conventions, TABLES.keys(), adding=adding, today=today)
 
 
 def read_plant(paths: Iterable[str | Path], conventions: Conventions = _NO_ANSWERS) -> Reading:
@@ -162,6 +169,7 @@ def _read(
     wanted: Collection[str],
     required: Sequence[str] = (),
     adding: Collection[str] = (),
+    today: date | None = None,
 ) -> Reading:
     """Run the three steps. Only the `wanted` tables are read, and the lack of a `required` one is an error."""
     budget, report = UploadBudget(), UploadReport(answers.answers)
@@ -177,7 +185,9 @@ def _read(
     is_whole = tables >= set(REQUIRED_TABLES) and not adding
     base = _base_for_whole_plant(stored, tables, report) if is_whole else stored
 
-    upload = ParsedUpload(base, raw_tables, parse_tables(raw_tables, base, answers, report), budget, report)
+    parsed_rows, lines = parse_tables(raw_tables, base, answers, report)
+    upload = ParsedUpload(base, raw_tables, parsed_rows, budget, report)
+    settle_count_dates(upload, None if base.missing else today, answers.dates)
     empty = {
         table for table in tables - broken - _MAY_BE_EMPTY if not any(raw.rows for raw in upload.raw_tables_of(table))
     }
@@ -204,7 +214,8 @@ def _read(
             report.note(upload.locate(tie) if "changeovers" in tables else tie.problem)
     draft = draft.ordered() if tables - {"plan"} else base
     notes = (*report.notes, *plant_warnings(draft, tables))
-    return Reading(draft, _summary(upload), plan, notes, plan and plan_origin(upload))
+    statuses = tuple(line_statuses(upload, lines))
+    return Reading(draft, _summary(upload), plan, notes, plan and plan_origin(upload), statuses)
 
 
 def _base_for_whole_plant(base: Draft, tables: set[str], report: UploadReport) -> Draft:

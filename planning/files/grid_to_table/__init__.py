@@ -3,8 +3,8 @@
 1. `regions` finds the header rows of a sheet, and decides which table each one heads and in what shape. Where the
    headers are not enough, `recognising` goes by the cells and asks.
 2. `lists` and `matrices` bring every shape into one form, the `RawTable` of `raw_table`. On the way, `choosing` decides
-   between columns, `blanks` and `statuses` about rows, and `unit_doubts` about units. They judge by the `meanings` of
-   headers and the `contents` of columns, and put their questions through `asking`.
+   between columns, `blanks`, `statuses` and `other_goods` about rows, and `unit_doubts` about units. They judge by the
+   `meanings` of headers and the `contents` of columns, and put their questions through `asking`.
 3. `conventions` settles the decimal mark and the order of day and month.
 4. `cells` reads each cell as a value in the stored unit. `totals` checks the file's own totals, and `multipliers` that
    no title's "thousands" was lost.
@@ -22,12 +22,13 @@ from planning.fields import REQUIRED_TABLES, TABLES
 from planning.files.draft import Draft
 from planning.files.grid import Sheet, cell_text
 from planning.files.grid_to_table.asking import question_key
-from planning.files.grid_to_table.cells import ParsedRow, parse_rows
+from planning.files.grid_to_table.cells import ParsedRow, parse_quietly, parse_rows
 from planning.files.grid_to_table.conventions import Conventions, settle_conventions
 from planning.files.grid_to_table.lists import read_list
 from planning.files.grid_to_table.matrices import read_date_matrix, read_from_to_matrix
-from planning.files.grid_to_table.meanings import places_in
+from planning.files.grid_to_table.meanings import BALANCE, OPEN, places_in
 from planning.files.grid_to_table.multipliers import unused_multipliers
+from planning.files.grid_to_table.other_goods import own_articles, screen_goods
 from planning.files.grid_to_table.raw_table import AMOUNTS, LeftOut, PlantNames, RawRow, RawTable, TableRegion
 from planning.files.grid_to_table.recognising import (
     OpenQuestionError,
@@ -86,30 +87,46 @@ def find_tables(
             _explain_no_table(sheet, meant, report)
         chosen += regions or []
         broken |= {meant} if meant and not regions else set()
-    known = _plant_names(chosen, base)
-    return [_extract(region, known, budget, report) for region in chosen if region.table.name in wanted], broken
+    known, made = _plant_names(chosen, base), own_articles(chosen, base)
+    return [_extract(region, known, made, budget, report) for region in chosen if region.table.name in wanted], broken
 
 
 def parse_tables(
     raw_tables: Sequence[RawTable], base: Draft, answers: Conventions, report: UploadReport
-) -> dict[str, list[ParsedRow]]:
-    """Read the cells of every table, and return the rows by table name.
+) -> tuple[dict[str, list[ParsedRow]], list[ParsedRow]]:
+    """Read the cells of every table. Return the rows by table name, and the lines of orders as `_lines` reads them.
 
     The settings are read first, because the start date gives the year to dates that have none.
     """
     near = base.settings.start_date if base.settings else None
     conventions = settle_conventions(raw_tables, answers, near, report)
     parsed_rows: dict[str, list[ParsedRow]] = {}
+    lines: list[ParsedRow] = []
     for raw in sorted(raw_tables, key=lambda raw: raw.region.table.name != "plant"):
         settled = conventions[raw.region.sheet]
         found = parse_rows(raw, settled, near, report)
         parsed_rows.setdefault(raw.region.table.name, []).extend(found)
         for left_out in raw.left_out:
             left_out.amounts = _amounts(raw, left_out, settled)
+        lines += _lines(raw, settled, near)
         report.extend(wrong_totals(raw, settled))
         report.extend(unused_multipliers(raw))
         near = next((day for parsed in found if isinstance(day := parsed.get("start_date"), date)), near)
-    return parsed_rows
+    return parsed_rows, lines
+
+
+def _lines(raw: RawTable, conventions: Conventions, near: date | None) -> list[ParsedRow]:
+    """Read the numbered orders that have a status or `deliveries`, left out or not. `open` is the row's own amount."""
+    rows = [*raw.rows, *(row for each in raw.left_out if each.column for row in each.rows)]
+    if not rows or raw.region.shape != "list" or "order" not in raw.fields or not (raw.statuses or raw.deliveries):
+        return []
+    given, own = rows[0].columns, rows[0].columns["demand_t"]
+    columns = {name: given[name] for name in ("order", "article", "date", "kind", "unit") if name in given}
+    for name, column in raw.deliveries.items():
+        columns |= {name: column if column.unit and not own.answer else own._replace(at=column.at), "open": own}
+    if not (raw.deliveries or OPEN(own.label) or BALANCE(own.label)):
+        columns["ordered"] = own
+    return parse_quietly(raw, (RawRow(row, columns) for row, _ in rows), conventions, near)
 
 
 def _amounts(raw: RawTable, left_out: LeftOut, conventions: Conventions) -> list[tuple[str, float]]:
@@ -128,7 +145,9 @@ def _amounts(raw: RawTable, left_out: LeftOut, conventions: Conventions) -> list
     return [(parsed.get("article"), parsed.get(name) or 0.0) for parsed in parsed_rows]
 
 
-def _extract(region: TableRegion, known: PlantNames, budget: UploadBudget, report: UploadReport) -> RawTable:
+def _extract(
+    region: TableRegion, known: PlantNames, made: PlantNames, budget: UploadBudget, report: UploadReport
+) -> RawTable:
     if len(region.body) * len(region.filled_columns) > LIMITS["cells"]:
         raise LimitError("cells", region.sheet.place)
     if region.table.name == "demand" and region.shape != "list":
@@ -136,6 +155,7 @@ def _extract(region: TableRegion, known: PlantNames, budget: UploadBudget, repor
     raw = _MATRIX_READERS.get(region.shape, read_list)(region, known, report)
     # The sheet's rows are already counted, but each cell of a matrix has become a row of its own.
     budget.spend("rows", max(len(raw.rows) - len(region.body), 0), region.sheet.file)
+    screen_goods(raw, made, report)
     if hidden := [each for each in raw.rows if each.row.number in region.sheet.hidden_rows]:
         if report.answers.get(question_key(region, "hidden")) != "read":  # It is asked once the tonnes are known.
             raw.rows = [each for each in raw.rows if each.row.number not in region.sheet.hidden_rows]
@@ -151,7 +171,8 @@ def _extract(region: TableRegion, known: PlantNames, budget: UploadBudget, repor
 def _without_copies(sheets: Iterable[Sheet], report: UploadReport) -> list[Sheet]:
     """Drop a sheet that repeats another, so that a file attached twice does not double the demand.
 
-    Changeover matrices are kept, as two machines may well have the same times. So is the stock of two places.
+    Changeover matrices are kept, as two machines may well have the same times. So is the stock of two places, and
+    what may be that under unknown headers.
     """
     kept: list[Sheet] = []
     for sheet in sheets:
@@ -159,7 +180,8 @@ def _without_copies(sheets: Iterable[Sheet], report: UploadReport) -> list[Sheet
         twin = next((each for each in kept if (each.rows, each.hidden, each.hidden_rows) == content), None)
         is_elsewhere = twin and places_in(twin.place) != places_in(sheet.place)
         may_repeat = ("changeovers", "articles") if is_elsewhere else ("changeovers",)
-        if twin and not any(region.table.name in may_repeat for region in find_regions(sheet)):
+        tables = {region.table.name for region in find_regions(sheet)} if twin else set()
+        if twin and (tables or {"articles"}).isdisjoint(may_repeat):
             report.note(Problem("file_repeated", {"first": twin.place}, sheet.place))
         else:
             kept.append(sheet)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cache
 from typing import Any, Literal
 
 from planning.fields import Field, calendar_rule_named
@@ -120,6 +122,25 @@ def parse_rows(raw: RawTable, conventions: Conventions, near: date | None, repor
                 _combine(parsed, name, column, report)
         if not any(parsed.get(name) is UNREADABLE for name in ("machine", "article", "from_article", "to_article")):
             parsed_rows.append(parsed)
+    return parsed_rows
+
+
+def parse_quietly(
+    raw: RawTable, rows: Iterable[RawRow], conventions: Conventions, near: date | None
+) -> list[ParsedRow]:
+    """Read cells whose faults do not matter. One that is faulty, or can be read two ways, is `UNREADABLE`."""
+
+    @cache
+    def read(cell: Cell, column: Column) -> Any:
+        try:
+            return _read_or_blank(cell, column, raw.region.table.name, conventions, near)
+        except BadCellError:
+            return UNREADABLE
+
+    parsed_rows = [ParsedRow(raw, raw_row, {}) for raw_row in rows]
+    for parsed in parsed_rows:
+        columns = _with_row_unit(parsed, UploadReport())
+        parsed.values = {name: read(parsed.raw_row.row.at(each.at), each) for name, each in columns.items()}
     return parsed_rows
 
 

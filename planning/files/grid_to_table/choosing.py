@@ -52,6 +52,8 @@ from planning.vocabulary.units import words
 
 _LESS = "less-"
 _ERP_GROUP = meanings.Wording("group, grupo")
+_GRADE = meanings.Wording("quality, qualidade")
+_WITHOUT = meanings.Wording("not, non, nao, sem, without, less, menos, net, excl*, incl*")
 _PARTS_OF_AN_ORDER = meanings.OPEN, meanings.DELIVERED, meanings.CANCELLED
 
 
@@ -92,6 +94,24 @@ class ColumnChoice:
             self._choose_date()
             self._choose_quantity()
         self._choose_unit()
+
+    def deliveries(self) -> dict[str, Column]:
+        """Return the columns of what was `ordered` and has been `delivered`, if what is read is the rest."""
+        if self.region.table is not DEMAND or not self.rows:
+            return {}
+        name, heading = "demand_t", self.region.heading
+        own, others = self.columns[name], self._amounts(name)
+        taken = [each.at for each in self.columns.values() if each.sign < 0 and not meanings.CANCELLED(each.label)]
+        delivered = [at for at in others if meanings.DELIVERED(heading(at)) and not meanings.OPEN(heading(at))]
+        is_left = meanings.OPEN(own.label) or meanings.BALANCE(own.label)
+        is_left = is_left or any(self._is_difference(at, part, own.at) for at in others for part in delivered)
+        if taken:
+            return {"ordered": own, "delivered": self._column(name, taken[0])}
+        if not is_left or (not delivered and any(meanings.CANCELLED(heading(at)) for at in others)):
+            return {}
+        named = (at for at in others if self._matches(at, name) and not meanings.OPEN(heading(at)))
+        found = {"ordered": [at for at in named if not meanings.BALANCE(heading(at))], "delivered": delivered}
+        return {role: self._column(name, columns[0]) for role, columns in found.items() if columns}
 
     def _choose_article(self, known: PlantNames) -> None:
         """Prefer the column that names the plant's articles, since "Item" or "Code" may head something else."""
@@ -137,8 +157,9 @@ class ColumnChoice:
         rivals = [at for at in rest if (at in named or at in parts) and any(figures(self.rows, at)[0])]
         if name in self.region.chosen:
             # The planner has chosen among them, but may have chosen what was ordered or what is left.
-            is_left = any(self._is_difference(at, part, chosen) for at in rest for part in delivered)
-            self._pick(name, [chosen], less=() if is_left or meanings.BALANCE(heading(chosen)) else delivered)
+            gone = [*delivered, *(at for at in parts if self._could_have_gone(at, chosen))]
+            is_left = any(self._is_difference(at, part, chosen) for at in rest for part in gone)
+            self._pick(name, [chosen], less=() if is_left or meanings.BALANCE(heading(chosen)) else gone)
             return
         if delivered and not any(meanings.BALANCE(heading(at)) for at in rivals):
             if len(delivered) == 1:
@@ -150,7 +171,7 @@ class ColumnChoice:
 
     def _choose_stock(self) -> None:
         """Take the current stock over the opening one, and ask if that leaves a doubt or no header names the stock."""
-        heading, others = self.region.heading, self._amounts("stock_t")
+        heading, others = self.region.heading, [at for at in self._amounts("stock_t") if not self._is_blocked(at)]
         if "stock_t" not in self.columns:
             self._find_stock(others)
         if "stock_t" in self.region.chosen or "stock_t" not in self.columns:
@@ -177,24 +198,38 @@ class ColumnChoice:
             self.columns["stock_t"] = self._column("stock_t", self.region.chosen["stock_t"])
 
     def _gather_blocked(self) -> None:
-        """Add up the columns of stock that cannot be sold, and ask whether a total stock includes them."""
-        if "blocked_t" not in self.columns:
+        """Add up the columns of stock that cannot be sold, and ask whether the stock includes them."""
+        named = [self.columns.pop("blocked_t").at] if "blocked_t" in self.columns else []
+        found = list(dict.fromkeys((*named, *filter(self._is_blocked, self.unread[:WIDEST_LIST]))))
+        if not found:
             return
-        first = self.columns.pop("blocked_t").at
-        further = [at for at in self.unread if self._matches(at, "blocked_t") and at != first]
-        blocked = [at for at in (first, *self._alike_to(first, further)) if not mostly(self.rows, at, is_text)]
+        blocked = [at for at in self._alike_to(found[0], found) if not mostly(self.rows, at, is_text)]
         if not blocked:
             return
         self.columns["blocked_t"] = self._column("blocked_t", blocked[0], like="stock_t")
         self._add("blocked_t", blocked[1:])
         stock = self.columns.get("stock_t")
-        if stock and meanings.GROSS(stock.label) and any(map(any, figures(self.rows, *blocked))):
+        has_blocked = any(map(any, figures(self.rows, *blocked)))
+        if stock and has_blocked and not _is_without_blocked(stock, self.columns["blocked_t"]):
             options = (Option("yes", "option_stock_has_blocked"), Option("no", "option_stock_lacks_blocked"))
             problem = self.region.problem("blocked_unclear", self.region.header, stock.at)
             shown = sample(self.region, [stock.at, *blocked])
             if self.report.ask(Question(question_key(self.region, "blocked"), problem, options, shown)) == "yes":
                 for at in blocked:
                     self._take_off("stock_t", at)
+
+    def _is_blocked(self, at: int) -> bool:
+        """Say whether a header names blocked stock, or a column holds amounts under one like "Damaged (kg)"."""
+        header = self.region.heading(at)
+        if self._matches(at, "blocked_t"):
+            return True
+        is_other = any(test(header) for test in (meanings.MONEY, meanings.OTHER, meanings.SALEABLE, _WITHOUT))
+        if is_other or not meanings.BLOCKED(header) or not mostly(self.rows, at, is_figure):
+            return False
+        if self._unit("blocked_t", at) or is_quantity(header) or meanings.STOCK(header):
+            return True
+        is_code = _GRADE.covers(header) or all(map(is_flag, values_in(self.rows, at)))
+        return meanings.BLOCKED.covers(header) and not is_code
 
     def _choose_unit(self) -> None:
         """Find a column of units under an unknown header, or choose between two."""
@@ -217,6 +252,7 @@ class ColumnChoice:
     def _pick(self, name: str, could_be: Sequence[int], less: Sequence[int] = ()) -> None:
         """Read a field from the one column that could be it, or ask. `less` may be what to take off its column."""
         chosen, region, key = self.columns[name], self.region, question_key(self.region, name)
+        less = [at for at in less if any(figures(self.rows, at)[0])]
         for at in self.unread:  # An earlier answer holds even if this file's cells raise no doubt.
             if self.report.answers.get(key) == slug(region.label(at)) and at not in could_be:
                 could_be = [*could_be, at]
@@ -224,7 +260,6 @@ class ColumnChoice:
                 less = [*less, at]
         twins = [at for at in could_be if at != chosen.at and words(region.heading(at)) == words(chosen.label)]
         different = [at for at in could_be[1:] if at not in twins and self._is_other(at, could_be[0])]
-        less = [at for at in less if any(figures(self.rows, at)[0])]
         if not different and not less:
             self._use(name, could_be[0])
             return
@@ -320,6 +355,11 @@ class ColumnChoice:
         is_amount = at == ordered or is_quantity(header) or self._matches(at, "demand_t") or self._unit("demand_t", at)
         return bool(is_amount) or is_part_of(self.rows, at, ordered)
 
+    def _could_have_gone(self, at: int, ordered: int) -> bool:
+        """Say whether a column looks like deliveries: some orders have none, or all have a fair part."""
+        parts, wholes = figures(self.rows, at, ordered)
+        return 0 in parts or all(whole / 100 < part < whole for part, whole in zip(parts, wholes, strict=True))
+
     def _is_difference(self, whole: int, part: int, rest: int) -> bool:
         lines = zip(*figures(self.rows, whole, part, rest), strict=True)
         return all(abs(max(ordered - gone, 0) - left) <= 1e-6 * ordered for ordered, gone, left in lines)
@@ -327,6 +367,12 @@ class ColumnChoice:
     def _is_period(self, at: int) -> bool:
         """Say whether a column gives the week or the month of the date beside it."""
         return bool({"week", "semana", "month", "mes", "period", "periodo"} & set(words(self.region.heading(at))))
+
+
+def _is_without_blocked(stock: Column, blocked: Column) -> bool:
+    """Say whether a stock is sure to leave the blocked stock out, as its header says so or both are the template's."""
+    are_own = all(each.label in (each.field.name, each.field.header_pt) for each in (stock, blocked))
+    return are_own or (meanings.SALEABLE(stock.label) and not meanings.GROSS(stock.label))
 
 
 def bare_stock_column(region: TableRegion, columns: Sequence[int]) -> int | None:

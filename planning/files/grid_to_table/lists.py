@@ -10,7 +10,8 @@ from planning.fields import CALENDAR_RULES, COLOUR_CHANGES, MACHINE, SETTINGS, F
 from planning.files.grid import Row, cell_text, is_blank
 from planning.files.grid_to_table.blanks import fill_down
 from planning.files.grid_to_table.choosing import ColumnChoice
-from planning.files.grid_to_table.meanings import is_place
+from planning.files.grid_to_table.contents import is_date, is_text, mostly
+from planning.files.grid_to_table.meanings import OF_COUNT, is_place
 from planning.files.grid_to_table.raw_table import (
     Column,
     PlantNames,
@@ -20,6 +21,7 @@ from planning.files.grid_to_table.raw_table import (
     classify_rows,
     fill_merged_cells,
     is_row_numbering,
+    looks_like_date,
     looks_like_number,
     summed_column,
 )
@@ -56,8 +58,11 @@ def read_list(region: TableRegion, known: PlantNames, report: UploadReport) -> R
     parts = [fill_merged_cells(region, row, columns.values(), report) for row in parts]
     parts = fill_down(region, parts, columns, report)
     raw.rows = [RawRow(row, columns) for row in parts]
+    raw.deliveries = {name: _with_unit_below(column, unit_row) for name, column in choice.deliveries().items()}
+    if "stock_t" in columns:
+        raw.date_column = next((at for at in raw.unread if _dates_count(region, parts, at)), None)
     screen_rows(raw, parts, report)
-    noted = choice.settled | {column.at for column in foreign.values()}
+    noted = {*choice.settled, raw.date_column, *(column.at for column in foreign.values())}
     _note_unused(region, table.fields, columns, [at for at in raw.unread if at not in noted], parts, report)
     has_one_unit = "unit" not in columns or len({row.at(columns["unit"].at) for row in parts}) < 2
     if len(parts) < len(roles) and has_one_unit:
@@ -114,6 +119,13 @@ def has_other_choices(region: TableRegion, column: Column, rows: Sequence[Row], 
     return bool(others)
 
 
+def _dates_count(region: TableRegion, rows: Sequence[Row], at: int) -> bool:
+    """Say whether a column gives the day of a stock count. A number is an Excel date only under the word "date"."""
+    header = region.heading(at)
+    test = looks_like_date if {"date", "data", "dt"} & set(words(header)) else is_date
+    return OF_COUNT.covers(header) and mostly(rows, at, test)
+
+
 def _split_off_unit_row(region: TableRegion, assigned: dict[str, tuple[int, HeaderMatch]]) -> tuple[list[Row], Row]:
     """If the row under the header holds units, return the body without it, and that row. Otherwise it is empty."""
     numeric = {name: at for name, (at, match) in assigned.items() if match.field.is_number}
@@ -163,7 +175,9 @@ def _note_unused(
             _report_second_column(region, at, *same_field[0], rows, report)
         else:
             unknown = region.problem("column_unknown", region.header, at)
-            report.note(replace(unknown, suggestions=suggest_header(header, absent)))
+            lacks_figures = mostly(rows, at, is_date) or mostly(rows, at, is_text)
+            fitting = [field for field in absent if not (field.is_number and lacks_figures)]
+            report.note(replace(unknown, suggestions=suggest_header(header, fitting)))
 
 
 def _report_second_column(

@@ -39,6 +39,12 @@ NOT_DUE = Wording(
     "issued, entry, entered, inclusao, cadastro, digit*, posting, bill*, invoic*, fatur*, datfat, changed, modifi*, "
     "updated, alterad*, pricing, valid*, export*, extra*, print*, actual, last, ult*, delivered, shipped, erdat, audat"
 )
+OF_COUNT = Wording(
+    "date, data, dt, day, dia, as, of, at, on, em, stock, estoque, saldo, balance, inventory, inventario, count*, "
+    "contagem, contado, posicao, position, base, ref, referencia, reference, key, report*, relatorio, snapshot, "
+    "export*, extra*, closing, fechamento, corte, posting, emissao, time, hora"
+)
+"""All the words of a header over the day of a stock count, unlike "Expiry date" or "Last movement"."""
 
 # Amounts
 OPEN = Wording(
@@ -55,7 +61,13 @@ CURRENT = Wording("current, atual, actual, on hand, maos, unrestricted, livre, b
 OPENING = Wording("opening, initial, inicial, beginning, starting, anterior, previous")
 STOCK = Wording("stock, estoque*, inventory, inventario, saldo*, balance, on hand, count*, contad*, contagem, quants")
 GROSS = Wording("total, physical, fisico, on hand, maos")
-"""A stock that may include the blocked part."""
+"""A stock that is the whole of its parts."""
+SALEABLE = Wording("unrestricted, livre, free, available, disponivel, released, liberad*, saleable, vendavel, labst")
+BLOCKED = Wording(
+    "blocked, bloquead*, quality, qualidade, inspec*, quarantine, quarentena, hold, retid*, restricted, restrit*, "
+    "rejected, reprovad*, rejeitad*, damaged, avaria*, scrap*, refug*, qc, cq, reescolha, re escolha, resorting, "
+    "re sort*, rework, retrabalho, segregad*, cullet, caco"
+)
 MONEY = Wording(
     "money, value, valor, val, vl, vlr, price, preco, prc*, cost, custo, amount, rate, subtotal, untaxed, tax*, "
     "discount, desconto, margin, icms, ipi, netwr, brl, usd, eur, percent, vatu*"
@@ -73,11 +85,15 @@ OTHER = Wording(
 # Other columns
 UNIT = Wording("unit, units, unidade, uom, um, un, unid, measure, medida")
 OTHER_UNIT = Wording("weight, peso, volume, price, preco, business, negocio, segunda, seg, segum, 2a, base, stock")
+_STORES = (
+    "warehouse*, whse, wh, storage loc*, stor loc*, sloc, location, local, localizacao, deposito, dep, depot, "
+    "armazem, armaz, almox*, lgort, galpao"
+)
+_STORE = Wording(_STORES)
 _PLACE = Wording(
-    "warehouse*, whse, wh, storage loc*, stor loc*, sloc, location, local, localizacao, bin, batch, lot, lote, "
-    "sublote, lotectl, pallet, palete, sscc, serial, handling unit, package, plant, plnt, planta, site, centro, cen, "
-    "deposito, dep, depot, armazem, armaz, almox*, endereco, posicao, filial, branch, lgort, charg, werks, dc, cd, "
-    "factory, fabrica, galpao, externo, external, special stock, estoque especial"
+    f"{_STORES}, bin, batch, lot, lote, sublote, lotectl, pallet, palete, sscc, serial, handling unit, package, "
+    "plant, plnt, planta, site, centro, cen, endereco, posicao, filial, branch, charg, werks, dc, cd, factory, "
+    "fabrica, externo, external, special stock, estoque especial"
 )
 _LOCATION = Wording("location, local, localizacao, special, especial")
 
@@ -92,3 +108,8 @@ def is_place(header: str) -> bool:
     is_stock = STOCK(header) and not _LOCATION(header)
     is_other = {"per", "size", "date", "data"} & set(words(header.replace("/", " ")))
     return _PLACE(header) and not (is_stock or is_other or is_quantity(header))
+
+
+def is_store(header: str) -> bool:
+    """Say whether a column names a warehouse or a part of one, which is where ERPs set blocked stock apart."""
+    return _STORE(header) and is_place(header)

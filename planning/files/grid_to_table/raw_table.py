@@ -25,6 +25,8 @@ from planning.vocabulary.units import Words
 Shape = Literal["list", "settings_across", "dates_across", "dates_down", "from_to"]
 Role = Literal["part", "total", "unnamed"]
 """What a row or a column is to a sum. `unnamed` is a last row with figures but no name, which has to be a total."""
+Ending = Literal["delivered", "cancelled", "closed", "no order"]
+"""Why a row of orders is left out. `closed` does not tell, and `no order` is a quotation or a return."""
 
 AMOUNTS = {"demand": "demand_t", "articles": "stock_t", "produced": "good_t"}
 """The tables that come from ERPs as lists of amounts, each with the field that holds the amount."""
@@ -199,6 +201,10 @@ class RawTable:
         statuses: The columns that say whether a row counts.
         left_out: The rows that are not among `rows`, by their reason.
         blocked_rows: The numbers of the rows whose stock is marked as blocked.
+        reversals: The numbers of the rows whose output is taken off that of the others.
+        endings: By its number, why each row of orders is left out.
+        deliveries: The columns of what was `ordered` and what has been `delivered`, as far as it has them.
+        date_column: The column that gives the day of a stock count.
     """
 
     region: TableRegion
@@ -210,6 +216,10 @@ class RawTable:
     statuses: list[int] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     blocked_rows: set[int] = field(default_factory=set)
+    reversals: set[int] = field(default_factory=set)
+    endings: dict[int, Ending] = field(default_factory=dict)
+    deliveries: dict[str, Column] = field(default_factory=dict)
+    date_column: int | None = None
 
 
 @dataclass(frozen=True)

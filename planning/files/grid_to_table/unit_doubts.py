@@ -52,7 +52,7 @@ def settle_units(raw: RawTable, report: UploadReport) -> None:
     every = dict.fromkeys(column for row in raw.rows for column in row.columns.values())
     amounts = [column for column in every if column.field.kind in ("tonnes", "demand")]
     unanswered = [column for column in amounts if not column.answer]
-    if "unit" in raw.rows[0].columns:
+    if "unit" in raw.rows[0].columns and any(row.at(columns["unit"].at) != "" for row, columns in raw.rows):
         _ask_about_codes(raw, [column for column in unanswered if not column.unit], report)
     elif raw.region.shape == "list":
         _check_bare_quantities(raw, unanswered, report)
@@ -89,7 +89,8 @@ def _ask_about_codes(raw: RawTable, bare: Sequence[Column], report: UploadReport
         if answer := report.ask(question):
             meant[code] = answer
     if meant:
-        raw.rows = [_with_unit(each, column.at, meant) for each in raw.rows]
+        for own in (raw.rows, *(each.rows for each in raw.left_out)):
+            own[:] = [_with_unit(each, column.at, meant) for each in own]
 
 
 def _has_amount(row: Row, column: Column) -> bool:
@@ -106,19 +107,20 @@ def _with_unit(raw_row: RawRow, at: int, meant: dict[str, str]) -> RawRow:
 
 
 def _check_bare_quantities(raw: RawTable, columns: Sequence[Column], report: UploadReport) -> None:
-    """Note that a "quantity" or an unknown header without a unit is taken as tonnes. Beside weights, refuse it."""
+    """Note that amounts without a unit are taken as tonnes. Beside weights, refuse a vague "quantity"."""
     region = raw.region
     for column in columns:
-        if column.unit or column.sign or not (is_quantity(column.label) or column.at in region.chosen.values()):
+        if column.unit or column.sign:
             continue
+        is_vague = is_quantity(column.label) or column.at in region.chosen.values()
         weights = [
             header
             for header in map(cell_text, region.header.cells[:WIDEST_LIST])
             if any(m.field is column.field and m.is_in_tonnes_or_kg for m in match_header(region.table, header))
         ]
-        if weights:
+        if weights and is_vague:
             report.error(region.problem("quantity_unclear", region.header, column.at, other=weights[0]))
-        else:
+        elif any(_has_amount(row, column) for row, _ in raw.rows):
             report.note(region.problem("tonnes_assumed", region.header, column.at))
 
 

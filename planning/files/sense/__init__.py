@@ -1,6 +1,7 @@
 """Does it make sense? Holding an upload against the furnace, the storage, what is usual, and the previous version.
 
 `figures` gathers a column, `yardsticks` says what it may be, and `doubts` finds what is out and why. This module asks.
+`jumps` asks about a stock count that could be right, but is far from the last one.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from planning.files.grid_to_table.cells import ParsedRow
 from planning.files.questions import Option, Question, digest
 from planning.files.sense.doubts import Doubt, doubt_about, shares_doubt, unit_of, wild_figures
 from planning.files.sense.figures import Figure, FigureColumn, article_of, stored_column, stored_rows, uploaded_columns
+from planning.files.sense.jumps import ask_about_jump
 from planning.files.sense.scaled import settle_scaled
 from planning.files.sense.yardsticks import expectation
 from planning.files.table_to_plant.parsed_upload import ParsedUpload
@@ -64,12 +66,13 @@ def check_sense(upload: ParsedUpload, draft: Draft) -> Draft:
 def _ask_uploaded(upload: ParsedUpload, draft: Draft, table: str, names: Sequence[str]) -> Iterator[str | None]:
     """Ask about these fields of the upload. Yield the answer to each question, which is `None` while it is open."""
     columns = [column for name in names for column in uploaded_columns(upload, draft, table, name)]
+    may_jump = "stock_t" in names
     for raw in upload.raw_tables_of(table):
         own = [column for column in columns if _row_of(column.figures[0]).raw is raw]
         for group, found in _doubts(own, draft, upload.base):
             column, name = group[0], group[0].field.name
             if isinstance(found, Doubt):
-                parsed = _row_of(column.figures[0])
+                parsed, may_jump = _row_of(column.figures[0]), False
                 offered = _offered(group, found, draft)
                 labels = tuple(_row_of(each.figures[0]).raw_row.columns[each.field.name].label for each in group[1:])
                 details = _details(found, offered) | {"also": labels if raw.region.shape == "list" else ()}
@@ -79,6 +82,8 @@ def _ask_uploaded(upload: ParsedUpload, draft: Draft, table: str, names: Sequenc
                 yield upload.report.ask(unit_question(raw, [each.field.name for each in group], problem, offered))
             else:
                 yield _ask_wild(upload, column, found)
+    if may_jump:
+        yield from ask_about_jump(upload, draft, [column for column in columns if column.field.name == "stock_t"])
 
 
 def _doubts(

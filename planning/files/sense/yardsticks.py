@@ -20,11 +20,12 @@ _LARGEST_SITE_T = 3000.0
 """The tonnes a day that stand in for a furnace that has not come yet."""
 
 _MOST_STORAGE_DAYS = 2000
+_LONG_CHANGEOVER_H = 72
 
 _USUAL = {
     # field: (the usual range, the least and the most for a typical figure, and those for a single one)
-    "setup_h": ((0.5, 8), 0.24, 24, 0.15, 30),
-    "warmup_h": ((1, 12), 0.24, 48, 0.15, 60),
+    "setup_h": ((0.5, 8), 0.24, 24, 0.15, _LONG_CHANGEOVER_H),
+    "warmup_h": ((1, 12), 0.24, 48, 0.15, _LONG_CHANGEOVER_H),
     "weight_g": ((100, 900), 3, 10_000, 1, 10_000),
     "per_section_per_min": ((5, 30), 0.5, 80, 0.5, 80),
 }
@@ -121,6 +122,8 @@ def _usual(column: FigureColumn) -> Expectation:
     usual, least, most, lowest, highest = _USUAL[column.field.name]
     if column.field.kind == "hours" and _are_fractions_of_a_day(column):
         least = 1
+    if column.field.kind == "hours" and column.daily[len(column.daily) // 4] <= usual[1]:
+        most = highest  # The ordinary ones among them show that the long ones are no minutes.
     return Expectation(
         (Yardstick("typical", least, most, "usual", usual),), math.sqrt(math.prod(usual)), lowest, highest
     )

@@ -1,7 +1,8 @@
 """Step 3 of reading: from tables of values to a draft of the plant.
 
 Each table has a module that builds its rows, and says what it keeps of the stored version. `parsed_upload` holds what
-they share, `codes` and `stock` deal with how ERPs list articles, and `left_out`, `currencies` and `warnings` report.
+they share, `codes`, `stock` and `count_dates` deal with how ERPs list articles, and `left_out`, `line_statuses`,
+`currencies` and `warnings` report.
 """
 
 from __future__ import annotations

@@ -13,7 +13,7 @@ from planning.fields import ARTICLES, MACHINES
 from planning.files.grid_to_table.cells import ParsedRow
 from planning.files.table_to_plant.codes import match_listed_articles
 from planning.files.table_to_plant.parsed_upload import NameSpellings, ParsedUpload, given_values, merge_duplicates
-from planning.files.table_to_plant.stock import STOCK_FIELDS, grouped, is_blocked, rows_to_add
+from planning.files.table_to_plant.stock import STOCK_FIELDS, grouped, is_blocked, note_saleable_stores, rows_to_add
 from planning.names import suggest
 from planning.plant import Article, Machine
 from planning.problems import Problem
@@ -34,10 +34,10 @@ def build_articles(upload: ParsedUpload) -> tuple[Article, ...]:
     """
     match_listed_articles(upload)
     given = upload.fields_given("articles") & set(_ARTICLE_COLUMNS)
-    given |= {"blocked_t"} if any(raw.blocked_rows for raw in upload.raw_tables_of("articles")) else set()
     stored = {article.name.casefold(): article for article in upload.base.articles or ()}
     _require_stock_columns(upload, given, bool(stored))
     _note_empty_cells(upload)
+    note_saleable_stores(upload.parsed_rows["articles"], upload.report)
     by_article = grouped(upload.parsed_rows["articles"], lambda parsed: parsed.get("article").casefold())
     parsed_rows = [rows[0] for rows in by_article]
     articles = [_article(upload, rows, stored.get(rows[0].get("article").casefold())) for rows in by_article]
@@ -141,7 +141,7 @@ def _article(upload: ParsedUpload, rows: Sequence[ParsedRow], old: Article | Non
         if value is not None and ARTICLES.field(name).kind in ("tonnes", "flow")
     }
     parts: dict[str, list[float]] = {name: [] for name in STOCK_FIELDS if any(name in row.values for row in rows)}
-    if any(row.raw.blocked_rows for row in rows):
+    if any("blocked_t" in row.raw.fields for row in rows):
         parts["blocked_t"] = []
     for name in parts:
         for row in rows_to_add(rows, name, upload.report):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
+from planning.arrays import TOLERANCE_T
 from planning.files.draft import Draft
 from planning.files.grid_to_table.asking import unit_question
 from planning.files.grid_to_table.cells import UNREADABLE, ParsedRow
@@ -25,7 +26,8 @@ _LIKELY_UNITS = ("kg", "bottles", "pallets", "thousand-bottles")
 def build_produced(upload: ParsedUpload, draft: Draft) -> tuple[Produced, ...]:
     """Return the stored rows with the upload's machine-days in place of theirs.
 
-    Rows of one day, machine and article are added up, as they are shifts or batches. A blank amount says nothing.
+    Rows of one day, machine and article are added up, as they are shifts or batches, and reversals are taken off. A
+    blank amount says nothing.
     """
     tonnes, origins = defaultdict[tuple[date, str, str], float](float), dict[tuple[date, str, str], ParsedRow]()
     for parsed in upload.parsed_rows["produced"]:
@@ -40,8 +42,12 @@ def build_produced(upload: ParsedUpload, draft: Draft) -> tuple[Produced, ...]:
             upload.report.error(parsed.locate(Problem("weight_missing", {"article": key[2]}), "good_t"))
         if origins.setdefault(key, parsed) is not parsed:
             upload.note("output_added_up", "produced")
+        if parsed.raw_row.row.number in parsed.raw.reversals:
+            weighed, origins[key] = -weighed, parsed
         tonnes[key] += weighed
-    rows = {Produced(*key, round_off(amount)): origins[key] for key, amount in tonnes.items()}
+    for key in [key for key, amount in tonnes.items() if amount < -TOLERANCE_T]:
+        upload.report.error(origins[key].locate(Problem("reversal_too_large", {"tonnes": -tonnes.pop(key)}), "good_t"))
+    rows = {Produced(*key, round_off(max(amount, 0.0))): origins[key] for key, amount in tonnes.items()}
     stored = set(upload.base.produced)
     _check({row: parsed for row, parsed in rows.items() if row not in stored}, upload, draft)
     days = {(row.date, row.machine) for row in rows}

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from planning.files.grid import cell_text
 from planning.files.grid_to_table.asking import name_words, question_key, sample, slug
 from planning.files.grid_to_table.cells import ParsedRow
-from planning.files.grid_to_table.meanings import is_place, places_in
+from planning.files.grid_to_table.meanings import is_place, is_store, places_in
 from planning.files.questions import Option, Question, digest
 from planning.files.upload import UploadReport
 from planning.problems import Problem
@@ -41,6 +41,23 @@ def grouped(rows: Iterable[ParsedRow], key: Callable[[ParsedRow], Hashable]) -> 
 def is_blocked(parsed: ParsedRow) -> bool:
     """Say whether a status marks the stock in this row as blocked."""
     return parsed.raw_row.row.number in parsed.raw.blocked_rows
+
+
+def stores_in(rows: Iterable[ParsedRow]) -> tuple[str, ...]:
+    """Return the warehouses that these rows name."""
+    names: dict[str, None] = {}
+    for own in grouped(rows, lambda parsed: parsed.raw):
+        columns = [at for at in own[0].raw.unread if is_store(own[0].raw.region.heading(at))]
+        names |= dict.fromkeys(cell_text(parsed.raw_row.row.at(at))[:40] for parsed in own for at in columns[:1])
+    return tuple(filter(None, names))
+
+
+def note_saleable_stores(rows: Iterable[ParsedRow], report: UploadReport) -> None:
+    """Name the warehouses whose stock is taken as saleable, if there are several, as one may hold blocked stock."""
+    saleable = (parsed for parsed in rows if parsed.get("stock_t") and not is_blocked(parsed))
+    for own in grouped(saleable, lambda parsed: parsed.sheet):
+        if len(names := stores_in(own)) > 1:
+            report.note(Problem("stores_saleable", {"names": names}, own[0].sheet.place))
 
 
 def _place(parsed: ParsedRow) -> dict[str, str]:

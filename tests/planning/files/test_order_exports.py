@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 
+from planning.demand import LineStatus
 from planning.files import Conventions, QuestionError, read, tables_in
 from tests.planning.files.uploads import (
     CLEAN,
@@ -46,6 +47,7 @@ KNOWN = {
     "cancelled": orders("demand_t;Status", "120;Open", "45;Not delivered", "9;Cancelled", "9;Draft", "9;To Bill"),
     "cancelado": orders("Qtd (t);Situação", "120;Em aberto", "45;Liberado", "9;Pedido cancelado", "9;Faturado"),
     "a status under any header": orders("demand_t;Zzz", "120;open", "45;open", "9;closed"),
+    "sales and returns": orders("demand_t;Operação", "120;Venda", "45;Venda", "9;Devolução"),
     "a reason for rejection": orders("demand_t;Reason for Rejection", "120;", "45;", "9;Too expensive", "9;02"),
     "a coded reason": orders("demand_t;Motivo de recusa", "120;", "45;", "9;02"),
     "SAP's letters": orders("demand_t;Overall Status", "120;A", "45;B", "9;C"),
@@ -142,6 +144,12 @@ ASKED = {
         ("table_which", "demand"),
         ("column_which", "rest"),
     ),
+    "ordered and gone, both unknown": (
+        orders("Menge;Geliefert", "160;40", "45;0"),
+        ("table_which", "demand"),
+        ("column_which", "menge"),
+        ("columns_compete", "less-geliefert"),
+    ),
     "a balance of orders is no stock": (
         {"x.csv": "Quando;Produto;Saldo\n2027-03-12;JAR;120\n2027-03-14;BEER;45"},
         ("table_which", "demand"),
@@ -193,6 +201,26 @@ def test_rows_that_are_left_out_are_counted_and_weighed_and_may_be_faulty():
 
 def test_a_part_delivery_of_unknown_size_is_pointed_out():
     assert "partly_delivered" in codes(answered(orders("demand_t;Status", "120;Partly delivered", "45;Open")).notes)
+
+
+def said(reading):
+    return {each.order: (each.status, each.delivered_t, each.ordered_t) for each in reading.statuses}
+
+
+def test_what_an_export_says_of_each_line_is_kept_even_if_the_row_is_left_out():
+    lines = "1;160000;40000;KG;Parcial", "2;45;0;TL;Aberto", "3;20000;20000;UN;Faturado", "4;9;2;TL;Cancelado"
+    more = "5;9;x;TL;Encerrado", "6;9;9;TL;Devolução", ";9;0;TL;Cancelado"
+    files = orders("Pedido;Qtd. Pedida;Qtd. Faturada;UM;Situação", *lines, *more)
+    reading = answered(files, ("columns_compete", "less-qtd-faturada"))
+    assert reading.statuses[0] == LineStatus("1", "JAR", date(2027, 3, 12), "", 40, 160)
+    assert list(said(reading).values())[1:] == [("", 0, 45), ("delivered", 10, 10), ("cancelled", 2, 9), ("", None, 9)]
+
+
+def test_an_open_quantity_tells_what_was_delivered_unless_the_line_was_rejected():
+    lines = "1;160;120;B;", "2;45;45;A;", "3;9;0;C;", "4;9;0;C;Too late"
+    reading = answered(orders("Order;Order Qty (t);Open Qty (t);Overall Status;Reason for Rejection", *lines))
+    assert list(said(reading).values()) == [("", 40, 160), ("", 0, 45), ("delivered", 9, 9), ("cancelled", None, 9)]
+    assert answered(orders("Order;demand_t", "1;120", "2;45")).statuses == ()
 
 
 def test_orders_keep_their_numbers_and_customers():

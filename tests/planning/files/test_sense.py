@@ -168,7 +168,7 @@ def test_correcting_a_wrong_version_needs_no_answer():
         ("articles", "BEER,50", "BEER,50000", 3, None),
         ("articles", "250", "0.25", 3, None),
         ("rates", "144", "1440", 4, None),
-        ("changeovers", "2.5", "45", 5, None),
+        ("changeovers", "2.5,4", "2.5,90", 5, None),
         ("changeovers", "1.5", "0.0625", 2, None),
     ],
 )
@@ -222,6 +222,7 @@ def test_a_stray_date_does_not_hide_a_wrong_unit():
         ("articles", TABLES["articles"].replace("JAR,400", "JAR,1900").replace("BEER,50", "BEER,1500")),
         ("articles", TABLES["articles"].replace("BEER,50", "BEER,0.4")),
         ("changeovers", TABLES["changeovers"].replace("2.5,4", "18,36")),
+        ("changeovers", TABLES["changeovers"].replace("2.5,4", "45,70")),
         ("changeovers", "machine,from_article,to_article,setup_h,warmup_h\n*,*,*,0.25,0"),
         ("changeovers", "machine,from_article,to_article,setup_h,warmup_h\n*,*,*,0,0"),
         ("plant", TABLES["plant"].replace("2000", "100")),
@@ -232,6 +233,31 @@ def test_a_stray_date_does_not_hide_a_wrong_unit():
 )
 def test_what_is_merely_unusual_gets_no_question(table, text, base):
     assert reading({table: text}, base).draft != STORED
+
+
+def test_long_changeovers_beside_an_ordinary_one_are_no_minutes():
+    text = "machine,from_article,to_article,setup_h,warmup_h\n*,*,*,2,2\n*,JAR,BEER,30,12\n*,BEER,JAR,30,12"
+    assert sorted(rule.setup_h for rule in reading({"changeovers": text}).draft.changeovers) == [2, 30, 30]
+
+
+def test_a_count_far_below_the_last_may_be_one_warehouse():
+    tables = {"articles": "article,warehouse,stock_t\nJAR,Recife,40\nBEER,Recife,12\nWINE,Recife,100"}
+    question = asked(tables, STORED)
+    assert "152 t in all, where that had 570 t. It lists only the warehouse “Recife”" in words(question)
+    assert (values(question), question.remember) == (["part", "as-is"], False)
+    assert codes(refusal(reading, tables, STORED, [(question.key, "part")])) == ["count_wrong"]
+    assert reading(tables, STORED, [(question.key, "as-is")]).draft.articles[1].stock_t == 40
+
+
+def test_a_count_far_above_the_last_may_be_in_another_unit():
+    tables = {"articles": "article,stock\nJAR,1210\nBEER,600\nWINE,1300"}
+    question = asked(tables, STORED)
+    assert "It states no unit" in words(question)
+    assert [each.stock_t for each in reading(tables, STORED, [(question.key, "pallets")]).draft.articles] == [
+        150,
+        242,
+        520,
+    ]
 
 
 def test_one_warehouse_of_several_is_not_held_against_the_whole_stock():

@@ -1,10 +1,11 @@
 """Stock and output as ERPs export them. All the files are synthetic."""
 
 from dataclasses import replace
+from datetime import date
 
 import pytest
 
-from planning.files import read
+from planning.files import Conventions, QuestionError, read
 from tests.planning.files.uploads import (
     CLEAN,
     STORED,
@@ -50,6 +51,9 @@ BLOCKED = {
     "Transit and Transfer\nJAR,1000,0001,KG,100000,20000,0,7\nJAR,1000,0002,KG,50000,4000,6000,0",
     "a status": "article,Stock type,stock_t\nJAR,Unrestricted,150\nJAR,Blocked,20\nJAR,Quality inspection,10",
     "a place": "article,Depósito,stock_t\nJAR,Expedição,150\nJAR,Quarentena,30",
+    "re-sorting": "article,Depósito,stock_t\nJAR,Produto Acabado,150\nJAR,Reescolha,30",
+    "amounts on hold": "Item;Unrestricted (kg);Quality hold (kg);Damaged\nJAR;150000;20000;10000",
+    "the template's headers": "Artigo;Estoque (t);Bloqueado (t)\nJAR;150;30",
     "a flag": "article,Lote,Bloqueado,stock_t\nJAR,1,Não,150\nJAR,2,Sim,30",
 }
 
@@ -68,7 +72,9 @@ ASKED = {
     "equal rows": ("article,stock_t\nJAR,75\nJAR,75", ("stock_rows_unclear", "add")),
     "a repeated row": ("article,warehouse,stock_t\nJAR,01,150\nJAR,01,150", ("stock_rows_unclear", "last")),
     "an unknown place": ("article,Lager,stock_t\nJAR,Nord,100\nJAR,Süd,50", ("stock_rows_unclear", "add")),
-    "a history": ("article,as of,stock_t\nJAR,2027-03-01,90\nJAR,2027-03-11,150", ("stock_rows_unclear", "last")),
+    "a history": ("article,as of,stock_t\nJAR,2027-03-11,150\nJAR,2027-03-01,90", ("count_dates", "latest")),
+    "dated batches": ("article,Lote,Data,stock_t\nJAR,1,2027-01-05,90\nJAR,2,2027-02-01,60", ("count_dates", "all")),
+    "other goods": ("Produto;Saldo;UM\nJAR;150;TL\nBARRILHA;-4;SC\nCAIXA 12;900;UN", ("goods_unclear", "out")),
     "opening or closing": ("article,Opening stock,Closing stock\nJAR,400,150", ("columns_compete", "closing-stock")),
     "opening or unknown": ("article,Saldo inicial,Hoje\nJAR,400,150", ("columns_compete", "hoje")),
     "an unknown header": ("article,family,Bestand\nJAR,FOOD,150", ("column_which", "bestand")),
@@ -86,12 +92,57 @@ def test_a_doubt_about_stock_is_asked_and_its_answer_followed(name):
 
 def test_adding_up_is_noted_and_only_an_answer_about_a_column_is_remembered():
     assert note_of(answered({"x.csv": KNOWN["warehouses"]}), "stock_added").details == {"by": "warehouse"}
-    assert [questions({"x.csv": ASKED[name][0]})[0].remember for name in ("equal rows", "a history")] == [False, True]
+    assert [questions({"x.csv": ASKED[name][0]})[0].remember for name in ("equal rows", "an unknown place")] == [
+        False,
+        True,
+    ]
 
 
-def test_a_total_stock_may_include_what_is_blocked():
-    files = {"x.csv": "article,Total stock,Blocked\nJAR,180,30"}
-    assert counted(answered(files, ("blocked_unclear", "yes")), blocked=30)
+@pytest.mark.parametrize("headers", ["Total stock,Blocked", "Saldo,Saldo Bloqueado", "On hand (t),Quality hold (t)"])
+def test_a_stock_may_include_what_is_blocked(headers):
+    assert counted(answered({"x.csv": f"article,{headers}\nJAR,180,30"}, ("blocked_unclear", "yes")), blocked=30)
+
+
+def test_the_warehouses_that_are_taken_as_saleable_are_named():
+    text = "article,Depósito,stock_t\nJAR,Acabado,150\nJAR,Quarentena,30\nBEER,Pátio,50"
+    assert note_of(answered({"x.csv": text}), "stores_saleable").details == {"names": ("Acabado", "Pátio")}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "blocked"), [("Depósito", "Acabado", 0), ("Status", "Livre", 0), ("Depósito", "01", 30)]
+)
+def test_a_count_that_could_show_blocked_stock_and_shows_none_clears_it(header, cell, blocked):
+    base = answered({"x.csv": BLOCKED["a place"]}).draft
+    assert counted(answered({"x.csv": f"article,{header},stock_t\nJAR,{cell},150"}, base=base), blocked)
+
+
+def test_a_stock_with_no_unit_gets_a_note():
+    assert note_of(answered({"x.csv": "Produto;Saldo\nJAR;150"}), "tonnes_assumed").column == "Saldo"
+    assert "tonnes_assumed" not in codes(answered({"x.csv": "Produto;Saldo\nJAR;150 t"}).notes)
+
+
+@pytest.mark.parametrize("header", ["Data", "Data Saldo"])
+def test_a_count_s_date_is_held_against_today(header):
+    files = {"estoque.csv": f"{header};Produto;Saldo (t)\n10/03/2027;JAR;150"}
+    assert note_of(answered(files), "count_dated").details["day"] == date(2027, 3, 10)
+    assert counted(read(sent(files), STORED, today=date(2027, 3, 11)))
+    with pytest.raises(QuestionError) as error:
+        read(sent(files), STORED, today=date(2027, 3, 13))
+    (question,) = error.value.questions
+    holds, wrong = (Conventions(answers=((question.key, value),)) for value in ("as-is", "wrong"))
+    assert counted(read(sent(files), STORED, holds, today=date(2027, 3, 13))) and not question.remember
+    assert codes(refusal(read, sent(files), STORED, wrong, today=date(2027, 3, 13))) == ["count_outdated"]
+
+
+def test_leaving_other_goods_out_is_remembered_but_not_for_a_name_like_an_article_s():
+    (question,) = questions({"x.csv": JAR_150 + "\nSODA,80"})
+    out, own = (((question.key, option.value),) for option in question.options)
+    reading = read(sent({"x.csv": JAR_150 + "\nSAND,9"}), STORED, Conventions(answers=out))
+    assert question.remember and counted(reading)
+    assert note_of(reading, "goods_left_out").details["names"] == ("SAND",)
+    (near,) = questions({"x.csv": JAR_150 + "\nSODA,80\nBERE,50"}, answers=out)
+    assert (near.problem.details["names"], near.remember) == (("BERE",), False)
+    assert questions({"x.csv": JAR_150 + "\nSAND,9"}, answers=own)
 
 
 def test_a_backlog_that_is_repeated_beside_each_place_is_not_added_unasked():
@@ -103,6 +154,8 @@ def test_files_of_different_places_add_up_and_others_are_asked_about():
     half = JAR_150.replace("150", "75")
     reading = answered({"stock plant.csv": half, "stock dc.csv": half})
     assert counted(reading) and "stock_files_added" in codes(reading.notes)
+    unknown = {f"stock {place}.csv": "Teil,stock_t\nJAR,75" for place in ("plant", "dc")}
+    assert counted(answered(unknown))
     assert counted(answered({"stock old.csv": half, "stock.csv": JAR_150}, ("stock_files_unclear", "stock-csv")))
     assert counted(answered({"stock.csv": JAR_150, "stock (1).csv": JAR_150}))
 
@@ -141,6 +194,18 @@ def test_what_was_made_is_not_taken_for_a_plan(name, text, choices):
 def test_a_plan_with_its_output_is_not_taken_for_what_was_made(name, header):
     reading = answered({name: OUTPUT.format(header)})
     assert (reading.plan.days, reading.draft) == (1, STORED)
+
+
+@pytest.mark.parametrize(
+    ("header", "made", "reversal"),
+    [("Tipo Mov.", "Produção", "5;Estorno"), ("Obs", "", "-5;Reversal"), ("Movement type", "101", "5;102")],
+)
+def test_a_reversal_is_subtracted_if_that_is_the_answer(header, made, reversal):
+    text = f"Data;Máquina;Artigo;Produzido (t);{header}\n2027-03-11;M1;JAR;40;{made}\n2027-03-11;M1;JAR;{reversal}"
+    for answer, tonnes in (("subtract", 35), ("out", 40)):
+        assert [row.good_t for row in answered({"x.csv": text}, ("status_unclear", answer)).draft.produced] == [tonnes]
+    problems = refusal(answered, {"x.csv": text.replace(";40;", ";4;")}, ("status_unclear", "subtract"))
+    assert codes(problems) == ["reversal_too_large"]
 
 
 def test_output_without_machines_does_not_replace_the_demand():
