@@ -121,7 +121,7 @@ def _lines(raw: RawTable, conventions: Conventions, near: date | None) -> list[P
     if not rows or raw.region.shape != "list" or "order" not in raw.fields or not (raw.statuses or raw.deliveries):
         return []
     given, own = rows[0].columns, rows[0].columns["demand_t"]
-    columns = {name: given[name] for name in ("order", "article", "date", "kind", "unit") if name in given}
+    columns = {name: each for name, each in given.items() if name in ("order", "article", "date", "kind", "unit")}
     for name, column in raw.deliveries.items():
         columns |= {name: column if column.unit and not own.answer else own._replace(at=column.at), "open": own}
     if not (raw.deliveries or OPEN(own.label) or BALANCE(own.label)):
