@@ -4,7 +4,7 @@ from planning.arrays import LONG_ENOUGH
 from planning.plant import Plant
 
 
-def is_site(plant: Plant) -> bool:
+def needs_site_kernels(plant: Plant) -> bool:
     """Whether the plant has a rule that `KernelData` leaves out."""
     data = plant.arrays
     used = data.floor, data.repair_days, data.moulds_away, data.firm_demand, data.published_idle, ~data.colour_allows

@@ -15,7 +15,7 @@ from planning.arrays import Ints
 from planning.clock import Clock
 from planning.engines.incumbent import Incumbent, coded_grid
 from planning.engines.mip.solvers import check_solver
-from planning.engines.site_rules import changes_runs, is_site
+from planning.engines.site_rules import changes_runs, needs_site_kernels
 from planning.evaluate import evaluate
 from planning.lookahead import extended, window, window_days, without_lookahead
 from planning.names import suggest
@@ -196,7 +196,7 @@ def warm_up() -> None:
 
 def _kernels_for(plant: Plant) -> set[bool]:
     """The arguments for `_loading`. A site whose runs are ordinary ones uses the plain plant's tree as well."""
-    return {is_site(plant), changes_runs(plant)}
+    return {needs_site_kernels(plant), changes_runs(plant)}
 
 
 @cache

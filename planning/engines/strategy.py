@@ -27,7 +27,7 @@ from planning.engines.search.population import PopulationAnnealing
 from planning.engines.search.site_anneal import SiteAnnealing
 from planning.engines.site_data import build_colours, build_site
 from planning.engines.site_rounds import SiteRounds
-from planning.engines.site_rules import changes_runs, is_site
+from planning.engines.site_rules import changes_runs, needs_site_kernels
 from planning.plant import ANY, Article, ColourChangeRule, Machine, Plant, Rate, Settings
 
 
@@ -113,7 +113,7 @@ class Strategy:
         self.incumbent, self.clock = incumbent, incumbent.clock
         self.solver, self.seed, self.first_grid = solver, seed, first_grid
         self.data = build_kernel_data(incumbent.plant)
-        self.site = build_site(incumbent.plant, self.data) if is_site(incumbent.plant) else None
+        self.site = build_site(incumbent.plant, self.data) if needs_site_kernels(incumbent.plant) else None
         self.colours = build_colours(incumbent.plant)
         has_furnaces = self.site and len(set(self.site.furnace_of)) > 1
         self.shared = SharedSite(self.data, self.site, self.colours, incumbent) if self.site and has_furnaces else None

@@ -12,6 +12,7 @@ from planning.engines.campaigns.estimate import Allowance, ColourPlant, colour_p
 from planning.engines.jit import inline, kernel
 from planning.engines.kernel_data import KernelData
 from planning.engines.search.draws import RandomState, below, few, fraction, one_in, seeded, up_to
+from planning.engines.search.window import stretch_around
 from planning.engines.site_data import Colours, Site
 
 USUAL_ALLOWANCE = Allowance(lead_days=5, yield_share=0.95, change_factor=1.1)
@@ -24,16 +25,6 @@ MOST_SHIFT_DAYS, MOST_NEW_DAYS = 21, 60
 
 
 @inline
-def _campaign_around(row: Ints, t: int) -> tuple[int, int]:
-    first, end = t, t + 1
-    while first and row[first - 1] == row[t]:
-        first -= 1
-    while end < len(row) and row[end] == row[t]:
-        end += 1
-    return first, end
-
-
-@inline
 def _fill(row: Ints, first: int, end: int, colour: int) -> None:
     for t in range(max(first, 0), min(end, len(row))):
         row[t] = colour
@@ -43,7 +34,7 @@ def _fill(row: Ints, first: int, end: int, colour: int) -> None:
 def _change(plant: ColourPlant, colours: Colours, row: Ints, random: RandomState, f: int) -> None:
     """Lengthen, shift, recolour or insert a campaign, or swap it with the next."""
     t = below(random, len(row))
-    (first, end), colour, days, kind = _campaign_around(row, t), row[t], few(random, MOST_SHIFT_DAYS), below(random, 8)
+    (first, end), colour, days, kind = stretch_around(row, t), row[t], few(random, MOST_SHIFT_DAYS), below(random, 8)
     if kind < 4:
         shift = days if one_in(random, 2) else -days
         if kind == 0 and first > 0 and end < len(row):
@@ -53,7 +44,7 @@ def _change(plant: ColourPlant, colours: Colours, row: Ints, random: RandomState
         _fill(row, end, end + shift, colour)
         _fill(row, first + shift, first, colour)
     elif kind == 4 and end < len(row):
-        stop, other = _campaign_around(row, end)[1], row[end]
+        stop, other = stretch_around(row, end)[1], row[end]
         _fill(row, first, stop, other)
         _fill(row, first + stop - end, stop, colour)
     else:

@@ -14,7 +14,7 @@ from planning.engines.kernel_data import KernelData
 from planning.engines.search.draws import RandomState, below, either_way, few, one_in, up_to
 from planning.engines.search.runs import Runs
 from planning.engines.search.site_days import SiteDays, widen
-from planning.engines.search.window import Window
+from planning.engines.search.window import Window, stretch_around
 from planning.engines.site_data import Colours, Site
 
 SPREAD, REST, SWAP, CARRY, SHIFT_COLOUR, RECOLOUR = accumulate((30, 6, 30, 24, 7, 3))
@@ -74,19 +74,9 @@ def _copy(days: SiteDays, m: int, first: int, end: int, source: int, offset: int
 
 
 @inline
-def _run_around(days: SiteDays, m: int, t: int) -> tuple[int, int]:
-    first, end = t, t + 1
-    while first and days.grid[m, first - 1] == days.grid[m, t]:
-        first -= 1
-    while end < days.grid.shape[1] and days.grid[m, end] == days.grid[m, t]:
-        end += 1
-    return first, end
-
-
-@inline
 def _spread(days: SiteDays, random: RandomState, m: int, t: int) -> None:
     """Let a run take days from the one before or after it."""
-    (first, end), length = _run_around(days, m, t), few(random, MOST_DAYS)
+    (first, end), length = stretch_around(days.grid[m], t), few(random, MOST_DAYS)
     start = end if one_in(random, 2) else first - length
     _paint(days, m, start, start + length, days.grid[m, t])
 
@@ -95,14 +85,14 @@ def _spread(days: SiteDays, random: RandomState, m: int, t: int) -> None:
 def _rest(site: Site, days: SiteDays, random: RandomState, m: int, t: int) -> None:
     """Let the machine stand idle, mostly up to the end of a run."""
     length = site.min_idle - 1 + few(random, MOST_EXTRA_IDLE_DAYS)
-    first = t if one_in(random, 3) else _run_around(days, m, t)[1] - length
+    first = t if one_in(random, 3) else stretch_around(days.grid[m], t)[1] - length
     _paint(days, m, first, first + length, len(site.colour_of))
 
 
 @inline
 def _block(days: SiteDays, random: RandomState, m: int, t: int) -> tuple[int, int]:
     """The first day and length of a few days at one end of the run that includes day t, or of the whole run."""
-    first, end = _run_around(days, m, t)
+    first, end = stretch_around(days.grid[m], t)
     length = end - first if one_in(random, 3) else min(few(random, MOST_DAYS), end - first)
     return first if one_in(random, 2) else end - length, length
 

@@ -36,6 +36,17 @@ def empty_window(machines: int) -> Window:
 
 
 @inline
+def stretch_around(row: Ints, t: int) -> tuple[int, int]:
+    """The first and end day of the run, or the campaign, that includes day t."""
+    first, end = t, t + 1
+    while first and row[first - 1] == row[t]:
+        first -= 1
+    while end < len(row) and row[end] == row[t]:
+        end += 1
+    return first, end
+
+
+@inline
 def _end_of_run(grid: Ints, m: int, day: int) -> int:
     end = day + 1
     while end < grid.shape[1] and grid[m, end] == grid[m, day]:

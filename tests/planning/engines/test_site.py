@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from itertools import islice, product
+from itertools import groupby, islice, product
 
 import numpy as np
 import pytest
@@ -169,7 +169,12 @@ def test_drafts_that_repeat_give_way_to_other_outlines():
     demand = Demand(day(4), "BEER", 600), Demand(day(7), "JAR", 500, "firm"), Demand(day(20), "BEER", 300)
     plant = one_furnace({"M1": "BEER JAR"}, demand, days=21, lost_sale_cost=2000, firm_late_cost=300)
     drafter = Drafter(*parts(plant), (0, 0))
-    assert len({finished(drafter.draft(doubt=1.5)).tobytes() for _ in range(12)}) > 2
+
+    def outlines(doubt):
+        return {tuple(colour for colour, _ in groupby(finished(drafter.draft(doubt=doubt))[0])) for _ in range(60)}
+
+    assert outlines(0) == {(1, 0)}
+    assert len(outlines(1.5)) > 1
 
 
 def test_the_solver_chooses_campaigns_that_serve_every_colour():
