@@ -2,16 +2,38 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from planning.tables import Demand, PlantTables
 
 Tables = TypeVar("Tables", bound=PlantTables)
+
+
+@dataclass(frozen=True)
+class LineStatus:
+    """What an export says of a numbered line, which may be over and so be left out of the demand. This is stored.
+
+    Attributes:
+        order: The order's number.
+        article: The line's article.
+        date: Its due date, if that can be read.
+        status: Whether all of it has left, or its rest will not come. It is empty for an open line, and if unknown.
+        delivered_t: How much of it has been delivered so far, if the export tells.
+        ordered_t: All that was ordered, unless the export gives only what is open.
+    """
+
+    order: str
+    article: str
+    date: datetime.date | None = None
+    status: Literal["", "delivered", "cancelled"] = ""
+    delivered_t: float | None = None
+    ordered_t: float | None = None
 
 
 def due(demand: Iterable[Demand]) -> list[Demand]:

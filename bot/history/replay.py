@@ -16,7 +16,7 @@ from planning.running.past import Past, Published
 from planning.running.revise import Revision, revise
 
 EVENING_HOUR = 15  # an export of open orders from this local hour on lacks what was delivered that day
-BOOKKEEPING = 1  # raise this whenever a replay would give another `Past` than before
+BOOKKEEPING = 2  # raise this whenever a replay would give another `Past` than before
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,8 @@ def _revisions(
         given = frozenset(key for key, at in version.counted.items() if at == version.at or at != known.get(key))
         at, plant = version.at.astimezone(zone), tree.draft(version).plant()
         overdue = _has_overdue_orders(tree, version, plant, zone)
-        revision = Revision(plant, at.date(), given, version.action == "upload", at.hour >= EVENING_HOUR, overdue)
+        uploaded, evening = version.action == "upload", at.hour >= EVENING_HOUR
+        revision = Revision(plant, at.date(), given, uploaded, evening, overdue, tree.statuses(version))
         found.append((version, revision))
         version = None if earlier and revision.opens(tree.draft(earlier).plant()) else earlier
     return found[::-1]

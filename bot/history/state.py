@@ -17,6 +17,7 @@ from planning.files.draft import Draft
 from planning.plan import Plan
 from planning.plant import Demand, Plant
 from planning.running.past import DAY, Past, Published, in_force
+from planning.running.revise import after_closing
 from planning.running.roll import committed, roll
 
 STALE_AFTER_DAYS = 7
@@ -79,7 +80,7 @@ class PlantState:
     @property
     def is_running(self) -> bool:
         """Whether production under a published plan has begun, so that the stored figures need rolling forward."""
-        return self.past.has_begun(self.today)
+        return self.past.has_begun(self.today) or self.past.closing is not None
 
     @cached_property
     def plant(self) -> Plant:
@@ -174,7 +175,7 @@ def plant_state(
         # The checkpoint reaches the database only if the caller commits its store. Losing it costs time and no more.
         # One from before the latest day outlasts that day's undos and reports of output.
         store.put(points[-2] if len(points) > 2 else points[-1])
-    return PlantState(today, plant, number, points[-1].opening, past, publications)
+    return PlantState(today, plant, number, points[-1].opening, after_closing(past, plant, today), publications)
 
 
 def can_run(plant: Plant, plan: Plan) -> bool:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 from bot.store.plants import PlantStore
 from bot.store.records import Version
+from planning.demand import LineStatus
 from planning.files import Draft, is_other_plant
+from planning.running.revise import SOME_ORDERS
+from planning.running.statuses import Statuses
 
 
 def arrived(version: Version, table: str) -> bool:
@@ -25,6 +29,7 @@ class VersionTree:
         self._store = store
         self._versions = {version.number: version for version in reversed(store.versions())}
         self._drafts: dict[int, Draft] = {}
+        self._statuses = cache(store.statuses)
         self._roots: dict[int, int] = {}
         for version in self._versions.values():
             self._roots[version.number] = self._root_of(version)
@@ -44,6 +49,18 @@ class VersionTree:
         if version.number not in self._drafts:
             self._drafts[version.number] = self._store.draft(version.number)
         return self._drafts[version.number]
+
+    def statuses(self, version: Version) -> Statuses:
+        """Return what that version's export says of its lines, with the latest that was said of each order before."""
+        if not (arrived(version, "demand") and (now := self._statuses(version.number))):
+            return Statuses()
+        before: list[LineStatus] = []
+        for earlier in (each for each in self.back_from(version.previous) if arrived(each, "demand")):
+            told = {(line.order, line.article) for line in before}
+            before += (line for line in self._statuses(earlier.number) if (line.order, line.article) not in told)
+            if not arrived(earlier, SOME_ORDERS):
+                break
+        return Statuses(now, tuple(before))
 
     def back_from(self, number: int | None) -> Iterator[Version]:
         """Yield that version and those it grew out of, newest first, for as long as they describe the same plant."""

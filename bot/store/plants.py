@@ -11,7 +11,8 @@ from sqlalchemy import Connection, Table, delete, insert, select
 from bot import codec
 from bot.store import schema
 from bot.store.database import Database
-from bot.store.records import PlanKind, PlanRecord, Preferences, Publication, Version
+from bot.store.records import PlanKind, PlanRecord, Preferences, Publication, Version, VersionStatuses
+from planning.demand import LineStatus
 from planning.files.draft import Draft
 from planning.plant import Article, Plant
 from planning.result import Result
@@ -73,6 +74,10 @@ class PlantStore:
         """Return the data of that version, or of the latest. The draft is empty if there is no such version."""
         return next(iter(self._load(Draft, schema.versions, "draft", number, 1)), Draft())
 
+    def statuses(self, number: int) -> tuple[LineStatus, ...]:
+        """Return what the export of orders that came with that version said of its lines."""
+        return next(iter(self._load(VersionStatuses, schema.versions, "statuses", number, 1)), VersionStatuses()).lines
+
     def articles(self) -> tuple[Article, ...]:
         """Return the articles of the latest version. They are loaded once, as every reply in pallets needs them."""
         if self._articles is None:
@@ -80,7 +85,14 @@ class PlantStore:
         return self._articles
 
     def add_version(
-        self, draft: Draft, action: str, note: str = "", *, counted: tuple[str, ...] = (), like: Version | None = None
+        self,
+        draft: Draft,
+        action: str,
+        note: str = "",
+        *,
+        counted: tuple[str, ...] = (),
+        statuses: tuple[LineStatus, ...] = (),
+        like: Version | None = None,
     ) -> Version:
         """Add a new version of the data.
 
@@ -89,6 +101,7 @@ class PlantStore:
             action: The command that made it, or `upload`.
             note: The files' names, or the words that were typed.
             counted: The tables and single figures that arrived with this version.
+            statuses: What its export of orders says of its lines. Later versions do not inherit them.
             like: For an undo, the earlier version to return to. The new one takes over its counts and its own undo
                 target.
         """
@@ -103,7 +116,8 @@ class PlantStore:
             previous=like.previous if like else latest.number if latest else None,
             counted=(source.counted if source else {}) | dict.fromkeys(counted, self._now),
         )
-        self._add(schema.versions, version, draft=codec.dump(draft))
+        said = codec.dump(VersionStatuses(statuses)) if statuses else None
+        self._add(schema.versions, version, draft=codec.dump(draft), statuses=said)
         self._articles = draft.articles or ()
         if draft.settings:
             self.put(replace(self.get(Preferences), currency=draft.settings.currency))
@@ -189,7 +203,7 @@ class PlantStore:
             if number is not None:
                 query = query.where(table.c.number == number)
             bodies += [row[0] for row in self._database.rows(query.order_by(table.c.number.desc()).limit(most))]
-        return [codec.load(kind, body) for body in bodies[:most]]
+        return [codec.load(kind, body) for body in bodies[:most] if body is not None]
 
 
 def conversations(database: Database) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import ClassVar, Literal
 
+from planning.demand import LineStatus
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
@@ -41,6 +42,13 @@ class Version:
     note: str = ""
     previous: int | None = None
     counted: dict[str, datetime] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class VersionStatuses:
+    """What a version's export of orders said of its lines. It is stored apart, as every reply loads all versions."""
+
+    lines: tuple[LineStatus, ...] = ()
 
 
 PlanKind = Literal["solve", "whatif", "manual", "replan"]

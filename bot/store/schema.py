@@ -49,7 +49,7 @@ def _numbered(name: str, *more: Column[Any]) -> Table:
     )
 
 
-versions = _numbered("versions", Column("draft", Packed, nullable=False))
+versions = _numbered("versions", Column("draft", Packed, nullable=False), Column("statuses", Packed))
 plans = _numbered("plans", Column("plant", Packed, nullable=False))
 publications = _numbered("publications", Column("plan", Integer, nullable=False))
 

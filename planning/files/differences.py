@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from planning.demand import due, forecasts_in, orders_in
+from planning.demand import due, forecasts_in, orders_in, tonnes_of
 from planning.fields import TABLES, calendar_rule_named, is_site
 from planning.files.draft import Draft, row_key
 from planning.files.export import Exported, Value, plant_tables
 from planning.plant import CalendarRule, Demand
 
-_NEGLIGIBLE_T = 1e-6
+_NEGLIGIBLE_T, _SAME_TOTAL = 1e-6, 0.1
 _KEYED_TABLES = ("articles", "machines", "rates", "changeovers", "furnaces", "colour_changes")
 
 LARGE_SHARE, LARGE_ROWS = 0.3, 3
@@ -129,7 +129,8 @@ def _calendar_drop(before: Sequence[CalendarRule], after: Sequence[CalendarRule]
 def _demand_drop(before: Sequence[Demand], after: Sequence[Demand], since: date) -> Drop | None:
     """Rows that only have other dates or numbers drop nothing, so tonnes or whole articles must go too.
 
-    A table that begins several days ahead drops the days before it, however few they are of the whole.
+    A few large rows stand for many only if they add up to the same. A table that begins several days ahead drops the
+    days before it, however few they are of the whole.
     """
     old = [row for row in before if row.last >= since]
     numbers, days = {(row.order, row.article) for row in after if row.order}, {(row.date, row.article) for row in after}
@@ -138,17 +139,19 @@ def _demand_drop(before: Sequence[Demand], after: Sequence[Demand], since: date)
     if not gone:
         return None
     ends, begins = max(row.last for row in old), min((row.date for row in after if row.last >= since), default=since)
-    lost = Counter[str]()
-    for sign, rows in ((1, old), (-1, [row for row in after if row.last >= since and row.date <= ends])):
+    new, lost = [row for row in after if row.last >= since and row.date <= ends], Counter[str]()
+    for sign, rows in ((1, old), (-1, new)):
         for row in rows:
             lost[row.article] += sign * row.demand_t  # type: ignore[assignment]
-    loses_much = sum((+lost).values()) >= LARGE_SHARE * math.fsum(row.demand_t for row in old)
+    loses_much = sum((+lost).values()) >= LARGE_SHARE * tonnes_of(old)
+    is_sparse = 2 * len(new) <= len(old) and not any(row.until for row in new)
+    loses_much |= is_sparse and not math.isclose(tonnes_of(new), tonnes_of(old), rel_tol=_SAME_TOTAL)
     articles = {row.article for row in old}
     loses_much |= 2 * len(articles - {row.article for row in after}) >= len(articles)
     skipped = sum((row.last - row.date).days + 1 for row in gone if row.last < begins and row.until)
     skipped += len({row.date for row in gone if since < row.date < begins and not row.until})
     if (loses_much and _is_large(len(gone), len(old))) or skipped >= LARGE_ROWS:
-        return Drop("demand", len(gone), len(old), math.fsum(row.demand_t for row in gone))
+        return Drop("demand", len(gone), len(old), tonnes_of(gone))
     return None
 
 

@@ -68,12 +68,16 @@ def standings(plant: Plant, past: Past, made: Made, today: date) -> dict[str, St
     }
 
 
-def recounted(book: Book, standing: Standing, count: Count, article: str, *, backlog_uploaded: bool) -> Book:
+def recounted(
+    book: Book, standing: Standing, count: Count, article: str, *, backlog_uploaded: bool, closing: bool = False
+) -> Book:
     """The book after a count, which holds what was late by the projection, fitted to the count's backlog.
 
-    An export and a backlog figure that are uploaded on one day describe the same orders, so the larger holds.
+    An export and a backlog figure that are uploaded on one day describe the same orders, so the larger holds. A
+    `closing` count was uploaded on the eve of the day on which it holds.
     """
     same_day = book.exported is not None and (book.exported == count.on or book.on > count.on)
+    same_day |= closing and book.exported == count.on - DAY and book.on == count.on
     ahead = same_day and book.on > count.on
     to_come = tuple(row for row in book.late if ahead and row.date >= count.on)
     late, backlog = standing.late, count.backlog_t - tonnes_of(standing.leaving)

@@ -30,6 +30,7 @@ class AssumedDay(NamedTuple):
     good_t: float
     working: bool  # neither down nor idle
     steady: bool  # a whole day at its rate, with no changeover, colour change or stop
+    changing_to: str = ""  # the colour that its furnace is changing to
 
 
 @dataclass
@@ -159,9 +160,11 @@ def _advance(state: Carried, floor: Floor) -> None:
     grid, before, output = production.grid.tolist(), production.before.tolist(), production.output.tolist()
     rate = np.take_along_axis(plant.arrays.good, production.grid, axis=1)
     steady = ((production.output > np.maximum(rate - TOLERANCE_T, 0)) & ~production.changeovers).tolist()
-    working = production.working.tolist()
+    working, campaigns = production.working.tolist(), production.campaigns
+    colours = np.where(campaigns.changing, np.array(plant.arrays.colours)[campaigns.colour], "")
+    changing = colours[plant.arrays.furnace_of].tolist()
     state.assumed += [
-        AssumedDay(day, machine.name, articles[grid[m][t]], output[m][t], working[m][t], steady[m][t])
+        AssumedDay(day, machine.name, articles[grid[m][t]], output[m][t], working[m][t], steady[m][t], changing[m][t])
         for t, day in enumerate(dates)
         for m, machine in enumerate(plant.machines)
     ]

@@ -32,6 +32,7 @@ class OrderLine:
         settled_t: How much of an old line had left before the article's book was last drawn up.
         late_t: How much of it is late this morning, by the projection.
         overdue: Whether an export has listed it as overdue.
+        stated_t: How much of what it lost was delivered, if the export says. The rest was cancelled.
         matches: The lines of the other side that it was found in, with the tonnes.
     """
 
@@ -41,6 +42,7 @@ class OrderLine:
     settled_t: float = 0.0
     late_t: float = 0.0
     overdue: bool = False
+    stated_t: float | None = None
     matches: list[tuple[OrderLine, float]] = field(default_factory=list)
 
     @property
@@ -57,6 +59,11 @@ class OrderLine:
         """The tonnes that the other side lacks."""
         rest = round(self.row.demand_t - self.found_t, 9)
         return rest if rest > NOTHING_T else 0.0
+
+    @property
+    def sent_t(self) -> float:
+        """The tonnes that an old line has lost, unless they are said to be cancelled."""
+        return self.rest_t if self.stated_t is None else self.stated_t
 
     @property
     def still_late_t(self) -> float:
@@ -106,9 +113,10 @@ def match(old: Sequence[OrderLine], new: Sequence[OrderLine], today: date, ends:
 
 
 def changes_between(old: Sequence[OrderLine], new: Sequence[OrderLine], due_by: date) -> Iterator[OrderChange]:
-    """Say what became of matched lines. What is gone was delivered if it was due by `due_by`, or else cancelled.
+    """Say what became of matched lines.
 
-    What is late and of no known order stays owed, unless the table lists overdue lines.
+    Unless the export tells, what is gone was delivered if it was due by `due_by`, or else cancelled. What is late and
+    of no known order stays owed, unless the table lists overdue lines.
     """
     lists_overdue = any(line.row.date <= due_by for line in new)
     for line in old:
@@ -116,12 +124,21 @@ def changes_between(old: Sequence[OrderLine], new: Sequence[OrderLine], due_by: 
         for other, tonnes in line.matches:
             if other.row.date != line.row.date and (line.source != "backlog" or other.row.date > due_by):
                 yield OrderChange("redated", other.of(tonnes), line.row)
-        if line.source == "table" and (gone := round(line.rest_t - line.settled_t - owed, 9)) > NOTHING_T:
+        if line.stated_t is not None:
+            yield from _as_stated(line)
+        elif line.source == "table" and (gone := round(line.rest_t - line.settled_t - owed, 9)) > NOTHING_T:
             yield OrderChange("delivered" if line.row.date <= due_by else "cancelled", line.of(gone), line.row)
     for line in new:
         if line.rest_t:
             was = line.of(line.found_t) if line.matches else None
             yield OrderChange("raised" if was else "new", line.of(line.rest_t), was)
+
+
+def _as_stated(line: OrderLine) -> Iterator[OrderChange]:
+    if (sent := line.sent_t) > NOTHING_T:
+        yield OrderChange("delivered", line.of(sent), line.of(line.found_t + sent), stated=True)
+    if (rest := line.rest_t - sent) > NOTHING_T:
+        yield OrderChange("cancelled", line.of(rest), line.of(line.found_t + rest), stated=True)
 
 
 def _alike(

@@ -36,6 +36,14 @@ class Count:
 
 
 @dataclass(frozen=True)
+class ClosingCount:
+    """The figures that were counted at the close of `day`, such as `("stock", "JAR")`. They hold from the next."""
+
+    day: date
+    figures: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
 class Delivery:
     """Tonnes of an order that an export showed to have left, on day `on`. A correction may make them negative."""
 
@@ -73,16 +81,25 @@ class OrderChange:
     """What became of some tonnes of an order.
 
     Attributes:
-        what: Their fate. `raised` tonnes come on top of a known order. The last two are assumptions.
+        what: Their fate. `raised` tonnes come on top of a known order, and `reversed` ones had not left after all.
         order: The order's line, with those tonnes.
         was: The line as it was, unless it is new.
         on: The day on which it was found, where that is kept.
+        evening: Whether that was after the day's deliveries.
+        stated: Whether the export says that they were delivered, or cancelled. Otherwise their date suggests it.
     """
 
-    what: Literal["new", "raised", "redated", "delivered", "cancelled"]
+    what: Literal["new", "raised", "redated", "delivered", "cancelled", "reversed"]
     order: Demand
     was: Demand | None = None
     on: date = date.min
+    evening: bool = False
+    stated: bool = False
+
+    @property
+    def due_by(self) -> date:
+        """The last day whose deliveries had been made when it was found."""
+        return self.on if self.evening else self.on - DAY
 
     @property
     def is_gone(self) -> bool:
@@ -135,6 +152,7 @@ class Past:
     produced: tuple[Produced, ...] = ()  # reported output that the plant's table no longer lists
     gone: tuple[OrderChange, ...] = ()  # the numbered orders that lately lost tonnes
     reconciled: Reconciled | None = None  # what the last revision did to the orders, if it brought any
+    closing: ClosingCount | None = None  # this evening's count, which is not among `counts` until the day is over
 
     @classmethod
     def opening(cls, plant: Plant, published: tuple[Published, ...], *, overdue: bool = False) -> Past:

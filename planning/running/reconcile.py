@@ -7,27 +7,26 @@ other orders. docs/orders.md has the assumptions that follow from each.
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
 from planning.demand import by_article, forecasts_in, orders_in, tonnes_of
 from planning.plant import Demand, Plant
-from planning.running.books import NOTHING_T, Made, Standing, less, standings
+from planning.running.books import NOTHING_T, Made, Standing, standings
+from planning.running.corrections import CORRECTABLE_DAYS, taken_back, with_delivery
 from planning.running.forecasts import assumed_sales
 from planning.running.matching import SAME_T, OrderLine, changes_between, match
 from planning.running.past import DAY, Book, Count, Delivery, OrderChange, Past, Reconciled
+from planning.running.statuses import Statuses
 
 MOST_LISTED, FEWEST_ROWS = 0.8, 3
 """A table has history if it lists this share of the past rows that had stock, and those are at least this many."""
 
 REMEMBERED_DAYS = 120
 """Delivered orders are kept this long for the estimate, and longer only where stock or a forecast depends on them."""
-
-CORRECTABLE_DAYS = 14
-"""For how long a planner can say that an order which is gone was delivered, or was cancelled."""
 
 Arrival = Literal["edit", "addition", "table", "evening_table"]
 """How new demand came. A table of the evening is that of a day whose deliveries have been made."""
@@ -45,78 +44,61 @@ class ArticleOrders:
     earlier: list[Demand]  # its shipped rows that are not among the old lines
 
 
-def reconcile(past: Past, old: Plant, new: Plant, made: Made, today: date, arrival: Arrival) -> Past:
-    """The past after the demand of `new` has taken the place of that of `old`. Both list the same articles."""
+def reconcile(past: Past, old: Plant, new: Plant, made: Made, today: date, arrival: Arrival, said: Statuses) -> Past:
+    """The past after the demand of `new` has taken the place of that of `old`. Both list the same articles.
+
+    For an evening's table, `made` includes today's output.
+    """
     if forecasts_in(old.demand):  # what they have sold so far stays, whatever the new table says
         past = replace(past, shipped=(*past.shipped, *assumed_sales(old, past, today)))
     past = replace(past, forecasts_from=today)
     before, after = orders_in(old.demand), orders_in(new.demand)
     if arrival == "edit":
         return _amended(past, before, after, history=False)
-    if arrival != "addition":
-        past = replace(past, orders_came=today)
-        if repeats := _repeats_past(past, before, after, standings(old, past, made, today), today):
-            past = _with_history(past, before, after, today) if repeats == "history" else past
-            return replace(past, reconciled=Reconciled(today, compare(before, after, today)))
-        past = _without_forecast_sales(past)
-    return _with_orders(past, old, new, made, today, arrival)
+    if arrival == "addition":
+        return _with_orders(past, old, new, made, today, arrival, said)
+    repeats = None if said.are_news else _repeats_past(past, before, after, standings(old, past, made, today), today)
+    if repeats:
+        past = _with_history(past, before, after, today) if repeats == "history" else past
+        past = replace(past, reconciled=Reconciled(today, compare(before, after, today, said)))
+    else:
+        past = _with_orders(_without_forecast_sales(past), old, new, made, today, arrival, said)
+    return replace(past, orders_came=today)
 
 
-def compare(before: Sequence[Demand], after: Sequence[Demand], today: date) -> tuple[OrderChange, ...]:
+def compare(before: Sequence[Demand], after: Sequence[Demand], today: date, said: Statuses) -> tuple[OrderChange, ...]:
     """How the numbered orders of two tables differ, where nothing is known of stock."""
-    if not (any(row.order for row in before) and any(row.order for row in after)):
+    if not (any(row.order for row in before) and (said.now or any(row.order for row in after))):
         return ()
     sides = [by_article(row for row in orders_in(rows) if row.order) for rows in (before, after)]
     changes: list[OrderChange] = []
     for name in sorted({*sides[0], *sides[1]}):
         old, new = ([OrderLine(row, row.order.casefold()) for row in side[name]] for side in sides)
         match(old, new, today, today, whole=False)
+        said.settle(name, old)
         changes += changes_between(old, new, today - DAY)
     return tuple(changes)
 
 
-def corrected(past: Past, what: Literal["delivered", "cancelled"], orders: Collection[str]) -> Past:
-    """The past, given that the tonnes which these orders last lost were delivered, or were cancelled."""
-    books, shipped, gone = dict(past.books), list(past.shipped), []
-    wrong = misjudged(past, what, orders)
-    for change in past.gone:
-        row = change.order
-        if change in wrong:
-            book, eve = past.book(row.article), change.on - DAY
-            sold = replace(row, date=min(row.date, eve))
-            if what == "delivered":
-                deliveries = (*book.deliveries, Delivery(eve, sold))
-                shipped.append(sold)
-            else:
-                deliveries = _taken_back(book.deliveries, row.order, row.demand_t)
-                own = [each for each in shipped if (each.order, each.article) == (row.order, row.article)]
-                shipped = [*(each for each in shipped if each not in own), *less(reversed(own), row.demand_t)]
-            books[row.article], change = replace(book, deliveries=deliveries), replace(change, what=what)
-        gone.append(change)
-    return replace(past, books=books, shipped=tuple(shipped), gone=tuple(gone))
-
-
-def misjudged(past: Past, what: str, orders: Collection[str]) -> list[OrderChange]:
-    """What those orders last lost, where that was not taken as `what`. An earlier part delivery is left alone."""
-    own = [each for each in past.gone if each.order.order in orders and each.order.article in past.counts]
-    latest = {each.order.order: each.on for each in own}
-    return [each for each in own if each.on == latest[each.order.order] and each.what != what]
-
-
-def _with_orders(past: Past, old: Plant, new: Plant, made: Made, today: date, arrival: Arrival) -> Past:
+def _with_orders(past: Past, old: Plant, new: Plant, made: Made, today: date, arrival: Arrival, said: Statuses) -> Past:
     """The past after an export of open orders, or an addition."""
     before, after, whole = orders_in(old.demand), orders_in(new.demand), arrival != "addition"
     due_by = today if arrival == "evening_table" else today - DAY
-    ends, was = max((row.date for row in before), default=today), standings(old, past, made, today)
-    books, shipped = {name: past.book(name) for name in was}, forecasts_in(past.shipped)
-    changes, doubts = list[OrderChange](), list[OrderChange]()
-    for each in _articles(past, before, after, was):
+    ends = max((row.date for row in before), default=today)
+    was = {day: standings(old, past, made, day) for day in {today, due_by + DAY}}
+    books, shipped = {name: past.book(name) for name in was[today]}, forecasts_in(past.shipped)
+    changes, doubts, off_date = list[OrderChange](), list[OrderChange](), list[tuple[Demand, date]]()
+    for each in _articles(past, before, after, was[today]):
         match(each.old, each.new, due_by + DAY, ends, whole=whole)
-        changes += changes_between(each.old, each.new, due_by)
-        gone = (line for line in each.old if line.source != "backlog" and line.rest_t and line.row.date <= due_by)
-        shipped += [*each.earlier, *(line.of(line.rest_t) for line in gone)]
+        known = (*each.earlier, *(line.row for line in each.old))
+        beyond = [*said.settle(each.name, each.old), *said.unseen(each.name, known, past.orders_came or past.first)]
+        changes += [*changes_between(each.old, each.new, due_by), *map(_stated_change, beyond)]
+        gone = (line for line in each.old if line.source != "backlog" and line.sent_t and line.row.date <= due_by)
+        shipped += [*each.earlier, *(line.of(line.sent_t) for line in gone)]
         if each.count.on > today:
             continue  # its figures are those of a later start
+        early = (line.of(line.stated_t) for line in each.old if line.stated_t and line.row.date > due_by)
+        off_date += [(row, today if each.book.exported == today else due_by) for row in (*early, *beyond)]
         if whole and _tells_backlog(each, today):
             books[each.name] = _drawn_up(each, today, due_by)
         else:
@@ -126,12 +108,28 @@ def _with_orders(past: Past, old: Plant, new: Plant, made: Made, today: date, ar
     needed = [*(book.on for book in books.values()), *(row.date for row in forecasts_in(new.demand))]
     since = min([today - REMEMBERED_DAYS * DAY, *needed])
     recent = [each for each in past.gone if (today - each.on).days < CORRECTABLE_DAYS]
-    recent += [replace(each, on=today) for each in changes if each.is_gone and each.order.order]
+    lost = (each for each in changes if each.is_gone and each.order.order)
+    recent += [replace(each, on=today, evening=due_by == today) for each in lost]
     past = replace(past, books=books, shipped=tuple(row for row in shipped if row.date >= since), gone=tuple(recent))
-    now = standings(new, past, made, today)
-    unexplained = {name: t for name in was if (t := now[name].unexplained_t - was[name].unexplained_t) > SAME_T}
+    for row, day in off_date:
+        past = with_delivery(past, row, day, due_by)
+    unexplained = _unexplained(was, {day: standings(new, past, made, day) for day in was})
     found = Reconciled(today, tuple(changes), "export" if whole else "addition", unexplained, tuple(doubts))
     return replace(past, reconciled=found)
+
+
+def _stated_change(row: Demand) -> OrderChange:
+    what: Literal["delivered", "reversed"] = "delivered" if row.demand_t > 0 else "reversed"
+    return OrderChange(what, replace(row, demand_t=abs(row.demand_t)), stated=True)
+
+
+def _unexplained(was: dict[date, dict[str, Standing]], now: dict[date, dict[str, Standing]]) -> dict[str, float]:
+    """By article, how much more has left than there was in stock, over the mornings on which that shows."""
+    more = defaultdict[str, float](float)
+    for day, articles in was.items():
+        for name, standing in articles.items():
+            more[name] += now[day][name].unexplained_t - standing.unexplained_t
+    return {name: tonnes for name, tonnes in more.items() if tonnes > SAME_T}
 
 
 def _key(row: Demand) -> Hashable:
@@ -230,6 +228,9 @@ def _articles(
     for name, standing in late.items():
         book = past.book(name)
         back = {(row.order, row.date) for row in coming[name] if row.order}
+        # One that left early is among the shipped under the day on which it did.
+        left = (each for each in past.gone if each.what == "delivered" and each.order.article == name)
+        back |= {(each.order.order, each.due_by) for each in left if (each.order.order, each.order.date) in back}
         open_before = {row.order for row in stored[name]}
         old, earlier = [OrderLine(row) for row in stored[name]], []
         for row in shipped[name]:
@@ -277,9 +278,9 @@ def _drawn_up(article: ArticleOrders, today: date, due_by: date) -> Book:
     # A line that is owed after all, although a count had it delivered, is what that count's other backlog stood for.
     revived = sum(max(line.found_t + line.settled_t - line.row.demand_t, 0.0) for line in article.old)
     for line in (each for each in article.old if each.row.date < on):
-        gone = max(line.rest_t - line.settled_t, 0.0)
+        gone = max(line.sent_t - line.settled_t, 0.0)
         if line.source == "shipped" and line.row.date < book.on:
-            deliveries = _taken_back(deliveries, line.row.order, line.found_t)
+            deliveries = taken_back(deliveries, line.row.order, line.found_t)
         if line.source == "backlog":
             gone, revived = max(gone - revived, 0.0), max(revived - gone, 0.0)
         unspoken = not (line.number or line.overdue or lists_overdue)
@@ -294,6 +295,7 @@ def _drawn_up(article: ArticleOrders, today: date, due_by: date) -> Book:
         moved = sum(
             tonnes for line in article.old if line.late_t for to, tonnes in line.matches if to.row.date >= today
         )
+        moved += sum(min(line.rest_t - line.sent_t, line.late_t) for line in article.old)  # said to be cancelled
         more = book.counted_t - moved - tonnes_of(row for row in known if row.date < today)
         late += _owed([Demand(today - DAY, article.name, round(more, 9))])
         book = replace(book, counted_t=book.counted_t - moved)
@@ -307,7 +309,7 @@ def _carried_on(article: ArticleOrders, today: date, due_by: date) -> Book:
         tonnes = line.row.demand_t - line.settled_t - line.moved_t
         gone = min(tonnes, line.rest_t - line.settled_t) if line.number and line.source == "table" else 0.0
         owed.append(line.of(tonnes - max(gone, 0.0)))
-        delivered += _owed([line.of(gone)]) if line.row.date <= due_by else ()
+        delivered += _owed([line.of(min(gone, line.sent_t - line.settled_t))]) if line.row.date <= due_by else ()
     owed += [line.of(line.rest_t + line.moved_t) for line in article.new if line.row.date < book.on]
     deliveries = (*book.deliveries, *(Delivery(today - DAY, row) for row in delivered))
     return replace(book, late=(*_owed(owed), *forecasts_in(book.late)), deliveries=deliveries)
@@ -325,14 +327,3 @@ def _doubts(article: ArticleOrders, today: date, ends: date) -> list[OrderChange
         return []
     more, owed = (replace(rows[0], demand_t=tonnes_of(rows)) for rows in (risen, late))
     return [OrderChange("redated", more, owed)]
-
-
-def _taken_back(deliveries: Sequence[Delivery], order: str, tonnes: float) -> tuple[Delivery, ...]:
-    """The deliveries without the last `tonnes` of that order."""
-    kept = []
-    for each in reversed(deliveries):
-        taken = min(tonnes, each.order.demand_t) if each.order.order == order else 0.0
-        tonnes -= taken
-        if abs(each.order.demand_t - taken) > NOTHING_T:
-            kept.append(replace(each, order=replace(each.order, demand_t=round(each.order.demand_t - taken, 9))))
-    return tuple(reversed(kept))

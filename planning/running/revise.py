@@ -8,18 +8,20 @@ counts, on which day they hold, and which past stops and output must be remember
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from planning.changes import STOP_RULES
 from planning.demand import orders_in
 from planning.plant import CalendarRule, Plant, Produced
 from planning.running.books import Standing, recounted, standings
-from planning.running.past import DAY, Book, Count, Past, firm_orders
-from planning.running.reconcile import Arrival, corrected, reconcile
+from planning.running.corrections import corrected
+from planning.running.past import DAY, Book, ClosingCount, Count, Past, firm_orders
+from planning.running.reconcile import Arrival, reconcile
 from planning.running.reports import reported
 from planning.running.roll import carried, roll
+from planning.running.statuses import Statuses
 
 EVERY_FIGURE = "stock"
 """In `Revision.given`, this says that the whole articles table is a count, even where its figures are unchanged."""
@@ -29,6 +31,9 @@ STATELESS = "stateless"
 
 SOME_ORDERS = "some:orders"
 """There, this says that the demand that came was added to the stored orders, or left them alone."""
+
+CLOSING = "closing"
+"""There, this says that the stock and backlog that came were counted at the close of the day."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,7 @@ class Revision:
         evening: Whether they came after the day's deliveries.
         overdue: Whether the numbered orders from before the start date are still owed. They are not in a table that
             is left over from an earlier start.
+        statuses: What the demand that came says of its lines.
     """
 
     plant: Plant
@@ -53,6 +59,7 @@ class Revision:
     uploaded: bool
     evening: bool = False
     overdue: bool = False
+    statuses: Statuses = field(default_factory=Statuses)
 
     def named(self, *kinds: str) -> set[tuple[str, str]]:
         """The figures of those kinds that `given` names, as in `("stock", "JAR")`."""
@@ -68,18 +75,21 @@ class Revision:
 def revise(past: Past, old: Plant, revision: Revision) -> Past:
     """The past after `revision`, given the past and the plant as they were before it.
 
-    Figures that come with a new start date hold on that date. Others hold at the opening of the day when they came.
+    Figures that come with a new start date hold on that date. Others hold at the opening of the day when they came,
+    except for a `CLOSING` count, which waits for `after_closing`.
     """
     new, day, start = revision.plant, revision.day, revision.plant.settings.start_date
     if not _has_begun(past, old, revision) or start < past.first or revision.opens(old):
         return Past.opening(new, past.published, overdue=revision.overdue)
+    past = after_closing(past, old, day)
     moved = start != old.settings.start_date
     as_of = start if moved else day
     # A stop that an upload leaves out has still happened. One that an edit takes away has not.
     stops = _past_stops(past.stops + (_stops(old) if revision.uploaded else ()), _stops(new), day)
     produced = _past_output(past.produced + (old.produced if revision.uploaded else ()), new.produced)
     revised = replace(past, stops=stops, produced=produced, reconciled=None)
-    revised = _with_counts(revised, old, revision, as_of, moved)
+    counted, closing = _by_time_of_day(past, revision, _counted(old, revision, moved), moved)
+    revised = _with_counts(replace(revised, closing=closing), old, new, counted, as_of, uploaded=revision.uploaded)
     machines, furnaces = _reports(old, revision, moved)
     if machines or furnaces:
         found = reported(roll(old, past, as_of), old, new, machines, furnaces)
@@ -91,8 +101,8 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     if _output_data(new) != _output_data(old):
         revised = replace(revised, rates={**past.rates, day: new})
     if arrival := _arrival(past, old, revision):
-        made = carried(new, revised, day).made
-        revised = reconcile(revised, replace(new, demand=old.demand), new, made, day, arrival)
+        made = carried(new, revised, day + DAY if arrival == "evening_table" else day).made
+        revised = reconcile(revised, replace(new, demand=old.demand), new, made, day, arrival, revision.statuses)
     if firm_orders(new) != firm_orders(old):
         oldest = min(count.on for count in revised.counts.values())
         needed = max((since for since in past.firm if since <= oldest), default=date.min)
@@ -104,14 +114,28 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     return revised
 
 
+def after_closing(past: Past, plant: Plant, today: date) -> Past:
+    """The past with a closing count entered for the next morning, if its day is over.
+
+    It thus comes after all that its evening brought, in whatever order, and leaves that day's own opening as it was.
+    """
+    closing = past.closing
+    if closing is None or closing.day >= today:
+        return past
+    past = replace(past, closing=None)
+    return _with_counts(past, plant, plant, set(closing.figures), closing.day + DAY, uploaded=True, closing=True)
+
+
 def _has_begun(past: Past, old: Plant, revision: Revision) -> bool:
-    """On the first day that is so from an evening's export of numbered orders on, as it lacks that day's deliveries."""
+    """On the first day that is so from a closing count or an evening's export of numbered orders on."""
     new, day = revision.plant, revision.day
     if past.has_begun(day):
         return True
     is_export = _arrival(past, old, revision) == "evening_table" and any(row.order for row in new.demand)
+    is_count = CLOSING in revision.given and "rates" not in revision.given and _counted(old, revision, moved=False)
+    is_over = is_export or is_count or past.closing or past.orders_came == day
     same_start = new.settings.start_date == old.settings.start_date
-    return past.has_begun(day + DAY) and same_start and (is_export or past.orders_came == day)
+    return past.has_begun(day + DAY) and same_start and bool(is_over)
 
 
 def _arrival(past: Past, old: Plant, revision: Revision) -> Arrival | None:
@@ -124,26 +148,49 @@ def _arrival(past: Past, old: Plant, revision: Revision) -> Arrival | None:
         return "edit" if new.demand != old.demand else None
     if Counter(new.demand) == Counter(old.demand):
         came = "demand" in revision.given and not {SOME_ORDERS, "rates"} & revision.given
-        if not came or past.orders_came == revision.day or not orders_in(new.demand):
+        is_old = past.orders_came == revision.day or not orders_in(new.demand)
+        if not came or (is_old and not revision.statuses.are_news):
             return None
     elif Counter(orders_in(new.demand)) == Counter(orders_in(old.demand)) or (
-        SOME_ORDERS in revision.given and _keeps_every_order(old, new)
+        SOME_ORDERS in revision.given and _keeps_every_order(old, revision)
     ):
         return "addition"
     return "evening_table" if revision.evening else "table"
 
 
-def _keeps_every_order(old: Plant, new: Plant) -> bool:
-    before, after = ({(row.article, row.order or row.date) for row in orders_in(each.demand)} for each in (old, new))
-    return before <= after
+def _keeps_every_order(old: Plant, revision: Revision) -> bool:
+    """Whether no order is gone, but for those that the revision says are over."""
+    plants = old, revision.plant
+    before, after = ({(row.article, row.order or row.date) for row in orders_in(each.demand)} for each in plants)
+    return before <= after | {(line.article, line.order) for line in revision.statuses.now if line.status}
 
 
-def _with_counts(past: Past, old: Plant, revision: Revision, as_of: date, moved: bool) -> Past:
+def _by_time_of_day(
+    past: Past, revision: Revision, counted: set[tuple[str, str]], moved: bool
+) -> tuple[set[tuple[str, str]], ClosingCount | None]:
+    """The counted figures that hold at once, and those that wait for the close of the day."""
+    waiting = set(past.closing.figures if past.closing else ())
+    if CLOSING in revision.given and not moved:
+        waiting, counted = waiting | counted, {(figure, name) for figure, name in counted if name not in past.counts}
+    else:
+        waiting -= counted
+    return counted, ClosingCount(revision.day, tuple(sorted(waiting))) if waiting else None
+
+
+def _with_counts(
+    past: Past,
+    old: Plant,
+    new: Plant,
+    counted: Collection[tuple[str, str]],
+    as_of: date,
+    *,
+    uploaded: bool,
+    closing: bool = False,
+) -> Past:
     """The past with each article's latest count. If only its stock or its backlog was counted, the other is projected.
 
     A count does not say which orders are late, so as many of the projected ones stay late as its backlog allows.
     """
-    new, counted = revision.plant, _counted(old, revision, moved)
     known = replace(new, articles=old.articles, demand=old.demand)
     projected = standings(known, past, carried(known, past, as_of).made, as_of) if counted else {}
     counts, books = {}, {}
@@ -157,7 +204,7 @@ def _with_counts(past: Past, old: Plant, revision: Revision, as_of: date, moved:
         count = Count(as_of, each.stock_t if has_stock else standing.stock_t, backlog, min(backlog, standing.firm_t))
         book = past.book(each.name) if each.name in projected else Book(as_of)
         books[each.name] = recounted(
-            book, standing, count, each.name, backlog_uploaded=has_backlog and revision.uploaded
+            book, standing, count, each.name, backlog_uploaded=has_backlog and uploaded, closing=closing
         )
         counts[each.name] = count
     return replace(past, counts=counts, books=books)

@@ -14,16 +14,22 @@ def table(header, rows):
     return "\n".join([header, *(",".join(map(str, row)) for row in rows)])
 
 
-def orders_file(ledger):
+def orders_file(ledger, *, full=False):
+    if full:
+        return table("date,article,order,customer,Order qty (t),Shipped qty (t),Status", ledger.full_export())
     return table("date,article,demand_t" + ",order,customer" * ledger.numbered, ledger.export())
 
 
 def send(chat, files):
-    assert "stored as version" in (reply := chat.say(files=files)), reply
+    reply = chat.say(files=files)
+    for label in [label for label in reply.choices if " less " in label or "right as they are" in label]:
+        reply = chat.press(reply, label)
+    assert "stored as version" in reply, reply
     chat.now = chat.now.replace(minute=chat.now.minute + 1)
 
 
-def live_a_month(chat, seed, days=30, **kind):
+def live_a_month(chat, seed, days=30, full_from=99, **kind):
+    """From day `full_from` on, the exports have statuses and shipped tonnes, and the planner corrects nothing."""
     rng, ledger = random.Random(seed), Ledger(seed, day(0), **kind)
     start_running(chat, replace(steady_plant(), demand=()), plan_of(M1="JAR " * 10, M2="BEER " * 5 + "WINE " * 5))
     go_to(chat, 0, hour=6)
@@ -35,7 +41,10 @@ def live_a_month(chat, seed, days=30, **kind):
             ledger.live_a_day(day(offset + gap))
         go_to(chat, offset := offset + gap, hour=6)
 
-        files = {"orders.csv": orders_file(ledger), "produced.csv": table("date,machine,article,good_t", ledger.made)}
+        if (full := offset >= full_from) and not ledger.shows_all:
+            ledger.seen, ledger.to_tell = set(), []
+        orders = orders_file(ledger, full=full)
+        files = {"orders.csv": orders, "produced.csv": table("date,machine,article,good_t", ledger.made)}
         if offset - counted >= 7:
             rows = [
                 (name, f"{abs(tonnes):.1f}", f"{ledger.backlog()[name]:.1f}") for name, tonnes in ledger.stock.items()
@@ -63,16 +72,17 @@ def live_a_month(chat, seed, days=30, **kind):
             ledger.backlog(), abs=1e-6
         ), offset
         if ledger.numbered:
-            found = [(row.date, row.article, row.demand_t, row.order, row.customer) for row in state.open_orders]
+            found = [(o.date, o.article, round(o.demand_t, 6), o.order, o.customer) for o in state.open_orders]
             assert sorted(found) == sorted(ledger.export()), offset
     return ledger.seen
 
 
 @pytest.mark.slow
 def test_a_month_of_exports_keeps_stock_backlog_and_open_orders_equal_to_the_ledger(chat):
-    assert live_a_month(chat, seed=1, surprises=True) == {
+    assert live_a_month(chat, seed=1, full_from=8, surprises=True) == {
         *("shipped", "part", "late", "late with stock", "re-dated", "re-dated when late", "changed", "cancelled"),
-        *("early", "cancelled when late"),
+        *("early", "cancelled when late", "shipped unseen"),
+        *(f"shipped, and {then}" for then in ("cancelled", "cut", "left alone", "raised")),
     }
 
 

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from bot.commands.command import Command
 from bot.commands.lookup import plant_today
 from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState, VersionTree, arrived, plant_state
+from bot.history.replay import EVENING_HOUR
 from bot.message import Message
 from bot.store.plants import PlantStore
 from bot.store.records import Version
 from planning.arrays import TOLERANCE_T
 from planning.files import Reading, TableChange
 from planning.plant import Plant
-from planning.running.revise import EVERY_FIGURE, STATELESS
+from planning.running.past import DAY
+from planning.running.revise import CLOSING, EVERY_FIGURE, STATELESS
+
+CLOSING_HOUR = 21  # a count from this local hour on is the stock at the day's close
 
 _STATE_COLUMNS = {
     "machines": {"article", "days_running", "days_idle", "lost_h"},
@@ -64,21 +69,35 @@ def figures_given(reading: Reading) -> list[str]:
     return sorted(stateless.union(*partial))
 
 
-def as_of_note(turn: Turn) -> tuple[Message, bool]:
+def closing_mark(turn: Turn, sent: datetime) -> tuple[str, ...]:
+    """Return the key for `Version.counted` that makes a count the close of today, if it was sent that late today."""
+    local = sent.astimezone(turn.zone)
+    return (CLOSING,) if local.date() == turn.today and local.hour >= CLOSING_HOUR else ()
+
+
+def next_morning(turn: Turn, version: Version) -> tuple[PlantState, PlantState]:
+    """Return how the plant will stand tomorrow, without that version and with it."""
+    numbers = version.previous, version.number
+    before, after = (plant_state(turn.store, turn.zone, turn.today + DAY, number) for number in numbers)
+    return before, after
+
+
+def as_of_note(turn: Turn, after: PlantState) -> tuple[Message, bool]:
     """Explain what the upload that this turn has just stored does to a running plant, and say if it was a count.
 
-    The message is empty if no plan was ever published.
+    `after` is the plant with that upload. The message is empty if no plan was ever published.
     """
     store, version = turn.store, turn.store.version()
-    if version is None or version.previous is None or not store.publications(1) or store.draft().missing:
+    if version is None or version.previous is None or not store.publications(1):
         return Message(()), False
     before = plant_state(store, turn.zone, turn.today, version.previous) if _was_complete(store, version) else None
-    after = plant_today(turn)
     if before is None or after.first_version == version.number or not after.is_running:
         stated = after.publications and (arrived(version, "articles") or arrived(version, "machines"))
         return turn.renderer.message("roll.opening", after.past.first) if stated else Message(()), False
-    counted = [name for name, count in after.past.counts.items() if count != before.past.counts.get(name)]
-    note = _stock_note(turn, version, before, after, counted)
+    closes = arrived(version, CLOSING) and after.past.closing is not None
+    old, new = next_morning(turn, version) if closes else (before, after)
+    counted = [name for name, count in new.past.counts.items() if count != old.past.counts.get(name)]
+    note = _stock_note(turn, version, old, new, counted)
     if arrived(version, "machines"):
         note += _machines_note(turn, before, after)
     return note + _furnaces_note(turn, version, before, after), bool(counted)
@@ -108,9 +127,7 @@ def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantSt
     if counted:
         previous = {(each.name, each.stock_t) for each in before.stored.articles if each.stock_t}
         same = sum((each.name, each.stock_t) in previous for each in after.stored.articles if each.name in counted)
-        day, net, projected = counts[counted[0]].on, _net(new, counted), _net(old, counted)
-        rows = _differences(old, new, counted)
-        note = turn.renderer.message("roll.stock_counted", day, net, projected, rows, len(counted), len(counts), same)
+        note = _count_note(turn, before, after, counted, same)
     elif arrived(version, "articles"):
         note = turn.renderer.message("roll.stock_unchanged", min(count.on for count in counts.values()))
     others = counts.keys() - counted
@@ -123,6 +140,23 @@ def _stock_note(turn: Turn, version: Version, before: PlantState, after: PlantSt
     if abs(sum(moved.values())) > TOLERANCE_T and old.dates[0] == new.dates[0] and not told:
         note += turn.renderer.message("roll.past_corrected", moved)
     return note
+
+
+def _count_note(turn: Turn, before: PlantState, after: PlantState, names: Sequence[str], same: int = 0) -> Message:
+    """Hold a count against the projection, and say when it holds. For a closing count, the states are tomorrow's."""
+    old, new, day, closes = before.plant, after.plant, after.past.counts[names[0]].on, after.today > turn.today
+    return turn.renderer.message(
+        "roll.stock_counted",
+        day=turn.today if closes else day,
+        closes=closes,
+        is_late=day == turn.today and turn.now.astimezone(turn.zone).hour >= EVENING_HOUR,
+        hour=f"{CLOSING_HOUR}:00",
+        net=_net(new, names),
+        projected=_net(old, names),
+        rows=_differences(old, new, names),
+        articles=len(after.past.counts),
+        same=same,
+    )
 
 
 def _differences(projected: Plant, counted: Plant, names: Collection[str]) -> list[CountedArticle]:
@@ -176,10 +210,10 @@ def _counted(turn: Turn, words: str) -> None:
     before = plant_today(turn)
     if not before.is_running:
         raise CommandError("roll.opening", day=before.past.first)
-    version = turn.store.add_version(turn.store.draft(), "set", turn.request.text, counted=(EVERY_FIGURE,))
-    names, old, new = before.past.counts.keys(), before.plant, plant_today(turn).plant
-    rows = _differences(old, new, names)
-    message = turn.renderer.message("roll.stock_counted", turn.today, _net(new, names), _net(old, names), rows)
+    closing = closing_mark(turn, turn.now)
+    version = turn.store.add_version(turn.store.draft(), "set", turn.request.text, counted=(EVERY_FIGURE, *closing))
+    before, after = next_morning(turn, version) if closing else (before, plant_today(turn))
+    message = _count_note(turn, before, after, list(after.past.counts))
     turn.post(message + turn.renderer.message("upload.actions", version, ()))
 
 

@@ -17,6 +17,7 @@ from bot.commands.data.pending import (
     PendingUploads,
     drop_pending,
     pending_uploads,
+    waiting_uploads,
 )
 from bot.commands.data.upload import take_in
 from bot.commands.turn import CommandError, Turn
@@ -103,7 +104,7 @@ def _option(question: AskedQuestion, words: str, numbered: bool = False) -> str 
 
 
 def _ask_again(turn: Turn) -> None:
-    if not (waiting := [upload for upload in pending_uploads(turn) if not upload.is_offer]):
+    if not (waiting := waiting_uploads(turn)):
         turn.say("asking.nothing_waits")
     for upload in waiting:
         if upload.unanswered:

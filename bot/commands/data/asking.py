@@ -13,7 +13,7 @@ from bot.commands.data.pending import (
     PendingUpload,
     keep_pending,
     next_number,
-    pending_uploads,
+    waiting_uploads,
 )
 from bot.commands.turn import Turn
 from bot.message import Button, Buttons, Message, Picker
@@ -90,6 +90,5 @@ def answer_commands(question: AskedQuestion) -> list[str]:
 
 def remind(turn: Turn) -> None:
     """Say that files are waiting, before a command that goes by the stored data without them."""
-    for upload in pending_uploads(turn):
-        if not upload.is_offer:
-            turn.say("asking.reminder", upload=upload)
+    for upload in waiting_uploads(turn):
+        turn.say("asking.reminder", upload=upload)

@@ -148,6 +148,11 @@ def pending_uploads(turn: Turn) -> list[PendingUpload]:
     return [upload for upload in turn.store.get(PendingUploads).uploads if turn.now - upload.at < KEPT_FOR]
 
 
+def waiting_uploads(turn: Turn) -> list[PendingUpload]:
+    """Return those of them that wait for an answer, and were not refused."""
+    return [upload for upload in pending_uploads(turn) if not upload.is_offer]
+
+
 def next_number(turn: Turn) -> int:
     """Take the number for a new question."""
     held = turn.store.get(PendingUploads)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from bot.commands.daily.counts import as_of_note, figures_given, without_counts
+from bot.commands.daily.counts import as_of_note, closing_mark, figures_given, without_counts
 from bot.commands.daily.made import made_note
-from bot.commands.daily.orders import marks, orders_note
+from bot.commands.daily.orders import marks, orders_note, without_ended
 from bot.commands.data.lookahead import with_lookahead
 from bot.commands.data.pending import PendingUpload
+from bot.commands.lookup import plant_today
 from bot.commands.turn import Turn
 from bot.message import Attachment, Message
 from bot.render.data_workbook import problems_csv
@@ -33,12 +34,19 @@ def store_upload(
     # What takes the example's place is a new plant too, even if it comes one table at a time.
     new = bool(before.missing or other_plant or {"plant", "demand"} & tables & set(were_example))
     reading, lookahead_note = with_lookahead(turn, before, reading, new=new, own_demand="demand" not in still_example)
+    reading = without_ended(reading) if "demand" in added else reading
     counted = (*sorted(tables), *figures_given(reading), *marks(reading, added))
-    version = turn.store.add_version(reading.draft, "upload", ", ".join(upload.names), counted=counted)
+    counted += closing_mark(turn, upload.at) if "articles" in tables else ()
+    names = ", ".join(upload.names)
+    version = turn.store.add_version(reading.draft, "upload", names, counted=counted, statuses=reading.statuses)
+    state = None if reading.draft.missing else plant_today(turn)
+    running = state.plant if state and state.is_running else None  # its stored stock is not today's
     changes = files.changes(before, reading.draft, renderer.language) if comparable else None
-    as_of, is_count = as_of_note(turn)
-    if changes is not None and (is_count or reading.draft.produced != before.produced):
-        changes = (without_counts(changes) if is_count else changes) or None  # those two have notes of their own
+    as_of, is_count = as_of_note(turn, state) if state else (Message(()), False)
+    if changes and running:
+        changes = without_counts(changes)
+    if is_count or reading.draft.produced != before.produced:
+        changes = changes or None  # those two have notes of their own
     message = renderer.message(
         "upload.accepted",
         version=version,
@@ -52,12 +60,12 @@ def store_upload(
     message += as_of
     if is_count and (came := upload.at.astimezone(turn.zone).date()) < turn.today:
         message += renderer.message("roll.count_waited", came)
-    if comparable and not (new and "demand" not in added):
-        message += orders_note(turn, before, reading.draft)
+    if state and comparable and not (new and "demand" not in added):
+        message += orders_note(turn, state, before, reading.draft)
     message += made_note(turn, before, reading.draft)
     notes, listed = notes_on(turn, upload, reading)
-    # After a count, the stored stock is of several days, and its total means nothing.
-    message += notes + (Message(()) if is_count else renderer.message("upload.outline", reading)) + lookahead_note
+    outline = Message(()) if is_count else renderer.message("upload.outline", reading, running)
+    message += notes + outline + lookahead_note
     turn.post(message + renderer.message("upload.actions", version, reading.draft.missing), listed)
 
 

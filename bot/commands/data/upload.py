@@ -62,10 +62,10 @@ def receive_files(turn: Turn, then: Request | None) -> None:
 
 def take_in(turn: Turn, upload: PendingUpload) -> None:
     """Read an upload with the answers that it has so far, and store it, ask what is still open, or refuse it."""
-    sources, before, adding = upload.sources, turn.store.draft(), _adding(upload)
+    before, adding = turn.store.draft(), _adding(upload)
     base = before.without(upload.set_aside)
     try:
-        reading = files.read(sources, base, _conventions(turn, upload), adding=adding)
+        reading = _read(turn, upload, base, _conventions(turn, upload), adding)
     except files.AmbiguityError as ambiguity:
         ask(turn, _with_tables(upload), [convention_question(turn, ambiguity)])
     except files.QuestionError as error:
@@ -100,6 +100,14 @@ def _fetch(turn: Turn) -> tuple[list[files.Source], list[Problem]]:
         if (room := room - len(sources[-1].data)) < 0:
             break  # this is already over the limit, so the reader will refuse it
     return sources, problems
+
+
+def _read(
+    turn: Turn, upload: PendingUpload, base: files.Draft, conventions: files.Conventions, adding: Collection[str] = ()
+) -> files.Reading:
+    """Read the files. A count among them is of today if the plant has started, and otherwise of its start date."""
+    has_started = base.settings and base.settings.start_date <= turn.today and turn.store.publications(1)
+    return files.read(upload.sources, base, conventions, adding=adding, today=turn.today if has_started else None)
 
 
 def _conventions(turn: Turn, upload: PendingUpload) -> files.Conventions:
@@ -174,7 +182,7 @@ def _ask_about_rows(
 def _reads(turn: Turn, upload: PendingUpload, base: files.Draft, adding: Collection[str] = ()) -> bool:
     """Whether the files can be read on top of `base`, if need be after more questions."""
     try:
-        files.read(upload.sources, base, _conventions(turn, upload), adding=adding)
+        _read(turn, upload, base, _conventions(turn, upload), adding)
     except InputError as error:
         return isinstance(error, files.QuestionError | files.AmbiguityError)
     return True
@@ -227,7 +235,7 @@ def _may_follow_old_answers(turn: Turn, upload: PendingUpload, before: files.Dra
     if not (keys := {each.key for each in turn.store.get(FileConventions).remembered}):
         return False
     try:
-        files.read(upload.sources, before, replace(_conventions(turn, upload), answers=tuple(upload.answers.items())))
+        _read(turn, upload, before, replace(_conventions(turn, upload), answers=tuple(upload.answers.items())))
     except InputError as error:
         return isinstance(error, files.QuestionError) and any(each.key in keys for each in error.questions)
     return False

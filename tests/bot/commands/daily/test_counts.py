@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from planning.plant import Article, Machine
-from tests.running import SITE_PLAN, go_to, net, start_running, steady_plant, steady_site, working
+from tests.running import SITE_PLAN, go_to, net, reload, start_running, steady_plant, steady_site, working
 
 
 @pytest.fixture
@@ -37,6 +37,28 @@ def test_a_count_that_waited_overnight_for_an_answer_says_so(plant):
     plant.say(files={"stock.csv": "article;stock_t\nJAR;1.300"})
     go_to(plant, 6)
     assert "have waited since 6 Mar 2027" in plant.say("comma")
+
+
+@pytest.mark.parametrize(("offset", "opening"), [(0, 100), (5, 150)])
+def test_a_count_of_the_late_evening_holds_from_the_next_morning(plant, offset, opening):
+    go_to(plant, offset, hour=21)
+    reply = plant.say(files={"stock.csv": "article,stock_t\nJAR,140"})
+    assert f"140 t tomorrow morning; I had projected {opening + 10} t" in reply
+    assert net(working(plant))["JAR"] == opening
+    go_to(plant, offset + 1)
+    plant.say("set stock BEER 7")
+    assert net(working(plant))["JAR"] == 140
+
+
+def test_a_count_of_the_early_evening_says_what_comes_on_top_of_it(plant):
+    go_to(plant, 5, hour=18)
+    assert "send it again from 21:00 on" in plant.say(files={"stock.csv": "article,stock_t\nJAR,140"})
+
+
+def test_a_late_count_that_an_earlier_release_stored_still_holds_at_the_opening(plant):
+    go_to(plant, 5, hour=23)
+    reload(plant, articles=(Article("JAR", 140), *steady_plant().articles[1:]))
+    assert net(working(plant))["JAR"] == 140
 
 
 def test_a_list_of_some_articles_counts_only_those_even_at_their_old_figure(plant):

@@ -33,6 +33,8 @@ def test_the_reply_says_what_became_of_the_orders_and_a_planner_can_correct_it(p
     assert "1 delivered (50 t), 1 part-delivered (25 t), 1 cancelled (30 t), 1 overdue (15 t)" in reply
     assert "<b>B2 (Beta, JAR): 15 t overdue since 2 Mar" in reply
     assert "C3 (Alfa, JAR): 30 t for 6 Mar taken as cancelled" in reply
+    assert "A1 (Alfa, JAR): 50 t for 1 Mar taken as delivered" in reply
+    assert "from 3 Mar 2027" in reply and "and 655 t in stock" in reply
     assert state_of(plant).open_orders[0] == Demand(day(1), "JAR", 15, "order", "<b>B2", "Beta")
     go_to(plant, 2, minute=1)
     assert "still open" in plant.say("delivered L1")
@@ -41,6 +43,52 @@ def test_the_reply_says_what_became_of_the_orders_and_a_planner_can_correct_it(p
     assert "is now 175 t, and not 205 t" in corrected
     plant.press(corrected, "Undo")
     assert jar(plant) == (205, 15)
+
+
+STATUSES = HEADER.replace("\n", ",status\n") + LATER.replace("\n", ",Open\n")
+ENDED = "2027-03-01,JAR,50,A1,Alfa,Cancelled\n2027-03-06,JAR,30,C3,Alfa,Delivered\n"
+
+
+def test_what_the_export_says_is_told_from_what_is_assumed_and_outlives_an_undo(plant):
+    stated, assumed = plant.say(files={"orders.csv": STATUSES + ENDED}).text.split("does not say why")
+    assert "A1 (Alfa, JAR): 50 t for 1 Mar cancelled" in stated and "C3 (Alfa, JAR): 30 t delivered" in stated
+    assert "<b>B2 (Beta, JAR): 40 t for 2 Mar taken as delivered" in assumed
+    go_to(plant, 2, minute=1)
+    plant.say("cancelled C3")
+    assert jar(plant) == (240, 0)
+    plant.say("undo")
+    assert jar(plant) == (210, 0)
+    plant.say("undo")
+    assert jar(plant) == (190, 0)
+
+
+def test_added_rows_end_the_lines_that_they_mark(plant):
+    plant.say(files={"orders.csv": STATUSES.splitlines()[0] + "\n" + ENDED}, answers=(("rows", "add"),))
+    assert (jar(plant), len(state_of(plant).open_orders)) == ((210, 0), 6)
+
+
+def test_a_correction_says_what_was_delivered_beyond_the_stock(plant):
+    plant.say(files={"orders.csv": HEADER + LATER + "2027-03-08,JAR,212,D4,"})
+    go_to(plant, 2, minute=1)
+    plant.say(files={"orders.csv": HEADER + LATER})
+    go_to(plant, 2, minute=2)
+    assert "JAR: 22 t more was delivered than I had in stock" in plant.say("delivered D4")
+
+
+@pytest.mark.parametrize("uploads", [("sd",), ("s", "d"), ("d", "s")])
+def test_a_count_that_comes_with_the_nights_export_is_the_days_close(plant, uploads):
+    files = {
+        "s": ("stock.csv", "article,stock_t,backlog_t\nJAR,250,0\nBEER,340,0\nWINE,190,0"),
+        "d": ("orders.csv", HEADER + LATER + "2027-03-02,JAR,15,<b>B2,Beta"),
+    }
+    said = ""
+    for minute, names in enumerate(uploads):
+        go_to(plant, 2, hour=23, minute=minute)
+        said += plant.say(files=dict(map(files.get, names))).text
+    assert "counted at the close of 3 Mar 2027" in said
+    assert net(working(plant))["BEER"] == 250
+    go_to(plant, 3)
+    assert (jar(plant), net(working(plant))["BEER"]) == ((250, 15), 340)
 
 
 def test_a_forecast_file_says_nothing_of_which_orders_are_late(plant):
