@@ -49,6 +49,7 @@ class Alert:
         furnace: The furnace whose pull or colour changes, if the plant lists its furnaces.
         colour: The colour that it changes to.
         from_colour: The colour that it had before.
+        firm_cost: What a shortage costs on top of `cost` by making firm orders late. Their own alert has it too.
     """
 
     kind: Literal["infeasible", "pull_variation", "shortage", "storage", "colour_change", "firm_order"]
@@ -62,6 +63,7 @@ class Alert:
     furnace: str = ""
     colour: str = ""
     from_colour: str = ""
+    firm_cost: float = 0.0
 
 
 def find_alerts(evaluation: Evaluation, thresholds: Thresholds | None = None) -> tuple[Alert, ...]:
@@ -136,13 +138,15 @@ def _firm_orders(evaluation: Evaluation) -> Iterator[Alert]:
 
 
 def _shortages(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:
-    data = evaluation.plant.arrays
+    data, firm_costs = evaluation.plant.arrays, {each.article: each.cost for each in firm_lateness(evaluation)}
     for short in evaluation.shortages:
         if short.peak_t >= limits.shortage_t:
             i = data.article_index[short.article]
             cost = shortage_cost(evaluation.plant, i, evaluation.net_stock[i])
-            cause = "lost" if short.lost_t else "late"
-            yield Alert("shortage", short.first, cause, article=short.article, tonnes=short.peak_t, cost=cost)
+            cause, firm = "lost" if short.lost_t else "late", firm_costs.get(short.article, 0.0)
+            yield Alert(
+                "shortage", short.first, cause, article=short.article, tonnes=short.peak_t, cost=cost, firm_cost=firm
+            )
 
 
 def _storage(evaluation: Evaluation, limits: Thresholds) -> Iterator[Alert]:

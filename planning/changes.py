@@ -206,6 +206,15 @@ class ArticleChange:
 
 
 @dataclass(frozen=True)
+class ArticleReset:
+    """Lifts a limit of each `Article` of the scope."""
+
+    field: Literal["max_run_days"]
+    scope: Scope
+    kind: Literal["article_reset"] = "article_reset"
+
+
+@dataclass(frozen=True)
 class RateChange:
     """A change to the rates of a machine, or of `ANY` machine.
 
@@ -269,6 +278,7 @@ Change = (
     | SettingChange
     | SettingReset
     | ArticleChange
+    | ArticleReset
     | RateChange
     | ChangeoverChange
     | WeekdaysChange

@@ -50,6 +50,14 @@ def current_plan(turn: Turn) -> PlanRecord | None:
     return next((record for record in own if latest and tree.still_stands(record.version, latest.number)), None)
 
 
+def rival_plans(turn: Turn, record: PlanRecord) -> list[PlanRecord]:
+    """Return the other optimised plans for the same data and days, newest first. A what-if has none."""
+    same = record.version, record.plan.start, record.plan.last
+    own = (each for each in turn.store.plans(RECENT_PLANS) if each.kind in ("solve", "replan"))
+    others = (each for each in own if each.number != record.number and record.kind != "whatif")
+    return [each for each in others if (each.version, each.plan.start, each.plan.last) == same]
+
+
 def is_outdated(turn: Turn, record: PlanRecord) -> bool:
     """Whether the data have changed since that plan was made."""
     latest = turn.store.version()

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import unicodedata
 from dataclasses import replace
+from difflib import get_close_matches
 from itertools import chain
 
 from bot.commands import preferences
 from bot.commands.ask import compare, whatif, why
 from bot.commands.command import Command
 from bot.commands.daily import alerts, counts, made, morning, orders, publish, schedule
-from bot.commands.data import answers, asking, edits, example, stored, upload
+from bot.commands.data import answers, asking, edits, example, pending, plain_words, stored, upload
 from bot.commands.plan import plans, solve, status
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest
 
 _STRAIGHT = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u200b": None, "\ufeff": None})
-_GO_BY_STORED_DATA = ("solve", "publish", "data")
+_GO_BY_STORED_DATA = ("solve", "publish", "data", "today")
+_LACKS_DATA = ("general.no_plant", "general.missing_tables")
+_CLOSE_TYPO = 0.75
 
 
 def route(turn: Turn) -> None:
@@ -38,10 +41,14 @@ def route(turn: Turn) -> None:
         _run(turn, command, rest)
     elif word and answers.is_answer(turn, request.text):
         _run(turn, answers.ANSWER, request.text)
-    elif word:
-        raise _unknown(word)
-    else:
+    elif not word:
         _help(turn, "")
+    elif not plain_words.offer(turn, _plain(request.text)):
+        raise _unknown(word, is_question=plain_words.is_question(request.text))
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFC", text).translate(_STRAIGHT).replace("\xa0", " ").strip()
 
 
 def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, str]:
@@ -49,7 +56,7 @@ def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, s
 
     The commands that the bot sends itself are recognised only if `scheduled` is set.
     """
-    words = unicodedata.normalize("NFC", text).translate(_STRAIGHT).replace("\xa0", " ").strip()
+    words = _plain(text)
     for length in (1, 2, 3, 4):  # "what if" and "o que acontece se" are typed as several words
         parts = words.split(maxsplit=length)
         command = _BY_WORD.get(fold("".join(parts[:length])).replace("-", "").strip("/*_`.,:!?"))
@@ -63,15 +70,26 @@ def _run(turn: Turn, command: Command, rest: str) -> None:
         turn.require_planner()
     if command.name in _GO_BY_STORED_DATA:
         asking.remind(turn)
-    command.run(turn, rest)
+    try:
+        command.run(turn, rest)
+    except CommandError as error:
+        if error.macro in _LACKS_DATA:
+            error.data["waiting"] = pending.waiting_uploads(turn)
+        raise
 
 
-def _unknown(word: str) -> CommandError:
-    """Return the error for an unknown word, with the commands that it may be a typo for."""
+def _unknown(word: str, *, is_question: bool = False) -> CommandError:
+    """Return the error for an unknown word, with the commands that it may be a typo for.
+
+    One that changes data has to be a close match, and is never suggested for a question.
+    """
     known = [name for command in COMMANDS if command.help for name in (command.name, *command.aliases)]
     near: dict[str, str] = {}
     for name in suggest(word, known):
-        near.setdefault(_BY_WORD[fold(name).replace("-", "")].name, name)
+        command = _BY_WORD[fold(name).replace("-", "")]
+        is_close = fold(name).startswith(fold(word)) or get_close_matches(fold(word), [fold(name)], cutoff=_CLOSE_TYPO)
+        if command.role == "anyone" or (is_close and not is_question):
+            near.setdefault(command.name, name)
     return CommandError("general.unknown_command", word=word[:60], near=list(near.values()))
 
 

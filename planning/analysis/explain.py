@@ -79,13 +79,14 @@ class Facts:
     """What can be said of one article in one plan without solving anything. Amounts are over the whole horizon."""
 
     article: str
-    opening_t: float  # stock less backlog
+    stock_t: float  # at the opening
+    backlog_t: float  # likewise
     demand_t: float
     made_t: float
     closing_t: float  # negative if some is still owed
     makers: tuple[str, ...]  # the machines that can make good glass of it
     runs_out: date | None  # if none were made
-    ready: date | None  # the first day on which a machine could make it
+    ready: date | None  # the first day on which a machine could pack it
     runs: tuple[tuple[Run, str], ...]  # each with one of the reasons above, or the name of the rule that fixes it
     needs: dict[Run, RunNeed]  # for those of the runs that last longer than demand needs
     later_t: float  # the demand in the data that is due after the plan ends
@@ -96,6 +97,7 @@ class Facts:
     waits_for_colour: bool  # whether it could be packed sooner, or at all, if the furnaces had its colour
     hindrances: tuple[Hindrance, ...]  # in this plan, on the first day that it is short
     idle_days: int  # machine-days on which it is on an idle machine
+    changing_days: int  # machine-days on which it is on a working machine whose furnace is changing colour
     may_idle: bool  # whether the plant allows idling
     firm_t: float  # the firm orders among what is owed and due
     firm_late_t: float  # the most of them that is late at once
@@ -137,14 +139,16 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
     makers = np.flatnonzero(data.good[:, i] > 0)
     in_any_colour = np.asarray((choices.articles[makers, :, i] & allowed_working(plant)[makers]).any(axis=0))
     in_own_colour = np.asarray(choices.packing[makers, :, i].any(axis=0))
-    firm_late = late_firm(evaluation.production)[i]
+    production = evaluation.production
+    firm_late, mounted = late_firm(production)[i], production.grid == i
     firm_cost = float(data.firm_late_cost[i] * firm_late.sum())
     runs = [run for run in evaluation.plan.runs() if run.article == article]
     needs = {run: _need(evaluation, run) for run in runs}
     later = due(each for each in evaluation.given.demand if each.article == article)
     return Facts(
         article,
-        opening_t=float(data.stock[i] - data.backlog[i]),
+        stock_t=float(data.stock[i]),
+        backlog_t=float(data.backlog[i]),
         demand_t=float(data.demand[i].sum()),
         made_t=float(net[-1] - unserved[-1]),
         closing_t=float(net[-1]),
@@ -159,8 +163,9 @@ def facts_about(evaluation: Evaluation, article: str) -> Facts:
         unavoidable=find_shortage(plant, article, unserved + most),
         colour=data.colours[data.colour_of[i]] if data.has_colours else "",
         waits_for_colour=_first_day(plant, in_own_colour) != _first_day(plant, in_any_colour),
-        hindrances=tuple(_hindrances(evaluation.production, i, plant.dates.index(shortage.first))) if shortage else (),
-        idle_days=int((evaluation.production.idle & (evaluation.production.grid == i)).sum()),
+        hindrances=tuple(_hindrances(production, i, plant.dates.index(shortage.first))) if shortage else (),
+        idle_days=int((production.idle & mounted).sum()),
+        changing_days=int((production.campaigns.changing[data.furnace_of] & production.working & mounted).sum()),
         may_idle=data.can_idle,
         firm_t=float(data.firm_demand[i].sum()),
         firm_late_t=float(firm_late.max()),

@@ -7,7 +7,7 @@ far wider than the real error. The real error is measured by refining: it is wha
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planning.analysis.study import Study
 from planning.result import Result
@@ -20,6 +20,9 @@ LEAST_MEASUREMENTS = 3
 MOST_UNMEASURED_LUCK = 0.05
 """A quick search may prove next to nothing. That leaves a difference above this share imprecise, but not in doubt."""
 
+WIDE_GAP = 0.25
+"""With a wider gap, searches that agree show little: all of them may be stuck far from the best plan."""
+
 
 @dataclass(frozen=True)
 class Noise:
@@ -29,11 +32,17 @@ class Noise:
         amount: That much money.
         total: The total that shares are taken of.
         measured: Whether it comes from earlier refinements. Otherwise it is the proven limit.
+        gap: The larger of the two plans' gaps, as a share of its total.
     """
 
     amount: float
     total: float
     measured: bool = False
+    gap: float = 0.0
+
+    @property
+    def has_wide_gap(self) -> bool:
+        return self.gap > WIDE_GAP
 
     def hides(self, difference: float) -> bool:
         """Whether a difference of that size could be the search's luck."""
@@ -48,15 +57,19 @@ def noise_of(study: Study, gains: Sequence[float]) -> Noise:
     """The noise of a study with a plan on both sides, given the `gain_of` earlier refinements on plants of its size."""
     total = study.totals[0] or study.totals[1]
     proven = max(_gap(study.before.result), _gap(study.after.result))
-    share = max([TOLERANCE, *gains])
+    share, gap = max([TOLERANCE, *gains]), max(study.before.result.gap or 0.0, study.after.result.gap or 0.0)
     if len(gains) >= LEAST_MEASUREMENTS and share * total < proven:
-        return Noise(share * total, total, measured=True)
-    return Noise(proven, total)
+        return Noise(share * total, total, measured=True, gap=gap)
+    return Noise(proven, total, gap=gap)
 
 
 def noise_after_refining(study: Study) -> Noise:
-    """The noise that is left after a longer search: the tolerance, unless less is proven."""
-    return noise_of(study, [0.0] * LEAST_MEASUREMENTS)
+    """The noise that is left after a longer search: the tolerance, unless less is proven.
+
+    If even that search has left a side without a bound, its gap is the whole total.
+    """
+    noise, results = noise_of(study, [0.0] * LEAST_MEASUREMENTS), (study.before.result, study.after.result)
+    return replace(noise, gap=1.0) if any(each.gap is None and _gap(each) for each in results) else noise
 
 
 def gain_of(earlier: tuple[float, float], later: tuple[float, float]) -> float:

@@ -3,6 +3,7 @@
 `planning.changes` defines them as plain data. `parser` reads them from text: it tries the clause forms of the
 `grammar` modules, whose parts `parts` finds and `clause` interprets. `effects` applies them, with the help of the other
 `effects` modules, and `writing` turns them back into text. `output` reads reports of what was made in the same way.
+`unitless` finds the amounts that do not say what they count.
 """
 
 from planning.changes import (
@@ -29,8 +30,9 @@ from planning.changes import (
 )
 from planning.scenario.calendar_effects import stops_of
 from planning.scenario.effects import apply, apply_trusted
-from planning.scenario.output import OutputReport, dated, mentions_output, parse_output, produced_by
+from planning.scenario.output import OutputReport, dated, mentions_output, parse_output, produced_by, write_reports
 from planning.scenario.parser import find_article, moves_horizon, parse
+from planning.scenario.unitless import unitless_amounts, with_unit
 from planning.scenario.writing import write, write_output
 
 __all__ = [
@@ -65,6 +67,9 @@ __all__ = [
     "parse_output",
     "produced_by",
     "stops_of",
+    "unitless_amounts",
+    "with_unit",
     "write",
     "write_output",
+    "write_reports",
 ]

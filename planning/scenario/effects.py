@@ -84,6 +84,9 @@ def _changed(plant: Plant, change: Change) -> Plant:
             return _change_setting(plant, field, amount)
         case changes.ArticleChange(field, scope, amount):
             return _change_articles(plant, field, amount, [each for each in plant.articles if scope.covers(each)])
+        case changes.ArticleReset(scope=scope):
+            lifted = (replace(each, max_run_days=None) if scope.covers(each) else each for each in plant.articles)
+            return replace(plant, articles=tuple(lifted))
         case changes.RateChange():
             return _change_rates(plant, change)
         case changes.ChangeoverChange(field, amount):
@@ -131,6 +134,10 @@ def _change_setting(plant: Plant, field: str, amount: Amount) -> Plant:
 def _change_articles(plant: Plant, field: str, amount: Amount, chosen: list[Article]) -> Plant:
     if_empty = ARTICLES.field(field).if_empty
     default = if_empty(plant) if if_empty else getattr(plant.settings, field, None) or 0
+    if amount.how != "to" and ARTICLES.field(field).positive and not default:
+        chosen = [each for each in chosen if getattr(each, field) is not None]
+        if not chosen:
+            raise InputError(Problem("change_no_value_yet", {"field": field}))
 
     def changed(article: Article) -> Article:
         own = getattr(article, field)

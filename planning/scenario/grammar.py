@@ -24,6 +24,7 @@ from planning.vocabulary.units import read_currency
 _SETTINGS, _ARTICLE_COLUMNS = chat_fields(SETTINGS), chat_fields(ARTICLES)
 _RATE_COLUMNS, _CHANGEOVER_COLUMNS = chat_fields(RATES), chat_fields(CHANGEOVERS)
 _DEMAND, _FURNACE = DEMAND.field("demand_t"), SETTINGS.field("furnace_t_per_day")
+_MIN_RUN, _MAX_RUN = "min_run_days", ARTICLES.field("max_run_days")
 
 
 def _demand(clause: Clause) -> Change:
@@ -57,6 +58,18 @@ def _article_column(clause: Clause) -> Change:
     if "scope" not in clause.parts and amount.how != "percent":
         raise InputError(Problem("change_whose", {"field": name}))
     return changes.ArticleChange(name, clause.scope, amount)
+
+
+def _least_campaign(clause: Clause) -> Change:
+    """In a plant of one colour, a campaign can only be a run."""
+    has_colours = len(colours_of(clause.plant)) > 1
+    if has_colours and re.search(r"campanhas? (?!de cor\b)", clause.words):
+        raise InputError(Problem("change_which_campaign", value=clause.parts["amount"].text))
+    return _setting(replace(clause, parts=clause.parts | {"keyword": "min_campaign_days" if has_colours else _MIN_RUN}))
+
+
+def _no_max_run(clause: Clause) -> Change:
+    return changes.ArticleReset("max_run_days", clause.scope)
 
 
 def _rate(clause: Clause) -> Change:
@@ -139,6 +152,12 @@ _LOOKAHEAD_SWITCHES = {
     0: f"{_LOOKAHEAD} (?:off|desligad[ao]s?)|(?:no|turn off|sem|desligar) {_LOOKAHEAD}",
     USUAL_LOOKAHEAD_DAYS: f"{_LOOKAHEAD} (?:on|ligad[ao]s?)|(?:turn on|ligar) {_LOOKAHEAD}",
 }
+_LASTING = "(?: (?:of|(?:must )?(?:last|be)|lasting|de|com|duram?))?"
+_AT_LEAST = f"{_LASTING} (?:at least|no (?:less|shorter) than|pelo menos|ao menos|no minimo)"
+_AT_MOST = f"{_LASTING} (?:at most|no (?:more|longer) than|no maximo)"
+_RUN_LIMITS = {_MIN_RUN: f"(?:runs?|corridas?){_AT_LEAST}", _MAX_RUN.name: f"(?:runs?|corridas?){_AT_MOST}"}
+_LEAST_CAMPAIGN = f"(?:(?:colou?r )?campaigns?|campanhas?(?: de cor)?){_AT_LEAST}"
+_NO_MAX_RUN = f"(?:no|without|lift|remove|sem|tirar|retirar|remover)(?: the| a)? (?:{_MAX_RUN.chat})"
 _TEXT_SETTINGS = [field for field in _SETTINGS.values() if field.kind in ("text", "currency")]
 _PLAIN_SETTINGS = [
     field
@@ -176,6 +195,10 @@ PLANT_FORMS: tuple[ClauseForm[Change], ...] = (
     ClauseForm(
         "article", field_finder(*_ARTICLE_COLUMNS.values()), ("amount",), ("scope", "direction"), _article_column
     ),
+    ClauseForm("run", keyword_finder(_RUN_LIMITS), ("amount",), ("scope",), _article_column),
+    ClauseForm("run", keyword_finder({1: _NO_MAX_RUN}), (), ("scope",), _no_max_run),
+    ClauseForm("run", field_finder(_MAX_RUN), ("lifted",), ("scope",), _no_max_run),
+    ClauseForm("campaign", keyword_finder({1: _LEAST_CAMPAIGN}), ("amount",), (), _least_campaign),
     ClauseForm("rate", field_finder(*_RATE_COLUMNS.values()), ("amount",), ("machine", "scope", "direction"), _rate),
     ClauseForm("rate", keyword_finder({"rate": _PRODUCTION}), ("amount",), ("machine", "scope", "direction"), _rate),
     ClauseForm(

@@ -73,7 +73,7 @@ def parse_output(text: str, plant: Plant, first: date, today: date, language: st
 
 
 def _clauses(sentence: Sentence, plant: Plant, horizon: Horizon) -> list[OutputReport | Problem]:
-    parser = ClauseParser(sentence, plant, horizon, (_FORM,), _written)
+    parser = ClauseParser(sentence, plant, horizon, (_FORM,), write_reports)
     amounts = parser.finders["amount"]
     parser.finders["output"] = lambda sentence, at: [*amounts(sentence, at), *_find_nothing(sentence, at)]
     return list(parser.clauses())
@@ -88,7 +88,7 @@ def _parted(sentence: Sentence, plant: Plant) -> Sentence:
 
 def dated(reports: Iterable[OutputReport], day: date) -> str:
     """Return text that reports the same of `day`."""
-    return _written(replace(each, day=day) for each in reports)
+    return write_reports(replace(each, day=day) for each in reports)
 
 
 def produced_by(
@@ -152,12 +152,13 @@ def _quote(report: OutputReport) -> str:
     return " ".join(filter(None, (report.machine, report.article, report.amount.text)))
 
 
-def _written(reports: Iterable[OutputReport]) -> str:
+def write_reports(reports: Iterable[OutputReport]) -> str:
+    """Return text that `parse_output` reads back to the same reports, on any day."""
     parts = ((quoted(each.machine), quoted(each.article), each.amount.text, str(each.day or "")) for each in reports)
     return "; ".join(" ".join(filter(None, each)) for each in parts)
 
 
-_FORM = ClauseForm(
+_FORM: ClauseForm[OutputReport] = ClauseForm(
     "made",
     "output",
     (),

@@ -34,7 +34,7 @@ from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
-_FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS)
+FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS)
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
 _MOST_UNKNOWN_WORDS = 8
@@ -77,12 +77,24 @@ def parse(
         InputError: With one problem for each clause that is unknown, incomplete or ambiguous, or with a single problem
             if the text has over 3,000 characters or makes over 200 changes.
     """
-    sentence = sentence_of(text)
+    return read_changes(sentence_of(text), plant, FORMS, language, today, later=later)
+
+
+def read_changes(
+    sentence: Sentence,
+    plant: Plant,
+    forms: Sequence[ClauseForm[Change]],
+    language: str,
+    today: date | None,
+    *,
+    later: bool,
+) -> tuple[Change, ...]:
+    """Do what `parse` does, with these forms of clauses."""
 
     def read(seen: Plant) -> list[Change | Problem]:
         last = seen.dates[0] + timedelta(days=window_days(seen) - 1)
         horizon = Horizon(seen.dates[0], last, today or plant.dates[0], language, later)
-        parser, found = ClauseParser(sentence, plant, horizon, _FORMS, write), []
+        parser, found = ClauseParser(sentence, plant, horizon, forms, write), []
         for each in parser.clauses():
             found.append(each)
             if _bears_on_later_words(each) and len(found) <= _MOST_CHANGES:
@@ -276,10 +288,8 @@ class ClauseParser(Generic[Meaning]):
         if len(self.forms) == 1:
             return Problem("change_incomplete", {"form": self.forms[0].name, "part": "amount"}, value=shown)
         colours = colours_of(self.plant)
-        known = (*_SUGGESTED_KEYWORDS, *colours)
-        near = [each for word in shown.split()[:4] if len(word) > 2 for each in suggest(word, known, most=1)]
         details = {"colours": colours} if any(self.find("furnace", at) for at in range(start, end)) else {}
-        return Problem("change_not_understood", details, value=shown, suggestions=tuple(dict.fromkeys(near))[:2])
+        return Problem("change_not_understood", details, value=shown, suggestions=_keywords_near(shown, *colours))
 
     def _ranked_problem(
         self, form: ClauseForm[Meaning], attempt: _Attempt, clause: str
@@ -296,7 +306,9 @@ class ClauseParser(Generic[Meaning]):
         vacant = [part for part in form.required + form.optional if part in _NAME_PARTS and part not in filled]
         vacant = [part for part in vacant if self._names(part)]
         if not vacant:
-            problem = Problem("change_stray_words", {"form": form.name}, value=unknown)
+            # The settings share one example, which is of no help to someone who meant another of them.
+            meant = _keywords_near(unknown) if form.name == "setting" else ()
+            problem = Problem("change_stray_words", {"form": form.name}, value=unknown, suggestions=meant)
             return (len(missing) + 1, 2, len(unknown)), problem
         near, part = max(((self._near(unknown, part), part) for part in vacant), key=lambda each: bool(each[0]))
         details = {"part": part, "has_furnaces": bool(self._names("furnace"))}
@@ -316,6 +328,12 @@ class ClauseParser(Generic[Meaning]):
 
     def _quote(self, start: int, end: int) -> str:
         return self.sentence.original[start:end].strip(_MARKUP)[:80]
+
+
+def _keywords_near(words: str, *more: str) -> tuple[str, ...]:
+    known = (*_SUGGESTED_KEYWORDS, *more)
+    near = [each for word in words.split()[:4] if len(word) > 2 for each in suggest(word, known, most=1)]
+    return tuple(dict.fromkeys(near))[:2]
 
 
 @cache

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
 
@@ -33,6 +33,8 @@ FILLERS = (
 _MOST_LISTED_DATES = 31
 _LIST_JOINT = re.compile(r",? (?:and|e|&) |, ?")
 _BARE_DAY = re.compile(rf"[0-3]?\d{WORD_END}")
+_WHOLE_NUMBER = re.compile(rf"\d{{1,6}}{WORD_END}(?!,\d)")
+_PER = re.compile(r" ?/| (?:per|an?|por|ao) |$", re.IGNORECASE)
 _BEFORE_NUMBER = re.compile(r"(?:(?P<to>to |para |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?")
 _ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
 _DIRECTIONS = {
@@ -66,6 +68,7 @@ class WrittenAmount:
         sign: 1 after a plus, -1 after a minus, and otherwise 0.
         says_to: Whether it is marked as a new value, by "to" or "=".
         says_by: Whether it is marked as a step, by "by".
+        at: Where `text` begins in the sentence.
     """
 
     text: str
@@ -73,6 +76,17 @@ class WrittenAmount:
     sign: int = 0
     says_to: bool = False
     says_by: bool = False
+    at: int = field(default=0, compare=False)
+
+    @property
+    def lacks_unit(self) -> bool:
+        """Whether it does not say what it counts, like `55` and `55 a day`. Nothing is nothing in any unit."""
+        number = self.found.number
+        return self.found.unit[:1] in ((), ("per",)) and bool(number and number.preferred("en"))
+
+    def text_in(self, unit: str) -> str:
+        """Return the text with the unit that it lacks."""
+        return _PER.sub(lambda per: f" {unit}{per[0]}", self.text, count=1)
 
 
 def finders_for(plant: Plant) -> dict[str, Finder]:
@@ -80,14 +94,23 @@ def finders_for(plant: Plant) -> dict[str, Finder]:
     article_names, machine_names = [each.name for each in plant.articles], [each.name for each in plant.machines]
     family_names, furnace_names = {each.family for each in plant.articles}, [each.name for each in plant.furnaces]
     article, family = name_finder(article_names), name_finder(family_names)
-    furnace = _or_after("furnace|forno", name_finder(furnace_names))
-    machine, colour = name_finder([*machine_names, *furnace_names]), _colour_finder(colours_of(plant))
+    names = (*article_names, *family_names, *machine_names, *furnace_names)
+    name_shapes = {_shape(Sentence.of(name).folded) for name in names}
+    period = partial(_find_periods, is_name=lambda text: _shape(text) in name_shapes)
+    furnace_number = _number_finder("furnace|forno", furnace_names, period)
+    machine_number = _number_finder("machine|maquina|line|linha", machine_names, period)
+    furnace = _or_after("furnace|forno", _first_of(name_finder(furnace_names), furnace_number))
+    machine = _or_after("line|linha", _first_of(name_finder([*machine_names, *furnace_names]), machine_number))
+    colour = _colour_finder(colours_of(plant))
     every_furnace = keyword_finder({ANY: f"{_ALL_FURNACES}|all|both|todos|ambos"})
     family, of_colour = _or_after("family|familia", family), _or_after("colou?r|cor", colour)
     every_article = keyword_finder({True: f"(?:{_ALL})(?: articles?| products?| os artigos| os produtos)?"})
     every_machine = keyword_finder({ANY: f"(?:{_ALL})(?: machines?| as maquinas)?|{_ALL_FURNACES}"})
-    names = (*article_names, *family_names, *machine_names, *furnace_names)
-    name_shapes = {_shape(Sentence.of(name).folded) for name in names}
+
+    def amount(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenAmount]]:
+        """The 2 of `furnace 2` is no capacity."""
+        named = {end for find in (furnace_number, machine_number) for end, _ in find(sentence, at)}
+        return (found for found in _find_amounts(sentence, at) if found[0] not in named)
 
     def scope(sentence: Sentence, at: int) -> Iterator[tuple[int, Scope]]:
         """The longest name wins. At equal length the order is an article, a family, a colour, and the word `all`."""
@@ -108,9 +131,10 @@ def finders_for(plant: Plant) -> dict[str, Finder]:
         "firm": keyword_finder({True: "firm|firmes?|confirmed|confirmados?"}),
         "moulds": keyword_finder({True: "mou?lds?(?: sets?)?|(?:jogos? de )?moldes?"}),
         "furnace_word": keyword_finder({True: "furnace|forno"}),
-        "amount": _find_amounts,
+        "amount": amount,
+        "lifted": keyword_finder({True: "off|none|unlimited|no limit|lifted|desligada|nenhuma|ilimitada|sem limite"}),
         "direction": keyword_finder(_DIRECTIONS),
-        "period": partial(_find_periods, is_name=lambda text: _shape(text) in name_shapes),
+        "period": period,
         "recurring": find_recurring_weekdays,
         "duration": find_duration,
         "weekdays": find_weekdays,
@@ -180,6 +204,20 @@ def _or_after(words: str, find: Finder) -> Finder:
     return lambda sentence, at: [
         found for start in (at, *(end + 1 for end, _ in word(sentence, at))) for found in find(sentence, start)
     ]
+
+
+def _number_finder(words: str, names: list[str], period: Finder) -> Finder:
+    """Make a finder for the `2` of `line 2`, which is the only name that ends in it, unless it begins a date."""
+    after_word = re.compile(rf"\b(?:{words}) $")
+    numbered = [(last[0].lstrip("0"), name) for name in names if (last := re.search(r"\d+$", name))]
+
+    def find(sentence: Sentence, at: int) -> Iterator[tuple[int, str]]:
+        if (typed := _WHOLE_NUMBER.match(sentence.folded, at)) and after_word.search(sentence.folded, 0, at):
+            fitting = [name for number, name in numbered if number == typed[0].lstrip("0")]
+            if len(fitting) == 1 and not any(period(sentence, at)):
+                yield typed.end(), fitting[0]
+
+    return find
 
 
 def _colour_finder(colours: list[str]) -> Finder:
@@ -254,7 +292,7 @@ def _find_amounts(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenAmo
     if before := _BEFORE_NUMBER.match(sentence.folded, at):
         sign = {"+": 1, "-": -1}.get(before["sign"], 0)
         for end, found in find_numbers(sentence, before.end()):
-            yield end, WrittenAmount(sentence.original[at:end], found, sign, bool(before["to"]), bool(before["by"]))
+            yield end, WrittenAmount(sentence.original[at:end], found, sign, bool(before["to"]), bool(before["by"]), at)
     for end, percent in _find_percentage_in_words(sentence, at):
         found = FoundNumber(str(percent), WrittenNumber(float(percent), float(percent)), unit=("percent",))
         yield end, WrittenAmount(sentence.original[at:end], found, says_to=True)

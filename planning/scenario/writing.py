@@ -28,6 +28,7 @@ _RELEASE = {
     "efficiency": "usual efficiency",
 }
 _RESET = {"idle_cost": "no idling", "firm_late_cost": "default firm late cost"}
+_GLASS_UNITS = {"tonnes": "t", "demand": "t", "flow": "t/day"}
 
 
 def write(items: Iterable[Change]) -> str:
@@ -45,7 +46,7 @@ def write_output(rows: Iterable[Produced]) -> str:
 def _words(change: Change) -> tuple[str, ...]:
     match change:
         case changes.DemandChange(scope, amount, first, last):
-            return "demand", _scope(scope), _amount(amount), _period(first, last)
+            return "demand", _scope(scope), _amount_of(scope, amount, "demand"), _period(first, last)
         case changes.Order(article, tonnes, due):
             keyword, customer = "firm order" if change.firm else "order", _marked("customer ", change.customer)
             return keyword, _marked("#", change.order), quoted(article), f"{_number(tonnes)}t", f"by {due}", customer
@@ -79,10 +80,12 @@ def _words(change: Change) -> tuple[str, ...]:
         case changes.SettingChange(field, amount) | changes.ChangeoverChange(field, amount):
             return _keyword(field), _amount(amount, field)
         case changes.ArticleChange(field, scope, amount):
-            return _keyword(field), _scope(scope), _amount(amount, field)
+            return _keyword(field), _scope(scope), _amount_of(scope, amount, field)
+        case changes.ArticleReset(field, scope):
+            return "no", _keyword(field), _scope(scope)
         case changes.RateChange(field, machine, scope, amount):
             on = "" if machine == ANY else quoted(machine)
-            return _keyword(field), on, "" if scope == Scope() else _scope(scope), _amount(amount, field)
+            return _keyword(field), on, "" if scope == Scope() else _scope(scope), _amount_of(scope, amount, field)
         case changes.WeekdaysChange(weekdays):
             return "changeover weekdays", write_weekdays(weekdays, separator=",")
         case changes.StartChange(first):
@@ -132,6 +135,12 @@ def _amount(amount: Amount, field: str = "") -> str:
     if field and field_named(field).kind == "share":
         return f"{sign}{_number(abs(amount.value) * 100)}{'pp' if sign else '%'}"
     return sign + _number(abs(amount.value))
+
+
+def _amount_of(scope: Scope, amount: Amount, field: str) -> str:
+    """An article's glass gets its unit, or a conversation that counts in pallets would have to ask for it."""
+    unit = _GLASS_UNITS.get(field_named(field).kind, "") if scope.article and amount.how != "percent" else ""
+    return _amount(amount, field) + unit
 
 
 def _number(value: float) -> str:

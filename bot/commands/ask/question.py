@@ -8,6 +8,7 @@ from typing import Self
 
 from bot.commands.best_plans import BestPlans
 from bot.commands.task import Control
+from bot.history.state import Basis
 from bot.message import Message
 from bot.store.records import PlanRecord
 from planning import scenario
@@ -37,6 +38,7 @@ class WhatIfQuestion:
         best_after: The same for `changed`.
         refined: Whether this question has had its longer search before.
         seed: The seed of the search.
+        basis: What a running plant's figures are based on.
     """
 
     plant: Plant
@@ -54,6 +56,7 @@ class WhatIfQuestion:
     best_after: Result | None = None
     refined: bool = False
     seed: int = 0
+    basis: Basis | None = None
 
     @cached_property
     def base(self) -> Plant:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from bot.commands.daily.alerts import outlook_of
-from bot.commands.lookup import current_plan, is_outdated, numbered_plan, stored_plant
+from bot.commands.lookup import current_plan, is_outdated, numbered_plan, rival_plans, stored_plant
 from bot.commands.turn import CommandError, Turn
 from bot.history import Outlook
 from bot.message import Message
@@ -68,7 +68,10 @@ def subject_of(turn: Turn, words: str) -> Subject:
             return Subject(article, record, *_rest_of(outlook, record), published=True, notes=(note,))
     if current is None:
         raise CommandError("why.no_plan")
-    return _as_made(turn, words, current)
+    subject = _as_made(turn, words, current)
+    earlier = [each for each in rival_plans(turn, current)[:1] if round(each.total - current.total, 2) > 0]
+    notes = (turn.renderer.message("why.took_over", current, each) for each in earlier)
+    return replace(subject, notes=(*notes, *subject.notes))
 
 
 def _as_made(turn: Turn, words: str, record: PlanRecord) -> Subject:

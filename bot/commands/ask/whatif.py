@@ -12,6 +12,7 @@ from bot.commands.ask.question import WhatIfQuestion
 from bot.commands.ask.refine import RefineTask
 from bot.commands.best_plans import BestPlans
 from bot.commands.command import Command
+from bot.commands.daily.which_unit import ask_unit_of_changes
 from bot.commands.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
 from bot.commands.lookup import basis_notes, current_plan, is_outdated
 from bot.commands.task import Control, Task, machine_days, months, quick_seconds
@@ -110,6 +111,8 @@ def _whatif(turn: Turn, words: str) -> None:
         return
     state = now.state
     changes = scenario.parse(words, state.plant, language=turn.renderer.language, today=turn.today)
+    if ask_unit_of_changes(turn, state.plant, words, "whatif"):
+        return
     # These cover the same question in other words, and what `improve` has made of it.
     recent = (each.plan for each in store.plans(RECENT_STARTS) if each.version == state.version)
     published = store.plan(state.committed_to) if state.committed_to else None
@@ -126,6 +129,7 @@ def _whatif(turn: Turn, words: str) -> None:
         known=now.known,
         starts=(*log.witnesses, *recent, *log.kept, *tentative),
         notes=basis_notes(turn, state),
+        basis=state.basis,
         published=state.committed_to,
         seed=1000 * store.last_plan_number(),  # asking again, or refining, must not repeat the same search
         asked_at=asked_at,

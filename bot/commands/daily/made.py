@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from bot.commands.command import Command
+from bot.commands.daily.which_unit import ask_unit_of_output
 from bot.commands.lookup import plant_today
 from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState
 from bot.message import Message
 from planning import scenario
 from planning.files import Draft
-from planning.plant import Produced
+from planning.plant import Plant, Produced
 from planning.running.carry import AssumedDay, reports_of
 from planning.running.output import (
     EVIDENCE_DAYS,
@@ -38,6 +39,7 @@ class OutputEffect:
         unplanned: How many others were reported, from before the plant's first day.
         replaced: The earlier rows for those machine-days.
         stock: For each article whose stock this morning moves, its stock less its backlog, and the move.
+        plant: The plant this morning.
         counted: The articles that have been counted since a reported day, each with the day of the count.
         mounted: The machines that are now taken to have another article this morning, each with that article.
         rates: Each rate that keeps being missed, with the words that would set the observed one.
@@ -47,6 +49,7 @@ class OutputEffect:
     unplanned: int
     replaced: Sequence[Produced]
     stock: Mapping[str, tuple[float, float]]
+    plant: Plant
     counted: Mapping[str, date]
     mounted: Mapping[str, str]
     rates: Sequence[tuple[ObservedRate, str]]
@@ -77,7 +80,10 @@ def record_output(turn: Turn, words: str) -> None:
     if any(each.day is None for each in reports):
         _ask_which_day(turn, state, reports)
         return
-    stored, rows = state.stored, _rows(turn, state, reports)
+    ran = _articles_run(turn, state, reports)
+    if ask_unit_of_output(turn, reports, ran):
+        return
+    stored, rows = state.stored, scenario.produced_by(reports, state.stored, ran)
     keys = reports_of(rows).keys()
     replaced = [each for each in stored.produced if (each.date, each.machine) in keys]
     if set(replaced) == set(rows):
@@ -113,16 +119,17 @@ def _refuse_future(turn: Turn, keys: Collection[tuple[date, str]]) -> None:
         raise CommandError("made.future", day=later[0][0], machine=later[0][1], more=len(later) - 1)
 
 
-def _rows(turn: Turn, state: PlantState, reports: Sequence[scenario.OutputReport]) -> tuple[Produced, ...]:
-    """Fill in what the reports leave out, from an earlier report of that day or else from the plan."""
+def _articles_run(
+    turn: Turn, state: PlantState, reports: Sequence[scenario.OutputReport]
+) -> dict[tuple[date, str], list[str]]:
+    """What each machine had on the reports' days, by an earlier report of that day or else by the plan."""
     days = sorted((each.day, each.machine) for each in reports if each.day)
     _refuse_future(turn, days)
     if days[0][0] < state.past.first:
         raise CommandError("made.too_early", day=days[0][0], first=state.past.first)
     assumed = assumed_days(state.stored, state.past, days[0][0], turn.today)
     ran = {key: [each.article] for key, each in assumed.items()}
-    ran |= {key: list(made) for key, made in reports_of(state.stored.produced).items()}
-    return scenario.produced_by(reports, state.stored, ran)
+    return ran | {key: list(made) for key, made in reports_of(state.stored.produced).items()}
 
 
 def _effect(state: PlantState, earlier: tuple[Produced, ...], keys: Collection[tuple[date, str]]) -> OutputEffect:
@@ -137,6 +144,7 @@ def _effect(state: PlantState, earlier: tuple[Produced, ...], keys: Collection[t
         unplanned=len(keys) - len(days),
         replaced=[each for each in earlier if (each.date, each.machine) in keys],
         stock=stock_moves(without, now),
+        plant=now,
         counted={
             name: counts[name].on
             for day in days

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from bot.commands.command import Command
 from bot.commands.daily.schedule import PostSchedule
-from bot.commands.lookup import is_outdated, numbered_plan, plant_today
+from bot.commands.lookup import is_outdated, numbered_plan, plant_today, rival_plans
 from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState, VersionTree, can_run, rules_broken
 from bot.message import Message
@@ -59,8 +59,10 @@ def _publish(turn: Turn, words: str) -> None:
     _refuse_if_pointless(turn, state, record)
     plant = state.plant
     warnings = _warnings(turn, plant, record)
+    rivals = (each for each in rival_plans(turn, record) if round(record.total - each.total, 2) > 0)
+    cheaper = min(rivals, key=lambda each: each.total, default=None)
     if warnings and naming == typed:
-        turn.say("publish.confirm", record=record, warnings=warnings)
+        turn.say("publish.confirm", record=record, warnings=warnings, cheaper=cheaper)
         return
     publication = turn.store.publish(record)
     after = plant_today(turn)
@@ -75,6 +77,7 @@ def _publish(turn: Turn, words: str) -> None:
         effect=_effect(after, record.firm_plan),
         first=after.past.first,
         scheduled=turn.store.get(PostSchedule).active,
+        cheaper=cheaper,
     )
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from bot.commands.turn import Turn
 from bot.history import PlantState
@@ -15,11 +15,12 @@ from planning import scenario
 from planning.arrays import TOLERANCE_T
 from planning.changes import STOP_RULES
 from planning.demand import due, forecasts_in, tonnes_of
-from planning.plant import CalendarRule, Plant
+from planning.lookahead import window_days
+from planning.plant import Article, CalendarRule, Plant
 from planning.problems import InputError
 from planning.running.floor import is_down
 from planning.running.output import stock_moves
-from planning.scenario import Booking, Change, Release
+from planning.scenario import ArticleChange, Booking, Change, Release
 
 
 def edit_notes(turn: Turn, changes: Sequence[Change], before: PlantState, after: PlantState) -> Message:
@@ -33,12 +34,16 @@ def edit_notes(turn: Turn, changes: Sequence[Change], before: PlantState, after:
             replaced = _replaced(each, before.plant)
             notes.append(say("edits.part_stop", each, replaced, _already_lower(each, after.plant)))
     if stops and len(stops) == len(changes):
-        notes.append(say("made.stock_moved", stock_moves(before.plant, after.plant)))
+        notes.append(say("made.stock_moved", stock_moves(before.plant, after.plant), after.plant))
     if {each.kind for each in changes} <= {"order", "cancellation"}:
         moved = _forecast_left(after.plant) - _forecast_left(before.plant)
         articles = {getattr(each, "article", "") for each in changes}
         if abs(moved) > TOLERANCE_T:
             notes.append(say("edits.forecast_moved", moved, articles.pop() if len(articles) == 1 else ""))
+    notes.append(say("edits.figures_now", list(_figures(changes, before.plant, after.plant)), after.is_running))
+    last = after.plant.dates[0] + timedelta(days=window_days(after.plant) - 1)
+    if later := [each for each in changes if getattr(each, "first", getattr(each, "due", last)) > last]:
+        notes.append(say("edits.after_the_plan", last, len(later) == len(changes)))
     notes += [say("edits.still_held", rule, change) for rule, change in held_by_rolling(after, changes)]
     return sum(notes, Message(()))
 
@@ -57,6 +62,16 @@ def held_by_rolling(state: PlantState, changes: Sequence[Change]) -> Iterator[tu
                 scenario.apply_trusted(replace(state.plant, calendar=(rule,)), [change])
                 yield rule, change
                 break
+
+
+def _figures(changes: Sequence[Change], old: Plant, new: Plant) -> Iterator[tuple[str, Article, Article]]:
+    """Yield each field of an article that was counted or moved by a step, with the article before and after."""
+    edits = [each for each in changes if isinstance(each, ArticleChange)]
+    edits = [each for each in edits if each.amount.how != "to" or each.field in ("stock_t", "backlog_t")]
+    for was, now in zip(old.articles, new.articles, strict=True):
+        for field in dict.fromkeys(each.field for each in edits if each.scope.covers(now)):
+            if getattr(was, field) != getattr(now, field):
+                yield field, was, now
 
 
 def _stops_note(turn: Turn, machine: str, changes: Sequence[Booking | Release], old: Plant, new: Plant) -> Message:

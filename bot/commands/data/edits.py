@@ -9,6 +9,7 @@ from dataclasses import replace
 from bot.commands.command import Command
 from bot.commands.daily.alerts import clear_infeasible
 from bot.commands.daily.made import record_output
+from bot.commands.daily.which_unit import ask_unit_of_changes
 from bot.commands.data.edit_notes import edit_notes, held_by_rolling
 from bot.commands.data.edit_questions import ask_if_open
 from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today
@@ -83,7 +84,7 @@ def _edit(turn: Turn, action: str, text: str, words: str) -> None:
             raise
         record_output(turn, text)
         return
-    if not ask_if_open(turn, state, changes):
+    if not (ask_unit_of_changes(turn, state.plant, text, "set") or ask_if_open(turn, state, changes)):
         _say_saved(turn, state, changes, _save(turn, state, changes, action, words))
 
 

@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from bot.commands.command import Command
 from bot.commands.data.example import asks_for_site, example_plant
-from bot.commands.lookup import latest_version
+from bot.commands.lookup import latest_version, plant_today
 from bot.commands.turn import CommandError, Turn
 from bot.message import Attachment
 from bot.render.data_workbook import data_workbook
@@ -27,6 +27,7 @@ def _data(turn: Turn, words: str) -> None:
     plant = tables.get("plant")
     rows |= {name: len(waiting) for name, waiting in draft.waiting.items()}
     stops = stops_to_come(draft.calendar, turn.today)
+    state = None if draft.missing else plant_today(turn)
     turn.say(
         "data.overview",
         version=version,
@@ -36,6 +37,7 @@ def _data(turn: Turn, words: str) -> None:
         arrived={table: at.astimezone(turn.zone) for table, at in version.counted.items()},
         settings=plant and {name: row[1] for name, row in zip(plant.fields, plant.rows, strict=True)},
         stops=stops,
+        running=state.plant if state and state.is_running else None,
         rules=sorted((rule for rule in draft.calendar if rule not in stops), key=lambda rule: rule.last < turn.today),
     )
 

@@ -28,6 +28,7 @@ IMPROVE_FACTOR = 3
 
 _DAYS = {"d day days dia dias": 1, "w week weeks sem semana semanas": 7}
 _SECONDS = {"s sec secs second seconds seg segundo segundos": 1, "m min mins minute minutes minuto minutos": 60}
+_BARE_NUMBER = re.compile(r"(?:(?:for|in|por|em|durante) )?(\d{1,6})[ .!]*")
 _AMOUNT = re.compile(r"(?:\b(?:for|in|por|em|durante)\s+)?(\d{1,6}(?:[.,]\d+)?)\s*([a-z]+)")
 
 
@@ -171,6 +172,8 @@ def submit_solve(turn: Turn, state: PlantState, seconds: float, start: Plan | No
 
 
 def _solve(turn: Turn, words: str) -> None:
+    if bare := _BARE_NUMBER.fullmatch(fold(words)):
+        raise CommandError("solve.days_or_seconds", count=int(bare[1]))
     days, seconds = _limits(turn, words)
     state = plant_today(turn).with_days(days)
     earlier = current_plan(turn)

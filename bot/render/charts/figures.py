@@ -116,6 +116,9 @@ def stock_chart(evaluation: Evaluation, article: str, renderer: Renderer, title:
         if (net < 0).any():
             owed = axes.fill_between(x, net, where=net <= 0, interpolate=True, fc="none", ec=WARNING, hatch="////")
             canvas.legend[canvas.word("backlog")] = owed
+        if data.stock[i] and (overdue := per_tonne * data.backlog[i]):  # the line begins at the stock less this
+            bar = axes.bar(0, overdue, canvas.days / 60, bottom=net[0], align="edge", color=WARNING, zorder=4)
+            canvas.legend[canvas.word("overdue")] = bar
         if target := per_tonne * data.safety_stock[i]:
             canvas.legend[canvas.word("safety_stock")] = axes.axhline(target, color=INK, ls="--")
         canvas.mark_tentative(axes, evaluation)

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from bot.render.charts.canvas import INK, TEXT_PT, WARNING, Canvas, text_width
 from bot.render.charts.fills import Fills
 from bot.render.plain import shorten
-from planning.arrays import Bools
+from planning.arrays import Bools, Floats
 from planning.evaluate import Evaluation
 from planning.plan import Plan
 from planning.stretches import stretches
@@ -29,6 +29,7 @@ FOOT = 0.14
 _BAND, _BAND_GAP = 0.3, 0.16  # in inches
 _DOT_PT, _LEAST_DOT_PT = 7.5, 3.5
 _NO_COLOUR, _DIFFERS = "#dddddd", "#aa3377"
+_SETTING_UP: dict[str, Any] = {"facecolor": "#8c8c8c", "edgecolor": INK, "lw": 0.8}
 _CHANGING: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "hatch": "///", "lw": 0.8}
 
 
@@ -60,7 +61,7 @@ class MachineRows:
         self.axes.set_ylim(bottom, -0.55)
         self._name_rows()
 
-    def box(self, m: int, first: int, after: int, top: float = -BAR / 2, bottom: float = BAR / 2) -> Box:
+    def box(self, m: int, first: int, after: float, top: float = -BAR / 2, bottom: float = BAR / 2) -> Box:
         """Return the corners of machine m's days from `first` to the eve of `after`."""
         return _box(self.offset + first, self.offset + after, self.y[m] + top, self.y[m] + bottom)
 
@@ -92,7 +93,13 @@ class MachineRows:
         self.cover("colour_change", campaigns.changing[data.furnace_of] & production.working, **_CHANGING)
 
     def draw_stops(self) -> None:
-        """Blank out the days on which a machine is down or idle, and the foot of those on which it packs less."""
+        """Blank out the days on which a machine is down or idle, and the foot of those on which it packs less.
+
+        What a changeover of more than a day loses is greyed out.
+        """
+        lost = setting_up(self.evaluation) * self.shown
+        boxes = [self.box(m, a, b - 1 + row[b - 1]) for m, row in enumerate(lost) for a, b in stretches(row > 0)]
+        self._draw("long_changeover", boxes, _SETTING_UP)
         down, idle = self.evaluation.plant.arrays.down, self.evaluation.production.idle
         foot = BAR / 2 - min(FOOT / self.row, BAR / 2), BAR / 2
         self.cover(
@@ -152,6 +159,13 @@ def reduced(evaluation: Evaluation) -> Bools:
     data, grid = evaluation.plant.arrays, evaluation.production.grid
     m, t = np.indices(grid.shape)
     return np.asarray(evaluation.production.working & (data.unpacked[m, grid, t] > 0))
+
+
+def setting_up(evaluation: Evaluation) -> Floats:
+    """[m, t]: the share of a working day that is lost to a changeover which takes more than a day."""
+    production = evaluation.production
+    opening, closing = production.loss_left[:, :-1], production.loss_left[:, 1:]
+    return np.asarray(np.where(closing > 0, 1, np.minimum(opening, 1)) * production.working)
 
 
 def differences(evaluation: Evaluation, other: Plan) -> Bools:

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from bot.render.charts.canvas import BLUE, INK, TEXT_PT, WARNING, Canvas, text_width
 from bot.render.charts.fills import Fills
-from bot.render.charts.rows import BAR, FOOT, MachineRows, differences, reduced
+from bot.render.charts.rows import BAR, FOOT, MachineRows, differences, reduced, setting_up
 from bot.render.plain import shorten
 from planning.arrays import Bools
 from planning.evaluate import Evaluation
@@ -112,7 +112,8 @@ def _runs(rows: MachineRows) -> Iterator[tuple[int, int, int, str]]:
 def _packing(evaluation: Evaluation) -> Bools:
     """[m, t]: the days that nothing is drawn over."""
     production = evaluation.production
-    return production.working & ~production.campaigns.changing[evaluation.plant.arrays.furnace_of]
+    changing = production.campaigns.changing[evaluation.plant.arrays.furnace_of]
+    return np.asarray(production.working & ~changing & (setting_up(evaluation) == 0))
 
 
 def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill: str, marked: Bools) -> None:

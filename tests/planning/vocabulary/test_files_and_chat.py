@@ -89,7 +89,7 @@ def test_chat_refuses_what_would_be_a_guess(text):
     ("text", "meaning"),
     [
         ("furnace 300 week 2", "furnace 300 2027-01-11..2027-01-17"),
-        ("demanda JAR +30 semana 2", 'demand "JAR" +30 2027-01-11..2027-01-17'),
+        ("demanda JAR +30 semana 2", 'demand "JAR" +30t 2027-01-11..2027-01-17'),
         ("M2 down week 2..4", '"M2" down 2027-01-11..2027-01-31'),
         ("M2 down until week 2", '"M2" down 2027-01-04..2027-01-17'),
         ("M2 down before March", '"M2" down 2027-01-04..2027-02-28'),
@@ -97,7 +97,7 @@ def test_chat_refuses_what_would_be_a_guess(text):
         ("order JAR 2 kt by week 2", 'order "JAR" 2000t by 2027-01-17'),
         ("cancel order JAR 20 Jan", 'cancel order "JAR" 2027-01-20'),
         ("set M2 out today", '"M2" down 2027-01-04'),
-        ("demand JAR +10 mês que vem", 'demand "JAR" +10 2027-02-01..2027-02-28'),
+        ("demand JAR +10 mês que vem", 'demand "JAR" +10t 2027-02-01..2027-02-28'),
         ("changeover weekdays none", "changeover weekdays none"),
     ],
 )
