@@ -87,10 +87,11 @@ def _part_data(data: KernelData, site: Site, base: Evaluation, machines: Ints, a
     unserved[-1] = np.delete(production.stock, articles, axis=0).sum(axis=0)
     can_make = _taken(data.can_make, machines, articles, lump=(1,))
     options = np.argsort(~can_make, axis=1, kind="stable")
-    by_machine: dict[str, Any] = {name: getattr(data, name)[machines] for name in ("worked", "carried", "may_change")}
+    by_machine = {name: getattr(data, name)[machines] for name in ("worked", "carried", "may_change")}
     by_rate = {name: _taken(getattr(data, name), machines, articles, lump=(1,)) for name in _BY_RATE}
     by_pair = {name: _taken(getattr(data, name), machines, articles, articles, lump=(1, 2)) for name in _BY_PAIR}
     by_article = {name: _taken(getattr(data, name), articles, lump=(0,)) for name in _BY_ARTICLE}
+    own_fields: dict[str, Any] = by_machine | by_rate | by_pair | by_article
     return data._replace(
         mounted=np.searchsorted(articles, data.mounted[machines]),
         options=options,
@@ -99,7 +100,7 @@ def _part_data(data: KernelData, site: Site, base: Evaluation, machines: Ints, a
         can_make=can_make,
         furnace=site.capacity[site.furnace_of[machines[0]]].copy(),
         unserved=unserved,
-        **(by_machine | by_rate | by_pair | by_article),
+        **own_fields,
     )
 
 
@@ -110,7 +111,7 @@ def _part_site(site: Site, base: Evaluation, machines: Ints, articles: Ints, col
         for t in np.flatnonzero(production.changeovers[m]):
             moulds[production.before[m, t], t : t + site.repair_days[production.before[m, t]]] -= 1
     by_machine: dict[str, Any] = {name: getattr(site, name)[machines] for name in _SITE_BY_MACHINE}
-    by_article = {name: _taken(getattr(site, name), articles, lump=(0,)) for name in _SITE_BY_ARTICLE}
+    by_article: dict[str, Any] = {name: _taken(getattr(site, name), articles, lump=(0,)) for name in _SITE_BY_ARTICLE}
     return site._replace(
         furnace_of=np.zeros(len(machines), np.int64),
         capacity=site.capacity[f],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -86,6 +86,7 @@ def read(
     conventions: Conventions = _NO_ANSWERS,
     adding: Collection[str] = (),
     today: date | None = None,
+    projected: Callable[[], Mapping[str, float]] = dict,
 ) -> Reading:
     """Read an upload on top of the tables that are already stored.
 
@@ -95,13 +96,14 @@ def read(
         conventions: How to read numbers and dates where the files do not settle it, and the answers to questions.
         adding: The tables whose rows go on top of the stored ones, and do not replace them all.
         today: On a running plant, the day on which a stock count will hold. One of another date gets a question.
+        projected: Returns the stock that each article should have by now. A count near it may be far from the last.
 
     Raises:
         InputError: With every problem that was found.
         AmbiguityError: A kind of `InputError`, for the first number or date that can be read two ways.
         QuestionError: Another kind, for whatever else has to be asked.
     """
-    return _read(sources, base, conventions, TABLES.keys(), adding=adding, today=today)
+    return _read(sources, base, conventions, TABLES.keys(), adding=adding, today=today, projected=projected)
 
 
 def read_plant(paths: Iterable[str | Path], conventions: Conventions = _NO_ANSWERS) -> Reading:
@@ -170,6 +172,7 @@ def _read(
     required: Sequence[str] = (),
     adding: Collection[str] = (),
     today: date | None = None,
+    projected: Callable[[], Mapping[str, float]] = dict,
 ) -> Reading:
     """Run the three steps. Only the `wanted` tables are read, and the lack of a `required` one is an error."""
     budget, report = UploadBudget(), UploadReport(answers.answers)
@@ -186,7 +189,7 @@ def _read(
     base = _base_for_whole_plant(stored, tables, report) if is_whole else stored
 
     parsed_rows, lines = parse_tables(raw_tables, base, answers, report)
-    upload = ParsedUpload(base, raw_tables, parsed_rows, budget, report)
+    upload = ParsedUpload(base, raw_tables, parsed_rows, budget, report, projected=projected)
     settle_count_dates(upload, None if base.missing else today, answers.dates)
     empty = {
         table for table in tables - broken - _MAY_BE_EMPTY if not any(raw.rows for raw in upload.raw_tables_of(table))

@@ -22,7 +22,7 @@ def orders_file(ledger, *, full=False):
 
 def send(chat, files):
     reply = chat.say(files=files)
-    for label in [label for label in reply.choices if " less " in label or "right as they are" in label]:
+    for label in [label for label in reply.choices if " less " in label]:
         reply = chat.press(reply, label)
     assert "stored as version" in reply, reply
     chat.now = chat.now.replace(minute=chat.now.minute + 1)

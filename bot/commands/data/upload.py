@@ -19,6 +19,7 @@ from bot.commands.data.pending import (
     next_number,
 )
 from bot.commands.data.receipt import from_example, notes_on, refuse, store_upload
+from bot.commands.lookup import plant_today
 from bot.commands.turn import Turn
 from bot.history import VersionTree
 from bot.message import Message
@@ -107,7 +108,13 @@ def _read(
 ) -> files.Reading:
     """Read the files. A count among them is of today if the plant has started, and otherwise of its start date."""
     has_started = base.settings and base.settings.start_date <= turn.today and turn.store.publications(1)
-    return files.read(upload.sources, base, conventions, adding=adding, today=turn.today if has_started else None)
+    if not has_started:
+        return files.read(upload.sources, base, conventions, adding)
+    return files.read(upload.sources, base, conventions, adding, turn.today, lambda: _projected_stock(turn))
+
+
+def _projected_stock(turn: Turn) -> dict[str, float]:
+    return {article.name: article.stock_t for article in plant_today(turn).plant.articles}
 
 
 def _conventions(turn: Turn, upload: PendingUpload) -> files.Conventions:

@@ -17,7 +17,7 @@ _FACTOR = 3
 
 
 def ask_about_jump(upload: ParsedUpload, draft: Draft, columns: Sequence[FigureColumn]) -> Iterator[str | None]:
-    """Hold a count against the last one, and yield the answer if that raises a question. `columns` are its stock."""
+    """Hold a count against the last one and the projection. Yield the answer, if asked. `columns` are its stock."""
     rows = [parsed for parsed in upload.parsed_rows.get("articles", ()) if "stock_t" in parsed.values]
     listed = {upload.spelling.article(parsed.get("article")) for parsed in rows}
     old = {each.name: each.stock_t for each in upload.base.articles or () if each.stock_t and each.name in listed}
@@ -28,6 +28,9 @@ def ask_about_jump(upload: ParsedUpload, draft: Draft, columns: Sequence[FigureC
     smaller, larger = (new, old) if after < before else (old, new)
     moved = sum(larger[name] >= _FACTOR * smaller[name] for name in old)
     if moved < (2 if len(stores) == 1 else 3) or 2 * moved <= len(old) or before / 2 < after < 2 * before:
+        return
+    projected = [tonnes for name, tonnes in upload.projected().items() if name in old]
+    if projected and abs(after - sum(projected)) <= max(after / 2, sum(projected) / 2, before / 10):
         return
     raw, given = rows[0].raw, rows[0].raw_row.columns
     is_bare = len(columns) == 1 and columns[0].unit_source != "file"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -156,6 +156,7 @@ class ParsedUpload:
         spelling: How the plant spells its names. It is set once the articles and the machines are built.
         weights: Each article's grams a bottle, or `None` while the articles have not come.
         pallets: The pieces on each article's pallet.
+        projected: Returns the stock that a running plant's articles should have by now.
     """
 
     base: Draft
@@ -166,6 +167,7 @@ class ParsedUpload:
     spelling: NameSpellings = field(default_factory=NameSpellings)
     weights: dict[str, float | None] | None = None
     pallets: dict[str, int | None] = field(default_factory=dict)
+    projected: Callable[[], Mapping[str, float]] = dict
     _origins: dict[int, tuple[object, ParsedRow]] = field(default_factory=dict)
 
     def remember_origin(self, row: T, parsed: ParsedRow) -> T:
