@@ -57,7 +57,7 @@ def test_a_refined_what_if_is_an_edit_of_its_own_message(slack, start_bot, monke
     slack.say("whatif M2 down 2 Mar")
     bot.drain()
     [answer] = slack.find("less glass made")
-    assert "a longer search found the same" in answer.words and slack.find("will update") == []
+    assert "A longer search found the same" in answer.words and slack.find("will update") == []
     assert slack.refusals == []
 
 
