@@ -7,7 +7,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from itertools import chain
 
-from bot.commands import preferences
+from bot.commands import preferences, reports, sales
 from bot.commands.ask import compare, whatif, why
 from bot.commands.command import Command
 from bot.commands.daily import alerts, counts, made, morning, orders, publish, schedule
@@ -111,10 +111,11 @@ _HELP = Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá",
 GROUPS = {
     "data": (*example.COMMANDS, *stored.COMMANDS, *answers.COMMANDS, *edits.COMMANDS),
     "plan": (*solve.COMMANDS, *status.COMMANDS, *plans.COMMANDS),
-    "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS),
+    "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS, *sales.COMMANDS),
     "daily": (
         *publish.COMMANDS,
         *morning.COMMANDS,
+        *reports.COMMANDS,
         *made.COMMANDS,
         *orders.COMMANDS,
         *schedule.COMMANDS,

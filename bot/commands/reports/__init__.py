@@ -1,0 +1,5 @@
+"""The commands for the floor and the manager: the week's sheet, and how a period went."""
+
+from bot.commands.command import Command
+
+COMMANDS: tuple[Command, ...] = ()

@@ -1,0 +1,1 @@
+"""Understanding messages that are no command: questions, statements, follow-ups and greetings."""
