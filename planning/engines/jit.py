@@ -16,20 +16,33 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from planning.folders import check_writable
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+
+
+def _if_supported(**options: bool) -> dict[str, bool]:
+    """Those of these undocumented options that this Numba has. They only save time, so it may drop any of them."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
+
 _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz", "nnan"},  # lets sums vectorise, and keeps infinities
-    "no_cfunc_wrapper": True,
-    "_nrt": False,  # counting references to arrays would cost more than the work done on them
+    # Counting references to arrays, which `_nrt` does, would cost more than the work done on them.
+    **_if_supported(no_cfunc_wrapper=True, _nrt=False),
 }
 
 
 def inline(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_if_supported(no_cpython_wrapper=True), **_OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
@@ -55,7 +68,8 @@ def cache_folder() -> Path | None:
         with suppress(OSError):
             folder = parent / f"numba-{digest}"
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            for place in (folder, *folder.glob("*/")):  # Numba lets `tempfile` into the folders that it makes here
+                check_writable(place)
             return folder
     return None
 
