@@ -43,11 +43,20 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Table:
-    """A table whose first row is the header. `numeric` marks the columns that align right. Cells may be empty."""
+    """A table whose first row is the header. Cells may be empty.
+
+    Attributes:
+        rows: The cells' text.
+        numeric: Which columns align right.
+        caption: What the table lists. A table that has one can be sorted, where the chat system allows it.
+        keys: For each cell, the number that it sorts by, or `None` if it sorts by its text. Empty if no cell has one.
+    """
 
     rows: tuple[tuple[str, ...], ...]
     numeric: tuple[bool, ...]
     kind: Literal["table"] = "table"
+    caption: str = ""
+    keys: tuple[tuple[float | None, ...], ...] = ()
 
 
 @dataclass(frozen=True)

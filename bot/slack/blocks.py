@@ -21,19 +21,36 @@ _SUMMARY = 500
 _MOST_COLUMNS = 20
 _CELL = 80
 _UNWRAPPED_CELL = 20
+_PAGE_ROWS = 15
 _PHONE_COLUMNS = 36  # the characters of fixed-width text that fit on a phone without wrapping
 _ID = re.compile(r"[A-Z][A-Z0-9_]+")
 
 clip = partial(shorten, end_share=0.25)  # Slack's limits are generous, so most of the room goes to the beginning
 
 
-def to_blocks(message: Message, native: bool = True) -> list[Json]:
-    """Convert a message that `split` has made to fit. Without `native`, every table becomes fixed-width text."""
-    chosen = _native_table(message) if native else None
-    blocks = [_block(block) for block in message.blocks]
-    if chosen:
-        blocks[message.blocks.index(chosen)] = _table(chosen)
+def to_blocks(message: Message, native: bool = True, sortable: bool = True) -> list[Json]:
+    """Convert a message that `split` has made to fit.
+
+    A table with a caption is sortable. Without `sortable` it is a table like any other, and without `native` every
+    table becomes fixed-width text.
+    """
+    tables = {
+        place: block
+        for place, block in enumerate(message.blocks)
+        if native and isinstance(block, Table) and block.rows and 0 < len(block.numeric) <= _MOST_COLUMNS
+    }
+    real = {n: _data_table(table) for n, table in tables.items() if sortable and table.caption and table.rows[1:]}
+    # Slack may allow only one plain table. It scrolls where fixed-width text would wrap, so a wide table gets it.
+    wide = [place for place, table in tables.items() if place not in real and _wraps_on_a_phone(table)]
+    real |= {place: _table(tables[place]) for place in (wide if wide or real else list(tables))[:1]}
+    blocks = (real.get(place) or _block(block) for place, block in enumerate(message.blocks))
     return [block for block in blocks if block]
+
+
+def layouts(message: Message) -> list[list[Json]]:
+    """Return the different ways to show a message as blocks, best first. Each is for when Slack refuses the last."""
+    ways = to_blocks(message), to_blocks(message, sortable=False), to_blocks(message, native=False)
+    return [way for n, way in enumerate(ways) if way not in ways[:n]]
 
 
 def summary(message: Message) -> str:
@@ -67,14 +84,8 @@ def _plain(message: Message) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _native_table(message: Message) -> Table | None:
-    """Choose the one table that Slack lets a message show as a real table.
-
-    A real table scrolls where fixed-width text would wrap, so the first table that is too wide for a phone gets it.
-    """
-    tables = [b for b in message.blocks if isinstance(b, Table) and b.rows and 0 < len(b.numeric) <= _MOST_COLUMNS]
-    wide = [table for table in tables if max(map(len, table_text(table).split("\n"))) > _PHONE_COLUMNS]
-    return next(iter(wide or tables), None)
+def _wraps_on_a_phone(table: Table) -> bool:
+    return max(map(len, table_text(table).split("\n"))) > _PHONE_COLUMNS
 
 
 def _block(block: Block) -> Json | None:
@@ -129,9 +140,23 @@ def _clipped(table: Table) -> Table:
     return Table(tuple(tuple(clip(cell, _CELL) for cell in row) for row in table.rows), table.numeric)
 
 
-def _table(table: Table) -> Json:
+def _cells(table: Table) -> list[list[str]]:
     # One empty cell would make Slack refuse the whole message.
-    rows = [[cell.strip() or "–" for cell in row] for row in _clipped(table).rows]
+    return [[cell.strip() or "–" for cell in row] for row in _clipped(table).rows]
+
+
+def _data_table(table: Table) -> Json:
+    rows: list[list[Json]] = [[{"type": "raw_text", "text": cell} for cell in row] for row in _cells(table)]
+    # Slack sorts a column by number only if all its cells are numbers, so one that has none counts as 0.
+    for column, keys in enumerate(zip(*table.keys[1:], strict=True)):
+        if any(key is not None for key in keys):
+            for row, key in zip(rows[1:], keys, strict=True):
+                row[column] |= {"type": "raw_number", "value": round(key or 0, 4)}
+    return {"type": "data_table", "caption": clip(table.caption, _CELL), "page_size": _PAGE_ROWS, "rows": rows}
+
+
+def _table(table: Table) -> Json:
+    rows = _cells(table)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return {
         "type": "table",

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from bot.message import Message
 from bot.slack.api import Api, Json, SlackError, UncertainError
-from bot.slack.blocks import summary, to_blocks, unformatted
+from bot.slack.blocks import layouts, summary, unformatted
 from bot.slack.failed_calls import FailedCalls
 from bot.slack.token_bucket import TokenBucket
 from bot.slack.web import UntrustedError, Web
@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 _BAD_CONTENT = {
     "invalid_arguments",
+    "invalid_attachments",
     "invalid_blocks",
     "invalid_blocks_format",
     "invalid_payload",
@@ -152,10 +153,11 @@ def in_thread(thread: str, attempt: Callable[[str], T]) -> T:
 
 def _or_plain(message: Message, attempt: Callable[[Json], T]) -> T:
     """Call `attempt` with the message as blocks and, if Slack refuses those, again as plain text."""
-    try:
-        return attempt({"text": summary(message), "blocks": to_blocks(message), **_LITERAL})
-    except SlackError as error:
-        if error.code not in _BAD_CONTENT:
-            raise
-        log.warning("Slack refused a message's blocks (%s); sending it as plain text", error.code)
+    for blocks in layouts(message):
+        try:
+            return attempt({"text": summary(message), "blocks": blocks, **_LITERAL})
+        except SlackError as error:
+            if error.code not in _BAD_CONTENT:
+                raise
+            log.warning("Slack refused a message's blocks (%s); sending it in a plainer form", error.code)
     return attempt({"text": unformatted(message), "blocks": [], **_LITERAL})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -125,7 +126,8 @@ def _pieces(block: Block) -> Iterator[Block]:
     elif isinstance(block, Bullets):
         yield from (Bullets((line,)) for item in block.items for line in _lines(item))
     elif isinstance(block, Table) and len(block.rows) > 1:
-        yield from (Table((block.rows[0], row), block.numeric) for row in block.rows[1:])
+        for n, row in enumerate(block.rows[1:], 1):
+            yield replace(block, rows=(block.rows[0], row), keys=block.keys[:1] + block.keys[n : n + 1])
     elif isinstance(block, Buttons):
         yield from (Buttons((button,)) for button in block.buttons)
     elif isinstance(block, Picker):
@@ -166,5 +168,7 @@ def _whole(blocks: Sequence[Block]) -> Block:
     if isinstance(first, Picker):
         return Picker(first.label, tuple(block.options[0] for block in blocks if isinstance(block, Picker)))
     if isinstance(first, Table) and len(blocks) > 1:
-        return Table((first.rows[0], *(block.rows[1] for block in blocks if isinstance(block, Table))), first.numeric)
+        tables = [block for block in blocks if isinstance(block, Table)]
+        rows = (first.rows[0], *(table.rows[1] for table in tables))
+        return replace(first, rows=rows, keys=first.keys[:1] + tuple(row for table in tables for row in table.keys[1:]))
     return first

@@ -5,7 +5,8 @@ import json
 from tests.fake_slack.workspace import Refusal, walk, words
 
 MOST_BLOCKS_JSON = 11_340  # undocumented: 11,341 has been refused
-_BLOCKS = {"actions", "context", "divider", "header", "image", "input", "rich_text", "section", "table"}
+_BLOCKS = {"actions", "context", "divider", "header", "image", "input", "rich_text", "section"}
+_TABLES = {"table", "data_table"}
 _TEXT = {"header": 150, "section": 3000, "button": 75}
 _ELEMENTS = {"actions": 25, "context": 10}
 _STRINGS = {"block_id": 255, "action_id": 255, "callback_id": 255, "private_metadata": 3000}
@@ -16,7 +17,7 @@ def check_message(text, blocks):
         raise Refusal("no_text")
     if len(text) > 4000:
         raise Refusal("msg_too_long")
-    _check_blocks(blocks, 50, banned="input")
+    _check_blocks(blocks, 50, banned={"input"})
     if len(json.dumps(blocks, ensure_ascii=False)) > MOST_BLOCKS_JSON:
         raise Refusal("msg_blocks_too_long")
 
@@ -24,7 +25,7 @@ def check_message(text, blocks):
 def check_view(view):
     try:
         modal = view["type"] == "modal"
-        _check_blocks(view["blocks"], 100, banned="table" if modal else "")
+        _check_blocks(view["blocks"], 100, banned=_TABLES if modal else set())
         _check_node(view)
         _need(len(json.dumps(view)) <= 250_000, "view too large")
         _need(not modal or "title" in view, "a modal needs a title")
@@ -51,7 +52,7 @@ def _unique(values, what):
 def _check_blocks(blocks, most, banned):
     _need(len(blocks) <= most, f"more than {most} blocks")
     kinds = [block["type"] for block in blocks]
-    _need(set(kinds) <= _BLOCKS - {banned}, f"unsupported block among {set(kinds)}")
+    _need(set(kinds) <= (_BLOCKS | _TABLES) - banned, f"unsupported block among {set(kinds)}")
     _need(kinds.count("table") <= 1, "only_one_table_allowed")
     _unique([block["block_id"] for block in blocks if "block_id" in block], "block_id")
     for block in blocks:
@@ -89,7 +90,13 @@ def _check_node(node):
         _need(1 <= node.get("max_files", 10) <= 10, "max_files")
     if kind == "image":
         _need("slack_file" not in node, "invalid slack file")  # as for a second or so after an upload
-    if kind == "table":
+    if kind == "raw_number":
+        _need(isinstance(node["value"], int | float) and node["text"], "a number has a value and a text")
+    if kind == "data_table":
+        _need(node.keys() <= {"type", "block_id", "caption", "rows", "page_size", "row_header_column_index"}, "keys")
+        _need(node["caption"] and 1 <= node.get("page_size", 5) <= 100, "caption and page_size")
+        _need(len(node["rows"]) > 1 and len(set(map(len, node["rows"]))) == 1, "a header and rows of its length")
+    if kind in _TABLES:
         cells = [words(cell) for row in node["rows"] for cell in row]
         _need(0 < len(node["rows"]) <= 100 and max(map(len, node["rows"])) <= 20, "table size")
         _need(all(cell.strip() for cell in cells), "empty cell")

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bot.message import Bullets, Button, Buttons, Divider, Message, Span, Table, Text
-from bot.slack.blocks import summary, to_blocks, unformatted
+from bot.render.markup import parse
+from bot.slack.blocks import layouts, summary, to_blocks, unformatted
 from bot.slack.split import fit_home, split
 from tests.bot.slack.stand_ins import buttons, said
 from tests.fake_slack import Post
@@ -134,3 +135,30 @@ def test_more_blocks_than_a_post_takes_are_spread_over_several():
 def test_a_long_home_is_cut_at_the_end_so_that_no_button_lands_under_another_plant():
     message = sum((said(f"plant {n}") for n in range(150)), Message(())) + said("sandbox", buttons(Solve="solve"))
     assert words(to_blocks(fit_home(message))).split("\n") == [*(f"plant {n}" for n in range(98)), "…"]
+
+
+def orders(count):
+    rows = "".join(
+        f'<tr><td>PO{n}</td><td sort="2027-03-{n % 28 + 1:02}">day</td><td sort="{n or ""}">{n} t</td></tr>'
+        for n in range(count)
+    )
+    return parse(f'<table caption="P&amp;G"><tr><td>Order</td><td>Due</td><td num>Short</td></tr>{rows}</table>')
+
+
+def test_a_table_with_a_caption_sorts_by_its_dates_and_numbers_in_every_part():
+    tables = [block for part in split(orders(250)) for block in shown(part).blocks if block["type"] == "data_table"]
+    assert {table["caption"] for table in tables} == {"P&G"}
+    assert {cell["type"] for table in tables for cell in table["rows"][0]} == {"raw_text"}
+    assert [[cell.get("value", cell["text"]) for cell in row] for table in tables for row in table["rows"][1:]] == [
+        [f"PO{n}", 20270301 + n % 28, n] for n in range(250)
+    ]
+
+
+def test_a_sortable_table_falls_back_on_a_plain_one_and_then_on_fixed_width_text():
+    assert [[block["type"] for block in way] for way in layouts(orders(2))] == [
+        ["data_table"],
+        ["table"],
+        ["rich_text"],
+    ]
+    assert [block["type"] for block in shown(orders(0)).blocks] == ["table"]
+    assert len(layouts(said("No table."))) == 1
