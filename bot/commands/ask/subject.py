@@ -48,6 +48,43 @@ class Subject:
     notes: tuple[Message, ...] = ()
 
 
+@dataclass(frozen=True)
+class AskedPlan:
+    """The plan that answers come from.
+
+    Attributes:
+        plant: The plant to price `plan` on.
+        plan: The record's plan as it was made or, with an `outlook`, what is left of it on today's figures.
+        outlook: It is given if this is the published plan.
+        newer: The current plan, if this is the published one and that is newer.
+    """
+
+    record: PlanRecord
+    plant: Plant
+    plan: Plan
+    outlook: Outlook | None = None
+    newer: PlanRecord | None = None
+
+
+def published_plan(turn: Turn) -> AskedPlan | None:
+    """Return the published plan, unless there is none, or it is over and a later plan has been made."""
+    current, outlook = current_plan(turn), outlook_of(turn)
+    superseded = outlook and outlook.basis.ran_out and current and current.plan.last >= turn.today
+    if outlook and not superseded and (record := turn.store.plan(outlook.number)):
+        newer = current if current and current.number > record.number else None
+        return AskedPlan(record, *_rest_of(outlook, record), outlook, newer)
+    return None
+
+
+def asked_plan(turn: Turn, number: str = "") -> AskedPlan | None:
+    """Return the plan with that number, or else the published one, or else the current one."""
+    record = numbered_plan(turn, number) if number else None
+    if (published := published_plan(turn)) and record in (None, published.record):
+        return published
+    record = record or current_plan(turn)
+    return AskedPlan(record, turn.store.plant_of(record), record.plan) if record else None
+
+
 def subject_of(turn: Turn, words: str) -> Subject:
     """Read `ARTICLE`, `is ARTICLE short?` or `ARTICLE in plan 12`.
 
@@ -58,15 +95,12 @@ def subject_of(turn: Turn, words: str) -> Subject:
         raise CommandError("why.usage", article=latest.articles[0].name)
     if numbered := _in_plan(words, latest):
         return _as_made(turn, numbered[1], numbered_plan(turn, numbered[2]))
-    current, outlook = current_plan(turn), outlook_of(turn)
-    superseded = outlook and outlook.basis.ran_out and current and current.plan.last >= turn.today
-    if outlook and not superseded and (record := turn.store.plan(outlook.number)):
-        article = _article(words, _with_articles_of(latest, outlook.plant))
-        if article in outlook.plant.arrays.article_index:
-            newer = current if current and current.number > record.number else None
-            note = turn.renderer.message("why.published", outlook, newer)
-            return Subject(article, record, *_rest_of(outlook, record), published=True, notes=(note,))
-    if current is None:
+    if asked := published_plan(turn):
+        article = _article(words, _with_articles_of(latest, asked.plant))
+        if article in asked.plant.arrays.article_index:
+            note = turn.renderer.message("why.published", asked.outlook, asked.newer)
+            return Subject(article, asked.record, asked.plant, asked.plan, published=True, notes=(note,))
+    if (current := current_plan(turn)) is None:
         raise CommandError("why.no_plan")
     subject = _as_made(turn, words, current)
     earlier = [each for each in rival_plans(turn, current)[:1] if round(each.total - current.total, 2) > 0]
