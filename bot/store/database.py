@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -15,6 +16,7 @@ from sqlalchemy.exc import DBAPIError
 from bot.settings import Config, SettingsError
 
 FILE_NAME = "glassplan.db"
+OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 
 
 class StoreError(SettingsError):
@@ -88,6 +90,11 @@ def _write_lock(path: Path) -> threading.Lock:
 
 
 def _sqlite(path: Path) -> Engine:
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise StoreError(
+            f"SQLite {'.'.join(map(str, OLDEST_SQLITE))} or later is needed, and this Python has "
+            f"{sqlite3.sqlite_version}. Install glassplan with a Python that has a newer one, such as conda's or uv's."
+        )
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         # Do not touch an existing file: closing any handle on it would drop this process's locks on it.

@@ -1,3 +1,4 @@
+import sqlite3
 import sys
 from contextlib import closing
 
@@ -77,8 +78,18 @@ def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
     assert (tmp_path / "glassplan.db").read_text() == "article,demand\n" * 100
 
 
+def test_an_old_sqlite_is_refused_before_anything_is_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    monkeypatch.setattr(sqlite3, "sqlite_version", "3.34.1")
+    with pytest.raises(StoreError, match=r"SQLite 3\.35 or later is needed, and this Python has 3\.34\.1"):
+        Chat(tmp_path)
+    assert list(tmp_path.iterdir()) == []
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 35, 0))
+    Chat(tmp_path).runtime.stop()
+
+
 def test_any_folder_name_will_do(tmp_path):
-    folder = tmp_path / "fábrica 100%?a=b#c"
+    folder = tmp_path / ("fábrica 100%a=b#c" if sys.platform == "win32" else "fábrica 100%?a=b#c")
     Chat(folder).runtime.stop()
     assert (folder / "glassplan.db").stat().st_size > 0
 
