@@ -87,7 +87,7 @@ def solve(
     if engine not in ENGINES:
         details = {"known": list(ENGINES)}
         raise InputError(Problem("unknown_engine", details, value=engine, suggestions=suggest(engine, ENGINES)))
-    if solver != "cbc" or engine in ("mip", "paper"):  # CBC comes with the package, and PuLP is slow to load
+    if solver != "cbc" or engine in ("mip", "paper"):  # CBC or its stand-in is there, and PuLP is slow to load
         solver = check_solver(solver)
 
     attempts = _Attempts(seconds, engine, solver, seed, iterations, on_progress, should_stop)

@@ -26,7 +26,7 @@ from typing import TYPE_CHECKING, Any
 
 from planning.names import suggest
 from planning.problems import InputError, Problem
-from planning.processes import kill_tree
+from planning.processes import OWN_PROCESS_GROUP, kill_descendants, kill_tree
 from planning.result import Status
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ _OVERRUN_BUILDS = 6
 _MOST_SHARE, _LEAST_SHARE, _LEAST_SECONDS = 0.95, 0.55, 0.1
 
 _POLL_SECONDS = 0.01
+_MOST_START_SECONDS = 30
 _ERROR_LETTERS = 2000  # how much of a failed solver's output is reported
 _ALIASES = {"COIN_CMD": "cbc", "PULP_CBC_CMD": "cbc"}
 
@@ -71,14 +72,20 @@ class Outcome:
 
 
 def available_solvers() -> list[str]:
-    """The names of the MIP solvers installed here, for the `solver` argument. They include `cbc` and `highs`."""
+    """The names of the MIP solvers that work here, for the `solver` argument: `highs`, usually `cbc`, and others."""
     return sorted(_installed())
 
 
 def check_solver(name: str) -> str:
-    """The name in its usual spelling. Raises `InputError` if PuLP finds no such solver."""
-    usual = _ALIASES.get(name.upper(), name.lower())
-    if usual not in (known := available_solvers()):
+    """The solver that will run under this name, in its usual spelling. `highs` stands in for a `cbc` that cannot start.
+
+    Raises:
+        InputError: PuLP finds no such solver.
+    """
+    usual, known = _ALIASES.get(name.upper(), name.lower()), available_solvers()
+    if usual == "cbc" and usual not in known:
+        usual = "highs"
+    if usual not in known:
         raise InputError(Problem("unknown_solver", {"known": known}, value=name, suggestions=suggest(name, known)))
     return usual
 
@@ -97,9 +104,9 @@ def run_solver(
     """
     deadline = time.monotonic() + seconds
     build = problem if callable(problem) else partial(_rebuild, problem.toDataclass(), _constant(problem))
-    with tempfile.TemporaryDirectory(prefix="glassplan-mip-") as name:
+    with tempfile.TemporaryDirectory(prefix="glassplan-mip-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        (folder / "job").write_bytes(pickle.dumps((build, solver, time.time() + deadline - time.monotonic())))
+        (folder / "job").write_bytes(pickle.dumps((build, solver, deadline)))  # processes share that clock
         with _start_child(folder) as child:
             try:
                 while child.poll() is None and time.monotonic() < deadline and not (should_stop and should_stop()):
@@ -156,7 +163,18 @@ def _installed() -> dict[str, str]:
 
     with warnings.catch_warnings(action="ignore"):
         names = sorted(pulp.listSolvers(onlyAvailable=True))
-    return {_ALIASES.get(name, name.lower()): name for name in names}
+    return {_ALIASES.get(name, name.lower()): name for name in names if name not in _ALIASES or _cbc_starts(name)}
+
+
+def _cbc_starts(name: str) -> bool:
+    """Try it. PuLP only looks for the file, which may be for another processor, as on Apple Silicon without Rosetta."""
+    import pulp
+
+    with warnings.catch_warnings(action="ignore"), suppress(OSError, subprocess.SubprocessError):
+        command = [pulp.getSolver(name, msg=False).path, "-quit"]
+        subprocess.run(command, input=b"", capture_output=True, timeout=_MOST_START_SECONDS, check=True)
+        return True
+    return False
 
 
 def _status(problem: LpProblem, returned: Any) -> Status:
@@ -223,28 +241,42 @@ def _start_child(folder: Path) -> subprocess.Popen[bytes]:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=errors,
-            # A process group of its own leaves Ctrl-C to the parent. A new session would do that too, but Linux would
-            # then ignore the solver's niceness.
-            process_group=None if sys.platform == "win32" else 0,
+            **OWN_PROCESS_GROUP,
         )
 
 
-def _die_with_parent(folder: Path) -> None:
-    os.read(0, 1)  # returns when the parent's end of the pipe closes
+def _die_with_parent(pipe: int, folder: Path, ending: threading.Lock) -> None:
+    os.read(pipe, 1)  # returns when the parent's end closes
+    ending.acquire()
+    # Windows deletes nothing that a process has open or works in.
+    kill_descendants(os.getpid())
+    os.dup2(1, 2)
+    os.chdir(folder.anchor)
     shutil.rmtree(folder, ignore_errors=True)
     kill_tree(os.getpid())
 
 
 def _serve() -> None:
-    """The child process: it reads the job from its folder, builds and solves the problem, and writes the outcome."""
-    folder = Path(sys.argv[1])
-    threading.Thread(target=_die_with_parent, args=[folder], daemon=True).start()
-    build, solver, deadline = pickle.loads((folder / "job").read_bytes())
-    import pulp  # noqa: F401 (loaded now, so that it does not count as time spent building)
+    """The child process, which does the job in its folder unless its parent dies first."""
+    folder, ending = Path(sys.argv[1]), threading.Lock()
+    # On Windows, loading a library can hang while another thread waits on standard input itself.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_die_with_parent, args=[pipe, folder, ending], daemon=True).start()
+    try:
+        _do_job(folder)
+    finally:
+        ending.acquire()  # if the other thread has killed the solver, let it finish tidying up
 
-    started = time.time()
+
+def _do_job(folder: Path) -> None:
+    """Read the job, build and solve the problem, and write the outcome."""
+    build, solver, deadline = pickle.loads((folder / "job").read_bytes())
+    _installed()  # loads PuLP now, so that it does not count as time spent building
+
+    started = time.monotonic()
     problem = build()
-    left, building = deadline - time.time(), time.time() - started
+    left, building = deadline - time.monotonic(), time.monotonic() - started
     seconds = max(_MOST_SHARE * left - _OVERRUN_BUILDS * building, _LEAST_SHARE * left, _LEAST_SECONDS)
     outcome: Outcome | InputError
     try:

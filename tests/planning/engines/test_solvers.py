@@ -1,7 +1,9 @@
 """Running a MIP solver under a deadline, and what is believed of its answer."""
 
 import random
+import shutil
 import sys
+import threading
 import time
 from contextlib import suppress
 from functools import partial
@@ -11,6 +13,7 @@ import psutil
 import pulp
 import pytest
 
+from planning.engines.mip import solvers
 from planning.engines.mip.feasibility import feasibility_problem
 from planning.engines.mip.solvers import Outcome, SolverError, cbc_bound, run_solver, solve_here
 from tests.plants import small_plant
@@ -47,6 +50,19 @@ def market_split(*, exact):
         problem += total - over + under == sum(weight * chosen for weight, chosen in zip(weights, planted, strict=True))
     problem.setObjective(pulp.lpSum(misses) + problem.add_variable("floor", 1000) + 50)
     return problem
+
+
+def running(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            if process.status() != psutil.STATUS_ZOMBIE:
+                yield process.name()
+
+
+def is_solving(processes):
+    """Whether CBC is at work, and not just being tried."""
+    with suppress(psutil.NoSuchProcess):
+        return any("-solution" in process.cmdline() for process in processes)
 
 
 def wait_for(condition):
@@ -115,15 +131,9 @@ def test_cbc_does_not_outlive_a_killed_parent(tmp_path, victim):
     script += f"import tempfile; tempfile.tempdir = {str(tmp_path)!r};"
     script += "solve(month().with_settings(days=14), engine='paper', seconds=3600)"
 
-    def running(processes):
-        for process in processes:
-            with suppress(psutil.NoSuchProcess):
-                if process.status() != psutil.STATUS_ZOMBIE:
-                    yield process.name()
-
     with psutil.Popen([sys.executable, "-c", script], cwd=Path(__file__).parents[3]) as parent:
         try:
-            wait_for(lambda: any("cbc" in name for name in running(parent.children(recursive=True))))
+            wait_for(lambda: is_solving(parent.children(recursive=True)))
             family = parent.children(recursive=True)
             if victim == "launcher":
                 parent.children()[0].kill()
@@ -149,3 +159,46 @@ def test_only_bounds_that_cbc_reported_while_working_count():
 def test_a_relaxed_rule_measures_the_least_repair(tmp_path):
     problem = feasibility_problem(small_plant(furnace_t_per_day=200), "furnace")
     assert solve_here(problem, "cbc", 120, tmp_path).objective == pytest.approx(100 + 118.2 - 200, abs=1e-4)
+
+
+def test_the_folder_is_deleted_only_once_the_solver_has_died(monkeypatch):
+    """Windows cannot delete what a process has open, and a killed process takes a moment to go."""
+    family, alive, kill, delete = [], [], psutil.Process.kill, shutil.rmtree
+
+    def kill_slowly(process):
+        threading.Timer(0.3 if process in family[1:] else 0, kill, [process]).start()
+
+    def cbc_has_begun():
+        family[:] = psutil.Process().children(recursive=True)
+        return is_solving(family)
+
+    monkeypatch.setattr(psutil.Process, "kill", kill_slowly)
+    monkeypatch.setattr(shutil, "rmtree", lambda *path, **how: (alive.extend(running(family)), delete(*path, **how)))
+    assert run_solver(market_split(exact=True), seconds=120, should_stop=cbc_has_begun) == Outcome("unknown")
+    assert len(family) > 1 and alive == []
+
+
+@pytest.fixture(params=[b"\x7fELF", b"#!/bin/sh\nexit 127", None], ids=["foreign", "failing", "missing"])
+def broken_cbc(request, tmp_path, monkeypatch):
+    """CBC is built for another processor, lacks a library or is missing, both here and in the solver's process."""
+    program = tmp_path / "cbc"
+    if request.param:
+        program.write_bytes(request.param)
+        program.chmod(0o755)
+    script = f"""
+from pulp import COIN_CMD
+usual = COIN_CMD.__init__
+def broken(self, *args, **options):
+    usual(self, *args, **options)
+    self.path = {str(program)!r}
+"""
+    (tmp_path / "sitecustomize.py").write_text(script + "COIN_CMD.__init__ = broken")
+    monkeypatch.syspath_prepend(tmp_path)
+    exec(script, names := {})
+    monkeypatch.setattr(pulp.COIN_CMD, "__init__", names["broken"])
+    monkeypatch.setattr(solvers, "_installed", solvers._installed.__wrapped__)
+
+
+def test_highs_stands_in_for_a_cbc_that_cannot_start(broken_cbc):
+    assert run_solver(knapsack(least=16), "cbc", seconds=120) == Outcome("infeasible")
+    assert solvers.check_solver("CBC") == "highs" and "cbc" not in solvers.available_solvers()
