@@ -21,6 +21,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.synthetic import synthetic_plant
+from bot.answering.pool import AnsweringPool
 from bot.message import Attachment, Message, Table
 from bot.runtime import Runtime
 from bot.settings import Config
@@ -86,7 +87,7 @@ class Planner:
         self._files = {source.name: source.data for source in plant_csvs(plant)}
         self._askings: dict[str, Asking] = {}
         self._numbers = count()
-        self.runtime = Runtime(config, self)
+        self.runtime = Runtime(config, self, answering=AnsweringPool)
 
     def upload_and_solve(self) -> None:
         wait_until(lambda: self.runtime.supervisor.workers == self.runtime.config.workers)

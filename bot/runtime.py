@@ -12,11 +12,10 @@ from functools import partial
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from bot import codec
-from bot.commands.daily.home import home_view
-from bot.commands.task import TASKS
-from bot.commands.turn import renderer_of, zone_of
-from bot.history import plant_state
+from bot.answering import work
+from bot.answering.pool import Answering, InlineAnswering, run_to_the_end
+from bot.answering.warm_up import load_converters
+from bot.answering.work import Desk
 from bot.history.retention import tidy
 from bot.logs import GuardedStep
 from bot.message import Message
@@ -35,6 +34,7 @@ from bot.store.inbox import InboxWriter
 from bot.store.lock import Lock
 from bot.store.move import move_conversation
 from bot.store.plants import PlantStore, conversations
+from bot.store.records import Preferences
 from bot.transport import Request, Transport
 from bot.workers.pool import Pool, ProcessPool
 from bot.workers.supervisor import Supervisor
@@ -43,6 +43,8 @@ from planning.plant import Plant
 SCHEDULES_EVERY_S = 20
 TIDY_EVERY_S = 3600
 STALLED_AFTER_S = 60
+# Most of these only wait for an answering process. There are many, so that waiting files leave some for the questions.
+INBOX_THREADS, OUTBOX_THREADS = 64, 16
 
 
 def configured_pool(config: Config) -> Pool:
@@ -56,8 +58,7 @@ def configured_pool(config: Config) -> Pool:
 
 def _warm_up() -> None:
     """Do now what the first answers would otherwise have to wait for."""
-    for task in list(TASKS.values()):
-        codec.prepare(task, task.returns)
+    load_converters()
     gc.freeze()  # going through all that is loaded, a full collection would hold up every thread for 0.2 s
 
 
@@ -72,6 +73,7 @@ class Runtime:
         transport: The chat system to answer through.
         clock: Returns the current time.
         pool: Makes the pool of workers.
+        answering: Makes the place where commands run. By default they run in this process, with no limits.
 
     Raises:
         StoreError: The database cannot be used, or another bot is using it.
@@ -84,6 +86,7 @@ class Runtime:
         *,
         clock: Callable[[], datetime] = lambda: datetime.now(UTC),
         pool: Callable[[Config], Pool] = configured_pool,
+        answering: Callable[[Desk], Answering] = InlineAnswering,
     ) -> None:
         self.config, self._clock = config, clock
         self.database = database = Database(config)
@@ -95,6 +98,8 @@ class Runtime:
                 migrations.upgrade(connection)
             workers = pool(config)
             opened.callback(workers.close)
+            self.answering = answering(Desk(database, config, transport))
+            opened.callback(self.answering.close)
             self._opened = opened.pop_all()
         self._inbox_writer = InboxWriter(database)
         self.supervisor = Supervisor(database, workers, ProgressMessages(database, self.renderer).show)
@@ -102,12 +107,12 @@ class Runtime:
             GuardedStep("supervising the queue", self.supervisor.tick), lambda: self.supervisor.is_clearing_a_worker
         )
         self._schedules: dict[str, GuardedStep] = {}
-        handler = InboxHandler(database, config, transport, clock, self.renderer, self._committed)
-        sender = OutboxSender(database, transport, self.renderer, self._closed)
+        handler = InboxHandler(database, config, self.answering, clock, self.renderer, self._committed)
+        sender = OutboxSender(database, transport, self.renderer, self._closed, self._draw)
         self._inbox = Dispatcher(
-            "inbox", partial(inbox.due, database), handler.answer, 4, lambda: self.supervisor.has_quick_job
+            "inbox", partial(inbox.due, database), handler.answer, INBOX_THREADS, lambda: self.supervisor.has_quick_job
         )
-        self._outbox = Dispatcher("outbox", partial(outbox.due, database), sender.deliver, threads=8)
+        self._outbox = Dispatcher("outbox", partial(outbox.due, database), sender.deliver, OUTBOX_THREADS)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
     def start(self) -> None:
@@ -133,6 +138,9 @@ class Runtime:
             if self._scheduler.running:
                 self._scheduler.shutdown()
             self._supervising.stop()
+            self._inbox.begin_no_more()
+            self._outbox.begin_no_more()
+            self.answering.close()  # so that a hung request cannot hold up the stop
             self._inbox.stop()
             self._outbox.stop()
 
@@ -186,7 +194,8 @@ class Runtime:
 
     def renderer(self, conversation: str) -> Renderer:
         try:
-            return renderer_of(self.store(conversation), self.config)
+            chosen = self.store(conversation).get(Preferences)  # without its unit, which would load the plant's data
+            return get_renderer(chosen.language or self.config.language, chosen.currency)
         except (ValueError, LookupError):  # even with damaged preferences, the bot must be able to apologise
             return get_renderer(self.config.language)
 
@@ -194,18 +203,16 @@ class Runtime:
         return conversations(self.database)
 
     def plant(self, conversation: str) -> Plant | None:
-        store = self.store(conversation)
-        if store.draft().missing:
-            return None
-        zone = zone_of(store, self.config)
-        return plant_state(store, zone, self._clock().astimezone(zone).date()).plant
+        return run_to_the_end(self.answering, "questions", work.plant_for_form, conversation, self._clock())
 
     def home(self, visible: Mapping[str, str]) -> Message:
-        plants = [(name, self.store(conversation)) for conversation, name in visible.items()]
-        return home_view(plants, self.config, self._clock())
+        return run_to_the_end(self.answering, "questions", work.build_home, dict(visible), self._clock())
 
     def move(self, old: str, new: str) -> None:
         move_conversation(self.database, old, new)
+
+    def _draw(self, conversation: str, sketch: bytes) -> bytes:
+        return run_to_the_end(self.answering, "files", work.draw_sketch, conversation, sketch, self._clock())
 
     def _committed(self) -> None:
         """Pass a turn's jobs and replies on at once."""

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from sqlalchemy.exc import DBAPIError
 
+from bot.answering.pool import AnsweringPool
 from bot.logs import log_event
 from bot.ops.monitor import monitoring
 from bot.runtime import Runtime
@@ -28,7 +29,7 @@ def serve(config: Config) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
     transport = SlackTransport(config)
-    runtime = Runtime(config, transport)
+    runtime = Runtime(config, transport, answering=AnsweringPool)
     try:
         _favour_acknowledgements()
         _return_large_blocks()
@@ -44,7 +45,7 @@ def serve(config: Config) -> None:
 
 
 def _favour_acknowledgements() -> None:
-    """Tune the interpreter so that Slack's requests are acknowledged quickly while other threads draw charts.
+    """Tune the interpreter so that Slack's requests are acknowledged quickly while other threads store and deliver.
 
     An acknowledgement has to take the GIL dozens of times, and by default each wait for it lasts 5 ms or more. A full
     garbage collection holds the GIL throughout, so the objects from start-up are excluded from it.
@@ -56,7 +57,7 @@ def _favour_acknowledgements() -> None:
 def _return_large_blocks() -> None:
     """Make glibc give large freed blocks back to the system.
 
-    Otherwise it keeps the memory of each chart's pixels in that thread's heap, and the server slowly grows.
+    Otherwise it keeps the memory of each file that passes through in that thread's heap, and the server slowly grows.
     """
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, LARGE_BLOCK_BYTES)

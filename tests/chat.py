@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
+from bot.answering.pool import InlineAnswering
 from bot.message import Buttons, Picker
 from bot.render.plain import plain_text
 from bot.runtime import Runtime
@@ -81,17 +82,18 @@ class Reply:
 class Chat:
     """A `Transport` that records what the bot posts, with methods to act as its users. Set `now` to move the clock."""
 
-    def __init__(self, data_dir, pool=InlinePool, **settings):
+    def __init__(self, data_dir, pool=InlinePool, answering=InlineAnswering, **settings):
         usual = {"data_dir": data_dir, "solve_seconds": 1, "slack_api_url": "http://127.0.0.1:9/"}
         self.config = Config(**usual | NO_BACKGROUND_JOBS | settings)
         self.now = datetime(2027, 2, 26, 12, tzinfo=UTC)
         self.reply = Reply()
-        self._ids, self._shared, self._pool = count(1), {}, pool
-        self.runtime = Runtime(self.config, self, clock=lambda: self.now, pool=pool)
+        self._ids, self._shared = count(1), {}
+        self._parts = {"clock": lambda: self.now, "pool": pool, "answering": answering}
+        self.runtime = Runtime(self.config, self, **self._parts)
 
     def restart(self):
         self.runtime.stop()
-        self.runtime = Runtime(self.config, self, clock=lambda: self.now, pool=self._pool)
+        self.runtime = Runtime(self.config, self, **self._parts)
 
     def request(self, text="", files=None, *, user="ana", conversation="C1", **more):
         """Build a request. `files` is a list of paths, or maps file names to their text or bytes."""

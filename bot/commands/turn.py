@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any, ClassVar, Protocol
 from zoneinfo import ZoneInfo
@@ -18,8 +18,9 @@ from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.store import inbox, outbox, queue
 from bot.store.database import Database
-from bot.store.plants import PlantStore
+from bot.store.plants import PlantStore, StoreChanges
 from bot.store.records import Preferences
+from bot.store.schema import Packed
 from bot.transport import Address, Request, Transport
 
 
@@ -52,6 +53,35 @@ def renderer_of(store: PlantStore, config: Config) -> Renderer:
 def zone_of(store: PlantStore, config: Config) -> ZoneInfo:
     """Return the conversation's time zone, or else the operator's default."""
     return ZoneInfo(store.get(Preferences).timezone or config.timezone)
+
+
+@dataclass(frozen=True)
+class TurnChanges:
+    """What a turn has collected, as plain data that an answering process can hand to the server."""
+
+    store: StoreChanges
+    posts: list[tuple[outbox.Post, bytes | None]]
+    submitted: list[tuple[queue.Ticket, bytes]]
+    cancelled: list[str]
+    following: list[Request]
+
+    @property
+    def is_empty(self) -> bool:
+        stored = self.store.rows or self.store.documents
+        return not (stored or self.posts or self.submitted or self.cancelled or self.following)
+
+    def commit(self, connection: Connection) -> None:
+        """Write it all, within the caller's transaction."""
+        self.store.commit(connection)
+        for post, data in self.posts:
+            outbox.enqueue(connection, post.address.conversation, post, data)
+        for ticket, task in self.submitted:
+            queue.add(connection, ticket, task)
+        for key in self.cancelled:
+            queue.cancel(connection, key)
+        for request in self.following:
+            here = replace(request.address, conversation=self.store.conversation)  # its id may have changed since
+            inbox.add(connection, replace(request, address=here))
 
 
 class Turn:
@@ -177,18 +207,14 @@ class Turn:
     def cancel(self, job: queue.Job) -> None:
         self._cancelled.append(job.ticket.key)
 
+    def changes(self) -> TurnChanges:
+        """Return everything that the turn has collected."""
+        submitted = [(ticket, Packed.pack(task)) for ticket, task in self._submitted]
+        return TurnChanges(self.store.changes(), self._posts, submitted, self._cancelled, self._following)
+
     def commit(self, connection: Connection) -> None:
         """Write everything that the turn has collected, within the caller's transaction."""
-        self.store.commit(connection)
-        for post, data in self._posts:
-            outbox.enqueue(connection, post.address.conversation, post, data)
-        for ticket, task in self._submitted:
-            queue.add(connection, ticket, task)
-        for key in self._cancelled:
-            queue.cancel(connection, key)
-        for request in self._following:
-            here = replace(request.address, conversation=self.store.conversation)  # its id may have changed since
-            inbox.add(connection, replace(request, address=here))
+        self.changes().commit(connection)
 
     def _next_slot(self) -> str:
         """Return the slot of the next reply (see `outbox.Post`).

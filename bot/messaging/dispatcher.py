@@ -43,10 +43,15 @@ class Dispatcher:
         """Look for items now, without waiting for the next poll."""
         self._poller.wake()
 
+    def begin_no_more(self) -> None:
+        """Leave the items that are not yet being handled for the next start."""
+        self._poller.stop()
+        self._threads.shutdown(wait=False, cancel_futures=True)
+
     def stop(self) -> None:
         """Stop, after finishing the items that are being handled."""
-        self._poller.stop()
-        self._threads.shutdown(cancel_futures=True)
+        self.begin_no_more()
+        self._threads.shutdown()
 
     def step(self) -> bool:
         """Handle the due items in the calling thread, in place of `start`. Return whether there were any."""

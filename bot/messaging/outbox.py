@@ -9,11 +9,9 @@ from dataclasses import dataclass, field, replace
 
 from sqlalchemy.exc import OperationalError
 
-from bot import codec
 from bot.logs import log_event, log_failure
 from bot.message import Attachment
 from bot.metrics import POSTS
-from bot.render.charts import ComparisonSketch
 from bot.render.renderer import Renderer
 from bot.store import outbox
 from bot.store.database import Database
@@ -44,6 +42,7 @@ class OutboxSender:
     transport: Transport
     renderer: Callable[[str], Renderer]
     on_closed: Callable[[str], None]  # called with each conversation that the bot cannot post in
+    draw: Callable[[str, bytes], bytes]  # turns a conversation's stored sketch into a picture
     # Posts that were sent but could not be removed from the outbox. On a full disk they would otherwise be sent again
     # and again.
     _unrecorded: dict[int, Receipt | None] = field(default_factory=dict)
@@ -88,7 +87,7 @@ class OutboxSender:
             self.transport.send(address, post.message.without_buttons() if diverted else post.message)
         else:
             if post.sketched and data:
-                data = codec.load(ComparisonSketch, data.decode()).draw(self.renderer(post.address.conversation))
+                data = self.draw(post.address.conversation, data)
             self.transport.upload(address, Attachment(post.file_name, data or b"", post.file_title))
         return None
 

@@ -43,7 +43,7 @@ class Health(Collector):
         return {
             "slack": self._connected(),
             "database": answering is not None,
-            "answering": bool(answering) and not self._runtime.stalled(),
+            "answering": bool(answering) and not (self._runtime.stalled() or self._runtime.answering.is_failing),
             "workers": not self._runtime.supervisor.has_no_workers,
         }
 

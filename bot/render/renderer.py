@@ -17,7 +17,8 @@ from typing import Any
 
 from babel import Locale, dates, lists, numbers
 from babel.messages import mofile, pofile
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.bccache import Bucket
 from markupsafe import Markup, escape
 
 from bot.message import Message
@@ -39,6 +40,22 @@ _speaker: ContextVar[Renderer] = ContextVar("speaker")
 """The renderer whose message is being written. Those that differ only in their unit share their compiled templates."""
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Keeps each template's code for all languages and currencies, as compiling takes far longer than an answer."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, Any] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._code.get(bucket.key)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.code
+
+
+_COMPILED = _CompiledTemplates()
+
+
 class Renderer:
     """Renders template macros, and formats numbers and dates for its locale.
 
@@ -55,10 +72,11 @@ class Renderer:
             autoescape=True,
             undefined=StrictUndefined,
             auto_reload=False,
+            bytecode_cache=_COMPILED,
         )
         self._jinja.policies["ext.i18n.trimmed"] = True
         self._jinja.install_gettext_translations(_translations(language), newstyle=True)  # type: ignore[attr-defined]
-        self._jinja.filters.update({name: getattr(self, name) for name in _FILTERS}, cause=self._cause)
+        self._jinja.filters.update({name: _when_used(getattr(self, name)) for name in _FILTERS}, cause=self._cause)
         self._jinja.filters.update({name: _by_speaker(name) for name in _UNIT_FILTERS})
         self._jinja.globals.update(say=self._markup, fields=fields, events=events, beyond=beyond)
         self._jinja.globals.update(currency=currency, language=language)
@@ -176,9 +194,13 @@ def get_renderer(language: str = "en", currency: str = "") -> Renderer:
     return Renderer(language, currency)
 
 
+def _when_used(function: Callable[..., str]) -> Callable[..., str]:
+    """Make a filter. Asking for the context keeps Jinja from calling it once and for all as it compiles."""
+    return pass_context(lambda _, *args, **options: function(*args, **options))
+
+
 def _by_speaker(method: str) -> Callable[..., str]:
-    """Make a filter of a method. Asking for the context keeps Jinja from calling it once and for all as it compiles."""
-    return pass_context(lambda _, *args, **options: getattr(_speaker.get(), method)(*args, **options))
+    return _when_used(lambda *args, **options: getattr(_speaker.get(), method)(*args, **options))
 
 
 def _amount_of(row: Any, attribute: str) -> tuple[str, float]:

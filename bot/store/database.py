@@ -33,7 +33,7 @@ class Database:
         else:
             self.path = where.data_dir / FILE_NAME if isinstance(where, Config) else where
             self.engine = _sqlite(self.path)
-        self._writing = _write_lock(self.path) if self.path else nullcontext()
+        self._next_in_line, self._writing = _write_locks(self.path) if self.path else (nullcontext(), nullcontext())
 
     def __str__(self) -> str:
         return str(self.path or self.engine.url.set(drivername="postgresql", query={}))
@@ -49,9 +49,12 @@ class Database:
             return connection.scalar(query)
 
     @contextmanager
-    def transaction(self) -> Iterator[Connection]:
-        """Open a write transaction. Keep it short, because acknowledging a request may have to wait for it."""
-        with self._writing, self.engine.begin() as connection:
+    def transaction(self, *, urgent: bool = False) -> Iterator[Connection]:
+        """Open a write transaction. Keep it short, because acknowledging a request may have to wait for it.
+
+        An `urgent` one waits only for the transaction that is under way, and not for those that wait.
+        """
+        with nullcontext() if urgent else self._next_in_line, self._writing, self.engine.begin() as connection:
             if self.path:  # sqlite3 itself would leave reads and CREATE TABLE outside the transaction
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
@@ -81,12 +84,12 @@ class Database:
 
 
 @cache
-def _write_lock(path: Path) -> threading.Lock:
-    """Return this process's lock for writing that file.
+def _write_locks(path: Path) -> tuple[threading.Lock, threading.Lock]:
+    """Return this process's locks on that file: one for being next in line, and one for writing.
 
     SQLite makes a second writer sleep and poll, whereas a lock is handed over at once.
     """
-    return threading.Lock()
+    return threading.Lock(), threading.Lock()
 
 
 def _sqlite(path: Path) -> Engine:

@@ -86,7 +86,7 @@ class InboxWriter:
 
     def _write(self, batch: list[tuple[dict[str, object], Future[bool]]]) -> None:
         try:
-            with self._database.transaction() as connection:
+            with self._database.transaction(urgent=True) as connection:
                 new = set(connection.scalars(self._insert, [row for row, _ in batch]))
         except Exception as error:
             for _, stored in batch:

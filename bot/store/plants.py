@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, ClassVar, Protocol, TypeVar
 
@@ -29,6 +29,23 @@ class Document(Protocol):
 
 T = TypeVar("T")
 D = TypeVar("D", bound=Document)
+
+
+@dataclass(frozen=True)
+class StoreChanges:
+    """A store's new rows, each after its table's name, and its documents. Another process can commit them."""
+
+    conversation: str
+    rows: tuple[tuple[str, dict[str, Any]], ...]
+    documents: dict[str, bytes]
+
+    def commit(self, connection: Connection) -> None:
+        for name, row in self.rows:
+            connection.execute(insert(schema.metadata.tables[name]), row)
+        table = schema.documents
+        for name, body in self.documents.items():
+            connection.execute(delete(table).where(table.c.conversation == self.conversation, table.c.name == name))
+            connection.execute(insert(table), {"conversation": self.conversation, "name": name, "body": body})
 
 
 class PlantStore:
@@ -180,14 +197,15 @@ class PlantStore:
         """Whether a row has been added to one of those tables through this store."""
         return any(table in tables for table, _ in self._added)
 
+    def changes(self) -> StoreChanges:
+        """Return what `commit` would write."""
+        rows = tuple((table.name, _packed(table, row)) for table, row in self._added)
+        documents = {name: schema.Packed.pack(body) for name, body in self._documents.items()}
+        return StoreChanges(self.conversation, rows, documents)
+
     def commit(self, connection: Connection) -> None:
         """Write the changes within the caller's transaction."""
-        for table, row in self._added:
-            connection.execute(insert(table), row)
-        table = schema.documents
-        for name, body in self._documents.items():
-            connection.execute(delete(table).where(table.c.conversation == self.conversation, table.c.name == name))
-            connection.execute(insert(table), {"conversation": self.conversation, "name": name, "body": body})
+        self.changes().commit(connection)
 
     def _add(self, table: Table, record: Version | PlanRecord | Publication, **more: object) -> None:
         row = {"conversation": self.conversation, "number": record.number, "at": self._now.timestamp()}
@@ -204,6 +222,11 @@ class PlantStore:
                 query = query.where(table.c.number == number)
             bodies += [row[0] for row in self._database.rows(query.order_by(table.c.number.desc()).limit(most))]
         return [codec.load(kind, body) for body in bodies[:most] if body is not None]
+
+
+def _packed(table: Table, row: dict[str, Any]) -> dict[str, Any]:
+    long = (column.name for column in table.c if isinstance(column.type, schema.Packed))
+    return row | {name: schema.Packed.pack(row[name]) for name in long if row[name] is not None}
 
 
 def conversations(database: Database) -> list[str]:

@@ -19,7 +19,7 @@ from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, u
 
 from bot import codec
 from bot.store.database import Database
-from bot.store.schema import inbox, jobs
+from bot.store.schema import Packed, inbox, jobs
 from bot.transport import Address
 from planning.result import Progress
 
@@ -79,8 +79,8 @@ class Job:
     yielding: bool = False
 
 
-def add(connection: Connection, ticket: Ticket, task: str) -> None:
-    """Queue a job for the stored `task`."""
+def add(connection: Connection, ticket: Ticket, task: str | bytes) -> None:
+    """Queue a job for the stored `task`, which may be packed already."""
     row = {"key": ticket.key, "conversation": ticket.address.conversation, "body": codec.dump(ticket)}
     connection.execute(insert(jobs), row | {"at": time.time(), "task": task})
 
@@ -145,7 +145,7 @@ def end(database: Database, key: str, attempt: int, *, result: str | None = None
     ending = (
         update(jobs)
         .where(_attempt_is(key, attempt, "queued", "running", "yielding"))
-        .values(state="ended", result=result, error=error)
+        .values(state="ended", result=None if result is None else Packed.pack(result), error=error)
     )
     with database.transaction() as connection:
         if conversation := connection.scalar(ending.returning(jobs.c.conversation)):

@@ -27,8 +27,13 @@ class Packed(TypeDecorator[str]):
     impl = LargeBinary
     cache_ok = True
 
-    def process_bind_param(self, value: str | None, dialect: Dialect) -> bytes | None:
-        return None if value is None else zlib.compress(value.encode(), 1)
+    @staticmethod
+    def pack(text: str) -> bytes:
+        """Compress text ahead of its transaction, which others then need not wait for. The column takes either."""
+        return zlib.compress(text.encode(), 1)
+
+    def process_bind_param(self, value: str | bytes | None, dialect: Dialect) -> bytes | None:
+        return self.pack(value) if isinstance(value, str) else value
 
     def process_result_value(self, value: Any, dialect: Dialect) -> str | None:
         return None if value is None else zlib.decompress(value).decode()

@@ -3,36 +3,25 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import threading
 import time
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import IO, Any, cast
+from typing import IO, cast
 
 import psutil
 
 from bot import codec
+from bot.children import start_child
 from bot.commands.task import Control
-from bot.logs import log
-from bot.settings import variable
 from bot.workers import worker
 from bot.workers.attempt import WorkerLostError
 from planning.processes import kill_descendants
 from planning.result import Progress
 
 _WAIT_S = 0.025
-_SECRETS = {
-    variable(name)
-    for name in ("slack_bot_token", "slack_app_token", "slack_signing_secret", "database_url", "redis_url")
-}
-# Workers get a process group of their own, so that Ctrl-C reaches only the parent. On Windows, 0x200 is
-# CREATE_NEW_PROCESS_GROUP.
-_OWN_PROCESS_GROUP: dict[str, Any] = {"creationflags": 0x200} if sys.platform == "win32" else {"process_group": 0}
 
 
 class TaskError(Exception):
@@ -49,20 +38,11 @@ class WorkerProcess:
     def __init__(self, preparation: str) -> None:
         self.started_at, self.warm = time.monotonic(), False
         self._folder = tempfile.mkdtemp(prefix="glassplan-worker-")
-        environment = {name: value for name, value in os.environ.items() if name not in _SECRETS}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", worker.__name__, preparation, self._folder],
-            env=environment | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            **_OWN_PROCESS_GROUP,
-        )
+        self._process = start_child("worker", worker.__name__, preparation, self._folder)
         self.pid = self._process.pid
         self._to_worker = cast(IO[bytes], self._process.stdin)
         self._from_worker: SimpleQueue[list[str]] = SimpleQueue()
         threading.Thread(target=self._listen, args=[self._process.stdout], name="worker", daemon=True).start()
-        threading.Thread(target=self._log_output, args=[self._process.stderr], name="worker-log", daemon=True).start()
 
     @property
     def exit_code(self) -> int | None:
@@ -132,9 +112,3 @@ class WorkerProcess:
                 else:
                     self._from_worker.put(message)
         self._from_worker.put(["gone"])
-
-    def _log_output(self, pipe: IO[bytes]) -> None:
-        """Copy whatever the worker prints, including a crash in native code, to this process's log."""
-        with pipe:
-            for line in pipe:
-                log.warning("worker %d: %s", self.pid, line.decode(errors="replace").rstrip())

@@ -24,12 +24,11 @@ from typing import IO, NoReturn
 import psutil
 
 from bot import codec
+from bot.children import ANSWERING_NICENESS, SOLVING_NICENESS, lower_priority, private_pipes
 from bot.commands.task import TASKS, perform
 from planning.engines.mip.solvers import SolverError
 from planning.processes import kill_descendants
 from planning.result import Progress
-
-NICENESS = 5  # so that acknowledging Slack comes before solving
 
 
 def warm_up() -> None:
@@ -60,11 +59,7 @@ class _Parent:
     """The worker's connection to its parent. It implements `Control` for the running task."""
 
     def __init__(self, folder: str) -> None:
-        # Talk over private copies of standard input and output, so that a solver can neither read the parent's lines
-        # nor print into ours.
-        self._from_parent, self._to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        os.dup2(2, 1)
+        self._from_parent, self._to_parent = private_pipes()
         self.tasks: SimpleQueue[list[str]] = SimpleQueue()
         self._folder, self._stop, self._sending = folder, threading.Event(), threading.Lock()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -100,19 +95,13 @@ class _Parent:
         os._exit(0)
 
 
-def _lower_priority() -> None:
-    if sys.platform == "win32":
-        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
-    else:
-        os.nice(NICENESS)
-
-
 def _serve(preparation: str, folder: str) -> NoReturn:
     faulthandler.enable()
     parent = _Parent(folder)
+    # In two steps, so that running solves do not slow down the start of a replacement worker.
+    lower_priority(psutil.Process(), ANSWERING_NICENESS)
     pkgutil.resolve_name(preparation)()
-    # Only after warming up, so that running solves do not slow down the start of a replacement worker.
-    _lower_priority()
+    lower_priority(psutil.Process(), SOLVING_NICENESS - ANSWERING_NICENESS)
     tempfile.tempdir = folder  # so that a killed solve leaves no files behind
     parent.tell("warm")
     while True:

@@ -5,7 +5,8 @@ from itertools import count
 import pytest
 from sqlalchemy import update
 
-from bot.commands.turn import CommandError, Turn
+from bot.answering import work
+from bot.commands.turn import CommandError, TurnChanges
 from bot.messaging import inbox, schedules
 from bot.store import schema
 from bot.transport import Address, Request, TryLaterError
@@ -38,13 +39,13 @@ def test_a_request_accepted_before_a_restart_is_answered_once(bot):
 
 
 def test_a_kill_while_storing_leaves_no_half_and_the_request_runs_again(bot, monkeypatch):
-    def commit_and_die(turn, connection, commit=Turn.commit):
+    def commit_and_die(turn, connection, commit=TurnChanges.commit):
         commit(turn, connection)
         raise Killed
 
-    monkeypatch.setattr(inbox, "route", change)
+    monkeypatch.setattr(work, "route", change)
     with monkeypatch.context() as patch, pytest.raises(Killed):
-        patch.setattr(Turn, "commit", commit_and_die)
+        patch.setattr(TurnChanges, "commit", commit_and_die)
         bot.say("ana")
     assert bot.store.versions() == []
     bot.restart()
@@ -58,7 +59,7 @@ def test_a_request_that_kills_the_bot_is_given_up_and_the_next_is_answered(bot, 
             raise Killed
         change(turn)
 
-    monkeypatch.setattr(inbox, "route", route)
+    monkeypatch.setattr(work, "route", route)
     for text in ("poison", "bia"):
         bot.runtime.accept(bot.request(text))
     for _ in range(inbox.MOST_CRASHES):
@@ -71,7 +72,7 @@ def test_a_request_that_kills_the_bot_is_given_up_and_the_next_is_answered(bot, 
 
 
 def test_a_failure_stores_nothing_and_gives_a_reference_that_is_in_the_log(bot, monkeypatch, caplog):
-    monkeypatch.setattr(inbox, "route", lambda turn: change(turn) or 1 / 0)
+    monkeypatch.setattr(work, "route", lambda turn: change(turn) or 1 / 0)
     assert logged_reference(bot.say("ana"), caplog).exc_info[0] is ZeroDivisionError
     assert bot.store.versions() == []
 
@@ -80,7 +81,7 @@ def test_a_refusal_that_cannot_be_worded_is_still_answered(chat, monkeypatch, ca
     def route(turn):
         raise CommandError("general.no_such_macro")
 
-    monkeypatch.setattr(inbox, "route", route)
+    monkeypatch.setattr(work, "route", route)
     assert logged_reference(chat.say("help"), caplog).exc_info[0] is AttributeError
 
 
@@ -99,7 +100,7 @@ def test_a_stored_item_that_no_longer_loads_is_answered_and_blocks_nothing(chat,
 
 def test_a_task_of_a_kind_that_is_gone_is_answered(chat, monkeypatch, caplog):
     submit(chat, Scripted())
-    monkeypatch.delitem(inbox.TASKS, Scripted.kind)
+    monkeypatch.delitem(work.TASKS, Scripted.kind)
     assert logged_reference(chat.wait(), caplog).exc_info[0] is KeyError
 
 
@@ -117,7 +118,7 @@ def test_a_request_waits_for_the_chat_system_but_not_for_ever(chat, faults, answ
 
 
 def test_planners_who_change_one_plant_at_once_lose_no_change(bot, monkeypatch):
-    monkeypatch.setattr(inbox, "route", change)
+    monkeypatch.setattr(work, "route", change)
     bot.runtime.start()
     with ThreadPoolExecutor(6) as threads:
         threads.map(bot.runtime.accept, [bot.request(f"user{number}") for number in range(12)])

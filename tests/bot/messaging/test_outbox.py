@@ -31,7 +31,7 @@ def failing(chat, method, *errors):
 
 def deliver_one(chat, on_closed=None):
     database = chat.runtime.database
-    OutboxSender(database, chat, chat.runtime.renderer, on_closed).deliver(outbox.due(database)["C1"])
+    OutboxSender(database, chat, chat.runtime.renderer, on_closed, None).deliver(outbox.due(database)["C1"])
 
 
 def test_a_reply_outlasts_faults_and_a_restart(bot):

@@ -1,0 +1,35 @@
+"""Doing ahead of time what the first answers of a process would otherwise wait for."""
+
+from bot import codec
+from bot.answering import work  # noqa: F401 (it loads every command and task)
+from bot.commands.task import TASKS
+from bot.render.charts import ComparisonSketch, schedule_chart
+from bot.render.renderer import LOCALES, get_renderer
+from bot.resources import CONFIG, TEMPLATES
+from bot.store.outbox import Post
+from bot.store.records import PlanRecord, Preferences, Publication, Version
+from bot.transport import Request
+from planning import files, scenario
+from planning.evaluate import evaluate
+from planning.plan import running_on
+from planning.plant import Plant
+
+
+def load_converters() -> None:
+    """Build what converts the stored records, and every kind of task and its result."""
+    codec.prepare(Request, Post, Preferences, Version, PlanRecord, Publication, Plant, files.Draft, ComparisonSketch)
+    for task in list(TASKS.values()):
+        codec.prepare(task, task.returns)
+
+
+def warm_up() -> None:
+    """Compile the templates and the grammar, and read and draw the example plant, which loads their libraries."""
+    load_converters()
+    for language in LOCALES:
+        get_renderer(language)
+    renderer = get_renderer()
+    renderer.prepare(*(path.relative_to(TEMPLATES).with_suffix("").as_posix() for path in TEMPLATES.rglob("*.j2")))
+    plant = files.read_plant([CONFIG / "example"]).plant
+    scenario.parse("furnace 370", plant)
+    week = plant.with_settings(days=7)
+    schedule_chart(evaluate(week, running_on(week)), (), renderer, "")
