@@ -14,6 +14,7 @@ from bot.settings import Config
 from bot.store import migrations, schema
 from bot.store.database import FILE_NAME, Database, StoreError
 from bot.store.lock import Lock
+from planning.folders import check_writable
 
 _ROWS_AT_ONCE = 50  # a row may hold a whole plant
 
@@ -27,7 +28,7 @@ def back_up(config: Config, path: Path) -> Counts:
         The number of rows in each table.
 
     Raises:
-        StoreError: The file exists already, or there is no database to copy.
+        StoreError: The file exists already or cannot be written, or there is no database to copy.
     """
     if path.exists():
         raise StoreError(f"{path} exists already; choose a new name")
@@ -36,6 +37,10 @@ def back_up(config: Config, path: Path) -> Counts:
     if not config.database_url and not (config.data_dir / FILE_NAME).exists():
         advice = "set GLASSPLAN_DATA_DIR as for the bot, or add --chat for the database of `glassplan chat`"
         raise StoreError(f"there is no database in {config.data_dir}; {advice}")
+    try:
+        check_writable(path.parent)
+    except OSError as error:
+        raise StoreError(f"cannot write in {path.parent} ({error.strerror}); choose another folder") from None
     # Write under another name first, so that an interrupted backup never looks like a complete one.
     with tempfile.TemporaryDirectory(prefix=".glassplan-", dir=path.parent) as folder:
         part = Path(folder) / FILE_NAME

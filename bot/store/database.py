@@ -92,12 +92,17 @@ def _write_locks(path: Path) -> tuple[threading.Lock, threading.Lock]:
     return threading.Lock(), threading.Lock()
 
 
-def _sqlite(path: Path) -> Engine:
+def require_sqlite() -> None:
+    """Raise `StoreError` if this Python's SQLite is too old."""
     if sqlite3.sqlite_version_info < OLDEST_SQLITE:
         raise StoreError(
             f"SQLite {'.'.join(map(str, OLDEST_SQLITE))} or later is needed, and this Python has "
             f"{sqlite3.sqlite_version}. Install glassplan with a Python that has a newer one, such as conda's or uv's."
         )
+
+
+def _sqlite(path: Path) -> Engine:
+    require_sqlite()
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         # Do not touch an existing file: closing any handle on it would drop this process's locks on it.

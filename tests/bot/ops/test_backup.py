@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from sqlalchemy import select
@@ -110,3 +111,13 @@ def test_a_backup_overwrites_no_file_and_needs_a_database(chat, saved, tmp_path)
     with pytest.raises(StoreError, match="no database in"):
         back_up(Config(data_dir=tmp_path / "mistyped"), tmp_path / "new.db")
     assert not (tmp_path / "mistyped").exists()
+
+
+def test_a_folder_that_takes_no_files_is_named_before_tempfile_can_hang_in_it(chat, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "touch", refuse)
+    monkeypatch.setattr(backup, "tempfile", None)
+    with pytest.raises(StoreError, match=r"cannot write in .+ \(Access is denied\); choose another folder"):
+        back_up(chat.config, tmp_path / "backup.db")
