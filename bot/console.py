@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import getpass
+import logging
 import secrets
 import shlex
 import shutil
@@ -11,15 +12,21 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from bot.commands.router import COMMANDS
+from bot.commands.task import TASKS
 from bot.commands.turn import zone_of
-from bot.message import Attachment, Message
+from bot.logs import log
+from bot.message import Attachment, Block, Button, Buttons, Message, Picker
 from bot.render.plain import block_text, plain_text
 from bot.runtime import Runtime
+from bot.saving import save_files
 from bot.settings import Config
-from bot.store import inbox, outbox
+from bot.store import inbox, outbox, queue
+from bot.streams import piped_lines
 from bot.transport import Address, FileRef, Receipt, Request
 from planning import files
 from planning.names import fold
@@ -29,6 +36,7 @@ CONVERSATION = "terminal"
 PROMPT = "glassplan> "
 _SAME_SITTING = timedelta(hours=1)
 _CLEAR_LINE, _LINE_UP = "\r\x1b[K", "\x1b[A"
+_PORTUGUESE_WORDS = {each.name: each.aliases[0] for each in COMMANDS if each.aliases}
 
 try:
     from readline import get_line_buffer
@@ -62,19 +70,24 @@ class Console:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Run the bot for the length of the block."""
-        self.runtime.start()
+        """Run the bot for the length of the block. It first says what it takes over from a chat that was cut short."""
+        log.addFilter(_is_news)
         try:
+            if not self.runtime.idle():
+                jobs = [job for job in queue.active(self.runtime.database) if not job.cancelled]
+                self.tell("cli.resuming", jobs=[TASKS[job.ticket.kind].waiting for job in jobs])
+            self.runtime.start()
             yield
         finally:
             self.runtime.stop()
+            log.removeFilter(_is_news)
 
     def converse(self) -> None:
         """Read commands until the input ends. At a terminal the prompt comes back while a solve runs."""
         at_terminal = sys.stdin.isatty()
         if at_terminal:
             self.tell("cli.welcome")
-        for line in self._typed() if at_terminal else sys.stdin:
+        for line in self._typed() if at_terminal else piped_lines():
             if fold(line) in ("quit", "exit", "sair"):
                 break
             if line.strip():
@@ -122,20 +135,19 @@ class Console:
 
     def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
         if not message.is_progress:
+            if self.runtime.renderer(CONVERSATION).language == "pt-BR":
+                message = Message(tuple(map(_with_portuguese_commands, message.blocks)))
             self._print(plain_text(message, spaced=True) + "\n")
         elif sys.stdout.isatty():
             self._print(block_text(message.blocks[0])[: shutil.get_terminal_size().columns - 1], progress=True)
         return Receipt(CONVERSATION, "printed")
 
     def upload(self, address: Address, file: Attachment) -> None:
-        path = self._out.resolve() / Path(file.name).name
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(file.data)
-        except OSError as error:
-            self.tell("cli.not_saved", path=path, reason=error.strerror)
+        saved = save_files(self._out.resolve(), {Path(file.name).name: file.data})
+        if saved.failure:
+            self.tell("cli.not_saved", saved=saved)
         else:
-            self.tell("cli.saved", path=path)
+            self.tell("cli.saved", path=saved.paths[0])
 
     def _now(self) -> datetime:
         return datetime.now(UTC) + self._ahead
@@ -195,3 +207,22 @@ class Console:
             after = PROMPT + ("" if typed.endswith("\n") else typed) if self._prompting else ""
             print(before + text.replace("\xa0", " ") + "\n" + after, end="", flush=True)
             self._progress_is_last = progress
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Warnings reach the terminal too, and `running` has better words for this one."""
+    return record.getMessage() != "job back in the queue"
+
+
+def _with_portuguese_commands(block: Block) -> Block:
+    """A terminal shows a button as the command to type, so give that its Portuguese word."""
+
+    def translated(button: Button) -> Button:
+        word, space, rest = button.command.partition(" ")
+        return replace(button, command=_PORTUGUESE_WORDS.get(word, word) + space + rest)
+
+    if isinstance(block, Buttons):
+        return replace(block, buttons=tuple(map(translated, block.buttons)))
+    if isinstance(block, Picker):
+        return replace(block, options=tuple(map(translated, block.options)))
+    return block

@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 import atexit
 import gc
-import io
 import sys
 from collections.abc import Sequence
 from importlib import metadata
@@ -16,6 +15,7 @@ from importlib import metadata
 from bot.cli import chat, inspect, operate, send, solve
 from bot.cli.common import BAD_INPUT, report_problems
 from bot.settings import SettingsError
+from bot.streams import prepare_streams
 from planning.problems import InputError
 
 __all__ = ["main"]
@@ -25,10 +25,7 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the subcommand that `argv` names (by default the process's own arguments), and return the exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # On a legacy code page, one unprintable dash would otherwise lose the whole answer.
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     atexit.register(gc.freeze)  # a last collection of all that the solver has loaded would take half a second
     arguments = _parser().parse_args(argv)
     try:
@@ -46,7 +43,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="glassplan",
         description="Plan production for a glass container plant.",
-        epilog="Exit status: 0 done, 2 bad input, 3 infeasible or a plan that breaks a rule, 4 no plan found in time.",
+        epilog="Exit status: 0 done, 2 bad input or a file that cannot be written, "
+        "3 infeasible or a plan that breaks a rule, 4 no plan found in time.",
     )
     parser.add_argument("--version", action="version", version=f"glassplan {_version()}")
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")

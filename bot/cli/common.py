@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shlex
+import subprocess
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
@@ -62,7 +63,8 @@ def answer_flag(key: str, value: str) -> str:
     """Return the flag that gives this answer, quoted for a shell."""
     if key in OWN_FLAGS:
         return f"--{value}" if key == "rows" else f"--{key} {value}"
-    return f"--answer {shlex.quote(f'{key}={value}')}"
+    words = ["--answer", f"{key}={value}"]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def add_horizon_options(parser: ArgumentParser, verb: str) -> None:

@@ -7,14 +7,15 @@ import sys
 import time
 from argparse import Namespace
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from bot.cli import common
 from bot.render.renderer import Renderer
+from bot.saving import Saved, WriteFailure, save_files
 
 if TYPE_CHECKING:
     from planning.plan import Plan
@@ -58,24 +59,65 @@ def _solve(arguments: Namespace) -> int:
     plant = common.with_horizon(arguments, plant)
     if arguments.whatif is not None:
         plant = _changed(arguments, plant, renderer)
-    arguments.out.mkdir(parents=True, exist_ok=True)
+    _note_stand_in(arguments, renderer)
     starting = min(time.monotonic() - began, MOST_FOR_STARTING * arguments.seconds)
     writing = min(_writing_seconds(plant), MOST_FOR_WRITING * arguments.seconds)
-    result = _search(arguments, plant, renderer, arguments.seconds - starting - writing)
+    trace, saved = _Trace(arguments.trace), Saved(())
+    result = _search(arguments, plant, renderer, arguments.seconds - starting - writing, trace)
     summary = {
         key: getattr(result, key) for key in ("status", "total", "costs", "lower_bound", "gap", "seconds", "engine")
     }
     if result.plan is not None:
-        status, (facts, text) = common.DONE, _write_plan(arguments.out, plant, result.plan, result, renderer)
+        status, (facts, text, saved) = common.DONE, _write_plan(arguments.out, plant, result.plan, result, renderer)
     elif result.status == "infeasible":
         status, (facts, text) = common.INFEASIBLE, _diagnose(arguments, plant, result, renderer)
     else:
         status, facts, text = common.NO_PLAN, {"alerts": []}, renderer.text("solve.nothing_in_time", arguments.seconds)
+    errors = [
+        {"code": "not_saved", "file": str(each.failure.path), "row": None, "column": "", "value": ""}
+        | {"message": renderer.text("cli.not_saved", each, "--out" if each is saved else "--trace")}
+        for each in (saved, Saved((), trace.failure))
+        if each.failure
+    ]
     if arguments.json:
-        common.print_json(summary | facts)
+        common.print_json(summary | facts | ({"errors": errors} if errors else {}))
     else:
         print(text)
-    return status
+    sys.stdout.flush()
+    for error in errors:
+        print(f"\n{error['message']}", file=sys.stderr)
+    # A script must not take the files of an earlier run for this one's.
+    return common.BAD_INPUT if errors and status == common.DONE else status
+
+
+class _Trace:
+    """The `--trace` file, if there is one. The solve goes on if it cannot be written, and `failure` says why."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        self._file: TextIO | None = None
+        self.failure: WriteFailure | None = None
+
+    def add(self, progress: Progress) -> None:
+        if self._path and not self.failure:
+            try:
+                self._file = self._file or self._path.open("w", encoding="utf-8")
+                print(json.dumps(asdict(progress)), file=self._file, flush=True)
+            except OSError as error:
+                self.failure = WriteFailure.of(self._path, error)
+
+    def close(self) -> None:
+        if self._file:
+            with suppress(OSError):  # `add` has met the same error
+                self._file.close()
+
+
+def _note_stand_in(arguments: Namespace, renderer: Renderer) -> None:
+    """Whoever compares solvers has to know if another one runs."""
+    from planning.engines.mip.solvers import check_solver
+
+    if arguments.engine in ("mip", "paper") and arguments.solver.lower() == "cbc" and check_solver("cbc") != "cbc":
+        print(renderer.text("cli.no_cbc"), file=sys.stderr)
 
 
 def _writing_seconds(plant: Plant) -> float:
@@ -114,7 +156,7 @@ def _diagnose(arguments: Namespace, plant: Plant, result: Result, renderer: Rend
     return {"alerts": [asdict(alert)], "causes": causes}, text
 
 
-def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: float) -> Result:
+def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: float, trace: _Trace) -> Result:
     """Solve for `seconds`, while showing a progress bar and writing the `--trace` file."""
     from tqdm import tqdm
 
@@ -122,7 +164,7 @@ def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: flo
 
     start = common.load_plan(arguments, arguments.start, plant) if arguments.start else None
     with ExitStack() as stack:
-        trace = stack.enter_context(arguments.trace.open("w")) if arguments.trace else None
+        stack.callback(trace.close)
         look: dict[str, Any] = {"bar_format": "{bar:20} {desc}", "leave": False, "disable": not sys.stderr.isatty()}
         bar = stack.enter_context(tqdm(total=arguments.seconds, desc=renderer.text("solve.waiting"), **look))
 
@@ -134,8 +176,7 @@ def _search(arguments: Namespace, plant: Plant, renderer: Renderer, seconds: flo
             # Once there is a bound, the engine has been loaded and the compiled search hardly needs the interpreter.
             if progress.lower_bound and loading is None and seconds >= LEAST_SECONDS_TO_SHARE:
                 loading = loader.submit(_load_writers)
-            if trace:
-                print(json.dumps(asdict(progress)), file=trace)
+            trace.add(progress)
             if not bar.disable:
                 bar.n = min(progress.seconds, arguments.seconds)
                 if progress.total is not None:
@@ -155,8 +196,10 @@ def _load_writers() -> None:
         import_module(module)
 
 
-def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, renderer: Renderer) -> tuple[dict[str, Any], str]:
-    """Save the three files, and describe the plan as JSON and as text."""
+def _write_plan(
+    out: Path, plant: Plant, plan: Plan, result: Result, renderer: Renderer
+) -> tuple[dict[str, Any], str, Saved]:
+    """Save the three files. Return the plan's description as JSON and as text, and what became of the files."""
     from bot.render.charts import schedule_chart
     from bot.render.plan_workbook import plan_workbook
     from planning.alerts import find_alerts
@@ -165,8 +208,12 @@ def _write_plan(out: Path, plant: Plant, plan: Plan, result: Result, renderer: R
 
     evaluation = evaluate(plant, plan)
     alerts, title = find_alerts(evaluation), renderer.text("plan.title")
-    (out / "plan.csv").write_bytes(plan_csv(plan))
-    (out / "schedule.png").write_bytes(schedule_chart(evaluation, alerts, renderer, title))
-    (out / "plan.xlsx").write_bytes(plan_workbook(evaluation, result, alerts, renderer, title))
-    text = common.plan_text(evaluation, result, alerts, renderer) + "\n\n" + renderer.text("cli.written", out)
-    return common.plan_json(evaluation, alerts), text
+    files = {
+        "plan.csv": plan_csv(plan),
+        "schedule.png": schedule_chart(evaluation, alerts, renderer, title),
+        "plan.xlsx": plan_workbook(evaluation, result, alerts, renderer, title),
+    }
+    saved, text = save_files(out, files), common.plan_text(evaluation, result, alerts, renderer)
+    if not saved.failure:
+        text += "\n\n" + renderer.text("cli.written", out)
+    return common.plan_json(evaluation, alerts) | {"files": saved.paths}, text, saved

@@ -46,9 +46,21 @@ def test_solve_writes_three_files_whose_plan_evaluates_to_the_same_cost(run, pla
     assert solved["lower_bound"] <= solved["total"]
     assert {"kind": "pull_variation"}.items() <= next(a for a in solved["alerts"] if a["machine"]).items()
     assert (tmp_path / "out/schedule.png").read_bytes().startswith(b"\x89PNG")
+    assert solved["files"] == [str(tmp_path / "out" / name) for name in ("plan.csv", "schedule.png", "plan.xlsx")]
     for name in ("plan.csv", "plan.xlsx"):
         status, priced = run("evaluate", plant, "--plan", tmp_path / "out" / name)
         assert (status, priced["status"], priced["costs"]) == (0, "feasible", solved["costs"])
+
+
+def test_files_that_cannot_be_written_cost_neither_the_answer_nor_the_old_plan(plant, tmp_path, capsys):
+    (tmp_path / "plan.csv").write_text("old")
+    (tmp_path / "plan.xlsx").mkdir()  # which even root cannot write
+    assert main(["solve", str(plant), "--out", str(tmp_path), "--trace", str(tmp_path / "nowhere" / "trace")]) == 2
+    answer, errors = capsys.readouterr()
+    assert f"R${enumerated_optimum(small_plant()).total:,.2f}" in answer and "plan.csv" not in answer
+    assert "open in Excel" in errors and str(tmp_path / "plan (2).xlsx") in errors and "`--trace`" in errors
+    assert (tmp_path / "plan.csv").read_text() == "old" and not (tmp_path / "schedule.png").exists()
+    assert main(["evaluate", str(plant), "--plan", str(tmp_path / "plan (2).xlsx")]) == 0
 
 
 def test_a_plan_that_breaks_a_rule_exits_3(run, plant, tmp_path):

@@ -3,7 +3,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from bot.cli import main
-from bot.console import CONVERSATION, Console
+from bot.commands import router
+from bot.console import _PORTUGUESE_WORDS, CONVERSATION, Console
+from bot.message import Attachment
 from bot.runtime import Runtime
 from bot.settings import Config
 from bot.transport import Address, Request
@@ -11,10 +13,14 @@ from tests.chat import NO_BACKGROUND_JOBS, InlinePool
 
 
 @pytest.fixture
-def sitting(tmp_path, monkeypatch):
-    """Type one command in a terminal that starts at `now`, and return the latest version."""
+def config(tmp_path, monkeypatch):
     monkeypatch.setattr("bot.console.Runtime", lambda *parts, **more: Runtime(*parts, **more, pool=InlinePool))
-    config = Config(data_dir=tmp_path, timezone="America/Sao_Paulo", **NO_BACKGROUND_JOBS)
+    return Config(data_dir=tmp_path, timezone="America/Sao_Paulo", **NO_BACKGROUND_JOBS)
+
+
+@pytest.fixture
+def sitting(config, tmp_path):
+    """Type one command in a terminal that starts at `now`, and return the latest version."""
 
     def sit(now, command):
         runtime = Console(config, tmp_path, datetime.fromisoformat(now)).runtime
@@ -42,3 +48,34 @@ def test_the_clock_starts_in_the_plant_s_zone_and_later_runs_carry_on(sitting, c
 def test_a_bad_time_exits_2(now):
     with pytest.raises(SystemExit, match="2"):
         main(["chat", "--now", now])
+
+
+def test_a_portuguese_chat_shows_buttons_as_portuguese_commands(sitting, capsys):
+    sitting("2027-03-03T12:00", "example")
+    assert ": solve]" in capsys.readouterr().out
+    sitting("2027-03-03T12:00", "idioma pt-BR")
+    sitting("2027-03-03T12:00", "definir armazenagem 17000")
+    assert ": desfazer 2]" in (shown := capsys.readouterr().out) and ": resolver]" in shown
+
+
+def test_each_portuguese_word_runs_the_same_command():
+    for name, word in _PORTUGUESE_WORDS.items():
+        assert router._read(f"{word} 12")[::2] == router._read(f"{name} 12")[::2]
+
+
+def test_a_job_left_by_the_last_chat_is_announced(config, sitting, tmp_path, monkeypatch, capsys):
+    sitting("2027-03-03T12:00", "example")
+    monkeypatch.setattr(Runtime, "start", lambda _: None)
+    with (console := Console(config, tmp_path, datetime.fromisoformat("2027-03-03T12:00"))).running():
+        console.runtime.accept(Request("solve", Address(CONVERSATION), "solve"))
+        console.runtime._inbox.step()
+    assert "The last chat" not in capsys.readouterr().out
+    with Console(config, tmp_path).running():
+        assert "The last chat ended" in (shown := capsys.readouterr().out) and "• Solving" in shown
+
+
+def test_a_file_that_cannot_be_replaced_is_saved_beside_it(config, tmp_path, capsys):
+    (tmp_path / "plan-1.xlsx").mkdir()
+    with (console := Console(config, tmp_path)).running():
+        console.upload(Address(CONVERSATION), Attachment("plan-1.xlsx", b"new"))
+    assert (tmp_path / "plan-1 (2).xlsx").read_bytes() == b"new" and "plan-1 (2).xlsx" in capsys.readouterr().out
