@@ -89,6 +89,7 @@ class Arrays:
     may_change: Bools  # [m, t], false when down, closed by the calendar or outside the changeover weekdays
     pinned: Bools  # [m, t]
     pin_allows: Bools  # [m, t, i]
+    barred: Bools  # [m, t, i], false on the days when the machine is down
     published: Ints  # [m, t], the commitment's article, or NONE
     published_idle: Bools  # [m, t]
     frozen: Bools  # [m, t], must equal those two; elsewhere a difference costs `replan_cost`
@@ -220,6 +221,7 @@ def build_arrays(plant: PlantTables) -> Arrays:
         may_change=may_change,
         pinned=pinned,
         pin_allows=pin_allows,
+        barred=_barred(plant, machines, index) & ~down[:, :, None],
         published=published,
         published_idle=_published_idle(plant, machines) & ~down,
         frozen=frozen,
@@ -317,6 +319,15 @@ def _machine_calendar(
             may_change[on, days] = False
             down[on, days] |= rule.rule == "down"
     return down, may_change, pinned, pin_allows
+
+
+def _barred(plant: PlantTables, machines: tuple[str, ...], index: dict[str, int]) -> Bools:
+    barred = np.zeros((len(machines), plant.settings.days, len(index)), dtype=bool)
+    for rule in plant.calendar:
+        if rule.rule == "bar":
+            on = list(map(machines.index, plant.machines_named(rule.machine)))
+            barred[on, _days(plant, rule.first, rule.last), index[rule.article]] = True
+    return barred
 
 
 def _packs(plant: PlantTables, machines: tuple[str, ...], pull: Floats, good: Floats) -> Floats:

@@ -14,7 +14,7 @@ from typing import Literal
 
 from planning.plant import Article
 
-MachineRule = Literal["down", "no_changeover", "pin", "colour", "mould_away", "hours_down", "efficiency"]
+MachineRule = Literal["down", "no_changeover", "pin", "bar", "colour", "mould_away", "hours_down", "efficiency"]
 
 STOP_RULES = ("down", "hours_down", "efficiency")
 """The calendar's rules that cost a machine output."""
@@ -96,8 +96,9 @@ class Cancellation:
 class Booking:
     """A new calendar rule for a machine, a furnace or `ANY` machine.
 
-    It replaces the rules of its kind that it overlaps. Only moulds away add up, as each booking takes one more set.
-    `guessed` names the end of a stop that the words left open, for a caller that would rather ask.
+    It replaces the rules of its kind that it overlaps. Only moulds away add up, as each booking takes one more set,
+    and a bar leaves those of other articles alone. `guessed` names the end of a stop that the words left open, for a
+    caller that would rather ask. `mounted_on` and `no_other_maker` are what a reply should say of a barred article.
     """
 
     rule: MachineRule
@@ -110,6 +111,8 @@ class Booking:
     hours: float | None = None
     share: float | None = None
     guessed: Literal["", "first", "last"] = dataclasses.field(default="", compare=False)
+    mounted_on: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    no_other_maker: bool = dataclasses.field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,7 @@ class Plant(PlantTables):
         rates: Which machine can make which article, and how fast.
         changeovers: The times that changeovers take.
         demand: What is due, and when.
-        calendar: Stops, pins, days without changeovers, moulds that are away, and a furnace's capacity or colour.
+        calendar: Stops, pins, bars, days without changeovers, moulds away, and a furnace's capacity or colour.
         commitment: The published plan to stay close to, or `None` to plan freely.
         forecast: How to estimate demand after the table's end, or `None` to work that out from `demand`. It is set
             where `demand` would mislead: when past orders have been dropped from it, or a what-if has changed it.

@@ -278,11 +278,12 @@ class CalendarRule:
         last: The last day on which it holds.
         machine: A machine's name, a furnace's name for all its machines, or `*` for all.
         rule: `down` stops the machine, `no_changeover` keeps its article as it is, and `pin` gives it `article`.
+            `bar` keeps `article` off it.
             `furnace` sets its furnace's capacity to `tonnes`, where the lowest of overlapping rows holds, and `colour`
             gives its furnace `colour`. `mould_away` takes one set of `article`'s moulds away. With
             `hours_down` the machine packs nothing for `hours` of each day, and with `efficiency` it packs at most
             `share` of its pull. Under both it pulls as usual.
-        article: The article, for `pin` and `mould_away` only.
+        article: The article, for `pin`, `bar` and `mould_away` only.
         tonnes: The capacity in tonnes a day, for `furnace` only.
         colour: The colour, for `colour` only.
         hours: The hours of each day, for `hours_down` only. Overlapping rows add up, to 24 at most.
@@ -292,7 +293,7 @@ class CalendarRule:
     first: date
     last: date
     machine: str
-    rule: Literal["down", "no_changeover", "pin", "furnace", "colour", "mould_away", "hours_down", "efficiency"]
+    rule: Literal["down", "no_changeover", "pin", "bar", "furnace", "colour", "mould_away", "hours_down", "efficiency"]
     article: str = ""
     tonnes: float | None = None
     colour: str = ""

@@ -161,7 +161,15 @@ def random_plant(seed, rules=True):
         rows = tuple((m.article, *rng.choices(makes[m.name], k=days - 2)) for m in plant.machines)
         commitment = Commitment(Plan(MONDAY, tuple(makes), rows), frozen_days=rng.randint(0, 1))
         plant = replace(plant.with_settings(replan_cost=rng.choice([0, 5000])), commitment=commitment)
-    return plant
+    return _maybe_barred(plant, rng)
+
+
+def _maybe_barred(plant, rng):
+    if rng.random() > 0.15:
+        return plant
+    rate, first = rng.choice(plant.rates), rng.randrange(1, plant.settings.days)
+    bar = CalendarRule(day(first), day(first + 1), rate.machine, "bar", rate.article)
+    return replace(plant, calendar=(*plant.calendar, bar))
 
 
 SITE_SHAPES = {
@@ -289,7 +297,7 @@ def random_site(seed):
     if maybe(True):
         plant = replace(plant, articles=(replace(articles[0], blocked_t=rng.randint(20, 200)), *articles[1:]))
     capped = (replace(each, max_run_days=maybe(rng.randint(2, 3), 0.08)) for each in plant.articles)
-    return replace(plant, articles=tuple(capped))
+    return _maybe_barred(replace(plant, articles=tuple(capped)), rng)
 
 
 def _schedules(plant, m):

@@ -657,8 +657,8 @@ CALENDAR = TableSpec(
             "rule",
             label=Translated("Rule", "Regra"),
             help=Translated(
-                "down, hours_down, efficiency, no_changeover, pin, furnace, colour or mould_away.",
-                "parada, horas paradas, eficiência, sem troca, fixar, forno, cor ou molde fora.",
+                "down, hours_down, efficiency, no_changeover, pin, bar, furnace, colour or mould_away.",
+                "parada, horas paradas, eficiência, sem troca, fixar, barrar, forno, cor ou molde fora.",
             ),
             header_pt="Regra",
             aliases="rule, regra, type, tipo, event, evento",
@@ -668,9 +668,9 @@ CALENDAR = TableSpec(
             "text",
             label=Translated("Value", "Valor"),
             help=Translated(
-                "For pin and mould_away, the article. For furnace, the tonnes a day. For colour, the colour. "
+                "For pin, bar and mould_away, the article. For furnace, the tonnes a day. For colour, the colour. "
                 "For hours_down, the hours of each day. For efficiency, the good share of the pull.",
-                "Para fixar e molde fora, o artigo. Para forno, as toneladas por dia. Para cor, a cor. "
+                "Para fixar, barrar e molde fora, o artigo. Para forno, as toneladas por dia. Para cor, a cor. "
                 "Para horas paradas, as horas de cada dia. Para eficiência, a fração boa da extração.",
             ),
             header_pt="Valor",
@@ -837,6 +837,7 @@ CALENDAR_RULES = {
     "down": CalendarRuleSpec("parada", "parado, stop, stopped, manutenção, maintenance, máquina parada, machine down"),
     "no_changeover": CalendarRuleSpec("sem troca", "sem trocas, no changeovers, sem troca de fabricação"),
     "pin": CalendarRuleSpec("fixar", "fixo, fixado, pinned, fixed", ARTICLE),
+    "bar": CalendarRuleSpec("barrar", "barrado, barred, ban, banned, forbidden, proibir, proibido, vetar", ARTICLE),
     "furnace": CalendarRuleSpec("forno", "capacidade do forno, furnace capacity", SETTINGS.field("furnace_t_per_day")),
     "colour": CalendarRuleSpec("cor", "color, colour campaign, color campaign, campanha de cor, cor do forno", COLOUR),
     "mould_away": CalendarRuleSpec(

@@ -1,5 +1,6 @@
 """The list of all rules."""
 
+from planning.rules.bars import Bars
 from planning.rules.base import Constraint, Cost, RelaxableConstraint
 from planning.rules.changeovers import ChangeoverCost, ChangeoverLimit, PullVariationCost
 from planning.rules.closed_days import ClosedDays
@@ -26,6 +27,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     Stops(),
     ClosedDays(),
     Pins(),
+    Bars(),
     FrozenDays(),
     MinRuns(),
     MaxRuns(),

@@ -32,7 +32,8 @@ def book(plant: Plant, change: Booking) -> Plant:
         _require_colour(plant, rule)
     elif rule.share and (problem := above_usual_efficiency(rule, plant.machines_named(machine), plant.rates)):
         raise InputError(problem)
-    calendar = (*_calendar_without(plant, change.rule, machine, change.first, change.last), rule)
+    replaced = change.article if change.rule == "bar" else ""
+    calendar = (*_calendar_without(plant, change.rule, machine, change.first, change.last, replaced), rule)
     # An equal row says it all, unless the figures of other rows count beside its own.
     is_alone = change.rule not in ("hours_down", "efficiency") or Counter(calendar) == Counter(plant.calendar)
     return plant if is_alone and rule in plant.calendar else replace(plant, calendar=calendar)

@@ -145,6 +145,11 @@ def field_finder(*fields: Field) -> Finder:
 _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
 WHEN = ("period", "duration")
 _PRODUCTION = "production|output"
+MAKES = "runs?|makes?|made|produces?|produced|rod(?:am?|ar|e|armos|asse)|produz(?:ir|a|irmos|isse)?|fa(?:z|zer|ca)"
+NOT_MAKING = (
+    "(?:(?:do|does|must|should|can|will) not|(?:do|does|must|should|ca|wo)n'?t|cannot|never|not)(?: be)?"
+    f" (?:{MAKES})|(?:nao|nunca)(?: (?:pode|podemos|deve|vai|vamos|quero|da pra|da para))? (?:{MAKES})"
+)
 _PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
 _CLOSED = keyword_finder({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
 _LOOKAHEAD = f"(?:{_SETTINGS['lookahead_days'].chat})"

@@ -22,6 +22,7 @@ from planning.lookahead import window_days
 from planning.names import fold, suggest
 from planning.plant import Plant
 from planning.problems import InputError, Problem
+from planning.scenario.bar_grammar import BAR_FORMS, bar_finders
 from planning.scenario.clause import Clause, ClauseForm, Meaning
 from planning.scenario.effects import apply, apply_trusted
 from planning.scenario.furnace_effects import colours_of
@@ -34,7 +35,7 @@ from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
-FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS)
+FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS, *BAR_FORMS)
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
 _MOST_UNKNOWN_WORDS = 8
@@ -42,7 +43,7 @@ _MOST_UNKNOWN_WORDS = 8
 _MARKUP = " *_`~"
 _PUNCTUATION = _MARKUP + ",:=?!.()"
 _SEPARATOR = re.compile(r";|,|(?:and|e) |$")
-_NAME_PARTS = ("article", "scope", "machine", "furnace")
+_NAME_PARTS = ("article", "articles", "scope", "machine", "furnace")
 _SUGGESTED_KEYWORDS = (
     *("demand", "order", "cancel", "down", "pin", "unpin", "demanda", "pedido", "cancelar", "parada", "fixar"),
     *("forno", "armazém", "estoque", "eficiência", "horizonte", "allow idling", "permitir ociosidade"),
@@ -190,6 +191,7 @@ class ClauseParser(Generic[Meaning]):
         self.sentence, self.plant, self.horizon, self.forms, self.write = sentence, plant, horizon, forms, write
         shared = finders_for(plant)
         self.finders = shared | order_finders(plant, shared) | stop_finders(shared["period"]) | {"text": find_text}
+        self.finders |= bar_finders(shared)
         self.find = cache(self._find)
 
     def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:
@@ -248,7 +250,9 @@ class ClauseParser(Generic[Meaning]):
     def _negates(self, attempt: _Attempt, form: ClauseForm[Meaning], end: int) -> bool:
         """Say whether the next word is the English "no". In `queda no forno` it is a Portuguese filler instead."""
         is_english = self.horizon.language == "en" or not attempt.parts
-        return is_english and self.sentence.folded[attempt.at : end] == "no" and bool(self.find(form.keyword, end + 1))
+        denied = (form.keyword, "article") if form.name == "pin" else (form.keyword,)
+        is_no = self.sentence.folded[attempt.at : end] == "no"
+        return is_english and is_no and any(self.find(each, end + 1) for each in denied)
 
     def _meaning(
         self, attempts: list[tuple[ClauseForm[Meaning], _Attempt]], start: int, end: int
@@ -323,7 +327,7 @@ class ClauseParser(Generic[Meaning]):
         if part in ("machine", "furnace"):
             machines = [machine.name for machine in self.plant.machines if part == "machine"]
             return machines + [furnace.name for furnace in self.plant.furnaces if furnace.name]
-        families = [each.family for each in self.plant.articles if each.family and part == "scope"]
+        families = [each.family for each in self.plant.articles if each.family and part != "article"]
         return [article.name for article in self.plant.articles] + families
 
     def _quote(self, start: int, end: int) -> str:

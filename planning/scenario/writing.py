@@ -15,6 +15,7 @@ _BOOK = {
     "down": "down",
     "no_changeover": "no changeovers",
     "pin": "pin",
+    "bar": "bar",
     "colour": "colour",
     "mould_away": "moulds away",
 }
@@ -22,6 +23,7 @@ _RELEASE = {
     "down": "up",
     "no_changeover": "allow changeovers",
     "pin": "unpin",
+    "bar": "unbar",
     "colour": "free colour",
     "mould_away": "moulds back",
     "hours_down": "down 0 h/day",

@@ -214,7 +214,7 @@ def _calendar_faults(tables: PartialPlant, names: KnownNames) -> Iterator[RowFau
             yield RowFault("calendar", rule, "machine", problem)
         elif rule.rule == "colour":
             yield from faults_in("calendar", rule, value=names.colour(rule.colour))
-        elif rule.rule in ("pin", "mould_away") and (problem := names.article(rule.article)):
+        elif rule.rule in ("pin", "bar", "mould_away") and (problem := names.article(rule.article)):
             yield RowFault("calendar", rule, "value", problem)
         elif rule.rule == "pin":
             for machine in machines_named(tables, rule.machine):

@@ -65,6 +65,8 @@ def price_day_by_day(plant, plan):
             age[machine] += 1
             if any(row.article != new for row in calendar_rows(plant, "pin", today, machine)):
                 faults.append("pin")
+            if not is_down and any(row.article == new for row in calendar_rows(plant, "bar", today, machine)):
+                faults.append("bar")
             if plant.commitment and plant.commitment.plan.article_on(machine, today) not in (None, new):
                 if t < plant.commitment.frozen_days:
                     faults.append("frozen")

@@ -174,6 +174,8 @@ class Works:
         article, promised = self.lines[machine].article, self.plant.commitment
         if any(row.article != article or state == "idle" for row in self.rows("pin", today, machine, furnace)):
             self.faults.append("pin")
+        if state != "down" and any(row.article == article for row in self.rows("bar", today, machine, furnace)):
+            self.faults.append("bar")
         if not promised or not promised.plan.article_on(machine, today):
             return
         same_state = state == "down" or promised.plan.idle_on(machine, today) == (state == "idle")

@@ -30,7 +30,7 @@ def build_calendar(upload: ParsedUpload, draft: Draft) -> tuple[CalendarRule, ..
         if machine is UNREADABLE or value is UNREADABLE:
             continue
         rule = CalendarRule(first, last, upload.spelling.machine_or_furnace(str(machine)), parsed.get("rule"))
-        if kind in ("pin", "mould_away"):
+        if kind in ("pin", "bar", "mould_away"):
             rule = replace(rule, article=upload.spelling.article(str(value)))
         elif kind == "colour":
             rule = replace(rule, colour=upload.spelling.colour(str(value)))
@@ -59,6 +59,6 @@ def _machine(upload: ParsedUpload, parsed: ParsedRow, draft: Draft) -> object:
         return ANY  # Moulds belong to the site.
     if named := parsed.get("machine") or (None if has_one_furnace else parsed.get("furnace")):
         return named
-    if kind == "no_changeover" or (kind in ("furnace", "colour") and len(draft.furnaces) < 2):
+    if kind in ("no_changeover", "bar") or (kind in ("furnace", "colour") and len(draft.furnaces) < 2):
         return ANY
     return required_value(upload, parsed, "machine", "furnace")

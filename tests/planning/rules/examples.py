@@ -29,6 +29,7 @@ CONSTRAINT_EXAMPLES = {
     "down": with_calendar(0, 2, "M2", "down"),
     "no_changeover": small_plant(changeover_weekdays=(3,)),
     "pin": with_calendar(2, 3, "M2", "pin", "BEER"),
+    "bar": with_calendar(1, 3, "M2", "bar", "WINE"),
     "frozen": replace(small_plant(), commitment=Commitment(PUBLISHED, 3)),
     "min_run": wine_briefly(),
     "changeover_limit": both_wanted_at_once(),
