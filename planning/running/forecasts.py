@@ -44,6 +44,15 @@ def forecasts_from(plant: Plant, past: Past, today: date) -> Iterator[Demand]:
             yield replace(forecast, date=today, demand_t=max(tonnes, 0.0))
 
 
+def lapsed(plant: Plant, past: Past, today: date) -> dict[str, float]:
+    """The tonnes of each article's forecast for `today` that are no longer expected, for being over its daily rate."""
+    return {
+        forecast.article: max(forecast.demand_t - tonnes_of(orders) - a_day * ((forecast.last - first).days + 1), 0.0)
+        for forecast, first, a_day, _, orders in _unsold(plant, past)
+        if forecast.date < today <= forecast.last
+    }
+
+
 def _unsold(plant: Plant, past: Past) -> Iterator[Unsold]:
     forecasts = totals_by_period(forecasts_in(plant.demand))
     sold = by_article([*past.shipped, *(row for row in plant.demand if row.kind != "forecast")] if forecasts else ())

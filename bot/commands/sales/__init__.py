@@ -1,5 +1,5 @@
 """The commands for sales: what can be promised, and when each order is expected."""
 
-from bot.commands.command import Command
+from bot.commands.sales import booking, orders, promise
 
-COMMANDS: tuple[Command, ...] = ()
+COMMANDS = (*promise.COMMANDS, *booking.COMMANDS, *orders.COMMANDS)
