@@ -14,6 +14,7 @@ import numpy as np
 from planning.arrays import LONG_ENOUGH, TOLERANCE_T
 from planning.changes import STOP_RULES
 from planning.plant import Article, CalendarRule, Furnace, Machine, Plant, Produced
+from planning.rules.production import Production
 from planning.running.floor import Floor, follow
 from planning.running.past import DAY, Past, in_force, plan_of_record
 
@@ -43,6 +44,8 @@ class Carried:
     made: list[tuple[date, str, float]] = field(default_factory=list)  # article and good tonnes, reported or assumed
     unmounted: list[tuple[date, str]] = field(default_factory=list)  # the article that each changeover took off
     waited: list[tuple[date, str]] = field(default_factory=list)  # the machine, for each day that it had to wait
+    # Each stretch of days as the plan had it run, and the machines at its close, which a report may have corrected.
+    periods: list[tuple[Production, tuple[Machine, ...]]] = field(default_factory=list)
 
 
 def carry(
@@ -63,9 +66,11 @@ def carry(
         data = past.rates[max((day for day in past.rates if day <= first), default=min(past.rates))]
         period = _period(data, state, stops, first, end)
         if period.machines:
-            _advance(state, follow(period, plan_of_record(past.published, period.machines, first, end)))
+            floor = follow(period, plan_of_record(past.published, period.machines, first, end))
+            _advance(state, floor)
             if first in off_plan:
                 _remount(state, period, reports)
+            state.periods.append((floor.production, state.machines))
     _take_report(state, past, today)
     unreported = (each for each in state.assumed if each.working and (each.date, each.machine) not in reports)
     state.made = [(each.date, each.article, each.good_t) for each in unreported]

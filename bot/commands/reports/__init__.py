@@ -1,5 +1,5 @@
 """The commands for the floor and the manager: the week's sheet, and how a period went."""
 
-from bot.commands.command import Command
+from bot.commands.reports import report, week
 
-COMMANDS: tuple[Command, ...] = ()
+COMMANDS = (*week.COMMANDS, *report.COMMANDS)
