@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
+from bot.commands.ask.subject import asked_plan
 from bot.commands.command import Command
-from bot.commands.daily.alerts import outlook_of, thresholds_of
-from bot.commands.lookup import current_plan, is_outdated, numbered_plan, plant_today
+from bot.commands.daily.alerts import thresholds_of
+from bot.commands.lookup import is_outdated, plant_today
 from bot.commands.reports.period import read_week, week_of
 from bot.commands.turn import CommandError, Turn
 from bot.history import Outlook, look_ahead, plant_state
@@ -24,22 +25,20 @@ from planning.vocabulary.periods import Period
 _IN_PLAN = re.compile(r"(?:\b(?:in|on|of|for|from|no|em|do) )?(?:\bplano? ?#?|#)(\d{1,9})\b", re.I)
 
 
-def post_week(turn: Turn, words: str = "", record: PlanRecord | None = None) -> None:
+def post_week(turn: Turn, words: str = "", number: str = "") -> None:
     """Post the sheet for the week that the words name, which without any is the first that is not over.
 
-    It is of `record` as that was made. Without one it is of the published plan or, while none is in force, the current.
+    It is of the plan with that number, or else of the published one or, while none is in force, the current one.
     """
-    outlook, current = (None, None) if record else (outlook_of(turn), current_plan(turn))
-    superseded = outlook and outlook.basis.ran_out and current and current.plan.last >= turn.today
-    if outlook and not superseded:
-        _post_published(turn, words, outlook, current)
-    elif chosen := record or current:
-        _post_as_made(turn, words, chosen, is_named=record is not None)
-    else:
+    if (asked := asked_plan(turn, number)) is None:
         raise CommandError("why.no_plan")
+    if asked.outlook:
+        _post_published(turn, words, asked.outlook, asked.newer)
+    else:
+        _post_as_made(turn, words, asked.record, is_named=bool(number))
 
 
-def _post_published(turn: Turn, words: str, outlook: Outlook, current: PlanRecord | None) -> None:
+def _post_published(turn: Turn, words: str, outlook: Outlook, newer: PlanRecord | None) -> None:
     state, outlooks = plant_today(turn), [outlook]
     if outlook.next_start:
         later = plant_state(turn.store, turn.zone, outlook.next_start)
@@ -56,8 +55,7 @@ def _post_published(turn: Turn, words: str, outlook: Outlook, current: PlanRecor
         for day in _within(machine_days(each.evaluation), week):
             in_force = state.published_on(day.date)
             days[day.date, day.machine], numbers[day.date] = day, in_force.publication.plan if in_force else each.number
-    newer = current if current and current.number > outlook.number else None
-    other = current if current and current.plan.start <= week.last <= current.plan.last and week.last > ends else None
+    other = newer if newer and ends < week.last and week.first <= newer.plan.last > ends else None
     if not days:
         begins = min(each.plan.start for each in state.publications)
         raise CommandError("week.not_covered", week=week, first=begins, last=ends, number=None, other=other)
@@ -104,7 +102,7 @@ def _post(turn: Turn, sheet: WeekSheet, notes: Message, ends: date, number: int 
 
 def _run(turn: Turn, words: str) -> None:
     named = _IN_PLAN.search(words := " ".join(words.split()))
-    post_week(turn, _IN_PLAN.sub(" ", words, count=1), numbered_plan(turn, named[1]) if named else None)
+    post_week(turn, _IN_PLAN.sub(" ", words, count=1), named[1] if named else "")
 
 
 COMMANDS = (Command("week", ("semana", "pdf"), _run, "week.help"),)

@@ -95,7 +95,11 @@ def test_a_changeover_that_was_made_a_day_late_counts_once(chat):
 
 
 @pytest.mark.parametrize(
-    ("plant", "plan"), [(with_article(steady_plant(), "WINE", stock_t=70), PLAN), (steady_site(), SITE_PLAN)]
+    ("plant", "plan"),
+    [
+        (with_article(steady_plant(), "WINE", stock_t=70), PLAN),
+        (with_article(steady_site(), "WINE", stock_t=100), SITE_PLAN),
+    ],
 )
 def test_a_plan_that_was_followed_has_the_evaluators_figures(chat, plant, plan):
     running(chat, 10, plant, plan)

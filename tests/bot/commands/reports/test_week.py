@@ -60,13 +60,13 @@ def test_a_changeover_waits_for_the_end_of_a_stop(chat, sheets):
 def test_the_published_plan_is_used_unless_another_is_named(chat, sheets):
     start_running(chat)
     go_to(chat, 2)
-    add_plan(chat, other := plan_of(day(2), M1="JAR " * 10, M2="BEER " * 10))
+    add_plan(chat, plan_of(day(2), M1="JAR " * 10, M2="BEER " * 10))
     assert "Plan 2 is newer, but not published" in chat.say("week")
     assert "Plan 2, NOT PUBLISHED" in chat.say("week in plan 2")
-    assert "as it was made" in chat.say("week 9 in plan 1")
     chat.say("publish 2 confirm")
     assert "Published plans 1 and 2" in chat.say("week")
-    assert [sum(targets(each, "M2")) for each in sheets] == [750, 100 * (other.days - 5), 750, 700]
+    assert "as it was made" in chat.say("week 9 in plan 1")
+    assert [sum(targets(each, "M2")) for each in sheets] == [750, 500, 700, 750]
 
 
 def test_without_a_published_plan_it_is_the_current_one_and_says_so(chat, sheets):
