@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from contextlib import suppress
 from typing import cast
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from celery import Celery
 from kombu.exceptions import KombuError
@@ -52,7 +53,17 @@ def celery_app(config: Config) -> Celery:
 
 
 def _url(config: Config) -> str:
-    return config.redis_url.get_secret_value() if config.redis_url else ""
+    """Return Redis's URL. With TLS it asks for the certificate and its host name to be checked, unless it says not to.
+
+    Left to their defaults, Celery would check neither, and an older redis-py not the name.
+    """
+    url = config.redis_url.get_secret_value() if config.redis_url else ""
+    if not url.startswith("rediss://"):
+        return url
+    parts = urlsplit(url)
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(parts.query))
+    options.setdefault("ssl_check_hostname", "false" if options["ssl_cert_reqs"] == "none" else "true")
+    return parts._replace(query=urlencode(options)).geturl()
 
 
 class HostRegistry:
@@ -70,7 +81,7 @@ class HostRegistry:
 
     def hosts(self) -> dict[str, int]:
         """Return the number of warm workers on each living host."""
-        return {host: int(workers) for host, workers in self._all(_HOST).items()}
+        return {host: int(workers) for host, workers in self._all(_HOST, ANNOUNCEMENT_S).items()}
 
     def lease(self, key: str, attempt: int, host: str) -> None:
         """Assign that attempt at the job to the host, until the lease expires or is renewed."""
@@ -88,13 +99,23 @@ class HostRegistry:
 
     def load(self) -> Counter[str]:
         """Return how many jobs each host has."""
-        return Counter(lease.partition(" ")[2] for lease in self._all(_LEASE).values())
+        return Counter(lease.partition(" ")[2] for lease in self._all(_LEASE, LEASE_S).values())
 
     def close(self) -> None:
         self._redis.close()
 
-    def _all(self, prefix: str) -> dict[str, str]:
+    def _all(self, prefix: str, seconds: int) -> dict[str, str]:
+        """Return the values under a prefix, and see that none lasts more than `seconds`.
+
+        Redis expires keys by its wall clock. If that is set back, a dead host would otherwise seem alive for as long.
+        """
         names = list(self._redis.scan_iter(prefix + "*", count=1000))
+        lives = self._redis.pipeline(transaction=False)
+        for name in names:
+            lives.ttl(name)
+        for name, life in zip(names, lives.execute(), strict=True):
+            if life > seconds:
+                self._redis.expire(name, seconds)
         values = cast(list[str | None], self._redis.mget(names)) if names else []
         return {name.removeprefix(prefix): value for name, value in zip(names, values, strict=True) if value}
 
