@@ -19,7 +19,6 @@ from slack_sdk.socket_mode.request import SocketModeRequest
 from slack_sdk.socket_mode.response import SocketModeResponse
 from waitress import wasyncore
 from waitress.server import create_server
-from waitress.task import ThreadedTaskDispatcher
 
 from bot.settings import Config, SettingsError
 from bot.slack.api import Api, SlackError, TokenError, library_log
@@ -161,12 +160,10 @@ def _http(app: App, config: Config) -> Iterator[Connection]:
         raise SettingsError(f"PORT: cannot listen on {config.host}:{config.port} ({error.strerror})") from None
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns of every burst
     channels: dict[int, Any] = {}
-    workers = ThreadedTaskDispatcher()
-    workers.set_thread_count(_THREADS)
     server: Any = create_server(
         SlackRequestHandler(app, PATH),
         map=channels,
-        _dispatcher=workers,
+        threads=_THREADS,
         sockets=[listener],
         connection_limit=500,
         max_request_body_size=2**21,
@@ -179,7 +176,7 @@ def _http(app: App, config: Config) -> Iterator[Connection]:
     try:
         yield Connection(thread.is_alive, port)
     finally:
-        workers.shutdown()
+        server.task_dispatcher.shutdown()
         # The server's own thread has to close the sockets. It ends once it has none left to watch.
         server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
         thread.join()
