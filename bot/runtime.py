@@ -6,10 +6,11 @@ import gc
 import logging
 import time
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from functools import partial
 
+from apscheduler.jobstores.base import JobLookupError
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from bot.answering import work
@@ -29,6 +30,7 @@ from bot.metrics import ACCEPT_SECONDS, REQUESTS
 from bot.render.renderer import Renderer, get_renderer
 from bot.settings import Config
 from bot.store import inbox, migrations, outbox, queue
+from bot.store.clock import RisingClock, StoredTimers
 from bot.store.database import Database
 from bot.store.inbox import InboxWriter
 from bot.store.lock import Lock
@@ -71,7 +73,7 @@ class Runtime:
     Args:
         config: The operator's settings.
         transport: The chat system to answer through.
-        clock: Returns the current time.
+        clock: Returns the current time, in place of the computer's clock.
         pool: Makes the pool of workers.
         answering: Makes the place where commands run. By default they run in this process, with no limits.
 
@@ -84,11 +86,11 @@ class Runtime:
         config: Config,
         transport: Transport,
         *,
-        clock: Callable[[], datetime] = lambda: datetime.now(UTC),
+        clock: Callable[[], datetime] | None = None,
         pool: Callable[[Config], Pool] = configured_pool,
         answering: Callable[[Desk], Answering] = InlineAnswering,
     ) -> None:
-        self.config, self._clock = config, clock
+        self.config = config
         self.database = database = Database(config)
         with ExitStack() as opened, database.explaining():
             opened.callback(database.close)
@@ -96,6 +98,7 @@ class Runtime:
             opened.callback(self.lock.release)
             with database.transaction() as connection:
                 migrations.upgrade(connection)
+            self._timers, self._clock = StoredTimers(database), clock or RisingClock(database)
             workers = pool(config)
             opened.callback(workers.close)
             self.answering = answering(Desk(database, config, transport))
@@ -104,10 +107,10 @@ class Runtime:
         self._inbox_writer = InboxWriter(database)
         self.supervisor = Supervisor(database, workers, ProgressMessages(database, self.renderer).show)
         self._supervising = Poller(
-            GuardedStep("supervising the queue", self.supervisor.tick), lambda: self.supervisor.is_clearing_a_worker
+            GuardedStep("supervising the queue", self._supervise), lambda: self.supervisor.is_clearing_a_worker
         )
         self._schedules: dict[str, GuardedStep] = {}
-        handler = InboxHandler(database, config, self.answering, clock, self.renderer, self._committed)
+        handler = InboxHandler(database, config, self.answering, self._clock, self.renderer, self._committed)
         sender = OutboxSender(database, transport, self.renderer, self._closed, self._draw)
         self._inbox = Dispatcher(
             "inbox", partial(inbox.due, database), handler.answer, INBOX_THREADS, lambda: self.supervisor.has_quick_job
@@ -162,7 +165,7 @@ class Runtime:
         """Do all the waiting work in the calling thread, for a runtime that was not started."""
         while not self.idle():
             answered = self._inbox.step()
-            self.supervisor.tick()
+            self._supervise()
             if not (self._outbox.step() or answered):
                 time.sleep(0.01)
 
@@ -210,6 +213,14 @@ class Runtime:
 
     def move(self, old: str, new: str) -> None:
         move_conversation(self.database, old, new)
+
+    def _supervise(self) -> None:
+        if step := self._timers.follow():
+            self.supervisor.follow_clock(step)
+            for job in self._scheduler.get_jobs():  # APScheduler would wait for the time at which each was due
+                with suppress(JobLookupError):
+                    job.modify(next_run_time=datetime.now(UTC))
+        self.supervisor.tick()
 
     def _draw(self, conversation: str, sketch: bytes) -> bytes:
         return run_to_the_end(self.answering, "files", work.draw_sketch, conversation, sketch, self._clock())

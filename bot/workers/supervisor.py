@@ -63,6 +63,10 @@ class Supervisor:
         busy = {job.ticket.address.conversation for job in jobs}
         self._served = {conversation: at for conversation, at in self._served.items() if conversation in busy}
 
+    def follow_clock(self, step: float) -> None:
+        """Keep the conversations' turns in order when the clock has been set by `step` seconds."""
+        self._served = {conversation: at + step for conversation, at in self._served.items()}
+
     def _clear_the_way(self, jobs: list[Job]) -> None:
         """Stop the background jobs that are in another job's way."""
         running = [job for job in jobs if job.ticket.background and job.state == "running"]
