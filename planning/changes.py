@@ -12,9 +12,11 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from planning.plan import Run
 from planning.plant import Article
 
 MachineRule = Literal["down", "no_changeover", "pin", "bar", "colour", "mould_away", "hours_down", "efficiency"]
+RunVerb = Literal["move", "extend", "shorten", "swap", "changeover"]
 
 STOP_RULES = ("down", "hours_down", "efficiency")
 """The calendar's rules that cost a machine output."""
@@ -80,7 +82,8 @@ class Cancellation:
     """Takes `tonnes` off the period's orders, starting with the latest. `None` cancels them all.
 
     Firm orders go last or, with `firm`, are the only ones to go. Forecasts stay. With an `order`, only that one is cut,
-    and an empty `article` stands for all of its lines.
+    and an empty `article` stands for all of its lines. The same holds for a `customer`. With `may_be_one`, the words
+    spoke of one order without saying which, for a caller that would rather ask than cancel them all.
     """
 
     article: str
@@ -90,6 +93,8 @@ class Cancellation:
     kind: Literal["cancellation"] = "cancellation"
     firm: bool = False
     order: str = ""
+    customer: str = ""
+    may_be_one: bool = dataclasses.field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -129,6 +134,35 @@ class Release:
     article: str = ""
     kind: Literal["release"] = "release"
     colour: str = ""
+
+
+@dataclass(frozen=True)
+class Clash:
+    """A rule that stands against a `RunEdit` on a day, with the machines or articles that it is about."""
+
+    rule: str
+    day: date
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class RunEdit:
+    """An edit of a plan's runs. Only its `steps` change the plant, so it means the same when that plan is gone.
+
+    Attributes:
+        verb: What is done.
+        before: The runs as they were. For a changeover, the one that ends and the one that begins.
+        after: The runs as they are to be, in the same order. For a changeover, only the one that begins.
+        steps: The pins and bars that hold a plan to it, after the lifts of any that say the opposite.
+        clashes: Those lifts, and the rules that it would break if the plan's other runs stayed.
+    """
+
+    verb: RunVerb
+    before: tuple[Run, ...]
+    after: tuple[Run, ...]
+    steps: tuple[Booking | Release, ...]
+    clashes: tuple[Clash, ...] = ()
+    kind: Literal["run_edit"] = "run_edit"
 
 
 @dataclass(frozen=True)
@@ -274,6 +308,7 @@ Change = (
     | Cancellation
     | Booking
     | Release
+    | RunEdit
     | FurnaceChange
     | FurnaceColumnChange
     | AllowedColourChange

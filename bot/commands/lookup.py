@@ -6,6 +6,9 @@ from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState, VersionTree, plant_state
 from bot.message import Message
 from bot.store.records import PlanRecord, Version
+from planning import scenario
+from planning.changes import Change
+from planning.plan import Plan
 from planning.plant import Plant
 
 RECENT_PLANS = 50
@@ -48,6 +51,19 @@ def current_plan(turn: Turn) -> PlanRecord | None:
     tree, latest = VersionTree(turn.store), turn.store.version()
     own = (record for record in turn.store.plans(RECENT_PLANS) if record.kind in ("solve", "replan"))
     return next((record for record in own if latest and tree.still_stands(record.version, latest.number)), None)
+
+
+def plan_to_edit(turn: Turn, plant: Plant) -> Plan | None:
+    """Return the plan whose runs a planner's words edit: the published one, or else the current one."""
+    if plant.commitment:
+        return plant.commitment.plan
+    return current.plan if (current := current_plan(turn)) else None
+
+
+def read_changes(turn: Turn, plant: Plant, words: str, *, later: bool = False) -> tuple[Change, ...]:
+    """Do what `scenario.parse` does, with the conversation's language, day and plan."""
+    language, plan = turn.renderer.language, plan_to_edit(turn, plant)
+    return scenario.parse(words, plant, language=language, today=turn.today, later=later, plan=plan)
 
 
 def rival_plans(turn: Turn, record: PlanRecord) -> list[PlanRecord]:

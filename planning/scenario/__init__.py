@@ -3,7 +3,8 @@
 `planning.changes` defines them as plain data. `parser` reads them from text: it tries the clause forms of the
 `grammar` modules, whose parts `parts` finds and `clause` interprets. `effects` applies them, with the help of the other
 `effects` modules, and `writing` turns them back into text. `output` reads reports of what was made in the same way.
-`unitless` finds the amounts that do not say what they count.
+`run_edits` turns an edit of a plan's runs into pins and bars. `unitless` finds the amounts that do not say what
+they count.
 """
 
 from planning.changes import (
@@ -22,6 +23,7 @@ from planning.changes import (
     Order,
     RateChange,
     Release,
+    RunEdit,
     Scope,
     SettingChange,
     SettingReset,
@@ -31,7 +33,7 @@ from planning.changes import (
 from planning.scenario.calendar_effects import stops_of
 from planning.scenario.effects import apply, apply_trusted
 from planning.scenario.output import OutputReport, dated, mentions_output, parse_output, produced_by, write_reports
-from planning.scenario.parser import find_article, moves_horizon, parse
+from planning.scenario.parser import edits_schedule, find_article, moves_horizon, parse
 from planning.scenario.unitless import unitless_amounts, with_unit
 from planning.scenario.writing import write, write_output
 
@@ -52,6 +54,7 @@ __all__ = [
     "OutputReport",
     "RateChange",
     "Release",
+    "RunEdit",
     "Scope",
     "SettingChange",
     "SettingReset",
@@ -60,6 +63,7 @@ __all__ = [
     "apply",
     "apply_trusted",
     "dated",
+    "edits_schedule",
     "find_article",
     "mentions_output",
     "moves_horizon",

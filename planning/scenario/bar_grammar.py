@@ -5,19 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from planning.changes import Booking, Change, Scope
-from planning.lookahead import extended
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
 from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.grammar import MAKES, NOT_MAKING, WHEN, release
 from planning.scenario.parts import Finder, keyword_finder
+from planning.scenario.run_edits import DAY, open_day
 from planning.vocabulary.dates import WrittenPeriod
 from planning.vocabulary.text import Sentence
 
-_DAY = timedelta(days=1)
 _BARS = (
     "bar|barred|ban|banned|forbid|barr(?:ar?|e|ad[ao])|proib(?:ir|[ae]|id[ao])|vet(?:ar?|e)"
     f"|{NOT_MAKING}|(?:stop|avoid) (?:running|making|producing)|(?:par(?:ar?|e|armos) de|evit(?:ar?|e)) (?:{MAKES})"
@@ -99,11 +98,10 @@ def _bars(clause: Clause, name: str, article: str) -> list[Change]:
 
 def _first_free_day(plant: Plant, machine: str) -> date:
     """The first day that is open to changeovers after the mounted article has had its minimum run."""
-    window = extended(plant)
-    data = window.arrays
+    data = plant.arrays
     m = data.machines.index(machine)
-    left = data.min_run[data.mounted[m]] - max(data.days_running[m], 1)
-    return next((day for t, day in enumerate(window.dates) if t >= left and data.may_change[m, t]), window.dates[0])
+    left = int(data.min_run[data.mounted[m]] - max(data.days_running[m], 1))
+    return open_day(plant, machine, plant.dates[0] + max(left, 0) * DAY)
 
 
 def _until_it_arrives(clause: Clause) -> list[Change]:

@@ -12,12 +12,14 @@ from typing import Any, Generic, TypeVar
 from planning.changes import Amount, Scope
 from planning.fields import DEMAND, LARGEST_NUMBER, Field
 from planning.names import fold
+from planning.plan import Plan
 from planning.plant import ANY, Plant
 from planning.problems import InputError, Problem
 from planning.scenario.furnace_effects import furnace_named
 from planning.scenario.parts import Finder, WrittenAmount
 from planning.vocabulary import units
 from planning.vocabulary.date_phrases import looking_back
+from planning.vocabulary.dates import WrittenPeriod
 from planning.vocabulary.numbers import FoundNumber
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.units import Words
@@ -31,6 +33,23 @@ _LISTED_PARTS = ("machine", "furnace", "scope", "period")
 
 
 @dataclass(frozen=True)
+class PlanHorizon(Horizon):
+    """A horizon with a look-ahead after `firm_last`. A day without a month, like `the 22nd`, is not sought in that."""
+
+    firm_last: date = date.max
+
+    def resolve(self, period: WrittenPeriod, *, anywhere: bool = False) -> tuple[date, date]:
+        try:
+            return super().resolve(period, anywhere=anywhere)
+        except InputError as error:
+            lacks_month = any(each and each.lacks_month for each in (period.first, period.last))
+            if error.problems[0].code != "change_which_date" or not lacks_month or self.firm_last >= self.last:
+                raise
+        first, last = replace(self, last=self.firm_last).resolve(period, anywhere=anywhere)
+        return first, last if period.last else self.last
+
+
+@dataclass(frozen=True)
 class Clause:
     """One clause of a what-if, such as `IS2 down 12 Jan for 3 days`.
 
@@ -39,12 +58,14 @@ class Clause:
         plant: The plant, which gives the articles' weights.
         horizon: What dates are read against.
         words: Its text, without case or accents.
+        plan: The plan whose runs it may edit, if the plant has no published one.
     """
 
     parts: dict[str, Any]
     plant: Plant
     horizon: Horizon
     words: str
+    plan: Plan | None = None
 
     def one_by_one(self) -> Iterator[Clause]:
         """Yield a clause for each machine, article and period that this one lists, and for each recurring weekday."""

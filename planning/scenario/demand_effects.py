@@ -48,8 +48,8 @@ def change_demand(plant: Plant, change: DemandChange) -> Plant:
 
 
 def cancel(plant: Plant, change: Cancellation) -> Plant:
-    """An order that is cancelled by its number may be overdue, and then comes off the backlog."""
-    overdue = [row for row in plant.overdue if change.order and _is_cancelled(row, change)]
+    """An order that is cancelled by its number or its customer may be overdue, and then comes off the backlog."""
+    overdue = [row for row in plant.overdue if (change.order or change.customer) and _is_cancelled(row, change)]
     rows = [*(row for row in plant.demand if row not in overdue), *overdue]
     ordered = tonnes_of(row for row in rows if _is_cancelled(row, change))
     tonnes = ordered if change.tonnes is None else change.tonnes
@@ -68,6 +68,7 @@ def cancel(plant: Plant, change: Cancellation) -> Plant:
 
 def _is_cancelled(row: Demand, change: Cancellation) -> bool:
     is_named = change.article in ("", row.article) and change.order in ("", row.order)
+    is_named = is_named and change.customer in ("", row.customer)
     is_of_kind = row.kind == "firm" or (row.kind == "order" and not change.firm)
     return is_named and is_of_kind and change.first <= row.date <= change.last
 

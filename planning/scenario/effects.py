@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 from planning import changes
@@ -68,6 +69,8 @@ def _changed(plant: Plant, change: Change) -> Plant:
             return book(plant, change)
         case changes.Release():
             return release(plant, change)
+        case changes.RunEdit():
+            return _edit_runs(plant, change)
         case changes.FurnaceChange():
             return change_capacity(plant, change)
         case changes.FurnaceColumnChange(field, furnace, amount):
@@ -99,6 +102,16 @@ def _changed(plant: Plant, change: Change) -> Plant:
             return plant.with_settings(start_date=first)
         case changes.LabelChange(field, text):
             return plant.with_settings(**{field: text})
+
+
+def _edit_runs(plant: Plant, change: changes.RunEdit) -> Plant:
+    for step in change.steps:
+        if isinstance(step, changes.Release):
+            with suppress(InputError):  # someone has lifted it since
+                plant = release(plant, step)
+        else:
+            plant = apply_trusted(plant, [step])
+    return plant
 
 
 def _check_names(plant: Plant, change: Change) -> None:

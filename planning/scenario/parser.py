@@ -16,26 +16,39 @@ from functools import cache
 from itertools import chain, islice
 from typing import Any, Generic, TypeGuard
 
-from planning.changes import ArticleChange, Booking, Cancellation, Change, Release, SettingChange, StartChange
+from planning.changes import (
+    ArticleChange,
+    Booking,
+    Cancellation,
+    Change,
+    Release,
+    RunEdit,
+    SettingChange,
+    StartChange,
+    WeekdaysChange,
+)
 from planning.fields import ARTICLES, CHANGEOVERS, FURNACES, RATES, SETTINGS, chat_fields
 from planning.lookahead import window_days
 from planning.names import fold, suggest
+from planning.plan import Plan
 from planning.plant import Plant
 from planning.problems import InputError, Problem
 from planning.scenario.bar_grammar import BAR_FORMS, bar_finders
-from planning.scenario.clause import Clause, ClauseForm, Meaning
+from planning.scenario.clause import Clause, ClauseForm, Meaning, PlanHorizon
 from planning.scenario.effects import apply, apply_trusted
 from planning.scenario.furnace_effects import colours_of
 from planning.scenario.grammar import PLANT_FORMS, find_text
+from planning.scenario.moving import moving_finders
 from planning.scenario.order_grammar import ORDER_FORMS, order_finders
 from planning.scenario.parts import FILLERS, Finder, finders_for, keyword_finder, name_finder
+from planning.scenario.run_grammar import RUN_FORMS, run_finders
 from planning.scenario.site_grammar import SITE_FORMS
 from planning.scenario.stop_grammar import STOP_FORMS, stop_finders
 from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
-FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS, *BAR_FORMS)
+FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS, *BAR_FORMS, *RUN_FORMS)
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
 _MOST_UNKNOWN_WORDS = 8
@@ -47,6 +60,7 @@ _NAME_PARTS = ("article", "articles", "scope", "machine", "furnace")
 _SUGGESTED_KEYWORDS = (
     *("demand", "order", "cancel", "down", "pin", "unpin", "demanda", "pedido", "cancelar", "parada", "fixar"),
     *("forno", "armazém", "estoque", "eficiência", "horizonte", "allow idling", "permitir ociosidade"),
+    *("extend", "shorten", "postpone", "estender", "encurtar", "antecipar", "inverter"),
     *(
         field.keyword
         for table in (SETTINGS, ARTICLES, RATES, CHANGEOVERS, FURNACES)
@@ -57,7 +71,13 @@ _SUGGESTED_KEYWORDS = (
 
 
 def parse(
-    text: str, plant: Plant, *, language: str = "en", today: date | None = None, later: bool = False
+    text: str,
+    plant: Plant,
+    *,
+    language: str = "en",
+    today: date | None = None,
+    later: bool = False,
+    plan: Plan | None = None,
 ) -> tuple[Change, ...]:
     """Read the text of a `whatif` or `set` command, in English or Portuguese. docs/what-if.md lists the phrases.
 
@@ -69,6 +89,7 @@ def parse(
         language: `en` or `pt-BR`. Both languages are always understood; this only settles `1.250` and `03/04`.
         today: The day that `tomorrow` and `next week` count from. It defaults to the first day of the horizon.
         later: Whether dates after those days are allowed. An order may always be due after them.
+        plan: The plan whose runs `move`, `extend`, `shorten` and `swap` edit, if the plant has no published one.
 
     Returns:
         The changes in the order of the text, for `apply`. A list of machines, articles or dates gives one change for
@@ -78,7 +99,7 @@ def parse(
         InputError: With one problem for each clause that is unknown, incomplete or ambiguous, or with a single problem
             if the text has over 3,000 characters or makes over 200 changes.
     """
-    return read_changes(sentence_of(text), plant, FORMS, language, today, later=later)
+    return read_changes(sentence_of(text), plant, FORMS, language, today, later=later, plan=plan)
 
 
 def read_changes(
@@ -89,13 +110,14 @@ def read_changes(
     today: date | None,
     *,
     later: bool,
+    plan: Plan | None = None,
 ) -> tuple[Change, ...]:
     """Do what `parse` does, with these forms of clauses."""
 
     def read(seen: Plant) -> list[Change | Problem]:
         last = seen.dates[0] + timedelta(days=window_days(seen) - 1)
-        horizon = Horizon(seen.dates[0], last, today or plant.dates[0], language, later)
-        parser, found = ClauseParser(sentence, plant, horizon, forms, write), []
+        horizon = PlanHorizon(seen.dates[0], last, today or plant.dates[0], language, later, firm_last=seen.dates[-1])
+        parser, found = ClauseParser(sentence, plant, horizon, forms, write, plan), []
         for each in parser.clauses():
             found.append(each)
             if _bears_on_later_words(each) and len(found) <= _MOST_CHANGES:
@@ -142,6 +164,11 @@ def find_article(text: str, plant: Plant) -> str:
     )
 
 
+def edits_schedule(items: Iterable[Change]) -> bool:
+    """Say whether any of the changes edits a plan's runs, or bars an article."""
+    return any(isinstance(each, RunEdit) or (isinstance(each, Booking) and each.rule == "bar") for each in items)
+
+
 def moves_horizon(change: Change) -> bool:
     """Say whether a change moves the first or the last day of the horizon, or the end of its look-ahead."""
     is_length = isinstance(change, SettingChange) and change.field in ("days", "lookahead_days")
@@ -149,9 +176,11 @@ def moves_horizon(change: Change) -> bool:
 
 
 def _bears_on_later_words(change: Change | Problem) -> TypeGuard[Change]:
-    """Say whether later clauses may refer to it: it is about a stop, an order's number or the size of a pallet."""
+    """Say whether later clauses may refer to it: a stop, an order's number, a pallet's size, or what an edit meets."""
     match change:
         case Booking("down") | Release("down") | ArticleChange("pieces_per_pallet"):
+            return True
+        case RunEdit() | WeekdaysChange() | Booking("no_changeover") | Release("no_changeover" | "pin" | "bar"):
             return True
     return isinstance(change, Cancellation) and bool(change.order)
 
@@ -187,11 +216,13 @@ class ClauseParser(Generic[Meaning]):
         horizon: Horizon,
         forms: Sequence[ClauseForm[Meaning]],
         write: Callable[[Iterable[Meaning]], str],
+        plan: Plan | None = None,
     ) -> None:
+        self.plan = plan
         self.sentence, self.plant, self.horizon, self.forms, self.write = sentence, plant, horizon, forms, write
         shared = finders_for(plant)
         self.finders = shared | order_finders(plant, shared) | stop_finders(shared["period"]) | {"text": find_text}
-        self.finders |= bar_finders(shared)
+        self.finders |= bar_finders(shared) | moving_finders(shared) | run_finders(shared)
         self.find = cache(self._find)
 
     def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:
@@ -266,7 +297,9 @@ class ClauseParser(Generic[Meaning]):
         most = max(len(attempt.parts) for _, attempt in attempts)
         for form, attempt in attempts:
             if len(attempt.parts) == most:
-                clause = Clause(dict(attempt.parts), self.plant, self.horizon, self.sentence.folded[start:end])
+                clause = Clause(
+                    dict(attempt.parts), self.plant, self.horizon, self.sentence.folded[start:end], self.plan
+                )
                 try:
                     built = map(form.build, islice(clause.one_by_one(), _MOST_CHANGES + 1))
                     meanings[tuple(chain(*(each if isinstance(each, list) else [each] for each in built)))] = None

@@ -35,7 +35,7 @@ _LIST_JOINT = re.compile(r",? (?:and|e|&) |, ?")
 _BARE_DAY = re.compile(rf"[0-3]?\d{WORD_END}")
 _WHOLE_NUMBER = re.compile(rf"\d{{1,6}}{WORD_END}(?!,\d)")
 _PER = re.compile(r" ?/| (?:per|an?|por|ao) |$", re.IGNORECASE)
-_BEFORE_NUMBER = re.compile(r"(?:(?P<to>to |para |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?")
+_BEFORE_NUMBER = re.compile(r"(?:(?P<to>to |para |pra |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?")
 _ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
 _DIRECTIONS = {
     1: "up|more|plus|add|raise|increases?|rises?|grows?|higher|longer"
@@ -307,6 +307,7 @@ def _find_periods(
     """
     text = sentence.folded
     items: list[WrittenPeriod | int] = []
+    at += len("pra ") * text.startswith(("pra ", "pro "), at)
     says_days = text.startswith("dias ", at)
     while len(items) < _MOST_LISTED_DATES:
         if found := find_period(sentence, at, is_name):

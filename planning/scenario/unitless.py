@@ -9,6 +9,7 @@ from datetime import date
 from planning import changes
 from planning.changes import Change
 from planning.fields import field_named
+from planning.plan import Plan
 from planning.plant import Plant
 from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.parser import FORMS, read_changes, sentence_of
@@ -16,7 +17,14 @@ from planning.scenario.parts import WrittenAmount
 
 
 def unitless_amounts(
-    text: str, plant: Plant, articles: Collection[str], language: str, today: date, *, later: bool
+    text: str,
+    plant: Plant,
+    articles: Collection[str],
+    language: str,
+    today: date,
+    *,
+    later: bool,
+    plan: Plan | None = None,
 ) -> list[WrittenAmount]:
     """List the amounts of those articles that `parse` takes for tonnes without being told. It raises as that does."""
     found: dict[int, WrittenAmount] = {}
@@ -30,7 +38,7 @@ def unitless_amounts(
 
         return replace(form, build=build)
 
-    read_changes(sentence_of(text), plant, [watched(form) for form in FORMS], language, today, later=later)
+    read_changes(sentence_of(text), plant, [watched(form) for form in FORMS], language, today, later=later, plan=plan)
     return [found[at] for at in sorted(found)]
 
 

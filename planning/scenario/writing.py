@@ -34,7 +34,10 @@ _GLASS_UNITS = {"tonnes": "t", "demand": "t", "flow": "t/day"}
 
 
 def write(items: Iterable[Change]) -> str:
-    """Return text that `parse` reads back to the same changes, in either language and on any day."""
+    """Return text that `parse` reads back to the same changes, in either language and on any day.
+
+    An edit of runs is written as its pins and bars.
+    """
     return "; ".join(" ".join(filter(None, _words(change))) for change in items)
 
 
@@ -55,7 +58,8 @@ def _words(change: Change) -> tuple[str, ...]:
         case changes.Cancellation(article, tonnes, first, last):
             keyword = "cancel firm order" if change.firm else "cancel order"
             part = f"{_number(tonnes)}t" if tonnes else ""
-            return keyword, _marked("#", change.order), quoted(article), part, _period(first, last)
+            whose = _marked("customer ", change.customer)
+            return keyword, _marked("#", change.order), quoted(article), part, _period(first, last), whose
         case changes.Booking("hours_down", machine, first, last):
             return _machine(machine), f"down {_number(change.hours or 0)} h/day", _period(first, last)
         case changes.Booking("efficiency", machine, first, last):
@@ -67,6 +71,8 @@ def _words(change: Change) -> tuple[str, ...]:
             on = "" if rule == "mould_away" else _machine(machine)
             opening = (on, keyword) if rule in ("down", "hours_down", "colour") else (keyword, on)
             return *opening, quoted(article or change.colour), _period(first, last)
+        case changes.RunEdit():
+            return (write(change.steps),)
         case changes.FurnaceChange(amount, first, last):
             return "furnace", quoted(change.furnace), _amount(amount), _period(first, last)
         case changes.FurnaceColumnChange(field, furnace, amount):

@@ -14,7 +14,7 @@ from bot.commands.best_plans import BestPlans
 from bot.commands.command import Command
 from bot.commands.daily.which_unit import ask_unit_of_changes
 from bot.commands.infeasible import DIAGNOSIS_SECONDS, DiagnoseTask
-from bot.commands.lookup import basis_notes, current_plan, is_outdated
+from bot.commands.lookup import basis_notes, current_plan, is_outdated, read_changes
 from bot.commands.task import Control, Task, machine_days, months, quick_seconds
 from bot.commands.turn import Turn
 from bot.commands.whatif_log import WhatIfLog, log_whatif
@@ -110,7 +110,7 @@ def _whatif(turn: Turn, words: str) -> None:
         turn.say("whatif.usage", plant=now.state.plant)
         return
     state = now.state
-    changes = scenario.parse(words, state.plant, language=turn.renderer.language, today=turn.today)
+    changes = read_changes(turn, state.plant, words)
     if ask_unit_of_changes(turn, state.plant, words, "whatif"):
         return
     # These cover the same question in other words, and what `improve` has made of it.

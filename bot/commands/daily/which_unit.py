@@ -8,19 +8,20 @@ from dataclasses import replace
 from datetime import date
 
 from bot.commands.infeasible import MOST_BUTTON_LETTERS
+from bot.commands.lookup import plan_to_edit, read_changes
 from bot.commands.turn import Turn
 from planning import scenario
 from planning.plant import Plant
 from planning.problems import InputError
-from planning.scenario import Booking, OutputReport, RateChange
+from planning.scenario import Booking, Cancellation, OutputReport, RateChange
 
 
 def ask_unit_of_changes(turn: Turn, plant: Plant, words: str, command: str) -> bool:
     """Ask about the words that follow `command`, which may be empty. Return whether there was anything to ask."""
     if not (articles := _counted(turn)):
         return False
-    language, later = turn.renderer.language, command != "whatif"
-    amounts = scenario.unitless_amounts(words, plant, articles, language, turn.today, later=later)
+    language, later, plan = turn.renderer.language, command != "whatif", plan_to_edit(turn, plant)
+    amounts = scenario.unitless_amounts(words, plant, articles, language, turn.today, later=later, plan=plan)
 
     def reading(unit: str) -> str:
         text = scenario.with_unit(words, amounts, unit)
@@ -54,10 +55,11 @@ def button_for(turn: Turn, plant: Plant, words: str, command: str) -> str:
     It spells out the dates, so that it means the same tomorrow, unless that would hide a question that `set` has.
     """
     with suppress(InputError):
-        language, later = turn.renderer.language, command != "whatif"
-        changes = scenario.parse(words, plant, language=language, today=turn.today, later=later)
+        changes = read_changes(turn, plant, words, later=command != "whatif")
         is_open = any(
-            (isinstance(each, Booking) and each.guessed) or (isinstance(each, RateChange) and each.may_be_output)
+            (isinstance(each, Booking) and each.guessed)
+            or (isinstance(each, RateChange) and each.may_be_output)
+            or (isinstance(each, Cancellation) and each.may_be_one and command == "set")
             for each in changes
         )
         written = scenario.write(changes)

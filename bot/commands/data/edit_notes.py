@@ -20,7 +20,7 @@ from planning.plant import Article, CalendarRule, Plant
 from planning.problems import InputError
 from planning.running.floor import is_down
 from planning.running.output import stock_moves
-from planning.scenario import ArticleChange, Booking, Change, Release
+from planning.scenario import ArticleChange, Booking, Change, Release, RunEdit
 
 
 def edit_notes(turn: Turn, changes: Sequence[Change], before: PlantState, after: PlantState) -> Message:
@@ -44,6 +44,9 @@ def edit_notes(turn: Turn, changes: Sequence[Change], before: PlantState, after:
     last = after.plant.dates[0] + timedelta(days=window_days(after.plant) - 1)
     if later := [each for each in changes if getattr(each, "first", getattr(each, "due", last)) > last]:
         notes.append(say("edits.after_the_plan", last, len(later) == len(changes)))
+    clashes = (clash for each in changes if isinstance(each, RunEdit) for clash in each.clashes)
+    if frozen := [clash.day for clash in clashes if clash.rule == "frozen"]:
+        notes.append(say("edits.frozen_gives_way", min(frozen)))
     notes += [say("edits.still_held", rule, change) for rule, change in held_by_rolling(after, changes)]
     return sum(notes, Message(()))
 

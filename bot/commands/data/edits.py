@@ -12,7 +12,7 @@ from bot.commands.daily.made import record_output
 from bot.commands.daily.which_unit import ask_unit_of_changes
 from bot.commands.data.edit_notes import edit_notes, held_by_rolling
 from bot.commands.data.edit_questions import ask_if_open
-from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today
+from bot.commands.lookup import RECENT_PLANS, latest_version, numbered_plan, plant_today, read_changes
 from bot.commands.plan.offer import LookaheadChoice
 from bot.commands.plan.solve import submit_solve
 from bot.commands.turn import CommandError, Turn
@@ -78,7 +78,7 @@ def _with_stock_of(plant: Plant, source: Plant, names: list[str]) -> Plant:
 def _edit(turn: Turn, action: str, text: str, words: str) -> None:
     state = plant_today(turn)
     try:
-        changes = scenario.parse(text, state.plant, language=turn.renderer.language, today=turn.today, later=True)
+        changes = read_changes(turn, state.plant, text, later=True)
     except InputError:
         if not _reports_output(turn, state, text):
             raise
