@@ -33,7 +33,7 @@ class Address:
 class FileRef:
     """An attached file. Only the transport understands `id` and `url`, with which it downloads the file.
 
-    A file from `glassplan send` has nowhere to be downloaded from, so it brings its content, `packed`.
+    Pasted cells and a file from `glassplan send` have nowhere to be downloaded from, so they come `packed`.
     """
 
     name: str
@@ -103,7 +103,14 @@ class TryLaterError(Exception):
 
 
 class UndeliverableError(Exception):
-    """No way of delivering is left, and trying again will not help."""
+    """No way of delivering is left, and trying again will not help.
+
+    `closed` says whether that is so for every post to the conversation, and not only for this one.
+    """
+
+    def __init__(self, reason: str = "", closed: bool = True) -> None:
+        super().__init__(reason)
+        self.closed = closed
 
 
 @dataclass(frozen=True)

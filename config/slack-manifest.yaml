@@ -12,6 +12,11 @@ features:
     home_tab_enabled: true
     messages_tab_enabled: true
     messages_tab_read_only_enabled: false
+  shortcuts:
+    - name: Use these files
+      type: message
+      callback_id: use_files
+      description: Read this message's files or cells as plant data
   slash_commands:
     - command: /plan
       description: Plan production, or ask what if
@@ -30,13 +35,14 @@ oauth_config:
       - im:write
       # Tells guests from members.
       - users:read
-      # Tell which channels are shared with other organisations, and who is in them.
+      # Tell which channels are shared with other organisations, and who is in them. The channel_ events need them.
       - channels:read
       - groups:read
       - mpim:read
       # Pick up tables shared without a mention, and check for a post before repeating it.
       - channels:history
       - groups:history
+      - mpim:history
 settings:
   socket_mode_enabled: true
   org_deploy_enabled: false
@@ -55,3 +61,4 @@ settings:
       - message.channels
       - message.groups
       - message.im
+      - message.mpim

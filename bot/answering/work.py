@@ -136,7 +136,7 @@ def _run(desk: Desk, item: inbox.Incoming, now: datetime) -> tuple[Turn, str]:
             apology.said.append(message)  # the channel is no place for it
             if refusal.reason == "unknown_channel":
                 apology.outcome = inbox.FeedOutcome("unknown_channel")
-        elif request.source != "overheard" and not request.app and refusal.reason != "app":
+        elif request.source != "overheard" and not request.app and refusal.reason not in ("app", "repeat"):
             apology.post(message, to=replace(request.address, private=True))
         return apology, "refused"
     except CommandError as error:

@@ -13,7 +13,10 @@ from bot.settings import Config, SettingsError, load_config
 def add_commands(commands: Any) -> None:
     commands.add_parser("serve", help="run the Slack bot").set_defaults(run=run_serve)
     commands.add_parser("worker", help="solve for a bot that uses PostgreSQL and Redis").set_defaults(run=run_worker)
-    commands.add_parser("doctor", help="check settings, Slack, solver and storage").set_defaults(run=run_doctor)
+
+    doctor = commands.add_parser("doctor", help="check settings, Slack, solver and storage")
+    doctor.add_argument("--channel", metavar="ID", help="also post, upload and download in this channel, then tidy up")
+    doctor.set_defaults(run=run_doctor)
 
     backup = commands.add_parser("backup", help="copy the bot's database to a file, even while it runs")
     backup.add_argument("file", type=Path, metavar="FILE", help="a new file")
@@ -58,7 +61,7 @@ def run_doctor(arguments: Namespace) -> int:
 
     failed = False
     print("ok    Settings")
-    for name, passed, detail in examine(config):
+    for name, passed, detail in examine(config, getattr(arguments, "channel", None)):
         print(f"{'ok  ' if passed else 'FAIL'}  {name}: {detail}", flush=True)
         failed |= not passed
     return common.BAD_INPUT if failed else common.DONE

@@ -57,6 +57,9 @@ class OutboxSender:
         except TryLaterError as error:
             self._postpone(item, error)
         except UndeliverableError as error:
+            if not error.closed:
+                self._apologise(item, log_failure("post refused", conversation=item.conversation))
+                return
             self._drop(item, error)
             # Failing to reach one person does not mean that the conversation is closed.
             if not item.post.address.private:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import shutil
 import stat
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -16,9 +15,12 @@ from bot.logs import redact
 from bot.settings import Config, SettingsError
 from bot.slack import Check, check_slack
 from bot.store import inbox, migrations, outbox, queue
-from bot.store.database import FILE_NAME, Database
+from bot.store.database import FILE_NAME, Database, require_sqlite
 from bot.store.plants import conversations
 from planning import engines
+from planning.engines.mip.solvers import check_solver
+from planning.folders import check_writable
+from planning.problems import InputError
 
 LEAST_FREE_BYTES = 200 * 2**20
 _TRIAL_SECONDS = 60
@@ -28,9 +30,16 @@ class _CheckError(Exception):
     """A check failed. The text tells the operator why."""
 
 
-def examine(config: Config) -> Iterator[Check]:
-    """Run every check, and yield its name, whether it passed, and a detail that holds no secret."""
-    yield from check_slack(config)
+def examine(config: Config, channel: str | None = None) -> Iterator[Check]:
+    """Run every check, and yield its name, whether it passed, and a detail that holds no secret.
+
+    Given the id of a `channel`, this also posts and uploads there, and deletes it all again.
+    """
+    yield from (slack := check_slack(config))
+    if channel is not None and slack[0][1]:  # without the bot token, every step would fail alike
+        from bot.ops.samples import try_channel  # imported here because Matplotlib is slow to load
+
+        yield from try_channel(config, channel)
     checks: dict[str, Callable[[Config], str]] = {"Solver": _solver, "Search": _search}
     checks |= (
         {"Database": _database, "Workers": _worker_hosts}
@@ -47,19 +56,25 @@ def examine(config: Config) -> Iterator[Check]:
         yield name, passed, redact(detail, config.secrets())
 
 
-def require_solver(config: Config) -> None:
-    """Raise `SettingsError` unless the configured solver is installed."""
-    if config.solver.lower() not in (found := engines.available_solvers()):
-        raise SettingsError(f"GLASSPLAN_SOLVER: {config.solver!r} is not installed; found: {', '.join(found)}")
+def require_solver(config: Config) -> str:
+    """Return the solver that will run for the configured one. Raises `SettingsError` if there is none."""
+    try:
+        return check_solver(config.solver)
+    except InputError:
+        found = ", ".join(engines.available_solvers())
+        raise SettingsError(f"GLASSPLAN_SOLVER: {config.solver!r} is not installed; found: {found}") from None
 
 
 def _solver(config: Config) -> str:
-    require_solver(config)
+    solver = require_solver(config)
+    instead = (
+        f"cbc cannot start on this computer, so {solver} is used; " if config.solver.lower() == "cbc" != solver else ""
+    )
     plant = example_plant(date(2027, 3, 1)).with_settings(days=1, lookahead_days=0)
     result = engines.solve(plant, seconds=_TRIAL_SECONDS, engine="mip", solver=config.solver)
     if result.status != "optimal":
-        raise _CheckError(f"{config.solver} gave '{result.status}' on one day of the example plant")
-    return f"{config.solver} solved one day of the example plant"
+        raise _CheckError(f"{instead}{solver} gave '{result.status}' on one day of the example plant")
+    return f"{instead}{solver} solved one day of the example plant"
 
 
 def _search(config: Config) -> str:
@@ -72,7 +87,7 @@ def _folder(config: Config) -> str:
     """Check that the data folder is writable, roomy and private. If it does not exist yet, check its parent."""
     folder = next(each for each in (config.data_dir, *config.data_dir.parents) if each.exists())
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(folder)
     except OSError as error:
         raise _CheckError(f"cannot write in {folder}: {error.strerror}") from None
     if (free := shutil.disk_usage(folder).free) < LEAST_FREE_BYTES:
@@ -84,6 +99,8 @@ def _folder(config: Config) -> str:
 
 
 def _database(config: Config) -> str:
+    if not config.database_url:
+        require_sqlite()
     if not config.database_url and not (config.data_dir / FILE_NAME).exists():
         return "none yet; it is made at the first start"
     with closing(Database(config)) as database, database.explaining():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -12,10 +13,13 @@ from bot.slack.api import Api, Json, SlackError
 from bot.slack.token_bucket import TokenBucket
 from bot.transport import RefusedError, Request, TryLaterError
 
+log = logging.getLogger(__name__)
+
 # How long Slack's answer about a user or a channel is reused, and how long if Slack cannot be asked again.
 USER_SECONDS = 60
 CHANNEL_SECONDS = 10
 _STALE_SECONDS = 300
+_STRANGERS = ("user_not_found", "user_not_visible")
 
 
 def is_direct(conversation: str) -> bool:
@@ -94,6 +98,9 @@ class Access:
             RefusedError: The user is an outsider, a guest or an app, is deactivated, or cannot be verified.
         """
         info = self._users.about(user)
+        if info.get("error") not in {None, "missing_scope", "unknown_method", *_STRANGERS}:
+            log.warning("Slack will not describe the user %s: %s", user, info["error"])
+            raise RefusedError("unchecked")
         if self._is_outsider(info, team) and not self._config.allow_external_users:
             raise RefusedError("outsider")
         if info.get("deleted"):
@@ -173,7 +180,7 @@ class Access:
 
     def _is_outsider(self, info: Json, team: str) -> bool:
         """Whether the user is outside the bot's workspace and its Enterprise Grid, or unknown to Slack."""
-        if info.get("is_stranger") or info.get("error") not in {None, "missing_scope", "unknown_method"}:
+        if info.get("is_stranger") or info.get("error") in _STRANGERS:
             return True
         me = self._api.identity()
         if me.enterprise and (info.get("enterprise_user") or {}).get("enterprise_id") == me.enterprise:

@@ -31,6 +31,7 @@ library_log.addFilter(lambda record: not str(record.msg).startswith(_FAILED_EXCH
 
 TIMEOUT_SECONDS = 15
 _BAD_TOKEN = {
+    "accesslimited",  # from an address that the workspace does not allow
     "invalid_auth",
     "not_authed",
     "token_revoked",
@@ -38,15 +39,16 @@ _BAD_TOKEN = {
     "account_inactive",
     "not_allowed_token_type",
 }
-_TEMPORARY = {"internal_error", "fatal_error", "service_unavailable", "request_timeout", "team_added_to_org"}
+_TEMPORARY = {"internal_error", "fatal_error", "service_unavailable", "request_timeout"}
+_MIGRATING = {"org_login_required", "team_added_to_org"}  # the workspace is moving into an Enterprise Grid
 _RATE_LIMITED = {"ratelimited", "rate_limited"}
 
 
 class SlackError(Exception):
-    """Slack refused the call, and would refuse it again."""
+    """Slack refused the call, and would refuse it again. Its text has Slack's `explanation`, if there is one."""
 
-    def __init__(self, code: str) -> None:
-        super().__init__(code)
+    def __init__(self, code: str, explanation: str = "") -> None:
+        super().__init__(f"{code}: {explanation}" if explanation else code)
         self.code = code
 
 
@@ -99,6 +101,7 @@ class Api:
             self.client.proxy = None
         self.known_identity: Identity | None = None
         self._limited_until: dict[str, float] = {}
+        self._warned: dict[str, str] = {}
 
     def identity(self) -> Identity:
         """Return who the bot is, asking Slack the first time."""
@@ -145,6 +148,9 @@ class Api:
         except (OSError, HTTPException) as error:
             failure = UncertainError(f"{method}: {error}")
         else:
+            if (warning := remarks(response.data)) and self._warned.get(method) != warning:
+                self._warned[method] = warning
+                log.warning("Slack warns on %s: %s", method, warning)
             return response.data, _lower(response.headers)
         if type(failure) is TryLaterError and failure.seconds:
             self._limited_until[limit] = time.monotonic() + failure.seconds
@@ -155,6 +161,17 @@ def retry_after(headers: Mapping[str, str]) -> float | None:
     """Return the seconds in a `Retry-After` header, if there is one."""
     seconds = _lower(headers).get("retry-after", "").strip()
     return float(seconds) if seconds.isdecimal() else None
+
+
+def remarks(answer: Json) -> str:
+    """Return what Slack says beside an answer: why it refused the call, or what it warns of."""
+    errors = (
+        f"{each.get('message', '')} at {each.get('pointer', '')}" if isinstance(each, dict) else each
+        for each in answer.get("errors") or ()
+    )
+    needed = [f"needs {answer['needed']}"] if answer.get("needed") else []
+    said = (*((answer.get("response_metadata") or {}).get("messages") or ()), *errors, *needed)
+    return "; ".join(dict.fromkeys(str(each) for each in said if each))[:500]
 
 
 def _lower(headers: Mapping[str, str]) -> dict[str, str]:
@@ -169,6 +186,8 @@ def _failure(method: str, response: Any) -> Exception:
     if code in _BAD_TOKEN:
         log.error("Slack refuses the token for %s: %s", method, code)
         return TokenError(code, 60)
+    if code in _MIGRATING:
+        return TryLaterError(f"{method}: {code}")
     if status in {404, 501}:
         return SlackError("unknown_method")
     # An error code that is not an identifier comes from a proxy's error page, not from Slack.
@@ -176,4 +195,4 @@ def _failure(method: str, response: Any) -> Exception:
         return UncertainError(f"{method}: {code if code.isidentifier() else f'HTTP {status}'}")
     if code == "missing_scope":
         log.warning("%s needs the Slack scope %s", method, response.data.get("needed", "named in the manifest"))
-    return SlackError(code)
+    return SlackError(code, remarks(response.data))

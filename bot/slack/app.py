@@ -43,6 +43,7 @@ def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, 
     app.action(re.compile("^run:"))(listeners.press)
     app.action(re.compile("^form:"))(listeners.open_form)
     app.action(_ANY)(listeners.ignore)
+    app.message_shortcut(_ANY)(listeners.shortcut)  # there is only one, which the admin may have added by hand
     app.view(re.compile(f"^({UPLOAD}|{WHATIF})$"))(listeners.submit)
     app.error(_failed)
     return app
@@ -71,6 +72,8 @@ class _Listeners:
         own = sender_ids(event) & {body.get("api_app_id"), identity and identity.bot}
         if request := from_message(event, self._bot_user(body), () if own else self._transport.access.apps):
             self._backend.accept(request)
+            if event["type"] == "message":
+                self._transport.mentions.note_message(request)
 
     def command(self, ack: Ack, body: Json) -> None:
         self._backend.accept(from_command(body))
@@ -78,6 +81,14 @@ class _Listeners:
 
     def press(self, ack: Ack, body: Json) -> None:
         self._backend.accept(self._presses.request(body))
+        ack()
+
+    def shortcut(self, ack: Ack, body: Json) -> None:
+        request = self._presses.shortcut(body, self._bot_user(body))
+        if request.files:
+            self._backend.accept(request)
+        else:
+            self._views.tell(request.address, "access.no_files")
         ack()
 
     def open_form(self, ack: Ack, body: Json, action: Json) -> None:

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import re
 from functools import partial
-from itertools import takewhile
 
 from bot.message import Block, Bullets, Button, Buttons, Line, Message, Picker, Span, Table, Text
 from bot.render.plain import block_text, shorten, table_text
@@ -17,7 +16,6 @@ MOST_ROWS = 100
 MOST_BUTTONS = 25
 MOST_OPTIONS = 100
 _MOST_TEXT = 3900  # msg_too_long has been seen just above 4000
-_SUMMARY = 500
 _MOST_COLUMNS = 20
 _CELL = 80
 _UNWRAPPED_CELL = 20
@@ -54,10 +52,9 @@ def layouts(message: Message) -> list[list[Json]]:
 
 
 def summary(message: Message) -> str:
-    """Return the text before the first table, buttons or divider, for notifications and screen readers."""
-    opening = tuple(takewhile(lambda block: isinstance(block, Text | Bullets), message.blocks))
-    text = _plain(Message(opening or message.blocks))
-    return escape(text if len(text) <= _SUMMARY else text[:_SUMMARY] + "…") or "…"
+    """Return the top-level text. Notifications show its beginning, and screen readers read nothing else."""
+    words = message.without_buttons()
+    return unformatted(words if words.blocks else message)
 
 
 def unformatted(message: Message) -> str:

@@ -53,7 +53,7 @@ def listen(config: Config, transport: SlackTransport, backend: Backend) -> Itera
     """
     if not config.slack_app_token and not config.slack_signing_secret:
         raise SettingsError(f"SLACK_BOT_TOKEN is not enough: {CONNECTION_ADVICE}")
-    transport.renderer = backend.renderer
+    transport.renderer, transport.accept = backend.renderer, backend.accept
     secret = config.slack_signing_secret.get_secret_value() if config.slack_signing_secret else ""
     with (
         closing(Views(transport, backend)) as views,

@@ -1,4 +1,4 @@
-"""Remembering failed calls, so that a retry can check whether the first try took effect after all."""
+"""Remembering recent calls, chiefly so that a retry can check whether a failed try took effect after all."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _MOST = 500
 
 
 class FailedCalls(Generic[T]):
-    """A note for each recent call that failed. It is kept in memory only, and the oldest notes are dropped."""
+    """A note for each recent call. It is kept in memory only, and the oldest notes are dropped."""
 
     def __init__(self) -> None:
         self._notes: dict[int, T] = {}  # keyed by hash, so that the bytes of a file are not kept alive

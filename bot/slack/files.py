@@ -15,6 +15,11 @@ from bot.transport import FileRef, Receipt
 from planning.problems import InputError, Problem
 
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|!--|html|head|body)", re.IGNORECASE)
+_OBSTACLES = {
+    "admin": "file_uploads_|file_upload_size_restricted|file_type_not_allowed|blocked_file_type|sharing_blocked",
+    "storage": "storage_limit_reached",
+    "scope": "missing_scope",
+}
 
 
 def file_ref(file: Json) -> FileRef:
@@ -27,8 +32,13 @@ def file_ref(file: Json) -> FileRef:
     )
 
 
+def upload_obstacle(refusal: str) -> str:
+    """Say what stands behind Slack's refusal of an upload: an `admin`'s rule, full `storage`, a `scope` or `other`."""
+    return next((cause for cause, codes in _OBSTACLES.items() if re.search(codes, refusal)), "other")
+
+
 class Files:
-    """Moves files to and from Slack. Both methods may raise `TryLaterError`."""
+    """Moves files to and from Slack. Each method may raise `TryLaterError`."""
 
     def __init__(self, api: Api, web: Web) -> None:
         self._api, self._web = api, web
@@ -54,13 +64,17 @@ class Files:
         # Slack answers a refused download with its login page and status 200. A web page of exactly the file's size is
         # taken to be the file.
         if answer.status != 200 or (_WEB_PAGE.match(answer.body) and len(answer.body) != file.size):
-            raise InputError(Problem("slack_file_forbidden", file=name))
+            raise InputError(Problem("slack_file_gone" if self._is_hidden(file) else "slack_file_forbidden", file=name))
         if len(answer.body) > most_bytes:
             raise InputError(too_large)
         return name, answer.body
 
+    def upload(self, channel: str, thread: str, file: Attachment) -> str:
+        """Upload a file into the channel or thread, and return its id. Raises `SlackError` if Slack refuses it."""
+        return self._complete((channel, thread, file), channel, thread, file)
+
     def share(self, channel: str, thread: str, file: Attachment) -> Receipt:
-        """Upload a file into the channel or thread. Raises `SlackError` if Slack refuses it.
+        """Upload a file as `upload` does, but into the channel if the thread is deleted or locked.
 
         If an earlier try failed in a way that may have been a success, this first checks whether the file is there.
         """
@@ -70,7 +84,7 @@ class Files:
         self._uncertain.forget(key)
         return Receipt(channel, "")
 
-    def _complete(self, key: tuple[str, str, Attachment], channel: str, thread: str, file: Attachment) -> None:
+    def _complete(self, key: tuple[str, str, Attachment], channel: str, thread: str, file: Attachment) -> str:
         file_id = self._send_bytes(file)
         # A title is shown in notifications, where angle brackets could be read as a mention.
         title = clip((file.title or file.name).replace("<", "‹").replace(">", "›"), 200)
@@ -84,6 +98,7 @@ class Files:
         except UncertainError:
             self._uncertain.add(key, file_id)
             raise
+        return file_id
 
     def _send_bytes(self, file: Attachment) -> str:
         """Upload the content without sharing it yet, and return the file's id."""
@@ -100,6 +115,14 @@ class Files:
         with suppress(SlackError):
             facts = self._api.call("files.info", file=file_id).get("file") or {}
             return any(facts.get(place) for place in ("shares", "channels", "groups", "ims"))
+        return False
+
+    def _is_hidden(self, file: FileRef) -> bool:
+        """Whether Slack keeps this one file from the bot, as when it was forwarded from a private conversation."""
+        try:
+            self._api.call("files.info", file=file.id)
+        except SlackError as error:
+            return error.code in {"access_denied", "file_deleted", "file_not_found", "not_visible"}
         return False
 
     def _look_up(self, stub: FileRef) -> FileRef:

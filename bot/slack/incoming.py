@@ -14,12 +14,13 @@ from collections.abc import Collection
 
 from bot.slack.access import is_direct
 from bot.slack.api import Json
-from bot.slack.files import file_ref
+from bot.slack.attached import attached, take_tables
 from bot.slack.markup import addressed_to, mention_of, unwrap
 from bot.transport import Address, FileRef, Request
 
 DOUBLE_CLICK_SECONDS = 3
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip")
+WITH_FILES = ":files"
 _EDIT_SECONDS = 3600
 _POSTS = {None, "file_share", "thread_broadcast", "bot_message"}
 
@@ -43,16 +44,18 @@ def from_message(event: Json, bot_user: str, apps: Collection[str] = ()) -> Requ
     # have been forgotten and they would run a second time.
     if float((event.get("edited") or {}).get("ts") or 0) > float(event["ts"]) + _EDIT_SECONDS:
         return None
-    files = tuple(file_ref(file) for file in event.get("files") or ())
-    # The key says whether there are files, so that a copy of the event without them cannot shut out the copy that has
-    # them.
-    key = f"message:{channel}:{event['ts']}{':files' if files else ''}"
+    key = f"message:{channel}:{event['ts']}"
     address = Address(channel, _thread(event), user)
     team = event.get("user_team") or event.get("team") or ""
     direct = event.get("channel_type") == "im" or is_direct(channel)
     if direct or event["type"] == "app_mention" or mention_of(bot_user).search(raw):
-        text, mentions, channels = unwrap(addressed_to(raw, bot_user))
-        return Request(key, address, text, files, "typed", mentions, channels, team, app)
+        if "\t" in raw:  # the mention must not become part of a cell
+            raw = mention_of(bot_user).sub(r"\n\g<0>\n", raw)
+        files = attached(event | {"text": raw}, bot_user)
+        text, mentions, channels = unwrap(addressed_to(take_tables(raw)[0], bot_user))
+        # A copy of the event without the files must not shut out the copy that has them.
+        return Request(key + WITH_FILES * bool(files), address, text, files, "typed", mentions, channels, team, app)
+    files, key = attached(event, bot_user, addressed=False), f"{key}:overheard"
     tables = tuple(file for file in files if _may_be_table(file))
     others = tuple(file.name for file in files if file not in tables)
     return Request(key, address, "", tables, "overheard", team=team, app=app, passed_over=others) if tables else None
@@ -67,9 +70,10 @@ def sender_ids(event: Json) -> set[str]:
 def from_command(body: Json) -> Request:
     """Convert a slash command."""
     address = Address(body["channel_id"], "", body["user_id"], body.get("response_url", ""))
-    text, mentions, channels = unwrap(body.get("text") or "")
+    files = attached({"text": body.get("text")}, "")
+    text, mentions, channels = unwrap(take_tables(body.get("text") or "")[0])
     key = "command:" + _digest(body.get("trigger_id") or uuid.uuid4().hex, repr(address), text)
-    return Request(key, address, text, (), "typed", mentions, channels, body.get("team_id", ""))
+    return Request(key, address, text, files, "typed", mentions, channels, body.get("team_id", ""))
 
 
 def pressed_at(body: Json) -> Address:
@@ -92,7 +96,7 @@ def team_of(body: Json) -> str:
 
 
 class ButtonPresses:
-    """Converts presses and picks. Both clicks of a double click get one key, and a later press gets another."""
+    """Converts presses, picks and shortcuts. Both clicks of a double click get one key, and a later one another."""
 
     def __init__(self) -> None:
         self._recent: dict[str, float] = {}
@@ -101,16 +105,24 @@ class ButtonPresses:
     def request(self, body: Json) -> Request:
         action, address = body["actions"][0], pressed_at(body)
         command = (action.get("selected_option") or action).get("value", "")
+        # A picker has no double click, and going back to an option within seconds is a correction.
+        key = self._key(body, command, action.get("action_ts"), repeats="selected_option" in action)
+        return Request(key, address, command, source="button", team=team_of(body))
+
+    def shortcut(self, body: Json, bot_user: str) -> Request:
+        """Convert a use of the message shortcut. It takes the message's data, and leaves its words."""
+        key, files = self._key(body, body["callback_id"], body.get("action_ts")), attached(body["message"], bot_user)
+        return Request(key, pressed_at(body), files=files, source="button", team=team_of(body))
+
+    def _key(self, body: Json, command: str, at: str | None, repeats: bool = False) -> str:
+        address, now = pressed_at(body), float(at or time.time())
         message = (body.get("container") or {}).get("message_ts") or (body.get("message") or {}).get("ts", "")
         button = _digest(address.conversation, address.user, message, command)
-        now = float(action.get("action_ts") or time.time())
         with self._lock:
-            self._recent = {key: at for key, at in self._recent.items() if now - at < 60}
-            # A picker has no double click, and going back to an option within seconds is a correction.
-            if "selected_option" in action or abs(now - self._recent.get(button, -math.inf)) >= DOUBLE_CLICK_SECONDS:
+            self._recent = {key: then for key, then in self._recent.items() if now - then < 60}
+            if repeats or abs(now - self._recent.get(button, -math.inf)) >= DOUBLE_CLICK_SECONDS:
                 self._recent[button] = now
-            first = self._recent[button]
-        return Request(f"press:{button}:{first:.6f}", address, command, source="button", team=team_of(body))
+            return f"press:{button}:{self._recent[button]:.6f}"
 
 
 def _thread(message: Json) -> str:
@@ -121,7 +133,7 @@ def _thread(message: Json) -> str:
 
 def _may_be_table(file: FileRef) -> bool:
     """Whether the file may hold a table, going by its name. A file whose name is not known yet may."""
-    return not file.name or file.name.lower().endswith(TABLE_ENDINGS)
+    return bool(file.packed) or not file.name or file.name.lower().endswith(TABLE_ENDINGS)
 
 
 def _digest(*parts: str) -> str:

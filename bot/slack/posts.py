@@ -3,57 +3,38 @@
 from __future__ import annotations
 
 import json
-import logging
-import time
+import re
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice
 from typing import TypeVar
 
 from bot.message import Message
 from bot.slack.api import Api, Json, SlackError, UncertainError
-from bot.slack.blocks import layouts, summary, unformatted
 from bot.slack.failed_calls import FailedCalls
+from bot.slack.plainer import BAD_THREAD, PlainerForms
 from bot.slack.token_bucket import TokenBucket
 from bot.slack.web import UntrustedError, Web
 from bot.transport import Receipt, TryLaterError
 
 T = TypeVar("T")
 
-log = logging.getLogger(__name__)
-
-_BAD_CONTENT = {
-    "invalid_arguments",
-    "invalid_attachments",
-    "invalid_blocks",
-    "invalid_blocks_format",
-    "invalid_payload",
-    "msg_blocks_too_long",
-    "msg_too_long",
-    "no_text",
-    "only_one_table_allowed",
-}
-_BAD_THREAD = {
-    "cannot_reply_to_message",
-    "invalid_thread_ts",
-    "restricted_action_non_threadable_channel",
-    "restricted_action_thread_locked",
-    "thread_not_found",
-}
-_LITERAL = {"parse": "none", "link_names": False}
+_BAD_CONTENT = re.compile(r"invalid_(?:arguments|attachments|blocks|payload)|msg_\w+|no_text|only_one_table_allowed")
 _NO_PREVIEWS = {"mrkdwn": False, "unfurl_links": False, "unfurl_media": False}
-_CLOCK_SKEW_SECONDS = 300
+_MOST_SEARCHED = 200
 
 
 class Posts:
     """The four ways of showing someone a message. Each raises `SlackError` if Slack refuses that way.
 
-    If Slack refuses only a message's blocks, the message is sent as plain text.
+    If Slack refuses only a message's blocks, the message is sent in a plainer form.
     """
 
     def __init__(self, api: Api, web: Web) -> None:
         self._api, self._web = api, web
-        self._uncertain: FailedCalls[tuple[str, float]] = FailedCalls()
+        self._uncertain: FailedCalls[str] = FailedCalls()
+        self._forms = PlainerForms(api)
         self._updates = TokenBucket(per_minute=44, burst=10)  # Slack allows 50
 
     def post(self, channel: str, thread: str, message: Message) -> Receipt:
@@ -68,11 +49,11 @@ class Posts:
         if receipt := self._recover(channel, thread, None):
             with suppress(SlackError):
                 return self.update(receipt, message)
-        mark, started = uuid.uuid4().hex, time.time()
+        mark = uuid.uuid4().hex
         try:
             answer = in_thread(thread, lambda thread: self._post(channel, thread, message, mark))
         except UncertainError:
-            self._uncertain.add((channel, thread, None if message.is_progress else message), (mark, started))
+            self._uncertain.add((channel, thread, None if message.is_progress else message), mark)
             raise
         return Receipt(answer.get("channel") or channel, answer.get("ts", ""))
 
@@ -84,22 +65,29 @@ class Posts:
         needed, place = not message.is_progress, {"channel": receipt.conversation, "ts": receipt.id}
         try:
             if self._updates.allows(needed=needed):
-                _or_plain(message, lambda content: self._api.call("chat.update", **place, **content))
+                self._forms.send(receipt, message, lambda content: self._api.call("chat.update", **place, **content))
         except TryLaterError:
             if needed:
                 raise
         return receipt
 
+    def delete(self, receipt: Receipt) -> None:
+        """Delete a message, if Slack will."""
+        with suppress(SlackError, TryLaterError):
+            self._api.call("chat.delete", channel=receipt.conversation, ts=receipt.id)
+
     def post_ephemeral(self, channel: str, thread: str, user: str, message: Message) -> Receipt:
         """Post a message that only `user` sees."""
         place = {"channel": channel, "thread_ts": thread, "user": user}
-        _or_plain(message, lambda content: self._api.call("chat.postEphemeral", **place, **content))
+        self._forms.send(
+            (channel, thread, user), message, lambda content: self._api.call("chat.postEphemeral", **place, **content)
+        )
         return Receipt(channel, "")
 
     def respond(self, url: str, channel: str, thread: str, message: Message) -> Receipt:
         """Answer through a response URL. Only the asker sees it, and it never replaces the message with the button."""
         manner = {"response_type": "ephemeral", "replace_original": False} | ({"thread_ts": thread} if thread else {})
-        _or_plain(message, lambda content: self._respond(url, manner | content | _NO_PREVIEWS))
+        self._forms.send(url, message, lambda content: self._respond(url, manner | content | _NO_PREVIEWS))
         return Receipt(channel, "")
 
     def _post(self, channel: str, thread: str, message: Message, mark: str) -> Json:
@@ -108,7 +96,7 @@ class Posts:
                 content["blocks"][0]["block_id"] = mark
             return self._api.call("chat.postMessage", channel=channel, thread_ts=thread, **content, **_NO_PREVIEWS)
 
-        return _or_plain(message, attempt)
+        return self._forms.send((channel, thread), message, attempt)
 
     def _respond(self, url: str, body: Json) -> None:
         try:
@@ -120,22 +108,24 @@ class Posts:
             raise SlackError("response_url_failed") from None
         said = answer.body.decode(errors="replace")
         if answer.status != 200 or '"ok":false' in said.replace(" ", ""):
-            raise SlackError(next((code for code in _BAD_CONTENT if code in said), "expired_url"))
+            raise SlackError(code[0] if (code := _BAD_CONTENT.search(said)) else "expired_url")
 
     def _recover(self, channel: str, thread: str, message: Message | None) -> Receipt | None:
         """Find an earlier post of this message whose outcome was uncertain. `None` stands for any progress message."""
         if (earlier := self._uncertain.get((channel, thread, message))) is None:
             return None
-        found = self._find(channel, thread, *earlier)
+        found = self._find(channel, thread, earlier)
         self._uncertain.forget((channel, thread, message))
         return Receipt(channel, found) if found else None
 
-    def _find(self, channel: str, thread: str, mark: str, since: float) -> str:
+    def _find(self, channel: str, thread: str, mark: str) -> str:
         """Return the `ts` of the post that carries this mark. It is empty if there is none, or the bot may not look."""
         method, place = ("conversations.replies", {"ts": thread}) if thread else ("conversations.history", {})
-        oldest = f"{since - _CLOCK_SKEW_SECONDS:.6f}"
+        # No span of time is given, since our clock may be off. A channel is listed from its end, and a thread from
+        # its start.
+        posts = self._api.pages(method, "messages", channel=channel, **place)
         with suppress(SlackError):
-            for post in self._api.pages(method, "messages", channel=channel, oldest=oldest, **place):
+            for post in islice(posts, None if thread else _MOST_SEARCHED):
                 if any(block.get("block_id") == mark for block in post.get("blocks") or ()):
                     return str(post["ts"])
         return ""
@@ -146,18 +136,6 @@ def in_thread(thread: str, attempt: Callable[[str], T]) -> T:
     try:
         return attempt(thread)
     except SlackError as error:
-        if not thread or error.code not in _BAD_THREAD:
+        if not thread or error.code not in BAD_THREAD:
             raise
     return attempt("")
-
-
-def _or_plain(message: Message, attempt: Callable[[Json], T]) -> T:
-    """Call `attempt` with the message as blocks and, if Slack refuses those, again as plain text."""
-    for blocks in layouts(message):
-        try:
-            return attempt({"text": summary(message), "blocks": blocks, **_LITERAL})
-        except SlackError as error:
-            if error.code not in _BAD_CONTENT:
-                raise
-            log.warning("Slack refused a message's blocks (%s); sending it in a plainer form", error.code)
-    return attempt({"text": unformatted(message), "blocks": [], **_LITERAL})

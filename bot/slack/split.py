@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bot.message import Block, Bullets, Buttons, Line, Message, Picker, Span, Table, Text
 from bot.slack.blocks import MOST_BUTTONS, MOST_OPTIONS, MOST_ROWS, to_blocks, unformatted
@@ -18,10 +17,10 @@ _LEADING_ROWS = 12
 
 
 class _SizeLimits(NamedTuple):
-    """The most that fits in one place: blocks, characters of JSON, and characters of the plain-text fallback."""
+    """The most that fits in one place: blocks, characters of text in them, and bytes of the top-level text."""
 
     blocks: int
-    json: int
+    shown: int
     text: int | None = None
 
     def holds(self, message: Message) -> bool:
@@ -32,16 +31,16 @@ class _SizeLimits(NamedTuple):
                 return False
             if isinstance(block, Picker) and len(block.options) > MOST_OPTIONS:
                 return False
-        sizes = [len(json.dumps(block)) for block in to_blocks(message)]
-        if len(sizes) > self.blocks or sum(sizes) > self.json or max(sizes, default=0) > _LARGEST_BLOCK:
+        sizes = [_length(block) for block in to_blocks(message, native=False)]  # the longest form, for its padding
+        if len(sizes) > self.blocks or sum(sizes) > self.shown or max(sizes, default=0) > _LARGEST_BLOCK:
             return False
-        return self.text is None or len(unformatted(message)) <= self.text
+        return self.text is None or len(unformatted(message).encode(errors="replace")) <= self.text
 
 
-# Slack has been seen to refuse 11,341 characters of blocks. The margins leave room for the page number and a note on
-# delivery.
-_POST = _SizeLimits(blocks=47, json=10_600, text=3600)
-_HOME = _SizeLimits(blocks=98, json=40_000)
+# Slack has been seen to refuse 11,341 characters of text in blocks. The margins leave room for the page number and a
+# note on delivery.
+_POST = _SizeLimits(blocks=47, shown=10_600, text=3600)
+_HOME = _SizeLimits(blocks=98, shown=20_000)
 
 
 class _Piece(NamedTuple):
@@ -85,6 +84,16 @@ def fit_home(message: Message) -> Message:
     pieces = _cut_up(message)
     count = bisect_left(range(len(pieces)), True, key=lambda last: not _HOME.holds(_join(pieces[: last + 1])))
     return _join(pieces[:count]) + _note("…")
+
+
+def _length(node: Any) -> int:
+    """Count the characters of text in a block, with the values of its buttons and options."""
+    if isinstance(node, dict):
+        return sum(
+            len(part) if key in {"text", "value"} and isinstance(part, str) else _length(part)
+            for key, part in node.items()
+        )
+    return sum(map(_length, node)) if isinstance(node, list) else 0
 
 
 def _note(text: str) -> Message:

@@ -13,17 +13,18 @@ from bot.settings import Config
 from bot.slack.access import Access, is_direct
 from bot.slack.api import Api, SlackError, UncertainError
 from bot.slack.failed_calls import FailedCalls
-from bot.slack.files import Files
+from bot.slack.files import Files, upload_obstacle
+from bot.slack.mentions import Mentions
+from bot.slack.plainer import CLOSED, KeepsFailingError
 from bot.slack.posts import Posts
 from bot.slack.split import split
 from bot.slack.web import Web
-from bot.transport import Address, FileRef, Receipt, Request, UndeliverableError
+from bot.transport import Address, FileRef, Receipt, RefusedError, Request, TryLaterError, UndeliverableError
 
 log = logging.getLogger(__name__)
 
 MOST_UPLOAD_TRIES = 8  # limited, because the conversation's later replies wait meanwhile
-# Slack's refusals that concern the whole conversation, and the audiences that may not see a plant's data.
-_CLOSED = ("not_in_channel", "channel_not_found", "is_archived", "restricted_action", "messages_tab_disabled")
+# The audiences that may not see a plant's data.
 _UNSAFE = ("shared", "unknown")
 
 
@@ -34,12 +35,17 @@ class SlackTransport:
         self.api = Api(config)
         self.access = Access(config, self.api)
         self.renderer: Callable[[str], Renderer] = lambda conversation: get_renderer(config.language)
+        self.accept: Callable[[Request], object] = lambda request: None  # `listen` sets this, and `renderer`
+        self.mentions = Mentions(self.api)
         web = Web(config.slack_api_url, self.api.client.token or "")
         self._posts, self._files = Posts(self.api, web), Files(self.api, web)
         self._direct: dict[str, str] = {}
         self._failed_uploads: FailedCalls[int] = FailedCalls()
+        self._progress: FailedCalls[bool] = FailedCalls()  # the messages that show progress
 
     def admit(self, request: Request) -> str:
+        if self.mentions.is_superseded(request, self.accept):
+            raise RefusedError("repeat")
         return self.access.admit(request)
 
     def may_share(self, user: str, conversation: str) -> bool:
@@ -56,19 +62,17 @@ class SlackTransport:
 
     def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
         """Edit or post the message. If the conversation is closed or shared, send it to the asker alone."""
-        if replacing and replacing.id and self.access.audience(replacing.conversation) == "allowed":
-            moved = replacing.conversation != address.conversation
-            with suppress(SlackError):  # if it was deleted or can no longer be edited, post a new one
-                return self._posts.update(replacing, self._diverted(address, message) if moved else message)
-        if address.private and not is_direct(address.conversation):
-            return self._first(self._private_ways(address, message))
-        try:
-            self._check(address.conversation)
-            return self._posts.post(address.conversation, address.thread, message)
-        except SlackError as error:
-            log.info("Cannot post in %s: %s", address.conversation, error.code)
-            receipt = self._first(self._private_ways(address, message, error.code))
-            return replace(receipt, closed=error.code.startswith(_CLOSED) or error.code in _UNSAFE)
+        editable = replacing and replacing.id and self.access.audience(replacing.conversation) == "allowed"
+        receipt = self._edit(address, message, replacing) if replacing and editable else None
+        if receipt is None:
+            receipt = self._post_or_explain(address, message)
+            if replacing and editable and self._progress.get(replacing):
+                self._posts.delete(replacing)  # it would say for ever that the job is running
+        if message.is_progress:
+            self._progress.add(receipt, True)
+        else:
+            self._progress.forget(receipt)
+        return receipt
 
     def upload(self, address: Address, file: Attachment) -> None:
         """Upload to the conversation, or else to the asker's direct messages. If both fail, say so in a message."""
@@ -90,7 +94,8 @@ class SlackTransport:
             if isinstance(error, UncertainError) and tries < MOST_UPLOAD_TRIES:
                 raise
             log.warning("Cannot upload to %s: %s", address.conversation, error)
-            self.send(address, self.renderer(address.conversation).message("access.not_attached", file.name))
+            cause = "network" if isinstance(error, UncertainError) else upload_obstacle(str(error))
+            self.send(address, self.renderer(address.conversation).message("access.not_attached", file.name, cause))
         self._failed_uploads.forget(key)
 
     def direct(self, user: str) -> str:
@@ -103,6 +108,51 @@ class SlackTransport:
                 raise SlackError("channel_not_found")
             self._direct[user] = opened["id"]
         return self._direct[user]
+
+    def _edit(self, address: Address, message: Message, receipt: Receipt) -> Receipt | None:
+        """Put the message in the place of an earlier one. Return `None` if it has to be posted instead."""
+        moved = receipt.conversation != address.conversation
+        try:
+            return self._posts.update(receipt, self._diverted(address, message) if moved else message)
+        except (SlackError, KeepsFailingError) as error:
+            gone = isinstance(error, SlackError) and error.code.startswith(("message_not_found", *CLOSED))
+            log.log(
+                logging.INFO if gone else logging.WARNING,
+                "Cannot edit a message in %s: %s",
+                receipt.conversation,
+                error,
+            )
+            # The next edit would be refused too, so each step of progress would be a new message.
+            return receipt if message.is_progress and not gone else None
+
+    def _post_or_explain(self, address: Address, message: Message) -> Receipt:
+        """Post the message or, if Slack fails on it alone, a notice. An outage fails that too, so it loses nothing."""
+        try:
+            return self._post(address, message)
+        except KeepsFailingError as error:
+            if message.is_progress:
+                raise
+            receipt = self._post(address, self.renderer(address.conversation).message("access.keeps_failing"))
+            log.error("Slack keeps failing on a message for %s: %s", address.conversation, error)
+        with suppress(TryLaterError):  # an outage may have ended just now
+            if receipt.id:
+                self._edit(address, message, receipt)
+        return receipt
+
+    def _post(self, address: Address, message: Message) -> Receipt:
+        if address.private and not is_direct(address.conversation):
+            return self._first(self._private_ways(address, message))
+        try:
+            self._check(address.conversation)
+            return self._posts.post(address.conversation, address.thread, message)
+        except SlackError as error:
+            log.info("Cannot post in %s: %s", address.conversation, error)
+            reason = error.code
+        closed = reason.startswith(CLOSED) or reason in _UNSAFE
+        try:
+            return replace(self._first(self._private_ways(address, message, reason)), closed=closed)
+        except UndeliverableError as error:
+            raise UndeliverableError(f"{reason}; {error}", closed) from None
 
     def _check(self, conversation: str) -> None:
         """Raise `SlackError` unless everyone in the conversation may see a plant's data."""

@@ -10,8 +10,9 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from bot.message import Message
-from bot.slack.api import Json, SlackError
-from bot.slack.blocks import to_blocks
+from bot.render.plain import plain_text
+from bot.slack.api import Json, SlackError, UncertainError
+from bot.slack.blocks import label, layouts
 from bot.slack.forms import UPLOAD, notice, upload_form
 from bot.slack.split import fit_home
 from bot.slack.transport import SlackTransport
@@ -47,6 +48,15 @@ class Views:
             self._publishers.submit(self._with_retries, lambda: self._publish(user, direct)).add_done_callback(
                 _log_failure
             )
+
+    def tell(self, address: Address, macro: str) -> None:
+        """Start sending the user at `address` a private notice, which must hold no plant data."""
+
+        def send() -> None:
+            message = self._backend.renderer(address.conversation).message(macro)
+            self._transport.send(replace(address, private=True), message)
+
+        self._builders.submit(self._with_retries, send).add_done_callback(_log_failure)
 
     def close(self) -> None:
         self._closing.set()
@@ -90,12 +100,15 @@ class Views:
         self._waiting_for_home.discard(user)
         direct = direct or self._transport.direct(user)
         message = fit_home(self._home(user, direct))
-        view = {"type": "home", "private_metadata": direct, "blocks": to_blocks(message)}
-        try:
-            self._api.call("views.publish", user_id=user, view=view)
-        except SlackError as error:
-            log.warning("Slack refused a Home view (%s); publishing it without a native table", error.code)
-            self._api.call("views.publish", user_id=user, view=view | {"blocks": to_blocks(message, native=False)})
+        for view in (home_view(direct, blocks) for blocks in layouts(message)):
+            try:
+                self._api.call("views.publish", user_id=user, view=view)
+            except (SlackError, UncertainError) as error:
+                log.warning("Slack did not take a Home view (%s); publishing it in a plainer form", error)
+            else:
+                return
+        words = {"type": "section", "text": label(plain_text(message), 3000)}
+        self._api.call("views.publish", user_id=user, view=home_view(direct, [words]))
 
     def _home(self, user: str, direct: str) -> Message:
         """Build the overview of the plants in the user's own conversations, or say why they get none."""
@@ -120,6 +133,11 @@ class Views:
                     raise
             else:
                 return
+
+
+def home_view(direct: str, blocks: list[Json]) -> Json:
+    """Wrap blocks as a Home view, whose buttons act on the conversation `direct`."""
+    return {"type": "home", "private_metadata": direct, "blocks": blocks}
 
 
 def _logged(what: str) -> str:

@@ -87,26 +87,57 @@ class FakeSlack(Server):
             "is_ext_shared_channel": shared,
             "authorizations": [{"team_id": TEAM, "user_id": BOT, "is_bot": True}],
         }
+        if not self.sends(event):
+            return Delivery(self, "events_api", payload, retry, None, 0)
         return self.deliver("events_api", payload, retry)
 
-    def message(self, text, channel=CHANNEL, user=ANA, thread="", files=(), mention=True):
-        """Build a `message` event from `text` in Slack's markup. In a channel it begins by mentioning the bot."""
+    def message(self, text, channel=CHANNEL, user=ANA, thread="", files=(), mention=True, attachments=()):
+        """Write a message in Slack's markup, and return its event. In a channel it begins by mentioning the bot."""
         direct = self.channels[channel].get("is_im")
-        return {
+        message = {
             "type": "message",
             "channel": channel,
-            "channel_type": "im" if direct else "channel",
+            "channel_type": self.kind_of(channel).removesuffix("s"),
             "user": user,
             "team": self.users[user]["team_id"],
             "text": f"<@{BOT}> {text}".strip() if mention and not direct else text,
             "ts": self.new_ts(),
             **({"thread_ts": thread} if thread else {}),
             **({"subtype": "file_share", "files": list(files)} if files else {}),
+            **({"attachments": list(attachments)} if attachments else {}),
+        }
+        self.said.append(message)
+        return message
+
+    def forwarded(self, message):
+        """The attachment that forwards a message. Its files and cells are in there, and nowhere else."""
+        inner = {key: message[key] for key in message.keys() & {"blocks", "attachments"}}
+        return {
+            "is_share": True,
+            "is_msg_unfurl": True,
+            "author_id": message["user"],
+            "message_blocks": [{"message": inner}],
+            **{key: message[key] for key in message.keys() & {"ts", "text", "files"}},
         }
 
-    def mention(self, message):
-        """The `app_mention` event that goes with a `message` event."""
-        return {key: message[key] for key in message.keys() - {"subtype", "channel_type"}} | {"type": "app_mention"}
+    def pasted(self, rows):
+        """The attachment for cells pasted from a spreadsheet, whose header is in bold. An empty cell is null."""
+
+        def bold(text):
+            section = {
+                "type": "rich_text_section",
+                "elements": [{"type": "text", "text": text, "style": {"bold": True}}],
+            }
+            return {"type": "rich_text", "elements": [section]}
+
+        cells = [[{"type": "raw_text", "text": text} if text else None for text in row] for row in rows[1:]]
+        table = {"type": "table", "rows": [list(map(bold, rows[0])), *cells]}
+        return {"id": 1, "fallback": "[no preview available]", "blocks": [table]}
+
+    def mention(self, message, bare=False):
+        """The `app_mention` event that goes with a `message` event. A `bare` one lacks what is attached."""
+        lacking = {"subtype", "channel_type", *(("files", "attachments") if bare else ())}
+        return {key: message[key] for key in message.keys() - lacking} | {"type": "app_mention"}
 
     def say(self, text, channel=CHANNEL, **how):
         """Post as a user (see `message`). A mention arrives twice, as in Slack; the result is the first delivery."""
@@ -140,6 +171,18 @@ class FakeSlack(Server):
         return self._act(
             surface, {key: button[key] for key in ("type", "action_id", "text", "value")}, user, seconds_later
         )
+
+    def shortcut(self, message, name="Use these files", user=ANA, seconds_later=0):
+        """Choose a shortcut from a message's menu."""
+        payload = self._interaction("message_action", user) | {
+            "callback_id": self.shortcuts[name],
+            "action_ts": f"{time.time() + seconds_later:.6f}",
+            "channel": {"id": message["channel"]},
+            "message_ts": message["ts"],
+            "message": {key: message[key] for key in message.keys() - {"channel", "channel_type"}},
+            "response_url": self.response_url(message["channel"], user, pressed=True),
+        }
+        return self.deliver("interactive", payload)
 
     def pick(self, surface, label, user=ANA):
         """Choose an option of a picker. Unlike a button's action, this has no `value` of its own."""

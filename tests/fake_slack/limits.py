@@ -4,7 +4,7 @@ import json
 
 from tests.fake_slack.workspace import Refusal, walk, words
 
-MOST_BLOCKS_JSON = 11_340  # undocumented: 11,341 has been refused
+MOST_BLOCKS_TEXT = 11_340  # undocumented: 11,341 characters of text have been refused
 _BLOCKS = {"actions", "context", "divider", "header", "image", "input", "rich_text", "section"}
 _TABLES = {"table", "data_table"}
 _TEXT = {"header": 150, "section": 3000, "button": 75}
@@ -12,20 +12,25 @@ _ELEMENTS = {"actions": 25, "context": 10}
 _STRINGS = {"block_id": 255, "action_id": 255, "callback_id": 255, "private_metadata": 3000}
 
 
-def check_message(text, blocks):
+def check_message(text, blocks, unknown=frozenset()):
+    """Refuse what Slack would. `unknown` are the kinds of block that this workspace does not take."""
     if not text and not blocks:
         raise Refusal("no_text")
     if len(text) > 4000:
         raise Refusal("msg_too_long")
-    _check_blocks(blocks, 50, banned={"input"})
-    if len(json.dumps(blocks, ensure_ascii=False)) > MOST_BLOCKS_JSON:
+    try:
+        _check_blocks([block for block in blocks if block["type"] in _TABLES], 50, banned=unknown)
+    except Refusal as refusal:
+        raise Refusal("invalid_attachments", refusal.detail) from None  # Slack keeps a table as an attachment
+    _check_blocks(blocks, 50, banned={"input", *unknown})
+    if len(words(blocks)) > MOST_BLOCKS_TEXT:
         raise Refusal("msg_blocks_too_long")
 
 
-def check_view(view):
+def check_view(view, unknown=frozenset()):
     try:
         modal = view["type"] == "modal"
-        _check_blocks(view["blocks"], 100, banned=_TABLES if modal else set())
+        _check_blocks(view["blocks"], 100, banned=_TABLES | unknown if modal else unknown)
         _check_node(view)
         _need(len(json.dumps(view)) <= 250_000, "view too large")
         _need(not modal or "title" in view, "a modal needs a title")

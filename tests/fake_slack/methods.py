@@ -4,7 +4,7 @@ import json
 import time
 
 from tests.fake_slack.limits import check_message, check_view
-from tests.fake_slack.workspace import BOT, TEAM, Post, Refusal, View
+from tests.fake_slack.workspace import APP, BOT, TEAM, Post, Refusal, View
 
 METHODS = {}
 # Calls a minute: for each channel in the case of chat.postMessage, and otherwise for the workspace.
@@ -34,9 +34,7 @@ def _visible(slack, channel, use=""):
     if facts is None or (facts.get("is_private") and not facts["is_member"]):
         raise Refusal("channel_not_found")
     if use:
-        need_scope(
-            slack, f"{'im' if facts.get('is_im') else 'groups' if facts.get('is_private') else 'channels'}:{use}"
-        )
+        need_scope(slack, f"{slack.kind_of(channel)}:{use}")
     return facts
 
 
@@ -48,9 +46,9 @@ def _check_writable(slack, channel):
         raise Refusal("not_in_channel")
 
 
-def content(args):
+def content(slack, args):
     text, blocks = args.get("text") or "", _json(args.get("blocks")) or []
-    check_message(text, blocks)
+    check_message(text, blocks, slack.unknown_blocks)
     return {"text": text, "blocks": blocks}
 
 
@@ -76,13 +74,32 @@ def _(slack, args):
 
 @method("apps.connections.open")
 def _(slack, args):
-    return {"url": f"{slack.url.replace('http', 'ws')}/socket?ticket={slack.new_id('t')}"}
+    warning = {} if slack.socket_mode else {"response_metadata": {"messages": ["[WARN] Socket Mode is not turned on."]}}
+    return {"url": f"{slack.url.replace('http', 'ws')}/socket?ticket={slack.new_id('t')}", **warning}
+
+
+@method("bots.info", "users:read")
+def _(slack, args):
+    return {"bot": {"id": args["bot"], "app_id": APP}}
+
+
+@method("blocks.validate")
+def _(slack, args):
+    try:
+        if "view" in args:
+            check_view(_json(args["view"]), slack.unknown_blocks)
+        else:
+            content(slack, args)
+    except Refusal as refusal:
+        errors = [{"pointer": "/0", "code": "failed_constraint", "message": refusal.detail}]
+        return {"ok": False, "error": "invalid_view" if "view" in args else "invalid_blocks", "errors": errors}
+    return {}
 
 
 @method("chat.postMessage", "chat:write")
 def _(slack, args):
     channel = slack.direct(args["channel"]) if args["channel"] in slack.users else args["channel"]
-    post = _post(slack, channel, args, **content(args))
+    post = _post(slack, channel, args, **content(slack, args))
     return {"channel": post.channel, "ts": post.ts}
 
 
@@ -91,7 +108,7 @@ def _(slack, args):
     _check_writable(slack, args["channel"])
     if args["user"] not in slack.members[args["channel"]]:
         raise Refusal("user_not_in_channel")
-    return {"message_ts": _post(slack, args["channel"], args, to=args["user"], **content(args)).ts}
+    return {"message_ts": _post(slack, args["channel"], args, to=args["user"], **content(slack, args)).ts}
 
 
 @method("chat.update", "chat:write")
@@ -100,9 +117,18 @@ def _(slack, args):
     for post in reversed(slack.posts):
         if (post.channel, post.ts, post.to) == (args["channel"], args["ts"], ""):
             before = post.words
-            vars(post).update(content({"blocks": post.blocks} | args))  # blocks stay unless they are named
+            vars(post).update(content(slack, {"blocks": post.blocks} | args))  # blocks stay unless they are named
             post.earlier.append(before)
             return {"channel": post.channel, "ts": post.ts}
+    raise Refusal("message_not_found")
+
+
+@method("chat.delete", "chat:write")
+def _(slack, args):
+    for post in slack.posts:
+        if (post.channel, post.ts, post.to) == (args["channel"], args["ts"], ""):
+            slack.posts.remove(post)
+            return {}
     raise Refusal("message_not_found")
 
 
@@ -110,11 +136,21 @@ def _(slack, args):
 @method("conversations.replies")
 def _(slack, args):
     _visible(slack, args["channel"], "history")
-    place, oldest = (args["channel"], args.get("ts", ""), ""), float(args.get("oldest", 0))
-    posts = [post for post in slack.posts if (post.channel, post.thread, post.to) == place and float(post.ts) > oldest]
-    return _page(
-        [{"ts": post.ts, "user": BOT, "text": post.text, "blocks": post.blocks} for post in posts], "messages", args
+    place, span = (
+        (args["channel"], args.get("ts", "")),
+        (float(args.get("oldest", 0)), float(args.get("latest", "inf"))),
     )
+    found = [
+        *(
+            {"ts": post.ts, "user": BOT, "text": post.text, "blocks": post.blocks}
+            for post in slack.posts
+            if (post.channel, post.thread) == place and not post.to
+        ),
+        *(message for message in slack.said if (message["channel"], message.get("thread_ts", "")) == place),
+    ]
+    ends = span if args.get("inclusive") in {"1", "true", True} else ()
+    found = [each for each in found if span[0] < float(each["ts"]) < span[1] or float(each["ts"]) in ends]
+    return _page(sorted(found, key=lambda each: float(each["ts"]), reverse="ts" not in args), "messages", args)
 
 
 @method("conversations.info")
@@ -172,16 +208,28 @@ def _(slack, args):
         file = slack.files.get(named["id"], {})
         if "channels" in file or len(file.get("data", b"")) != file.get("size"):
             raise Refusal("file_not_found")
-        _post(slack, args["channel_id"], args, file=file)
-        file.update(title=named.get("title", ""), channels=[args["channel_id"]])
+        if slack.images_only and not file["data"].startswith(b"\x89PNG"):
+            raise Refusal("file_uploads_except_images_disabled")
+        post = _post(slack, args["channel_id"], args, file=file)
+        file.update(
+            title=named.get("title", ""), channels=[post.channel], url_private=f"{slack.url}/download/{file['id']}"
+        )
+        file["shares"] = {"public": {post.channel: [{"ts": post.ts}]}}
     return {"files": _json(args["files"])}
+
+
+@method("files.delete", "files:write")
+def _(slack, args):
+    if slack.files.pop(args["file"], None) is None:  # the message that shared it stays
+        raise Refusal("file_not_found")
+    return {}
 
 
 @method("views.open")
 def _(slack, args):
     if args["trigger_id"] not in slack.triggers:
         raise Refusal("exchanged_trigger_id")
-    check_view(_json(args["view"]))
+    check_view(_json(args["view"]), slack.unknown_blocks)
     user, pulled = slack.triggers.pop(args["trigger_id"])
     if time.monotonic() - pulled > slack.deadline:
         raise Refusal("expired_trigger_id")
@@ -191,7 +239,7 @@ def _(slack, args):
 
 @method("views.update")
 def _(slack, args):
-    check_view(_json(args["view"]))
+    check_view(_json(args["view"]), slack.unknown_blocks)
     for view in slack.modals:
         if view.id == args["view_id"]:
             view.body = _json(args["view"])
@@ -201,6 +249,6 @@ def _(slack, args):
 
 @method("views.publish")
 def _(slack, args):
-    check_view(_json(args["view"]))
+    check_view(_json(args["view"]), slack.unknown_blocks)
     slack.homes[args["user_id"]] = view = View(slack.new_id("V"), args["user_id"], _json(args["view"]))
     return {"view": {"id": view.id}}

@@ -16,7 +16,7 @@ import aiohttp
 from aiohttp import web
 
 from tests.fake_slack.methods import METHODS, OTHER_RATE_LIMIT, RATE_LIMITS, content, need_scope
-from tests.fake_slack.workspace import APP_TOKEN, BOT_TOKEN, SIGNING_SECRET, Post, Refusal, Workspace
+from tests.fake_slack.workspace import APP, APP_TOKEN, BOT_TOKEN, SIGNING_SECRET, Post, Refusal, Workspace
 
 LOGIN_PAGE = "<!DOCTYPE html><html lang='en'><head><title>Slack</title></head><body>Sign in</body></html>"
 
@@ -46,6 +46,7 @@ class Server(Workspace):
         self.port, self.deadline, self.rate_limits = port, deadline, rate_limits
         self.events_url = ""  # where the bot takes HTTP; without it, requests go by Socket Mode
         self.sockets, self.connections = [], 0
+        self.socket_app = APP  # the app that the app-level token belongs to
         self.tokens_seen = []  # the Authorization header of every request
         self._faults, self._acks, self._recent = [], {}, defaultdict(deque)
         self._wires = {}
@@ -71,8 +72,9 @@ class Server(Workspace):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result()
 
     def fail(self, call, **how):
-        """Spoil the next `times` calls of an API method, of `download`, `upload` or `response_url`, or of any (`*`).
+        """Spoil the next `times` calls of an API method, of `download`, `upload`, `response_url` or `socket`.
 
+        `*` stands for all but the socket.
         With a Slack `error`, an HTTP `status` (and `retry_after` or `location`), a `hang_up` or a `delay` in
         seconds. With `after=True` the call takes effect first.
         """
@@ -111,7 +113,7 @@ class Server(Workspace):
             return json.loads(await response.text() or "{}") if response.status == 200 else None
 
     async def _by_socket(self, kind, payload, retry):
-        if not self.sockets:
+        if not (self.sockets and self.socket_mode):
             return None
         socket, envelope, answered = self.sockets[-1], self.new_id("e"), self._loop.create_future()
         self._acks[envelope] = (socket, answered)
@@ -150,7 +152,8 @@ class Server(Workspace):
         call = request.match_info.get("method") or request.path.split("/")[1]
         self.calls.append(call)
         self.tokens_seen.append(request.headers.get("Authorization"))
-        fault = next((f for f in self._faults if f.times > 0 and f.call in {call, "*"} and call != "socket"), None)
+        anything = "" if call == "socket" else "*"
+        fault = next((f for f in self._faults if f.times > 0 and f.call in {call, anything}), None)
         if fault is None:
             return await handler(request)
         fault.times -= 1
@@ -171,6 +174,8 @@ class Server(Workspace):
         if wait := self._over_rate_limit(name, args):
             self.refusals.append((name, "ratelimited", ""))
             return _failure(429, retry_after=wait)
+        if self.crashes_on and name.startswith(("chat.", "views.")) and self.crashes_on in json.dumps(args):
+            return _failure(500)
         try:
             if name not in METHODS:
                 raise Refusal("unknown_method")
@@ -216,7 +221,7 @@ class Server(Workspace):
                 raise Refusal("expired_url")
             if url["pressed"] and args.get("replace_original") is not False:
                 raise Refusal("would_replace_the_original")
-            shown = content(args)
+            shown = content(self, args)
         except Refusal as refusal:
             self.refusals.append(("response_url", refusal.code, refusal.detail))
             return web.Response(status=404 if refusal.code == "expired_url" else 400, text=refusal.code)
@@ -228,7 +233,8 @@ class Server(Workspace):
     async def _socket(self, request):
         socket = web.WebSocketResponse(timeout=0.1)
         await socket.prepare(request)
-        await socket.send_json({"type": "hello", "num_connections": len(self.sockets) + 1})
+        hello = {"type": "hello", "num_connections": len(self.sockets) + 1}
+        await socket.send_json(hello | {"connection_info": {"app_id": self.socket_app}})
         self._wires[id(socket)] = request.transport
         self.sockets.append(socket)
         self.connections += 1

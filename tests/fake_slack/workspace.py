@@ -13,6 +13,16 @@ BOT_TOKEN, APP_TOKEN, SIGNING_SECRET = "xoxb-fake-bot", "xapp-fake-app", "fake-s
 MANIFEST = (CONFIG / "slack-manifest.yaml").read_text(encoding="utf-8")
 
 
+# Slack sends one of these events only to an app that has one of its scopes.
+EVENT_SCOPES = {
+    "app_mention": {"app_mentions:read"},
+    "channel_id_changed": {"channels:read", "groups:read"},
+    "channel_shared": {"channels:read", "groups:read"},
+    "channel_unshared": {"channels:read", "groups:read"},
+    **{f"message.{kind}": {f"{kind}:history"} for kind in ("channels", "groups", "im", "mpim")},
+}
+
+
 class Refusal(Exception):
     """Raised by a method to answer `{"ok": false, "error": code}`."""
 
@@ -112,9 +122,14 @@ class View(Surface):
 class Workspace:
     def __init__(self):
         self.scopes = set(re.findall(r"^ +- (commands|\w+:[\w.]+)$", MANIFEST, re.MULTILINE))
+        self.subscribed = set(re.findall(r"- (\S+)", MANIFEST.partition("bot_events:")[2]))
+        self.shortcuts = dict(re.findall(r"- name: (.+)\n +type: message\n +callback_id: (\w+)", MANIFEST))
+        self.socket_mode, self.images_only = True, False  # an admin's choices
+        self.unknown_blocks, self.crashes_on = set(), ""  # what draws a refusal, and what a server error
         self.enterprise = None
         self.users, self.channels, self.members, self.files = {}, {}, {}, {}
         self.posts, self.modals, self.homes = [], [], {}
+        self.said = []  # people's messages
         self.calls = []  # the name of each call, in order
         self.refusals = []  # (call, code, detail), injected faults aside
         self.triggers, self.response_urls = {}, {}
@@ -133,6 +148,16 @@ class Workspace:
         self.channels[channel] = {"id": channel, "name": name or channel.lower(), "is_member": True, **flags}
         self.members[channel] = set(members)
         return channel
+
+    def kind_of(self, channel):
+        """The conversation's kind, as scopes and events name it."""
+        kinds = {"is_im": "im", "is_mpim": "mpim", "is_private": "groups"}
+        return next((kind for flag, kind in kinds.items() if self.channels.get(channel, {}).get(flag)), "channels")
+
+    def sends(self, event):
+        """Whether the app has subscribed to this event, and has a scope for it."""
+        name = f"message.{self.kind_of(event['channel'])}" if event["type"] == "message" else event["type"]
+        return name not in EVENT_SCOPES or (name in self.subscribed and bool(EVENT_SCOPES[name] & self.scopes))
 
     def direct(self, user=ANA):
         """The user's conversation with the bot."""

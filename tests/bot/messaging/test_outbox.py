@@ -114,3 +114,11 @@ def test_a_continuation_keeps_its_buttons_only_in_its_own_conversation(bot, land
     reply = bot.wait()
     assert "second" in reply
     assert reply.buttons == buttons
+
+
+def test_a_post_that_is_refused_for_its_content_is_apologised_for_and_closes_nothing(chat):
+    closed = []
+    enqueue(chat, "answer")
+    failing(chat, "send", UndeliverableError("msg_too_long", closed=False))
+    deliver_one(chat, closed.append)
+    assert closed == [] and "could not send" in chat.wait()

@@ -53,11 +53,6 @@ def test_a_mention_span_notifies(kind):
     assert post.words == "@U1@S2#C3"
 
 
-def test_the_notification_is_the_opening_lines():
-    message = Message((Text("heading", (Span("Plan 3: P&G"),)),)) + said("No shortage.", COSTS) + said("Later.")
-    assert summary(message) == "Plan 3: P&amp;G\nNo shortage."
-
-
 def test_the_native_table_goes_to_the_first_that_a_phone_would_wrap():
     def kinds(*tables):
         return [block["type"] for block in shown(Message(tables)).blocks]

@@ -139,7 +139,7 @@ def test_blocks_refused_as_too_long_come_as_plain_text(slack, bot, loaded):
     """slackapi/bolt-js#2867"""
     slack.say("solve")
     bot.drain()
-    slack.fail("chat.postMessage", error="msg_blocks_too_long")
+    slack.fail("chat.postMessage", error="msg_blocks_too_long", times=3)
     slack.say("show 1")
     bot.drain()
     rich, plain = slack.find("Total")

@@ -21,6 +21,8 @@ from tests.fake_slack import ANA, BOT, CHANNEL, TEAM
         ("whatif demand *; stock *; x", "whatif demand *; stock *; x"),
         ('why "_JAR_" `*BIG*`', 'why "_JAR_" *BIG*'),
         ("&gt; solve\u00a014d\u200b", "solve 14d"),
+        ("e amanhã? :pray::skin-tone-3: :+1:", "e amanhã?"),
+        ('why A:b:C ":x:" 06:30:00', 'why A:b:C ":x:" 06:30:00'),
         ("daily 06:30 mon-fri America/Sao_Paulo", "daily 06:30 mon-fri America/Sao_Paulo"),
     ],
 )
@@ -39,6 +41,13 @@ def test_only_real_mentions_are_listed():
 )
 def test_the_mention_of_the_bot_may_stand_anywhere(markup):
     assert unwrap(addressed_to(markup, BOT)).text == "solve"
+
+
+@pytest.mark.parametrize(
+    "markup", ["e amanhã <@U0BOT>?", "e amanhã, <@U0BOT> por favor? :pray:", "e amanhã? <@U0BOT> pf"]
+)
+def test_a_question_before_the_mention_stays_a_question(markup):
+    assert unwrap(addressed_to(markup, BOT)).text == "e amanhã?"
 
 
 def test_a_mention_is_answered_where_it_was_made(slack, backend):
