@@ -2,7 +2,8 @@
 
     python -m tests.release
 
-Run it once for each release. The file of a release that is out never changes.
+It writes the file of the version in pyproject.toml. Raise that version first once a release is out, because the file of
+such a release never changes.
 """
 
 import sqlite3
@@ -12,6 +13,7 @@ import tomllib
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy import select
@@ -19,13 +21,21 @@ from sqlalchemy import select
 from benchmarks.synthetic import synthetic_plant
 from bot.commands.task import TASKS
 from bot.store import queue, schema
+from bot.transport import Address, FileRef, Request, pack
 from planning import files
 from tests.chat import Chat, InlinePool
 from tests.plants import plan_of, small_plant
+from tests.running import SITE_PLAN, steady_site
 
 ROOT = Path(__file__).parents[1]
 RELEASES = ROOT / "tests" / "bot" / "store" / "releases"
 EVE = datetime(2027, 2, 28, 12, tzinfo=UTC)
+SITE = "C4"
+ORDERS = "date,article,demand_t,order,customer,status\n" + "".join(
+    f"2027-03-09,{article},400,L-{article},Gama,Open\n" for article in ("BEER", "STOUT", "JAR", "WINE")
+)
+OPEN = "2027-03-01,JAR,50,A1,Alfa,Open\n2027-03-02,JAR,40,B2,Beta,Open\n2027-03-06,JAR,30,C3,Alfa,Open\n"
+ENDED = "2027-03-01,JAR,50,A1,Alfa,Delivered\n2027-03-02,JAR,15,B2,Beta,Open\n2027-03-06,JAR,30,C3,Alfa,Cancelled\n"
 
 
 def this_release():
@@ -42,6 +52,7 @@ def document_kinds():
 
 def live(chat):
     """Use the bot for a few days, so that it runs every kind of task and stores every kind of document."""
+    run_a_site(chat)
     chat.now = EVE
     chat.say(files={source.name: source.data for source in files.plant_csvs(small_plant())})
     for words in (
@@ -73,6 +84,25 @@ def live(chat):
     chat.load(synthetic_plant("tight", 31, seed=1, by_family=True), conversation="C3")  # too large to be proven
     for words in ("solve", "whatif storage 19000"):
         chat.say(words, conversation="C3")
+
+
+def run_a_site(chat):
+    """Run a site with a look-ahead for two days, on numbered orders that come by hand and by feed, and real output."""
+    say = partial(chat.say, conversation=SITE)
+    chat.now = EVE
+    say(files={source.name: source.data for source in files.plant_csvs(steady_site(lookahead_days=3))})
+    for words in ("solve", "publish 1"):
+        say(words)
+    say(files={"plan.csv": files.plan_csv(SITE_PLAN)})
+    chat.now += timedelta(days=1)
+    say(files={"orders.csv": ORDERS + OPEN}, answers=(("rows", "replace"),))
+    chat.now += timedelta(days=2)
+    feed = FileRef("orders.csv", packed=pack((ORDERS + ENDED).encode()))
+    chat.runtime.accept(Request("feed:1", Address(SITE), files=(feed,), source="feed", app="glassplan send"))
+    chat.wait()
+    for words in ("made M1 60t yesterday", "set M2 down 5 Mar", "whatif order 50 t JAR 8 Mar", "solve"):
+        say(words)
+    say(f"compare 1 {chat.runtime.store(SITE).plans(1)[0].number}")
 
 
 def leave_unfinished(chat, jobs):

@@ -11,16 +11,21 @@ from sqlalchemy import select
 
 from bot import codec
 from bot.commands.task import TASKS
-from bot.ops.backup import restore
-from bot.store import schema
+from bot.ops import backup
+from bot.settings import Config
+from bot.store import migrations, schema
+from bot.store.database import FILE_NAME, Database
+from bot.store.inbox import FeedOutcome
 from bot.store.outbox import Post
 from bot.store.queue import Ticket
-from bot.store.records import PlanRecord, Publication, Version
+from bot.store.records import PlanRecord, Publication, Version, VersionStatuses
 from bot.transport import Receipt, Request
 from planning.evaluate import evaluate
 from planning.files.draft import Draft
 from planning.plant import Plant
+from tests.chat import Chat
 from tests.release import EVE, RELEASES, document_kinds, this_release
+from tests.running import hurry
 
 
 def task_of(row):
@@ -28,11 +33,11 @@ def task_of(row):
 
 
 COLUMNS = {
-    "versions": lambda row: {"body": Version, "draft": Draft},
+    "versions": lambda row: {"body": Version, "draft": Draft, "statuses": VersionStatuses},
     "plans": lambda row: {"body": PlanRecord, "plant": Plant},
     "publications": lambda row: {"body": Publication},
     "documents": lambda row: {"body": document_kinds()[row.name]},
-    "inbox": lambda row: {"body": Request},
+    "inbox": lambda row: {"body": Request, "outcome": FeedOutcome},
     "jobs": lambda row: {"body": Ticket, "task": task_of(row), "result": task_of(row).returns},
     "outbox": lambda row: {"body": Post},
     "receipts": lambda row: {"body": Receipt},
@@ -40,19 +45,31 @@ COLUMNS = {
 
 
 @pytest.fixture(params=sorted(RELEASES.glob("*.sql")), ids=lambda path: path.stem)
-def old(request, make_chat, setup, tmp_path):
-    """A bot started on that release's SQLite file, or on PostgreSQL after restoring it there."""
-    chat = make_chat(**setup)
-    chat.runtime.stop()
-    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+def release(request, tmp_path):
+    """That release's SQLite file."""
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as connection:
         connection.executescript(request.param.read_text("utf-8"))
-    if setup:
-        restore(chat.config, tmp_path / "old.db")
-    else:
-        (tmp_path / "old.db").replace(chat.runtime.database.path)
+    return tmp_path / FILE_NAME
+
+
+@pytest.fixture
+def old(release, setup):
+    """A bot started on that file, or on PostgreSQL with that release's tables and rows. Starting upgrades either."""
+    config = Config(data_dir=release.parent, **setup)
+    with closing(Database(release)) as source, closing(Database(config)) as target:
+        if setup:
+            backup._save(source, target)
+        assert revision_of(target) == revision_of(source)
+        chat = Chat(release.parent, **setup)
+        assert revision_of(target) == migrations.known_revisions()[0]
     chat.now = EVE + timedelta(days=2)
-    chat.restart()
-    return chat
+    yield chat
+    chat.runtime.stop()
+
+
+def revision_of(database):
+    with database.snapshot() as connection:
+        return migrations.revision(connection)
 
 
 def lost(stored, loaded, path):
@@ -68,6 +85,12 @@ def test_this_release_has_a_stored_database():
     assert this_release().is_file(), "run python -m tests.release"
 
 
+def test_a_backup_of_it_restores_every_row(release, config):
+    with closing(sqlite3.connect(release)) as connection:
+        rows = {name: connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in COLUMNS}
+    assert backup.restore(config, release) == rows
+
+
 def test_every_stored_value_loads(old):
     for table, kinds in COLUMNS.items():
         rows = old.runtime.database.rows(select(schema.metadata.tables[table]))
@@ -79,12 +102,17 @@ def test_every_stored_value_loads(old):
                     assert lost(json.loads(text), json.loads(again), kind.__name__) == []
 
 
-def test_its_plans_cost_what_they_did_and_its_unfinished_work_is_answered(old, caplog):
-    plans = old.store.plans()
-    assert {record.kind for record in plans} == {"solve", "whatif", "manual", "replan"}
-    for record in plans:
-        assert evaluate(old.store.plant_of(record), record.plan).total == pytest.approx(record.total)
-    reply = old.wait()
+def test_its_plans_cost_what_they_did(old):
+    assert {record.kind for record in old.store.plans()} == {"solve", "whatif", "manual", "replan"}
+    for store in map(old.runtime.store, old.runtime.conversations()):
+        for record in store.plans():
+            assert evaluate(store.plant_of(record), record.plan).total == pytest.approx(record.total)
+
+
+@pytest.mark.slow
+def test_its_unfinished_work_is_answered(old, caplog, monkeypatch):
+    hurry(monkeypatch)
+    plans, reply = old.store.plans(), old.wait()
     assert any(name.startswith("glassplan-v") for name in reply.files)
     assert len(old.store.plans()) > len(plans)
     assert [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR] == []
