@@ -31,6 +31,7 @@ from planning.changes import (
     WeekdaysChange,
 )
 from planning.scenario.calendar_effects import stops_of
+from planning.scenario.demand_effects import orders_cancelled
 from planning.scenario.effects import apply, apply_trusted
 from planning.scenario.output import OutputReport, dated, mentions_output, parse_output, produced_by, write_reports
 from planning.scenario.parser import edits_schedule, find_article, moves_horizon, parse
@@ -67,6 +68,7 @@ __all__ = [
     "find_article",
     "mentions_output",
     "moves_horizon",
+    "orders_cancelled",
     "parse",
     "parse_output",
     "produced_by",

@@ -66,6 +66,13 @@ def cancel(plant: Plant, change: Cancellation) -> Plant:
     return replace(plant, demand=tuple(listed))
 
 
+def orders_cancelled(plant: Plant, change: Cancellation) -> list[Demand]:
+    """List the orders that a cancellation is about, by date."""
+    overdue = plant.overdue if change.order or change.customer else ()
+    rows = (*overdue, *(row for row in plant.demand if row not in overdue))
+    return sorted((row for row in rows if _is_cancelled(row, change)), key=lambda row: row.date)
+
+
 def _is_cancelled(row: Demand, change: Cancellation) -> bool:
     is_named = change.article in ("", row.article) and change.order in ("", row.order)
     is_named = is_named and change.customer in ("", row.customer)

@@ -25,6 +25,7 @@ _SETTINGS, _ARTICLE_COLUMNS = chat_fields(SETTINGS), chat_fields(ARTICLES)
 _RATE_COLUMNS, _CHANGEOVER_COLUMNS = chat_fields(RATES), chat_fields(CHANGEOVERS)
 _DEMAND, _FURNACE = DEMAND.field("demand_t"), SETTINGS.field("furnace_t_per_day")
 _MIN_RUN, _MAX_RUN = "min_run_days", ARTICLES.field("max_run_days")
+_WEEKEND = (5, 6)
 
 
 def _demand(clause: Clause) -> Change:
@@ -101,6 +102,18 @@ def _closed_weekdays(clause: Clause) -> Change:
     return changes.WeekdaysChange(still_open)
 
 
+def _open_weekdays(clause: Clause) -> Change:
+    days = clause.parts.get("closed", _WEEKEND)
+    return changes.WeekdaysChange(tuple(sorted({*clause.plant.settings.changeover_weekdays, *days})))
+
+
+def _open_days(clause: Clause) -> Change:
+    """`no fim de semana` means every weekend, where weekends are closed."""
+    is_closed = not set(_WEEKEND) <= set(clause.plant.settings.changeover_weekdays)
+    says_weekend = re.search(r"\b(?:no fi(?:m|nal) de semana|the weekend)\b", clause.words)
+    return _open_weekdays(clause) if is_closed and says_weekend and clause.machine == ANY else release(clause)
+
+
 def _refuse_derived_cost(_: Clause) -> Change:
     """A changeover's cost follows from other figures, so the reply says which of them to change."""
     raise InputError(Problem("change_derived_cost"))
@@ -146,12 +159,30 @@ _CHANGEOVERS = "(?:changeovers?|changes|trocas?)"
 WHEN = ("period", "duration")
 _PRODUCTION = "production|output"
 MAKES = "runs?|makes?|made|produces?|produced|rod(?:am?|ar|e|armos|asse)|produz(?:ir|a|irmos|isse)?|fa(?:z|zer|ca)"
-NOT_MAKING = (
-    "(?:(?:do|does|must|should|can|will) not|(?:do|does|must|should|ca|wo)n'?t|cannot|never|not)(?: be)?"
-    f" (?:{MAKES})|(?:nao|nunca)(?: (?:pode|podemos|deve|vai|vamos|quero|da pra|da para))? (?:{MAKES})"
-)
+_NOT = "(?:(?:do|does|must|should|can|will) not|(?:do|does|must|should|ca|wo)n'?t|cannot|never|not)"
+_NAO = "(?:nao|nunca)(?: (?:pode|podemos|puder|pudermos|deve|vai|vamos|quero|da pra|da para))?"
+NOT_MAKING = f"{_NOT}(?: be)? (?:{MAKES})|{_NAO} (?:{MAKES})"
 _PINS = "pin|pinned|keeps?|makes?|runs?|fixar?|fixad[ao]|manter|produz(?:ir|isse)?|roda(?:r|sse)?"
-_CLOSED = keyword_finder({"no_changeover": f"(?:no|sem|nenhuma) {_CHANGEOVERS}(?: de fabricacao)?"})
+_A_CHANGEOVER = f"(?:job )?{_CHANGEOVERS}(?: de (?:fabricacao|moldes?))?"
+_CLOSED = keyword_finder(
+    {
+        "no_changeover": f"(?:no|sem|nenhuma|nada de|forbid|ban|avoid|proibir|evitar) {_A_CHANGEOVER}"
+        f"|{_NOT} (?:(?:have|do|make|allow|be) )?(?:(?:a|any) )?(?:{_A_CHANGEOVER}|change over)"
+        f"|{_NAO}(?: (?:ter|tem|haver|ha|havera|fazer|faz|faca|tiver|houver))?(?: nenhuma)? (?:{_A_CHANGEOVER}|trocar)"
+    }
+)
+_OPEN = keyword_finder(
+    {
+        "no_changeover": f"(?:allow(?:ed)?|permit|permit(?:ir|irmos|a|e)|liber(?:ar?|armos|e))(?: as?)? {_A_CHANGEOVER}"
+        f"|{_A_CHANGEOVER} (?:(?:are|were) )?(?:allowed|permitidas?|liberadas?)"
+        f"|(?:can|could) (?:change over|(?:do|have) {_A_CHANGEOVER})"
+        f"|(?:pode|podemos|puder(?:mos)?|pudesse(?:mos)?) (?:trocar|(?:ter|fazer) {_A_CHANGEOVER})"
+    }
+)
+_HOLIDAY = (
+    "(?:(?:because|as|since) )?(?:it's |it is )?(?:a )?(?:public |bank )?holiday"
+    "|(?:(?:porque|pois|que) )?(?:e )?feriado"
+)
 _LOOKAHEAD = f"(?:{_SETTINGS['lookahead_days'].chat})"
 _LOOKAHEAD_SWITCHES = {
     0: f"{_LOOKAHEAD} (?:off|desligad[ao]s?)|(?:no|turn off|sem|desligar) {_LOOKAHEAD}",
@@ -185,16 +216,11 @@ PLANT_FORMS: tuple[ClauseForm[Change], ...] = (
         ("machine", "article", *WHEN),
         release,
     ),
-    ClauseForm("closed", _CLOSED, (), ("machine", *WHEN), booking),
+    ClauseForm("closed", _CLOSED, (), ("machine", *WHEN), booking, _HOLIDAY),
     ClauseForm("closed", _CLOSED, ("machine", "recurring"), WHEN, booking),
     ClauseForm("weekdays", _CLOSED, ("closed",), (), _closed_weekdays),
-    ClauseForm(
-        "open",
-        keyword_finder({"no_changeover": f"(?:allow|permitir|liberar) {_CHANGEOVERS}(?: de fabricacao)?"}),
-        (),
-        ("machine", *WHEN),
-        release,
-    ),
+    ClauseForm("open", _OPEN, (), ("machine", *WHEN), _open_days),
+    ClauseForm("weekdays", _OPEN, ("closed",), (), _open_weekdays, "too|also|as well|tambem"),
     ClauseForm("setting", field_finder(*_PLAIN_SETTINGS), ("amount",), ("direction",), _setting),
     ClauseForm("setting", keyword_finder(_LOOKAHEAD_SWITCHES), (), (), _switch_lookahead),
     ClauseForm(

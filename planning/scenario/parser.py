@@ -36,11 +36,12 @@ from planning.problems import InputError, Problem
 from planning.scenario.bar_grammar import BAR_FORMS, bar_finders
 from planning.scenario.clause import Clause, ClauseForm, Meaning, PlanHorizon
 from planning.scenario.effects import apply, apply_trusted
+from planning.scenario.everyday_grammar import EVERYDAY_FINDERS, EVERYDAY_FORMS
 from planning.scenario.furnace_effects import colours_of
 from planning.scenario.grammar import PLANT_FORMS, find_text
 from planning.scenario.moving import moving_finders
 from planning.scenario.order_grammar import ORDER_FORMS, order_finders
-from planning.scenario.parts import FILLERS, Finder, finders_for, keyword_finder, name_finder
+from planning.scenario.parts import CHANGE_FILLERS, FILLERS, Finder, finders_for, keyword_finder, name_finder
 from planning.scenario.run_grammar import RUN_FORMS, run_finders
 from planning.scenario.site_grammar import SITE_FORMS
 from planning.scenario.stop_grammar import STOP_FORMS, stop_finders
@@ -48,7 +49,10 @@ from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
-FORMS = (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS, *BAR_FORMS, *RUN_FORMS)
+FORMS = tuple(
+    replace(form, fillers=f"{CHANGE_FILLERS}|{form.fillers}".rstrip("|"))
+    for form in (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS, *BAR_FORMS, *RUN_FORMS, *EVERYDAY_FORMS)
+)
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
 _MOST_UNKNOWN_WORDS = 8
@@ -56,6 +60,7 @@ _MOST_UNKNOWN_WORDS = 8
 _MARKUP = " *_`~"
 _PUNCTUATION = _MARKUP + ",:=?!.()"
 _SEPARATOR = re.compile(r";|,|(?:and|e) |$")
+_NO_NAME = re.compile(r"(?:^| )(?:not|only|except|nao|so|somente|exceto)(?: |$)|n't\b")
 _NAME_PARTS = ("article", "articles", "scope", "machine", "furnace")
 _SUGGESTED_KEYWORDS = (
     *("demand", "order", "cancel", "down", "pin", "unpin", "demanda", "pedido", "cancelar", "parada", "fixar"),
@@ -222,7 +227,7 @@ class ClauseParser(Generic[Meaning]):
         self.sentence, self.plant, self.horizon, self.forms, self.write = sentence, plant, horizon, forms, write
         shared = finders_for(plant)
         self.finders = shared | order_finders(plant, shared) | stop_finders(shared["period"]) | {"text": find_text}
-        self.finders |= bar_finders(shared) | moving_finders(shared) | run_finders(shared)
+        self.finders |= bar_finders(shared) | moving_finders(shared) | run_finders(shared) | EVERYDAY_FINDERS
         self.find = cache(self._find)
 
     def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:
@@ -265,6 +270,8 @@ class ClauseParser(Generic[Meaning]):
         """Yield each way to go one step further: over punctuation, a filler, a part or some unknown words."""
         text, at, filled = self.sentence.folded, attempt.at, dict(attempt.parts)
         if at < len(text) and text[at] in _PUNCTUATION and not re.match(r"[.,]\d", text[at : at + 2]):
+            yield replace(attempt, at=at + 1)
+        if self.sentence.original[at : at + 2].lower() == "é ":  # without its accent it would be "and"
             yield replace(attempt, at=at + 1)
         for end, _ in self.find(_fillers(form.fillers), at):
             if not self._negates(attempt, form, end):
@@ -342,7 +349,7 @@ class ClauseParser(Generic[Meaning]):
             return (len(missing), 0, 0), problem
         vacant = [part for part in form.required + form.optional if part in _NAME_PARTS and part not in filled]
         vacant = [part for part in vacant if self._names(part)]
-        if not vacant:
+        if not vacant or _NO_NAME.search(fold(unknown)):
             # The settings share one example, which is of no help to someone who meant another of them.
             meant = _keywords_near(unknown) if form.name == "setting" else ()
             problem = Problem("change_stray_words", {"form": form.name}, value=unknown, suggestions=meant)

@@ -30,6 +30,12 @@ FILLERS = (
 )
 """The small words that any clause may have between its parts."""
 
+CHANGE_FILLERS = (
+    "should|would|going to|had|got|just|actually|really|in fact|i|my|let's|lets"
+    "|vai|vao|vamos|foi|foram|ta|estao|estivesse|tivermos|temos|tem|a gente|noss[ao]s?|na (?:verdade|real)"
+)
+"""Those that only a change may have. What a machine should make is no report of what it made."""
+
 _MOST_LISTED_DATES = 31
 _LIST_JOINT = re.compile(r",? (?:and|e|&) |, ?")
 _BARE_DAY = re.compile(rf"[0-3]?\d{WORD_END}")
@@ -38,9 +44,10 @@ _PER = re.compile(r" ?/| (?:per|an?|por|ao) |$", re.IGNORECASE)
 _BEFORE_NUMBER = re.compile(r"(?:(?P<to>to |para |pra |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?")
 _ALL = r"all|everything|every|(?<!\S)\*(?!\S)|tudo|tod[ao]s"
 _DIRECTIONS = {
-    1: "up|more|plus|add|raise|increases?|rises?|grows?|higher|longer"
-    "|mais|maior|aumenta(?:m|r|rem|ssem?)?|aumento|sobem?|subi(?:r|rem|ssem?)|cresce(?:m|r|rem|ssem?)?",
-    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|shorter|fewer"
+    1: "up|more|plus|add|raise|increases?|rises?|grows?|higher|longer|rose|increased|grew|went up|jumps?"
+    "|mais|maior|aumenta(?:m|r|rem|rmos|ssem?)?|aument(?:o|ou|e)|sobem?|subi(?:r|u|rem|ssem?)|cresce(?:m|r|u|rem|ssem?)?",
+    -1: "down|less|minus|cut|lower|reduce|decreases?|drops?|falls?|shorter|fewer|fell|dropped|decreased|went down"
+    "|caiu|diminuiu|reduziu|reduzirmos|(?:a)?baix(?:ar?|ou|asse)"
     "|menos|menor|reduz(?:ir|isse)?|diminui(?:r|rem|ssem?)?|cai(?:r|rem|ssem?)?|caem|queda|reducao",
 }
 _ALL_FURNACES = "(?:all|every|both|each) furnaces?|(?:todos|ambos) os fornos|cada forno"

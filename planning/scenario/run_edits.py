@@ -119,10 +119,11 @@ class RunEditor:
             raise InputError(Problem("edit_changes_nothing", {"run": run}))
         new = replace(run, first=day, last=max(day, run.first))
         self._require_start(new, run)
+        bars: list[Run] = []
         if day > run.first:
-            pins, bars = [replace(outgoing, first=run.first, last=day - DAY), new], []
+            pins = [replace(outgoing, first=run.first, last=day - DAY), new]
         elif day > self.horizon.now and self.article_before(run.machine, day) == outgoing.article:
-            pins, bars = [replace(outgoing, first=day - DAY, last=day - DAY), new], []
+            pins = [replace(outgoing, first=day - DAY, last=day - DAY), new]
         else:
             pins, bars = [new], [self._eve(new)]
         return self._edit("changeover", [outgoing, run], [new], pins, bars)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import product
 
@@ -165,6 +166,12 @@ def _resize(clause: Clause) -> Change:
     return editor.end_on(run, end_of(run))
 
 
+def _end_on(clause: Clause) -> Change:
+    """In `end JAR on Friday` the date is the new end, and picks no run."""
+    parts = {name: value for name, value in clause.parts.items() if name != "period"}
+    return _resize(replace(clause, parts=parts | {"target": clause.parts["period"]}))
+
+
 def _days_run(clause: Clause, editor: RunEditor, run: Run) -> int:
     """The days that a run has had before the horizon, where they are known."""
     machine = next(each for each in clause.plant.machines if each.name == run.machine)
@@ -185,6 +192,7 @@ def _swap(clause: Clause) -> Change:
     return editor.swap(*min(product(*(_candidates(clause, editor, name) for name in names)), key=rank))
 
 
+_find_end = keyword_finder({0: "end|finish|terminar|encerr(?:ar?|e)"})
 _SIZES = ("source", "which", "duration", "target", "new_length")
 _BY = f"{_FILLERS}|by|from"
 _RESIZES = (
@@ -212,6 +220,7 @@ RUN_FORMS: tuple[ClauseForm[Change], ...] = (
         for keyword, required, fillers in _RESIZES
         for subject, others in (("article", ("machine",)), ("machine", ()))
     ),
+    ClauseForm("extend", _find_end, ("article", "period"), ("machine",), _end_on, _FILLERS),
     ClauseForm(
         "swap",
         keyword_finder({1: _SWAPS}),

@@ -30,23 +30,29 @@ _MOST_HOURS = 24 * 366
 _HOURS, _EFFICIENCY = CHANGEOVERS.field("setup_h"), RATES.field("efficiency")
 
 _BREAKS = (
-    "breaks?(?: ?down)?|broke(?:n| down)?|fail(?:s|ed)?|went down"
+    "breaks?(?: ?down)?|broke(?:n| down)?|fail(?:s|ed)?|went down|tripped|jammed|crashed"
+    "|pif(?:ou|ar)|estrag(?:ou|ar)|trav(?:ou|ar)|(?:deu|em) pane|deu problema"
     "|quebr(?:a|ar|arem|assem?|ad[ao]s?|ou|aram)|parou|pararam|(?:com|deu) defeito"
 )
 _NO_END = "until further notice|indefinitely|sem previsao(?: de (?:volta|retorno))?|por tempo indeterminado"
 _STOPS = (
     f"(?:shuts? ?)?down|off|offline|out(?: of service)?|stops?|stopped|maintenance|{_BREAKS}"
-    "|parad[ao]s?|par(?:ar|arem|assem?)|manutencao"
+    "|parad[ao]s?|par(?:ar|arem|armos|assem?)|manutencao|desligar|fora de (?:operacao|servico)"
+    r"|(?<=\d )para(?= (?:hoje|amanha|n[ao]|por|dia|de) | (?:hoje|amanha)$)"
 )
 _UP = "up|not down|sem parada|funcionando"
 _BACK = (
     "(?:comes? )?back(?: up)?|(?:up|running) again|restarts|resumes|repaired|fixed"
     "|volt(?:a|am|ar|arem|ara|ou|aram|assem?)|de volta|retorn(?:a|ar|ou)|consertad[ao]s?"
+    "|returns?|restarted|up and running|religad[ao]s?|religou|normalizou|rodando de novo"
 )
-_STOP_FILLERS = "maintenance|manutencao|para manutencao|under|still|been|stays?|ainda|continua|vai|ficara|ficou|esteve"
+_STOP_FILLERS = (
+    "maintenance|manutencao|(?:para|pra) manutencao|under|still|been|stays?|ainda|continua|ficara|ficou|esteve"
+    "|needs?(?: to)?|must|has to|planned|scheduled|preventive|precisa|(?:tem|ter) que|deve|entrar?|preventiva|acabou de"
+)
 _BACK_FILLERS = (
-    "should|only|running|online|in (?:service|production)"
-    "|deve|vai|so|ja|a (?:rodar|funcionar|operar|produzir)|[ae]m? (?:operacao|producao)"
+    "only|running|online|again|already|been|in (?:service|production)"
+    "|deve|so|ja|a (?:rodar|funcionar|operar|produzir)|[ae]m? (?:operacao|producao)"
 )
 _HOURS_IN_WORDS = {
     0.5: "half an hour|meia hora",
@@ -60,7 +66,10 @@ _HOURS_IN_WORDS = {
     12: "twelve hours|doze horas|half a day",
 }
 _BEFORE_A_TIME_OF_DAY = re.compile(r"\b(?:at|from|since|until|till|after|as|das?|desde|ate|apos) $")
-_BEFORE_A_RETURN = re.compile(r"(?:(?:and|e) )?(?:(?:should|will) (?:be )?|(?:deve|vai|so) )?")
+_BEFORE_A_RETURN = re.compile(
+    r"(?:(?:and|e) )?(?:(?:it|ela) )?(?:(?:should|will|is|expected)(?: be)? |(?:deve|vai) )?(?:only |so )?"
+)
+_WITHIN = re.compile(r" (?:in|within|em|daqui(?: a)?|dentro de) (?:(?:about|around|umas|cerca de) )?")
 _UNTIL = re.compile(r"\b(?:until|till|through|up to|before|ate|antes)\b")
 
 _find_stop, _find_up, _find_back = (keyword_finder({"down": words}) for words in (_STOPS, _UP, _BACK))
@@ -82,8 +91,15 @@ def stop_finders(find_periods: Finder) -> dict[str, Finder]:
                     day = WrittenDate(days_ahead=length.days)
                     yield last, WrittenPeriod(day, day, text=sentence.original[end + 1 : last])
 
+    def find_return_in_hours(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenAmount]]:
+        start = _BEFORE_A_RETURN.match(sentence.folded, at).end()  # type: ignore[union-attr]
+        for end, _ in _find_back(sentence, start):
+            if within := _WITHIN.match(sentence.folded, end):
+                yield from _find_hours(sentence, within.end())
+
     return {
         "return": find_return,
+        "return_in_hours": find_return_in_hours,
         "hours": _find_hours,
         "each_day": keyword_finder({True: "(?:each|every|per) day|daily|(?:por|cada|todo) dia|todos os dias"}),
         "usual": keyword_finder({True: "usual|normal|habitual"}),
@@ -202,6 +218,20 @@ def _hours_down(clause: Clause) -> list[Change]:
     return [*found, Booking("hours_down", clause.machine, after, after, hours=round(rest, 9))] if rest else found
 
 
+def _back_in_hours(clause: Clause) -> list[Change]:
+    """The hours count from today, or from a later day that is named. A stop from before today lasted until now."""
+    now = clause.horizon.now
+    first = clause.dates()[0] if clause.is_dated else now
+    day = max(first, now)
+    hours = clause.parts.get("return_in_hours", clause.keyword)
+    parts = {"keyword": "down", "machine": clause.machine, "hours": hours, "dates": (day, day), "period": None}
+    before: list[Change] = [Booking("down", clause.machine, first, now - _DAY)] if first < now else []
+    found = _hours_down(replace(clause, parts=parts))
+    back = max(each.last or day for each in found if isinstance(each, Booking | Release)) + _DAY
+    longer = [last for begins, last in stops_of(clause.plant, clause.machine) if begins <= day and back <= last]
+    return [*before, *found, *(Release("down", clause.machine, back, last) for last in longer)]
+
+
 def _efficiency(clause: Clause) -> Change:
     if "scope" in clause.parts:
         raise InputError(Problem("change_efficiency_of_article"))
@@ -229,6 +259,8 @@ STOP_FORMS: tuple[ClauseForm[Change], ...] = (
     ClauseForm("up", _find_up, ("furnace_word",), ("furnace", *WHEN), _up),
     ClauseForm("up", _find_back, ("furnace_word",), ("furnace", *WHEN), _back, _BACK_FILLERS),
     ClauseForm("hours", _find_stop, ("machine", "hours"), (*WHEN, "recurring", "each_day"), _hours_down, _STOP_FILLERS),
+    ClauseForm("hours", _find_stop, ("machine", "return_in_hours"), ("period",), _back_in_hours, _STOP_FILLERS),
+    ClauseForm("hours", "return_in_hours", ("machine",), (), _back_in_hours),
     *(
         ClauseForm(
             "efficiency",
@@ -236,7 +268,7 @@ STOP_FORMS: tuple[ClauseForm[Change], ...] = (
             ("amount", when),
             ("machine", "scope", "direction", *(other for other in (*WHEN, "recurring") if other != when)),
             _efficiency,
-            "runs?|running|with|only|roda(?:ndo)?|com|so",
+            "runs?|running|ran|working|operating|with|only|(?:rod|oper|trabalh)(?:a|ar|ando|ou)|com|so|apenas",
         )
         for when in (*WHEN, "recurring")
     ),

@@ -63,8 +63,16 @@ def button_for(turn: Turn, plant: Plant, words: str, command: str) -> str:
             for each in changes
         )
         written = scenario.write(changes)
-        return f"{command} {words if is_open or len(written) > MOST_BUTTON_LETTERS else written}"
+        is_usable = not is_open and len(written) <= MOST_BUTTON_LETTERS and _reads(turn, plant, written)
+        return f"{command} {written if is_usable else words}"
     return ""
+
+
+def _reads(turn: Turn, plant: Plant, written: str) -> bool:
+    """A moved line of an order does not read back while the order has another line of that article."""
+    with suppress(InputError):
+        return bool(read_changes(turn, plant, written, later=True))
+    return False
 
 
 def _counted(turn: Turn) -> set[str]:

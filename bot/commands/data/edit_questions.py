@@ -10,10 +10,11 @@ from typing import TypeGuard
 from bot.commands.turn import Turn
 from bot.history import PlantState
 from planning import scenario
-from planning.plant import ANY, Produced
-from planning.scenario import Booking, Change, RateChange, Release
+from planning.plant import ANY, Demand, Produced
+from planning.scenario import Booking, Cancellation, Change, RateChange, Release
 
 _FRIDAY = 4
+_MOST_ORDERS = 6
 
 
 def ask_if_open(turn: Turn, state: PlantState, changes: Sequence[Change]) -> bool:
@@ -28,7 +29,25 @@ def ask_if_open(turn: Turn, state: PlantState, changes: Sequence[Change]) -> boo
     elif stops:
         turn.say("edits.not_down_yet", stops=stops, words=scenario.write(changes))
     else:
+        return any(_ask_which_order(turn, state, changes, each) for each in changes if isinstance(each, Cancellation))
+    return True
+
+
+def _ask_which_order(turn: Turn, state: PlantState, changes: Sequence[Change], vague: Cancellation) -> bool:
+    """Ask if the words cancel one order, and several fit them."""
+    rows = scenario.orders_cancelled(state.plant, vague) if vague.may_be_one else []
+    if len({row.order or n for n, row in enumerate(rows)}) < 2:
         return False
+
+    def words(row: Demand) -> str:
+        one = replace(vague, article=row.article, first=row.date, last=row.date, firm=row.kind == "firm")
+        one = replace(one, order=row.order, customer="" if row.order else row.customer)
+        if len(scenario.orders_cancelled(state.plant, one)) > 1:
+            one = replace(one, tonnes=row.demand_t)
+        return scenario.write(one if each is vague else each for each in changes)
+
+    choices = [(row, words(row)) for row in rows[:_MOST_ORDERS]]
+    turn.say("edits.which_order", choices=choices, orders=rows, every=scenario.write(changes))
     return True
 
 
