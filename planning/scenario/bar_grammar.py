@@ -49,6 +49,7 @@ def bar_finders(finders: Mapping[str, Finder]) -> dict[str, Finder]:
     return {
         "articles": articles,
         "only_on": only_on,
+        "plan": keyword_finder({True: "plan|schedule|plano|programacao"}),
         "off": keyword_finder({True: "off|out(?: of)?|away|fora|longe"}),
         "only": keyword_finder({True: "only|so|somente|apenas"}),
     }
@@ -145,6 +146,7 @@ def _with_a_place(keyword: Finder, *required: str) -> Iterator[ClauseForm[Change
 BAR_FORMS: tuple[ClauseForm[Change], ...] = (
     ClauseForm("bar", keyword_finder({"bar": _BARS}), ("articles",), _PLACES, _bar, f"{_FILLERS}|any|any ?more|mais"),
     *_with_a_place(keyword_finder({"bar": _REMOVES})),
+    ClauseForm("bar", keyword_finder({"bar": _REMOVES}), ("articles", "plan"), (), _bar, "from"),
     *_with_a_place(_find_english_no),
     *_with_a_place(keyword_finder({"bar": _KEEPS}), "off"),
     ClauseForm(

@@ -21,17 +21,19 @@ AR = "(?:ar?|e|ou|armos|assem?|assemos|amos|aram|ad[ao])"
 _MOVES = (
     "move[sd]?|moving|shift(?:s|ed)?|reschedule[sd]?|transfer|put|change[sd]?|switch(?:es|ed)?"
     f"|mov(?:er|a|eu|ermos|esse)|transf(?:erir|ere|ira|eriu)|(?:pass|mud|lev|bot|reprogram|remanej){AR}"
-    f"|(?:jog|coloc|remarc){AR}|jogue|coloque|remarque"
+    f"|(?:jog|coloc|remarc){AR}|jogue|coloque|remarque|ficou(?= (?:para|pra|pro) )"
+    f"|starts?|begins?|(?:comec|inici){AR}"
 )
 _ADVANCES = f"advance[sd]?|expedite|anticipate|(?:bring|brings|brought|pull|pulls|pulled)|(?:antecip|adiant|pux){AR}"
 _DELAYS = (
     "delay(?:s|ed)?|postpone[sd]?|defer(?:s|red)?|push(?:es|ed)?|put off|slips?"
     f"|(?:adi|atras|empurr|posterg|prorrog|segur){AR}|postergue"
 )
-_VERBS = ((0, _MOVES, "by"), (-1, _ADVANCES, "by|forwards?|ahead|up"), (1, _DELAYS, "by|back|out"))
+_VERBS = ((0, _MOVES, "by|forwards?"), (-1, _ADVANCES, "by|forwards?|ahead"), (1, _DELAYS, "by|out"))
+_ASKING = "(?:asked|wants?|needs?) to|(?:pediu|da) (?:para|pra)|quer|quero|precisa(?:mos)?|preciso"
 _WAYS = {
-    -1: "earlier|sooner|antes|mais cedo|(?:para|pra) (?:tras|antes|mais cedo)",
-    1: "later|depois|mais tarde|(?:mais )?(?:para|pra) (?:a )?(?:frente|depois|mais tarde)",
+    -1: "earlier|sooner|up|antes|mais cedo|(?:para|pra) (?:tras|antes|mais cedo)",
+    1: "later|back|depois|mais tarde|(?:mais )?(?:para|pra) (?:a )?(?:frente|depois|mais tarde)",
 }
 _TO = r"(?:to|onto|into|until|till|para|pra|pro|ate) (?:(?:the|o|a|start|begin) )?(?:(?:machine|maquina|on) )?"
 _TARGET, _BEFORE_A_TARGET = re.compile(_TO), re.compile(f" (?={_TO})")
@@ -67,6 +69,7 @@ def moving_finders(finders: Mapping[str, Finder]) -> dict[str, Finder]:
         "source": source,
         "target": after_to(one_period),
         "new_machine": after_to(finders["machine"]),
+        "new_article": after_to(finders["article"]),
         "new_length": after_to(finders["duration"]),
         "way": keyword_finder(_WAYS),
     }
@@ -78,7 +81,9 @@ def moving_forms(
     """Yield a form for each kind of verb. Its keyword is -1 for earlier, 1 for later, and 0 if it does not say."""
     parts = (*optional, "source", "target", "duration", "way")
     for way, verbs, particles in _VERBS:
-        yield ClauseForm(name, keyword_finder({way: verbs}), required, parts, build, f"{particles}|from|{fillers}")
+        yield ClauseForm(
+            name, keyword_finder({way: verbs}), required, parts, build, f"{particles}|from|{_ASKING}|{fillers}"
+        )
 
 
 def way_of(clause: Clause) -> int:

@@ -349,7 +349,7 @@ class ClauseParser(Generic[Meaning]):
             return (len(missing), 0, 0), problem
         vacant = [part for part in form.required + form.optional if part in _NAME_PARTS and part not in filled]
         vacant = [part for part in vacant if self._names(part)]
-        if not vacant or _NO_NAME.search(fold(unknown)):
+        if not vacant or self._is_no_name(unknown, vacant, missing):
             # The settings share one example, which is of no help to someone who meant another of them.
             meant = _keywords_near(unknown) if form.name == "setting" else ()
             problem = Problem("change_stray_words", {"form": form.name}, value=unknown, suggestions=meant)
@@ -358,6 +358,11 @@ class ClauseParser(Generic[Meaning]):
         details = {"part": part, "has_furnaces": bool(self._names("furnace"))}
         problem = Problem("change_unknown_name", details, value=unknown, suggestions=near)
         return (len(set(missing) - {part}) + 1, 0 if near else 3, len(unknown)), problem
+
+    def _is_no_name(self, words: str, vacant: Sequence[str], missing: Sequence[str]) -> bool:
+        """Say whether unknown words are plainly no attempt at a name: they deny, or hold a name that is spelt right."""
+        names = (name for part in vacant if part in missing for name in self._names(part))
+        return bool(_NO_NAME.search(fold(words))) or any(f" {fold(name)} " in f" {fold(words)} " for name in names)
 
     def _near(self, words: str, part: str) -> tuple[str, ...]:
         """List the names that the words may misspell. One that they spell rightly, among other words, is none."""

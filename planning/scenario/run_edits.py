@@ -92,7 +92,9 @@ class RunEditor:
         if last > old.last:
             return self._edit("extend", [old], [new], pins, [])
         self._require_open(run.machine, last + DAY)
-        return self._edit("shorten", [old], [new], pins, [replace(old, first=last + DAY)])
+        # Without the eve, the run could keep its length by beginning sooner.
+        bars = [*([] if self.has_begun(run) else [self._eve(old)]), replace(old, first=last + DAY)]
+        return self._edit("shorten", [old], [new], pins, bars)
 
     def swap(self, one: Run, other: Run) -> RunEdit:
         """On one machine each keeps its length, as far as closed days allow. On two, each takes the other's days."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 from itertools import product
 
-from planning.changes import Change
+from planning.changes import Booking, Change
 from planning.plan import Run
 from planning.plant import ANY
 from planning.problems import InputError, Problem
@@ -17,6 +17,7 @@ from planning.scenario.grammar import MAKES
 from planning.scenario.moving import AR, moving_forms, new_days, source_days, way_of
 from planning.scenario.parts import Finder, keyword_finder
 from planning.scenario.run_edits import DAY, RunEditor, days_of, may_change_over, open_day
+from planning.vocabulary.date_phrases import Duration, find_duration
 from planning.vocabulary.text import Sentence
 
 _RUN = "runs?|campaigns?|jobs?|batch|lot|production|corridas?|campanhas?|rodadas?|producao|lotes?|fabricacao"
@@ -28,9 +29,14 @@ _EXTENDS = (
 _SHORTENS = f"shorten(?:s|ed)?|trim|cut short|(?:encurt|abrevi){AR}"
 _ENDS = f"ends?|finish(?:es)?|(?:termin|encerr|acab){AR}"
 _SWAPS = f"swap(?:s|ped)?|switch|exchange|interchange|invert(?:er?|a|ermos|esse)?|(?:troc|permut){AR}|troque"
+_PUTS = f"{MAKES}|move|put|(?:pass|coloc|jog){AR}|mover|coloque"
+_DROPS = f"drop|skip|cancel|remove|(?:cancel|tir|retir|pul){AR}"
+_CHANGES_OVER = f"switch|change(?: ?over)?|(?:troc|mud|pass|vir){AR}|troque"
 _PAIR = re.compile(
     rf"(?:and|with|for|&|e|com|por|pel[ao]) (?:(?:the|a|o) )?(?:(?:{_RUN}) )?(?:(?:of|de|d[ao]) )?",
 )
+_ORDER = re.compile(r"(?:(?P<before>before|ahead of|antes d[aeo])|after|depois d[aeo]) (?:the )?")
+_MORE_DAYS = re.compile(r"(\w+) (?:more|extra) (days?|weeks?)\b")
 
 
 def run_finders(finders: Mapping[str, Finder]) -> dict[str, Finder]:
@@ -40,8 +46,20 @@ def run_finders(finders: Mapping[str, Finder]) -> dict[str, Finder]:
         if joint := _PAIR.match(sentence.folded, at):
             yield from finders["article"](sentence, joint.end())
 
+    def in_order(sentence: Sentence, at: int) -> Iterator[tuple[int, tuple[bool, str]]]:
+        if joint := _ORDER.match(sentence.folded, at):
+            found = finders["article"](sentence, joint.end())
+            yield from ((end, (bool(joint["before"]), name)) for end, name in found)
+
+    def more_days(sentence: Sentence, at: int) -> Iterator[tuple[int, Duration]]:
+        if found := _MORE_DAYS.match(sentence.folded, at):
+            yield from ((found.end(), days) for _, days in find_duration(Sentence.of(f"{found[1]} {found[2]}"), 0))
+
     return {
         "other_article": other_article,
+        "in_order": in_order,
+        "more_days": more_days,
+        "short": keyword_finder({True: "short"}),
         "changeover": keyword_finder({True: "(?:'s )?(?:change ?over|job change)|troca(?: de (?:fabricacao|molde))?"}),
         "run": keyword_finder({True: _RUN}),
         "run_verb": keyword_finder({True: f"{MAKES}|keep|leave|manter|mantem|deixar?"}),
@@ -108,9 +126,26 @@ def _new_machine(clause: Clause, run: Run) -> str:
     return able[0]
 
 
+def _with_destination(clause: Clause, editor: RunEditor) -> Clause:
+    """In `put JAR on M2 on Friday`, a machine or a day on which the article does not run is where it goes."""
+    parts, article = dict(clause.parts), clause.scope.article
+    if not article or parts.keys() & {"target", "duration"}:
+        return clause
+    runs = [run for run in editor.runs if run.article == article]
+    machines = clause.plant.machines_named(clause.machine)
+    if "new_machine" not in parts and not any(run.machine in machines for run in runs) and "machine" in parts:
+        parts["new_machine"] = (parts.pop("machine"),)
+    if days := source_days(clause):
+        picks_one = "new_machine" in parts and any(run.first <= days[1] and days[0] <= run.last for run in runs)
+        if not picks_one:
+            parts["target"] = parts.pop("source")
+    return replace(clause, parts=parts)
+
+
 def _move(clause: Clause) -> Change:
     """A run that is under way is meant only if the words say so, or if there is no other."""
     editor = _editor(clause)
+    clause = _with_destination(clause, editor)
     runs = _candidates(clause, editor, clause.scope.article)
     if "new_machine" in clause.parts and not clause.parts.keys() & {"target", "duration"}:
         runs = [run for run in runs if run.machine not in clause.parts["new_machine"]] or runs
@@ -128,7 +163,7 @@ def _move_changeover(clause: Clause) -> Change:
     machines = clause.plant.machines_named(clause.machine)
     coming = [run for run in editor.runs if run.machine in machines and not editor.has_begun(run)]
     coming = [run for run in coming if editor.article_before(run.machine, run.first)]
-    article = clause.scope.article
+    article = clause.parts.get("new_article", clause.scope.article)
     runs = [run for run in coming if not days or days[0] <= run.first <= days[1]]
     runs = [run for run in runs if article in ("", run.article)] or [
         run for run in runs if editor.article_before(run.machine, run.first) == article
@@ -172,6 +207,23 @@ def _end_on(clause: Clause) -> Change:
     return _resize(replace(clause, parts=parts | {"target": clause.parts["period"]}))
 
 
+def _more_days(clause: Clause) -> Change:
+    return _resize(replace(clause, parts=clause.parts | {"duration": clause.parts["more_days"]}))
+
+
+def _drop(clause: Clause) -> Change:
+    """The article is barred from the run's days, so the solver may still make it on others."""
+    run = _first(_candidates(clause, _editor(clause), clause.scope.article))
+    first = min(open_day(clause.plant, run.machine, max(run.first, clause.horizon.now)), run.last)
+    return Booking("bar", run.machine, first, run.last, run.article)
+
+
+def _change_over(clause: Clause) -> Change:
+    """The machine has the article on that day, and its minimum run does the rest."""
+    first, last = clause.coming_dates()
+    return Booking("pin", clause.machine, first, last, clause.parts["new_article"])
+
+
 def _days_run(clause: Clause, editor: RunEditor, run: Run) -> int:
     """The days that a run has had before the horizon, where they are known."""
     machine = next(each for each in clause.plant.machines if each.name == run.machine)
@@ -179,8 +231,23 @@ def _days_run(clause: Clause, editor: RunEditor, run: Run) -> int:
 
 
 def _swap(clause: Clause) -> Change:
+    return _editor(clause).swap(*_pair(clause, clause.parts["other_article"]))
+
+
+def _put_in_order(clause: Clause) -> Change:
+    """`JAR before BEER` swaps the two, if they are on one machine in the other order."""
+    before, name = clause.parts["in_order"]
+    one, other = _pair(clause, name)
+    if one.machine != other.machine:
+        raise InputError(Problem("edit_where_to", {"form": "move"}))
+    if (one.first < other.first) == before:
+        raise InputError(Problem("edit_changes_nothing", {"run": one, "other": other}))
+    return _editor(clause).swap(one, other)
+
+
+def _pair(clause: Clause, second: str) -> tuple[Run, ...]:
     """Two runs on one machine are likelier meant than runs on two, and so are those that have not begun."""
-    editor, names = _editor(clause), (clause.scope.article, clause.parts["other_article"])
+    editor, names = _editor(clause), (clause.scope.article, second)
     if names[0] == names[1]:
         raise InputError(Problem("change_incomplete", {"form": "swap", "part": "other_article"}, value=names[0]))
 
@@ -189,10 +256,12 @@ def _swap(clause: Clause) -> Change:
         apart = abs((one.first - other.first).days)
         return one.machine != other.machine, any(map(editor.has_begun, pair)), max(one.first, other.first), apart
 
-    return editor.swap(*min(product(*(_candidates(clause, editor, name) for name in names)), key=rank))
+    return min(product(*(_candidates(clause, editor, name) for name in names)), key=rank)
 
 
-_find_end = keyword_finder({0: "end|finish|terminar|encerr(?:ar?|e)"})
+_find_end = keyword_finder({0: "end|finish|stop|parar|terminar|encerr(?:ar?|e)"})
+_find_more = keyword_finder({1: f"{_EXTENDS}|{MAKES}|keep|leave"})
+_SUBJECTS = (("article", ("machine",)), ("machine", ()))
 _SIZES = ("source", "which", "duration", "target", "new_length")
 _BY = f"{_FILLERS}|by|from"
 _RESIZES = (
@@ -203,6 +272,7 @@ _RESIZES = (
         ("run",),
         _BY,
     ),
+    (keyword_finder({-1: "cut"}), ("short",), _BY),
     (keyword_finder({0: _ENDS}), ("way",), _BY),
     (
         keyword_finder({1: "longer|a mais|(?:por )?mais(?= (?:\\d|um|dois|duas|tres))", -1: "shorter|a menos"}),
@@ -214,13 +284,27 @@ _RESIZES = (
 RUN_FORMS: tuple[ClauseForm[Change], ...] = (
     *moving_forms("move", ("article",), ("machine", "new_machine", "which"), _move, _FILLERS),
     *moving_forms("move", ("run", "machine"), ("new_machine", "which"), _move, "this|that|ess[ae]|est[ae]"),
-    *moving_forms("move_changeover", ("changeover",), ("machine", "article"), _move_changeover, "next|proxima"),
+    *moving_forms(
+        "move_changeover", ("changeover",), ("machine", "article", "new_article"), _move_changeover, "next|proxima"
+    ),
     *(
         ClauseForm("extend", keyword, (subject, *required), (*others, *_SIZES), _resize, fillers)
         for keyword, required, fillers in _RESIZES
-        for subject, others in (("article", ("machine",)), ("machine", ()))
+        for subject, others in _SUBJECTS
     ),
     ClauseForm("extend", _find_end, ("article", "period"), ("machine",), _end_on, _FILLERS),
+    *(
+        ClauseForm(
+            "extend", _find_more, (subject, "more_days"), (*others, "source", "which"), _more_days, f"{_BY}|running"
+        )
+        for subject, others in _SUBJECTS
+    ),
+    ClauseForm("move", keyword_finder({0: MAKES}), ("article", "duration", "way"), ("machine",), _move),
+    ClauseForm("swap", keyword_finder({0: _PUTS}), ("article", "in_order"), ("machine",), _put_in_order, _FILLERS),
+    ClauseForm(
+        "bar", keyword_finder({0: _DROPS}), ("run", "article"), ("machine", "which"), _drop, "this|that|ess[ae]"
+    ),
+    ClauseForm("pin", keyword_finder({0: _CHANGES_OVER}), ("machine", "new_article", "period"), (), _change_over),
     ClauseForm(
         "swap",
         keyword_finder({1: _SWAPS}),

@@ -1,7 +1,9 @@
 """Edits of the schedule, bars, moved orders, and statements in everyday words."""
 
 import random
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -51,6 +53,8 @@ def echo(text, plant=PLANT):
 UNDERSTOOD = {
     "pin M1 POT 05..07; bar M1 POT 04; bar M1 POT 08..10": (
         "move POT 3 days earlier",
+        "start POT on 5 Mar",
+        "move POT up 3 days",
         "bring POT forward by three days",
         "antecipa a campanha do POT em 3 dias",
         "passa o POT do dia 8 pro dia 5",
@@ -69,16 +73,20 @@ UNDERSTOOD = {
         "extend the current run on M1 by two days",
         "estende o JAR até sexta",
         "run JAR 2 days longer",
+        "keep JAR running for 2 more days",
     ),
-    "pin M2 WINE 03..09; bar M2 WINE 10..14": (
+    "pin M2 WINE 03..09; bar M2 WINE 02; bar M2 WINE 10..14": (
         "shorten WINE to 7 days",
         "encurta o WINE em 5 dias",
         "end WINE on 9 Mar",
     ),
     "pin M1 POT 04..07; pin M1 BEER 08..11; bar M1 BEER 04..07; bar M1 POT 08..10": (
         "swap BEER and POT",
+        "run POT before BEER",
         "troca o POT com a BEER",
     ),
+    "bar M1 POT 08..10": ("skip the POT run", "cancela a campanha do POT"),
+    "pin M1 POT 03": ("switch M1 to POT on Wednesday",),
     "bar M1 BEER 01..14": ("keep BEER off M1", "tira a BEER da M1", "run no BEER on M1", "BEER only on M2"),
     "bar all machines POT 01..09": (
         "no POT before 10 Mar",
@@ -197,6 +205,15 @@ def test_the_plan_that_was_edited_no_longer_keeps_the_rules_and_no_day_is_both_p
 def test_an_edit_is_stored_whole():
     changes = read("move changeover M1 1 day earlier")
     assert codec.load(RunEdit, codec.dump(changes[0])) == changes[0]
+
+
+def test_the_manuals_edits_mean_the_same_in_both_languages():
+    manual = (Path(__file__).parents[3] / "docs" / "what-if.md").read_text("utf-8")
+    table = manual.split("### Editing the schedule")[1].split("###")[0]
+    pairs = re.findall(r"^\| `(.+?)`.*? \| `(.+?)` \|", table.replace("IS1", "M1").replace("IS2", "M2"), re.MULTILINE)
+    assert len(pairs) > 6
+    for english, portuguese in pairs:
+        assert read(english) == read(portuguese, language="pt-BR")
 
 
 def moved_by(typed):

@@ -250,7 +250,7 @@ def test_an_article_is_found_through_markup_or_suggested():
 
 
 def test_the_manuals_examples_mean_the_same_in_both_languages():
-    manual = (Path(__file__).parents[3] / "docs" / "what-if.md").read_text(encoding="utf-8").split("### On a site")[0]
+    manual = (Path(__file__).parents[3] / "docs" / "what-if.md").read_text(encoding="utf-8").split("### Editing")[0]
     pairs = re.findall(r"^\| `(.+?)` \| `(.+?)` \|", manual.replace("IS1", "M1").replace("IS2", "M2"), re.MULTILINE)
     assert len(pairs) > 20
     for english, portuguese in pairs:
