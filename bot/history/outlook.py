@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -11,14 +12,15 @@ from bot.history.replay import PublishedPlan
 from bot.history.state import Basis, PlantState, plant_state
 from bot.store.plants import PlantStore
 from planning.alerts import Alert, Thresholds, find_alerts
-from planning.analysis.keeping import left_to_run
+from planning.analysis.keeping import left_to_run, run_to_end
 from planning.evaluate import Changeover, ColourChange, Evaluation, Violation, evaluate
-from planning.events import FirmLateness, IdleStretch, Restart, firm_lateness, idle_stretches, restarts
+from planning.events import IdleStretch, Restart, idle_stretches, restarts
 from planning.plan import Run
 from planning.plant import Plant
 from planning.running.floor import followed
 from planning.running.past import DAY
 from planning.running.replan import rules_broken
+from planning.running.service import ExpectedOrder, late_firm_orders
 
 WEEK = 7
 NOTICE_DAYS = 14
@@ -114,10 +116,17 @@ class Outlook:
         found += [(each.date, "restarts", each) for each in restarts(evaluation)]
         return sorted((each for each in found if (each[0] - self.today).days < NOTICE_DAYS), key=lambda each: each[0])
 
+    @cached_property
+    def late_firm(self) -> list[ExpectedOrder]:
+        """The firm orders that are late or will be, with the dates that `orders` gives them."""
+        commitment = self.plant.commitment
+        outlasts = commitment and commitment.plan.last > self.evaluation.plan.last
+        return late_firm_orders(run_to_end(self.plant, commitment.plan) if commitment and outlasts else self.evaluation)
+
     @property
-    def late_firm(self) -> tuple[FirmLateness, ...]:
-        """The articles whose firm orders are late or will be."""
-        return firm_lateness(self.evaluation)
+    def other_alerts(self) -> list[Alert]:
+        """The alerts but for those of late firm orders, which `late_firm` has order by order."""
+        return [each for each in self.alerts if each.kind != "firm_order"]
 
     @property
     def overdue(self) -> dict[str, float]:

@@ -16,7 +16,7 @@ from planning.running.past import Past, Published
 from planning.running.revise import Revision, revise
 
 EVENING_HOUR = 15  # an export of open orders from this local hour on lacks what was delivered that day
-BOOKKEEPING = 2  # raise this whenever a replay would give another `Past` than before
+BOOKKEEPING = 3  # raise this whenever a replay would give another `Past` than before
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,11 @@ def left_to_run(plant: Plant, plan: Plan) -> Evaluation:
     return evaluate(window, followed(window, plan))
 
 
+def run_to_end(plant: Plant, plan: Plan) -> Evaluation:
+    """Like `left_to_run`, but on all the days that `plan` has left, even if they outlast the horizon."""
+    return left_to_run(plant.with_settings(days=(plan.last - plant.dates[0]).days + 1, lookahead_days=0), plan)
+
+
 def continued(
     plant: Plant, plan: Plan, starts: Sequence[Plan], *, seconds: float, **options: Unpack[Options]
 ) -> Plan | None:

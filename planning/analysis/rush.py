@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Unpack
 
-from planning.analysis.keeping import left_to_run
+from planning.analysis.keeping import left_to_run, run_to_end
 from planning.analysis.promise import Availability
 from planning.arrays import TOLERANCE_T
 from planning.clock import Clock
@@ -20,13 +19,8 @@ from planning.running.replan import LEAST_SECONDS, Options, PlanChange, changes,
 from planning.running.service import ExpectedOrder, expected_orders, supplies
 from planning.scenario import Order, apply_trusted
 
-
-@dataclass(frozen=True)
-class Delay:
-    """An order that a replan makes later. `now` has its new date, and `was` the old one."""
-
-    now: ExpectedOrder
-    was: date | None
+GENTLE_SHARE = 0.3
+"""What a gentle search pays for a late tonne of an ordinary order, as a share of a firm one's price."""
 
 
 @dataclass(frozen=True)
@@ -35,21 +29,21 @@ class Rush:
 
     Attributes:
         day: The day on which the new plan delivers the order in full.
-        plant: The plant with the order, as it was solved.
         result: The new plan, which keeps every rule.
         cost: What it costs over the best plan found without the order.
         delays: The orders that leave later than under the plan in force, firm ones first.
         moved: How it differs from that plan.
         thawed: The number of frozen days on which something had to change.
+        cheapest: The cost of a cheaper plan for that day which delays more orders, and how many it delays.
     """
 
     day: date | None = None
-    plant: Plant | None = None
     result: Result | None = None
     cost: float = 0.0
-    delays: tuple[Delay, ...] = ()
+    delays: tuple[ExpectedOrder, ...] = ()
     moved: tuple[PlanChange, ...] = ()
     thawed: int = 0
+    cheapest: tuple[float, int] | None = None
 
 
 def rush(
@@ -64,6 +58,8 @@ def rush(
     **options: Unpack[Options],
 ) -> Rush:
     """Search for a plan that delivers a firm order on its day, or else as soon after that as it can.
+
+    Of the plans found for that day, it takes the one that delays the fewest orders, and then the cheapest.
 
     Args:
         plant: Today's plant, without the order.
@@ -81,39 +77,47 @@ def rush(
     def solved(problem: Plant, start: Plan, share: float) -> tuple[Plant, Result, int]:
         return solve_steady(problem, seconds=max(clock.left * share, LEAST_SECONDS), **options | {"start": start})
 
+    def searched(order: Order, start: Plan, share: float, *, gently: bool) -> tuple[Plant, Result, int]:
+        others = plant if asked else _all_firm(plant, order.article)
+        return solved(_insisting(apply_trusted(others, [order]), gently=gently), start, share)
+
     start = plan.followed_by(options.get("start"))
-    urgent = _insisting(apply_trusted(plant if asked else _all_firm(plant, order.article), [order]))
-    if (first := solved(urgent, start, 0.4)[1].plan) is None:
-        return Rush()
-    day = _first_day(plant, first, order, asked=asked, rolled=rolled)
-    if day is None or (to_beat and day >= to_beat):
+    first = searched(order, start, 0.3, gently=True)
+    day = first[1].plan and _first_day(plant, first[1].plan, order, asked=asked, rolled=rolled)
+    if not first[1].plan or day is None or (to_beat and day >= to_beat):
         return Rush()
     order = replace(order, due=day)
-    booked = apply_trusted(plant, [order])
-    second = solved(_insisting(booked if asked else _all_firm(booked, order.article)), first, 0.5)
-    candidates = [each for each in (second[1].plan, first) if each and _on_time(booked, each, order)]
-    if not candidates:
+    booked, before, found = apply_trusted(plant, [order]), run_to_end(plant, plan), []
+    gentle = searched(order, first[1].plan, 0.3, gently=True)
+    for problem, result, thawed in (first, gentle, searched(order, gentle[1].plan or start, 0.5, gently=False)):
+        priced = evaluate(replace(booked, commitment=problem.commitment), result.plan) if result.plan else None
+        if priced and priced.feasible and _first_day(plant, priced.plan, order, asked=asked, rolled=rolled) == day:
+            found.append((_delays(before, left_to_run(booked, priced.plan), rolled), priced, thawed))
+    if not found:
         return Rush()
-    new, booked = candidates[0], replace(booked, commitment=second[0].commitment)
-    priced = evaluate(booked, new)
-    if not priced.feasible:
-        return Rush()
-    without = cheaper(plant, solved(plant, start, 1)[1].plan or new, new)
-    cost = evaluate(booked, new.until(without.last)).total - evaluate(plant, without.until(new.last)).total
-    delays = _delays(rest_of(plant, plan), left_to_run(booked, new), rolled)
-    result = Result("feasible", priced.plan, priced.costs, seconds=clock.spent)
-    return Rush(day, booked, result, cost, tuple(delays), changes(plan, new, plant), second[2])
+    delays, best, thawed = min(found, key=lambda each: (*_harm(each[0]), -each[1].plan.days, each[1].total))
+    more, cheapest, _ = min(found, key=lambda each: (-each[1].plan.days, each[1].total))
+    unbooked = solved(plant, cheaper(plant, cheapest.plan, start), 1)[1].plan
+    without = cheaper(plant, unbooked or cheapest.plan, cheapest.plan)
+
+    def cost(new: Plan) -> float:
+        return evaluate(booked, new.until(without.last)).total - evaluate(plant, without.until(new.last)).total
+
+    result, moved = Result("feasible", best.plan, best.costs, seconds=clock.spent), changes(plan, best.plan, plant)
+    other = (cost(cheapest.plan), len(more)) if len(more) > len(delays) else None
+    return Rush(day, result, cost(best.plan), tuple(delays), moved, thawed, other)
 
 
-def rest_of(plant: Plant, plan: Plan) -> Evaluation:
-    """`plan` as it would run on all the days that it has left, even if they outlast the horizon."""
-    return left_to_run(plant.with_settings(days=(plan.last - plant.dates[0]).days + 1, lookahead_days=0), plan)
+def _insisting(plant: Plant, *, gently: bool) -> Plant:
+    """The plant with a price on late firm orders that outweighs a changeover, however low its own is.
 
-
-def _insisting(plant: Plant) -> Plant:
-    """The plant with a price on late firm orders that outweighs a changeover, however low its own is."""
-    dearest = max(plant.arrays.firm_late_cost.max(), plant.arrays.lost_sale_cost.max(), plant.settings.melt_cost, 1)
-    return plant.with_settings(firm_late_cost=float(dearest))
+    `gently`, other late orders are dear too, so that the search does not delay them merely to save a changeover.
+    """
+    data = plant.arrays
+    price = float(max(data.firm_late_cost.max(), data.lost_sale_cost.max(), plant.settings.melt_cost, 1))
+    costs = data.backlog_cost.clip(min=GENTLE_SHARE * price if gently else 0).tolist()
+    articles = (replace(each, backlog_cost=cost) for each, cost in zip(plant.articles, costs, strict=True))
+    return replace(plant.with_settings(firm_late_cost=price), articles=tuple(articles))
 
 
 def _all_firm(plant: Plant, article: str) -> Plant:
@@ -129,24 +133,19 @@ def _first_day(plant: Plant, plan: Plan, order: Order, *, asked: bool, rolled: b
     return Availability(supply, order.due).earliest(order.tonnes)
 
 
-def _on_time(booked: Plant, plan: Plan, order: Order) -> bool:
-    line = Demand(order.due, order.article, order.tonnes, "firm", order.order, order.customer)
-    alike = [each for each in supplies(left_to_run(booked, plan))[order.article].expected() if each.line == line]
-    return alike[-1].expected == order.due
-
-
-def _delays(before: Evaluation, after: Evaluation, rolled: bool) -> list[Delay]:
+def _delays(before: Evaluation, after: Evaluation, rolled: bool) -> list[ExpectedOrder]:
     """Orders that are due after the old plan's end had no date to lose, unless its closing stock covered them."""
-    old = defaultdict[Demand, deque[ExpectedOrder]](deque)
+    old, found = defaultdict[Demand, deque[ExpectedOrder]](deque), []
     for each in expected_orders(before, rolled=rolled):
         old[each.line].append(each)
+    for now in expected_orders(after, rolled=rolled):
+        was = old[now.line].popleft() if old[now.line] else None
+        if was and now.is_late and (was.expected or not was.after_plan):
+            slips = (now.expected or date.max) > (was.expected or date.max)
+            if slips or now.late_t > was.late_t + TOLERANCE_T:
+                found.append(now)
+    return sorted(found, key=lambda each: each.line.kind != "firm")
 
-    def later() -> Iterator[Delay]:
-        for now in expected_orders(after, rolled=rolled):
-            was = old[now.line].popleft() if old[now.line] else None
-            if was and now.is_late and (was.expected or not was.after_plan):
-                slips = was.expected and (now.expected or date.max) > was.expected
-                if slips or now.late_t > was.late_t + TOLERANCE_T:
-                    yield Delay(now, was.expected)
 
-    return sorted(later(), key=lambda each: each.now.line.kind != "firm")
+def _harm(delays: list[ExpectedOrder]) -> tuple[int, int]:
+    return sum(each.line.kind == "firm" for each in delays), len(delays)

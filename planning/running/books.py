@@ -1,19 +1,22 @@
 """An article's stock and its late orders, from its last count to today.
 
 Up to the last export of open orders it is known what has left. After that, an order is taken to leave on its day if
-there is stock, and otherwise as soon as there is. Firm orders come first, and stock is held back for them.
+there is stock, and otherwise as soon as there is. Firm orders come first, and stock is held back for them as far as
+the published plan will not make them in time.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 
 from planning.demand import by_article, orders_in, tonnes_of
 from planning.plant import Demand, Plant
 from planning.running.forecasts import assumed_sales
+from planning.running.holding import Foresight
 from planning.running.past import DAY, Book, Count, Past
 
 NOTHING_T = 1e-7
@@ -55,17 +58,16 @@ def standings(plant: Plant, past: Past, made: Made, today: date) -> dict[str, St
     for day, name, tonnes in made:
         output[name][day] += tonnes
     firm = {since: by_article(orders) for since, orders in sorted(past.firm.items())}
-    return {
-        name: _standing(
-            past.counts[name],
-            past.book(name),
-            rows[name],
-            output[name],
-            [(since, orders[name]) for since, orders in firm.items()],
-            today,
-        )
-        for name in (each.name for each in plant.articles)
-    }
+    foresight = Foresight(plant, past)
+
+    def standing(name: str) -> Standing:
+        known = [(since, orders[name]) for since, orders in firm.items()]
+        going_by = partial(_standing, past.counts[name], past.book(name), rows[name], output[name], known, today)
+        # Following the plan ahead takes time, and changes nothing unless orders would be left waiting beside stock.
+        found = going_by(lambda orders, day: tonnes_of(row for row in orders if row.date > day))
+        return going_by(foresight.needed) if found.stock_t and found.late else found
+
+    return {each.name: standing(each.name) for each in plant.articles}
 
 
 def recounted(
@@ -111,8 +113,12 @@ def _standing(
     made: dict[date, float],
     firm: Sequence[tuple[date, Sequence[Demand]]],
     today: date,
+    needed: Callable[[Sequence[Demand], date], float],
 ) -> Standing:
-    """Go through one article's days. `firm` has the firm orders that were known from each date on."""
+    """Go through one article's days.
+
+    `firm` has the firm orders that were known from each date on, and `needed` gives the stock to hold back for them.
+    """
     left = defaultdict[date, float](float)
     for delivery in book.deliveries:
         left[delivery.on] += delivery.order.demand_t
@@ -129,7 +135,7 @@ def _standing(
             owed[row.kind].append(row)
         stock = _serve(owed["firm"], stock)
         known = next((orders for since, orders in reversed(firm) if since <= day), ())
-        held = min(stock, tonnes_of(row for row in known if row.date > day))
+        held = min(stock, needed(known, day))
         stock = held + _serve(owed["forecast"], _serve(owed["order"], stock - held))
 
     late = [*(row for queue in owed.values() for row in queue), *falls_due[book.on]]

@@ -1,13 +1,15 @@
-"""Which alerts are news to someone who was told of them on earlier mornings."""
+"""Which alerts and late firm orders are news to someone who was told of them on earlier mornings."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
 from planning.alerts import Alert
+from planning.plant import Demand
+from planning.running.service import ExpectedOrder
 
 WORSE_SHARE, WORSE_T = 0.1, 1.0
 """An alert has become worse when its tonnes have grown by both this share and this many tonnes."""
@@ -32,6 +34,40 @@ class News:
     raised: tuple[tuple[Alert, Reason], ...]  # by date
     cleared: tuple[Alert, ...]  # reported earlier, and now gone
     told: tuple[Told, ...]  # what to remember for next time
+
+
+@dataclass(frozen=True)
+class OrderNews:
+    """What to report of the firm orders that are late or will be."""
+
+    late: tuple[tuple[ExpectedOrder, Reason | None], ...]  # all of them, the new and worse ones first
+    cleared: tuple[Demand, ...]  # reported earlier, and now on time or gone
+    told: tuple[ExpectedOrder, ...]  # what to remember for next time
+
+    @property
+    def raised(self) -> list[tuple[ExpectedOrder, Reason]]:
+        return [(order, reason) for order, reason in self.late if reason]
+
+
+def find_order_news(late: Sequence[ExpectedOrder], told: Sequence[ExpectedOrder]) -> OrderNews:
+    """The firm orders that have come into danger, become worse or cleared since they were last reported.
+
+    Worse is a later date, no date where it had one, or more tonnes late.
+    """
+    before = {_order_of(each.line): each for each in told}
+    marked: list[tuple[ExpectedOrder, Reason | None]] = []
+    remembered = []
+    for order in late:
+        old = before.get(_order_of(order.line))
+        slipped = old and (order.expected or date.max) > (old.expected or date.max)
+        is_worse = old and (slipped or _has_grown(old.late_t, order.late_t))
+        marked.append((order, "new" if old is None else "worse" if is_worse else None))
+        # Its date is always brought up to date, so that a slip after a gain is news too.
+        remembered.append(replace(order, late_t=old.late_t) if old and not is_worse else order)
+    names = {_order_of(each.line) for each in late}
+    still = {each[:-1] for each in names if each[0]}  # a numbered order that is late on a new date has not cleared
+    cleared = (old.line for key, old in before.items() if key not in names and key[:-1] not in still)
+    return OrderNews(tuple(sorted(marked, key=lambda each: not each[1])), tuple(cleared), tuple(remembered))
 
 
 def find_news(alerts: Sequence[Alert], told: Sequence[Told], today: date) -> News:
@@ -59,11 +95,19 @@ def _subject(alert: Alert) -> tuple[object, ...]:
     return alert.kind, alert.article
 
 
+def _order_of(line: Demand) -> tuple[str, str, str, date]:
+    return line.order, line.customer, line.article, line.date
+
+
+def _has_grown(was_t: float, now_t: float) -> bool:
+    return now_t - was_t >= max(WORSE_SHARE * was_t, WORSE_T)
+
+
 def _reason(alert: Alert, old: Told | None, today: date) -> Reason | None:
     if old is None:
         return "new"
     was = old.alert
-    deeper = abs(alert.tonnes) - abs(was.tonnes) >= max(WORSE_SHARE * abs(was.tonnes), WORSE_T)
+    deeper = _has_grown(abs(was.tonnes), abs(alert.tonnes))
     if deeper or alert.date < was.date or (was.cause, alert.cause) == ("late", "lost"):
         return "worse"
     had_begun = was.date <= old.on  # a shortage that drags on begins "today" every morning

@@ -153,6 +153,7 @@ class Past:
     gone: tuple[OrderChange, ...] = ()  # the numbered orders that lately lost tonnes
     reconciled: Reconciled | None = None  # what the last revision did to the orders, if it brought any
     closing: ClosingCount | None = None  # this evening's count, which is not among `counts` until the day is over
+    stops_entered: tuple[tuple[date, CalendarRule], ...] = ()  # the day on which each recent stop became known
 
     @classmethod
     def opening(cls, plant: Plant, published: tuple[Published, ...], *, overdue: bool = False) -> Past:

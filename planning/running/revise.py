@@ -87,7 +87,10 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     # A stop that an upload leaves out has still happened. One that an edit takes away has not.
     stops = _past_stops(past.stops + (_stops(old) if revision.uploaded else ()), _stops(new), day)
     produced = _past_output(past.produced + (old.produced if revision.uploaded else ()), new.produced)
-    revised = replace(past, stops=stops, produced=produced, reconciled=None)
+    counted_on = min((count.on for count in past.counts.values()), default=day)
+    entered = [each for each in past.stops_entered if each[0] > counted_on]
+    entered += [(day, rule) for rule in _stops(new) if rule not in old.calendar]
+    revised = replace(past, stops=stops, stops_entered=tuple(entered), produced=produced, reconciled=None)
     counted, closing = _by_time_of_day(past, revision, _counted(old, revision, moved), moved)
     revised = _with_counts(replace(revised, closing=closing), old, new, counted, as_of, uploaded=revision.uploaded)
     machines, furnaces = _reports(old, revision, moved)

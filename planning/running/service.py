@@ -31,14 +31,12 @@ class ExpectedOrder:
         line: The line, with the tonnes that are still owed. Backlog of no known order is due on the plan's eve.
         expected: The day, or `None` if the plan does not make enough for it.
         late_t: The tonnes that miss the due date.
-        tonne_days: The tonnes that are owed at each day's close, added up over the plan's days.
         after_plan: Whether it is due after the plan's end. It is then never late, since the next plan may make it.
     """
 
     line: Demand
     expected: date | None
     late_t: float = 0.0
-    tonne_days: float = 0.0
     after_plan: bool = False
 
     @property
@@ -116,7 +114,7 @@ class Supply:
             lacking = np.minimum(ahead[is_firm] - sent[is_firm][t:], line.demand_t)
             lacking = lacking[lacking > TOLERANCE_T]
             end, late = t + len(lacking), line.demand_t if line.date < dates[0] else lacking.max(initial=0)
-            found[n] = ExpectedOrder(line, dates[end] if end < len(dates) else None, float(late), float(lacking.sum()))
+            found[n] = ExpectedOrder(line, dates[end] if end < len(dates) else None, float(late))
         return [found[n] for n in range(len(self.lines))]
 
 
@@ -151,6 +149,18 @@ def expected_orders(evaluation: Evaluation, *, rolled: bool = False) -> list[Exp
     """Every open order's line with its expected date, by due date. The arguments are those of `supplies`."""
     found = (each for supply in supplies(evaluation, rolled=rolled).values() for each in supply.expected())
     return sorted(found, key=lambda each: each.line.date)
+
+
+def late_firm_orders(evaluation: Evaluation) -> list[ExpectedOrder]:
+    """The firm orders that are late or will be, by due date. Lines that differ only in their tonnes are one."""
+    found: dict[Demand, ExpectedOrder] = {}
+    for each in expected_orders(evaluation) if evaluation.plant.arrays.firm_demand.any() else ():
+        if each.is_late and each.line.kind == "firm":
+            key = replace(each.line, demand_t=0.0)
+            ahead = found.get(key, ExpectedOrder(key, None))
+            line = replace(key, demand_t=ahead.line.demand_t + each.line.demand_t)
+            found[key] = replace(each, line=line, late_t=ahead.late_t + each.late_t)
+    return list(found.values())
 
 
 def _forecast(row: Demand) -> Demand:

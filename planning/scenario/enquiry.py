@@ -23,7 +23,7 @@ from planning.vocabulary.text import Sentence
 _KEYWORD = "promise"
 _FILLERS = (
     "orders?|pedidos?|encomenda|new|novo|rush|urgente?|ship|deliver|entregar|entrega|to|para|pra|pro|with|com|each|cada"
-    "|please|por favor|me|firm|firme"
+    "|please|por favor|me|firm|firme|by|until|ate|due|within|dentro"
 )
 _BEFORE_A_SIZE = re.compile(r"(?:of|de|with|com|at|a|x) ")
 _PER_PALLET = re.compile(r" ?(?:/ ?|per |a |por |each|cada ?)(?:pall?ete?s?)?(?!\w)")
@@ -176,7 +176,7 @@ _FORM = ClauseForm(
     "promise",
     keyword_finder({True: _KEYWORD}),
     ("article",),
-    ("amount", "period", "customer", "number", "size", "weight"),
+    ("amount", "period", "duration", "customer", "number", "size", "weight"),
     _reading,
     _FILLERS,
 )

@@ -16,6 +16,7 @@ from bot.transport import Address
 from planning.alerts import Alert, Thresholds
 from planning.names import fold
 from planning.running.news import Told
+from planning.running.service import ExpectedOrder
 from planning.vocabulary.numbers import read_number
 
 _TOPICS = {
@@ -71,6 +72,15 @@ class ReportedAlerts:
     @property
     def infeasible(self) -> list[Alert]:
         return [each.alert for each in self.told if each.alert.kind == "infeasible"]
+
+
+@dataclass(frozen=True)
+class ReportedOrders:
+    """The same for the firm orders that are in danger."""
+
+    document: ClassVar[str] = "reported_orders"
+
+    told: tuple[ExpectedOrder, ...] = ()
 
 
 def thresholds_of(store: PlantStore) -> Thresholds:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from bot.commands.command import Command
-from bot.commands.daily.alerts import ReportedAlerts, forward_alerts, outlook_of
+from bot.commands.daily.alerts import ReportedAlerts, ReportedOrders, forward_alerts, outlook_of
 from bot.commands.daily.proposal import propose
 from bot.commands.daily.schedule import PostSchedule
 from bot.commands.infeasible import report_infeasible
@@ -27,7 +27,7 @@ from planning.evaluate import evaluate
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.running.floor import followed, stops_to_come
-from planning.running.news import News, find_news
+from planning.running.news import News, OrderNews, find_news, find_order_news
 from planning.running.replan import Replan, replan
 
 ON_DEMAND_SECONDS = 4.0
@@ -147,13 +147,15 @@ def _post(turn: Turn, outlook: Outlook, outcome: Replan | None, reference: str =
     scheduled = turn.request.source == "schedule"
     status = outcome.result.status if outcome else ""
     news = _news(turn, outlook, status, remember=scheduled)
+    orders = _order_news(turn, outlook, remember=scheduled)
     proposal = propose(turn, outlook, outcome) if outcome else None
     mentions = Message(())
-    if scheduled and (news.raised or news.cleared):
-        digest = turn.renderer.message("alerts.news", news, outlook.plant)
-        mentions = forward_alerts(turn, digest, mention=bool(news.raised))
+    if scheduled and (news.raised or news.cleared or orders.raised or orders.cleared):
+        digest = turn.renderer.message("alerts.news", news, orders, outlook.plant)
+        mentions = forward_alerts(turn, digest, mention=bool(news.raised or orders.raised))
     renderer, stops = turn.renderer, stops_to_come(outlook.plant.calendar, outlook.today)
-    message = renderer.message("morning.post", outlook, stops, news, proposal, status, reference, scheduled) + mentions
+    message = renderer.message("morning.post", outlook, stops, news, orders, proposal, status, reference, scheduled)
+    message += mentions
     message += renderer.message("morning.footer", outlook, outlook.in_force.publication.at.astimezone(turn.zone))
     turn.post(message, _chart(turn, outlook))
     if outcome and status == "infeasible" and any(alert.kind == "infeasible" for alert, _ in news.raised):
@@ -175,9 +177,19 @@ def _news(turn: Turn, outlook: Outlook, status: str, *, remember: bool) -> News:
     infeasible = [] if status in ("optimal", "feasible") else reported.infeasible
     if status == "infeasible" and not infeasible:
         infeasible = [Alert("infeasible", outlook.today)]
-    news = find_news([*infeasible, *outlook.alerts], reported.told if remember else (), outlook.today)
+    told = [each for each in reported.told if remember and each.alert.kind != "firm_order"]  # 0.1.0 stored those too
+    news = find_news([*infeasible, *outlook.other_alerts], told, outlook.today)
     if remember:
         turn.store.put(ReportedAlerts(news.told))
+    return news
+
+
+def _order_news(turn: Turn, outlook: Outlook, *, remember: bool) -> OrderNews:
+    """Do the same for the firm orders that are in danger."""
+    reported = turn.store.get(ReportedOrders)
+    news = find_order_news(outlook.late_firm, reported.told if remember else ())
+    if remember and news.told != reported.told:
+        turn.store.put(ReportedOrders(news.told))
     return news
 
 

@@ -9,8 +9,8 @@ from functools import cached_property
 from bot.commands.lookup import current_plan, plant_today
 from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState
+from planning.analysis.keeping import run_to_end
 from planning.analysis.promise import Availability
-from planning.analysis.rush import rest_of
 from planning.evaluate import Evaluation
 from planning.plan import Plan
 from planning.running.forecasts import lapsed
@@ -36,7 +36,7 @@ class Footing:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        return rest_of(self.state.plant, self.plan)
+        return run_to_end(self.state.plant, self.plan)
 
     @property
     def first(self) -> date:

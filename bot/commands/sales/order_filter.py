@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
+from typing import Any
 
 from rapidfuzz.distance import OSA
 
@@ -15,14 +17,17 @@ from planning.plant import Demand, Plant
 from planning.problems import InputError
 from planning.scenario.parts import keyword_finder
 from planning.vocabulary.date_phrases import find_period
-from planning.vocabulary.dates import WrittenPeriod
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
 _MOST_CHARACTERS = 200
 _MOST_WORDS_IN_A_NAME = 8
 _PUNCTUATION = " \"'*_`,.;:?!()#"
-_DAYS_BACK = 366
+_WORD = re.compile(r"[^\s,;]+")
+_UP_TO = re.compile("(?:by|until|ate) ")
+_Found = tuple[int, str, Any]
+"""Where some words end, the attribute of `OrderFilter` that they give (if any), and its value."""
+
 _find_keyword = keyword_finder(
     {
         "late": "late|overdue|delayed|behind|at risk|atrasad[ao]s?|atrasos?|atrasar|atrasam|vencidos?|em risco",
@@ -63,35 +68,49 @@ def read_filter(words: str, plant: Plant, lines: Sequence[Demand], language: str
         CommandError: Some words are none of these.
         InputError: A date is unclear.
     """
-    sentence, found = Sentence.of(words[:_MOST_CHARACTERS]), OrderFilter()
-    names = _Names(plant, lines)
+    sentence, names = Sentence.of(words[:_MOST_CHARACTERS]), _Names(plant, lines)
     horizon = Horizon(plant.dates[0], plant.dates[-1], today, language)
-    text, at = sentence.folded, 0
-    while text[at:].strip(_PUNCTUATION):
-        at += len(text[at:]) - len(text[at:].lstrip(_PUNCTUATION))
-        ends = [at + word.end() for word in re.finditer(r"\S+", text[at:])][:_MOST_WORDS_IN_A_NAME][::-1]
-        phrases = [(end, text[at:end].strip(_PUNCTUATION)) for end in ends]
-        named = next(((end, hit) for end, phrase in phrases if (hit := names.spelt(phrase))), None)
-        if not named and (period := find_period(sentence, at, lambda _: False)):
-            at, found = period[0], replace(found, period=_days(period[1], horizon))
-        elif not named and (keyword := max(_find_keyword(sentence, at), default=None)):
-            at, found = keyword[0], replace(found, **{keyword[1]: True}) if keyword[1] else found  # type: ignore[arg-type]
-        elif named := named or next(((end, hit) for end, phrase in phrases if (hit := names.resembling(phrase))), None):
-            at, (part, matches) = named
-            found = replace(found, **{part: tuple(dict.fromkeys((*getattr(found, part), *matches)))})  # type: ignore[arg-type]
-        else:
+    readers = (
+        partial(_find_name, names.spelt),
+        partial(_find_days, horizon),
+        _find_flag,
+        partial(_find_name, names.resembling),
+    )
+    found, at = dict[str, Any](), 0
+    while rest := sentence.folded[at:].lstrip(_PUNCTUATION):
+        at = len(sentence.folded) - len(rest)
+        if not (reading := next(filter(None, (read(sentence, at) for read in readers)), None)):
             typed = sentence.original[at:].strip(_PUNCTUATION)[:60]
             near = suggest(typed, [name for part in names.known.values() for name in part])
             raise CommandError("order_dates.unknown", typed=typed, near=near, named=bool(names.known["customers"]))
-    return found
+        at, part, value = reading
+        found[part] = tuple(dict.fromkeys((*found.get(part, ()), *value))) if part in names.known else value
+    return OrderFilter(**{part: value for part, value in found.items() if part})
 
 
-def _days(period: WrittenPeriod, horizon: Horizon) -> tuple[date | None, date | None]:
+def _find_name(match: Callable[[str], tuple[str, list[str]] | None], sentence: Sentence, at: int) -> _Found | None:
+    """The most words from `at` on that match."""
+    ends = [word.end() for word in _WORD.finditer(sentence.folded, at)][:_MOST_WORDS_IN_A_NAME]
+    matches = ((end, match(sentence.folded[at:end].strip(_PUNCTUATION))) for end in reversed(ends))
+    return next(((end, *hit) for end, hit in matches if hit), None)
+
+
+def _find_flag(sentence: Sentence, at: int) -> _Found | None:
+    found = max(_find_keyword(sentence, at), default=None)
+    return (*found, True) if found else None
+
+
+def _find_days(horizon: Horizon, sentence: Sentence, at: int) -> _Found | None:
+    """Due dates may lie before or after the horizon. An open end is `None`."""
+    up_to = _UP_TO.match(sentence.folded, at)
+    if not (found := find_period(sentence, up_to.end() if up_to else at, lambda _: False)):
+        return None
+    end, period = found
     try:
         first, last = horizon.resolve(period)
     except InputError:
-        first, last = replace(horizon, allows_later=True, allows_days_back=_DAYS_BACK).resolve(period)
-    return first if period.first else None, last if period.last else None
+        first, last = horizon.resolve(period, anywhere=True)
+    return end, "period", (first if period.first and not up_to else None, last if period.last else None)
 
 
 class _Names:

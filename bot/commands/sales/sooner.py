@@ -14,8 +14,8 @@ from planning.plan import Plan
 from planning.plant import MOST_DAYS, Plant
 from planning.scenario.enquiry import Enquiry
 
-SOONER_SECONDS = 3.0
-"""The search time on a month, which three solves share."""
+SOONER_SECONDS = 4.0
+"""The search time on a month, which four solves share."""
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,7 @@ def test_restarting_a_machine_on_a_frozen_day_needs_confirming(site):
 def test_a_late_firm_order_is_named_every_morning(chat, monkeypatch, no_replan):
     hurry(monkeypatch)
     start_running(chat, replace(CALM, demand=(*CALM.demand, Demand(day(1), "WINE", 500, "firm"))), SITE_PLAN)
-    assert "Late firm orders\n• WINE: up to 100 t late on 2 days, from 5 Mar" in today(chat, 4)
+    assert "Firm orders in danger\n• WINE (firm): due 2 Mar, expected 7 Mar, with 100 t late" in today(chat, 4)
 
 
 def test_an_upload_that_contradicts_the_plan_s_colour_says_so(site):
