@@ -47,9 +47,9 @@ def test_the_morning_post_says_when_a_firm_order_comes_into_danger_worsens_and_c
 
     plant.say("daily 06:30")
     assert "4712" not in morning(3)
-    line = "4712 · Vinhos <b>Beta · WINE (firm): due 9 Mar, expected 10 Mar, with 110 t late"
+    line = "4712 · Vinhos <b>Beta · WINE (firm): due 9 Mar, expected 10 Mar, with 50 t late"
     assert f"{line} · new" in morning(4, "set M2 down 6 Mar..8 Mar")
     assert f"{line}\n" in morning(5)
-    assert "not complete by the plan's end, with 230 t late · worse" in morning(6, "set M2 down 9 Mar..10 Mar")
+    assert "not complete by the plan's end, with 170 t late · worse" in morning(6, "set M2 down 9 Mar..10 Mar")
     assert "the danger to firm order 4712 (Vinhos <b>Beta, WINE, due 9 Mar)" in morning(7, "set M2 up from 6 Mar")
     assert "4712" not in morning(8)
