@@ -15,7 +15,7 @@ from bot.settings import variable
 from planning.processes import OWN_PROCESS_GROUP
 
 # The server's acknowledgements come first, then answers, and last whatever takes many seconds.
-ANSWERING_NICENESS, SOLVING_NICENESS = 5, 10
+ANSWERING_NICENESS, SOLVING_NICENESS = 8, 13
 
 SECRET_SETTINGS = ("slack_bot_token", "slack_app_token", "slack_signing_secret", "database_url", "redis_url")
 

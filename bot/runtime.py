@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import logging
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from functools import partial
@@ -32,7 +32,6 @@ from bot.settings import Config
 from bot.store import inbox, migrations, outbox, queue
 from bot.store.clock import RisingClock, StoredTimers
 from bot.store.database import Database
-from bot.store.inbox import InboxWriter
 from bot.store.lock import Lock
 from bot.store.move import move_conversation
 from bot.store.plants import PlantStore, conversations
@@ -45,6 +44,8 @@ from planning.plant import Plant
 SCHEDULES_EVERY_S = 20
 TIDY_EVERY_S = 3600
 STALLED_AFTER_S = 60
+# So many requests at once are part of a burst. Answering waits for a lull, so that the rest are acknowledged first.
+BURST_REQUESTS, BURST_LULL_S = 4, 0.06
 # Most of these only wait for an answering process. There are many, so that waiting files leave some for the questions.
 INBOX_THREADS, OUTBOX_THREADS = 64, 16
 
@@ -104,7 +105,6 @@ class Runtime:
             self.answering = answering(Desk(database, config, transport))
             opened.callback(self.answering.close)
             self._opened = opened.pop_all()
-        self._inbox_writer = InboxWriter(database)
         self.supervisor = Supervisor(database, workers, ProgressMessages(database, self.renderer).show)
         self._supervising = Poller(
             GuardedStep("supervising the queue", self._supervise), lambda: self.supervisor.is_clearing_a_worker
@@ -188,11 +188,14 @@ class Runtime:
         return PlantStore(self.database, conversation, "", self._clock())
 
     def accept(self, request: Request) -> bool:
+        return self.accept_all([request]) == 1
+
+    def accept_all(self, requests: Sequence[Request]) -> int:
         with ACCEPT_SECONDS.time():
-            stored = self._inbox_writer.accept(request)
+            stored = inbox.accept(self.database, requests)
         if stored:
-            REQUESTS.inc()
-            self._inbox.wake()
+            REQUESTS.inc(stored)
+            self._inbox.wake(after=BURST_LULL_S if len(requests) >= BURST_REQUESTS else 0)
         return stored
 
     def renderer(self, conversation: str) -> Renderer:

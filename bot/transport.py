@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import base64
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Protocol
 
@@ -161,6 +161,9 @@ class Backend(Protocol):
 
     def accept(self, request: Request) -> bool:
         """Store the request durably, which takes milliseconds. Return false if its key was already known."""
+
+    def accept_all(self, requests: Sequence[Request]) -> int:
+        """Store the requests in one transaction, and return how many of them were new."""
 
     def renderer(self, conversation: str) -> Renderer:
         """Return the renderer for the language and currency of that conversation's plant."""

@@ -39,9 +39,9 @@ class Dispatcher:
     def start(self) -> None:
         self._poller.start()
 
-    def wake(self) -> None:
-        """Look for items now, without waiting for the next poll."""
-        self._poller.wake()
+    def wake(self, after: float = 0) -> None:
+        """Look for items without waiting for the next poll: now, or else `after` so many seconds and no sooner."""
+        self._poller.wake(after)
 
     def begin_no_more(self) -> None:
         """Leave the items that are not yet being handled for the next start."""

@@ -26,7 +26,7 @@ from bot.store.database import Database
 from bot.transport import Address, Request, TryLaterError
 
 MOST_POSTPONEMENTS = 15  # about ten minutes of waiting for a chat system that does not answer
-MOST_CRASHES = 3
+MOST_CRASHES = 5
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The Bolt app. Each listener stores its request, and only then is Slack told that the request arrived."""
+"""The Bolt app. Its listeners must not wait for anything, because the `Receiver` runs them all on one thread."""
 
 from __future__ import annotations
 

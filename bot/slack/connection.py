@@ -9,20 +9,17 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
 
-from slack_bolt import App, BoltRequest
-from slack_bolt.adapter.wsgi import SlackRequestHandler
+from slack_bolt import BoltResponse
 from slack_sdk.socket_mode.builtin import SocketModeClient
 from slack_sdk.socket_mode.client import BaseSocketModeClient
 from slack_sdk.socket_mode.request import SocketModeRequest
 from slack_sdk.socket_mode.response import SocketModeResponse
-from waitress import wasyncore
-from waitress.server import create_server
 
 from bot.settings import Config, SettingsError
 from bot.slack.api import Api, SlackError, TokenError, library_log
 from bot.slack.app import build_app
+from bot.slack.receiver import Receiver
 from bot.slack.transport import SlackTransport
 from bot.slack.views import Views
 from bot.transport import Backend, TryLaterError
@@ -31,7 +28,6 @@ log = logging.getLogger(__name__)
 
 PATH = "/slack/events"
 CONNECTION_ADVICE = "set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP"
-_THREADS = 32  # Each thread waits for its request to reach the disk, and those that wait together share one write.
 
 
 @dataclass(frozen=True)
@@ -59,9 +55,10 @@ def listen(config: Config, transport: SlackTransport, backend: Backend) -> Itera
         closing(Views(transport, backend)) as views,
         _retrying_in_background("SLACK_BOT_TOKEN", transport.api.identity),
     ):
-        app = build_app(secret, transport, backend, views)
-        token = config.slack_app_token
-        with _socket_mode(app, transport.api, token.get_secret_value()) if token else _http(app, config) as connection:
+        receiver = Receiver(backend, lambda holding: build_app(secret, transport, holding, views))
+        token = config.slack_app_token.get_secret_value() if config.slack_app_token else ""
+        link = _socket_mode(receiver, transport.api, token) if token else _http(receiver, config)
+        with closing(receiver), link as connection:
             yield connection
 
 
@@ -100,9 +97,7 @@ class _SocketClient(SocketModeClient):
     def __init__(self, api: Api, app_token: str) -> None:
         # Ping often, because the SDK notices a lost connection only then. Use a large buffer, because the SDK recurses
         # once for each buffer in a burst.
-        super().__init__(
-            app_token, library_log, api.client, ping_interval=2, receive_buffer_size=2**16, concurrency=_THREADS
-        )
+        super().__init__(app_token, library_log, api.client, ping_interval=2, receive_buffer_size=2**16, concurrency=1)
         self.proxy, self._api = api.client.proxy, api
 
     def issue_new_wss_url(self) -> str:
@@ -137,12 +132,14 @@ class _SocketClient(SocketModeClient):
 
 
 @contextmanager
-def _socket_mode(app: App, api: Api, app_token: str) -> Iterator[Connection]:
+def _socket_mode(receiver: Receiver, api: Api, app_token: str) -> Iterator[Connection]:
     def dispatch(client: BaseSocketModeClient, request: SocketModeRequest) -> None:
-        response = app.dispatch(BoltRequest(mode="socket_mode", body=request.payload))
-        if response.status == 200:
-            payload = json.loads(response.body) if response.body else None
-            client.send_socket_mode_response(SocketModeResponse(request.envelope_id, payload))
+        def acknowledge(response: BoltResponse) -> None:
+            if response.status == 200:
+                payload = json.loads(response.body) if response.body else None
+                client.send_socket_mode_response(SocketModeResponse(request.envelope_id, payload))
+
+        receiver.receive(acknowledge, mode="socket_mode", body=request.payload)
 
     with closing(_SocketClient(api, app_token)) as client:
         client.socket_mode_request_listeners.append(dispatch)
@@ -152,31 +149,9 @@ def _socket_mode(app: App, api: Api, app_token: str) -> Iterator[Connection]:
 
 
 @contextmanager
-def _http(app: App, config: Config) -> Iterator[Connection]:
-    try:
-        family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
-        listener = socket.create_server((config.host, config.port), family=family)
-    except OSError as error:
-        raise SettingsError(f"PORT: cannot listen on {config.host}:{config.port} ({error.strerror})") from None
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns of every burst
-    channels: dict[int, Any] = {}
-    server: Any = create_server(
-        SlackRequestHandler(app, PATH),
-        map=channels,
-        threads=_THREADS,
-        sockets=[listener],
-        connection_limit=500,
-        max_request_body_size=2**21,
-        ident="glassplan",
-    )
-    thread = threading.Thread(target=server.run, name="slack-http", daemon=True)
-    thread.start()
-    port = listener.getsockname()[1]
-    log.info("Listening to Slack on %s:%d%s", config.host, port, PATH)
-    try:
+def _http(receiver: Receiver, config: Config) -> Iterator[Connection]:
+    from bot.slack.http import serving  # aiohttp is slow to load, and Socket Mode does not need it
+
+    with serving(receiver, config.host, config.port, PATH) as (thread, port):
+        log.info("Listening to Slack on %s:%d%s", config.host, port, PATH)
         yield Connection(thread.is_alive, port)
-    finally:
-        server.task_dispatcher.shutdown()
-        # The server's own thread has to close the sockets. It ends once it has none left to watch.
-        server.trigger.pull_trigger(lambda: wasyncore.close_all(channels))
-        thread.join()

@@ -30,7 +30,7 @@ class Mentions:
         self._twins_come = False  # an app that lacks the history scopes gets none
 
     def note_message(self, request: Request) -> None:
-        """Remember a request that came as a `message` event and has been stored."""
+        """Remember a request that came as a `message` event."""
         self._had_files.add(request.key.removesuffix(WITH_FILES), bool(request.files))
         self._twins_come |= not is_direct(request.address.conversation)
 

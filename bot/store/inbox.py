@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import threading
 import time
-from collections import deque
-from concurrent.futures import Future
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -60,41 +58,15 @@ class FeedOutcome:
     options: tuple[tuple[str, str, str], ...] = ()
 
 
-class InboxWriter:
-    """Stores requests as they arrive.
+def accept(database: Database, requests: Sequence[Request]) -> int:
+    """Store the requests whose keys are new, and count them. They are on disk when this returns.
 
-    Slack's acknowledgement waits for this, and this waits for the disk. Requests that arrive together therefore share
-    one transaction, so that a burst waits for the disk only once.
+    Slack's acknowledgements wait for this, so it goes ahead of the other transactions.
     """
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._insert = (
-            (sqlite if database.path else postgresql).insert(inbox).on_conflict_do_nothing().returning(inbox.c.key)
-        )
-        self._waiting: deque[tuple[dict[str, object], Future[bool]]] = deque()
-        self._writing = threading.Lock()
-
-    def accept(self, request: Request) -> bool:
-        """Store the request, and return once it is on disk. Return false if its key was already known."""
-        stored: Future[bool] = Future()
-        self._waiting.append((_row(request), stored))
-        with self._writing:
-            if not stored.done():  # another thread may have written it while this one waited for the lock
-                self._write([self._waiting.popleft() for _ in range(len(self._waiting))])
-        return stored.result()
-
-    def _write(self, batch: list[tuple[dict[str, object], Future[bool]]]) -> None:
-        try:
-            with self._database.transaction(urgent=True) as connection:
-                new = set(connection.scalars(self._insert, [row for row, _ in batch]))
-        except Exception as error:
-            for _, stored in batch:
-                stored.set_exception(error)
-        else:
-            for row, stored in batch:
-                stored.set_result(row["key"] in new)
-                new.discard(row["key"])
+    rows = [_row(request) for request in requests]
+    adding = (sqlite if database.path else postgresql).insert(inbox).on_conflict_do_nothing().returning(inbox.c.key)
+    with database.transaction(urgent=True) as connection:
+        return len(connection.scalars(adding, rows).all())
 
 
 def add(connection: Connection, request: Request) -> None:

@@ -27,6 +27,9 @@ class RecordingBackend:
             raise OSError("the disk is full")
         return self.accepted.setdefault(request.key, request) is request
 
+    def accept_all(self, requests):
+        return sum(map(self.accept, requests))
+
     def renderer(self, conversation):
         return get_renderer(self.language)
 

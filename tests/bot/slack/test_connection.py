@@ -2,6 +2,7 @@ import json
 import logging
 import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from http.client import HTTPConnection
 
 import pytest
@@ -11,6 +12,7 @@ from bot.logs import log
 from bot.message import Button, Buttons
 from bot.settings import SettingsError
 from bot.slack import SlackTransport, listen
+from bot.slack.http import MOST_BODY_BYTES
 from bot.transport import Address
 from tests.bot.slack.stand_ins import RecordingBackend, buttons, said
 from tests.fake_slack import ANA, CHANNEL, FakeSlack, free_port, wait_until
@@ -136,6 +138,23 @@ def test_only_a_fresh_signature_is_accepted(slack, backend, signed, status):
     assert client.getresponse().status == status
     client.close()
     assert len(backend.requests) == (status == 200)
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body", "status"),
+    [
+        ("POST", "/slack/events", b"{\xff", 400),
+        ("POST", "/slack/events", b" " * (MOST_BODY_BYTES + 1), 413),
+        ("POST", "/", b"{}", 404),
+        ("GET", "/slack/events", None, 405),
+    ],
+    ids=["not JSON", "too large", "wrong path", "wrong method"],
+)
+def test_a_malformed_request_is_refused_and_the_next_is_accepted(slack, backend, method, path, body, status):
+    with closing(HTTPConnection("127.0.0.1", backend.connection.port)) as client:
+        client.request(method, path, body, {"Content-Type": "application/json"})
+        assert client.getresponse().status == status
+    assert slack.command("status").acked
 
 
 def test_a_request_from_slack_leaves_the_bots_own_log_level_alone(slack, backend):
