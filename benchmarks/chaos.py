@@ -1,46 +1,48 @@
 """The real `glassplan serve` against the tests' Slack on loopback, under load, kills and injected faults.
 
-    python -m benchmarks.chaos
+    python -m benchmarks.chaos [--http]                         # the full run, about seven minutes
+    python -m benchmarks.chaos --seconds 45 --kills 20          # a short one
 
-Exits 1 if a request went unanswered, a change was lost or stored twice, a process was left behind, or the
-acknowledgement p99 was 300 ms or more.
+Exits 1 if a request went unanswered or failed, a change was lost or stored twice, a process was left behind, the
+acknowledgement p99 was 100 ms or more, in bursts or overall, or the kills or the load fell short.
 """
 
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import random
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
-from benchmarks.chaos_bot import Bot
-from benchmarks.chaos_report import Command, report
-from bot.resources import CONFIG
-from tests.fake_slack import FakeSlack, free_port, wait_until
+from benchmarks.chaos_bot import SOLVES_AT_ONCE, Bot
+from benchmarks.chaos_report import report
+from benchmarks.chaos_slack import BusySlack
+from tests.fake_slack import free_port, wait_until
 
-# Shares of the commands, after an `example` in each channel. A furnace of 300 is infeasible, which brings CBC in.
+# Shares of the commands, after an `example` in each channel. Solves are sent apart, as fast as they are answered.
 MIX = {
-    "solve": 6,
-    "solve 7d": 2,
-    "whatif furnace 370": 3,
-    "whatif furnace 300": 4,
-    "set storage {number}": 12,
-    "show": 10,
-    "export": 4,
-    "upload": 5,
-    "data": 8,
-    "status": 20,
-    "history": 12,
-    "help": 8,
+    "whatif furnace 370": 1,
+    "set storage {number}": 16,
+    "show": 4,
+    "export": 3,
+    "upload": 7,
+    "data": 10,
+    "status": 24,
+    "history": 15,
+    "help": 10,
     "/slash{number}": 10,
 }
+INFEASIBLE = "whatif furnace 300"  # its diagnosis brings CBC in
+# Shares of the kills. The rest are of answering processes, which also make up for those that found no victim in time.
+KILLS = {"server": 0.06, "worker": 0.12, "cbc": 0.1}
 CALLS = ("chat.postMessage", "chat.update", "files.getUploadURLExternal", "files.completeUploadExternal", "upload")
 FAULTS = (
     {"status": 429, "retry_after": 2},
@@ -51,105 +53,137 @@ FAULTS = (
     {"hang_up": True, "after": True},
     {"delay": 2},
 )
-FAULT_EVERY_S = 3
-RETRY_EVERY_S, MOST_RETRIES = 2, 15
-LONGEST_DRAIN_S = 90
-
-Step = tuple[float, Callable[[], None]]
+FAULT_EVERY_S, BURST_EVERY_S, COMMAND_EVERY_S = 3, 12, 1
+LONGEST_DRAIN_S = 120
 
 
-def make_commands(rng: random.Random, slack: FakeSlack, count: int, channels: int) -> list[Command]:
-    users = [slack.add_user(f"U{number:04d}") for number in range(channels)]
-    places = [(slack.add_channel(f"C{user[1:]}", members=[user]), user) for user in users]
-    texts = rng.choices(list(MIX), list(MIX.values()), k=count - channels)
-    asked = [("example", place) for place in places] + [(text, rng.choice(places)) for text in texts]
-    return [Command(text.format(number=30_000 + n), *place, slack.new_ts()) for n, (text, place) in enumerate(asked)]
+class Ordeal:
+    """All that is done to the bot. Each of the `parts` runs on a thread of its own until the time is up."""
 
+    def __init__(self, slack: BusySlack, bot: Bot, options: argparse.Namespace) -> None:
+        self._slack, self._bot, self._options = slack, bot, options
+        self._ends, self._bursting = time.monotonic() + options.seconds, threading.Event()
+        self._kills = {kind: max(round(share * options.kills), 1) for kind, share in KILLS.items()}
 
-def new_articles(slack: FakeSlack) -> dict[str, object]:
-    """Upload the example's articles and one more, so that each upload changes the data."""
-    header, *rows = (CONFIG / "example" / "articles.csv").read_text("utf-8").splitlines()
-    extra = slack.new_id("NEW") + rows[0][rows[0].index(",") :]
-    return slack.file("articles.csv", "\n".join([header, *rows, extra]))
+    def run(self) -> None:
+        parts = [self._bursts, self._trickle, self._jobs, self._faults]
+        parts += [self._kill_server, self._kill_answerers, self._kill_workers, self._kill_cbc]
+        with ThreadPoolExecutor(len(parts)) as threads:
+            seeds = (random.Random(f"{self._options.seed} {part.__name__}") for part in parts)
+            list(threads.map(lambda part, rng: part(rng), parts, seeds))
+        rng, self._ends = random.Random(self._options.seed), time.monotonic() + 30
+        while self._bot.kills.total() < self._options.kills and self._left:
+            self._slack.ask([(self._pick(rng), rng.choice(self._slack.places))])
+            self._kill_answerer(rng)
 
+    def _bursts(self, rng: random.Random) -> None:
+        """Send bursts, each once both cores are solving."""
+        while self._until(lambda: self._bot.solving() >= SOLVES_AT_ONCE):
+            places = rng.choices(self._slack.places, k=self._options.burst)
+            self._slack.ask([(self._pick(rng), place) for place in places], burst=True)
+            self._bursting.set()
+            self._bursting.clear()
+            time.sleep(min(rng.uniform(0.5, 1.5) * BURST_EVERY_S, self._left))
 
-def send(slack: FakeSlack, command: Command) -> None:
-    """Send a command as Slack would.
+    def _trickle(self, rng: random.Random) -> None:
+        for _ in self._every(COMMAND_EVERY_S, rng):
+            self._slack.ask([(self._pick(rng), rng.choice(self._slack.places))])
 
-    A mention comes as two events, and each is retried until it is acknowledged. A slash command is not retried.
-    """
-    command.sent = time.time()
-    if command.is_slash:
-        deliveries = [slack.command(command.text[1:], command.channel, command.user)]
-    else:
-        text, files = ("", [new_articles(slack)]) if command.text == "upload" else (command.text, [])
-        message = slack.message(text, command.channel, command.user, command.thread, files)
-        deliveries = [slack.event(message), slack.event(slack.mention(message))]
-    for delivery in deliveries:
-        command.deliveries.append(delivery)
-        while not (delivery.acked or command.is_slash or delivery.retry >= MOST_RETRIES):
-            time.sleep(RETRY_EVERY_S)
-            command.deliveries.append(delivery := delivery.again())
+    def _jobs(self, rng: random.Random) -> None:
+        """Keep a solve waiting for each core, and a diagnosis going while CBC is still to be killed."""
+        for _ in self._every(1, rng):
+            jobs, requests = self._bot.unfinished()
+            wanted = ["solve"] * (SOLVES_AT_ONCE + 1 - jobs["solve"])
+            if not (jobs["whatif"] or jobs["diagnose"]) and self._is_behind("cbc"):
+                wanted.append(INFEASIBLE)
+            if requests < 3:  # or else those sent before may still be in the inbox
+                self._slack.ask([(text, rng.choice(self._slack.places)) for text in wanted]).result()
 
+    def _faults(self, rng: random.Random) -> None:
+        for _ in self._every(FAULT_EVERY_S, rng):
+            if (call := rng.choice([*CALLS, "socket"])) != "socket":
+                self._slack.fail(call, **rng.choice(FAULTS))
+            elif self._slack.sockets:
+                with suppress(IndexError, OSError):  # the bot has just been killed
+                    self._slack.refresh_socket()
 
-def inject_fault(slack: FakeSlack, call: str, fault: dict[str, object]) -> None:
-    if call != "socket":
-        slack.fail(call, **fault)
-    elif slack.sockets:
-        with suppress(IndexError, OSError):  # the bot has just been killed
-            slack.refresh_socket()
+    def _kill_server(self, rng: random.Random) -> None:
+        """Kill the server, every other time in the midst of a burst."""
+        while self._until(lambda: self._is_behind("server")):
+            if self._bot.kills["server"] % 2 == 0 and self._bursting.wait(min(BURST_EVERY_S, self._left)):
+                time.sleep(rng.expovariate(1 / 0.05))
+            self._bot.kill("server", 0)
 
+    def _kill_answerers(self, rng: random.Random) -> None:
+        due = self._options.kills - sum(self._kills.values())
+        while self._until(lambda: self._bot.kills["answering"] + 0.5 < due * self._share_gone):
+            self._kill_answerer(rng)
 
-def disturbances(rng: random.Random, slack: FakeSlack, bot: Bot, seconds: float, kills: int) -> list[Step]:
-    """Schedule the kills and Slack's faults.
+    def _kill_answerer(self, rng: random.Random) -> None:
+        self._until(lambda: self._bot.kill("answering", rng.random()))
+        time.sleep(rng.uniform(0.2, 1))
 
-    The server is killed only early on, so that the second half of the run shows the memory use of a single process.
-    """
-    victims = [("server", "worker", "cbc")[number % 3] for number in range(kills)]
-    steps: list[Step] = [
-        (rng.uniform(0.03, 0.35 if victim == "server" else 0.95) * seconds, partial(bot.kill, victim, rng.random()))
-        for victim in victims
-    ]
-    for at in range(0, int(seconds), FAULT_EVERY_S):
-        steps.append((at, partial(inject_fault, slack, rng.choice([*CALLS, "socket"]), rng.choice(FAULTS))))
-    return steps
+    def _kill_workers(self, rng: random.Random) -> None:
+        while self._until(lambda: self._is_behind("worker") and self._bot.kill("worker", rng.random())):
+            time.sleep(rng.uniform(2, 6))
 
+    def _kill_cbc(self, rng: random.Random) -> None:
+        while self._until(lambda: self._is_behind("cbc") and self._bot.kill("cbc", rng.random())):
+            time.sleep(0.2)
 
-def play(steps: list[Step]) -> None:
-    """Run each step at its time, on a thread of its own so that a slow answer does not delay the next command."""
-    started = time.monotonic()
-    with ThreadPoolExecutor(128) as threads:
-        running = []
-        for at, step in sorted(steps, key=lambda step: step[0]):
-            time.sleep(max(0, started + at - time.monotonic()))
-            running.append(threads.submit(step))
-        for each in running:
-            each.result()
+    def _pick(self, rng: random.Random) -> str:
+        return rng.choices(list(MIX), list(MIX.values()))[0]
+
+    def _is_behind(self, kind: str) -> bool:
+        """Whether a kill of that kind is due, if they are to be spread over the run."""
+        return self._bot.kills[kind] + 0.5 < self._kills[kind] * self._share_gone
+
+    @property
+    def _left(self) -> float:
+        return max(self._ends - time.monotonic(), 0)
+
+    @property
+    def _share_gone(self) -> float:
+        return 1 - self._left / self._options.seconds
+
+    def _until(self, condition: Callable[[], bool]) -> bool:
+        """Wait for the condition, and return false if the time is up first."""
+        while self._left:
+            if condition():
+                return True
+            time.sleep(0.1)
+        return False
+
+    def _every(self, seconds: float, rng: random.Random) -> Iterator[None]:
+        while self._left:
+            yield
+            time.sleep(rng.uniform(0.5, 1.5) * seconds)
 
 
 def run(options: argparse.Namespace, folder: Path) -> bool:
-    rng, load_before = random.Random(options.seed), os.getloadavg()[0]
-    with FakeSlack(deadline=3) as slack, Bot(folder, slack.environment(free_port() if options.http else None)) as bot:
-        commands = make_commands(rng, slack, options.commands, options.channels)
-        slack.wait_until_listening()
-        wait_until(lambda: bot.metric("glassplan_workers") >= 1, 600)
-        times = sorted(rng.uniform(0, options.seconds) for _ in commands)
-        steps: list[Step] = [(at, partial(send, slack, each)) for at, each in zip(times, commands, strict=True)]
-        steps += disturbances(rng, slack, bot, options.seconds, options.kills)
+    load_before, slack = os.getloadavg()[0], BusySlack(options.channels)
+    with slack, Bot(folder, slack.environment(free_port() if options.http else None)) as bot:
+        wait_until(lambda: bot.metric("glassplan_workers") >= SOLVES_AT_ONCE, 900)
+        slack.ask([("example", place) for place in slack.places]).result()
+        wait_until(lambda: not bot.unfinished()[1], LONGEST_DRAIN_S)
+        # Slack's own delays count against the bot, so keep them short.
+        sys.setswitchinterval(0.0005)
+        gc.freeze()
         with bot.watched():
-            play(steps)
+            Ordeal(slack, bot, options).run()
+        slack.finish_asking()
         with suppress(AssertionError):  # what is left counts as unanswered
             wait_until(bot.is_idle, LONGEST_DRAIN_S)
     print(f"{os.cpu_count()} cores, load average {load_before:.1f} before the run, {vars(options)}")
-    return report(commands, slack, bot)
+    return report(slack, bot, options.kills)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--commands", type=int, default=500)
+    parser.add_argument("--seconds", type=float, default=330, help="for which commands arrive and processes are killed")
+    parser.add_argument("--kills", type=int, default=200)
+    parser.add_argument("--burst", type=int, default=50, help="commands that arrive in the same instant")
     parser.add_argument("--channels", type=int, default=50)
-    parser.add_argument("--kills", type=int, default=20)
-    parser.add_argument("--seconds", type=float, default=240, help="over which the commands arrive")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--http", action="store_true", help="instead of Socket Mode")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="a new folder for the database and the log")

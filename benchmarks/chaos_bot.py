@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 import threading
@@ -17,18 +18,22 @@ from typing import Self
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
+from bot.answering import program
+from bot.children import ANSWERING_NICENESS
+from bot.store import inbox, queue
+from bot.store.database import FILE_NAME, Database
 from bot.workers import worker
 from tests.fake_slack import free_port
 
 SAMPLE_EVERY_S = 0.5
-LONGEST_HUNT_S = 30  # how long to wait for a process of the kind that is to be killed
+SOLVES_AT_ONCE = 2  # with the default three workers
 
 
 @dataclass(frozen=True)
 class Sample:
-    server_mb: float
-    worker_mb: float  # of the largest worker
+    megabytes: dict[str, float]  # of the largest process of each kind
     cpu_percent: float  # of the whole machine
+    solving: int  # how many jobs were running
 
 
 class Bot:
@@ -42,6 +47,7 @@ class Bot:
         self.orphans: list[psutil.Process] = []
         self._seen: set[psutil.Process] = set()
         self._killing = threading.Lock()
+        self._database = Database(folder / FILE_NAME)
 
     def __enter__(self) -> Self:
         self._start()
@@ -57,16 +63,38 @@ class Bot:
             self.orphans = [process for process in alive if _kind(process)]
             for process in self.orphans:
                 process.kill()
+            self._database.close()
 
-    def kill(self, kind: str, choice: float) -> None:
-        """SIGKILL a process of that kind once there is one, or else a worker. `choice` in [0, 1) picks among them."""
-        deadline = time.monotonic() + LONGEST_HUNT_S
-        while not self._kill(kind, choice):
-            if time.monotonic() > deadline:
-                if kind == "cbc":
-                    self.kill("worker", choice)
-                return
-            time.sleep(0.25)
+    def kill(self, kind: str, choice: float) -> bool:
+        """SIGKILL a process of that kind, a busy one if there is one. `choice` in [0, 1) picks among them.
+
+        Returns:
+            Whether there was one to kill. The server is started again at once.
+        """
+        with self._killing, suppress(IndexError, psutil.NoSuchProcess):
+            found = [process for process in (self._server, *self._descendants()) if _kind(process) == kind]
+            busy = [process for process in found if process.status() == psutil.STATUS_RUNNING]
+            (busy or found)[int(choice * len(busy or found))].kill()
+            self.kills[kind] += 1
+            if kind == "server":
+                self._server.wait()
+                self._start()
+            return True
+        return False
+
+    def solving(self) -> int:
+        """Count the jobs that the present server has started and that are still running."""
+        jobs = queue.unfinished(self._database)
+        return sum(job.state == "running" and (job.started or 0) > self._started for job in jobs)
+
+    def unfinished(self) -> tuple[Counter[str], int]:
+        """Count the unfinished jobs of each kind, and the requests that wait in the inbox."""
+        return Counter(job.ticket.kind for job in queue.active(self._database)), inbox.waiting(self._database)
+
+    def logged(self, words: str) -> list[dict[str, object]]:
+        """Return the log's entries that have those words."""
+        lines = (self.folder / "log").read_text("utf-8").splitlines()
+        return [json.loads(line) for line in lines if words in line and line.endswith("}")]
 
     @contextmanager
     def watched(self) -> Iterator[None]:
@@ -101,20 +129,9 @@ class Bot:
         return True
 
     def _start(self) -> None:
+        self._started = time.time()
         with (self.folder / "log").open("ab") as log:
             self._server = psutil.Popen([sys.executable, "-m", "bot", "serve"], env=self._environment, stderr=log)
-
-    def _kill(self, kind: str, choice: float) -> bool:
-        with self._killing:
-            found = [process for process in (self._server, *self._descendants()) if _kind(process) == kind]
-            with suppress(IndexError, psutil.NoSuchProcess):
-                found[int(choice * len(found))].kill()
-                self.kills[kind] += 1
-                if kind == "server":
-                    self._server.wait()
-                    self._start()
-                return True
-        return False
 
     def _descendants(self) -> list[psutil.Process]:
         with suppress(psutil.Error):
@@ -125,16 +142,21 @@ class Bot:
     def _watch(self, done: threading.Event) -> None:
         while not done.wait(SAMPLE_EVERY_S):
             with suppress(psutil.Error):
-                workers = [process.memory_info().rss for process in self._descendants() if _kind(process) == "worker"]
-                server = self._server.memory_info().rss
-                self.samples.append(Sample(server / 2**20, max(workers, default=0) / 2**20, psutil.cpu_percent()))
+                sizes = sorted((each.memory_info().rss, _kind(each)) for each in (self._server, *self._descendants()))
+                largest = {kind: size / 2**20 for size, kind in sizes}
+                self.samples.append(Sample(largest, psutil.cpu_percent(), self.solving()))
 
 
 def _kind(process: psutil.Process) -> str:
-    """Say whether the process is the server, a worker, CBC or a helper. The answer is empty if it has ended."""
+    """Say whether it is the server, an answering process, a warm worker, CBC or a helper, unless it has ended."""
     with suppress(psutil.Error):
         if process.is_running() and (words := process.cmdline()):
             if Path(words[0]).name.startswith("cbc"):
                 return "cbc"
-            return "server" if words[-1] == "serve" else "worker" if worker.__name__ in words else "helper"
+            if program.__name__ in words:
+                is_fork = program.__name__ in (parent.cmdline() if (parent := process.parent()) else ())
+                return "answering" if is_fork or "alone" in words else "helper"
+            if worker.__name__ in words:  # it lowers its priority a second time once it is warm
+                return "worker" if process.nice() > psutil.Process().nice() + ANSWERING_NICENESS else "helper"
+            return "server" if words[-1] == "serve" else "helper"
     return ""

@@ -2,94 +2,100 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from contextlib import closing
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from statistics import fmean, median
+from statistics import fmean
 
 import numpy as np
 
-from benchmarks.chaos_bot import Bot
+from benchmarks.chaos_bot import SOLVES_AT_ONCE, Bot
+from benchmarks.chaos_slack import DEADLINE_S, BusySlack, Command
 from bot.store.database import FILE_NAME, Database
 from bot.store.plants import PlantStore
 from bot.store.records import PlanRecord
-from tests.fake_slack import Delivery, FakeSlack, Post
+from tests.fake_slack import Post
 
-ACK_TARGET_S = 0.3
-_FAILED = "reference"
-
-
-@dataclass
-class Command:
-    """A command of the run.
-
-    Each is sent in a thread of its own, so that its replies can be found. A slash command has no thread, so it is a
-    unique unknown word, which the reply repeats.
-    """
-
-    text: str
-    channel: str
-    user: str
-    thread: str
-    sent: float = 0
-    deliveries: list[Delivery] = field(default_factory=list, repr=False)
-
-    @property
-    def is_slash(self) -> bool:
-        return self.text.startswith("/")
-
-    @property
-    def word(self) -> str:
-        return self.text.split()[0]
-
-    def posts(self, slack: FakeSlack) -> list[Post]:
-        if self.is_slash:
-            return slack.find(self.text[1:], channel=self.channel)
-        return slack.find(channel=self.channel, thread=self.thread)
-
-    def answers(self, slack: FakeSlack) -> list[Post]:
-        return [post for post in self.posts(slack) if not post.file and "Cancel" not in post.buttons]
+ACK_TARGET_MS = 100
+KINDS = ("server", "answering", "worker", "cbc")
+_REFERENCE = re.compile(r"reference\W+([0-9a-f]{8})")
 
 
-def report(commands: list[Command], slack: FakeSlack, bot: Bot) -> bool:
+def report(slack: BusySlack, bot: Bot, kills: int) -> bool:
     """Print the figures, and say whether the targets are met."""
-    accepted = [command for command in commands if any(each.acked for each in command.deliveries)]
+    accepted = [command for command in slack.commands if any(each.acked for each in command.attempts)]
     unanswered = [command for command in accepted if not command.answers(slack)]
-    failed = [command for command in accepted if any(_FAILED in post.words for post in command.answers(slack))]
-    # A delivery that timed out counts. One that found the bot down, or saw it die, does not.
-    deliveries = [each for command in commands for each in command.deliveries]
-    acks = [each.seconds for each in deliveries if each.acked or each.seconds >= slack.deadline]
-    plans, versions = _stored(commands, slack, bot)
+    given_up, failed = _failures(accepted, slack, bot)
+    # An attempt that timed out counts. One that found the bot down, or saw it die, does not.
+    attempts = [each for command in slack.commands for each in command.attempts]
+    timed = [each for each in attempts if each.acked or each.seconds >= DEADLINE_S]
+    acks = _percentiles([1000 * each.seconds for each in timed])
+    burst_acks = _percentiles([1000 * each.seconds for each in timed if each.burst is not None])
+    bursts = {each.burst for each in attempts} - {None}
+    plans, versions = _stored(slack, bot)
     waits = [
         float(answers[0].ts) - command.sent
         for command in accepted
         if command.word not in ("solve", "whatif") and (answers := command.answers(slack))
     ]
+    duplicates = sum(_duplicates(command.posts(slack)) for command in slack.commands)
     figures = {
-        "commands sent, accepted": f"{len(commands)}, {len(accepted)}",
-        "kills": dict(bot.kills),
+        "commands sent, accepted": f"{len(slack.commands)}, {len(accepted)}",
+        f"bursts, each begun with {SOLVES_AT_ONCE} jobs running": len(bursts),
+        "kills that landed": f"{bot.kills.total()} {dict(bot.kills)}",
+        "  turns, jobs that were cut short": [len(bot.logged(words)) for words in ("interrupted", "in the queue")],
         "accepted and unanswered": len(unanswered),
-        "answered with an error reference": len(failed),
+        "given up, and told so, after repeated kills": len(given_up),
+        "answered with any other error": len(failed),
         "plans stored, twice, lost": plans,
         "data versions stored, twice, lost": versions,
-        "posts, duplicates": f"{len(slack.posts)}, {sum(_duplicates(each.posts(slack)) for each in commands)}",
-        "acknowledgement p50, p99, worst (ms)": (1000 * np.percentile(acks, [50, 99, 100])).round().tolist(),
-        "answer without a job p50, p99 (s)": np.percentile(waits, [50, 99]).round(1).tolist(),
+        "posts, duplicates": f"{len(slack.posts)}, {duplicates}",
+        "events and commands sent, timed": f"{len(attempts)}, {len(timed)}",
+        "acknowledgement p50, p99, worst (ms)": acks,
+        "  in bursts alone": burst_acks,
+        "answer without a job p50, p99, worst (s)": _percentiles(waits),
         "calls over Slack's own rate limits": dict(
-            Counter(c for c, code, _ in slack.refusals if code == "ratelimited")
+            Counter(call for call, code, _ in slack.refusals if code == "ratelimited")
         ),
         "processor busy (%)": round(fmean(sample.cpu_percent for sample in bot.samples)),
-        "server memory through the second half (MB)": _trend([sample.server_mb for sample in bot.samples]),
-        "largest worker through the second half (MB)": _trend([sample.worker_mb for sample in bot.samples]),
+        f"time with {SOLVES_AT_ONCE} or more jobs running (%)": round(
+            100 * fmean(sample.solving >= SOLVES_AT_ONCE for sample in bot.samples)
+        ),
+        "largest process (MB)": {
+            kind: round(max(sample.megabytes.get(kind, 0) for sample in bot.samples)) for kind in KINDS
+        },
         "processes left behind": len(bot.orphans),
     }
     for name, value in figures.items():
         print(f"{name:<46}{value}")
     for command in (unanswered + failed)[:10]:
         print("  see", command, [post.words[:200] for post in command.posts(slack)])
-    faults = len(unanswered) + sum(plans[1:]) + sum(versions[1:]) + len(bot.orphans)
-    return not faults and bool(np.percentile(acks, 99) < ACK_TARGET_S)
+    targets = {
+        "every request answered": not (unanswered or failed),
+        "nothing lost or stored twice": not any((*plans[1:], *versions[1:])),
+        "no process left behind": not bot.orphans,
+        f"{kills} kills, of every kind": bot.kills.total() >= kills and all(bot.kills[kind] for kind in KINDS),
+        f"acknowledgement p99 under {ACK_TARGET_MS} ms": acks[1] < ACK_TARGET_MS and burst_acks[1] < ACK_TARGET_MS,
+    }
+    for target, is_met in targets.items():
+        print(f"{'ok  ' if is_met else 'FAIL'}  {target}")
+    return all(targets.values())
+
+
+def _percentiles(values: list[float]) -> list[float]:
+    """Return the median, the 99th percentile and the largest. With no values they are NaN, which meets no target."""
+    return list(np.percentile(values or [np.nan], [50, 99, 100]).round(1).tolist())
+
+
+def _failures(commands: list[Command], slack: BusySlack, bot: Bot) -> tuple[list[Command], list[Command]]:
+    """Return the commands that were answered with a reference: those that kept being killed, and the others."""
+    expected = {entry.get("reference") for entry in bot.logged("given up")}
+    given_up, failed = [], []
+    for command in commands:
+        if references := {each for post in command.answers(slack) for each in _REFERENCE.findall(post.words)}:
+            (given_up if references <= expected else failed).append(command)
+    return given_up, failed
 
 
 def _duplicates(posts: list[Post]) -> int:
@@ -98,21 +104,27 @@ def _duplicates(posts: list[Post]) -> int:
     return len(posts) - len(set(final))
 
 
-def _stored(commands: list[Command], slack: FakeSlack, bot: Bot) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """Count the stored plans and versions, and how many more or fewer there are than Slack was told of."""
+def _stored(slack: BusySlack, bot: Bot) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Count the stored plans and versions, and how many more or fewer there are than Slack was told of.
+
+    Plans are counted for each channel, and versions for each command.
+    """
     plans_told, versions_told = Counter[str](), Counter[str]()
-    for command in commands:
+    for command in slack.commands:
         posts = command.posts(slack)
         if command.word in ("solve", "whatif"):
             plans_told[command.channel] += any(post.file for post in posts)
         elif command.word in ("example", "set", "upload"):
-            versions_told[command.channel] += any("version" in post.words.lower() for post in posts)
+            mark = "" if command.word == "example" else command.number
+            versions_told[f"{command.channel} {mark}"] += any("version" in post.words.lower() for post in posts)
     with closing(Database(bot.folder / FILE_NAME)) as database:
-        stores = [
-            PlantStore(database, channel, "", datetime.now(UTC)) for channel in {each.channel for each in commands}
-        ]
+        stores = [PlantStore(database, channel, "", datetime.now(UTC)) for channel, _ in slack.places]
         plans = Counter({store.conversation: _answers_among(store.plans()) for store in stores})
-        versions = Counter({store.conversation: len(store.versions()) for store in stores})
+        versions = Counter(
+            f"{store.conversation} {''.join(filter(str.isdigit, version.note))}"
+            for store in stores
+            for version in store.versions()
+        )
     return _compare(plans, plans_told), _compare(versions, versions_told)
 
 
@@ -125,7 +137,3 @@ def _answers_among(plans: list[PlanRecord]) -> int:
 
 def _compare(stored: Counter[str], told: Counter[str]) -> tuple[int, ...]:
     return stored.total(), (stored - told).total(), (told - stored).total()
-
-
-def _trend(megabytes: list[float], parts: int = 5) -> list[int]:
-    return [round(median(part)) for part in np.array_split(megabytes[len(megabytes) // 2 :], parts)]
