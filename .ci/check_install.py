@@ -1,14 +1,14 @@
-"""Check a wheel that is installed beside this interpreter: what it holds, and that it plans outside the checkout."""
+"""Check the glassplan that is installed beside this interpreter: what it holds, and that it plans anywhere."""
 
 import os
 import subprocess
 import sys
 import tempfile
-import zipfile
+from importlib import metadata
 from pathlib import Path
 
-with zipfile.ZipFile(sys.argv[1]) as wheel:
-    top_level = {name.split("/")[0] for name in wheel.namelist() if ".dist-info/" not in name}
+installed = {path.parts[0] for path in metadata.files("glassplan")}
+top_level = {name for name in installed if name != ".." and not name.endswith(".dist-info")}  # the command is in ".."
 assert top_level == {"bot", "planning"}, top_level
 
 with tempfile.TemporaryDirectory() as folder:
@@ -25,4 +25,4 @@ with tempfile.TemporaryDirectory() as folder:
     saved = sorted(path.suffix for path in Path(folder, "out").iterdir())
 assert "Plan 1: R$" in chat.stdout and "Plano 1: R$" in chat.stdout, chat.stdout
 assert saved == [".png", ".xlsx", ".xlsx"], saved
-print("The wheel plans outside the checkout.")
+print(f"Installed from {sys.argv[1]}, it plans outside the checkout.")
