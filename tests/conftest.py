@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -10,6 +11,9 @@ def pytest_collection_finish(session):
 
         for load in kernel_loaders(for_site=worker[-1] in "13579"):
             load()
+    # Going through the tests, the libraries and the compiled code again and again would take a tenth of the run.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.fixture

@@ -328,6 +328,7 @@ def legal_site_plans(seed):
     return [judged for judged in every_plan(random_site(seed)) if judged.feasible]
 
 
+@cache
 def enumerated_optimum(plant):
     """The evaluation of the cheapest plan that breaks no rule, or None."""
     return min((each for each in every_plan(plant) if each.feasible), key=lambda each: each.total, default=None)

@@ -24,6 +24,7 @@ from tests.plants import (
 )
 
 
+@pytest.mark.slow
 def test_no_plan_does_better_than_the_shortage_called_unavoidable():
     claims = 0
     plain = [[each for each in every_plan(random_plant(seed)) if each.feasible] for seed in range(12)]

@@ -18,6 +18,7 @@ from planning.plan import Plan
 from planning.plant import CalendarRule
 from tests.planning.engines.plants import enumerated, longer_plant, with_articles
 from tests.plants import day, enumerated_optimum, plan_of, random_plant, small_plant
+from tests.seeds import each_seed
 
 SEEDS = range(45)
 ENGINES = ("auto", "search", "mip", "paper")
@@ -44,7 +45,7 @@ def test_the_seeds_cover_every_rule_and_plants_without_a_plan():
     assert 3 <= sum(solve(plant, seconds=120).status == "infeasible" for plant in plants) <= 20
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=20)
 def test_auto_proves_the_optimum_or_that_there_is_no_plan(seed):
     plant, optimum = enumerated(seed)
     result = solve(plant, seconds=120)
@@ -52,7 +53,7 @@ def test_auto_proves_the_optimum_or_that_there_is_no_plan(seed):
     assert result.total == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=20)
 def test_the_optimum_lies_between_the_bound_and_the_search(seed):
     plant, optimum = enumerated(seed)
     result = solve(plant, engine="search", iterations=100_000, seconds=120)
@@ -60,20 +61,20 @@ def test_the_optimum_lies_between_the_bound_and_the_search(seed):
     assert optimum is None or result.lower_bound <= optimum
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=20)
 def test_branching_alone_finds_the_optimum_and_never_bounds_above_it(seed):
     plant, optimum = enumerated(seed)
     assert branch_alone(plant) == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@each_seed(20, quick=6)
 def test_branching_and_the_mip_agree_beyond_the_reach_of_enumeration(seed, tmp_path):
     plant = longer_plant(seed)
     objective = solve_here(strong_problem(plant), "highs", 120, tmp_path).objective
     assert branch_alone(plant) == pytest.approx(objective and objective * cost_unit(plant))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=20)
 def test_the_formulations_price_and_allow_what_the_evaluator_does(seed, tmp_path):
     plant, optimum = enumerated(seed)
     for build in (paper_problem, strong_problem, feasibility_problem):

@@ -21,6 +21,7 @@ from planning.engines.kernel_data import build_kernel_data
 from planning.plant import Demand
 from tests.planning.engines.plants import week
 from tests.plants import MONDAY, day, every_plan, random_plant, small_plant
+from tests.seeds import each_seed
 
 SEEDS = range(45)
 
@@ -62,7 +63,7 @@ def fix(nodes, runs):
     return fix_runs(nodes.data, nodes.node, np.array(runs, np.int64).reshape(-1, 3))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=15)
 def test_no_bound_is_above_the_best_plan_under_its_node(seed):
     plant = strained_plant(seed)
     nodes, cheapest = node_solver(plant), cheapest_under_each_node(plant)
@@ -80,6 +81,7 @@ def test_no_bound_is_above_the_best_plan_under_its_node(seed):
                 assert child_bound <= best_of_child * (1 + 1e-9) + 1e-6, child
 
 
+@pytest.mark.slow
 def test_nodes_share_a_key_only_if_the_rest_of_the_plan_costs_the_same():
     shared = 0
     for seed in SEEDS:
@@ -109,14 +111,14 @@ def test_stock_that_nobody_needs_changes_the_key_only_if_the_warehouse_can_fill(
     assert (fix(nodes, sooner)[2] == fix(nodes, later)[2]) == same
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=15)
 def test_the_covers_can_charge_exactly_what_the_shortages_cost(seed):
     """With less the bound would be wrong, and with more it would be needlessly weak."""
     nodes = node_solver(strained_plant(seed).with_settings(storage_t=1e6))
     assert fix(nodes, [])[1] == pytest.approx(nodes.data.fixed_cost, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@each_seed(len(SEEDS), quick=15)
 def test_the_tree_never_claims_more_than_the_optimum(seed, monkeypatch):
     """The claims are taken as they are made, before the incumbent can drop one that a plan refutes."""
     plant, claims = strained_plant(seed), []

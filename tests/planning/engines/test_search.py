@@ -62,6 +62,7 @@ def test_a_month_under_many_rules_gets_a_plan_and_a_close_bound():
     assert solve(plant, iterations=1_500_000, seconds=300).gap < 0.08
 
 
+@pytest.mark.slow
 def test_a_season_gets_a_plan_within_twelve_percent_of_its_bound():
     assert solve(synthetic_plant("season", 100, 1), iterations=1_200_000, seconds=300).gap < 0.12
 

@@ -27,6 +27,7 @@ from planning.plan import running_on
 from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
 from tests.planning.rules.examples import one_furnace
 from tests.plants import MONDAY, day, enumerated_optimum, plan_of, random_site, small_site
+from tests.seeds import each_seed
 
 
 def parts(plant):
@@ -70,7 +71,7 @@ def test_pricing_day_by_day_equals_the_evaluator(seed):
         assert search.score[FIRST_RULE:].any() != judged.feasible
 
 
-@pytest.mark.parametrize("seed", range(12))
+@each_seed(12, quick=3)
 def test_the_bound_is_at_most_the_enumerated_optimum_and_the_search_reaches_it(seed):
     plant = random_site(seed)
     best, found = enumerated_optimum(plant), solve(plant, engine="search", iterations=150_000, seconds=120)
@@ -177,6 +178,7 @@ def test_drafts_that_repeat_give_way_to_other_outlines():
     assert len(outlines(1.5)) > 1
 
 
+@pytest.mark.slow
 def test_the_solver_chooses_campaigns_that_serve_every_colour():
     plant = synthetic_plant("site", 70, 1)
     result = solve(plant, iterations=2_000_000, seconds=300)

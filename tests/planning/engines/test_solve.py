@@ -24,6 +24,7 @@ from tests.plants import plan_of, random_plant, small_plant
 NEVER = 3600
 
 
+@pytest.mark.slow
 def test_a_week_is_proven_and_the_mip_agrees():
     plant = week().with_settings(days=4)
     ours, theirs = solve(plant, seconds=NEVER), solve(plant, engine="mip", solver="highs", seconds=NEVER)

@@ -36,6 +36,7 @@ from planning.rules.counting import cost_ceiling, open_choices, plainly_infeasib
 from planning.rules.registry import CONSTRAINTS, COSTS, RELAXABLE
 from tests.planning.rules.examples import CONSTRAINT_EXAMPLES, COST_EXAMPLES, SITE_EXAMPLES
 from tests.plants import MONDAY, every_plan, random_plant
+from tests.seeds import each_seed
 
 EXAMPLES = CONSTRAINT_EXAMPLES | COST_EXAMPLES | SITE_EXAMPLES
 
@@ -202,7 +203,7 @@ def test_a_rule_has_its_words_in_both_languages(rule):
         assert english and portuguese and english != portuguese, "translate it in templates/locale/pt_BR/rules.po"
 
 
-@pytest.mark.parametrize("seed", range(20))
+@each_seed(20, quick=6)
 def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
     plant = random_plant(seed)
     choices, ceiling = open_choices(plant), cost_ceiling(plant)
@@ -213,7 +214,7 @@ def test_counting_never_rules_out_a_legal_plan_or_its_cost(seed):
         assert judged.total < ceiling
 
 
-@pytest.mark.parametrize("seed", range(20))
+@each_seed(20, quick=6)
 def test_counting_allows_limits_that_some_plan_only_just_keeps(seed):
     roomy = RELAXABLE["storage"].lifted(RELAXABLE["furnace"].lifted(random_plant(seed)))
     owing = replace(roomy, articles=tuple(replace(each, stock_t=0, backlog_t=30) for each in roomy.articles))

@@ -9,6 +9,7 @@ from planning.running.past import Count, Past, Published, in_force
 from planning.running.roll import committed, roll
 from tests.plants import day, enumerated_optimum, plan_of, random_plant
 from tests.running import PLAN, net, steady_plant
+from tests.seeds import each_seed
 
 PUBLISHED = (Published(PLAN, day(-1)),)
 
@@ -28,7 +29,7 @@ def test_stock_machines_and_run_ages_follow_the_plan():
     assert (plant.dates[0], plant.dates[-1]) == (day(5), day(14))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@each_seed(25, quick=8)
 def test_the_rest_of_a_plan_is_unchanged_by_rolling_into_it(seed):
     plant = replace(random_plant(seed), commitment=None)
     if (best := enumerated_optimum(plant.with_settings(days=3))) is None:

@@ -24,6 +24,7 @@ def best(text):
     return enumerated_optimum(scenario.apply(plant, scenario.parse(text, plant)) if text else plant)
 
 
+@pytest.mark.pixels
 def test_a_whatif_gives_the_true_difference_and_leaves_the_plant_alone(chat):
     chat.say("solve")
     reply = chat.say("What if M2 down 2..3 Mar?")

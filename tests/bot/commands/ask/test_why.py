@@ -61,6 +61,7 @@ def test_a_plan_that_the_other_way_beats_is_owned_up_to(chat):
     assert chat.store.plan(2).total < poor.total
 
 
+@pytest.mark.pixels
 def test_stock_charts_an_article_of_any_plan(solved):
     chat = solved(small_plant())
     chat.say("whatif demand BEER +100%")

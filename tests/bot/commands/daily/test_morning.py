@@ -41,6 +41,7 @@ def by_conversation(reply):
     return {address.conversation: message for address, message in reply.posts.values()}
 
 
+@pytest.mark.pixels
 def test_the_post_has_the_runs_the_changeovers_the_alerts_and_the_chart(chat):
     start_running(chat, CALM)
     chat.say("daily 06:30")

@@ -39,6 +39,7 @@ def reviewed(chat, first, end):
     return review(store, zone, eras(store, zone, state, day(first), day(end)), state.today)
 
 
+@pytest.mark.pixels
 def test_without_reports_it_says_so_first_and_has_one_chart(chat):
     running(chat, 5)
     reply = chat.say("report")
