@@ -14,12 +14,14 @@ from bot.render.data_workbook import data_workbook
 from bot.render.renderer import get_renderer
 from bot.settings import Config
 from bot.slack import Check, SlackTransport
+from bot.slack.api import SlackError
 from bot.slack.blocks import to_blocks
+from bot.slack.doctor import out_of_reach
 from bot.slack.forms import upload_form
 from bot.slack.trial import ChannelTrial
 from bot.slack.views import home_view
 from bot.slack.whatif_form import whatif_form
-from bot.transport import Address
+from bot.transport import Address, TryLaterError
 from planning import files
 
 _KINDS = {"text": "text", "table": "a table", "sortable_table": "a sortable table", "controls": "buttons and a picker"}
@@ -28,7 +30,12 @@ _KINDS = {"text": "text", "table": "a table", "sortable_table": "a sortable tabl
 def try_channel(config: Config, channel: str) -> Iterator[Check]:
     """Send the samples to that channel, yield a check for each step, and delete them. They hold no real data."""
     transport, renderer = SlackTransport(config), get_renderer(config.language)
-    plant, me = example_plant(date(2027, 3, 1)), transport.api.identity().user
+    try:
+        me = transport.api.identity().user
+    except (SlackError, TryLaterError) as error:
+        yield "Slack channel", False, out_of_reach(error)
+        return
+    plant = example_plant(date(2027, 3, 1))
     messages = {name: renderer.message(f"samples.{macro}", me, plant) for macro, name in _KINDS.items()}
     views = {
         "Home": home_view(channel, to_blocks(sum(messages.values(), Message(())), native=False)),
@@ -40,7 +47,7 @@ def try_channel(config: Config, channel: str) -> Iterator[Check]:
         Attachment("test.pdf", _picture("pdf"), "a PDF"),
         Attachment("test.xlsx", data_workbook(files.Draft.of(plant), renderer), "a workbook"),
     ]
-    return ChannelTrial(transport, channel).run(renderer.message("samples.progress"), messages, views, attachments)
+    yield from ChannelTrial(transport, channel).run(renderer.message("samples.progress"), messages, views, attachments)
 
 
 def _picture(kind: str) -> bytes:

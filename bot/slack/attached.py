@@ -6,7 +6,6 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from bot.slack.api import Json
@@ -19,6 +18,7 @@ PASTED = "Ctrl+V"  # what pasted cells are called, in any language, where a file
 _FENCED = re.compile(r"```(.*?)```", re.DOTALL)
 _TABBED = re.compile(r"^[^\t\n]*\t.*", re.MULTILINE)
 _MOST_HEADERS = 30
+_LONGEST_HEADER = 60
 
 
 def attached(message: Json, bot_user: str, addressed: bool = True) -> tuple[FileRef, ...]:
@@ -65,8 +65,8 @@ def take_tables(text: str) -> tuple[str, list[str]]:
     for row in rows[:-1][:3]:  # a title may stand above the header
         first, *others = row[0].split("\t")
         # The header may begin on the command's own line.
-        starts = [word.start() for word in islice(re.finditer(r"\S+", first), _MOST_HEADERS)]
-        start = next((at for at in starts if is_heading(first[at:])), starts[0] if starts else 0)
+        starts = [word.start() for word in re.finditer(r"\S+", first) if len(first) - word.start() < _LONGEST_HEADER]
+        start = next((at for at in starts if is_heading(first[at:])), 0)
         if _is_header([first[start:], *others]):
             begin, end = row.start() + start, rows[-1].end()
             return f"{text[:begin]}\n{text[end:]}", [*tables, text[begin:end]]
@@ -74,7 +74,7 @@ def take_tables(text: str) -> tuple[str, list[str]]:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return sum(is_heading(cell.strip(' "*')) for cell in cells[:_MOST_HEADERS] if len(cell) < 100) > 1
+    return sum(is_heading(cell.strip(' "*')) for cell in cells[:_MOST_HEADERS] if len(cell) < _LONGEST_HEADER) > 1
 
 
 def _tables(node: Any) -> Iterator[Json]:

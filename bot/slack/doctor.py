@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import logging
+import re
 import threading
 from contextlib import closing, suppress
 from urllib.parse import urlsplit
@@ -126,7 +127,8 @@ def _hello(api: Api, url: str) -> Json:
     finally:
         timer.cancel()
     if not frames or (hello := json.loads(frames[0])).get("type") != "hello":
-        raise ConnectionError(errors[0] if errors else "no hello came")
+        cause = str(errors[0]) if errors else "no hello came"
+        raise ConnectionError(re.sub(r"//\S*@", "//", cause))  # the SDK quotes a proxy's address, password and all
     return dict(hello)
 
 

@@ -17,7 +17,17 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 # Slack's refusals that concern the whole conversation, and those that concern a thread.
-CLOSED = ("not_in_channel", "channel_not_found", "is_archived", "restricted_action", "messages_tab_disabled")
+CLOSED = (
+    "access_denied",
+    "ekm_access_denied",
+    "no_permission",
+    "team_access_not_granted",
+    "not_in_channel",
+    "channel_not_found",
+    "is_archived",
+    "restricted_action",
+    "messages_tab_disabled",
+)
 BAD_THREAD = (
     "cannot_reply_to_message",
     "invalid_thread_ts",

@@ -109,6 +109,7 @@ def test_a_mention_that_lacks_its_files_runs_once_and_on_the_new_data(slack, bot
     assert "stored as version 2" in receipt.words and "Data: version 2" in status.words
 
 
+@pytest.mark.slow
 def test_a_mention_is_looked_up_only_while_its_twin_is_missing_and_runs_if_it_cannot_be(slack, bot):
     slack.say("frobnicate")
     bot.drain()
@@ -133,6 +134,7 @@ def test_the_shortcut_takes_a_message_s_data_but_not_its_words_and_once_for_each
     assert [(each.text, each.address.thread, len(each.files)) for each in backend.requests] == [("", "1.0", 1)] * 2
 
 
+@pytest.mark.slow
 def test_the_shortcut_is_checked_like_an_upload_by_whoever_uses_it(slack, start_bot):
     bot = start_bot(planners=(ANA,))
     rui, guest = slack.add_user("U0RUI"), slack.add_user("U0EVA", is_restricted=True)
@@ -153,6 +155,7 @@ def test_the_shortcut_on_a_message_without_data_says_so(slack, backend):
     assert slack.wait_for("no files", to=ANA) and backend.requests == []
 
 
+@pytest.mark.slow
 def test_a_file_that_slack_hides_from_the_bot_is_not_blamed_on_a_scope_that_it_has(slack, bot):
     slack.fail("download", status=302, location="/login")
     slack.fail("files.info", error="not_visible")

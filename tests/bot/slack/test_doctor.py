@@ -4,10 +4,10 @@ import pytest
 from pydantic import SecretStr
 
 from bot.ops import samples
-from bot.slack import check_slack
+from bot.slack import check_slack, doctor
 from bot.slack.doctor import OPTIONAL_SCOPES, REQUIRED_SCOPES
 from tests.fake_slack import CHANNEL, wait_until
-from tests.fake_slack.workspace import EVENT_SCOPES, MANIFEST
+from tests.fake_slack.workspace import APP_TOKEN, EVENT_SCOPES, MANIFEST
 
 
 def failures(config):
@@ -101,6 +101,7 @@ def trial(slack, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_a_channel_is_tried_with_everything_and_left_as_it_was(slack, trial):
     slack.fail("blocks.validate", status=429, retry_after=1)
     assert trial() == {}
@@ -149,3 +150,17 @@ def test_nothing_is_posted_in_a_shared_channel_or_for_a_name(slack, trial):
     assert "another organisation" in trial(slack.add_channel("C0SHARED", is_ext_shared=True))["channel"]
     assert "no id" in trial("#plant")["channel"]
     assert "chat.postMessage" not in slack.calls
+
+
+def test_slack_s_warning_that_socket_mode_is_off_is_logged_once(slack, transport, caplog):
+    slack.socket_mode = False
+    for _ in range(2):
+        transport.api.call("apps.connections.open", app_token=APP_TOKEN)
+    assert caplog.text.count("Socket Mode is not turned on") == 1
+
+
+def test_a_proxy_that_refuses_the_socket_is_named_without_its_password(slack, transport):
+    transport.api.client.proxy = slack.url.replace("//", "//ana:secret@")  # the test Slack refuses CONNECT
+    with pytest.raises(ConnectionError, match="proxy") as raised:
+        doctor._hello(transport.api, f"ws://127.0.0.1:{slack.port}/socket")
+    assert "secret" not in str(raised.value)
