@@ -277,10 +277,9 @@ class CalendarRule:
         first: The first day on which it holds.
         last: The last day on which it holds.
         machine: A machine's name, a furnace's name for all its machines, or `*` for all.
-        rule: `down` stops the machine, `no_changeover` keeps its article as it is, and `pin` gives it `article`.
-            `bar` keeps `article` off it.
-            `furnace` sets its furnace's capacity to `tonnes`, where the lowest of overlapping rows holds, and `colour`
-            gives its furnace `colour`. `mould_away` takes one set of `article`'s moulds away. With
+        rule: `down` stops the machine, `no_changeover` keeps its article as it is, and `pin` gives it `article`,
+            which `bar` keeps off it. `furnace` sets its furnace's capacity to `tonnes`, where the lowest of overlapping
+            rows holds, and `colour` gives its furnace `colour`. `mould_away` takes one set of `article`'s moulds. With
             `hours_down` the machine packs nothing for `hours` of each day, and with `efficiency` it packs at most
             `share` of its pull. Under both it pulls as usual.
         article: The article, for `pin`, `bar` and `mould_away` only.

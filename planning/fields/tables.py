@@ -619,10 +619,10 @@ CALENDAR = TableSpec(
     "calendar",
     title_pt="Calendário",
     help=Translated(
-        "Optional: stops, slow days, days without changeovers, pinned articles, moulds away, and a furnace's capacity "
-        "or colour.",
-        "Opcional: paradas, dias lentos, dias sem troca, artigos fixados, moldes fora, e a capacidade ou a cor de um "
-        "forno.",
+        "Optional: stops, slow days, days without changeovers, pinned or barred articles, moulds away, and a "
+        "furnace's capacity or colour.",
+        "Opcional: paradas, dias lentos, dias sem troca, artigos fixados ou barrados, moldes fora, e a capacidade ou "
+        "a cor de um forno.",
     ),
     name_words="calendar stops downtime calendário paradas",
     row_type=CalendarRule,
