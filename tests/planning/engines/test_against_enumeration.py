@@ -38,7 +38,13 @@ def branch_alone(plant):
 
 def test_the_seeds_cover_every_rule_and_plants_without_a_plan():
     plants = [random_plant(seed) for seed in SEEDS]
-    assert {rule.rule for plant in plants for rule in plant.calendar} == {"down", "no_changeover", "pin", "furnace"}
+    assert {rule.rule for plant in plants for rule in plant.calendar} == {
+        "down",
+        "no_changeover",
+        "pin",
+        "bar",
+        "furnace",
+    }
     assert any(plant.arrays.frozen.any() for plant in plants)
     assert any(plant.commitment and plant.settings.replan_cost for plant in plants)
     assert any(plant.settings.safety_stock_cost and plant.arrays.safety_stock.any() for plant in plants)
