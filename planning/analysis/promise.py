@@ -26,7 +26,7 @@ class Inroads:
 
     Attributes:
         later_t: How much more the next plan must make for the orders that are due after this one's end.
-        later: Those of them that the closing stock would have covered, or else the first that it would have in part.
+        later: Those of them that the closing stock would have covered, wholly or in part.
         forecast_t: The most by which forecast sales fall further behind.
         under_safety: The first day that closes under the safety stock and lower than it would have.
     """
@@ -59,17 +59,15 @@ class Availability:
     def fits(self, tonnes: float, day: date) -> bool:
         """Whether the order fits on that day. After the plan's end, the closing stock must cover it."""
         if day > self._dates[-1]:
-            return self.supply.net_stock[-1] > tonnes - TOLERANCE_T or self.earliest(tonnes) is not None
+            return bool(self.supply.net_stock[-1] > tonnes - TOLERANCE_T)
         return day >= self.today and bool(self._fits(np.full(len(self._dates), tonnes))[self._dates.index(day)])
 
     def free(self) -> dict[date, float]:
         """The most tonnes that can be promised by each day of the plan, from `today` on."""
-        low, high = np.zeros(len(self._dates)), self.supply.available + 1
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            fits = self._fits(middle)
-            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
-        most = np.maximum.accumulate(np.maximum(low - TOLERANCE_T, 0)).round(7)
+        if self.supply.forecast.any():
+            most = np.maximum.accumulate(self._most()).round(7)
+        else:
+            most = np.minimum.accumulate(self.supply.net_stock[::-1])[::-1].clip(min=0)
         return {day: tonnes for day, tonnes in zip(self._dates, most.tolist(), strict=True) if day >= self.today}
 
     def inroads(self, tonnes: float, day: date) -> Inroads:
@@ -85,7 +83,8 @@ class Availability:
         old, new = (float(np.clip(each.net_stock[-1], 0, tonnes_of(waiting))) for each in (before, after))
         pairs = [(was, now) for was, now in zip(before.expected(), after.expected(), strict=False) if was.after_plan]
         lost = [was.line for was, now in pairs if was.expected and not now.expected]
-        lost = lost or [was.line for was, _ in pairs if not was.expected][:1]
+        uncovered = sorted((was.line for was, _ in pairs if not was.expected), key=lambda line: line.kind != "firm")
+        lost += uncovered[:1] if tonnes_of(each.line for each, _ in pairs if each.expected) < old - TOLERANCE_T else []
         lower = after.net_stock < np.minimum(before.net_stock, before.article.safety_stock_t) - TOLERANCE_T
         behind = float((after.owed().forecast - before.owed().forecast).max())
         return Inroads(
@@ -98,6 +97,15 @@ class Availability:
     @property
     def _dates(self) -> tuple[date, ...]:
         return self.supply.plant.dates
+
+    def _most(self) -> Floats:
+        """[d]: the most that fits on day d, by bisection, as each amount uses up another share of a forecast."""
+        low, high = np.zeros(len(self._dates)), self.supply.available + 1
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            fits = self._fits(middle)
+            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+        return np.maximum(low - TOLERANCE_T, 0)
 
     def _fits(self, tonnes: Floats) -> Bools:
         """[d]: whether `tonnes[d]` fit on day d."""

@@ -31,6 +31,7 @@ _Found = tuple[int, str, Any]
 _find_keyword = keyword_finder(
     {
         "late": "late|overdue|delayed|behind|at risk|atrasad[ao]s?|atrasos?|atrasar|atrasam|vencidos?|em risco",
+        "on_time": "on time|not late|no prazo|em dia|nao atrasad[ao]s?|sem atraso",
         "firm": "firm|firmes?",
         "in_full": "all|todos|todas|tudo",
         "": "the|of|for|from|in|on|and|that|which|are|is|will|be|only|open|due|orders?|customers?|clients?|articles?"
@@ -48,6 +49,7 @@ class OrderFilter:
     articles: tuple[str, ...] = ()
     period: tuple[date | None, date | None] = (None, None)
     late: bool = False
+    on_time: bool = False
     firm: bool = False
     in_full: bool = False
 

@@ -17,14 +17,15 @@ MOST_ROWS_ASKED = 90
 
 
 def run(turn: Turn, words: str) -> None:
-    """Answer `[CUSTOMER | ORDER NUMBER | ARTICLE ...] [late] [firm] [DATES] [all]`."""
+    """Answer `[CUSTOMER | ORDER NUMBER | ARTICLE ...] [late | on time] [firm] [DATES] [all]`."""
     basis = footing(turn)
     everything = expected_orders(basis.evaluation, rolled=basis.state.is_running)
     lines = [each.line for each in everything]
     wanted = read_filter(words, basis.state.plant, lines, turn.renderer.language, turn.today)
     chosen = [each for each in everything if wanted.covers(each.line)]
     late = sorted((each for each in chosen if each.is_late), key=_urgency)
-    listed = late if wanted.late else [*late, *(each for each in chosen if not each.is_late)]
+    rest = [each for each in chosen if not each.is_late and (each.expected or not wanted.on_time)]
+    listed = rest if wanted.on_time else late if wanted.late else late + rest
     unplanned = [each for each in chosen if each.after_plan and not each.expected]
     turn.say(
         "order_dates.listing",

@@ -7,12 +7,15 @@ import numpy as np
 import pytest
 
 from planning.analysis.promise import Availability, Inroads
+from planning.analysis.rush import Rush, rush
 from planning.demand import due
 from planning.evaluate import evaluate
 from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
 from planning.rules.firm_orders import late_firm
 from planning.running.service import expected_orders, supplies
-from tests.plants import MONDAY, day, plan_of
+from planning.scenario import Order, apply
+from tests.plants import MONDAY, day, enumerated_optimum, plan_of
+from tests.running import hurry
 
 DAYS = 7
 SEEDS = range(60)
@@ -144,3 +147,18 @@ def test_an_order_that_uses_up_only_a_lapsed_forecast_frees_nothing():
     plant = plant_of([Demand(day(0), "A", 60, "forecast", until=day(2)), Demand(day(5), "A", 40)], stock_t=100)
     assert availability(plant, IDLE).earliest(50) == day(0)
     assert availability(plant, IDLE, lapsing_t=50).earliest(50) is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("asked", "due_on", "delayed"), [(True, 1, ["a"]), (False, 2, [])])
+def test_a_replan_gives_the_first_day_its_cost_and_who_waits(asked, due_on, delayed, monkeypatch):
+    """Making A from the first day gives 40 t a day, and order `a` takes 30 t of them."""
+    hurry(monkeypatch)
+    plant, plan = plant_of([Demand(day(1), "A", 30, order="a")]), plan_of(M1="A " + "B " * 6)
+    order = Order("A", 80, day(1 if asked else 0), firm=True)
+    found = rush(plant, plan, order, asked=asked, to_beat=None, seconds=60)
+    assert (found.day, [each.line.order for each in found.delays]) == (day(due_on), delayed)
+    priced = evaluate(apply(plant, [replace(order, due=found.day)]), found.result.plan)
+    assert priced.feasible and priced.costs["firm_orders"] == 0
+    assert found.cost == pytest.approx(priced.total - enumerated_optimum(plant).total)
+    assert rush(plant, plan, order, asked=asked, to_beat=found.day, seconds=60) == Rush()

@@ -22,6 +22,7 @@ def test_late_orders_come_first_and_the_list_is_short(plant):
     reply = plant.say("orders")
     assert reply.text.startswith("3 of 57 open orders are late (80 t), by 1 day.")
     assert reply.text.splitlines()[2].startswith("004711") and len(reply.text.splitlines()) < 22
+    assert "004711" not in plant.say("pedidos no prazo")
     assert "4713" in plant.press(reply, "Show more")
 
 
@@ -38,6 +39,7 @@ def test_words_narrow_the_list(plant):
         assert answer in plant.say(f"orders {words}").text.splitlines()[0]
 
 
+@pytest.mark.slow
 def test_the_morning_post_says_when_a_firm_order_comes_into_danger_worsens_and_clears(plant):
     def morning(offset, change=""):
         if change:

@@ -1,11 +1,13 @@
 """`promise` in chat. conftest.py has the plant's figures."""
 
+from dataclasses import replace
+
 import pytest
 
 from planning.evaluate import evaluate
 from planning.plant import Demand
 from tests.plants import day
-from tests.running import PLAN, add_plan, go_to, hurry, steady_plant, working
+from tests.running import PLAN, add_plan, go_to, hurry, start_running, steady_plant, working
 
 
 @pytest.fixture
@@ -91,3 +93,18 @@ def test_a_replan_delivers_sooner_and_is_stored_with_the_booking(running, monkey
     judged = evaluate(working(chat), chat.store.plan(2).plan)
     assert judged.feasible and judged.costs["firm_orders"] == 0
     assert "Expected on time, on Mon 8 Mar" in chat.say("orders firm")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("exported", [False, True])
+def test_all_that_is_free_can_be_booked_beside_a_forecast_that_has_begun(chat, no_search, exported):
+    """After an export without orders for the first days, some of the forecast has lapsed."""
+    rows = Demand(day(0), "BEER", 300, "forecast", until=day(7)), Demand(day(9), "BEER", 40, order="7")
+    start_running(chat, replace(steady_plant(), demand=rows))
+    go_to(chat, 4)
+    if exported:
+        chat.say(files={"orders.csv": "date,article,demand_t,order\n2027-03-10,BEER,40,7\n"})
+    free = float(chat.say("promise BEER").text.split()[0])
+    assert chat.say(f"promise BEER {free + 0.2:.1f} t today").text.startswith("No:")
+    chat.press(chat.say(f"promise BEER {free} t today"), "Book for 5 Mar")
+    assert "2 open orders, none late" in chat.say("orders")
