@@ -8,7 +8,7 @@ from datetime import date
 from typing import Unpack
 
 from planning.analysis.keeping import left_to_run, run_to_end
-from planning.analysis.promise import Availability
+from planning.analysis.promise import Availability, Inroads
 from planning.arrays import TOLERANCE_T
 from planning.clock import Clock
 from planning.evaluate import Evaluation, evaluate
@@ -35,6 +35,7 @@ class Rush:
         moved: How it differs from that plan.
         thawed: The number of frozen days on which something had to change.
         cheapest: The cost of a cheaper plan for that day which delays more orders, and how many it delays.
+        inroads: What else the order takes, under the new plan.
     """
 
     day: date | None = None
@@ -44,6 +45,7 @@ class Rush:
     moved: tuple[PlanChange, ...] = ()
     thawed: int = 0
     cheapest: tuple[float, int] | None = None
+    inroads: Inroads | None = None
 
 
 def rush(
@@ -105,7 +107,9 @@ def rush(
 
     result, moved = Result("feasible", best.plan, best.costs, seconds=clock.spent), changes(plan, best.plan, plant)
     other = (cost(cheapest.plan), len(more)) if len(more) > len(delays) else None
-    return Rush(day, result, cost(best.plan), tuple(delays), moved, thawed, other)
+    supply = supplies(left_to_run(plant, best.plan), rolled=rolled)[order.article]
+    inroads = Availability(supply, day).inroads(order.tonnes, day)
+    return Rush(day, result, cost(best.plan), tuple(delays), moved, thawed, other, inroads)
 
 
 def _insisting(plant: Plant, *, gently: bool) -> Plant:
