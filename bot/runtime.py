@@ -129,7 +129,8 @@ class Runtime:
             (tidying, TIDY_EVERY_S),
         ):
             self._scheduler.add_job(step, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
-        self._scheduler.add_job(GuardedStep("warming up", _warm_up))
+        if isinstance(self.answering, InlineAnswering):
+            self._scheduler.add_job(GuardedStep("warming up", _warm_up))
         self._scheduler.start()
         self._supervising.start()
         self._inbox.start()

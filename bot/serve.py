@@ -10,12 +10,17 @@ from contextlib import suppress
 
 from sqlalchemy.exc import DBAPIError
 
+from bot import codec
 from bot.answering.pool import AnsweringPool
 from bot.logs import log_event
 from bot.ops.monitor import monitoring
+from bot.render.renderer import get_renderer
 from bot.runtime import Runtime
 from bot.settings import Config
 from bot.slack import SlackTransport, listen
+from bot.store.outbox import Post
+from bot.store.queue import Ticket
+from bot.transport import Request
 
 RENEW_LOCK_EVERY_S = 1.0
 SWITCH_THREADS_EVERY_S = 0.0005
@@ -31,7 +36,7 @@ def serve(config: Config) -> None:
     transport = SlackTransport(config)
     runtime = Runtime(config, transport, answering=AnsweringPool)
     try:
-        _favour_acknowledgements()
+        _favour_acknowledgements(config)
         _return_large_blocks()
         with listen(config, transport, runtime) as slack, monitoring(runtime, slack.connected):
             runtime.start()
@@ -44,12 +49,15 @@ def serve(config: Config) -> None:
     log_event("stopped")
 
 
-def _favour_acknowledgements() -> None:
+def _favour_acknowledgements(config: Config) -> None:
     """Tune the interpreter so that Slack's requests are acknowledged quickly while other threads store and deliver.
 
     An acknowledgement has to take the GIL dozens of times, and by default each wait for it lasts 5 ms or more. A full
-    garbage collection holds the GIL throughout, so the objects from start-up are excluded from it.
+    garbage collection holds the GIL throughout, so the objects from start-up are excluded from it. What the
+    first requests and progress messages need is built now.
     """
+    codec.prepare(Request, Post, Ticket)
+    get_renderer(config.language).prepare("queue")
     sys.setswitchinterval(SWITCH_THREADS_EVERY_S)
     gc.freeze()
 

@@ -62,7 +62,7 @@ class Config(BaseModel):
     workers: int = Field(3, ge=1, le=64)
     jobs_per_user: int = Field(5, ge=1)
     answerers: int = Field(3, ge=1, le=16)
-    answer_seconds: float = Field(60, gt=0, le=600)
+    answer_seconds: float = Field(120, gt=0, le=600)
     answer_megabytes: int = Field(2000, ge=300)
 
     planners: tuple[str, ...] = ()

@@ -172,7 +172,7 @@ class Backend(Protocol):
         """List every conversation that has a plant."""
 
     def plant(self, conversation: str) -> Plant | None:
-        """Return the plant that a what-if in that conversation would start from, or `None` if it is incomplete."""
+        """Return the plant that a what-if there would start from, with a sample of its demand, if it is complete."""
 
     def home(self, visible: Mapping[str, str]) -> Message:
         """Build the overview of these plants. `visible` maps conversations to display names (empty if direct)."""

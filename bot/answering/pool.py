@@ -12,7 +12,7 @@ from typing import Concatenate, Literal, ParamSpec, Protocol, TypeVar
 
 import psutil
 
-from bot.answering import program
+from bot.answering import link
 from bot.answering.process import AnswererLostError, AnsweringProcess, Launcher
 from bot.answering.work import Desk
 from bot.children import ANSWERING_NICENESS, SOLVING_NICENESS, lower_priority
@@ -29,6 +29,7 @@ SLOW_AFTER_S = 1.0  # work then leaves its lane to the next, if fewer than `MOST
 MOST_SLOW = 6
 DEMOTE_AFTER_S = 3.0  # work then gets a solver's priority, and its process is replaced afterwards
 BLOATED_MB = 400  # an idle process of this size is replaced, which gives its memory back
+SPARE_KEPT_S = 60.0  # processes beyond the usual number are ended after this long without any work
 KILL_GRACE_S = 2.0  # a process ends itself when its time is up, and is killed only if that fails
 WATCH_EVERY_S, IDLE_WATCH_EVERY_S = 0.05, 0.5
 MOST_FAILED_STARTS = 3  # after this many in a row, work stops waiting for a process
@@ -113,7 +114,7 @@ class _Reservation:
                 raise self.ended or error from None
             raise
         try:
-            result: T = program.outcome(message)
+            result: T = link.outcome(message)
         except MemoryError as error:
             raise OverLimitError("memory") from error
         return result
@@ -139,7 +140,7 @@ class AnsweringPool:
         self._idle: list[AnsweringProcess] = []
         self._busy: set[_Reservation] = set()
         self._changed, self._closed, self._woken = threading.Condition(), threading.Event(), threading.Event()
-        self._failed_starts = 0
+        self._failed_starts, self._last_used = 0, time.monotonic()
         self._threads = [
             threading.Thread(target=target, name=name, daemon=True)
             for target, name in ((self._keep_starting, "answerer-start"), (self._keep_watching, "answerer-watch"))
@@ -199,6 +200,7 @@ class AnsweringPool:
         process, megabytes = reservation.process, reservation.process.megabytes
         with self._changed:
             self._busy.remove(reservation)
+            self._last_used = time.monotonic()
             reservation.room.release()
             is_spent = reservation.ended or reservation.demoted or megabytes > BLOATED_MB
             if kept := not is_spent and len(self._idle) <= 2 * self._size:
@@ -253,6 +255,8 @@ class AnsweringPool:
         with self._changed:
             if not self._busy:
                 self._drop_dead()
+                if len(self._idle) > self._size and time.monotonic() - self._last_used > SPARE_KEPT_S:
+                    self._idle.pop(0).close()
             for reservation in self._busy:
                 self._check(reservation)
 

@@ -13,7 +13,7 @@ from typing import IO, Any, cast
 
 import psutil
 
-from bot.answering import program
+from bot.answering import link, program
 from bot.children import SECRET_SETTINGS, start_child
 from bot.logs import log_event
 from bot.settings import Config
@@ -86,7 +86,7 @@ class AnsweringProcess:
             if message[0] != "call":
                 return message
             _, method, arguments, options = message
-            message = program.attempt(getattr(transport, method), *arguments, **options)
+            message = link.attempt(getattr(transport, method), *arguments, **options)
 
     def kill(self) -> None:
         """Kill it. Any thread may, and the one in `perform` then gets an error."""
@@ -106,7 +106,7 @@ class AnsweringProcess:
 
     def _send(self, *message: object) -> None:
         with suppress(OSError):  # if it is dead, `_receive` reports it
-            program.send(self._writing, *message)
+            link.send(self._writing, *message)
 
     def _receive(self) -> tuple[Any, ...]:
         while True:

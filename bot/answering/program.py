@@ -1,9 +1,5 @@
 """The program that an answering process runs. It only reads the database, has no Slack token, and ends with the server.
 
-The two exchange pickled tuples. The server sends the settings, and the process says `ready`. The server then sends a
-function with its arguments, and the process answers `returned` or `raised`. Before that it may send any number of `log`
-records, and of `call`s of the transport, which the server answers in the same two ways.
-
 On Linux one process warms up and then forks the others, so that each starts in milliseconds and they share memory.
 """
 
@@ -23,48 +19,18 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
 from typing import IO, Any, NoReturn, cast
 
 import psutil
 
+from bot.answering.link import attempt, outcome, send
 from bot.children import ANSWERING_NICENESS, lower_priority, private_pipes
 from bot.logs import log
 
 LONGEST_WARM_UP_S = 300
 _PR_SET_PDEATHSIG = 1  # from Linux's prctl.h
-
-
-class RemoteError(Exception):
-    """The traceback of an exception in the other process."""
-
-
-def send(pipe: IO[bytes], *message: object) -> None:
-    pipe.write(pickle.dumps(message))
-    pipe.flush()
-
-
-def attempt(function: Callable[..., object], /, *arguments: object, **options: object) -> tuple[object, ...]:
-    """Call the function, and return the message that tells the other process how it went."""
-    try:
-        return "returned", pickle.dumps(function(*arguments, **options))
-    except Exception as error:
-        text = traceback.format_exc()
-        with suppress(Exception):  # not every exception can be rebuilt from its arguments
-            return "raised", pickle.loads(pickle.dumps(error)), text
-        return "raised", None, text
-
-
-def outcome(message: tuple[Any, ...]) -> Any:
-    """Return or raise what the other process's `attempt` did."""
-    if message[0] == "returned":
-        return pickle.loads(message[1])
-    _, error, text = message
-    if error is None:
-        raise RemoteError(text)
-    raise error from RemoteError(text)
 
 
 class _ServerLink(logging.Handler):

@@ -99,7 +99,9 @@ def plant_for_form(desk: Desk, conversation: str, now: datetime) -> Plant | None
     if store.draft().missing:
         return None
     zone = zone_of(store, desk.config)
-    return plant_state(store, zone, now.astimezone(zone).date()).plant
+    plant = plant_state(store, zone, now.astimezone(zone).date()).plant
+    # A large plant's demand would hold up the server as it arrives. One row of each kind still shows if it is a site.
+    return replace(plant, demand=tuple({row.kind: row for row in plant.demand}.values()))
 
 
 def origin(database: Database, item: inbox.Incoming) -> tuple[Request, str, queue.Job | None]:

@@ -58,7 +58,7 @@ def reference(reply):
 
 def test_an_upload_a_plan_a_sketched_chart_home_and_a_form_cross_between_the_processes(shared, here):
     assert "ersion 1" in shared.say("", sorted((CONFIG / "example").iterdir()), **here)
-    assert shared.runtime.plant(**here).machines
+    assert len((plant := shared.runtime.plant(**here)).machines) == 3 and len(plant.demand) == 1
     shared.load(small_plant(), **here)
     assert shared.say("solve", **here).files
     assert [data[:4] for data in shared.say("whatif storage 99999", **here).files.values()] == [b"\x89PNG"]
@@ -105,9 +105,8 @@ def test_a_request_that_needs_too_much_memory_is_ended_and_told_so(shared, here,
     wait_until(lambda: is_gone(pids(note)[0]))
 
 
-@pytest.mark.parametrize("forks", sorted({False, process.CAN_FORK}))
-def test_a_hung_request_is_ended_and_answered_but_a_slow_download_is_not(make_chat, note, monkeypatch, caplog, forks):
-    monkeypatch.setattr(process, "CAN_FORK", forks)
+def test_a_hung_request_is_ended_and_answered_but_a_slow_download_is_not(make_chat, note, monkeypatch, caplog):
+    monkeypatch.setattr(process, "CAN_FORK", False)  # so this also tries the way in which macOS and Windows start one
     chat = make_chat(answering=answering_pool, answerers=1, answer_seconds=1.5)
     assert "I stopped after 1.5 s" in (reply := chat.say(f"!hang {note}")) and reference(reply) in caplog.text
     assert (len(pids(note)), chat.store.versions()) == (1, [])
