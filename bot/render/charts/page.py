@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from itertools import chain
 from textwrap import wrap
 from typing import Any
 
@@ -15,6 +17,7 @@ from bot.render.plain import shorten
 A4 = 595.28, 841.89
 LEADING = 1.2
 SMALLEST_PT = 6.0
+_MOST_UNBROKEN = 14
 _BOLD_WIDTH = 1.13  # how much wider DejaVu Sans is in bold
 
 
@@ -38,35 +41,34 @@ class Page:
         size: float,
         room: float,
         *,
+        tall: float = 0,
         bold: bool = False,
-        lines: int = 1,
+        whole: bool = False,
         **style: Any,
     ) -> None:
-        """Write `text` with its middle at height y, made to fit `room` as `fitted` does."""
+        """Write `text` with its middle at height y, made to fit `room` as `fitted` does. A figure is kept `whole`."""
         if text:
-            text, size = fitted(text, size, room / (_BOLD_WIDTH if bold else 1), lines)
-            style = {"va": "center_baseline" if "\n" not in text else "center", "linespacing": 1.05} | style
-            weight = "bold" if bold else "normal"
-            self.figure.text(x, y, text, size=size, weight=weight, transform=self._points, zorder=5, **style)
+            room /= _BOLD_WIDTH if bold else 1
+            text, size = (text, min(size, room / text_width(text))) if whole else fitted(text, size, room, tall)
+            style |= {"va": "center" if "\n" in text else "center_baseline", "weight": "bold" if bold else "normal"}
+            self.figure.text(x, y, text, size=size, linespacing=1, transform=self._points, zorder=5, **style)
 
 
-def fitted(text: str, size: float, room: float, lines: int = 1) -> tuple[str, float]:
-    """The text and its size for that width: smaller, or on up to `lines` lines, and only as a last resort cut short."""
-    ways = [[text]]
-    ways += [wrap(text, width) for count in range(2, lines + 1) for width in range(len(text) // count + 1, len(text))]
-    sizes = [
-        (min(size if len(way) == 1 else 0.8 * size, room / max(map(text_width, way))), way)
-        for way in ways
-        if 0 < len(way) <= lines
-    ]
-    # Breaking between words is worth a somewhat smaller size.
-    best, way = max(sizes, key=lambda each: each[0] * (1 if " ".join(each[1]) == text else 0.8))
-    if best >= (least := min(SMALLEST_PT, size)):
-        return "\n".join(way), best
-    most = max(int(room / least / text_width(text) * len(text)), 2) * lines
-    for cut in (shorten(text, letters) for letters in range(min(most + 2, len(text)), 1, -1)):
-        step = -(-len(cut) // lines)
-        way = [cut[at : at + step] for at in range(0, len(cut), step)]
-        if max(map(text_width, way)) * least <= room:
+def fitted(text: str, size: float, room: float, tall: float = 0) -> tuple[str, float]:
+    """The text and its size for a box: smaller, on more lines if it is `tall` enough, or as a last resort cut short."""
+    lines, least = max(min(int(tall / SMALLEST_PT / 1.1), 3), 1), min(SMALLEST_PT, size)
+    shorter = (shorten(text, letters) for letters in range(min(len(text), int(2 * lines * room / least)), 1, -1))
+    for cut in chain([text], shorter):
+        ways = [[cut], *(_in_lines(cut, count) for count in range(2, lines + 1))]
+        sizes = [min(size, room / max(map(text_width, way)), tall / len(way) / 1.1 if tall else size) for way in ways]
+        if (best := max(sizes)) >= least:
             break
-    return "\n".join(way), least
+    return "\n".join(ways[sizes.index(best)]), best
+
+
+def _in_lines(text: str, count: int) -> list[str]:
+    """The text on at most that many lines of about one length, broken inside a word only if it is most of the text."""
+    widths = range(-(-len(text) // count), len(text) + 1)
+    has_words = max(map(len, re.split("[ -]", text))) < 0.75 * len(text)
+    ways = (wrap(text, width, break_long_words=not has_words and len(text) > _MOST_UNBROKEN) for width in widths)
+    return next((way for way in ways if 0 < len(way) <= count), [text])

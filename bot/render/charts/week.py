@@ -12,16 +12,17 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.backends.backend_pdf import PdfPages
 
-from bot.render.charts.canvas import drawing
-from bot.render.charts.page import LEADING, Page
+from bot.render.charts.canvas import drawing, text_width
+from bot.render.charts.page import LEADING, SMALLEST_PT, Page
 from bot.render.renderer import Renderer
 from planning.running.machine_days import MachineDay
 
-_MARGIN, _TITLE, _DAYS, _FOOT = 26, 44, 20, 24
-_LEAST_ROW, _MOST_ROW, _MOST_ROWS_ACROSS = 20, 104, 7
+_MARGIN, _TITLE, _DAYS, _FOOT = 24, 42, 18, 22
+_MOST_ROW, _MOST_ROWS_ACROSS = 112, 6
+_LEAST_LINE, _EASY_LINE = SMALLEST_PT * LEADING, 10
 _PALE, _GONE = "#e2e2e2", "#666666"
 _STANDING = {"down": "xxx", "idle": "..", "changing": "///"}
-_PAPER: dict[str, Any] = {"fc": "white", "lw": 0, "pad": 1}
+_PAPER: dict[str, Any] = {"fc": "white", "lw": 0, "pad": 0.5}
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def week_pdf(sheet: WeekSheet, renderer: Renderer) -> bytes:
         for count in range(1, len(rows) + 1):
             size = -(-len(rows) // count)
             pages = [WeekPage(sheet, rows[at : at + size], renderer) for at in range(0, len(rows), size)]
-            if all(each.row >= _LEAST_ROW for each in pages):
+            if all(each.line >= _LEAST_LINE for each in pages):
                 break
         for number, each in enumerate(pages, start=1):
             pdf.savefig(each.draw(number, len(pages)).figure)  # type: ignore[no-untyped-call]
@@ -87,13 +88,23 @@ class WeekPage:
         self.changes = sorted((each for row in rows for each in row if each.changeover), key=lambda each: each.date)
         self.size = 7.0 if upright else 9.5
         self.wide = self.page.width - 2 * _MARGIN
-        self.names, self.totals = 7 * self.size, 6.5 * self.size
+        self.names, self.totals = 7.5 * self.size, 6.5 * self.size
         self.column = (self.wide - self.names - self.totals) / 7
-        self.band = 1.7 * self.size if sheet.is_site else 0
-        self.list_columns = 2 if len(self.changes) > (14 if upright else 8) else 1
-        self.list_lines = -(-len(self.changes) // self.list_columns)
-        taken = _TITLE + _DAYS + _FOOT + self.band * len(self.furnaces) + (self.list_lines + 4) * 1.3 * self.size
+        self.band = 1.6 * self.size if sheet.is_site else 0
+
+        changes = sorted((each for row in rows for each in row if each.changeover), key=lambda each: each.date)
+        self.listed = [self._listed(each) for each in changes]
+        self.widths = [max(map(text_width, texts)) + 1 for texts in zip(*self.listed, strict=True)]
+        has_room = 2 * sum(self.widths) * SMALLEST_PT <= self.wide
+        self.list_columns = 2 if has_room and len(changes) > 6 else 1
+        self.list_lines = -(-len(changes) // self.list_columns)
+
+        taken = _TITLE + _DAYS + _FOOT + self.band * len(self.furnaces) + (self.list_lines * LEADING + 4) * self.size
         self.row = min((self.page.height - 2 * _MARGIN - taken) / len(rows), _MOST_ROW)
+        # A day has a line each for the article, the tonnes and any other unit, and one for a remark if there is room.
+        lines = 2 + any(each.article in renderer.unit.sizes for row in rows for each in row)
+        self.has_remarks = self.row >= (lines + 1) * _EASY_LINE
+        self.line = self.row / (lines + self.has_remarks)
 
     def draw(self, number: int, pages: int) -> Page:
         page, sheet, right = self.page, self.sheet, _MARGIN + self.wide
@@ -107,7 +118,14 @@ class WeekPage:
             for row in rows:
                 y = self._machine(row, y)
         self._changeovers(self._sums(y) + 1.4 * self.size)
-        page.write(self._word("key", sheet), _MARGIN, page.height - _MARGIN - 6, 8.5, self.wide, lines=2)
+        page.write(
+            self._word("key", sheet, self.has_remarks),
+            _MARGIN,
+            page.height - _MARGIN - 6,
+            8.5,
+            self.wide,
+            tall=_FOOT - 4,
+        )
         return page
 
     def _word(self, name: str, *data: Any) -> str:
@@ -141,10 +159,10 @@ class WeekPage:
 
     def _machine(self, days: Sequence[MachineDay], y: float) -> float:
         page, tall, right = self.page, self.row, _MARGIN + self.wide - self.totals
-        size = min(tall / 3 / LEADING, self.column / 7.5)
-        lines = max(min(int(tall / 12), 3), 1)
-        self._cell(days[0].machine, _MARGIN, y + tall / 2, self.names, min(size + 3, 16), bold=True, lines=lines)
-        self._cell(self.renderer.tonnes(sum(each.good_t for each in days)), right, y + tall / 2, self.totals, size)
+        size = min(self.line / LEADING, self.column / 7.5)
+        self._cell(days[0].machine, _MARGIN, y + tall / 2, self.names, min(size + 3, 16), bold=True, tall=tall - 3)
+        total = self.renderer.tonnes(sum(each.good_t for each in days))
+        self._cell(total, right, y + tall / 2, self.totals, size, whole=True)
         for _, same in groupby(days, key=lambda each: (each.article, _standing(each))):
             self._run(list(same), y, size)
         for first, count in _gaps(self.sheet.first, days):
@@ -157,31 +175,26 @@ class WeekPage:
         """Days of one article that are all packed, or that all stand for one reason."""
         page, first, tall = self.page, days[0], self.row
         x, wide, standing = self._x(first.date), len(days) * self.column, _standing(first)
-        # A roomy row has a line each for the plant's unit and the tonnes, and two for the name.
-        is_roomy = tall >= 5 * size * LEADING
-        head = tall * (0.34 if is_roomy else 0.37)
+        head = min(self.line * 1.1, tall / 2)
         if standing:
             page.box(x, y, wide, tall, hatch=_STANDING[standing], edgecolor="#777777")
-            self._cell(self._word(standing), x, y + tall * 0.33, wide, size + 1, bold=True, bbox=_PAPER)
-            self._cell(first.article, x + 2, y + tall * 0.72, wide - 2, size, bbox=_PAPER)
+            self._cell(self._word(standing), x, y + tall * 0.3, wide, size + 1, bold=True, bbox=_PAPER)
+            self._cell(first.article, x + 3, y + tall * 0.74, wide - 4, size * 0.9, bbox=_PAPER)
         else:
             page.box(x, y, wide, head, _PALE)
-            lines = 2 if head >= 15 else 1
-            self._cell(first.article, x + 2, y + head / 2, wide - 2, size + 1, bold=True, lines=lines)
+            self._cell(first.article, x + 2, y + head / 2, wide - 2, size + 1, bold=True, tall=head)
             for each in days:
                 page.box(self._x(each.date), y + head, self.column, tall - head, lw=0.3)
-                self._target(each, y + head, tall - head, size, is_roomy=is_roomy)
+                self._target(each, y + head, tall - head, size)
         page.box(x, y, wide, tall, lw=0.8)
         if first.changeover:
             page.box(x, y, 3.5, tall, "black")
 
-    def _target(self, day: MachineDay, y: float, tall: float, size: float, *, is_roomy: bool) -> None:
-        tonnes, counted = self.renderer.tonnes(day.good_t), self._word("counted", day)
-        amounts = [tonnes, counted] if is_roomy or not counted else [f"{tonnes} · {counted}"]
+    def _target(self, day: MachineDay, y: float, tall: float, size: float) -> None:
         remark = self._word("remark", day)
-        if counted and not is_roomy and not remark:
-            amounts = [tonnes, counted]
-        lines = [(text, size) for text in amounts if text] + [(remark, size * 0.85)] * bool(remark)
+        mark = "*" if remark and not self.has_remarks and not (day.changeover or day.tentative) else ""
+        lines = [(self.renderer.tonnes(day.good_t) + mark, size), (self._word("counted", day), size * 0.9)]
+        lines = [each for each in (*lines, (remark if self.has_remarks else "", size * 0.85)) if each[0]]
         is_gone = self.sheet.source == "published" and day.date < self.sheet.printed.date()
         style: dict[str, Any] = {
             "color": _GONE if is_gone else "black",
@@ -190,7 +203,7 @@ class WeekPage:
         step = min(tall / len(lines), size * 1.45)
         for at, (text, points) in enumerate(lines):
             middle = y + tall / 2 + (at - (len(lines) - 1) / 2) * step
-            self._cell(text, self._x(day.date) + 2, middle, self.column - 1, points, **style)
+            self._cell(text, self._x(day.date) + 2, middle, self.column - 1, points, whole=True, **style)
 
     def _sums(self, y: float) -> float:
         """The line with each day's tonnes, on all of this page's machines."""
@@ -199,22 +212,23 @@ class WeekPage:
         sums |= {self._x(day): (self.column, [e for e in days if e.date == day]) for day in {e.date for e in days}}
         self._cell(self._word("total"), _MARGIN, y + tall / 2, self.names, self.size, bold=True)
         for x, (wide, own) in sorted(sums.items()):
-            self._cell(self.renderer.tonnes(sum(e.good_t for e in own)), x, y + tall / 2, wide, self.size, bold=True)
+            total = self.renderer.tonnes(sum(each.good_t for each in own))
+            self._cell(total, x, y + tall / 2, wide, self.size, bold=True, whole=True)
         return y + tall
 
+    def _listed(self, day: MachineDay) -> tuple[str, ...]:
+        change = day.changeover
+        return self.renderer.weekday(day.date), day.machine, self._word("times", change), self._word("from_to", change)
+
     def _changeovers(self, y: float) -> None:
-        size, wide = self.size, self.wide / self.list_columns
-        self.page.write(self._word("changeovers", len(self.changes)), _MARGIN, y, size + 1, self.wide, bold=True)
-        when, machine, times = 6.5 * size, (9 if self.list_columns == 1 else 4.5) * size, 10.5 * size
-        for at, each in enumerate(self.changes):
-            x, top = _MARGIN + at // self.list_lines * wide, y + (at % self.list_lines + 1.2) * 1.3 * size
-            for text, room in (
-                (self.renderer.weekday(each.date), when),
-                (each.machine, machine),
-                (self._word("times", each.changeover), times),
-                (self._word("from_to", each.changeover), wide - when - machine - times),
-            ):
-                self.page.write(text, x, top, size, room - 3)
+        wide = self.wide / self.list_columns
+        self.page.write(self._word("changeovers", len(self.listed)), _MARGIN, y, self.size + 1, self.wide, bold=True)
+        size = max(min(self.size, wide / (sum(self.widths) or 1)), SMALLEST_PT)
+        rooms = [min(each * size, wide / 4) for each in self.widths[:-1]]
+        for at, texts in enumerate(self.listed):
+            x, top = _MARGIN + at // self.list_lines * wide, y + (at % self.list_lines + 1.2) * LEADING * self.size
+            for text, room in zip(texts, (*rooms, wide - sum(rooms)), strict=True):
+                self.page.write(text, x, top, size, room - size / 2)
                 x += room
 
 
