@@ -32,7 +32,7 @@ _SECRET_SHAPES = (
 )
 # Shorter secrets are not hidden. If the password were "plan", hiding that word everywhere would give it away.
 _LEAST_SECRET = 6
-_LIBRARIES = ("alembic", "celery", "kombu", "matplotlib", "numba", "PIL", "slack_bolt", "slack_sdk", "sqlalchemy")
+_LIBRARIES = "alembic celery fontTools kombu matplotlib numba PIL slack_bolt slack_sdk sqlalchemy"
 
 
 def log_event(event: str, level: int = logging.INFO, /, **fields: object) -> None:
@@ -110,7 +110,7 @@ def start_logging(config: Config, stream: TextIO | None = None) -> None:
     handler.setFormatter(JsonFormatter(config.secrets()))
     logging.basicConfig(level=config.log_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
-    for name in _LIBRARIES:  # below WARNING they log payloads, queries and compiler passes
+    for name in _LIBRARIES.split():  # below WARNING they log payloads, queries and compiler passes
         logging.getLogger(name).setLevel(logging.WARNING)
     sys.excepthook = lambda _, error, __: log.critical("uncaught exception", exc_info=error)
     threading.excepthook = lambda failure: log.critical("a thread died", exc_info=failure.exc_value)

@@ -150,16 +150,22 @@ class Turn:
         self.post(self.renderer.message(macro, **data))
 
     def post(
-        self, message: Message, files: Iterable[Attachment | ComparisonSketch] = (), *, to: Address | None = None
+        self,
+        message: Message,
+        files: Iterable[Attachment | ComparisonSketch] = (),
+        *,
+        to: Address | None = None,
+        more: Message | None = None,
     ) -> str:
-        """Reply with a message and put any files in its thread. With `to`, post at that address instead.
+        """Reply with a message, and put any `more` and files in its thread. With `to`, post at that address instead.
 
         Returns:
             The message's slot, for a task that will update it.
         """
         address, slot = to or self.request.address, secrets.token_hex(8) if to else self._next_slot()
         self.said.append(message)
-        for number, part in enumerate(self.transport.split(message)):
+        later = self.transport.split(more) if more and more.blocks else []
+        for number, part in enumerate([*self.transport.split(message), *later]):
             self._posts.append((outbox.Post(address, slot, part, threaded=number > 0), None))
         for file in files:
             post = outbox.Post(address, slot, threaded=True, file_name=file.name, file_title=file.title)

@@ -16,7 +16,7 @@ from bot.store.plants import PlantStore
 from planning.evaluate import evaluate
 from planning.plant import Produced
 from planning.running.carry import Carried, carry, reports_of
-from planning.running.machine_days import MachineDay, days_gone, machine_days
+from planning.running.machine_days import ScheduledDay, days_gone, machine_days
 from planning.running.past import DAY
 from planning.running.review import Morning, Review, ReviewedDay, Tally, cover_on, deliveries
 from planning.running.revise import after_closing
@@ -43,7 +43,7 @@ class Era:
         return carry(past, past.stops + self.state.stored.calendar, self.produced, since, self.end)
 
     @cached_property
-    def days(self) -> list[MachineDay]:
+    def days(self) -> list[ScheduledDay]:
         return [each for each in days_gone(self.carried(self.first)) if each.date >= self.first]
 
     def plan_on(self, day: date) -> int | None:
@@ -55,6 +55,7 @@ class Era:
 def eras(store: PlantStore, zone: ZoneInfo, state: PlantState, first: date, end: date) -> list[Era]:
     """The days from `first` to the eve of `end` on which the plant was running, oldest first."""
     found, produced = list[Era](), state.past.produced + state.stored.produced
+    first = max(first, min((each.plan.start for each in state.publications), default=end))
     while first < end:
         if state.past.has_begun(end):
             found.append(Era(state, max(first, state.past.first), end, produced))
@@ -72,7 +73,7 @@ def review(store: PlantStore, zone: ZoneInfo, found: list[Era], today: date) -> 
     """Review those eras' days, if there are any. Of `today`, only the machines that have reported count."""
 
     @cache
-    def as_made(number: int | None) -> dict[tuple[date, str], MachineDay]:
+    def as_made(number: int | None) -> dict[tuple[date, str], ScheduledDay]:
         record = store.plan(number) if number else None
         days = machine_days(evaluate(store.plant_of(record), record.plan)) if record else []
         return {(each.date, each.machine): each for each in days}

@@ -38,8 +38,11 @@ Question = Literal["serve", "serve_on_time", "drop", "shorten"]
 MOUNTED, DEMAND, FILLER = "mounted", "demand", "filler"
 """The reasons for a run that no rule fixes: it was already mounted, the stock needs it, or it only fills time."""
 
-STANDING, TURNING = "standing", "turning"
-"""The reasons for a run that packs nothing: its machine stands idle, or works only while the furnace changes colour."""
+STANDING, STOPPED, TURNING = "standing", "stopped", "turning"
+"""The reasons for a run that packs nothing: its machine is idle, is down, or works only during a colour change."""
+
+LEAST_SPARE_DAYS = 3
+"""A run is long if it has this many more days than demand and safety stock need."""
 
 PRESSURE = 10
 """To force a decision, the article is priced this many times as high as anything that it could displace."""
@@ -72,6 +75,7 @@ class RunNeed:
     demand: int  # for no more demand to be late
     safety_stock: int  # and for the stock to be no further under its safety stock
     min_run: int  # to complete its minimum run
+    spare: int  # how many of its later days pack something, after those for safety stock
 
 
 @dataclass(frozen=True)
@@ -104,6 +108,12 @@ class Facts:
     firm_cost: float
 
     @property
+    def long_run(self) -> Run | None:
+        """The run with the most days to spare, if it has enough of them to be asked about."""
+        spare = {run: need.spare for run, need in self.needs.items() if need.spare >= LEAST_SPARE_DAYS}
+        return max(spare, key=spare.__getitem__, default=None)
+
+    @property
     def question(self) -> Question | None:
         """What is left for a re-solve to find out."""
         short, least = self.shortage, self.unavoidable
@@ -121,12 +131,14 @@ class Facts:
 class Alternative:
     """The best plan found with the opposite decision, if any. `proven` says that no better one exists.
 
-    Each of the `obstacles` relaxes a rule, and has a plan that then goes further than any that was found without.
+    Each of the `obstacles` relaxes a rule, and has a plan that then goes further than any that was found without. Each
+    of the `costly` rules can be kept while the article is served better, but only by a plan that costs more.
     """
 
     plan: Plan | None = None
     proven: bool = False
     obstacles: tuple[Repair, ...] = ()
+    costly: tuple[Repair, ...] = ()
 
 
 def facts_about(evaluation: Evaluation, article: str) -> Facts:
@@ -228,8 +240,8 @@ def _reason(evaluation: Evaluation, run: Run) -> str:
     working, changing = production.working[m, days], production.campaigns.changing[data.furnace_of[m], days]
     if working.any() and changing[working].all():
         return TURNING
-    if not working.any() and production.idle[m, days].any():
-        return STANDING
+    if not working.any():
+        return STANDING if production.idle[m, days].any() else STOPPED
     if first == 0 and data.mounted[m] == i:
         return MOUNTED
     output = np.zeros(evaluation.plan.days)
@@ -252,7 +264,9 @@ def _need(evaluation: Evaluation, run: Run) -> RunNeed:
         return int(np.searchsorted(made, tonnes - TOLERANCE_T)) + 1 - first if tonnes > TOLERANCE_T else 0
 
     has_run = int(data.days_running[m]) if first == 0 and data.mounted[m] == i else 0
-    return RunNeed(days_for(0), days_for(float(wanted_stock(plant)[i])), max(int(data.min_run[i]) - has_run, 0))
+    safe = days_for(float(wanted_stock(plant)[i]))
+    spare = np.count_nonzero(output[first + safe :])
+    return RunNeed(days_for(0), safe, max(int(data.min_run[i]) - has_run, 0), int(spare))
 
 
 def try_otherwise(

@@ -109,6 +109,19 @@ def find_obstacles(
     return next(filter(None, searches), ())
 
 
+def find_costly_rule(plant: Plant, plan: Plan, article: str, *, seconds: float) -> tuple[Repair, ...]:
+    """The relaxation, if any is found, with which serving a short article better would make the plan cheaper.
+
+    The plan is only edited, and not made again, so that the saving is the rule's and owes nothing to a longer search.
+    """
+    plant = without_lookahead(covered(plant, plan))
+    own = evaluate(plant, plan)
+    facts = facts_about(own, article)
+    if not (own.feasible and facts.shortage and facts.question):
+        return ()
+    return ObstacleSearch(plant, facts, facts.question, Clock(seconds), {}).paying(own)
+
+
 @dataclass(frozen=True)
 class ObstacleSearch:
     """Looks for the rules in the way of one `aim`."""
@@ -148,6 +161,18 @@ class ObstacleSearch:
             with suppress(BeyondRepairError):
                 found += self._checked(self._relaxing_all(probes[0]), bar, 1)
         return tuple(repair for _, repair in sorted(found, key=lambda each: each[0]))[:MOST_NAMED]
+
+    def paying(self, base: Evaluation) -> tuple[Repair, ...]:
+        """The repair for the cheapest edit of `base` that helps, breaks one rule, and beats all that break none."""
+        helpful = [probe for probe in self._probes(base) if probe.miss < self.miss(base) - NOTICEABLE_T]
+        bar = min([base.total, *(probe.evaluation.total for probe in helpful if not probe.broken)])
+        for probe in sorted(helpful, key=lambda probe: probe.evaluation.total):
+            if probe.evaluation.total < bar and len(probe.broken) == 1 and probe.broken.keys() <= RELAXABLE.keys():
+                repair = self._relaxing(probe, *probe.broken)
+                relaxed = evaluate(scenario.apply_trusted(self.plant, repair.changes), repair.plan)
+                if relaxed.feasible and relaxed.total < bar:
+                    return (repair,)
+        return ()
 
     def _probes(self, base: Evaluation) -> Iterator[Probe]:
         """Edits of the plan, on the plant as it is and without each stop in turn, for as long as there is time."""

@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from planning.arrays import TOLERANCE_T
 from planning.evaluate import Changeover, Evaluation, evaluate
 from planning.plan import Plan
 from planning.plant import Machine
@@ -17,7 +18,7 @@ from planning.running.carry import Carried
 
 
 @dataclass(frozen=True)
-class MachineDay:
+class ScheduledDay:
     """One machine's day. Amounts are good tonnes.
 
     Attributes:
@@ -43,8 +44,14 @@ class MachineDay:
     stopped_t: float
     tentative: bool = False
 
+    @property
+    def is_reduced(self) -> bool:
+        """Whether it works and packs less than its rate, for more than the changeover that the day opens with."""
+        lost = self.stopped_t + (0 if self.changeover or self.changing else self.lost_t)
+        return self.state == "working" and lost > TOLERANCE_T
 
-def machine_days(evaluation: Evaluation) -> list[MachineDay]:
+
+def machine_days(evaluation: Evaluation) -> list[ScheduledDay]:
     """The days of a priced plan, by date and then in the order of the plant's machines."""
     plant, production, data = evaluation.plant, evaluation.production, evaluation.plant.arrays
     changeovers = {(each.date, each.machine): each for each in evaluation.changeovers}
@@ -54,7 +61,7 @@ def machine_days(evaluation: Evaluation) -> list[MachineDay]:
         good, rate, packs = float(evaluation.output[m, t]), float(data.good[m, i]), float(data.packs[m, i, t])
         changing = bool(production.campaigns.changing[f, t])
         found.append(
-            MachineDay(
+            ScheduledDay(
                 date=day,
                 machine=data.machines[m],
                 article=data.articles[i],
@@ -72,7 +79,7 @@ def machine_days(evaluation: Evaluation) -> list[MachineDay]:
     return found
 
 
-def days_gone(carried: Carried) -> list[MachineDay]:
+def days_gone(carried: Carried) -> list[ScheduledDay]:
     """The days that `carry` went through, as the published plans had them with the stops that were recorded.
 
     Where reported output shows that a changeover was not made, or that another was, the changeovers are the real ones.
@@ -80,7 +87,7 @@ def days_gone(carried: Carried) -> list[MachineDay]:
     return [day for production, closing in carried.periods for day in _period(production, closing)]
 
 
-def _period(production: Production, closing: Sequence[Machine]) -> list[MachineDay]:
+def _period(production: Production, closing: Sequence[Machine]) -> list[ScheduledDay]:
     plant, mounted = production.plant, {each.name: each.article for each in closing}
     plan = Plan.from_grid(plant, production.grid, production.idle)
     days = machine_days(evaluate(plant, plan))

@@ -15,7 +15,7 @@ from planning.evaluate import Changeover
 from planning.plant import Plant
 from planning.running.books import Made, standings
 from planning.running.forecasts import assumed_sales, forecasts_from
-from planning.running.machine_days import MachineDay
+from planning.running.machine_days import ScheduledDay
 from planning.running.past import DAY, Past
 
 ON_PLAN_SHARE = 0.02
@@ -33,7 +33,7 @@ class ReviewedDay:
         report: The good tonnes that were reported, by article, if any were.
     """
 
-    day: MachineDay
+    day: ScheduledDay
     planned_t: float
     planned_article: str
     report: Mapping[str, float] | None
@@ -95,8 +95,7 @@ class Tally:
 
     @property
     def changeovers(self) -> list[Changeover]:
-        """Those that are paid, which leaves out any made with a colour change."""
-        return [change for each in self.days if (change := each.day.changeover) and not change.with_colour]
+        return [each.day.changeover for each in self.days if each.day.changeover]
 
     @property
     def changeover_t(self) -> float:

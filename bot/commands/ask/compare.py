@@ -104,7 +104,8 @@ def post_comparison(turn: Turn, first: PlanRecord, second: PlanRecord, kept: Kep
     crossed, plant = None, comparison.after.plant
     if not kept and comparison.tables and comparison.same_horizon and first.plan.fitted(plant) == first.plan:
         crossed = price_keeping(plant, first.plan, None, second.plan)
-    turn.post(turn.renderer.message("compare.plans", first, second, comparison, crossed, kept), [chart])
+    message = turn.renderer.message("compare.plans", first, second, comparison, crossed, kept)
+    turn.post(message, [chart], more=turn.renderer.message("compare.in_full", first, second, comparison))
 
 
 def _compare(turn: Turn, words: str) -> None:

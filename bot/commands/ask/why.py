@@ -18,9 +18,10 @@ from bot.render.charts import comparison_chart, stock_chart
 from bot.store.records import PlanRecord
 from planning import scenario
 from planning.analysis.compare import compare
-from planning.analysis.explain import Alternative, Facts, facts_about, try_otherwise
-from planning.analysis.obstacles import find_obstacles, may_have_obstacles, relief_of
+from planning.analysis.explain import Alternative, facts_about, try_otherwise
+from planning.analysis.obstacles import find_costly_rule, find_obstacles, may_have_obstacles, relief_of
 from planning.clock import Clock
+from planning.cover import days_of_cover
 from planning.evaluate import Evaluation, evaluate
 from planning.plan import Plan, Run
 from planning.plant import Plant
@@ -60,33 +61,37 @@ class WhyTask(Task[Alternative]):
         clock = Clock(self.seconds)
         other = try_otherwise(*about, seconds=self.seconds * OTHER_WAY_SHARE, solver=solver, should_stop=stop)
         obstacles = find_obstacles(*about, other.plan, seconds=clock.left, solver=solver, should_stop=stop)
-        return replace(other, obstacles=obstacles)
+        costly = find_costly_rule(*about, seconds=self.seconds) if other.plan and not obstacles else ()
+        return replace(other, obstacles=obstacles, costly=costly)
 
     def finish(self, turn: Turn, result: Alternative) -> None:
         renderer, subject = turn.renderer, self.subject
         old = evaluate(self.plant, subject.plan)
         facts = facts_about(old, self.article)
-        reliefs = [relief_of(old, self.article, each) for each in result.obstacles]
-        message = renderer.message("why.facts", self.record, facts, self.published, reliefs)
-        buttons = Message(())
-        if self.published or self.record.kind != "whatif":
-            short = [each for each in result.obstacles if len(each.text) <= MOST_BUTTON_LETTERS]
-            buttons = renderer.message("why.relaxing", short)
-        if result.plan is None:
+        new = evaluate(self.plant, result.plan) if result.plan else None
+        comparison = compare(old, new) if new else None
+        is_beaten = comparison is not None and comparison.total.difference < 0
+        repairs = result.obstacles or (() if is_beaten else result.costly)
+        reliefs = [relief_of(old, self.article, each) for each in repairs]
+        may_try = self.published or self.record.kind != "whatif"
+        buttons = renderer.message(
+            "why.relaxing", [r for r in repairs if may_try and len(r.text) <= MOST_BUTTON_LETTERS]
+        )
+        message = renderer.message("why.answer", facts, reliefs, comparison, is_costly=not result.obstacles)
+        if new is None or comparison is None:
             message += renderer.message("why.no_other_way", facts, result.proven)
-            turn.post(message + buttons + _notes(turn, subject, old), [_stock_picture(turn, subject, old)])
-            return
-        new = evaluate(self.plant, result.plan)
-        comparison, other = compare(old, new), facts_about(new, self.article)
-        better = self._keep(turn, new) if comparison.total.difference < 0 else None
-        message += renderer.message("why.otherwise", facts, other, comparison, result.proven, better) + buttons
-        if facts.shortage and not better and (self.published or self.record.kind != "whatif"):
-            runs = [run for run, _ in other.runs if run not in dict(facts.runs)]
+            more, chart = Message(()), _stock_picture(turn, subject, old)
+        else:
+            other, better = facts_about(new, self.article), self._keep(turn, new) if is_beaten else None
+            message += renderer.message("why.otherwise", facts, other, comparison, better)
+            runs = [run for run, _ in other.runs if run not in dict(facts.runs) and facts.shortage and may_try]
             pins = [pin for run in runs for pin in _pins(new.plan, run)]
-            message += renderer.message("why.actions", scenario.write(pins[:10]))
-        titles = renderer.text("plan.title", self.record.number), renderer.text("why.other_title", facts)
-        chart = _picture("why", self.record, comparison_chart(old, new, renderer, titles), titles[1])
-        turn.post(message + _notes(turn, subject, old), [chart])
+            buttons += renderer.message("why.actions", scenario.write(pins[:10]), better)
+            more = renderer.message("why.other_way_in_full", facts, comparison, result.proven)
+            titles = renderer.text("plan.title", self.record.number), renderer.text("why.other_title", facts)
+            chart = _picture("why", self.record, comparison_chart(old, new, renderer, titles), titles[1])
+        message += renderer.message("why.facts", self.record, facts, self.published)
+        turn.post(message + buttons + _notes(turn, subject, old), [chart], more=more)
 
     def _keep(self, turn: Turn, found: Evaluation) -> PlanRecord | None:
         """Store an alternative that turned out cheaper than the current plan, so that it is not lost."""
@@ -119,8 +124,7 @@ def _stock_picture(turn: Turn, subject: Subject, evaluation: Evaluation) -> Atta
     return _picture("stock", subject.record, stock_chart(evaluation, subject.article, turn.renderer, title), title)
 
 
-def _post(turn: Turn, macro: str, subject: Subject, evaluation: Evaluation, facts: Facts) -> None:
-    message = turn.renderer.message(macro, subject.record, facts, subject.published)
+def _post(turn: Turn, message: Message, subject: Subject, evaluation: Evaluation) -> None:
     turn.post(message + _notes(turn, subject, evaluation), [_stock_picture(turn, subject, evaluation)])
 
 
@@ -133,13 +137,23 @@ def _why(turn: Turn, words: str) -> None:
         task = WhyTask(subject.plant, subject.record, subject.article, seconds, solver)
         turn.submit(replace(task, plan=subject.plan, published=subject.published, notes=subject.notes))
     else:
-        _post(turn, "why.facts", subject, evaluation, facts)
+        message = turn.renderer.message("why.answer", facts)
+        message += turn.renderer.message("why.facts", subject.record, facts, subject.published)
+        _post(turn, message, subject, evaluation)
 
 
 def _stock(turn: Turn, words: str) -> None:
     subject = subject_of(turn, words)
     evaluation = evaluate(subject.plant, subject.plan)
-    _post(turn, "why.stock", subject, evaluation, facts_about(evaluation, subject.article))
+    facts, first = facts_about(evaluation, subject.article), evaluation.plan.start
+    cover = days_of_cover(subject.plant, subject.article, first, facts.stock_t - facts.backlog_t)
+    message = turn.renderer.message("why.cover", facts, cover, first, turn.today)
+    _post(
+        turn,
+        message + turn.renderer.message("why.stock", subject.record, facts, subject.published),
+        subject,
+        evaluation,
+    )
 
 
 COMMANDS = (

@@ -37,7 +37,7 @@ def post_report(turn: Turn, first: date, last: date) -> None:
         numbers=list(dict.fromkeys(filter(None, plans.values()))),
         unplanned=[day for day, number in plans.items() if number is None],
         asked_from=first,
-        exported=any(book.exported and book.exported > result.first for book in found[-1].state.past.books.values()),
+        exported=any(book.exported and book.on >= result.cover_day for book in found[-1].state.past.books.values()),
         others=_other_periods(first, last, today, begins),
     )
     title, name = renderer.text("report.title", result), f"report-{result.first}-{result.last}.png"

@@ -18,7 +18,7 @@ from bot.message import Attachment, Message
 from bot.render.charts import WeekSheet, week_pdf
 from bot.store.records import PlanRecord
 from planning.evaluate import evaluate
-from planning.running.machine_days import MachineDay, machine_days
+from planning.running.machine_days import ScheduledDay, machine_days
 from planning.running.past import DAY
 from planning.vocabulary.periods import Period
 
@@ -82,12 +82,12 @@ def _week(turn: Turn, words: str, first: date, last: date) -> Period:
     return week_of(turn.today if first <= turn.today <= last else first)
 
 
-def _within(days: Iterable[MachineDay], week: Period) -> list[MachineDay]:
+def _within(days: Iterable[ScheduledDay], week: Period) -> list[ScheduledDay]:
     return [each for each in days if week.first <= each.date <= week.last]
 
 
 def _sheet(
-    turn: Turn, week: Period, days: Iterable[MachineDay], name: str, plans: tuple[int, ...], source: str
+    turn: Turn, week: Period, days: Iterable[ScheduledDay], name: str, plans: tuple[int, ...], source: str
 ) -> WeekSheet:
     return WeekSheet(week.first, tuple(days), name, plans, source, turn.now.astimezone(turn.zone))
 

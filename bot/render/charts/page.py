@@ -61,8 +61,10 @@ def fitted(text: str, size: float, room: float, tall: float = 0) -> tuple[str, f
     for cut in chain([text], shorter):
         ways = [[cut], *(_in_lines(cut, count) for count in range(2, lines + 1))]
         sizes = [min(size, room / max(map(text_width, way)), tall / len(way) / 1.1 if tall else size) for way in ways]
-        if (best := max(sizes)) >= least:
+        if max(sizes) >= least:
             break
+    # Another line is worth it only for a size that is much easier to read.
+    best = next(each for each in sizes if each >= max(0.8 * max(sizes), min(least, max(sizes))))
     return "\n".join(ways[sizes.index(best)]), best
 
 

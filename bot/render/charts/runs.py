@@ -119,16 +119,13 @@ def _packing(evaluation: Evaluation) -> Bools:
 def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill: str, marked: Bools) -> None:
     """Write the article's name on each part of the run, between stops, colour changes and the tentative line.
 
-    A part of a single day gets it only if there is no longer one. It keeps clear of the foot of `marked` days.
+    A part of a single day gets it only if there is no longer one. It keeps clear of the foot of `marked` days, and a
+    run whose machine stands throughout has none.
     """
     evaluation, days = rows.evaluation, np.arange(first, after)
     firm = days < evaluation.given.settings.days
-    choices = (
-        _packing(evaluation)[m, days],
-        evaluation.production.working[m, days],
-        ~evaluation.production.idle[m, days],
-    )
-    clear = next((each for each in choices if each.any()), choices[-1])
+    packing = _packing(evaluation)[m, days]
+    clear = packing if packing.any() else evaluation.production.working[m, days]
     parts = stretches(clear & firm) + stretches(clear & ~firm)
     for begin, end in [(begin, end) for begin, end in parts if end - begin >= _LEAST_LABEL_DAYS] or parts[:1]:
         foot = FOOT if marked[m, days[begin:end]].any() else 0
@@ -137,7 +134,7 @@ def _label(rows: MachineRows, m: int, first: int, after: int, article: str, fill
         if size >= _SMALLEST_PT:
             x, y = rows.offset + first + (begin + end) / 2, rows.y[m] - foot / 2 / rows.row
             # A backing in the run's own colour keeps stripes from crossing the text.
-            backing = {"fc": fill, "lw": 0, "pad": 0} if end - begin > 1 else None
+            backing = {"fc": fill, "lw": 0, "pad": 0} if end - begin > 1 or not packing.any() else None
             style: dict[str, Any] = {"size": size, "rotation": angle, "bbox": backing}
             rows.axes.text(x, y, text, ha="center", va="center", zorder=5.5, **style)
 

@@ -15,7 +15,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 from bot.render.charts.canvas import drawing, text_width
 from bot.render.charts.page import LEADING, SMALLEST_PT, Page
 from bot.render.renderer import Renderer
-from planning.running.machine_days import MachineDay
+from planning.running.machine_days import ScheduledDay
 
 _MARGIN, _TITLE, _DAYS, _FOOT = 24, 42, 18, 22
 _MOST_ROW, _MOST_ROWS_ACROSS = 112, 6
@@ -39,7 +39,7 @@ class WeekSheet:
     """
 
     first: date
-    days: tuple[MachineDay, ...]
+    days: tuple[ScheduledDay, ...]
     plant: str
     plans: tuple[int, ...]
     source: str
@@ -50,9 +50,9 @@ class WeekSheet:
         return self.first + timedelta(days=6)
 
     @property
-    def rows(self) -> list[list[MachineDay]]:
+    def rows(self) -> list[list[ScheduledDay]]:
         """Each machine's days, with the machines of a furnace together."""
-        rows: dict[str, list[MachineDay]] = {}
+        rows: dict[str, list[ScheduledDay]] = {}
         for each in self.days:
             rows.setdefault(each.machine, []).append(each)
         furnaces = [row[-1].furnace for row in rows.values()]
@@ -81,7 +81,7 @@ def week_pdf(sheet: WeekSheet, renderer: Renderer) -> bytes:
 class WeekPage:
     """Lays out some of the sheet's machines on a page. Each gets a row that is `row` points tall."""
 
-    def __init__(self, sheet: WeekSheet, rows: Sequence[Sequence[MachineDay]], renderer: Renderer) -> None:
+    def __init__(self, sheet: WeekSheet, rows: Sequence[Sequence[ScheduledDay]], renderer: Renderer) -> None:
         self.sheet, self.renderer, upright = sheet, renderer, len(rows) > _MOST_ROWS_ACROSS
         self.page = Page(upright=upright)
         self.furnaces = [list(own) for _, own in groupby(rows, key=lambda row: row[-1].furnace)]
@@ -145,7 +145,7 @@ class WeekPage:
         self._cell(self._word("total"), _MARGIN + self.wide - self.totals, middle, self.totals, size, bold=True)
         return y + _DAYS
 
-    def _furnace(self, rows: Sequence[Sequence[MachineDay]], y: float) -> float:
+    def _furnace(self, rows: Sequence[Sequence[ScheduledDay]], y: float) -> float:
         """A black band with the furnace's name and its colours."""
         middle, style = y + self.band / 2, dict[str, Any](bold=True, color="white")
         self.page.box(_MARGIN, y, self.wide, self.band, "#333333", lw=0.8)
@@ -157,7 +157,7 @@ class WeekPage:
             self._cell(self._word("colour", days[0]), x, middle, wide, self.size, **style)
         return y + self.band
 
-    def _machine(self, days: Sequence[MachineDay], y: float) -> float:
+    def _machine(self, days: Sequence[ScheduledDay], y: float) -> float:
         page, tall, right = self.page, self.row, _MARGIN + self.wide - self.totals
         size = min(self.line / LEADING, self.column / 7.5)
         self._cell(days[0].machine, _MARGIN, y + tall / 2, self.names, min(size + 3, 16), bold=True, tall=tall - 3)
@@ -171,7 +171,7 @@ class WeekPage:
         page.box(_MARGIN + self.names, y, 7 * self.column, tall, lw=0.8)
         return y + tall
 
-    def _run(self, days: Sequence[MachineDay], y: float, size: float) -> None:
+    def _run(self, days: Sequence[ScheduledDay], y: float, size: float) -> None:
         """Days of one article that are all packed, or that all stand for one reason."""
         page, first, tall = self.page, days[0], self.row
         x, wide, standing = self._x(first.date), len(days) * self.column, _standing(first)
@@ -190,9 +190,9 @@ class WeekPage:
         if first.changeover:
             page.box(x, y, 3.5, tall, "black")
 
-    def _target(self, day: MachineDay, y: float, tall: float, size: float) -> None:
+    def _target(self, day: ScheduledDay, y: float, tall: float, size: float) -> None:
         remark = self._word("remark", day)
-        mark = "*" if remark and not self.has_remarks and not (day.changeover or day.tentative) else ""
+        mark = "*" if day.is_reduced and not self.has_remarks else ""
         lines = [(self.renderer.tonnes(day.good_t) + mark, size), (self._word("counted", day), size * 0.9)]
         lines = [each for each in (*lines, (remark if self.has_remarks else "", size * 0.85)) if each[0]]
         is_gone = self.sheet.source == "published" and day.date < self.sheet.printed.date()
@@ -216,7 +216,7 @@ class WeekPage:
             self._cell(total, x, y + tall / 2, wide, self.size, bold=True, whole=True)
         return y + tall
 
-    def _listed(self, day: MachineDay) -> tuple[str, ...]:
+    def _listed(self, day: ScheduledDay) -> tuple[str, ...]:
         change = day.changeover
         return self.renderer.weekday(day.date), day.machine, self._word("times", change), self._word("from_to", change)
 
@@ -232,12 +232,12 @@ class WeekPage:
                 x += room
 
 
-def _standing(day: MachineDay) -> str:
+def _standing(day: ScheduledDay) -> str:
     """Why the machine packs nothing, if it is not for a changeover."""
     return day.state if day.state != "working" else "changing" if day.changing else ""
 
 
-def _gaps(first: date, days: Sequence[MachineDay]) -> list[tuple[date, int]]:
+def _gaps(first: date, days: Sequence[ScheduledDay]) -> list[tuple[date, int]]:
     """The first day and the length of each stretch of the week that is not among `days`."""
     covered, week = {each.date for each in days}, [first + timedelta(days=offset) for offset in range(7)]
     gaps = [list(same) for is_covered, same in groupby(week, key=covered.__contains__) if not is_covered]

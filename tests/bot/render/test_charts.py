@@ -124,3 +124,9 @@ def test_part_day_stops_and_blocked_stock_are_drawn():
             pixels(chart(replace(calm, calendar=(CalendarRule(day(1), day(1), "M1", rule, **value),))), VERMILION) > 100
         )
     assert pixels(chart(with_article(calm, "JAR", blocked_t=500)), GREY) > pixels(chart(calm), GREY) + 500
+
+
+def test_no_label_lies_over_a_stop(labels):
+    stopped = replace(small_plant(), calendar=(CalendarRule(day(0), day(3), "M1", "down"),))
+    chart(stopped, plan_of(M1="JAR " * 4, M2="BEER " * 4))
+    assert labels == ["BEER"]

@@ -49,6 +49,9 @@ def test_mould_sets_limit_what_could_be_made(mould_sets, lost_t):
     assert facts_about(evaluate(plant, running_on(plant)), "BEER").unavoidable.lost_t == pytest.approx(lost_t)
 
 
+RENDERERS = get_renderer("pt-BR"), get_renderer()
+
+
 def test_the_cost_of_serving_is_that_of_the_cheapest_plan_that_serves():
     plant = small_plant(lost_sale_cost=20)
     best = enumerated_optimum(plant)
@@ -72,8 +75,8 @@ def site_facts(plant, article, **rows):
     """The facts, and their words."""
     plan = plan_of(**{"M1": "BEER " * 6, "M2": "WINE " * 6, "M3": "JAR " * 6} | rows)
     facts, record = facts_about(evaluate(plant, plan), article), SimpleNamespace(number=1)
-    assert get_renderer("pt-BR").text("why.facts", record, facts)
-    return facts, get_renderer().text("why.facts", record, facts)
+    said = [f"{each.text('why.answer', facts)}\n{each.text('why.facts', record, facts)}" for each in RENDERERS]
+    return facts, said[-1]
 
 
 def test_an_article_waits_for_its_colour_or_never_gets_it():
@@ -102,7 +105,7 @@ def test_what_stands_in_the_way_is_that_of_the_first_day_short():
 def test_an_article_on_an_idle_machine_is_not_said_to_be_made():
     facts, words = site_facts(replace(small_site(), demand=()), "JAR", M3="JAR* " * 6)
     assert (facts.question, facts.idle_days) == (None, 6)
-    assert "It is not made because it is not needed" in words
+    assert words.startswith("JAR: it is not made, because its stock covers its demand.")
 
 
 def test_late_firm_orders_are_part_of_what_a_shortage_costs():
@@ -124,9 +127,17 @@ def test_a_long_run_is_told_how_many_days_demand_and_safety_stock_need():
     plant = replace(plant, demand=(*plant.demand, Demand(day(10), "WINE", 500, "forecast", until=day(19))))
     facts = facts_about(evaluate(plant, plan_of(M1="JAR " * 10, M2="WINE " * 10)), "WINE")
     # 220 t are due, and the days make 105 t and then 120 t each.
-    assert (list(facts.needs.values()), facts.later_t) == ([RunNeed(2, 5, 3)], 500)
+    assert (list(facts.needs.values()), facts.later_t) == ([RunNeed(2, 5, 3, spare=5)], 500)
     words = get_renderer().text("why.facts", SimpleNamespace(number=1), facts)
     assert "demand needs 2 of its 10 days, with safety stock 5, and the rest only keeps M2 busy" in words
+    assert (
+        get_renderer().text("why.answer", facts).startswith("WINE: demand needs 2 of its 10 days on M2, and the rest")
+    )
+
+
+def test_a_run_on_a_machine_that_is_down_throughout_is_not_said_to_be_needless():
+    plant = replace(small_site(), calendar=(CalendarRule(day(0), day(5), "M3", "down"),))
+    assert "it only stays on the machine, which is down" in site_facts(plant, "JAR")[1]
 
 
 def test_hours_down_count_towards_what_no_plan_could_make():

@@ -1,12 +1,11 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
 from bot.render.renderer import get_renderer
 from planning import scenario
 from planning.analysis.explain import facts_about, try_otherwise
-from planning.analysis.obstacles import find_obstacles, relief_of
+from planning.analysis.obstacles import find_costly_rule, find_obstacles, relief_of
 from planning.evaluate import evaluate
 from planning.plan import running_on
 from planning.plant import CalendarRule, Commitment, Demand, Machine
@@ -26,14 +25,9 @@ def explained(plant, article, plan=None):
     old = evaluate(plant, plan) if plan else enumerated_optimum(plant)
     other = try_otherwise(plant, old.plan, article, seconds=SECONDS)
     found = find_obstacles(plant, old.plan, article, other.plan, seconds=SECONDS)
-    data = (
-        SimpleNamespace(number=1),
-        facts_about(old, article),
-        False,
-        [relief_of(old, article, each) for each in found],
-    )
-    assert get_renderer("pt-BR").text("why.facts", *data)
-    return found, get_renderer().text("why.facts", *data).replace("\N{NO-BREAK SPACE}", " ")
+    data = facts_about(old, article), [relief_of(old, article, each) for each in found]
+    assert get_renderer("pt-BR").text("why.answer", *data)
+    return found, get_renderer().text("why.answer", *data).replace("\N{NO-BREAK SPACE}", " ")
 
 
 BEER_ON_A_STOPPED_MACHINE = replace(
@@ -75,13 +69,29 @@ def test_a_colour_campaign_is_named_with_its_end():
 def test_rules_that_block_only_together_are_named_together():
     found, reply = explained(booked(RUSH.with_settings(furnace_t_per_day=225), "M2", "pin", "BEER"), "WINE")
     assert [set(each.rules) for each in found] == [{"furnace", "pin"}]
-    assert "In the way: a pin and the furnace capacity" in reply
+    assert "WINE: 170 t unserved, because of a pin and the furnace capacity" in reply
 
 
 def test_no_rule_is_blamed_for_a_shortage_that_is_only_cheaper_or_beyond_any_machine():
     cheap = booked(RUSH.with_settings(lost_sale_cost=1, backlog_cost=0), "M1", "pin", "JAR")
     assert explained(cheap, "WINE")[0] == ()
     assert explained(replace(cheap, demand=(Demand(day(0), "WINE", 9000),)), "WINE")[0] == ()
+
+
+def test_a_rule_that_only_makes_serving_dear_is_named_with_a_cheaper_plan():
+    # Both machines should change over on the first day. Only one may, and JAR costs more to deliver late than WINE.
+    plant = replace(
+        with_article(small_plant(furnace_t_per_day=300), "JAR", stock_t=0, backlog_cost=900),
+        machines=(Machine("M1", "BEER"), Machine("M2", "BEER")),
+        demand=(Demand(day(0), "WINE", 50), Demand(day(0), "JAR", 50)),
+    )
+    old = enumerated_optimum(plant)
+    assert try_otherwise(plant, old.plan, "WINE", seconds=SECONDS).plan
+    (repair,) = find_costly_rule(plant, old.plan, "WINE", seconds=SECONDS)
+    relief = relief_of(old, "WINE", repair)
+    assert repair.rules == ("changeover_limit",) and relief.comparison.after.feasible
+    assert relief.comparison.after.total < old.total and relief.facts.shortage is None
+    assert find_costly_rule(plant.with_settings(changeovers_per_day=2), old.plan, "WINE", seconds=SECONDS) == ()
 
 
 def test_a_pin_that_makes_what_nobody_needs_is_priced():

@@ -1,5 +1,6 @@
 import pytest
 
+from bot.render.plain import plain_text
 from planning.evaluate import evaluate
 from planning.files import plan_csv
 from tests.plants import day, enumerated_optimum, plan_of, small_plant
@@ -60,6 +61,8 @@ def test_compare_says_when_data_or_horizons_differ(chat):
     reply = chat.say("compare 1 2")
     assert "Their data differ (demand)" in reply
     assert "horizons differ" not in reply
+    first, thread = (plain_text(message) for _, message in reply.posts.values())
+    assert len(first.splitlines()) <= 5 and "Difference" in thread
     assert list(reply.files) == ["compare-1-2.png"]
     reply = chat.say("comparar plano 1 com #3")
     assert "The horizons differ" in reply

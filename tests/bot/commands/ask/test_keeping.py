@@ -97,10 +97,11 @@ def test_why_and_stock_answer_from_the_published_plan_unless_another_is_named(ru
     chat = running(PLANT, PUBLISHED)
     chat.say("today")  # it proposes plan 2
     stock = chat.say("stock WINE")
-    assert stock.text.startswith("WINE in the published plan 1: 240 t unserved")
+    assert stock.text.startswith("WINE: 0 t in stock this morning, 20 t overdue, 0 days of cover.")
+    assert "WINE in the published plan 1: 240 t unserved" in stock
     assert "Plan 2 is newer, but not published" in stock
     why = chat.press(stock, "Why?")
-    assert why.text.startswith("WINE in the published plan 1") and "In the way: the frozen days" in why
+    assert why.text.startswith("WINE: 240 t unserved, because of the frozen days.") and "published plan 1" in why
     assert len(chat.store.plans()) == 2
-    assert chat.say("stock WINE in plan 2").text.startswith("WINE in plan 2")
+    assert "WINE in plan 2" in chat.say("stock WINE in plan 2")
     assert "What-if" in chat.press(why, "Try relaxing the frozen days")

@@ -56,9 +56,9 @@ def test_a_look_ahead_is_never_compared_with_fewer_days(chat):
     chat.say("solve")
     reply = chat.say("whatif lookahead 2")
     assert reply.text.startswith(f"What-if 2: R${best('').total:,.2f} for 1 Mar – 4 Mar")
-    assert "for 1 Mar – 2 Mar only" in reply
+    assert "On the days that both cover, 1 Mar – 2 Mar" in reply
     firm = evaluate(small_plant(days=2), chat.store.plan(2).plan).total
-    assert f"{best('horizon 2').total:,.2f} {firm:,.2f}" in " ".join(reply.text.split())
+    assert f"from R${best('horizon 2').total:,.2f} to R${firm:,.2f}" in reply
     chat.press(reply, "Apply")
     reply = chat.say("whatif demand BEER +10%")
     assert "The figures are for 1 Mar – 4 Mar, which includes the look-ahead after 2 Mar" in reply

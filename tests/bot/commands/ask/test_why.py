@@ -3,9 +3,11 @@ from dataclasses import replace
 import pytest
 
 from bot.commands.ask import why
+from bot.render.plain import plain_text
 from planning.plant import Article, Demand
 from planning.result import Result
-from tests.plants import day, every_plan, renamed, small_plant
+from tests.plants import day, every_plan, renamed, small_plant, with_article
+from tests.running import go_to, start_running, steady_plant
 
 
 @pytest.fixture
@@ -37,7 +39,9 @@ def test_facts_explain_what_no_plan_could_change(solved):
 def test_a_lost_sale_is_priced_by_planning_the_other_way(solved):
     chat = solved(small_plant(lost_sale_cost=20))
     reply = chat.say("why WINE")
-    assert "220 t unserved" in reply
+    assert reply.text.startswith("WINE: 220 t unserved, because that is cheaper than serving it better.")
+    first, thread = (plain_text(message) for _, message in reply.posts.values())
+    assert len(first.splitlines()) <= 5 and "As planned" in thread
     assert "more than the lost sale" in reply
     assert "It displaces\n• BEER" in reply
     assert "M2 is pinned to WINE" in chat.press(reply, "What if I pin it?")
@@ -88,3 +92,12 @@ def test_the_article_is_found_in_a_whole_question(solved, monkeypatch):
     for question in ("are we short of No 5?", "a M2 não faz no 5", "is No 5 running on M2"):
         assert "No 5 in plan 1" in chat.say(f"stock {question}")
     assert "no article “JAR 2”" in chat.say("why is JAR 2 late")
+
+
+def test_stock_leads_with_this_mornings_stock_and_its_cover(chat, monkeypatch):
+    monkeypatch.setattr(why, "stock_chart", lambda *_: b"chart")
+    start_running(chat, with_article(steady_plant(), "JAR", stock_t=2000))
+    assert chat.say("stock BEER").text.startswith("BEER: 50 t in stock on the morning of 1 Mar, 1 day of cover.")
+    go_to(chat, 3)  # three days have made 300 t of BEER and sold 90 t
+    assert chat.say("stock BEER").text.startswith("BEER: 260 t in stock this morning, 8 days of cover.")
+    assert "2,030 t in stock this morning, which covers all known demand, to 20 Mar." in chat.say("stock JAR")
