@@ -144,7 +144,14 @@ def _with_a_place(keyword: Finder, *required: str) -> Iterator[ClauseForm[Change
 
 
 BAR_FORMS: tuple[ClauseForm[Change], ...] = (
-    ClauseForm("bar", keyword_finder({"bar": _BARS}), ("articles",), _PLACES, _bar, f"{_FILLERS}|any|any ?more|mais"),
+    ClauseForm(
+        "bar",
+        keyword_finder({"bar": _BARS}),
+        ("articles",),
+        _PLACES,
+        _bar,
+        f"{_FILLERS}|any|any ?more|mais(?! (?:de|do|que) )",
+    ),
     *_with_a_place(keyword_finder({"bar": _REMOVES})),
     ClauseForm("bar", keyword_finder({"bar": _REMOVES}), ("articles", "plan"), (), _bar, "from"),
     *_with_a_place(_find_english_no),

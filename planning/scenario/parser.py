@@ -315,7 +315,15 @@ class ClauseParser(Generic[Meaning]):
         if len(meanings) > 1:
             choices = tuple(sorted(self.write(each) for each in meanings))[:3]
             return [Problem("change_ambiguous", value=self._quote(start, end), suggestions=choices)]
-        return next(iter(meanings)) if meanings else problems[:1]
+        return next(iter(meanings)) if meanings else [self._in_sentence(each, start, end) for each in problems[:1]]
+
+    def _in_sentence(self, problem: Problem, start: int, end: int) -> Problem:
+        """Put the other clauses around the words that a problem offers in place of its own."""
+        if "retries" not in problem.details:
+            return problem
+        text = self.sentence.original
+        retries = [(day, f"{text[:start]} {words}{text[end:]}".strip()) for day, words in problem.details["retries"]]
+        return replace(problem, details={**problem.details, "retries": retries})
 
     def _likeliest_problem(self, start: int, end: int) -> Problem:
         """Explain why no form fits a clause, going by the attempt that leaves the least unexplained."""

@@ -315,7 +315,7 @@ def _find_periods(
     text = sentence.folded
     items: list[WrittenPeriod | int] = []
     at += len("pra ") * text.startswith(("pra ", "pro "), at)
-    says_days = text.startswith("dias ", at)
+    says_days = text.startswith(("dias ", "dia "), at)
     while len(items) < _MOST_LISTED_DATES:
         if found := find_period(sentence, at, is_name):
             end, period = found

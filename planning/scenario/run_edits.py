@@ -5,7 +5,7 @@ An edit pins the run where it is to be, and bars the article from where it was. 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -18,6 +18,7 @@ from planning.problems import InputError, Problem
 from planning.rules.calendar_rows import in_calendar, periods
 from planning.scenario.calendar_effects import book, release
 from planning.scenario.clashes import clashes
+from planning.scenario.writing import quoted
 from planning.vocabulary.periods import Horizon
 
 DAY = timedelta(days=1)
@@ -37,6 +38,10 @@ def open_day(plant: Plant, machine: str, day: date, step: int = 1) -> date:
     """The first day from `day` on, or back if `step` is -1, that is open to changeovers. Without any, `day` itself."""
     days = (day + offset * step * DAY for offset in range(MOST_DAYS))
     return next((each for each in days if may_change_over(plant, machine, each)), day)
+
+
+def _named(run: Run) -> str:
+    return f"{quoted(run.article)} {quoted(run.machine)} {run.first}"
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,7 @@ class RunEditor:
         new = Run(machine, run.article, first, first + (self._length(old) - 1) * DAY)
         if (machine, first) == (old.machine, old.first):
             raise InputError(Problem("edit_changes_nothing", {"run": old}))
-        self._require_start(new, old)
+        self._require_start(new, old, f"move {_named(old)} to {quoted(machine)} to")
         left = old.first if self.has_begun(run) else min(old.first, self._free_since(old))
         if machine != old.machine:
             bars = [self._once_open(old) if self.has_begun(run) else old, self._eve(new)]
@@ -91,7 +96,9 @@ class RunEditor:
         pins = [replace(new, first=first, last=end) for first, end in periods(self._working_days(new, old.last))]
         if last > old.last:
             return self._edit("extend", [old], [new], pins, [])
-        self._require_open(run.machine, last + DAY)
+        self._require_open(
+            run.machine, last + DAY, lambda day: f"shorten {_named(old)} until {day - DAY}", old.first, old.last + DAY
+        )
         # Without the eve, the run could keep its length by beginning sooner.
         bars = [*([] if self.has_begun(run) else [self._eve(old)]), replace(old, first=last + DAY)]
         return self._edit("shorten", [old], [new], pins, bars)
@@ -120,7 +127,7 @@ class RunEditor:
         if day == run.first:
             raise InputError(Problem("edit_changes_nothing", {"run": run}))
         new = replace(run, first=day, last=max(day, run.first))
-        self._require_start(new, run)
+        self._require_start(new, run, f"move changeover {quoted(run.machine)} {run.first} to")
         bars: list[Run] = []
         if day > run.first:
             pins = [replace(outgoing, first=run.first, last=day - DAY), new]
@@ -149,7 +156,7 @@ class RunEditor:
     def _once_open(self, run: Run) -> Run:
         return replace(run, first=open_day(self.plant, run.machine, run.first))
 
-    def _require_start(self, new: Run, old: Run) -> None:
+    def _require_start(self, new: Run, old: Run, retry: str) -> None:
         book(self.plant, Booking("pin", new.machine, new.first, new.last, new.article))  # which needs a rate
         if new.first < self.horizon.now:
             raise InputError(Problem("edit_in_the_past", {"run": old, "day": new.first, "now": self.horizon.now}))
@@ -158,14 +165,18 @@ class RunEditor:
             raise InputError(Problem("change_outside_horizon", details, value=str(new.first)))
         joins_another = self.article_before(new.machine, new.first) == new.article and new.first <= old.first
         if not joins_another:
-            self._require_open(new.machine, new.first)
+            self._require_open(new.machine, new.first, lambda day: f"{retry} {day}", old.first)
 
-    def _require_open(self, machine: str, day: date) -> None:
+    def _require_open(
+        self, machine: str, day: date, retry: Callable[[date], str] | None = None, *useless: date
+    ) -> None:
+        """`retry` gives the words of the same edit with its changeover on another day, but for the `useless` ones."""
         if not may_change_over(self.plant, machine, day):
             nearest = (open_day(self.plant, machine, day, step) for step in (-1, 1))
             details = {"machine": machine, "day": day, "is_down": in_calendar(self.plant, "down", machine, day)}
             others = [each for each in nearest if each >= self.horizon.now and each != day]
-            raise InputError(Problem("edit_closed_day", details | {"nearest": others}))
+            retries = [(each, retry(each)) for each in others if retry and each not in useless]
+            raise InputError(Problem("edit_closed_day", details | {"nearest": others, "retries": retries}))
 
     def _edit(
         self, verb: RunVerb, before: Sequence[Run], after: Sequence[Run], pins: Sequence[Run], bars: Sequence[Run]

@@ -93,7 +93,12 @@ UNDERSTOOD = {
         "não rodar POT até dia 9",
         "o molde do POT só chega dia 10",
     ),
-    "max run JAR 7": ("don't run JAR for more than 7 days", "limit JAR to a week", "JAR no máximo 7 dias seguidos"),
+    "max run JAR 7": (
+        "don't run JAR for more than 7 days",
+        "limit JAR to a week",
+        "não roda JAR mais de 7 dias",
+        "JAR no máximo 7 dias seguidos",
+    ),
     "stock JAR -30t": ("we scrapped 30 t of JAR", "refugamos 30 t de JAR"),
     "stock JAR 20t": ("o estoque de JAR na verdade é 20 t",),
     "melt cost +20%": ("energy goes up 20%", "o gás subir 20%"),
@@ -105,6 +110,7 @@ UNDERSTOOD = {
     "no changeovers all machines 05": ("não pode ter troca dia 5, é feriado", "we can't change over on Friday"),
     "furnace 180 08..14": ("o forno cair pra 180 t/dia na semana que vem",),
     "M1 down 6 h/day 01": ("M1 broke down this morning, should be back in 6 hours", "a M1 volta em 6 horas"),
+    "M1 down 10; M1 down 11": ("M1 parada dia 10 e 11",),
     "M1 down 02": ("a M1 vai parar amanhã pra manutenção", "a M1 para amanhã"),
     "cancel order JAR 01..14": ("we lose the JAR customer",),
 }
@@ -149,6 +155,22 @@ def test_what_cannot_be_done_is_refused_with_its_cause(typed, answer):
         apply(PLANT, read(typed))
     assert answer in get_renderer().text("general.problems", error.value.problems)
     assert get_renderer("pt-BR").text("general.problems", error.value.problems)
+
+
+@pytest.mark.parametrize(
+    ("typed", "changeovers"),
+    [("move POT to 6 Mar", [4]), ("move changeover M1 4 Mar to 7 Mar", [4, 7]), ("shorten WINE by 8 days", [4, 7])],
+)
+def test_an_edit_on_a_closed_day_is_offered_on_the_nearest_open_ones_with_the_other_clauses(typed, changeovers):
+    with pytest.raises(InputError) as error:
+        read(f"storage 900; {typed}")
+    retries = error.value.problems[0].details["retries"]
+    assert [when for when, _ in retries] == [day(t) for t in changeovers]
+    assert "whatif storage 900;" in repr(get_renderer().message("general.problems", error.value.problems))
+    for when, words in retries:
+        setting, edit = read(words)
+        assert setting.field == "storage_t"
+        assert when in {step.first for step in edit.steps}
 
 
 def test_without_a_published_plan_the_given_one_is_edited():

@@ -7,6 +7,7 @@ import pytest
 from bot.commands.whatif_log import WhatIfLog
 from planning import engines, scenario
 from planning.evaluate import evaluate
+from planning.plan import Plan
 from planning.plant import Commitment
 from planning.result import Result
 from tests.plants import enumerated_optimum, plan_of, small_plant
@@ -192,13 +193,14 @@ def test_portuguese_words_get_a_portuguese_answer(chat):
 
 def test_every_example_in_the_usage_is_understood(chat):
     plant = small_plant().with_settings(start_date=small_plant().dates[0].replace(month=1, day=4), days=31)
+    plan = Plan(plant.dates[0], ("M1",), (("BEER",) * 7 + ("JAR",) * 7,))
     for language, blanks in (("en", ("ARTICLE", "MACHINE")), ("pt-BR", ("ARTIGO", "MÁQUINA"))):
         chat.say(f"language {language}")
         examples = [line.split("`")[1::2] for line in chat.say("whatif").text.splitlines() if line.startswith("•")]
-        assert len(examples) == 9
+        assert len(examples) == 10
         for example in chain(*examples):
-            text = example.replace(blanks[0], "JAR").replace(blanks[1], "M1")
-            assert len(scenario.parse(text, plant, language=language)) == 1
+            text = example.replace(blanks[0], "JAR", 1).replace(blanks[0], "BEER").replace(blanks[1], "M1")
+            assert len(scenario.parse(text, plant, language=language, plan=plan)) == 1
 
 
 def test_anyone_may_ask_and_only_planners_may_change(make_chat):
