@@ -16,7 +16,7 @@ from planning.vocabulary.text import Sentence
 
 _DAY, _FOUR_WEEKS = timedelta(days=1), timedelta(days=27)
 _FILLERS = re.compile(
-    r"^(?:(?:for|of|on|in|the|as|a|o|d[aeo]s?|n[ao]s?|em|para|pra|pdf|sheet|production|producao)\b ?)+"
+    r"^(?:(?:for|of|on|in|the|as|a|o|d[aeo]s?|n[ao]s?|em|para|pra|pdf|sheet|production|producao|mes de|month of)\b ?)+"
     r"|,? ?\b(?:please|por favor|so far|to date|ate agora|(?:as |in |em )?pdf)$"
 )
 _SAME_AS = {

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import groupby
@@ -85,7 +85,6 @@ class WeekPage:
         self.sheet, self.renderer, upright = sheet, renderer, len(rows) > _MOST_ROWS_ACROSS
         self.page = Page(upright=upright)
         self.furnaces = [list(own) for _, own in groupby(rows, key=lambda row: row[-1].furnace)]
-        self.changes = sorted((each for row in rows for each in row if each.changeover), key=lambda each: each.date)
         self.size = 7.0 if upright else 9.5
         self.wide = self.page.width - 2 * _MARGIN
         self.names, self.totals = 7.5 * self.size, 6.5 * self.size
@@ -118,14 +117,8 @@ class WeekPage:
             for row in rows:
                 y = self._machine(row, y)
         self._changeovers(self._sums(y) + 1.4 * self.size)
-        page.write(
-            self._word("key", sheet, self.has_remarks),
-            _MARGIN,
-            page.height - _MARGIN - 6,
-            8.5,
-            self.wide,
-            tall=_FOOT - 4,
-        )
+        key = self._word("key", sheet, self.has_remarks)
+        page.write(key, _MARGIN, page.height - _MARGIN - 6, 8.5, self.wide, tall=_FOOT - 4)
         return page
 
     def _word(self, name: str, *data: Any) -> str:
@@ -150,8 +143,7 @@ class WeekPage:
         middle, style = y + self.band / 2, dict[str, Any](bold=True, color="white")
         self.page.box(_MARGIN, y, self.wide, self.band, "#333333", lw=0.8)
         self._cell(rows[0][-1].furnace, _MARGIN, middle, self.names, self.size, **style)
-        for _, same in groupby(max(rows, key=len), key=lambda each: (each.colour, each.changing)):
-            days = list(same)
+        for days in _stretches(max(rows, key=len), lambda each: (each.colour, each.changing)):
             x, wide = self._x(days[0].date), len(days) * self.column
             self.page.box(x, y, 0.8, self.band, "white")
             self._cell(self._word("colour", days[0]), x, middle, wide, self.size, **style)
@@ -163,8 +155,8 @@ class WeekPage:
         self._cell(days[0].machine, _MARGIN, y + tall / 2, self.names, min(size + 3, 16), bold=True, tall=tall - 3)
         total = self.renderer.tonnes(sum(each.good_t for each in days))
         self._cell(total, right, y + tall / 2, self.totals, size, whole=True)
-        for _, same in groupby(days, key=lambda each: (each.article, _standing(each))):
-            self._run(list(same), y, size)
+        for same in _stretches(days, lambda each: (each.article, _standing(each))):
+            self._run(same, y, size)
         for first, count in _gaps(self.sheet.first, days):
             self._cell(self._word("no_plan"), self._x(first), y + tall / 2, count * self.column, size, color=_GONE)
         page.box(_MARGIN, y, self.wide, tall, lw=0.8)
@@ -196,10 +188,7 @@ class WeekPage:
         lines = [(self.renderer.tonnes(day.good_t) + mark, size), (self._word("counted", day), size * 0.9)]
         lines = [each for each in (*lines, (remark if self.has_remarks else "", size * 0.85)) if each[0]]
         is_gone = self.sheet.source == "published" and day.date < self.sheet.printed.date()
-        style: dict[str, Any] = {
-            "color": _GONE if is_gone else "black",
-            "style": "italic" if day.tentative else "normal",
-        }
+        style = dict[str, Any](color=_GONE if is_gone else "black", style="italic" if day.tentative else "normal")
         step = min(tall / len(lines), size * 1.45)
         for at, (text, points) in enumerate(lines):
             middle = y + tall / 2 + (at - (len(lines) - 1) / 2) * step
@@ -235,6 +224,12 @@ class WeekPage:
 def _standing(day: ScheduledDay) -> str:
     """Why the machine packs nothing, if it is not for a changeover."""
     return day.state if day.state != "working" else "changing" if day.changing else ""
+
+
+def _stretches(days: Sequence[ScheduledDay], key: Callable[[ScheduledDay], object]) -> list[list[ScheduledDay]]:
+    """The stretches of consecutive dates that have the same key."""
+    groups = groupby(enumerate(days), key=lambda each: (each[1].date.toordinal() - each[0], key(each[1])))
+    return [[day for _, day in same] for _, same in groups]
 
 
 def _gaps(first: date, days: Sequence[ScheduledDay]) -> list[tuple[date, int]]:

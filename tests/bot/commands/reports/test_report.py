@@ -111,6 +111,7 @@ def test_a_plan_that_was_followed_has_the_evaluators_figures(chat, plant, plan):
     assert found.output.colour_change_t == 2 * 3 * 90 * len(priced.colour_changes)
 
 
+@pytest.mark.slow
 def test_each_day_is_held_against_the_plan_in_force_on_it(chat):
     running(chat, 2)
     chat.say(f"publish {add_plan(chat, plan_of(day(2), M1='JAR ' * 10, M2='BEER ' * 10))} confirm")
@@ -119,6 +120,7 @@ def test_each_day_is_held_against_the_plan_in_force_on_it(chat):
     assert rows(reply)[1][2] == "500" and "the published plans 1 and 2" in reply
 
 
+@pytest.mark.slow
 def test_last_month_is_still_there_after_a_fresh_start(chat):
     running(chat, 5)
     chat.say("made M1 60t 5 Mar")
@@ -129,12 +131,13 @@ def test_last_month_is_still_there_after_a_fresh_start(chat):
     assert rows(chat.say("report March"))[0] == ["M1", "-30", "720", "60", "630", "1/8"]
 
 
+@pytest.mark.slow
 def test_periods_in_both_languages(chat):
     running(chat, 9)
     asked = {
         "Mon 1 Mar – Sun 7 Mar": ("last week", "for last week please", "semana passada", "week 9", "1..7 Mar"),
         "Mon 8 Mar – Tue 9 Mar": ("", "?", "week", "desta semana", "last 2 days", "since monday"),
-        "Mon 1 Mar – Tue 9 Mar": ("this month", "March", "de março", "mensal", "do mês", "últimas 2 semanas"),
+        "Mon 1 Mar – Tue 9 Mar": ("this month", "March", "do mês de março", "mensal", "do mês", "últimas 2 semanas"),
         "Tue 9 Mar": ("yesterday", "ontem", "tuesday"),
     }
     names = {
@@ -147,6 +150,7 @@ def test_periods_in_both_languages(chat):
     assert chat.say("relatório de 01/03 a 03/03").text.startswith("Não sei dizer se estamos no plano")
 
 
+@pytest.mark.slow
 def test_days_with_nothing_to_report_say_why(chat):
     chat.load(steady_plant())
     assert "No plan is published" in chat.say("report")

@@ -42,6 +42,7 @@ def test_the_page_has_targets_changeovers_stops_and_where_they_come_from(chat):
     assert (text.count("180 pallets"), text.count("240 pallets")) == (1, 3)
 
 
+@pytest.mark.slow
 def test_a_site_in_portuguese(chat):
     start_running(chat, steady_site(), SITE_PLAN)
     chat.say("idioma pt-BR")
@@ -77,6 +78,7 @@ def test_without_a_published_plan_it_is_the_current_one_and_says_so(chat, sheets
     assert (sheets[0].first, sheets[0].source) == (day(0), "draft")
 
 
+@pytest.mark.slow
 def test_ways_to_name_a_week(chat, sheets):
     start_running(chat)
     go_to(chat, 2)
@@ -91,6 +93,7 @@ def test_ways_to_name_a_week(chat, sheets):
     assert "no such day" in chat.say("week 31 Feb")
 
 
+@pytest.mark.slow
 def test_a_week_that_spans_a_fresh_start_has_both_plans(chat, sheets):
     start_running(chat)
     go_to(chat, 8)
