@@ -30,7 +30,7 @@ class Page:
         self._points = Affine2D().scale(1 / self.width, -1 / self.height).translate(0, 1) + self.figure.transFigure
 
     def box(self, x: float, y: float, wide: float, tall: float, fill: str = "none", **style: Any) -> None:
-        style = {"edgecolor": "black", "lw": 0} | style
+        style = dict[str, Any](edgecolor="black", lw=0) | style
         self.figure.add_artist(Rectangle((x, y), wide, tall, facecolor=fill, transform=self._points, **style))
 
     def write(

@@ -74,7 +74,7 @@ def week_pdf(sheet: WeekSheet, renderer: Renderer) -> bytes:
             if all(each.line >= _LEAST_LINE for each in pages):
                 break
         for number, each in enumerate(pages, start=1):
-            pdf.savefig(each.draw(number, len(pages)).figure)  # type: ignore[no-untyped-call]
+            pdf.savefig(each.draw(number, len(pages)).figure)
     return file.getvalue()
 
 
