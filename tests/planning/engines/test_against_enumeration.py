@@ -21,7 +21,7 @@ from tests.plants import day, enumerated_optimum, plan_of, random_plant, small_p
 from tests.seeds import each_seed
 
 SEEDS = range(45)
-ENGINES = ("auto", "search", "mip", "paper")
+ENGINES = ("auto", "search", "mip", pytest.param("paper", marks=pytest.mark.slow))
 
 
 def branch_alone(plant):

@@ -51,6 +51,7 @@ def test_incremental_pricing_does_not_drift_on_a_month():
     assert score[COST] == pytest.approx(evaluation.total, rel=1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [1e-3, 1e6])
 def test_a_month_is_certified_within_five_percent_in_any_currency(factor):
     result = solve(repriced(month(), factor), iterations=1_500_000, seconds=300)

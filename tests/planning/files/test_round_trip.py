@@ -140,6 +140,7 @@ JUNK = [",", ";", "\n", "\n\n", '"', "-", "*", "Total", "#REF!", "1e400", "9999-
         "from/to", "date", "article", "(", "1:30", "%", "T2", "46457", "٣"]  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_a_mangled_file_is_read_or_refused_in_words_and_never_crashes(seed):
     rng, outcomes = random.Random(seed), set()

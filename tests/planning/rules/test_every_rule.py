@@ -179,6 +179,7 @@ def test_the_rows_of_a_constraint_give_way_only_when_it_is_relaxed(rule, tmp_pat
     assert solve_here(feasibility_problem(plant, rule.name), "highs", 120, tmp_path).objective > 0.5
 
 
+@pytest.mark.slow
 @each(RELAXABLE.values())
 def test_a_diagnosis_names_the_constraint_with_its_least_repair(rule):
     causes = diagnose(forced_to_break(rule), seconds=120).causes

@@ -260,6 +260,7 @@ def test_the_manuals_examples_mean_the_same_in_both_languages():
 WORDS = sorted({word for typed in [*UNDERSTOOD, *dict(REFUSED)] for word in typed.split()} | {"0/0", "0", "9999-12-31"})
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=300, deadline=None)
 @given(st.lists(st.sampled_from(WORDS) | st.text(max_size=4), max_size=6))
 def test_any_words_give_changes_that_read_back_or_a_worded_refusal(words):
