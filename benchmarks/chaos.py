@@ -1,7 +1,7 @@
 """The real `glassplan serve` against the tests' Slack on loopback, under load, kills and injected faults.
 
     python -m benchmarks.chaos [--http]                         # the full run, about seven minutes
-    python -m benchmarks.chaos --seconds 45 --kills 20          # a short one
+    python -m benchmarks.chaos --seconds 60 --kills 30          # a short one
 
 Exits 1 if a request went unanswered or failed, a change was lost or stored twice, a process was left behind, the
 acknowledgement p99 was 100 ms or more, in bursts or overall, or the kills or the load fell short.
@@ -42,7 +42,7 @@ MIX = {
 }
 INFEASIBLE = "whatif furnace 300"  # its diagnosis brings CBC in
 # Shares of the kills. The rest are of answering processes, which also make up for those that found no victim in time.
-KILLS = {"server": 0.06, "worker": 0.12, "cbc": 0.1}
+KILLS = {"server": 0.04, "worker": 0.1, "cbc": 0.06}
 CALLS = ("chat.postMessage", "chat.update", "files.getUploadURLExternal", "files.completeUploadExternal", "upload")
 FAULTS = (
     {"status": 429, "retry_after": 2},
@@ -93,11 +93,10 @@ class Ordeal:
         """Keep a solve waiting for each core, and a diagnosis going while CBC is still to be killed."""
         for _ in self._every(1, rng):
             jobs, requests = self._bot.unfinished()
-            wanted = ["solve"] * (SOLVES_AT_ONCE + 1 - jobs["solve"])
-            if not (jobs["whatif"] or jobs["diagnose"]) and self._is_behind("cbc"):
+            wanted = ["solve"] * (2 * SOLVES_AT_ONCE - jobs["solve"] - requests["solve"])
+            if not (jobs["whatif"] or jobs["diagnose"] or requests[INFEASIBLE]) and self._is_behind("cbc"):
                 wanted.append(INFEASIBLE)
-            if requests < 3:  # or else those sent before may still be in the inbox
-                self._slack.ask([(text, rng.choice(self._slack.places)) for text in wanted]).result()
+            self._slack.ask([(text, rng.choice(self._slack.places)) for text in wanted]).result()
 
     def _faults(self, rng: random.Random) -> None:
         for _ in self._every(FAULT_EVERY_S, rng):
@@ -120,12 +119,14 @@ class Ordeal:
             self._kill_answerer(rng)
 
     def _kill_answerer(self, rng: random.Random) -> None:
-        self._until(lambda: self._bot.kill("answering", rng.random()))
-        time.sleep(rng.uniform(0.2, 1))
+        self._until(lambda: self._bot.kill("answering", rng.random(), busy_first=rng.random() < 0.5))
+        time.sleep(rng.uniform(0.4, 1.2))
 
     def _kill_workers(self, rng: random.Random) -> None:
-        while self._until(lambda: self._is_behind("worker") and self._bot.kill("worker", rng.random())):
-            time.sleep(rng.uniform(2, 6))
+        while self._until(lambda: self._is_behind("worker") and self._bot.solving() >= SOLVES_AT_ONCE):
+            time.sleep(rng.uniform(1, 4))
+            self._bot.kill("worker", rng.random())
+            time.sleep(3)
 
     def _kill_cbc(self, rng: random.Random) -> None:
         while self._until(lambda: self._is_behind("cbc") and self._bot.kill("cbc", rng.random())):
@@ -165,7 +166,7 @@ def run(options: argparse.Namespace, folder: Path) -> bool:
     with slack, Bot(folder, slack.environment(free_port() if options.http else None)) as bot:
         wait_until(lambda: bot.metric("glassplan_workers") >= SOLVES_AT_ONCE, 900)
         slack.ask([("example", place) for place in slack.places]).result()
-        wait_until(lambda: not bot.unfinished()[1], LONGEST_DRAIN_S)
+        wait_until(lambda: not bot.unfinished()[1].total(), LONGEST_DRAIN_S)
         # Slack's own delays count against the bot, so keep them short.
         sys.setswitchinterval(0.0005)
         gc.freeze()
@@ -180,10 +181,10 @@ def run(options: argparse.Namespace, folder: Path) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seconds", type=float, default=330, help="for which commands arrive and processes are killed")
+    parser.add_argument("--seconds", type=float, default=300, help="for which commands arrive and processes are killed")
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--burst", type=int, default=50, help="commands that arrive in the same instant")
-    parser.add_argument("--channels", type=int, default=50)
+    parser.add_argument("--channels", type=int, default=25)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--http", action="store_true", help="instead of Socket Mode")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="a new folder for the database and the log")

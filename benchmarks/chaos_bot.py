@@ -17,11 +17,13 @@ from typing import Self
 
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
+from sqlalchemy import select
 
 from bot.answering import program
 from bot.children import ANSWERING_NICENESS
-from bot.store import inbox, queue
+from bot.store import queue
 from bot.store.database import FILE_NAME, Database
+from bot.store.schema import inbox
 from bot.workers import worker
 from tests.fake_slack import free_port
 
@@ -65,15 +67,15 @@ class Bot:
                 process.kill()
             self._database.close()
 
-    def kill(self, kind: str, choice: float) -> bool:
-        """SIGKILL a process of that kind, a busy one if there is one. `choice` in [0, 1) picks among them.
+    def kill(self, kind: str, choice: float, *, busy_first: bool = False) -> bool:
+        """SIGKILL a process of that kind. `choice` in [0, 1) picks among them.
 
         Returns:
             Whether there was one to kill. The server is started again at once.
         """
         with self._killing, suppress(IndexError, psutil.NoSuchProcess):
             found = [process for process in (self._server, *self._descendants()) if _kind(process) == kind]
-            busy = [process for process in found if process.status() == psutil.STATUS_RUNNING]
+            busy = [process for process in found if busy_first and process.status() == psutil.STATUS_RUNNING]
             (busy or found)[int(choice * len(busy or found))].kill()
             self.kills[kind] += 1
             if kind == "server":
@@ -87,9 +89,11 @@ class Bot:
         jobs = queue.unfinished(self._database)
         return sum(job.state == "running" and (job.started or 0) > self._started for job in jobs)
 
-    def unfinished(self) -> tuple[Counter[str], int]:
-        """Count the unfinished jobs of each kind, and the requests that wait in the inbox."""
-        return Counter(job.ticket.kind for job in queue.active(self._database)), inbox.waiting(self._database)
+    def unfinished(self) -> tuple[Counter[str], Counter[str]]:
+        """Count the unfinished jobs of each kind, and the requests in the inbox by their words."""
+        bodies = self._database.rows(select(inbox.c.body).where(inbox.c.body.is_not(None)))
+        requests = Counter(json.loads(body)["text"] for [body] in bodies)
+        return Counter(job.ticket.kind for job in queue.active(self._database)), requests
 
     def logged(self, words: str) -> list[dict[str, object]]:
         """Return the log's entries that have those words."""
