@@ -5,7 +5,7 @@ from __future__ import annotations
 import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,8 @@ class Database:
         else:
             self.path = where.data_dir / FILE_NAME if isinstance(where, Config) else where
             self.engine = _sqlite(self.path)
-        self._next_in_line, self._writing = _write_locks(self.path) if self.path else (nullcontext(), nullcontext())
+        locks: Sequence[AbstractContextManager[object]] = _write_locks(self.path) if self.path else [nullcontext()] * 2
+        self._next_in_line, self._writing = locks
 
     def __str__(self) -> str:
         return str(self.path or self.engine.url.set(drivername="postgresql", query={}))
