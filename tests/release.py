@@ -30,7 +30,7 @@ from tests.running import SITE_PLAN, steady_site
 ROOT = Path(__file__).parents[1]
 RELEASES = ROOT / "tests" / "bot" / "store" / "releases"
 EVE = datetime(2027, 2, 28, 12, tzinfo=UTC)
-SITE = "C4"
+SITE, SALES = "C4", "C5"
 ORDERS = "date,article,demand_t,order,customer,status\n" + "".join(
     f"2027-03-09,{article},400,L-{article},Gama,Open\n" for article in ("BEER", "STOUT", "JAR", "WINE")
 )
@@ -81,6 +81,7 @@ def live(chat):
         chat.say(words)
     chat.say(files={"demand.csv": "date;article;demand_t\n2027-03-03;JAR;1.250\n"})  # ambiguous, so it stays pending
     chat.say("language pt-BR", conversation="C2")
+    sell_and_report(chat)
     chat.load(synthetic_plant("tight", 31, seed=1, by_family=True), conversation="C3")  # too large to be proven
     for words in ("solve", "whatif storage 19000"):
         chat.say(words, conversation="C3")
@@ -103,6 +104,33 @@ def run_a_site(chat):
     for words in ("made M1 60t yesterday", "set M2 down 5 Mar", "whatif order 50 t JAR 8 Mar", "solve"):
         say(words)
     say(f"compare 1 {chat.runtime.store(SITE).plans(1)[0].number}")
+
+
+def sell_and_report(chat):
+    """Promise orders and book one, edit runs, bar an article, and ask for a report and a question in plain words."""
+    say, today = partial(chat.say, conversation=SALES), chat.now
+    chat.now = EVE
+    chat.load(small_plant(), conversation=SALES)
+    for words in (
+        "solve",
+        "whatif shorten M2 by 1 day",
+        "promise WINE 150 t by 2 Mar",
+        "promise WINE 5 t by 4 Mar customer Alfa",
+        "book-promise 2",
+        "set bar BEER M1 4 Mar",
+        "solve",
+        "publish",
+        "daily 11:30",
+    ):
+        say(words)
+    chat.now = today
+    for words in ("made M1 50t yesterday", "set M2 down today until 4 Mar"):
+        say(words)
+    chat.tick()  # the morning post finds the booked order late
+    chat.now += timedelta(days=2)
+    for words in ("report yesterday", "how much JAR do we have?", "daily off"):
+        say(words)
+    chat.now = today
 
 
 def leave_unfinished(chat, jobs):
