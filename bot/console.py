@@ -35,6 +35,7 @@ from planning.problems import InputError
 CONVERSATION = "terminal"
 PROMPT = "glassplan> "
 _SAME_SITTING = timedelta(hours=1)
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.02, 0.1  # asking takes time from the solver
 _CLEAR_LINE, _LINE_UP = "\r\x1b[K", "\x1b[A"
 _PORTUGUESE_WORDS = {each.name: each.aliases[0] for each in COMMANDS if each.aliases}
 
@@ -109,8 +110,10 @@ class Console:
             text = "" if attached else line.removeprefix("/plan ").removeprefix("@glassplan ")
             address = Address(CONVERSATION, user=self._user)
             self.runtime.accept(Request(f"{CONVERSATION}:{secrets.token_hex(8)}", address, text, attached or ()))
+        pause = _FIRST_PAUSE_S
         while not (self.runtime.idle() if wait else self._answered()):
-            time.sleep(0.02)
+            time.sleep(pause)
+            pause = min(1.1 * pause, _LONGEST_PAUSE_S)
         self._attached.clear()
 
     def tell(self, macro: str, **data: object) -> None:

@@ -140,6 +140,7 @@ class Runtime:
         """Stop the threads and release the database. Unfinished work stays stored, and goes on at the next start."""
         with self._opened:
             if self._scheduler.running:
+                self._scheduler.remove_all_jobs()  # APScheduler fails if it is stopped while it starts a job
                 self._scheduler.shutdown()
             self._supervising.stop()
             self._inbox.begin_no_more()

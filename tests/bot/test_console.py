@@ -59,6 +59,7 @@ def test_a_portuguese_chat_shows_buttons_as_portuguese_commands(sitting, capsys)
 
 
 def test_each_portuguese_word_runs_the_same_command():
+    assert [each.name for each in router.COMMANDS if each.role != "schedule" and not each.aliases] == []
     for name, word in _PORTUGUESE_WORDS.items():
         assert router._read(f"{word} 12")[::2] == router._read(f"{name} 12")[::2]
 
@@ -79,3 +80,11 @@ def test_a_file_that_cannot_be_replaced_is_saved_beside_it(config, tmp_path, cap
     with (console := Console(config, tmp_path)).running():
         console.upload(Address(CONVERSATION), Attachment("plan-1.xlsx", b"new"))
     assert (tmp_path / "plan-1 (2).xlsx").read_bytes() == b"new" and "plan-1 (2).xlsx" in capsys.readouterr().out
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_chat_that_ends_at_once_prints_nothing(config, tmp_path, capsys):
+    for _ in range(8):
+        with Console(config, tmp_path).running():
+            pass
+    assert capsys.readouterr() == ("", "")

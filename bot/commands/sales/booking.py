@@ -72,4 +72,4 @@ def _store_plan(turn: Turn, replan: OfferedReplan, version: Version) -> PlanReco
     return turn.store.add_plan(plant, result, version.number, plan_kind(plant))
 
 
-COMMANDS = (Command("book-promise", (), _book, role="planner"),)
+COMMANDS = (Command("book-promise", ("registrar-promessa",), _book, role="planner"),)
