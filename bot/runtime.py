@@ -21,6 +21,7 @@ from bot.history.retention import tidy
 from bot.logs import GuardedStep
 from bot.message import Message
 from bot.messaging import schedules
+from bot.messaging.burst import Burst
 from bot.messaging.dispatcher import Dispatcher
 from bot.messaging.inbox import InboxHandler
 from bot.messaging.outbox import OutboxSender
@@ -44,8 +45,6 @@ from planning.plant import Plant
 SCHEDULES_EVERY_S = 20
 TIDY_EVERY_S = 3600
 STALLED_AFTER_S = 60
-# So many requests at once are part of a burst. Answering waits for a lull, so that the rest are acknowledged first.
-BURST_REQUESTS, BURST_LULL_S = 4, 0.06
 # Most of these only wait for an answering process. There are many, so that waiting files leave some for the questions.
 INBOX_THREADS, OUTBOX_THREADS = 64, 16
 
@@ -110,12 +109,15 @@ class Runtime:
             GuardedStep("supervising the queue", self._supervise), lambda: self.supervisor.is_clearing_a_worker
         )
         self._schedules: dict[str, GuardedStep] = {}
-        handler = InboxHandler(database, config, self.answering, self._clock, self.renderer, self._committed)
-        sender = OutboxSender(database, transport, self.renderer, self._closed, self._draw)
+        self._burst = burst = Burst()
+        answer = InboxHandler(
+            database, config, self.answering, self._clock, self.renderer, burst, self._committed
+        ).answer
+        deliver = OutboxSender(database, transport, self.renderer, self._closed, self._draw).deliver
         self._inbox = Dispatcher(
-            "inbox", partial(inbox.due, database), handler.answer, INBOX_THREADS, lambda: self.supervisor.has_quick_job
+            "inbox", partial(inbox.due, database), answer, INBOX_THREADS, burst, lambda: self.supervisor.has_quick_job
         )
-        self._outbox = Dispatcher("outbox", partial(outbox.due, database), sender.deliver, OUTBOX_THREADS)
+        self._outbox = Dispatcher("outbox", partial(outbox.due, database), deliver, OUTBOX_THREADS, burst)
         self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults={"misfire_grace_time": None})
 
     def start(self) -> None:
@@ -193,11 +195,12 @@ class Runtime:
         return self.accept_all([request]) == 1
 
     def accept_all(self, requests: Sequence[Request]) -> int:
+        self._burst.note(len(requests))
         with ACCEPT_SECONDS.time():
             stored = inbox.accept(self.database, requests)
         if stored:
             REQUESTS.inc(stored)
-            self._inbox.wake(after=BURST_LULL_S if len(requests) >= BURST_REQUESTS else 0)
+            self._inbox.wake()
         return stored
 
     def renderer(self, conversation: str) -> Renderer:
@@ -220,6 +223,7 @@ class Runtime:
         move_conversation(self.database, old, new)
 
     def _supervise(self) -> None:
+        self._burst.wait()
         if step := self._timers.follow():
             self.supervisor.follow_clock(step)
             for job in self._scheduler.get_jobs():  # APScheduler would wait for the time at which each was due

@@ -1,5 +1,7 @@
 """Doing ahead of time what the first answers of a process would otherwise wait for."""
 
+from importlib import import_module
+
 from bot import codec
 from bot.answering import work  # noqa: F401 (it loads every command and task)
 from bot.commands.task import TASKS
@@ -23,7 +25,9 @@ def load_converters() -> None:
 
 
 def warm_up() -> None:
-    """Compile the templates and the grammar, and read and draw the example plant, which loads their libraries."""
+    """Compile the templates and the grammar, and read and draw the example plant."""
+    for library in ("pandas", "matplotlib.backends.backend_pdf"):  # the commands load these only when they need them
+        import_module(library)
     load_converters()
     for language in LOCALES:
         get_renderer(language)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 
 from bot.logs import GuardedStep, log_failure
+from bot.messaging.burst import Burst
 from bot.messaging.poller import Poller
 
 AFTER_FAILURE_S = 2.0
@@ -19,6 +20,7 @@ class Dispatcher:
         due: Returns the id of the next item of each conversation that has one ready.
         handle: Deals with the item of that id. If it raises, the item stays and is tried again.
         threads: How many items may be handled at once.
+        burst: No item is begun during a burst of requests.
         hurried: As for `Poller`.
     """
 
@@ -28,9 +30,10 @@ class Dispatcher:
         due: Callable[[], Mapping[str, int]],
         handle: Callable[[int], None],
         threads: int,
+        burst: Burst,
         hurried: Callable[[], bool] = lambda: False,
     ) -> None:
-        self._name, self._due, self._handle = name, due, handle
+        self._name, self._due, self._handle, self._burst = name, due, handle, burst
         self.polling = GuardedStep(f"reading the {name}", self._poll)
         self._threads = ThreadPoolExecutor(threads, thread_name_prefix=name)
         self._poller = Poller(self.polling, hurried)
@@ -39,9 +42,9 @@ class Dispatcher:
     def start(self) -> None:
         self._poller.start()
 
-    def wake(self, after: float = 0) -> None:
-        """Look for items without waiting for the next poll: now, or else `after` so many seconds and no sooner."""
-        self._poller.wake(after)
+    def wake(self) -> None:
+        """Look for items now, without waiting for the next poll."""
+        self._poller.wake()
 
     def begin_no_more(self) -> None:
         """Leave the items that are not yet being handled for the next start."""
@@ -61,6 +64,7 @@ class Dispatcher:
         return bool(items)
 
     def _poll(self) -> None:
+        self._burst.wait()
         # Copy this before the query. A conversation that finishes during the query could otherwise be given the item
         # that it has just handled.
         busy = set(self._busy)

@@ -17,6 +17,7 @@ from bot.answering import work
 from bot.answering.pool import Answering, Lane, OverLimitError, run_to_the_end
 from bot.answering.process import AnswererLostError
 from bot.logs import log_event, log_failure
+from bot.messaging.burst import Burst
 from bot.messaging.outbox import backoff
 from bot.metrics import TURN_SECONDS, TURNS
 from bot.render.renderer import Renderer
@@ -26,7 +27,7 @@ from bot.store.database import Database
 from bot.transport import Address, Request, TryLaterError
 
 MOST_POSTPONEMENTS = 15  # about ten minutes of waiting for a chat system that does not answer
-MOST_CRASHES = 5
+MOST_CRASHES = 10
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class InboxHandler:
     answering: Answering
     clock: Callable[[], datetime]
     renderer: Callable[[str], Renderer]
+    burst: Burst
     on_commit: Callable[[], None] = lambda: None  # called when there may be new jobs or replies
 
     def answer(self, number: int) -> None:
@@ -63,6 +65,7 @@ class InboxHandler:
             return self._fail(item, f"given up after {item.begun} tries that never finished")
         try:
             with self.answering.reserve(_lane_of(item)) as answerer:
+                self.burst.wait()
                 inbox.mark_begun(self.database, item.id)
                 taken = answerer.run(work.take_turn, item, self.clock())
             self._mark_done(item, taken.changes.commit, taken.for_feed)

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Callable
 
 from bot.logs import GuardedStep
 
 POLL_EVERY_S = 0.1
 HURRIED_EVERY_S = 0.015
-LONGEST_HOLD_S = 0.25
 
 
 class Poller:
@@ -26,14 +24,12 @@ class Poller:
         self.step, self._hurried = step, hurried
         self._thread = threading.Thread(target=self._keep_polling, name=step.name, daemon=True)
         self._woken, self.stopped = threading.Event(), threading.Event()
-        self._held_until = 0.0
 
     def start(self) -> None:
         self._thread.start()
 
-    def wake(self, after: float = 0) -> None:
-        """Take the step without waiting for the next poll: now, or else `after` so many seconds and no sooner."""
-        self._held_until = max(self._held_until, time.monotonic() + after)
+    def wake(self) -> None:
+        """Take the step now, without waiting for the next poll."""
         self._woken.set()
 
     def stop(self) -> None:
@@ -45,9 +41,6 @@ class Poller:
 
     def _keep_polling(self) -> None:
         while not self.stopped.is_set():
-            latest = time.monotonic() + LONGEST_HOLD_S
-            while (held := min(self._held_until, latest) - time.monotonic()) > 0:
-                time.sleep(held)
             self._woken.clear()
             self.step()
             self._woken.wait(HURRIED_EVERY_S if self._hurried() else POLL_EVERY_S)
