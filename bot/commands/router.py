@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import chain
@@ -11,14 +14,22 @@ from bot.commands import preferences, reports, sales
 from bot.commands.ask import compare, whatif, why
 from bot.commands.command import Command
 from bot.commands.daily import alerts, counts, made, morning, orders, publish, schedule
-from bot.commands.data import answers, asking, edits, example, pending, plain_words, stored, upload
+from bot.commands.data import answers, asking, edits, example, pending, stored, upload
 from bot.commands.plan import plans, solve, status
+from bot.commands.talk import follow_ups
+from bot.commands.talk.answering import follows_up, offer_portuguese, understand
+from bot.commands.talk.heard import is_question
 from bot.commands.turn import CommandError, Turn
+from bot.store import schema
 from planning.names import fold, suggest
+from planning.problems import InputError
 
 _STRAIGHT = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "\u200b": None, "\ufeff": None})
 _GO_BY_STORED_DATA = ("solve", "publish", "data", "today")
 _LACKS_DATA = ("general.no_plant", "general.missing_tables")
+_IGNORE_THEIR_WORDS = ("today", "status", "data", "history", "template", "example", "help")
+_STRICT_WORDS = ("set", "definir", "defina", "pin", "unpin", "fixar", "desafixar", "answer", "format", "daily")
+"""After these, words that are not understood get the command's own error."""
 _CLOSE_TYPO = 0.75
 
 
@@ -37,14 +48,78 @@ def route(turn: Turn) -> None:
     if request.files:
         then = replace(request, files=()) if command and request.source != "overheard" else None
         upload.receive_files(turn, then)
+    elif command and rest and request.source == "typed":
+        with _keeping_the_question(turn, command):
+            _run_or_understand(turn, command, word, rest)
     elif command:
         _run(turn, command, rest)
     elif word and answers.is_answer(turn, request.text):
         _run(turn, answers.ANSWER, request.text)
     elif not word:
         _help(turn, "")
-    elif not plain_words.offer(turn, _plain(request.text)):
-        raise _unknown(word, is_question=plain_words.is_question(request.text))
+    else:
+        with _keeping_the_question(turn, _ASK):
+            _ask(turn, _plain(request.text))
+
+
+@contextmanager
+def _keeping_the_question(turn: Turn, command: Command) -> Iterator[None]:
+    """Refuse a question without dropping the turn, which has only remembered it. A follow-up then mends this one."""
+    try:
+        yield
+    except (CommandError, InputError) as error:
+        if (command is not _ASK and command.name not in follow_ups.FOLLOWED_COMMANDS) or not turn.store.version():
+            raise
+        if isinstance(error, CommandError):
+            turn.say(error.macro, **error.data)
+        else:
+            turn.say("general.problems", problems=error.problems)
+
+
+def _ask(turn: Turn, text: str) -> None:
+    """Answer words that are no command."""
+    if not understand(turn, text, _run_words):
+        error = _unknown("".join(text.split()[:1]), is_question=is_question(text))
+        if len(text.split()) == 1 or (error.data["near"] and not is_question(text)):
+            raise error
+        turn.say("talk.not_understood", plant=turn.store.draft())
+        offer_portuguese(turn, text)
+
+
+def _run_or_understand(turn: Turn, command: Command, word: str, rest: str) -> None:
+    """Run a typed command, unless its word only begins a sentence, as in "show me next week's schedule"."""
+    text = _plain(turn.request.text)
+    if command.name == "whatif" and follows_up(turn, text, _run_words):
+        return
+    may_be_sentence = command.name in _IGNORE_THEIR_WORDS and not _is_own_argument(command, word, rest)
+    if may_be_sentence and understand(turn, text, _run_words, guessing=command.name != "example"):
+        return
+    if command.name == "example" and is_question(text):
+        _help(turn, "")
+        return
+    try:
+        _run(turn, command, rest)
+    except (CommandError, InputError):
+        has_stored = turn.store.has_added(schema.versions, schema.plans, schema.publications)
+        is_final = has_stored or may_be_sentence or fold(word) in _STRICT_WORDS
+        is_final |= command.role == "planner" and (not turn.is_planner or any(map(str.isdigit, rest)))
+        if is_final or not understand(turn, text, _run_words, guessing=False):
+            raise
+
+
+def _is_own_argument(command: Command, word: str, rest: str) -> bool:
+    """Whether the words are those that the command takes, as in `help set` or `today in plan 12`."""
+    if command.name == "help":
+        return fold(word) in ("help", "ajuda") and _read(rest)[0] is not None and len(rest.split()) < 3
+    return bool(re.fullmatch(r"(?:(?:in|on|no|do|em) )?(?:plano? )?#?\d+\W*|(?:site|plant|data|dados)\W*", fold(rest)))
+
+
+def _run_words(turn: Turn, text: str) -> None:
+    """Run the command that a sentence comes down to."""
+    command, word, rest = _read(text)
+    if command is None or command.role == "planner" or (command.role == "setting" and rest):
+        raise ValueError(f"free text may not run {word!r}")
+    _run(turn, command, rest)
 
 
 def _plain(text: str) -> str:
@@ -57,7 +132,7 @@ def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, s
     The commands that the bot sends itself are recognised only if `scheduled` is set.
     """
     words = _plain(text)
-    for length in (1, 2, 3, 4):  # "what if" and "o que acontece se" are typed as several words
+    for length in (4, 3, 2, 1):  # "what if" and "o que acontece se" are typed as several words
         parts = words.split(maxsplit=length)
         command = _BY_WORD.get(fold("".join(parts[:length])).replace("-", "").strip("/*_`.,:!?"))
         if command and (scheduled or command.role != "schedule"):
@@ -70,6 +145,8 @@ def _run(turn: Turn, command: Command, rest: str) -> None:
         turn.require_planner()
     if command.name in _GO_BY_STORED_DATA:
         asking.remind(turn)
+    if command.name in follow_ups.FOLLOWED_COMMANDS:
+        follow_ups.remember(turn, command.name, rest)
     try:
         command.run(turn, rest)
     except CommandError as error:
@@ -107,11 +184,12 @@ def _help(turn: Turn, rest: str) -> None:
 
 
 _HELP = Command("help", ("ajuda", "commands", "comandos", "hello", "hi", "olá", "oi"), _help, "general.help_help")
+_ASK = Command("ask", ("pergunta",), lambda turn, words: _ask(turn, words) if words else _help(turn, ""), "talk.help")
 
 GROUPS = {
     "data": (*example.COMMANDS, *stored.COMMANDS, *answers.COMMANDS, *edits.COMMANDS),
     "plan": (*solve.COMMANDS, *status.COMMANDS, *plans.COMMANDS),
-    "ask": (*whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS, *sales.COMMANDS),
+    "ask": (_ASK, *whatif.COMMANDS, *why.COMMANDS, *compare.COMMANDS, *sales.COMMANDS),
     "daily": (
         *publish.COMMANDS,
         *morning.COMMANDS,

@@ -67,8 +67,7 @@ def test_words_without_a_command_are_offered_and_change_nothing(chat):
     assert chat.say("M1 fez 55 paletes ontem").buttons == {"Record it": 'made "M1" 55 paletes 2027-03-02'}
     assert list(chat.say("M2 down tomorrow?").buttons) == ["Try it as a what-if"]
     assert "no such day" in chat.say("M2 down 31 Feb")
-    for words in ("55", "quanto temos de JAR", "bloquear tudo"):
-        assert "I don't know the command" in (reply := chat.say(words)) and "Did you mean" not in reply
+    assert "I did not understand" in (reply := chat.say("bloquear tudo")) and "Did you mean" not in reply
     assert chat.say("solve 2").buttons == {"2 days": "solve 2d", "2 seconds": "solve for 2s"}
     assert chat.store.version().number == 1
 

@@ -54,7 +54,7 @@ def test_every_command_that_is_open_to_anyone_is_meant_to_be():
     """A new command is open to anyone unless it says otherwise, so it has to be added here on purpose."""
     looking = {"help", "template", "data", "export", "status", "show", "history", "why", "stock", "compare", "today"}
     solving = {"solve", "improve", "whatif", "cancel", "details", "promise", "orders"}
-    looking |= {"week", "report"}
+    looking |= {"week", "report", "ask"}
     assert {command.name for command in COMMANDS if command.role == "anyone"} == looking | solving
 
 

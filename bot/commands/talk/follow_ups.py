@@ -1,0 +1,137 @@
+"""Remembering each person's last question, and reading "and on Friday?" as that question with another day in it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import ClassVar
+
+from bot.commands.talk.heard import Heard, Listener, Mention
+from bot.commands.turn import Turn
+from planning.plant import Plant
+from planning.scenario.writing import quoted
+
+FOLLOWED_COMMANDS = ("whatif", "why", "stock", "promise", "orders", "week", "report")
+"""The commands that a follow-up may run again. None of them changes the data."""
+
+MOST_PEOPLE, MOST_LETTERS = 50, 500
+
+_LEAD = re.compile(
+    r"(?:ok |no |nao )?(?:and|e|or|ou|what about|how about|what if|same|que tal|o mesmo|now|agora|but|mas)\b"
+)
+_JOINING_WORDS = """
+and or but what how about if same thing instead then now ok no sorry i meant mean make it its that is was were are for
+on in at of by to from with the a an only just rather we do try until much many e ou mas que tal se fosse fossem forem
+seja o os as mesmo mesma coisa agora entao nao na nas nos em de da para com por so apenas quanto quantos quantas ao vez
+lugar ate digo quis dizer isso
+"""
+_JOINING = frozenset(_JOINING_WORDS.split())
+_UNITS = frozenset(["pallets", "paletes", "bottles", "garrafas", "pieces", "pecas"])
+_GOODS, _PLACES = ("article", "family", "colour"), ("machine", "furnace")
+_ALIKE = (_GOODS, _PLACES, ("customer", "order"))
+
+
+@dataclass(frozen=True)
+class LastQuestion:
+    """What a person last asked on some day: the `words` of a `command`, or with none a message of their own."""
+
+    user: str
+    day: date
+    command: str
+    words: str
+
+
+@dataclass(frozen=True)
+class LastQuestions:
+    """The last question of each person in a conversation, the latest first."""
+
+    document: ClassVar[str] = "last_questions"
+
+    questions: tuple[LastQuestion, ...] = ()
+
+
+def remember(turn: Turn, command: str, words: str) -> None:
+    user = turn.request.address.user
+    others = [each for each in turn.store.get(LastQuestions).questions if each.user != user and each.day == turn.today]
+    own = [LastQuestion(user, turn.today, command, words)] if len(words) <= MOST_LETTERS else []
+    turn.store.put(LastQuestions((*own, *others)[:MOST_PEOPLE]))
+
+
+def last_question(turn: Turn) -> LastQuestion | None:
+    """Return the sender's last question, if it is of today. By tomorrow, its "tomorrow" would be another day."""
+    questions, asker = turn.store.get(LastQuestions).questions, (turn.request.address.user, turn.today)
+    return next((each for each in questions if (each.user, each.day) == asker), None)
+
+
+def is_follow_up(heard: Heard) -> bool:
+    """Whether it only mentions things. A name on its own asks for that thing's card instead."""
+    words = [word for word in heard.outline.split() if not word.isupper()]
+    leads = bool(_LEAD.match(heard.outline)) or "instead" in words or heard.has("!name")
+    return bool(heard.mentions or _UNITS.intersection(words)) and leads and (_JOINING | _UNITS).issuperset(words)
+
+
+def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant) -> str:
+    """Return the words of the last question, with what the follow-up mentions in the place of their like."""
+    old = listener.hear(last.words)
+    if size := _missing_size(heard, old, plant) if last.command == "promise" else "":
+        return f"{last.words} of {size}"
+    swaps: dict[Mention, str] = {}
+    added = [f"in {word}" for word in heard.outline.split() if word in _UNITS]
+    for new in heard.mentions:
+        words, kinds = heard.written(new), next((group for group in _ALIKE if new.kind in group), (new.kind,))
+        if new.kind == "amount" and not old.of("amount") and not new.unit and old.of("days"):
+            words, kinds = f"{words} days", ("days",)
+        like = [each for each in (old.of("unknown") if new.names else []) or old.of(*kinds) if each not in swaps]
+        if not like and new.kind in (*_GOODS, *_PLACES) and old.has("run|make !if") and not last.command:
+            like = [each for each in old.of(*_GOODS, *_PLACES) if each not in swaps]
+        if like:
+            swaps[like[-1] if new.kind == "when" else like[0]] = _in_place_of(like[0], new, words)
+        elif new.kind == "days" and (when := next(iter(old.of("when")), None)) and when not in swaps:
+            swaps[when] = f"from {old.dates(when)[0]} for {words}"
+        elif swaps and new.kind in (*_GOODS, *_PLACES) and (listed := next(reversed(swaps))).kind in kinds:
+            swaps[listed] += f" and {words}"
+        else:
+            added.append(f"in {words}" if new.kind == "plan" else f"for {words}" if new.kind == "days" else words)
+    text = old.replacing(swaps)
+    return " ".join([text.rstrip("?!. "), *added]) + "?" * (old.has("question") and not last.command)
+
+
+def _in_place_of(old: Mention, new: Mention, words: str) -> str:
+    """A bare number takes the old amount's unit and sign."""
+    if new.kind == old.kind == "amount":
+        sign = old.text[0] if old.text[0] in "+-" and words[0] not in "+-" else ""
+        return sign + words + ("" if new.unit or not words.isdigit() else re.sub(r"^[-+]?[\d.,]+", "", old.text))
+    return words
+
+
+def _missing_size(heard: Heard, old: Heard, plant: Plant) -> str:
+    """The answer to "how many bottles has a pallet?" or "what does one weigh?"."""
+    articles = [each for each in plant.articles if each.name in old.names("article")]
+    amounts = heard.of("amount")
+    if len(heard.mentions) != 1 or not amounts or not articles or _LEAD.match(heard.outline):
+        return ""
+    if amounts[0].unit[:1] == ("g",):
+        return amounts[0].text
+    lacks_size = old.has("in_pallet") and len(old.of("amount")) == 1 and not articles[0].pieces_per_pallet
+    return re.split(r" (?!\d)", amounts[0].text)[0] if lacks_size and heard.has("in_nothing|in_bottle|in_per") else ""
+
+
+def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
+    """Return the message with the last question's article or machine, if it leans on that, as "move it" does."""
+    leans = heard.has("that !what") or heard.has("that after|changeover|stock_word") or _LEAD.match(heard.outline)
+    is_whole = heard.has("goods|order|customer|plan_word|plan|optimal") or heard.has(
+        "place|if|cost|amount|weekends !that"
+    )
+    if not leans or is_whole or len(heard.strange_words) > heard.has("that"):
+        return ""
+    old = listener.hear(last.words)
+    names = old.names("article") or ([] if heard.has("place") else old.names(*_PLACES))
+    if len(names) != 1:
+        return ""
+    text, name = heard.sentence.original, quoted(names[0])
+    if that := re.search(
+        r"\b(?:(?:that|this|essa|esta|esse) (?:run|one|campanha|corrida)|it|el[ae])\b", heard.sentence.folded
+    ):
+        return text[: that.start()] + name + text[that.end() :]
+    return f"{text.rstrip('?!. ')} {name}" + "?" * heard.has("question")

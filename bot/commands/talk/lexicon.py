@@ -1,0 +1,255 @@
+"""The words that say what a message is about, in English and Portuguese.
+
+A cue is one idea with the words and phrases that express it, between commas and without case, accents or apostrophes.
+A `*` stands for any ending. A word in capitals stands for a mention of that kind, such as `ARTICLE`.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+CUES = {
+    # How it is asked
+    "what": "what, whats, which, who, qual, quais, o que, oque, que artigo*, que produto*, que maquina*, quem",
+    "what_time": "when, whens, what day, which day, what date, what days, quando, que dia, que dias, que data, "
+    "data da, data do, data de, previsao",
+    "where": "where, which machine*, what machine*, which line*, what line*, onde, qual maquina, quais maquinas, "
+    "que maquina*, qual linha, que linha",
+    "how_much": "how much, how many, quanto, quanta, quantos, quantas, number of, numero de, total, quantidade, "
+    "volume",
+    "how_long": "how long, how many days, how many hours, quanto tempo, quantos dias, quantas horas, duracao, "
+    "demora*, duration, hours, horas",
+    "reason": "why, how come, por que, porque, por qual motivo, motivo, reason, explain, explica*, explique",
+    "meaning": "mean, means, meaning, define, definition, stand for, stands for, significa*, quer dizer, definicao",
+    "if": "if, whatif, suppose, supposing, imagine, assume, assuming, simulate, e se, caso, supondo, suponha, "
+    "imagina, simula*, simule, acontece se, custa se, custaria, fica se, muda se, impacto, impact, would it cost, "
+    "cost to, cost us to",
+    "can": "can, could, able, possible, feasible, consigo, consegue*, conseguimos, conseguir, posso, podemos, pode, "
+    "podem, poderia*, da para, daria, tem como, possivel, viavel",
+    "not": "not, dont, doesnt, didnt, cant, cannot, wont, isnt, arent, wasnt, hasnt, havent, mustnt, shouldnt, "
+    "never, without, nao, nunca, sem, nenhum*, nada de, proib*, avoid, evita*, evite, forbid, ban",
+    "except": "except, unless, apart from, other than, exceto, salvo, a nao ser",
+    "past": "did, was, were, ran, so far, to date, last run, last made, last time, foi, foram, fez, fizeram, "
+    "fizemos, rodou, rodaram, produziu, produziram, produzimos, teve, tivemos, houve, ultima vez, ate agora",
+    "next": "next, upcoming, coming, following, proxim*, seguinte",
+    "after": "after, afterwards, follows, then, depois, apos, em seguida, na sequencia",
+    "ending": "end, ends, ending, finish*, until when, till when, closing, close, final, fim, termina*, ate quando, "
+    "fecha*, encerra*",
+    "most": "most, highest, largest, biggest, top, peak, peaks, max, maximum, worst, longest, dearest, costliest, "
+    "maior, maiores, pico, maximo, maxima, pior, piores, mais",
+    "least": "least, lowest, smallest, shortest, cheapest, minimum, menor, menores, minimo, minima, mais barat*, "
+    "mais baix*, mais curt*, mais rapid*, menos",
+    "send": "send, give, get, share, download, print*, export*, attach, manda*, mande, envia*, envie, passa, baixa*, "
+    "imprim*, gera, gerar",
+    "that": "it, its, that, that one, this run, this article, them, ela, ele, dela, dele, nela, nele, essa, esse, "
+    "dessa, desse, disso, isso",
+    # What it is about
+    "run": "run, runs, running, ran, schedul*, planned, lineup, sequence, mounted, job, jobs, doing, campaign*, "
+    "start, starts, starting, go on, goes on, roda*, rode, rodou, programa*, planejad*, agenda*, sequencia, "
+    "campanha*, corrida*, montad*, entra, entram, comeca*, cronograma, escala",
+    "make": "make, makes, making, made, produce, produces, produced, producing, production, output, pack, packs, "
+    "packed, packing, manufactur*, produz*, producao, fabricar, fabrica ARTICLE, fabricad*, fabricando, fabricacao, "
+    "faz, fazem, fazer, fazendo, fez, fizeram, fizemos, feito, feita, embal*, empacot*",
+    "output_word": "production, output, tonnage, producao",
+    "changeover": "changeover*, change over*, job change*, mould change*, mold change*, next change, any changes on, "
+    "changes over, setup*, switch, switches, switchover*, troca, trocas, trocam, trocar, t1, t2",
+    "change_word": "change, changes, changing, muda, mudar, mudam, mudanca*, vira, virada",
+    "colour_word": "colour*, color*, cor, cores",
+    "stock": "stock*, inventory, on hand, do we have, have we got, we have, left, estoque*, saldo*, temos, tem de, "
+    "ter de, tenho, sobra, sobrar, sobram, inventario",
+    "stock_word": "stock*, inventory, estoque*, saldo*, inventario",
+    "cover": "cover, coverage, days of stock, days of supply, last us, stock last*, ARTICLE last, cobertura, cobre, "
+    "dias de estoque, dura, durar, duram, aguenta*, autonomia",
+    "safety": "safety stock, minimum stock, estoque de seguranca, estoque minimo",
+    "under": "below, under, abaixo, breach*, dips, fura*",
+    "short": "short, shortage*, shortfall*, stockout*, stock out*, run out, runs out, running out, running low, "
+    "out of stock, backlog*, backorder*, enough, lost sales, falta*, ruptura*, acaba, acabam, acabar, acabando, "
+    "zera*, sem estoque, suficiente, vendas perdidas, venda perdida, critic*",
+    "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco",
+    "on_time": "on time, service level, otif, fill rate, no prazo, em dia, nivel de servico, pontualidade",
+    "surplus": "overstock*, over stock*, surplus, excess*, too much, too high, slow mov*, overproduc*, sobrando, "
+    "encalh*, demais, estoque alto, estoque parado, muito estoque",
+    "pull": "pull, pulls, pulling, extraction, utilis*, utiliz*, load, loaded, melt, melting, draw, headroom, "
+    "extracao, extracoes, extrai*, tiragem, puxa*, carga, folga",
+    "furnace_word": "furnace*, forno*",
+    "shake": "variation*, swing*, shake*, shock*, jump*, variac*, oscila*, salto*",
+    "storage": "storage, warehouse*, space, armaze*, deposito*, galpao, espaco, lotar, lotado",
+    "cost": "cost, costs, costing, expensive, dearest, costliest, cheapest, spend*, custo*, custa*, caro, cara, "
+    "caras, barat*, gast*",
+    "fills": "will, going to, overflow*, fill*, run out, enough, peak, vai, lotar, lota, estour*, encher, enche, "
+    "cabe*, pico",
+    "price": "price*, margin*, revenue*, profit*, preco*, margem, faturamento, lucro*, receita",
+    "holding": "holding, carrying, estocagem, carregamento",
+    "demand": "demand*, sales, forecast*, seller*, selling, sells, vendas, venda, vende, vendid*, previsao de vendas",
+    "order_word": "order, orders, ordered, order book, deliveries, shipments, po, pedido*, pediu, pediram, "
+    "encomend*, carteira, entregas",
+    "customer_word": "customer*, client*",
+    "wants": "want, wants, need, needs, asks, asked, asking, quer, querem, precisa*, pedindo, solicit*",
+    "promise": "promis*, commit, ship, deliver, supply, sell, quote, lead time, fit in, take an order, take on, "
+    "accept, earliest, soonest, promet*, entregar, entrega, atender, atende, vender, faturar, embarcar, despachar, "
+    "encaix*, aceitar, fornecer, prazo",
+    "free": "available, availability, uncommitted, unsold, free, spare, atp, disponi*, livre, livres",
+    "stop": "down, downtime, stop, stops, stopped, stoppage*, shut*, maintenance, out of service, offline, outage, "
+    "parada*, parado*, parar, pararem, parasse, parou, pararam, MACHINE para, manutencao, fora do ar, desliga*",
+    "broke": "broke*, breakdown*, break, breaks, fail, fails, failed, failure, crashed, tripped, jammed, died, "
+    "quebr*, pane, defeito, travou, pifou, estragou, falhou, falha",
+    "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*",
+    "idle": "idle, idling, idles, ocios*",
+    "rate": "rate, rates, speed, per day, a day, capacity, taxa, velocidade, por dia, capacidade, ritmo",
+    "efficiency": "efficiency, yield, pack to melt, ptm, eficiencia, rendimento",
+    "weight": "weigh, weighs, weight, heavy, peso, pesa",
+    "plan_word": "plan, plans, schedule, plano*, programacao, planejamento, cronograma",
+    "published": "published, current, in force, official, active, latest, using, publicado, atual, vigente, valendo, "
+    "em vigor, oficial",
+    "optimal": "gap, optimal, optimum, best possible, the best, how good, cheaper, otimo, melhor plano, o melhor",
+    "changed": "changed, whats new, anything new, any news, updates, updated, different, what happened, mudou, "
+    "mudaram, mudanca*, alterou, alterad*, alteracoes, novidade*, de novo desde, aconteceu",
+    "compare": "compare*, comparison, difference*, versus, vs, compara*, diferenca*",
+    "progress": "on plan, on track, on schedule, on target, to plan, against plan, against the plan, vs plan, "
+    "behind, ahead of, actuals, vs actual, versus actual, how are we doing, how did we do, how did WHEN go, "
+    "performance, report, summary, kpi*, adherence, dentro do plan*, conforme o plan*, seguindo o plan*, cumpr*, "
+    "batendo, aderencia, realizado, como estamos, como foi, desempenho, relatorio, resumo, indicador*, "
+    "estamos no plano",
+    "trouble": "alert*, warning*, problem*, issue*, risk*, worry, concern*, trouble, watch out, attention, risco*, "
+    "aviso*, preocup*, atencao",
+    "workbook": "excel, xlsx, xls, spreadsheet, workbook, planilha",
+    "data_word": "data, tables, dados, tabelas, cadastro",
+    "chart": "chart, graph, gantt, picture, image, plot, grafico, imagem, figura",
+    "pdf": "pdf, print*, pin up, imprim*, impress*, mural",
+    "pallets": "pallets, paletes, palets",
+    "bottles": "bottles, pieces, units, garrafas, pecas, unidades, frascos",
+    # What is said to have happened, or is wanted
+    "scrap": "scrap*, reject*, wrote off, write off, written off, damaged, breakage, destroyed, culled, threw away, "
+    "refug*, sucat*, descart*, rejeit*, avari*, jogamos fora, reprov*",
+    "block": "blocked, block, on hold, quarantin*, bloque*, quarentena, retid*, retiv*, segreg*",
+    "count": "count, counted, recount*, stocktake, actually, really, in fact, contagem, contamos, contei, contad*, "
+    "na verdade, real, correto, certo",
+    "cancel": "cancel*, called off, withdrew, desist*",
+    "lose": "lose, lost, losing, perde*, perdi*",
+    "move": "move, moved, moves, moving, shift, shifted, reschedul*, push*, put, bring, brought, pull ARTICLE, "
+    "mover, mova, moveu, muda, mudar, mude, mudou, passa, passar, passe, passou, joga, jogar, jogue, remarc*, "
+    "reprogram*, transfer*, empurr*, coloca*, coloque, bota, botar",
+    "earlier": "earlier, sooner, forward, advance, antecip*, adiant*, mais cedo, antes, puxa, puxar, puxe",
+    "later": "later, postpon*, delay, defer*, push back, push out, pushed, put off, adia, adiar, adie, adiou, "
+    "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente",
+    "extend": "extend*, lengthen, prolong*, longer, more DAYS, DAYS more, another DAYS, estend*, estic*, alonga*, "
+    "mais DAYS, DAYS a mais",
+    "shorten": "shorten*, shorter, cut, trim, encurt*, corta*, corte, reduz*, reduce, diminu*, DAYS a menos",
+    "swap": "swap*, switch, exchange, invert*, troca, trocar, troque, permut*",
+    "remove": "take ARTICLE off, keep ARTICLE off, ARTICLE off, ARTICLE out of, remove, bar, exclude, tira, tirar, "
+    "tire, retira*, retire, remov*",
+    "keep": "keep, keeps, stay*, hold, lock, fix, pin, force, mantem, manter, mantenha, deixa*, deixe, fixa*, segura*",
+    "limit": "more than, longer than, at most, max, maximum, cap, limit*, no maximo, mais de, mais que, mais do que, "
+    "passar de",
+    "mould": "mould*, mold*, tooling, ferramental",
+    "arrives": "arriv*, ready, available, back, come, comes, until, chega*, pront*, disponi*, volta*, liberad*",
+    "only": "only, so, apenas, somente",
+    "also": "too, also, as well, include, including, up to, through, tambem, inclui*, inclua, planeja, planeje",
+    "holiday": "holiday, feriado, no crew, sem equipe",
+    "allow": "allow*, permit*, libera*, libere",
+    "weekends": "weekend*, fim de semana, fins de semana, final de semana, finais de semana",
+    "energy": "energy, gas, electricity, power, fuel, energia, eletricidade, combustivel",
+    "up": "up, rise*, rose, increas*, grow*, grew, higher, more, jump*, raise, extra, sobe*, subi*, aument*, cresc*, "
+    "mais",
+    "fall": "down, drop*, fall*, fell, decreas*, lower, less, fewer, reduc*, cut, cai, caem, cair*, caiu, caisse, "
+    "queda, diminu*, reduz*, baixa*, baixou, menos",
+    "firm": "firm, firme*",
+    "solve": "solve, re solve, replan*, re plan, redo, rerun, re run, recalcul*, reoptimi*, optimi*, new plan, "
+    "make a plan, better plan, refaz*, refaca, otimiz*, reotimiz*, resolve, novo plano, plano novo, outro plano, "
+    "gera o plano, gerar o plano, gera um plano, faz um plano, faz o plano, roda o plano, rodar o plano, run the plan",
+    "publish": "publish, approve*, publica, publicar, publique, aprova*, aprove",
+    "undo": "undo, revert, roll back, take that back, desfaz*, desfaca, reverte*, volta atras",
+    "apply": "apply, aplica, aplicar, aplique",
+    "wait": "wait, hold on, hold off, not yet, not now, never mind, nevermind, forget it, espera*, espere, aguarda*, "
+    "aguarde, ainda nao, agora nao, deixa para la, esquece",
+    "portuguese": "portugues*",
+    "english": "english, ingles",
+    "help": "help, what can you do, what do you do, who are you, what are you, how does this work, how do i, how to, "
+    "how do you work, can i ask, ajuda*, ajude, o que voce faz, voce sabe fazer, voce pode fazer, "
+    "voce consegue fazer, quem e voce, como funciona, como faco, como uso, como eu, posso perguntar",
+}  # fmt: skip
+
+_SMALL_EN = """
+a an the is are am be been being will would should shall has have had having do does to of in on at for from by with
+about into over under and or but so also too as than then there here this that these those we us our ours i me my you
+your they their he she his her it its no yes any some all each every both other another only just still yet again
+already currently now right much many very well like know tell show see look looks check list let lets going gonna get
+got need needs want please thanks ok okay around roughly per between before during while since until till up out off if
+whether what which when where who how why instead same one ones something anything everything nothing thing things time
+day days week weeks month months year morning afternoon evening night machine machines line lines article articles
+product products item items sku skus bottle glass ware plant factory works site tonnes tons tonne level levels figure
+figures situation status position overall average expected projected new first last due open full big good high low
+whole entire rest current total planning material warehouse finished goods sure think possible work
+"""
+_SMALL_PT = """
+o a os as um uma uns umas de da do das dos em na no nas nos num numa por pela pelo pelas pelos para com sem sobre ao aos
+e ou mas tambem entao que se ja ainda so apenas agora aqui ai la sim nao eu voce voces ele ela eles elas me meu minha
+nosso nossa nossos nossas seu sua gente este esta estes estas esse essa esses essas neste nesta nesse nessa deste desta
+isso isto algum alguma alguns algumas algo coisa coisas tudo todo toda todos todas cada outro outra mesmo mesma ser sera
+serao seria sao era for forem fosse fossem estao estamos estar estara estava vai vao vamos vou vem vinha tem ter tera
+teremos tinha ha fica ficam ficar ficou quero queria gostaria preciso saber sabe ver veja mostra mostre mostrar diz diga
+fala lista como onde quando qual quais quanto quanta quantos quantas muito pouco bem mais menos ate desde entre durante
+antes depois dia dias semana semanas mes meses ano manha tarde noite hora vez maquina maquinas linha linhas artigo
+artigos produto produtos item itens garrafa vidro fabrica planta toneladas tonelada nivel situacao posicao geral media
+medio previsto prevista previstos previstas projetado novo nova primeiro primeira ultimo ultima aberto abertos cheio bom
+boa alto baixo inteiro resto atual total acabado acabados ltda sa cia parte porte nome
+"""
+
+_PORTUGUESE_ONLY = frozenset(_SMALL_PT.split()) - frozenset(_SMALL_EN.split()) - {"era", "media", "la", "sim", "ate"}
+_ENGLISH_ONLY = frozenset(_SMALL_EN.split()) - frozenset(_SMALL_PT.split())
+_SHORTEST_TYPO, _SHORTEST_STEM = 5, 6
+
+
+def pattern_of(phrases: str) -> re.Pattern[str]:
+    """Compile words and phrases that are written as a cue's are."""
+    return re.compile(r"\b(?:{})\b".format(phrases.replace(", ", "|").replace("*", "[a-z]*")))
+
+
+@cache
+def _patterns() -> dict[str, re.Pattern[str]]:
+    return {cue: pattern_of(phrases) for cue, phrases in CUES.items()}
+
+
+@cache
+def _words() -> tuple[frozenset[str], tuple[str, ...]]:
+    """Every whole word that is known, and the beginnings of those that may have any ending."""
+    words = {word for phrases in (*CUES.values(), _SMALL_EN, _SMALL_PT) for word in re.findall(r"[a-z\d*]+", phrases)}
+    stems = tuple(sorted(word.partition("*")[0] for word in words if word.endswith("*")))
+    return frozenset(word for word in words if "*" not in word), stems
+
+
+def cues_in(outline: str) -> frozenset[str]:
+    return frozenset(cue for cue, pattern in _patterns().items() if pattern.search(outline))
+
+
+def position_of(cue: str, outline: str) -> int | None:
+    """Where the last of the cue's phrases begins."""
+    return max((found.start() for found in _patterns()[cue].finditer(outline)), default=None)
+
+
+def is_known(word: str) -> bool:
+    """Whether a folded word is a cue's or an everyday one, and so neither a name nor a typo."""
+    whole, stems = _words()
+    return word in whole or word.startswith(stems)
+
+
+def respelt(word: str) -> str:
+    """Return the known word that an unknown one is a slip of one letter from, or else the word itself."""
+    whole, stems = _words()
+    if len(word) < _SHORTEST_TYPO or is_known(word):
+        return word
+    if near := process.extractOne(word, sorted(whole), scorer=OSA.distance, score_cutoff=1):
+        return str(near[0])
+    begins = ((stem, word[: len(stem) + more]) for stem in stems if len(stem) >= _SHORTEST_STEM for more in (0, -1, 1))
+    return next((stem for stem, typed in begins if OSA.distance(stem, typed, score_cutoff=1) <= 1), word)
+
+
+def language_of(outline: str) -> str:
+    """Return `pt-BR` or `en`, by the small words, or nothing if they do not tell."""
+    words = outline.split()
+    lead = sum(word in _PORTUGUESE_ONLY for word in words) - sum(word in _ENGLISH_ONLY for word in words)
+    return "pt-BR" if lead > 0 else "en" if lead < 0 else ""

@@ -1,0 +1,277 @@
+"""Putting a statement into the words of a change, by what it mentions and its cues.
+
+This is for what `scenario.parse` cannot read as it stands, because it has words that belong to no change: "IS3 died on
+us again, they say back on Friday". A wording must use every mention, so that no name, date or figure is lost.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+
+from bot.commands.talk.heard import Heard, Mention
+from planning.names import fold
+from planning.plant import Plant
+from planning.scenario.writing import quoted
+
+_LEADING = re.compile(
+    r"^(?:(?:on|for|from|by|until|till|due(?: on| by)?|n[oa]|para|de|do|em|até|ate) )+", re.IGNORECASE
+)
+_NAME = r"[A-ZÀ-Ý][\w&-]+(?: [A-ZÀ-Ý][\w&-]+)*"
+_CUSTOMER = re.compile(
+    rf"(?P<before>{_NAME})(?= (?:wants?|needs?|ordered|asked|is asking|quer|precisa|pediu|encomendou)\b)"
+    rf"|\b(?:from|for|[Cc]ustomer|[Cc]liente?|d[ao]|para(?: [ao])?) (?P<after>{_NAME})"
+)
+
+
+class _UnfitError(Exception):
+    """The message lacks a mention that a wording needs."""
+
+
+class _Unused:
+    """Hands out a message's mentions as words, each once."""
+
+    def __init__(self, heard: Heard) -> None:
+        self.heard, self.has, self.left = heard, heard.has, list(heard.mentions)
+
+    def maybe(self, *kinds: str, after: str = "", lead: str = "", bare: bool = False) -> str:
+        """The first mention of those kinds, if any, with `lead` before it. A `bare` date loses its preposition."""
+        fitting = [each for kind in kinds for each in (self.heard.after(after, kind) if after else self.heard.of(kind))]
+        mention = min((each for each in fitting if each in self.left), key=lambda each: each.start, default=None)
+        if mention is None:
+            return ""
+        self.left.remove(mention)
+        words = self.heard.written(mention)
+        return f"{lead} {_LEADING.sub('', words) if bare else words}".strip()
+
+    def one(self, *kinds: str, after: str = "", lead: str = "", bare: bool = False) -> str:
+        if not (words := self.maybe(*kinds, after=after, lead=lead, bare=bare)):
+            raise _UnfitError
+        return words
+
+    def every(self, *kinds: str) -> str:
+        found = [self.one(*kinds)]
+        while more := self.maybe(*kinds):
+            found.append(more)
+        return " and ".join(found)
+
+    def during(self) -> str:
+        return f"{self.maybe('when')} {self.maybe('days', lead='for')}"
+
+    def signed(self) -> str:
+        """An amount with the sign that the words give it. After "to" it is a new value."""
+        (mention, *_), amount = self.heard.of("amount") or [None], self.one("amount")
+        before = self.heard.sentence.folded[: mention.start if isinstance(mention, Mention) else 0]
+        if re.search(r"\b(?:to|at|para|a) (?:only |so |apenas )?$", before) or self.has("up fall"):
+            return f"to {amount}"
+        return amount if amount[0] in "+-" else "+" * self.has("up") + "-" * self.has("fall") + amount
+
+    def pass_over(self, *kinds: str) -> None:
+        self.left = [each for each in self.left if each.kind not in kinds]
+
+    def run(self) -> str:
+        """The words that pick a run: its article or machine, and a day of it."""
+        article, machine = self.maybe("article"), self.maybe("machine", lead="on" * self.has("article"))
+        if not (article or machine):
+            raise _UnfitError
+        return f"{article} {machine}"
+
+
+def _stop(m: _Unused) -> str:
+    places = m.every("machine", "furnace")
+    back = m.maybe("when", after="back", bare=True) or m.maybe("days", after="back", lead="in")
+    hours = m.one("amount") if m.has("in_h|in_min") else ""
+    since = m.maybe("when")
+    until = m.maybe("when", lead="until", bare=True)
+    verb = "broke" if m.has("broke") and not hours else "down"
+    return f"{places} {verb} {hours} {since} {until} {m.maybe('days', lead='for')}" + (f", back {back}" if back else "")
+
+
+def _back(m: _Unused) -> str:
+    return f"{m.every('machine', 'furnace')} back {m.maybe('when', bare=True)} {m.maybe('days', lead='in')}"
+
+
+def _efficiency(m: _Unused) -> str:
+    return f"efficiency {m.one('machine')} {m.signed()} {m.during()}"
+
+
+def _scrap(m: _Unused) -> str:
+    m.pass_over("machine", *["when"] * m.has("!if"))
+    return f"stock {m.one('article')} -{m.one('amount')}"
+
+
+def _blocked(m: _Unused) -> str:
+    article, amount = m.one("article"), m.one("amount")
+    m.pass_over("when")
+    return f"stock {article} -{amount}; blocked {article} +{amount}"
+
+
+def _count(m: _Unused) -> str:
+    if any(m.heard.dates(each) != (m.heard.horizon.today,) * 2 for each in m.heard.of("when")):
+        raise _UnfitError
+    m.pass_over("when")
+    m.maybe("amount", after="not")
+    return f"{'safety ' * m.has('safety')}stock {m.one('article')} {m.signed()}"
+
+
+def _cancellation(m: _Unused) -> str:
+    if m.has("customer !order|article"):
+        return f"cancel orders of customer {m.one('customer')} {m.maybe('when')}"
+    m.pass_over(*["customer"] * m.has("order"))
+    order = m.maybe("order", lead="#")
+    article = m.maybe("article") if order else m.one("article")
+    return f"cancel order {order} {article} {m.maybe('amount')} {m.maybe('when')}"
+
+
+def _moved_order(m: _Unused) -> str:
+    m.pass_over(*["customer"] * m.has("order"))
+    order = m.maybe("order", lead="#")
+    return f"move order {order} {m.maybe('article') if order else m.one('article')} {_shift(m)}"
+
+
+def _new_order(m: _Unused) -> str:
+    article, amount = m.one("article"), m.one("amount")
+    customer = m.maybe("customer", lead="customer") or "".join(
+        f"customer {quoted(name)}" for name in new_customer(m.heard)
+    )
+    return f"{'firm ' * m.has('firm')}order {article} {amount} {m.maybe('when', lead='by', bare=True)} {customer}"
+
+
+def _demand(m: _Unused) -> str:
+    if not m.has("goods") and m.heard.strange_words and re.search(r"\b(?:of|de|d[ao]s?|for)\b", m.heard.outline):
+        raise _UnfitError
+    return f"demand {m.maybe('article', 'family', 'colour')} {m.signed()} {m.during()}"
+
+
+def _shift(m: _Unused) -> str:
+    """Where something goes: by some days, to a day, or from one day to another."""
+    if m.has("days"):
+        if m.has("earlier") == m.has("later"):
+            raise _UnfitError
+        return f"{m.maybe('when', bare=True)} {m.one('days')} {'earlier' if m.has('earlier') else 'later'}"
+    (mention, *more) = m.heard.of("when") or [None]
+    if mention and not more and mention.period and mention.period.first != mention.period.last and mention.period.first:
+        m.pass_over("when")
+        return "from {} to {}".format(*m.heard.dates(mention))
+    return f"{m.one('when', lead='from', bare=True) if more else ''} {m.one('when', lead='to', bare=True)}"
+
+
+def _moved_run(m: _Unused) -> str:
+    if m.has("article machine !when|days"):
+        article, *machines = m.one("article"), m.one("machine"), m.maybe("machine")
+        return (
+            f"move {article} on {machines[0]} to {machines[1]}" if machines[1] else f"move {article} to {machines[0]}"
+        )
+    return f"move {m.run()} {_shift(m)}"
+
+
+def _longer_or_shorter(m: _Unused) -> str:
+    verb, run = "shorten" if m.has("shorten") else "extend", m.run()
+    how = "to" if re.search(r"\b(?:to|para) DAYS", m.heard.outline) else "by"
+    return f"{verb} {run} {m.maybe('days', lead=how) or m.one('when', lead='until', bare=True)}"
+
+
+def _mould_late(m: _Unused) -> str:
+    return f"bar {m.one('article')} {m.one('when', lead='before', bare=True)}"
+
+
+def _horizon(m: _Unused) -> str:
+    (when,), now = m.heard.of("when")[:1], m.heard.horizon
+    m.pass_over("when")
+    if (last := m.heard.dates(when)[1]) <= getattr(now, "firm_last", now.last):
+        raise _UnfitError
+    return f"horizon until {last}"
+
+
+def _weekends(m: _Unused) -> str:
+    if not m.has("weekends") and not re.search(
+        r"\b(?:no|the) (?:fi(?:m|nal) de semana|weekend)", m.heard.sentence.folded
+    ):
+        raise _UnfitError
+    m.pass_over("when")
+    return "changeover weekdays mon-sun"
+
+
+_WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
+    ("order_word|order move|earlier|later !not|cancel|amount", _moved_order),
+    ("cancel|lose order_word|order|customer_word|customer !not|place", _cancellation),
+    ("cancel article !not|run|place|changeover", _cancellation),
+    (
+        "article quantity order_word|customer_word|customer|wants !not|cancel|lose|move|stock_word|place|fall",
+        _new_order,
+    ),
+    ("changeover allow|if !not|cancel|move|earlier|later", _weekends),
+    ("changeover move|earlier|later !not", lambda m: f"move changeover {m.maybe('machine')} {_shift(m)}"),
+    ("changeover not|holiday|cancel !article", lambda m: f"no changeovers {m.maybe('machine')} {m.every('when')}"),
+    ("mould arrives|late article when", _mould_late),
+    ("limit days article !earlier|later|order_word", lambda m: f"max run {m.one('article')} {m.one('days')}"),
+    ("extend|shorten article|machine !not|stop|broke|changeover", _longer_or_shorter),
+    ("keep|run days|when article|machine extend !not", _longer_or_shorter),
+    (
+        "swap article !not|when|days",
+        lambda m: f"swap {m.one('article')} and {m.one('article')} {m.maybe('machine', lead='on')}",
+    ),
+    ("remove article machine|when !not", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
+    ("not run|make article machine|when !past", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
+    ("move|earlier|later article|machine !not|stop|broke|mould|stock_word|demand|order_word|changeover", _moved_run),
+    ("keep article machine when|days !not", lambda m: f"pin {m.one('machine')} {m.one('article')} {m.during()}"),
+    ("machine in_percent efficiency|run|rate !not|stop|demand", _efficiency),
+    ("place stop|broke !not|cancel|move|earlier|later|extend|shorten", _stop),
+    ("place not run|make when|days !article|past|back", _stop),
+    ("place back !not", _back),
+    ("scrap|lose|broke article quantity !not|order_word|customer_word", _scrap),
+    ("block article quantity !not|allow", _blocked),
+    ("stock|count article quantity !if|make|order_word|demand|wants", _count),
+    ("demand amount !not|cost", _demand),
+    (
+        "furnace_word|furnace amount !not|stop|cost|least",
+        lambda m: f"furnace {m.maybe('furnace')} {m.signed()} {m.during()}",
+    ),
+    ("storage amount !not|cost|goods", lambda m: f"storage {m.signed()}"),
+    ("plan_word|solve when extend|also|solve !not|name", _horizon),
+    ("energy in_percent up|fall !not", lambda m: f"melt cost {m.signed()}"),
+)
+
+
+def new_customer(heard: Heard) -> list[str]:
+    """Return the name of a customer that the plant has no order of yet, if its capitals and its place show one."""
+    text, strange = heard.replacing(dict.fromkeys(heard.mentions, "_")), heard.strange_words
+    names = (found["before"] or found["after"] for found in _CUSTOMER.finditer(text))
+    return [name for name in names if fold(name).split()[0] in strange][:1]
+
+
+def wordings(heard: Heard) -> Iterator[str]:
+    """Yield the changes that the message may state, the likeliest first."""
+    for condition, word in _WORDINGS if heard.has("!except") else ():
+        if heard.has(condition):
+            mentions = _Unused(heard)
+            try:
+                words = word(mentions)
+            except _UnfitError:
+                continue
+            if not mentions.left:
+                yield " ".join(words.split()).replace(" ,", ",").replace("# ", "#")
+
+
+def output_words(heard: Heard) -> str:
+    """Return the words for `made`, if the message tells what one machine made."""
+    m = _Unused(heard)
+    if not heard.has("make quantity machine|article !not|if|scrap|up|fall|rate|wants"):
+        return ""
+    words = f"{m.maybe('machine')} {m.maybe('article')} {m.one('amount')} {m.maybe('when')}"
+    return "" if m.left else " ".join(words.split())
+
+
+def by_family(heard: Heard, plant: Plant) -> dict[str, str]:
+    """For a change to the demand of a group that is not known, return its words for each family.
+
+    A family whose name is the group's initials comes first, as LN does for "long neck".
+    """
+    m = _Unused(heard)
+    if not (heard.has("demand amount !name|not|cost") and heard.strange_words):
+        return {}
+    change, initials = f"{m.signed()} {m.during()}".strip(), "".join(word[0] for word in heard.strange_words)
+    families = sorted(
+        {each.family for each in plant.articles} - {""}, key=lambda name: (name.lower() != initials, name)
+    )
+    return {name: f"demand family {quoted(name)} {change}" for name in families}

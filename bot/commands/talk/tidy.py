@@ -1,0 +1,81 @@
+"""Tidying a message before it is read: courtesies go, and chat's short forms are written out."""
+
+from __future__ import annotations
+
+import re
+
+from planning.vocabulary.text import Sentence
+
+GREETING = (
+    "good (?:morning|afternoon|evening|day)|morning|hi|hello|hey|hiya|howdy|how are you(?: doing)?|hows it going"
+    "|bom dia|boa tarde|boa noite|oi+|ola|opa|e ai|eai|salve|tudo (?:bem|bom|certo)|como vai"
+)
+THANKS = (
+    "(?:many )?thanks?(?: you)?(?: (?:a lot|so much|very much))?(?: for (?:the|your) help)?|thx|ty|cheers"
+    "|much appreciated|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg|grat[oa])(?: pela ajuda)?|valeu|vlw"
+)
+AGREEMENT = (
+    "ok(?:ay)?|got it|understood|noted|great|good|nice|cool|perfect|fine|alright|all right|sounds good|makes sense"
+    "|that helps"
+    "|beleza|blz|entendi(?:do)?|certo|otimo|perfeito|show|legal|joia|top|combinado|ta bom|tranquilo|maravilha"
+)
+FAREWELL = (
+    "(?:good ?)?bye|see you(?: tomorrow| later| on monday)?|good night|have a (?:good|nice) \\w+|thats all"
+    "|tchau|ate (?:amanha|logo|mais)|bom fim de semana|abraco|falou|flw"
+)
+ADDRESS = "glassplan|bot|there|team|all|everyone|guys|folks|mate|pessoal|galera|gente|time|equipe|a todos|amigo"
+
+_LEAD_IN = re.compile(
+    rf"(?:(?:{GREETING})(?: (?:{ADDRESS}))?\b|(?:{THANKS}|{AGREEMENT}|{ADDRESS}|so|well|sorry|olha|entao|desculpa)"
+    r" ?[,.!:]"
+    r"|(?:ok|please|pls|por favor|por gentileza|fyi|heads up|quick question|just so you know|note that|uma duvida"
+    r"|so para avisar|(?:can|could) you (?:please )?(?:tell|show) me|do you know|i(?: would|'?d) like to know"
+    r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa)|(?:voce )?(?:sabe|pode) me dizer"
+    r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber)\b)[-\s,.!:;?]*"
+)
+_TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?=[\s.!?]*$)")
+_EMOJI = re.compile(r"(?<!\w):[a-z_+-][\w+-]*:|[\u2600-\u27bf\ufe0f\U0001f000-\U0001faff]")
+
+_LENGTH = r"(?= (?:more |extra )?(?:days?|dias?|weeks?|semanas?|hours?|horas?)\b)"
+_NUMBER_WORDS = {
+    2: "a couple of|couple of", 8: "eight|oito", 9: "nine|nove", 10: "ten|dez", 12: "twelve|doze", 15: "fifteen|quinze",
+}  # fmt: skip
+_WRITTEN_OUT = {
+    "pra": "para", "pro": "para o", "p/": "para", "hj": "hoje", "amnh|amanah": "amanhã", "qdo|qnd|qndo": "quando",
+    "qto|qnt|qnto": "quanto", "qtos|qts": "quantos", "qtas": "quantas", "pq": "por que", "oq|o q": "o que", "vc": "você",
+    "ta": "está", "tao": "estão", "tb|tbm": "também", "prox": "próxima", "maq": "máquina",
+    "qtd|qtde": "quantidade",
+    "tmrw|tmr|tomorow|tommorow|tommorrow": "tomorrow", "tonight": "today", "nxt": "next", "c/o": "changeover",
+    "a gente": "nós", r"dia(?= \d\d?(?:, \d\d?)* e \d\d?\b(?! ?(?:t|h|%|mil|dias?)\b))": "dias",
+    "a fortnight": "2 weeks", "(?:at )?month[- ]end": "end of month",
+    r"(?<=\b[nd]o )mes(?! (?:que vem|passado|de\b))": "este mês",
+    r"(?<=\b[nd]a )(?<!fim da )(?<!final da )semana(?! (?:que vem|passada|\d|d[eo] (?:dia )?\d))": "esta semana",
+    r"the week(?! (?:of|starting|after|\d))": "this week",
+    "the month(?! of)": "this month", "(?:the )?coming week": "next week",
+    **{f"(?:{words}){_LENGTH}": str(number) for number, words in _NUMBER_WORDS.items()},
+}  # fmt: skip
+_REWRITES = [(re.compile(rf"(?<![\w-])(?:{short})(?![\w-])"), long) for short, long in _WRITTEN_OUT.items()]
+_THIS = re.compile(r"\bd(?=es[st][ae] (?:semana|mes)\b)")
+
+
+def without_emoji(text: str) -> str:
+    return _EMOJI.sub(" ", text)
+
+
+def tidied(text: str) -> Sentence:
+    """Return the message without greetings, thanks or emoji around it. Nothing is left of one that has no more."""
+    sentence = Sentence.of(without_emoji(text).strip(" *_`\n"))
+    for pattern, long in (*_REWRITES, (_THIS, "de "), (_TAIL, "")):
+        sentence = _substituted(sentence, pattern, long)
+    at = 0
+    while lead := _LEAD_IN.match(sentence.folded, at):
+        at = lead.end()
+    asks = "?" * bool(re.search(r"know\b(?<!you know)|do you know|saber|tell|dizer", sentence.folded[:at]))
+    return Sentence.of(sentence.original[at:] + asks if sentence.original[at:] else "")
+
+
+def _substituted(sentence: Sentence, pattern: re.Pattern[str], words: str) -> Sentence:
+    text = sentence.original
+    for found in reversed(list(pattern.finditer(sentence.folded))):
+        text = text[: found.start()] + words + text[found.end() :]
+    return sentence if text == sentence.original else Sentence.of(text)

@@ -1,0 +1,182 @@
+"""Deciding what a message asks. The first topic whose signs it has is the one; `Heard.has` explains the conditions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+
+from bot.commands.lookup import current_plan
+from bot.commands.talk import figures, referrals, runs, stocks
+from bot.commands.talk.heard import Heard
+from bot.commands.talk.inquiry import Inquiry
+from bot.commands.turn import CommandError
+from bot.message import Message
+
+Answering = Callable[[Inquiry], Message | str]
+"""It returns the reply, or else the words of a command that gives the reply and changes no data."""
+
+_EDIT = "move|earlier|later|extend|shorten|remove|keep|limit|allow"
+
+
+def _command(words: str) -> Answering:
+    return lambda _: words
+
+
+def _button(command: str) -> Answering:
+    """Offer a command that changes something, with the plan that is named."""
+
+    def offer(q: Inquiry) -> Message:
+        latest = current_plan(q.turn) if command == "publish" else None
+        numbers = [each.number for each in (*q.heard.of("plan"), latest) if each]
+        return q.reply("talk.offer", command=command, numbers=numbers[:1])
+
+    return offer
+
+
+def _how_far(q: Inquiry) -> Message:
+    """Ask by how much a run is to be moved, extended or shortened."""
+    verb = "shorten" if q.has("shorten") else "extend" if q.has("extend") else "move"
+    way = "" if verb != "move" else "earlier" if q.has("earlier") else "later"
+    return q.reply("talk.how_far", choices={days: f"{verb} {q.one_article()} {days} days {way}" for days in (1, 3, 7)})
+
+
+def _said(macro: str) -> Answering:
+    return lambda q: q.reply(macro)
+
+
+REQUESTS: tuple[tuple[str, Answering], ...] = (
+    ("publish not|wait !question", _said("talk.not_published")),
+    ("wait !name|question|amount", _said("talk.waiting")),
+    ("help !name|amount|when", referrals.help_on),
+    ("publish !question|not|name|amount", _button("publish")),
+    ("undo !question|not", _button("undo")),
+    ("apply !question|not|name", _button("apply")),
+    ("portuguese !not", _button("language pt-BR")),
+    ("english !not", _button("language en")),
+    ("solve not !question", _said("talk.waiting")),
+    ("solve !question|name|amount|when|days|send", _command("solve")),
+    ("solve can !name|amount|when|days|what", _command("solve")),
+    ("changeover amount limit|only|fall when !rate|how_long|cost|question", _said("talk.no_total_limit")),
+    ("goods quantity promise !if|move|cancel|scrap|past|later|earlier question", referrals.promise),
+    ("goods quantity promise !if|move|cancel|scrap|past|later|earlier|order_word|customer_word", referrals.promise),
+    ("goods quantity question can|wants|free|short|stock !if|place|reason|scrap|count|move|past", referrals.promise),
+    (
+        "goods quantity question order_word|customer_word|customer|what_time !if|place|cancel|move|past",
+        referrals.promise,
+    ),
+    ("goods quantity wants !when|if|place|stock", referrals.promise),
+    (
+        "article earlier|later|extend|shorten !days|when|amount|order_word|late|reason|what|what_time|how_much|limit",
+        _how_far,
+    ),
+    (
+        f"changeover when !{_EDIT}|if|not|only|holiday|weekends|amount|cancel|colour_word|shake|pull|article",
+        runs.changeovers,
+    ),
+)
+"""What is looked for before a message is tried as a statement."""
+
+QUESTIONS: tuple[tuple[str, Answering], ...] = (
+    ("order|customer", referrals.orders),
+    ("reason goods !colour", referrals.why),
+    ("compare plan|plan_word|published !progress|make", referrals.compare),
+    ("pdf", referrals.week),
+    ("workbook|send data_word !plan_word|plan", _command("export")),
+    ("chart article", referrals.stock_chart),
+    ("workbook|chart", referrals.show),
+    ("progress !goods", referrals.report),
+    ("colour_word !article|stock_word|demand|how_much", runs.colours),
+    ("colour_word changeover|change_word", runs.colours),
+    ("colour_word article what", runs.colours),
+    (
+        "colour what_time|changeover|change_word|furnace|how_long|where|ending !article|stock_word|short|cover",
+        runs.colours,
+    ),
+    ("shake", figures.swings),
+    ("changeover pull|furnace_word", figures.swings),
+    ("changeover", runs.changeovers),
+    ("changed !name", figures.changed),
+    ("change_word place|next|goods !stock_word|demand|order_word|pull", runs.changeovers),
+    ("change_word !name|stock_word|demand|order_word|pull|can", figures.changed),
+    ("safety under|short|what !article|how_much", stocks.under_safety),
+    ("safety under|short", stocks.under_safety),
+    ("price", _said("talk.no_prices")),
+    ("setting !cost", figures.setting),
+    ("setting !plan_word|plan|when|how_much", figures.setting),
+    ("free|promise goods can|free !order_word|mould|place", referrals.promise),
+    ("free goods !mould|place", referrals.promise),
+    ("order_word how_much goods !late", stocks.demand),
+    ("order_word", referrals.orders),
+    ("customer_word late|short", referrals.orders),
+    ("promise goods|when !make|demand", referrals.orders),
+    ("cost goods short|late", referrals.stock_chart),
+    ("cost goods", _said("talk.no_prices")),
+    ("cost|holding !place|optimal|can", figures.cost),
+    ("on_time !goods", figures.service),
+    ("storage !goods", stocks.storage),
+    ("surplus", stocks.surplus),
+    ("cover !run|place", stocks.stock),
+    ("short|late|on_time !place", stocks.shortages),
+    ("can demand promise|cover|stock", stocks.shortages),
+    ("optimal !demand|name", figures.gap),
+    ("solve", _command("today")),
+    ("pull", figures.pull),
+    ("stop|broke|idle|back !goods|stock_word", runs.stops),
+    ("not run|make !goods where|place", runs.stops),
+    ("not run|make what !name", runs.not_run),
+    ("stock_word !place", stocks.stock),
+    ("demand", stocks.demand),
+    ("furnace_word !run|make|name", figures.pull),
+    ("furnace rate|how_much|free !make", figures.pull),
+    ("rate|efficiency name !when", figures.rates),
+    ("can make|run name !when|what_time", figures.rates),
+    ("next|after place !when|goods", runs.changeovers),
+    ("after article what", runs.changeovers),
+    ("how_long|what_time|where run|make", runs.runs),
+    ("how_long|what_time|where goods|place !stock|strange", runs.runs),
+    ("how_much|most make|run", runs.output),
+    ("output_word !what|plan_word", runs.output),
+    ("output_word what !plan_word|run", runs.output),
+    ("stock|storage goods", stocks.stock),
+    ("how_much goods|stock !place", stocks.stock),
+    ("publish|published plan_word|plan|publish !name|when|send", figures.which_plan),
+    ("plan_word ending|how_long|what_time !name", figures.which_plan),
+    ("plan_word|plan !name|when|strange|make", referrals.show),
+    ("trouble !name", _command("alerts")),
+    ("run|make name|when|what|plan_word", runs.runs),
+    ("plan_word name|when", runs.runs),
+    ("when place !strange", runs.runs),
+    ("when !name|strange|amount", runs.runs),
+)
+
+_ABOUT_ARTICLES = (
+    stocks.stock,
+    stocks.demand,
+    stocks.shortages,
+    runs.runs,
+    runs.output,
+    referrals.orders,
+    figures.cost,
+)
+_OBJECT = re.compile(
+    r"\b(?:(?:of|de|d[ao]s?|for)(?: the)?|how (?:much|many)|(?:when|where) (?:is|does|do|will|are)(?: the| we \w+)?"
+    r"|(?:quando|onde) (?:vai |vamos )?\w+(?: [ao]s?)?) (?=(\w+))"
+)
+
+
+def topic_of(heard: Heard, topics: Iterable[tuple[str, Answering]]) -> Answering | None:
+    """Return the first topic that fits. A question with an exception in it fits none, as no answer would heed that."""
+    more = {"setting": figures.field_in(heard) and heard.has("!amount"), "strange": heard.strange_words}
+    signs = frozenset(sign for sign, holds in more.items() if holds)
+    fitting = (answer for condition, answer in topics if heard.has(condition, signs))
+    return None if heard.has("except") else next(fitting, None)
+
+
+def require_known_subject(q: Inquiry, answer: Answering) -> None:
+    """Refuse `stock of whisky`, which names nothing that is known, rather than answer for the whole plant."""
+    if answer in _ABOUT_ARTICLES and q.has("!goods|order|customer"):
+        strange = q.heard.strange_words
+        if word := next((each[1] for each in _OBJECT.finditer(q.heard.outline) if each[1] in strange), None):
+            raise CommandError(
+                "talk.unknown_name", words=word, choices={}, names=[e.name for e in q.state.plant.articles]
+            )
