@@ -147,7 +147,9 @@ class NameIndex:
         else:
             is_spelt = words[0] in self._with_piece or words[0].removesuffix("s") in self._with_piece
             is_telling = len(typed) > 1 or len(words[0]) > _SHORTEST_WORD or (is_spelt and len(words[0]) > 1)
-        if not is_telling or (len(typed) > 1 and typed[-1][0] in words and is_known(typed[-1][0])):
+        last = sentence.original[typed[-1].start() - 1 : typed[-1].end()]
+        ends_in_prose = len(typed) > 1 and last[0] == " " and last.islower() and is_known(typed[-1][0])
+        if not is_telling or ends_in_prose:
             return []
         having = (set[int]().union(*(self._with_piece.get(each, ()) for each in meaning)) for meaning in meanings)
         fitting = [entry for entry in set.intersection(*having) if _in_order(meanings, self._pieces[entry])]

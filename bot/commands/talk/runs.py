@@ -63,7 +63,7 @@ def _runs_of_articles(q: Inquiry) -> Message:
 def not_run(q: Inquiry) -> Message:
     """List the articles that have no run on some days."""
     days = q.days(gone_too=True)
-    made = {each.article for each in q.machine_days(days.first) if each.date in days and each.doing == "working"}
+    made = {each.article for each in q.machine_days(days.first) if each.date in days and each.good_t}
     return q.reply("runs.not_run", names=[each.name for each in q.plant.articles if each.name not in made], days=days)
 
 
@@ -173,6 +173,7 @@ def stops(q: Inquiry) -> Message:
         names=names,
         days=days if named else None,
         of_idle=q.has("idle"),
+        today=q.turn.today,
         trial=trial,
     )
 

@@ -42,8 +42,8 @@ _NUMBER_WORDS = {
 }  # fmt: skip
 _WRITTEN_OUT = {
     "pra": "para", "pro": "para o", "p/": "para", "hj": "hoje", "amnh|amanah": "amanhã", "qdo|qnd|qndo": "quando",
-    "qto|qnt|qnto": "quanto", "qtos|qts": "quantos", "qtas": "quantas", "pq": "por que", "oq|o q": "o que", "vc": "você",
-    "ta": "está", "tao": "estão", "tb|tbm": "também", "prox": "próxima", "maq": "máquina",
+    "qto|qnt|qnto": "quanto", "qtos|qts": "quantos", "qtas": "quantas", "pq": "por que", "oq|o q": "o que",
+    "vc": "você", "ta": "está", "tao": "estão", "tb|tbm": "também", "prox": "próxima", "maq": "máquina",
     "qtd|qtde": "quantidade",
     "tmrw|tmr|tomorow|tommorow|tommorrow": "tomorrow", "tonight": "today", "nxt": "next", "c/o": "changeover",
     "a gente": "nós", r"dia(?= \d\d?(?:, \d\d?)* e \d\d?\b(?! ?(?:t|h|%|mil|dias?)\b))": "dias",
