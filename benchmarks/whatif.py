@@ -19,6 +19,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from benchmarks.synthetic import synthetic_plant
 from bot.answering.pool import AnsweringPool
@@ -83,11 +84,11 @@ class Asking:
 class Planner:
     """A `Transport` that asks questions and notes when the answers come. Each question has a thread of its own."""
 
-    def __init__(self, config: Config, plant: Plant) -> None:
+    def __init__(self, config: Config, plant: Plant, **options: Any) -> None:
         self._files = {source.name: source.data for source in plant_csvs(plant)}
         self._askings: dict[str, Asking] = {}
         self._numbers = count()
-        self.runtime = Runtime(config, self, answering=AnsweringPool)
+        self.runtime = Runtime(config, self, answering=AnsweringPool, **options)
 
     def upload_and_solve(self) -> None:
         wait_until(lambda: self.runtime.supervisor.workers == self.runtime.config.workers)

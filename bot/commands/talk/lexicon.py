@@ -216,10 +216,10 @@ def _patterns() -> dict[str, re.Pattern[str]]:
 
 @cache
 def _words() -> tuple[frozenset[str], tuple[str, ...]]:
-    """Every whole word that is known, and the beginnings of those that may have any ending."""
+    """Every whole word that is known, and the beginnings of those that may have any ending, longest first."""
     words = {word for phrases in (*CUES.values(), _SMALL_EN, _SMALL_PT) for word in re.findall(r"[a-z\d*]+", phrases)}
-    stems = tuple(sorted(word.partition("*")[0] for word in words if word.endswith("*")))
-    return frozenset(word for word in words if "*" not in word), stems
+    stems = sorted(word.removesuffix("*") for word in words if word.endswith("*"))
+    return frozenset(word for word in words if "*" not in word), tuple(sorted(stems, key=len, reverse=True))
 
 
 def cues_in(outline: str) -> frozenset[str]:
@@ -244,8 +244,11 @@ def respelt(word: str) -> str:
         return word
     if near := process.extractOne(word, sorted(whole), scorer=OSA.distance, score_cutoff=1):
         return str(near[0])
-    begins = ((stem, word[: len(stem) + more]) for stem in stems if len(stem) >= _SHORTEST_STEM for more in (0, -1, 1))
-    return next((stem for stem, typed in begins if OSA.distance(stem, typed, score_cutoff=1) <= 1), word)
+    for stem in stems:
+        for length in (len(stem), len(stem) - 1, len(stem) + 1) if len(stem) >= _SHORTEST_STEM else ():
+            if OSA.distance(stem, word[:length], score_cutoff=1) <= 1:
+                return stem + word[length:]
+    return word
 
 
 def language_of(outline: str) -> str:

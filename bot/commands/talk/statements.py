@@ -192,7 +192,7 @@ def _weekends(m: _Unused) -> str:
     return "changeover weekdays mon-sun"
 
 
-_WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
+WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("order_word|order move|earlier|later !not|cancel|amount", _moved_order),
     ("cancel|lose order_word|order|customer_word|customer !not|place", _cancellation),
     ("cancel article !not|run|place|changeover", _cancellation),
@@ -242,7 +242,7 @@ def new_customer(heard: Heard) -> list[str]:
 
 def wordings(heard: Heard) -> Iterator[str]:
     """Yield the changes that the message may state, the likeliest first."""
-    for condition, word in _WORDINGS if heard.has("!except") else ():
+    for condition, word in WORDINGS if heard.has("!except") else ():
         if heard.has(condition):
             mentions = _Unused(heard)
             try:
