@@ -19,8 +19,8 @@ from bot.commands.plan import plans, solve, status
 from bot.commands.talk import follow_ups
 from bot.commands.talk.answering import follows_up, offer_portuguese, understand
 from bot.commands.talk.heard import is_question
+from bot.commands.talk.proposals import is_no_change
 from bot.commands.turn import CommandError, Turn
-from bot.store import schema
 from planning.names import fold, suggest
 from planning.problems import InputError
 
@@ -30,6 +30,14 @@ _LACKS_DATA = ("general.no_plant", "general.missing_tables")
 _IGNORE_THEIR_WORDS = ("today", "status", "data", "history", "template", "example", "help")
 _STRICT_WORDS = ("set", "definir", "defina", "pin", "unpin", "fixar", "desafixar", "answer", "format", "daily")
 """After these, words that are not understood get the command's own error."""
+_UNREAD = (
+    "queue.nothing_to_cancel",
+    "solve.cancel_order",
+    "order_dates.unknown",
+    "units.unknown",
+    "schedule.unknown_language",
+)
+_NO_SUCH_NUMBER = ("general.no_such_plan", "edits.not_the_latest", "edits.nothing_to_undo")
 _CLOSE_TYPO = 0.75
 
 
@@ -99,12 +107,19 @@ def _run_or_understand(turn: Turn, command: Command, word: str, rest: str) -> No
         return
     try:
         _run(turn, command, rest)
-    except (CommandError, InputError):
-        has_stored = turn.store.has_added(schema.versions, schema.plans, schema.publications)
-        is_final = has_stored or may_be_sentence or fold(word) in _STRICT_WORDS
-        is_final |= command.role == "planner" and (not turn.is_planner or any(map(str.isdigit, rest)))
+    except (CommandError, InputError) as error:
+        is_final = may_be_sentence or fold(word) in _STRICT_WORDS or not _is_unread(error, rest)
         if is_final or not understand(turn, text, _run_words, guessing=False):
             raise
+
+
+def _is_unread(error: CommandError | InputError, words: str) -> bool:
+    """Whether a command could not read its words. One that read them and refused has the better answer."""
+    if isinstance(error, InputError):
+        return is_no_change(error)
+    if error.macro in _NO_SUCH_NUMBER:
+        return not re.search(r"^\D{0,8}\d+\W*$", words)
+    return error.macro.endswith("usage") or error.macro in _UNREAD
 
 
 def _is_own_argument(command: Command, word: str, rest: str) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
-from planning.running.machine_days import MachineDay
+from planning.running.machine_days import ScheduledDay
 from planning.running.past import DAY
 
 
@@ -27,7 +27,7 @@ class Spell:
         return (self.last - self.first).days + 1
 
 
-def spells_of(days: Iterable[MachineDay]) -> list[Spell]:
+def spells_of(days: Iterable[ScheduledDay]) -> list[Spell]:
     """Join machine-days, which come by date, into spells. Those come by their first day."""
     spells: list[Spell] = []
     places: dict[tuple[str, str, str, date], int] = {}

@@ -123,7 +123,8 @@ def _reading(q: Inquiry, *, guessing: bool) -> Message | str | None:
     is_statement = q.has("if") or q.has(
         "!question amount|cancel|move|earlier|later|scrap|extend|shorten|remove|limit|allow"
     )
-    if not is_statement and (topic := topics.topic_of(q.heard, topics.QUESTIONS)):
+    has_stray_number = q.has("in_nothing !compare|most|least|order_word")
+    if not (is_statement or has_stray_number) and (topic := topics.topic_of(q.heard, topics.QUESTIONS)):
         topics.require_known_subject(q, topic)
         return topic(q)
     if not states_first and (proposal := proposals.propose(q)) is not None:

@@ -11,7 +11,7 @@ from planning.scenario.writing import quoted
 def card(q: Inquiry) -> Message:
     """Join the answers that are most often wanted of the thing that is named."""
     doubt = q.reply("talk.card", names=q.heard.names("article", "machine", "furnace", "family", "colour"))
-    parts = [doubt] if q.heard.strange_words or q.has("except|not") else []
+    parts = [doubt] if q.heard.strange_words or q.has("except|not|amount") else []
     if not q.has_plan:
         parts += [stocks.stock(q)] if q.articles and not q.has("when") else []
         return sum([*parts, figures.rates(q)], Message(()))

@@ -94,7 +94,9 @@ def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant
         else:
             added.append(f"in {words}" if new.kind == "plan" else f"for {words}" if new.kind == "days" else words)
     text = old.replacing(swaps)
-    return " ".join([text.rstrip("?!. "), *added]) + "?" * ((old.has("question") or heard.has("question")) and not last.command)
+    return " ".join([text.rstrip("?!. "), *added]) + "?" * (
+        (old.has("question") or heard.has("question")) and not last.command
+    )
 
 
 def _in_place_of(old: Mention, new: Mention, words: str) -> str:

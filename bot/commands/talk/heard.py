@@ -43,7 +43,7 @@ _EDGE = re.compile(
 _NEXT_DAYS = re.compile(
     r"(?:(?:in |over |for )?the )?(?:next|coming|(?:n[oa]s )?proxim[oa]s) (?:(?P<few>few )?(?:days|dias)\b)?"
 )
-_BARE_DAY = re.compile(r"(?P<word>by|until|till|on|ate) (?P<day>[0-3]?\d)(?=\W*$)")
+_BARE_DAY = re.compile(r"(?P<word>by|until|till|on|ate) (?P<day>[0-3]?\d)(?=[^\w%]*$)")
 _VERB_TER = re.compile(r"(?<!\bna )(?<!\bate )(?<!proxima )\bter\b(?!\.| ?-| a (?:qu|sex))")
 _CODE = re.compile(rf"[a-z]{{2,}}[- ]?\d[\w-]*{WORD_END}|[a-z]\d[\w-]*{WORD_END}")
 

@@ -18,7 +18,7 @@ from bot.render.renderer import Renderer
 from planning.evaluate import Evaluation, evaluate
 from planning.plant import Plant
 from planning.running.carry import Reports, reports_of
-from planning.running.machine_days import MachineDay, machine_days
+from planning.running.machine_days import ScheduledDay, machine_days
 from planning.running.past import DAY
 from planning.scenario.writing import quoted
 
@@ -154,9 +154,9 @@ class Inquiry:
         self._covered = AskedDays(max(first, earliest), min(last, plan.last), first < earliest or last > plan.last)
         return self._covered
 
-    def machine_days(self, since: date) -> list[MachineDay]:
+    def machine_days(self, since: date) -> list[ScheduledDay]:
         """Each machine's days to the plan's end, from `since` or its start. Earlier ones are as they were reported."""
-        start, gone = self.evaluation.plan.start, list[MachineDay]()
+        start, gone = self.evaluation.plan.start, list[ScheduledDay]()
         for each in Era(self.state, since, start, self.state.stored.produced).days if since < start else ():
             made = self.reports.get((each.date, each.machine), {})
             gone += [replace(each, article=name, state="working", good_t=t) for name, t in made.items()] or [each]

@@ -31,6 +31,11 @@ _ASKING = re.compile(
 )
 
 
+def is_no_change(error: InputError) -> bool:
+    """Whether the words were not read at all, rather than read and found wrong."""
+    return any(each.code in _NO_CHANGE for each in error.problems)
+
+
 def propose(q: Inquiry) -> Message | str | None:
     """Return a proposal, or a `whatif` command, or `None` if the message states no change.
 
@@ -48,7 +53,7 @@ def propose(q: Inquiry) -> Message | str | None:
         try:
             changes = read_changes(q.turn, q.state.plant, words, later=not trial)
         except InputError as error:
-            if not any(each.code in _NO_CHANGE for each in error.problems):
+            if not is_no_change(error):
                 fault = fault or error
         else:
             q.require_clear_names()

@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable
 
 from bot.commands.lookup import current_plan
 from bot.commands.talk import figures, referrals, runs, stocks
-from bot.commands.talk.heard import Heard
+from bot.commands.talk.heard import Heard, Mention
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.turn import CommandError
 from bot.message import Message
+from planning.names import suggest
+from planning.scenario.writing import quoted
 
 Answering = Callable[[Inquiry], Message | str]
 """It returns the reply, or else the words of a command that gives the reply and changes no data."""
@@ -56,7 +58,6 @@ REQUESTS: tuple[tuple[str, Answering], ...] = (
     ("solve not !question", _said("talk.waiting")),
     ("solve !question|name|amount|when|days|send", _command("solve")),
     ("solve can !name|amount|when|days|what", _command("solve")),
-    ("changeover amount limit|only|fall when !rate|how_long|cost|question", _said("talk.no_total_limit")),
     ("goods quantity promise !if|move|cancel|scrap|past|later|earlier question", referrals.promise),
     ("goods quantity promise !if|move|cancel|scrap|past|later|earlier|order_word|customer_word", referrals.promise),
     ("goods quantity question can|wants|free|short|stock !if|place|reason|scrap|count|move|past", referrals.promise),
@@ -175,8 +176,11 @@ def topic_of(heard: Heard, topics: Iterable[tuple[str, Answering]]) -> Answering
 def require_known_subject(q: Inquiry, answer: Answering) -> None:
     """Refuse `stock of whisky`, which names nothing that is known, rather than answer for the whole plant."""
     if answer in _ABOUT_ARTICLES and q.has("!goods|order|customer"):
-        strange = q.heard.strange_words
-        if word := next((each[1] for each in _OBJECT.finditer(q.heard.outline) if each[1] in strange), None):
-            raise CommandError(
-                "talk.unknown_name", words=word, choices={}, names=[e.name for e in q.state.plant.articles]
-            )
+        strange, words = q.heard.strange_words, q.heard.outline.split()
+        objects = [each[1] for each in _OBJECT.finditer(q.heard.outline)] + (words if len(words) <= 2 else [])
+        if word := next((each for each in objects if each in strange), None):
+            names = [each.name for each in q.state.plant.articles]
+            typed = re.compile(rf"\b{word}\b").search(q.heard.sentence.folded)
+            mention = Mention("unknown", typed.start(), typed.end(), word) if typed else None
+            choices = {name: q.heard.replacing({mention: quoted(name)}) for name in suggest(word, names) if mention}
+            raise CommandError("talk.unknown_name", words=word, choices=choices, names=names)

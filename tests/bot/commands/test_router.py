@@ -20,7 +20,7 @@ def test_no_word_names_two_commands():
 def test_help_lists_every_command(chat):
     reply = chat.say("")
     assert [command.name for command in LISTED if f"`{command.name}" not in reply] == []
-    assert "\nQuestions\n• `whatif" in reply
+    assert "\nQuestions\n• `ask" in reply
 
 
 @pytest.mark.parametrize("language", ["en", "pt-BR"])

@@ -49,7 +49,7 @@ def test_times_days_and_zones_are_read_as_people_type_them(chat, words, at, days
         ("daily on", "Give a time"),
         ("timezone ../../etc", "don't know the time zone"),
         ("language klingon", "I don't speak “klingon”"),
-        ("morning-post 2027-02-26", "don't know the command"),
+        ("morning-post 2027-02-26", "did not understand"),
     ],
 )
 def test_bad_words_change_nothing(chat, words, answer):

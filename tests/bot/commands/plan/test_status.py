@@ -36,5 +36,5 @@ def test_cancelling_an_order_is_offered_as_a_change_to_the_data(make_chat):
     chat.load(small_plant())
     reply = chat.say("cancel the order for WINE")
     assert chat.store.version().number == 1
-    chat.press(reply, "Cancel the order")
+    chat.press(reply, "Record it")
     assert {row.article for row in chat.store.draft().demand if row.demand_t} == {"JAR", "BEER"}

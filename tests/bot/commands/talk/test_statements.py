@@ -42,7 +42,7 @@ def test_the_button_records_it(wednesday):
 def test_what_cannot_be_placed_is_not_guessed(wednesday):
     for message in ("M1 is not down on Friday except 3 hours", "scrapped 30 t of JAR and 20 t of BEER and 5 t"):
         assert "Record it" not in wednesday.say(message).buttons
-    assert "only limit changeovers per day" in wednesday.say("quero no máximo 8 trocas no mês")
+    assert "per day" in wednesday.say("quero no máximo 8 trocas no mês")
     assert list(wednesday.say("can we run WINE later?").buttons) == ["1 day", "3 days", "7 days"]
 
 
