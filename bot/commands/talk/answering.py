@@ -7,9 +7,10 @@ from collections.abc import Callable
 from bot.commands.lookup import plant_today
 from bot.commands.talk import courtesies, follow_ups, proposals, topics
 from bot.commands.talk.cards import card
-from bot.commands.talk.heard import Listener, outline_of
+from bot.commands.talk.heard import Heard, Listener, outline_of
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.talk.lexicon import cues_in, language_of
+from bot.commands.talk.statements import wordings
 from bot.commands.talk.tidy import tidied
 from bot.commands.turn import CommandError, Turn
 from bot.message import Message
@@ -43,6 +44,7 @@ def understand(turn: Turn, text: str, run: RunCommand, *, guessing: bool = True)
     is_first = follow_ups.last_question(turn) is None
     understood = courtesies.courtesy(turn, text) or courtesies.explanation(turn, text)
     understood = understood or _about_the_plant(turn, text, run, guessing=guessing)
+    understood = understood or courtesies.courtesy(turn, text, loosely=True)
     if understood and is_first:
         offer_portuguese(turn, text)
     return understood
@@ -94,7 +96,18 @@ def _about_the_plant(turn: Turn, text: str, run: RunCommand, *, guessing: bool) 
                 return True
         elif words := follow_ups.with_subject(heard, last, listener):
             heard = listener.hear(words)
-    return _answer(Inquiry(turn, state, heard), run, guessing=guessing)
+    return _answer(Inquiry(turn, state, _best_reading(heard)), run, guessing=guessing)
+
+
+def _best_reading(heard: Heard) -> Heard:
+    """Choose the words to go by. A word is taken for a typo only if the message says nothing as it stands."""
+    for each in (heard, heard.respelt):
+        alone = each.question_alone
+        if each.has("!if") and not topics.topic_of(each, topics.REQUESTS) and not any(wordings(each)):
+            each = alone if topics.topic_of(alone, topics.QUESTIONS) and alone.has("!if") else each
+        if topics.topic_of(each, (*topics.REQUESTS, *topics.QUESTIONS)) or any(wordings(each)):
+            return each
+    return heard
 
 
 def _answer(q: Inquiry, run: RunCommand, *, guessing: bool) -> bool:

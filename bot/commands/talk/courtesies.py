@@ -6,13 +6,14 @@ import re
 
 from bot.commands.talk import tidy
 from bot.commands.talk.heard import outline_of
-from bot.commands.talk.lexicon import cues_in, pattern_of
+from bot.commands.talk.lexicon import cues_in, pattern_of, respelt
 from bot.commands.turn import Turn
 from planning.fields import TABLES, Field
 from planning.vocabulary.text import Sentence
 
 _KINDS = {"farewell": tidy.FAREWELL, "thanks": tidy.THANKS, "greeting": tidy.GREETING, "agreement": tidy.AGREEMENT}
 _COURTESIES = re.compile(rf"(?:(?:{'|'.join(_KINDS.values())}|{tidy.ADDRESS}|and|e|very|muito|then|entao)(?: |$))*")
+_OPENS_OR_CLOSES = re.compile(rf"\b(?:{tidy.THANKS}|{tidy.FAREWELL})\b|^(?:{tidy.AGREEMENT})\b")
 _YES_OR_NO = re.compile(
     r"(?:yes|yep|yeah|sure|no|nope|sim|nao|pode|pode ser|pode sim|isso|claro|do it|go ahead|confirmo?)"
 )
@@ -59,12 +60,17 @@ _AROUND_A_TERM = re.compile(
 )
 
 
-def courtesy(turn: Turn, text: str) -> bool:
-    """Answer a message that is only a greeting, thanks or the like, and return whether it was."""
+def courtesy(turn: Turn, text: str, *, loosely: bool = False) -> bool:
+    """Answer a message that is only a greeting, thanks or the like, and return whether it was.
+
+    Taken `loosely`, it may have other words too, if it asks nothing.
+    """
     words = " ".join(re.findall(r"[^\W_]+", Sentence.of(tidy.without_emoji(text[:200])).folded.replace("'", "")))
     if _YES_OR_NO.fullmatch(words):
         turn.say("talk.yes_or_no")
-    elif _COURTESIES.fullmatch(words) and (words or tidy.without_emoji(text) != text):
+    elif (_COURTESIES.fullmatch(words) and (words or tidy.without_emoji(text) != text)) or (
+        loosely and "?" not in text and _OPENS_OR_CLOSES.search(words)
+    ):
         kind = next((kind for kind, phrases in _KINDS.items() if re.search(rf"\b(?:{phrases})\b", words)), "")
         turn.say(f"talk.{kind or ('greeting' if words else 'agreement')}", has_plant=bool(turn.store.version()))
     else:
@@ -74,7 +80,7 @@ def courtesy(turn: Turn, text: str) -> bool:
 
 def explanation(turn: Turn, text: str) -> bool:
     """Say what a word of the trade or a column means, and return whether that was the question."""
-    outline = outline_of(tidy.tidied(text[:200]))
+    outline = " ".join(map(respelt, outline_of(tidy.tidied(text[:200])).split()))
     asked = _WHAT_IS_IN_PORTUGUESE.fullmatch(outline) or _WHAT_IS.fullmatch(outline)
     says_meaning = "meaning" in cues_in(outline) and not outline.startswith(("i mean", "no i mean"))
     if not (says_meaning or asked):

@@ -27,6 +27,8 @@ seja o os as mesmo mesma coisa agora entao nao na nas nos em de da para com por 
 lugar ate digo quis dizer isso
 """
 _JOINING = frozenset(_JOINING_WORDS.split())
+_LEANING = frozenset(("instead", "just", "only", "so", "apenas", "meant", "make", "try"))
+_EMPTY_IT = re.compile(r"\b(?:would it|it would|is it (?:possible|ok|true|worth)|it (?:be|take|takes|cost|looks?))\b")
 _UNITS = frozenset(["pallets", "paletes", "bottles", "garrafas", "pieces", "pecas"])
 _GOODS, _PLACES = ("article", "family", "colour"), ("machine", "furnace")
 _ALIKE = (_GOODS, _PLACES, ("customer", "order"))
@@ -65,9 +67,10 @@ def last_question(turn: Turn) -> LastQuestion | None:
 
 
 def is_follow_up(heard: Heard) -> bool:
-    """Whether it only mentions things. A name on its own asks for that thing's card instead."""
+    """Whether it only mentions things. A name on its own, with no question mark, asks for that thing's card instead."""
     words = [word for word in heard.outline.split() if not word.isupper()]
-    leads = bool(_LEAD.match(heard.outline)) or "instead" in words or heard.has("!name")
+    leads = _LEAD.match(heard.outline) or _LEANING.intersection(words) or heard.has("!name")
+    leads = bool(leads or (heard.has("question") and not words and len(heard.mentions) == 1))
     return bool(heard.mentions or _UNITS.intersection(words)) and leads and (_JOINING | _UNITS).issuperset(words)
 
 
@@ -125,6 +128,7 @@ def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
     is_whole = heard.has("goods|order|customer|plan_word|plan|optimal") or heard.has(
         "place|if|cost|amount|weekends !that"
     )
+    is_whole |= heard.has("furnace_word|pull|storage|energy") or bool(_EMPTY_IT.search(heard.outline))
     if not leans or is_whole or len(heard.strange_words) > heard.has("that"):
         return ""
     old = listener.hear(last.words)

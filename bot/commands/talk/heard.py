@@ -33,11 +33,18 @@ _QUESTION = re.compile(
     r"|qual|quais|quando|quant[ao]s?|como|onde|quem|cade|(?:o |em |por |ate )?que|sera"
     r"|ate quando|tem como|da para|consigo|posso)\b"
 )
+_SUPPOSING = re.compile(
+    r"(?<!\bsabe )(?<!\bver )(?<!\bknow )(?<!\bsee )(?<!\bcheck )\b"
+    r"(?:se (?:[oa]s? |eu |nos |tiver|houver|MACHINE|ARTICLE|FURNACE)|if (?!we can\b))"
+)
+_NO = re.compile(r"\bno (?:more )?(?:changeovers?|job changes?|mou?ld changes?|changes)\b|^no (?:more )?ARTICLE")
+_DENIED = frozenset(("changeover", "publish", "solve", "undo", "run", "make"))
+_BY = re.compile(r"(?:by|until|till|at[eé]) ", re.IGNORECASE)
 _PLAN = re.compile(
     r"(?:(?:plan|plano|what-?if|cenario) ?#?(\d{1,6}))(?![\d/])(?! ?(?:t|days?|dias?|weeks?|semanas?)\b)"
 )
 _EDGE = re.compile(
-    r"(?:(?P<by>by|until|ate) |at |in |no )?(?:the |o )?"
+    r"(?:by |until |ate |at |in |no )?(?:the |o )?"
     r"(?:(?P<end>end|close|fim|final|fechamento)|start|beginning|inicio|comeco) (?:of|d[eoa]) "
 )
 _NEXT_DAYS = re.compile(
@@ -80,14 +87,40 @@ class Heard:
     Attributes:
         sentence: Its tidied text.
         mentions: What it mentions, in order.
-        outline: Its folded words, with each mention's kind in capitals in the mention's place.
+        clauses: Its folded words, with each mention's kind in capitals in the mention's place, cut at punctuation.
         horizon: What its dates are read against, in the language that it is written in.
     """
 
     sentence: Sentence
     mentions: tuple[Mention, ...]
-    outline: str
+    clauses: tuple[str, ...]
     horizon: Horizon
+
+    @cached_property
+    def outline(self) -> str:
+        return " ".join(self.clauses).replace(" ?", "")
+
+    @property
+    def respelt(self) -> Heard:
+        """The same with the known word in the place of each that is a slip of one letter from it."""
+        mended = (
+            " ".join(lexicon.respelt(word) if word.islower() else word for word in e.split()) for e in self.clauses
+        )
+        return replace(self, clauses=tuple(mended))
+
+    @property
+    def question_alone(self) -> Heard:
+        """Its last question, with the names and amounts of what leads up to that, but none of the other words."""
+        asking = [place for place, each in enumerate(self.clauses) if each.endswith("?") or _QUESTION.match(each)]
+        if not asking or len(self.clauses) == 1:
+            return self
+        clause, before = self.clauses[asking[-1]], " ".join(self.clauses[: asking[-1]]).split()
+        first = sum(word.isupper() for word in before)
+        own = self.mentions[first : first + sum(word.isupper() for word in clause.split())]
+        kinds = {each.kind for each in own}
+        others = [each for each in self.mentions if each.kind not in kinds]
+        rest = " ".join(each.kind.upper() for each in others)
+        return replace(self, mentions=(*own, *others), clauses=(clause.removesuffix(" ?"), rest))
 
     @cached_property
     def _signs(self) -> frozenset[str]:
@@ -100,10 +133,12 @@ class Heard:
             "quantity": {f"in_{unit}" for unit in ("t", "kg", "kt", "bottle", "pallet", "nothing")},
         }
         asked = {"question"} if "?" in self.sentence.folded or _QUESTION.match(self.outline) else set()
-        found = kinds | units | asked | lexicon.cues_in(self.outline)
-        if re.search(r"(?:^|(?<!\bsabe )(?<!\bver )\b)se (?:[oa]s? |eu |nos |MACHINE|ARTICLE|FURNACE)", self.outline):
+        found = kinds | units | asked | (lexicon.cues_in(self.outline) - {"not"})
+        if _SUPPOSING.search(self.outline):
             found |= {"if"}
-        if re.search(r"\bno (?:more )?(?:changeovers?|job changes?|changes)\b|^no ARTICLE", self.outline):
+        # "M2 broke, not sure why" denies nothing that matters.
+        telling = [each for each in self.clauses if not each.islower() or len(lexicon.cues_in(each) & _DENIED)]
+        if any("not" in lexicon.cues_in(each) or _NO.search(each) for each in telling or self.clauses):
             found |= {"not"}
         return frozenset(found | {group for group, members in groups.items() if members & found})
 
@@ -150,6 +185,8 @@ class Heard:
             if error.problems[0].code != "change_outside_horizon":
                 raise
             first, last = replace(horizon, allows_later=period.last is None).resolve(period, anywhere=True)
+        if when.edge and _BY.match(when.text):
+            return min(horizon.now, first), first if when.edge == "first" else last
         return (first, first) if when.edge == "first" else (last, last) if when.edge == "last" else (first, last)
 
     def written(self, mention: Mention) -> str:
@@ -160,7 +197,7 @@ class Heard:
             return " and ".join(map(quoted, mention.names))
         if mention.kind == "when" and (mention.edge or (mention.period and not mention.period.text)):
             first, last = self.dates(mention)
-            if mention.text.lower().startswith(("by ", "until ", "till ", "até ", "ate ")):
+            if _BY.match(mention.text):
                 return f"until {last}"
             return f"{first}" if first == last else f"{first}..{last}"
         return mention.text
@@ -191,9 +228,9 @@ class Listener:
     def hear(self, text: str) -> Heard:
         sentence = tidied(text)
         mentions = tuple(self._mentions(sentence))
-        outline = outline_of(sentence, mentions)
-        language = lexicon.language_of(outline) or self._horizon.language
-        return Heard(sentence, mentions, outline, replace(self._horizon, language=language))
+        clauses = _clauses_of(sentence, mentions)
+        language = lexicon.language_of(" ".join(clauses)) or self._horizon.language
+        return Heard(sentence, mentions, clauses, replace(self._horizon, language=language))
 
     def _index(self, sentence: Sentence) -> NameIndex:
         plant, rows = self._plant, (*self._plant.overdue, *self._plant.demand)
@@ -295,9 +332,16 @@ def is_question(text: str) -> bool:
     return "?" in text + sentence.folded or bool(_QUESTION.match(outline_of(sentence)))
 
 
-def outline_of(sentence: Sentence, mentions: Sequence[Mention] = ()) -> str:
+def outline_of(sentence: Sentence) -> str:
+    """The words of a message that is read without a plant, as in `Heard.outline`."""
+    return " ".join(_clauses_of(sentence, ())).replace(" ?", "")
+
+
+def _clauses_of(sentence: Sentence, mentions: Sequence[Mention]) -> tuple[str, ...]:
+    """A clause that is a question keeps its mark."""
     text = sentence.folded
     for each in reversed(mentions):
         text = f"{text[: each.start]} {each.kind.upper()} {text[each.end :]}"
-    text = re.sub(r"(?<= )'s\b|'", "", text)
-    return " ".join(word if word.isupper() else lexicon.respelt(word) for word in re.findall(r"[^\W_]+", text))
+    parts = re.split(r"[,.;:!]+| - |(?<=\?)", re.sub(r"(?<= )'s\b|'", "", text))
+    clauses = (" ".join(re.findall(r"[^\W_]+|\?", part)) for part in parts)
+    return tuple(each for each in clauses if each.strip("?"))

@@ -1,7 +1,7 @@
 """The words that say what a message is about, in English and Portuguese.
 
 A cue is one idea with the words and phrases that express it, between commas and without case, accents or apostrophes.
-A `*` stands for any ending. A word in capitals stands for a mention of that kind, such as `ARTICLE`.
+A `*` stands for any ending, and a `^` for the start of the message. A word in capitals stands for a mention of that kind, such as `ARTICLE`.
 """
 
 from __future__ import annotations
@@ -25,9 +25,9 @@ CUES = {
     "demora*, duration, hours, horas",
     "reason": "why, how come, por que, porque, por qual motivo, motivo, reason, explain, explica*, explique",
     "meaning": "mean, means, meaning, define, definition, stand for, stands for, significa*, quer dizer, definicao",
-    "if": "if, whatif, suppose, supposing, imagine, assume, assuming, simulate, e se, caso, supondo, suponha, "
-    "imagina, simula*, simule, acontece se, custa se, custaria, fica se, muda se, impacto, impact, would it cost, "
-    "cost to, cost us to",
+    "if": "whatif, suppose, supposing, imagine, assume, assuming, simulate, e se, caso, supondo, suponha, imagina, "
+    "simula*, simule, acontece se, custa se, custaria, fica se, muda se, impacto, impact, would it cost, cost to, "
+    "cost us to, ^if, what if, happens if, and if, be if, it if, bad would, what about if, how about if",
     "can": "can, could, able, possible, feasible, consigo, consegue*, conseguimos, conseguir, posso, podemos, pode, "
     "podem, poderia*, da para, daria, tem como, possivel, viavel",
     "not": "not, dont, doesnt, didnt, cant, cannot, wont, isnt, arent, wasnt, hasnt, havent, mustnt, shouldnt, "
@@ -53,14 +53,15 @@ CUES = {
     "campanha*, corrida*, montad*, entra, entram, comeca*, cronograma, escala",
     "make": "make, makes, making, made, produce, produces, produced, producing, production, output, pack, packs, "
     "packed, packing, manufactur*, produz*, producao, fabricar, fabrica ARTICLE, fabricad*, fabricando, fabricacao, "
-    "faz, fazem, fazer, fazendo, fez, fizeram, fizemos, feito, feita, embal*, empacot*",
-    "output_word": "production, output, tonnage, producao",
+    "faz, fazem, fazer, fazendo, fez, fizeram, fizemos, feito, feita, embal*, empacot*, target, targets, "
+    "good tonnes, tonnes expected, meta, metas, fechou, rendeu, entregou, tirou",
+    "output_word": "production, output, tonnage, producao, target, targets, good tonnes, meta, metas",
     "changeover": "changeover*, change over*, job change*, mould change*, mold change*, next change, any changes on, "
     "changes over, setup*, switch, switches, switchover*, troca, trocas, trocam, trocar, t1, t2",
     "change_word": "change, changes, changing, muda, mudar, mudam, mudanca*, vira, virada",
     "colour_word": "colour*, color*, cor, cores",
-    "stock": "stock*, inventory, on hand, do we have, have we got, we have, left, estoque*, saldo*, temos, tem de, "
-    "ter de, tenho, sobra, sobrar, sobram, inventario",
+    "stock": "stock*, inventory, on hand, do we have, have we got, we have, estoque*, saldo*, temos, tem de, ter de, "
+    "tenho, sobra, sobrar, sobram, inventario, left in, ARTICLE left, is left, are left",
     "stock_word": "stock*, inventory, estoque*, saldo*, inventario",
     "cover": "cover, coverage, days of stock, days of supply, last us, stock last*, ARTICLE last, cobertura, cobre, "
     "dias de estoque, dura, durar, duram, aguenta*, autonomia",
@@ -69,34 +70,39 @@ CUES = {
     "short": "short, shortage*, shortfall*, stockout*, stock out*, run out, runs out, running out, running low, "
     "out of stock, backlog*, backorder*, enough, lost sales, falta*, ruptura*, acaba, acabam, acabar, acabando, "
     "zera*, sem estoque, suficiente, vendas perdidas, venda perdida, critic*",
-    "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco",
+    "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco, "
+    "let WHEN down, customers down, customer down, let down, deixar na mao",
     "on_time": "on time, service level, otif, fill rate, no prazo, em dia, nivel de servico, pontualidade",
     "surplus": "overstock*, over stock*, surplus, excess*, too much, too high, slow mov*, overproduc*, sobrando, "
     "encalh*, demais, estoque alto, estoque parado, muito estoque",
-    "pull": "pull, pulls, pulling, extraction, utilis*, utiliz*, load, loaded, melt, melting, draw, headroom, "
-    "extracao, extracoes, extrai*, tiragem, puxa*, carga, folga",
+    "pull": "pull, pulls, pulling, extraction, utilis*, utiliz*, melt, melting, draw, headroom, extracao, extracoes, "
+    "extrai*, tiragem, puxa*, folga, furnace load*, FURNACE load*, carga do forno, carga do FURNACE",
     "furnace_word": "furnace*, forno*",
     "shake": "variation*, swing*, shake*, shock*, jump*, variac*, oscila*, salto*",
     "storage": "storage, warehouse*, space, armaze*, deposito*, galpao, espaco, lotar, lotado",
-    "cost": "cost, costs, costing, expensive, dearest, costliest, cheapest, spend*, custo*, custa*, caro, cara, "
-    "caras, barat*, gast*",
+    "cost": "cost, costs, costing, expensive, dearest, costliest, cheapest, spend*, custa*, caro, cara, caras, "
+    "barat*, gast*, custo, custos",
     "fills": "will, going to, overflow*, fill*, run out, enough, peak, vai, lotar, lota, estour*, encher, enche, "
     "cabe*, pico",
     "price": "price*, margin*, revenue*, profit*, preco*, margem, faturamento, lucro*, receita",
     "holding": "holding, carrying, estocagem, carregamento",
+    "loss": "lose, loss, losses, lost, perda, perdas, perde, perdemos, perder",
     "demand": "demand*, sales, forecast*, seller*, selling, sells, vendas, venda, vende, vendid*, previsao de vendas",
     "order_word": "order, orders, ordered, order book, deliveries, shipments, po, pedido*, pediu, pediram, "
     "encomend*, carteira, entregas",
     "customer_word": "customer*, client*",
-    "wants": "want, wants, need, needs, asks, asked, asking, quer, querem, precisa*, pedindo, solicit*",
-    "promise": "promis*, commit, ship, deliver, supply, sell, quote, lead time, fit in, take an order, take on, "
-    "accept, earliest, soonest, promet*, entregar, entrega, atender, atende, vender, faturar, embarcar, despachar, "
-    "encaix*, aceitar, fornecer, prazo",
+    "wants": "want, wants, need, needs, asks, asked, asking, quer, querem, precisa*, pedindo, solicit*, fechei, "
+    "fechamos, vendi, vendemos, sold, booked, would take, theyd take",
+    "promise": "promis*, commit, ship, deliver, sell, quote, lead time, fit in, take an order, take on, accept, "
+    "earliest, soonest, promet*, entregar, entrega, atender, atende, vender, faturar, embarcar, despachar, encaix*, "
+    "aceitar, fornecer, prazo, can supply, we supply, say yes, confirm*, carregar, fechar o pedido",
     "free": "available, availability, uncommitted, unsold, free, spare, atp, disponi*, livre, livres",
     "stop": "down, downtime, stop, stops, stopped, stoppage*, shut*, maintenance, out of service, offline, outage, "
-    "parada*, parado*, parar, pararem, parasse, parou, pararam, MACHINE para, manutencao, fora do ar, desliga*",
+    "parada*, parado*, parar, pararem, parasse, parou, pararam, MACHINE para, manutencao, fora do ar, desliga*, "
+    "MACHINE out, MACHINE off, MACHINE fora, FURNACE out, FURNACE off, FURNACE fora, take out MACHINE, lose MACHINE, "
+    "without MACHINE, sem a MACHINE, perder a MACHINE",
     "broke": "broke*, breakdown*, break, breaks, fail, fails, failed, failure, crashed, tripped, jammed, died, "
-    "quebr*, pane, defeito, travou, pifou, estragou, falhou, falha",
+    "quebr*, pane, defeito, travou, pifou, estragou, falhou, falha, deu pau, deu problema",
     "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*",
     "idle": "idle, idling, idles, ocios*",
     "rate": "rate, rates, speed, per day, a day, capacity, taxa, velocidade, por dia, capacidade, ritmo",
@@ -107,7 +113,8 @@ CUES = {
     "em vigor, oficial",
     "optimal": "gap, optimal, optimum, best possible, the best, how good, cheaper, otimo, melhor plano, o melhor",
     "changed": "changed, whats new, anything new, any news, updates, updated, different, what happened, mudou, "
-    "mudaram, mudanca*, alterou, alterad*, alteracoes, novidade*, de novo desde, aconteceu",
+    "mudaram, mudanca*, alterou, alterad*, alteracoes, novidade*, de novo desde, aconteceu, mexeu, mexeram, touched, "
+    "edited",
     "compare": "compare*, comparison, difference*, versus, vs, compara*, diferenca*",
     "progress": "on plan, on track, on schedule, on target, to plan, against plan, against the plan, vs plan, "
     "behind, ahead of, actuals, vs actual, versus actual, how are we doing, how did we do, how did WHEN go, "
@@ -116,6 +123,10 @@ CUES = {
     "estamos no plano",
     "trouble": "alert*, warning*, problem*, issue*, risk*, worry, concern*, trouble, watch out, attention, risco*, "
     "aviso*, preocup*, atencao",
+    "outside": "operator*, supervisor*, shift leader*, truck*, lorry, driver*, invoice*, temperature*, weather, "
+    "defect*, salary, payroll, lunch, operador*, lider, lideres, caminh*, carreta*, motorista*, nota fiscal, "
+    "temperatura*, defeitos, salario*, almoco, transportadora*, cullet, caco, raw material*, materia prima, "
+    "soda ash, barrilha, areia",
     "workbook": "excel, xlsx, xls, spreadsheet, workbook, planilha",
     "data_word": "data, tables, dados, tabelas, cadastro",
     "chart": "chart, graph, gantt, picture, image, plot, grafico, imagem, figura",
@@ -128,11 +139,13 @@ CUES = {
     "block": "blocked, block, on hold, quarantin*, bloque*, quarentena, retid*, retiv*, segreg*",
     "count": "count, counted, recount*, stocktake, actually, really, in fact, contagem, contamos, contei, contad*, "
     "na verdade, real, correto, certo",
-    "cancel": "cancel*, called off, withdrew, desist*",
+    "cancel": "cancel*, called off, withdrew, desist*, is off, pulled out, dropped the order, caiu o pedido, "
+    "nao quer mais, no longer want*",
     "lose": "lose, lost, losing, perde*, perdi*",
     "move": "move, moved, moves, moving, shift, shifted, reschedul*, push*, put, bring, brought, pull ARTICLE, "
     "mover, mova, moveu, muda, mudar, mude, mudou, passa, passar, passe, passou, joga, jogar, jogue, remarc*, "
-    "reprogram*, transfer*, empurr*, coloca*, coloque, bota, botar",
+    "reprogram*, transfer*, empurr*, coloca*, coloque, bota, botar, start ARTICLE, comeca* o ARTICLE, "
+    "comeca* a ARTICLE",
     "earlier": "earlier, sooner, forward, advance, antecip*, adiant*, mais cedo, antes, puxa, puxar, puxe",
     "later": "later, postpon*, delay, defer*, push back, push out, pushed, put off, adia, adiar, adie, adiou, "
     "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente",
@@ -144,7 +157,7 @@ CUES = {
     "tire, retira*, retire, remov*",
     "keep": "keep, keeps, stay*, hold, lock, fix, pin, force, mantem, manter, mantenha, deixa*, deixe, fixa*, segura*",
     "limit": "more than, longer than, at most, max, maximum, cap, limit*, no maximo, mais de, mais que, mais do que, "
-    "passar de",
+    "passar de, capped",
     "mould": "mould*, mold*, tooling, ferramental",
     "arrives": "arriv*, ready, available, back, come, comes, until, chega*, pront*, disponi*, volta*, liberad*",
     "only": "only, so, apenas, somente",
@@ -183,7 +196,8 @@ whether what which when where who how why instead same one ones something anythi
 day days week weeks month months year morning afternoon evening night machine machines line lines article articles
 product products item items sku skus bottle glass ware plant factory works site tonnes tons tonne level levels figure
 figures situation status position overall average expected projected new first last due open full big good high low
-whole entire rest current total planning material warehouse finished goods sure think possible work
+whole entire rest current total planning material warehouse finished goods sure think possible work sheet board covering
+weekend shift
 """
 _SMALL_PT = """
 o a os as um uma uns umas de da do das dos em na no nas nos num numa por pela pelo pelas pelos para com sem sobre ao aos
@@ -196,7 +210,7 @@ fala lista como onde quando qual quais quanto quanta quantos quantas muito pouco
 antes depois dia dias semana semanas mes meses ano manha tarde noite hora vez maquina maquinas linha linhas artigo
 artigos produto produtos item itens garrafa vidro fabrica planta toneladas tonelada nivel situacao posicao geral media
 medio previsto prevista previstos previstas projetado novo nova primeiro primeira ultimo ultima aberto abertos cheio bom
-boa alto baixo inteiro resto atual total acabado acabados ltda sa cia parte porte nome
+boa alto baixo inteiro resto atual total acabado acabados ltda sa cia parte porte nome turno folha
 """
 
 _PORTUGUESE_ONLY = frozenset(_SMALL_PT.split()) - frozenset(_SMALL_EN.split()) - {"era", "media", "la", "sim", "ate"}

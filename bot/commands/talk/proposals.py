@@ -47,7 +47,11 @@ def propose(q: Inquiry) -> Message | str | None:
     text = heard.spelt_out
     lead = _ASKING.match(Sentence.of(text).folded)
     fault: InputError | None = None
-    if not trial and q.has("!question make !rate") and (report := _report(q, text, statements.output_words(heard))):
+    if (
+        not trial
+        and q.has("!question|rate|pull make|machine")
+        and (report := _report(q, *[text] * q.has("make"), statements.output_words(heard)))
+    ):
         return report
     for words in (text[lead.end() :] if lead else text, *wordings):
         try:

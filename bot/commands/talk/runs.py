@@ -100,6 +100,11 @@ def changeovers(q: Inquiry) -> Message:
         names=names,
         cost=sum(map(_cost, found)),
         hours=sum(map(_hours, found)),
+        lost_t=sum(
+            e.lost_t for e in q.machine_days(days.first) if e.date in days and not e.changing and q.is_about(e.machine)
+        )
+        if q.has("loss !goods")
+        else None,
         following=next((each for each in own if each.date > days.last), None),
     )
 

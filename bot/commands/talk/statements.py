@@ -17,6 +17,7 @@ from planning.scenario.writing import quoted
 _LEADING = re.compile(
     r"^(?:(?:on|for|from|by|until|till|due(?: on| by)?|n[oa]|para|de|do|em|até|ate) )+", re.IGNORECASE
 )
+_JUST_NOW = re.compile("now|agora|this morning|hoje cedo|hoje de manha")
 _NAME = r"[A-ZÀ-Ý][\w&-]+(?: [A-ZÀ-Ý][\w&-]+)*"
 _CUSTOMER = re.compile(
     rf"(?P<before>{_NAME})(?= (?:wants?|needs?|ordered|asked|is asking|quer|precisa|pediu|encomendou)\b)"
@@ -54,6 +55,11 @@ class _Unused:
         while more := self.maybe(*kinds):
             found.append(more)
         return " and ".join(found)
+
+    @property
+    def are_spent(self) -> bool:
+        """Whether all are used, but for the "now" or "this morning" that only says when the news came."""
+        return all(each.kind == "when" and _JUST_NOW.fullmatch(fold(each.text)) for each in self.left)
 
     def during(self) -> str:
         return f"{self.maybe('when')} {self.maybe('days', lead='for')}"
@@ -201,6 +207,7 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
         _new_order,
     ),
     ("changeover allow|if !not|cancel|move|earlier|later", _weekends),
+    ("changeover rate in_nothing|in_per allow|if|limit", lambda m: f"changeovers per day {m.one('amount')}"),
     ("changeover move|earlier|later !not", lambda m: f"move changeover {m.maybe('machine')} {_shift(m)}"),
     ("changeover not|holiday|cancel !article", lambda m: f"no changeovers {m.maybe('machine')} {m.every('when')}"),
     ("mould arrives|late article when", _mould_late),
@@ -212,19 +219,23 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
         lambda m: f"swap {m.one('article')} and {m.one('article')} {m.maybe('machine', lead='on')}",
     ),
     ("remove article machine|when !not", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
-    ("not run|make article machine|when !past", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
+    (
+        "not article machine|when !past|order_word|customer_word|amount|changeover|stock_word|short|question|mould|limit",
+        lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}",
+    ),
     ("move|earlier|later article|machine !not|stop|broke|mould|stock_word|demand|order_word|changeover", _moved_run),
     ("keep article machine when|days !not", lambda m: f"pin {m.one('machine')} {m.one('article')} {m.during()}"),
     ("machine in_percent efficiency|run|rate !not|stop|demand", _efficiency),
     ("place stop|broke !not|cancel|move|earlier|later|extend|shorten", _stop),
     ("place not run|make when|days !article|past|back", _stop),
     ("place back !not", _back),
+    ("if place when|days !goods|amount|changeover", _stop),
     ("scrap|lose|broke article quantity !not|order_word|customer_word", _scrap),
     ("block article quantity !not|allow", _blocked),
     ("stock|count article quantity !if|make|order_word|demand|wants", _count),
     ("demand amount !not|cost", _demand),
     (
-        "furnace_word|furnace amount !not|stop|cost|least",
+        "furnace_word|furnace|pull amount !not|stop|cost|least|machine|goods",
         lambda m: f"furnace {m.maybe('furnace')} {m.signed()} {m.during()}",
     ),
     ("storage amount !not|cost|goods", lambda m: f"storage {m.signed()}"),
@@ -249,14 +260,15 @@ def wordings(heard: Heard) -> Iterator[str]:
                 words = word(mentions)
             except _UnfitError:
                 continue
-            if not mentions.left:
+            if mentions.are_spent:
                 yield " ".join(words.split()).replace(" ,", ",").replace("# ", "#")
 
 
 def output_words(heard: Heard) -> str:
     """Return the words for `made`, if the message tells what one machine made."""
     m = _Unused(heard)
-    if not heard.has("make quantity machine|article !not|if|scrap|up|fall|rate|wants"):
+    is_report = heard.has("make quantity machine|article") or heard.has("machine when in_t|in_pallet|in_bottle")
+    if not is_report or heard.has("not|if|scrap|up|fall|rate|wants|pull|block"):
         return ""
     words = f"{m.maybe('machine')} {m.maybe('article')} {m.one('amount')} {m.maybe('when')}"
     return "" if m.left else " ".join(words.split())

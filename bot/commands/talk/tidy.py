@@ -30,7 +30,7 @@ _LEAD_IN = re.compile(
     r" ?[,.!:]"
     r"|(?:ok|please|pls|por favor|por gentileza|fyi|heads up|quick question|just so you know|note that|uma duvida"
     r"|so para avisar|(?:can|could) you (?:please )?(?:tell|show) me|do you know|i(?: would|'?d) like to know"
-    r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa)|(?:voce )?(?:sabe|pode) me dizer"
+    r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe|pode) me dizer"
     r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber)\b)[-\s,.!:;?]*"
 )
 _TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?=[\s.!?]*$)")
@@ -45,7 +45,8 @@ _WRITTEN_OUT = {
     "qto|qnt|qnto": "quanto", "qtos|qts": "quantos", "qtas": "quantas", "pq": "por que", "oq|o q": "o que",
     "vc": "você", "ta": "está", "tao": "estão", "tb|tbm": "também", "prox": "próxima", "maq": "máquina",
     "qtd|qtde": "quantidade",
-    "tmrw|tmr|tomorow|tommorow|tommorrow": "tomorrow", "tonight": "today", "nxt": "next", "c/o": "changeover",
+    "tmrw|tmr|tomorow|tommorow|tommorrow": "tomorrow", "tonight": "today", "nxt": "next", r"wk(?! ?\d)": "week",
+    "(?<=semana )q|(?<=mes )q|(?<=[ao] )q(?= vem)": "que", "c/o": "changeover",
     "a gente": "nós", r"dia(?= \d\d?(?:, \d\d?)* e \d\d?\b(?! ?(?:t|h|%|mil|dias?)\b))": "dias",
     "a fortnight": "2 weeks", "(?:at )?month[- ]end": "end of month",
     r"(?<=\b[nd]o )mes(?! (?:que vem|passado|de\b))": "este mês",
