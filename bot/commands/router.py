@@ -19,6 +19,7 @@ from bot.commands.plan import plans, solve, status
 from bot.commands.talk import follow_ups
 from bot.commands.talk.answering import follows_up, offer_portuguese, understand
 from bot.commands.talk.heard import is_question
+from bot.commands.talk.lexicon import is_known
 from bot.commands.talk.proposals import is_no_change
 from bot.commands.turn import CommandError, Turn
 from planning.names import fold, suggest
@@ -88,7 +89,9 @@ def _ask(turn: Turn, text: str) -> None:
     """Answer words that are no command."""
     if not understand(turn, text, _run_words):
         error = _unknown("".join(text.split()[:1]), is_question=is_question(text))
-        if len(text.split()) == 1 or (error.data["near"] and not is_question(text)):
+        if len(text.split()) == 1 or (
+            error.data["near"] and len(text.split()) < 4 and not is_known(fold(text.split()[0]))
+        ):
             raise error
         turn.say("talk.not_understood", plant=turn.store.draft())
         offer_portuguese(turn, text)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from bot.commands.lookup import plant_today
 from bot.commands.talk import courtesies, follow_ups, proposals, topics
-from bot.commands.talk.cards import card
+from bot.commands.talk.cards import card, doubt
 from bot.commands.talk.heard import Heard, Listener, outline_of
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.talk.lexicon import cues_in, language_of
@@ -23,7 +23,8 @@ from planning.vocabulary.text import Sentence
 MOST_LETTERS = 3000
 
 _ASKS_FOR_A_CHANGE = (
-    "move|earlier|later|extend|shorten|swap|remove|limit|keep|can|cancel !what|what_time|where|reason|how_much|how_long"
+    "move|earlier|later|extend|shorten|swap|remove|limit|keep|can|cancel"
+    " !what|what_time|where|reason|how_much|how_long|past"
 )
 
 RunCommand = Callable[[Turn, str], None]
@@ -41,11 +42,13 @@ def understand(turn: Turn, text: str, run: RunCommand, *, guessing: bool = True)
     """
     if len(text) > MOST_LETTERS:
         return False
-    is_first = follow_ups.last_question(turn) is None
-    understood = courtesies.courtesy(turn, text) or courtesies.explanation(turn, text)
+    last = follow_ups.last_question(turn)
+    # "Até amanhã" is a farewell, unless it says until when a machine is down.
+    ends_a_stop = last and text.lower().startswith("at") and {"stop", "broke"} & cues_in(outline_of(tidied(last.words)))
+    understood = (not ends_a_stop and courtesies.courtesy(turn, text)) or courtesies.explanation(turn, text)
     understood = understood or _about_the_plant(turn, text, run, guessing=guessing)
     understood = understood or courtesies.courtesy(turn, text, loosely=True)
-    if understood and is_first:
+    if understood and not last:
         offer_portuguese(turn, text)
     return understood
 
@@ -86,12 +89,10 @@ def _about_the_plant(turn: Turn, text: str, run: RunCommand, *, guessing: bool) 
         follow_ups.remember(turn, "", heard.sentence.original)
         raise CommandError("talk.unknown_name", words=unknown[0].text, choices=choices)
     if last := follow_ups.last_question(turn):
-        if follow_ups.is_follow_up(heard):
-            if last.command:
-                Inquiry(turn, state, heard).require_clear_names()
-            words = follow_ups.continued(heard, last, listener, state.plant)
+        if follow_ups.is_follow_up(heard) and (words := follow_ups.continued(heard, last, listener, state.plant)):
             heard = listener.hear(f"{last.command} {words}")
-            if last.command and not (last.command == "stock" and heard.has("when|pallets|bottles")):
+            is_clear = all(len(each.names) < 2 for each in heard.mentions)
+            if last.command and is_clear and not (last.command == "stock" and heard.has("when|pallets|bottles")):
                 run(turn, f"{last.command} {words}")
                 return True
         elif words := follow_ups.with_subject(heard, last, listener):
@@ -134,14 +135,17 @@ def _reading(q: Inquiry, *, guessing: bool) -> Message | str | None:
     if states_first and (proposal := proposals.propose(q)) is not None:
         return proposal
     is_statement = q.has("if") or q.has(
-        "!question amount|cancel|move|earlier|later|scrap|extend|shorten|remove|limit|allow"
+        "!question|how_much amount|cancel|move|earlier|later|scrap|extend|shorten|remove|limit|allow"
     )
     has_stray_number = q.has("in_nothing !compare|most|least|order_word")
     if not (is_statement or has_stray_number) and (topic := topics.topic_of(q.heard, topics.QUESTIONS)):
         topics.require_known_subject(q, topic)
-        return topic(q)
+        answer = topic(q)
+        # "Knock a bit off the JAR run" has the cues of a question, but is more likely a wish that was not understood.
+        is_doubtful = topic in topics.ON_FEW_CUES and q.has("!question name") and q.heard.strange_words
+        return doubt(q) + answer if is_doubtful and isinstance(answer, Message) else answer
     if not states_first and (proposal := proposals.propose(q)) is not None:
         return proposal
     if guessing and is_statement and q.has("name|changeover|order_word"):
-        raise CommandError("talk.unclear_change", mentions=[q.heard.written(each) for each in q.heard.mentions])
+        raise CommandError("talk.unclear_change", mentions=[each.text for each in q.heard.mentions])
     return card(q) if guessing and q.has("goods|place") else None

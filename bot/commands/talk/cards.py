@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bot.commands.talk import figures, runs, stocks
+from bot.commands.talk.heard import NAME_KINDS
 from bot.commands.talk.inquiry import Inquiry
 from bot.message import Message
 from planning.scenario.writing import quoted
@@ -10,8 +11,7 @@ from planning.scenario.writing import quoted
 
 def card(q: Inquiry) -> Message:
     """Join the answers that are most often wanted of the thing that is named."""
-    doubt = q.reply("talk.card", names=q.heard.names("article", "machine", "furnace", "family", "colour"))
-    parts = [doubt] if q.heard.strange_words or q.has("except|not|amount") else []
+    parts = [doubt(q)] if q.heard.strange_words or q.has("except|not|amount") else []
     if not q.has_plan:
         parts += [stocks.stock(q)] if q.articles and not q.has("when") else []
         return sum([*parts, figures.rates(q)], Message(()))
@@ -23,6 +23,10 @@ def card(q: Inquiry) -> Message:
         parts += [_headline(figures.pull(q))] if q.has("furnace") else []
         parts += [_headline(runs.colours(q))] if q.has("furnace") and q.plant.arrays.has_colours else []
     return sum(parts, Message(()))
+
+
+def doubt(q: Inquiry) -> Message:
+    return q.reply("talk.card", names=q.heard.names(*NAME_KINDS))
 
 
 def _headline(answer: Message) -> Message:

@@ -8,14 +8,16 @@ from bot.commands.talk import tidy
 from bot.commands.talk.heard import outline_of
 from bot.commands.talk.lexicon import cues_in, pattern_of, respelt
 from bot.commands.turn import Turn
+from bot.message import Message
 from planning.fields import TABLES, Field
 from planning.vocabulary.text import Sentence
 
 _KINDS = {"farewell": tidy.FAREWELL, "thanks": tidy.THANKS, "greeting": tidy.GREETING, "agreement": tidy.AGREEMENT}
 _COURTESIES = re.compile(rf"(?:(?:{'|'.join(_KINDS.values())}|{tidy.ADDRESS}|and|e|very|muito|then|entao)(?: |$))*")
-_OPENS_OR_CLOSES = re.compile(rf"\b(?:{tidy.THANKS}|{tidy.FAREWELL})\b|^(?:{tidy.AGREEMENT})\b")
+_OPENS_OR_CLOSES = re.compile(rf"\b(?:{tidy.THANKS}|{tidy.FAREWELL})\b|^(?:{tidy.AGREEMENT}|{tidy.GREETING})\b")
 _YES_OR_NO = re.compile(
-    r"(?:yes|yep|yeah|sure|no|nope|sim|nao|pode|pode ser|pode sim|isso|claro|do it|go ahead|confirmo?)"
+    r"(?:yes|yep|yeah|sure|no|nope|sim|nao|pode|pode ser|pode sim|isso|claro|do it|go ahead|confirmo?"
+    r"|(?:\w+ )?(?:(?:book|record|save) (?:it|that)|(?:pode )?(?:registra|grava|lanca|salva)r?(?: ai| isso)?))"
 )
 
 TERMS = {
@@ -51,7 +53,7 @@ TERMS = {
 """The words that `templates/glossary.j2` explains. A longer term comes before the terms that are part of it."""
 
 _WHAT_IS = re.compile(
-    r"(?:whats|what is|what are|o que (?:e|sao|seria)|que e|explain|explique|explica)"
+    r"\b(?:whats|what is|what are|o que (?:e|sao|seria)|que e|explain|explique|explica)"
     r"(?: an?| uma?| ess[ea]| this)? (?P<term>.+)"
 )
 _WHAT_IS_IN_PORTUGUESE = re.compile(r"o que (?:e|sao) (?:[oa]s? )(?P<term>.+)")
@@ -81,7 +83,12 @@ def courtesy(turn: Turn, text: str, *, loosely: bool = False) -> bool:
 def explanation(turn: Turn, text: str) -> bool:
     """Say what a word of the trade or a column means, and return whether that was the question."""
     outline = " ".join(map(respelt, outline_of(tidy.tidied(text[:200])).split()))
-    asked = _WHAT_IS_IN_PORTUGUESE.fullmatch(outline) or _WHAT_IS.fullmatch(outline)
+    asked = _WHAT_IS_IN_PORTUGUESE.search(outline) or _WHAT_IS.search(outline)
+    if "difference" in outline or "diferenca" in outline:
+        terms = [term for term, each in TERMS.items() if pattern_of(each).search(outline)]
+        if len(terms) == 2 and not re.search(r"(?<!t)\d", outline):
+            turn.post(sum((turn.renderer.message("glossary.term", each) for each in terms), Message(())))
+        return len(terms) == 2 and not re.search(r"(?<!t)\d", outline)
     says_meaning = "meaning" in cues_in(outline) and not outline.startswith(("i mean", "no i mean"))
     if not (says_meaning or asked):
         return False

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from datetime import datetime, time
 
 from bot.commands.daily.alerts import thresholds_of
 from bot.commands.lookup import RECENT_PLANS
-from bot.commands.talk.heard import Heard
+from bot.commands.talk.fields import field_in
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.talk.runs import changeovers
 from bot.message import Message
 from planning.alerts import find_alerts
-from planning.fields import ARTICLES, SETTINGS, Field, chat_fields
+from planning.fields import ARTICLES
 from planning.files.differences import changes
 from planning.running.past import DAY
 
 _COST_KEYS = {"holding|stock_word": "holding", "short|late": "backlog", "shake|pull": "pull_variation", "idle": "idle"}
-_TOO_PLAIN = re.compile(
-    r"\w+|changeovers? a day|trocas de fabricacao|\w+ pull|extracao do forno|\w+ perdidas?|lost sales?"
-)
 MOST_VERSIONS = 50
 
 
@@ -61,6 +57,11 @@ def swings(q: Inquiry) -> Message:
     return q.reply("figures.swings", found=found, days=days, plant=q.evaluation.plant)
 
 
+def changeover_rules(q: Inquiry) -> Message:
+    """Give the rules on when changeovers may be made, each with a what-if that relaxes it."""
+    return q.reply("figures.changeover_rules", settings=q.state.plant.settings)
+
+
 def cost(q: Inquiry) -> Message:
     """Give the plan's cost as it was made, with its parts and, once it is running, what is left of it."""
     key = next((key for cues, key in _COST_KEYS.items() if q.has(cues)), "")
@@ -93,21 +94,6 @@ def rates(q: Inquiry) -> Message:
     able = [each.machine for each in q.state.plant.rates if each.article in q.articles]
     names, machines = q.subject, q.heard.names("machine", "furnace")
     return q.reply("figures.rates", rates=found, names=names, machines=machines, able=list(dict.fromkeys(able)))
-
-
-def field_in(heard: Heard) -> Field | None:
-    """Return the setting or the article's column that the message names by words which can mean nothing else."""
-    if heard.has("weight article"):
-        return ARTICLES.field("weight_g")
-    found = [
-        (len(words[0]), field)
-        for table in (SETTINGS, ARTICLES)
-        for field in chat_fields(table).values()
-        for keyword in (field.chat, *re.split(r"\|(?![^(]*\))", field.chat))
-        for words in re.finditer(rf"\b(?:{keyword})\b", heard.outline)
-        if field.kind != "text" and not _TOO_PLAIN.fullmatch(words[0])
-    ]
-    return max(found, key=lambda each: each[0])[1] if found else None
 
 
 def setting(q: Inquiry) -> Message:

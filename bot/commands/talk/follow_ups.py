@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import ClassVar
 
+from bot.commands.talk.fields import field_in
 from bot.commands.talk.heard import Heard, Listener, Mention
 from bot.commands.turn import Turn
 from planning.plant import Plant
@@ -18,17 +19,26 @@ FOLLOWED_COMMANDS = ("whatif", "why", "stock", "promise", "orders", "week", "rep
 MOST_PEOPLE, MOST_LETTERS = 50, 500
 
 _LEAD = re.compile(
-    r"(?:ok |no |nao )?(?:and|e|or|ou|what about|how about|what if|same|que tal|o mesmo|now|agora|but|mas)\b"
+    r"(?:ok |no |nao )?(?:and|e|or|ou|what about|how about|what if|same|que tal|o mesmo|mesma coisa|but|mas|correction"
+    r"|correcao|corrigindo|sorry|desculpa|actually|i meant)\b"
 )
 _JOINING_WORDS = """
 and or but what how about if same thing instead then now ok no sorry i meant mean make it its that is was were are for
 on in at of by to from with the a an only just rather we do try until much many e ou mas que tal se fosse fossem forem
 seja o os as mesmo mesma coisa agora entao nao na nas nos em de da para com por so apenas quanto quantos quantas ao vez
-lugar ate digo quis dizer isso
+lugar ate digo night morning afternoon noite manha tarde well too also tambem one more quis dizer isso
 """
 _JOINING = frozenset(_JOINING_WORDS.split())
 _LEANING = frozenset(("instead", "just", "only", "so", "apenas", "meant", "make", "try"))
 _EMPTY_IT = re.compile(r"\b(?:would it|it would|is it (?:possible|ok|true|worth)|it (?:be|take|takes|cost|looks?))\b")
+_DAY_AFTER = re.compile(r"(?:and |e |what about )?(?:the |n?o )?(?:day after|next day|dia seguinte|outro dia)")
+_NO_SUBJECT = (
+    "!stock|changeover|run|make|cost|order_word|stop|broke|pull|furnace_word|storage|demand|short|late|cover|reason|move"
+    "|earlier|later|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back|safety|pdf"
+)
+_DIRECTION = re.compile(
+    r"\b(?:up|down|(?:rise|drop|fall|jump|grow|\w+crease)s?|(?:sub|cai|aument|diminu)\w*)(?: by| em)? (?=[-+]\d)"
+)
 _UNITS = frozenset(["pallets", "paletes", "bottles", "garrafas", "pieces", "pecas"])
 _GOODS, _PLACES = ("article", "family", "colour"), ("machine", "furnace")
 _ALIKE = (_GOODS, _PLACES, ("customer", "order"))
@@ -67,46 +77,76 @@ def last_question(turn: Turn) -> LastQuestion | None:
 
 
 def is_follow_up(heard: Heard) -> bool:
-    """Whether it only mentions things. A name on its own, with no question mark, asks for that thing's card instead."""
+    """Whether it only mentions things, and brings no subject of its own. A name alone asks for that thing's card."""
     words = [word for word in heard.outline.split() if not word.isupper()]
-    leads = _LEAD.match(heard.outline) or _LEANING.intersection(words) or heard.has("!name")
-    leads = bool(leads or (heard.has("question") and not words and len(heard.mentions) == 1))
-    return bool(heard.mentions or _UNITS.intersection(words)) and leads and (_JOINING | _UNITS).issuperset(words)
+    others = [word for word in words if word not in _JOINING | _UNITS]
+    if _DAY_AFTER.fullmatch(heard.outline):
+        return True
+    if not (heard.mentions or _UNITS.intersection(words)):
+        return False
+    if _LEAD.match(heard.outline):
+        is_short = len(heard.mentions) == 1 and len(others) < 4 and len(heard.strange_words) < 2
+        return not others or (is_short and heard.has(_NO_SUBJECT) and not field_in(heard))
+    leans = _LEANING.intersection(words) or heard.has("!name") or (heard.has("question") and heard.outline.isupper())
+    return bool(leans) and not others and (len(heard.mentions) == 1 or heard.has("!name") or bool(words))
 
 
 def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant) -> str:
-    """Return the words of the last question, with what the follow-up mentions in the place of their like."""
+    """Return the words of the last question, with what the follow-up mentions in the place of their like.
+
+    A name or a number alone that has no like there continues nothing.
+    """
     old = listener.hear(last.words)
     if size := _missing_size(heard, old, plant) if last.command == "promise" else "":
         return f"{last.words} of {size}"
     swaps: dict[Mention, str] = {}
+    if not heard.mentions and old.of("when") and _DAY_AFTER.fullmatch(heard.outline):
+        swaps[old.of("when")[-1]] = str(old.dates(old.of("when")[-1])[1] + timedelta(days=1))
     added = [f"in {word}" for word in heard.outline.split() if word in _UNITS]
     for new in heard.mentions:
-        words, kinds = heard.written(new), next((group for group in _ALIKE if new.kind in group), (new.kind,))
+        if len(new.names) > 1:
+            new = replace(new, names=_nearest(new.names, old.names(new.kind)))
+        words, kinds = (
+            heard.written(new) if len(new.names) < 2 else new.text,
+            next((group for group in _ALIKE if new.kind in group), (new.kind,)),
+        )
         if new.kind == "amount" and not old.of("amount") and not new.unit and old.of("days"):
             words, kinds = f"{words} days", ("days",)
         like = [each for each in (old.of("unknown") if new.names else []) or old.of(*kinds) if each not in swaps]
         if not like and new.kind in (*_GOODS, *_PLACES) and old.has("run|make !if") and not last.command:
             like = [each for each in old.of(*_GOODS, *_PLACES) if each not in swaps]
         if like:
-            swaps[like[-1] if new.kind == "when" else like[0]] = _in_place_of(like[0], new, words)
+            replaced = like[-1] if new.kind == "when" else like[0]
+            swaps[replaced] = _in_place_of(replaced, new, words, old, heard)
         elif new.kind == "days" and (when := next(iter(old.of("when")), None)) and when not in swaps:
             swaps[when] = f"from {old.dates(when)[0]} for {words}"
         elif swaps and new.kind in (*_GOODS, *_PLACES) and (listed := next(reversed(swaps))).kind in kinds:
             swaps[listed] += f" and {words}"
         else:
             added.append(f"in {words}" if new.kind == "plan" else f"for {words}" if new.kind == "days" else words)
-    text = old.replacing(swaps)
+    if not swaps and (heard.has("in_nothing") or (heard.outline.isupper() and heard.has("name"))):
+        return ""
+    text = _DIRECTION.sub("", old.replacing(swaps))
     return " ".join([text.rstrip("?!. "), *added]) + "?" * (
         (old.has("question") or heard.has("question")) and not last.command
     )
 
 
-def _in_place_of(old: Mention, new: Mention, words: str) -> str:
-    """A bare number takes the old amount's unit and sign."""
+def _nearest(names: tuple[str, ...], earlier: list[str]) -> tuple[str, ...]:
+    """Of the names that "the 05" may mean, those that were offered before, or else begin like the last one."""
+    alike = [name for name in names if name in earlier] or [n for n in names if any(n[:3] == e[:3] for e in earlier)]
+    return tuple(alike) or names
+
+
+def _in_place_of(old: Mention, new: Mention, words: str, asked: Heard, heard: Heard) -> str:
+    """A bare number takes the old amount's unit and sign, and a new last day keeps the old first one."""
+    if new.kind == old.kind == "when" and new.period and old.period and old.period.first and not new.period.first:
+        return f"{asked.dates(old)[0]}..{heard.dates(new)[1]}" if asked.has("if|stop|broke") else words
     if new.kind == old.kind == "amount":
-        sign = old.text[0] if old.text[0] in "+-" and words[0] not in "+-" else ""
-        return sign + words + ("" if new.unit or not words.isdigit() else re.sub(r"^[-+]?[\d.,]+", "", old.text))
+        is_bare = not new.unit and new.text[-1].isdigit()
+        amount = new.text + re.sub(r"^[-+]?[\d.,]+", "", old.text) if is_bare else words
+        way = "+" * heard.has("up") + "-" * heard.has("fall") or old.text[0] * (old.text[0] in "+-")
+        return way * (amount[0] not in "+-") + amount
     return words
 
 
@@ -124,14 +164,18 @@ def _missing_size(heard: Heard, old: Heard, plant: Plant) -> str:
 
 def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
     """Return the message with the last question's article or machine, if it leans on that, as "move it" does."""
-    leans = heard.has("that !what") or heard.has("that after|changeover|stock_word") or _LEAD.match(heard.outline)
-    is_whole = heard.has("goods|order|customer|plan_word|plan|optimal") or heard.has(
+    leans = heard.has("that") or _LEAD.match(heard.outline)
+    is_whole = heard.has("goods|order|customer|plan_word|plan|optimal|publish|wait") or heard.has(
         "place|if|cost|amount|weekends !that"
     )
     is_whole |= heard.has("furnace_word|pull|storage|energy") or bool(_EMPTY_IT.search(heard.outline))
     if not leans or is_whole or len(heard.strange_words) > heard.has("that"):
         return ""
     old = listener.hear(last.words)
+    if old.has("changeover") and re.search(r"\b(?:that (?:one|change\w*)|essa troca)\b", heard.outline):
+        return last.words if heard.has("how_long|cost|what_time") else ""
+    if last.command == "promise" and heard.has("what_time"):
+        return "promise " + old.replacing(dict.fromkeys(old.of("when"), ""))
     names = old.names("article") or ([] if heard.has("place") else old.names(*_PLACES))
     if len(names) != 1:
         return ""

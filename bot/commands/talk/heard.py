@@ -39,14 +39,22 @@ _SUPPOSING = re.compile(
 )
 _NO = re.compile(r"\bno (?:more )?(?:changeovers?|job changes?|mou?ld changes?|changes)\b|^no (?:more )?ARTICLE")
 _DENIED = frozenset(("changeover", "publish", "solve", "undo", "run", "make"))
+_THOUSANDS = re.compile(r"\d ?(?:k|mil\w*|thousand)\b", re.IGNORECASE)
 _BY = re.compile(r"(?:by|until|till|at[eé]) ", re.IGNORECASE)
 _PLAN = re.compile(
     r"(?:(?:plan|plano|what-?if|cenario) ?#?(\d{1,6}))(?![\d/])(?! ?(?:t|days?|dias?|weeks?|semanas?)\b)"
 )
-_EDGE = re.compile(
-    r"(?:by |until |ate |at |in |no )?(?:the |o )?"
-    r"(?:(?P<end>end|close|fim|final|fechamento)|start|beginning|inicio|comeco) (?:of|d[eoa]) "
+_PARTS = {
+    "last_day": "end|close|fim|final|fechamento", "first_day": "start|beginning|inicio|comeco",
+    "first_week": "first week|primeira semana", "last_week": "last week|final week|ultima semana",
+    "first_half": "first half|primeira quinzena|primeira metade", "second_half": "second half|segunda quinzena|segunda metade",
+    "rest": "rest|remainder|resto|restante",
+}  # fmt: skip
+_PART_OF = re.compile(
+    r"(?:(?:by|until|ate|at|in|for|during|n[oa]) )?(?:the |[oa] )?"
+    rf"(?:{'|'.join(f'(?P<{part}>{words})' for part, words in _PARTS.items())}) (?:of|d[eoa]) "
 )
+_PIECE_OF_A_NAME = re.compile(r"(?:\b(?P<word>the|[oa]|d[aeo]|n[ao]|para)) $")
 _NEXT_DAYS = re.compile(
     r"(?:(?:in |over |for )?the )?(?:next|coming|(?:n[oa]s )?proxim[oa]s) (?:(?P<few>few )?(?:days|dias)\b)?"
 )
@@ -66,7 +74,7 @@ class Mention:
         period: The dates of a `when`.
         number: The length of `days`, or a plan's number.
         unit: An amount's unit.
-        edge: For `end of March` and the like, whether it is the period's `first` or `last` day alone.
+        part: For `end of March` and the like, which part of the period it is.
     """
 
     kind: str
@@ -77,7 +85,7 @@ class Mention:
     period: WrittenPeriod | None = None
     number: int = 0
     unit: tuple[str, ...] = ()
-    edge: str = ""
+    part: str = ""
 
 
 @dataclass(frozen=True)
@@ -176,7 +184,7 @@ class Heard:
     def dates(self, when: Mention) -> tuple[date, date]:
         """Return the first and last day of a `when`. Raises `InputError` if there is no such day, or it is unclear."""
         horizon, period = self.horizon, when.period or WrittenPeriod(None, None)
-        if self.has("past|changed") or when.text.lower().startswith(("since", "desde")):
+        if self.has("past|changed !order_word") or when.text.lower().startswith(("since", "desde")):
             first = horizon.today - timedelta(days=_RECENT_DAYS)
             horizon, period = replace(horizon, first=first, last=horizon.today), looking_back(period)
         try:
@@ -185,17 +193,31 @@ class Heard:
             if error.problems[0].code != "change_outside_horizon":
                 raise
             first, last = replace(horizon, allows_later=period.last is None).resolve(period, anywhere=True)
-        if when.edge and _BY.match(when.text):
-            return min(horizon.now, first), first if when.edge == "first" else last
-        return (first, first) if when.edge == "first" else (last, last) if when.edge == "last" else (first, last)
+        week, half = timedelta(days=6), first + timedelta(days=(last - first).days // 2 - ((last - first).days > 29))
+        parts = {
+            "first_day": (first, first),
+            "last_day": (last, last),
+            "first_week": (first, first + week),
+            "last_week": (last - week, last),
+            "first_half": (first, half),
+            "second_half": (half + timedelta(days=1), last),
+            "rest": (min(max(first, horizon.today), last), last),
+        }
+        first, last = parts.get(when.part, (first, last))
+        return (min(horizon.now, first), last) if when.part and _BY.match(when.text) else (first, last)
 
     def written(self, mention: Mention) -> str:
-        """The mention as the commands read it."""
-        if mention.kind in NAME_KINDS and len(mention.names) == 1:
-            return mention.text if mention.text == mention.names[0] else quoted(mention.names[0])
+        """The mention as the commands read it. Of several names that it may mean, that has the first."""
         if mention.kind == "article" and self.means_all:
             return " and ".join(map(quoted, mention.names))
-        if mention.kind == "when" and (mention.edge or (mention.period and not mention.period.text)):
+        if mention.kind in NAME_KINDS:
+            return mention.text if mention.text == mention.names[0] else quoted(mention.names[0])
+        if mention.kind == "amount" and not mention.unit and self.has("goods !stop"):
+            # As in "300 mil de POTE 250" and "2 million LN355 bottles"
+            unit = next((unit for unit in ("pallets", "bottles") if self.has(unit)), "")
+            unit = unit or "bottles" * bool(_THOUSANDS.search(mention.text))
+            return f"{mention.text} {unit}".strip()
+        if mention.kind == "when" and (mention.part or (mention.period and not mention.period.text)):
             first, last = self.dates(mention)
             if _BY.match(mention.text):
                 return f"until {last}"
@@ -227,7 +249,8 @@ class Listener:
 
     def hear(self, text: str) -> Heard:
         sentence = tidied(text)
-        mentions = tuple(self._mentions(sentence))
+        index = self._index(sentence)
+        mentions = tuple(self._with_numbers_placed(sentence, list(self._mentions(sentence, index)), index))
         clauses = _clauses_of(sentence, mentions)
         language = lexicon.language_of(" ".join(clauses)) or self._horizon.language
         return Heard(sentence, mentions, clauses, replace(self._horizon, language=language))
@@ -249,9 +272,9 @@ class Listener:
             }
         )
 
-    def _mentions(self, sentence: Sentence) -> Iterator[Mention]:
+    def _mentions(self, sentence: Sentence, index: NameIndex) -> Iterator[Mention]:
         """A name of several pieces, or a whole one, comes first. Any other gives way to a date or an amount."""
-        names = {each.start: each for each in self._index(sentence).find(sentence)}
+        names = {each.start: each for each in index.find(sentence)}
         masked = _VERB_TER.sub("§§§", sentence.folded)
         for each in names.values():
             if each.is_whole or not sentence.folded[each.start : each.end].isalpha():
@@ -267,6 +290,23 @@ class Listener:
                 at = mention.end
                 yield replace(mention, text=sentence.original[start:at])
 
+    def _with_numbers_placed(self, sentence: Sentence, mentions: list[Mention], index: NameIndex) -> Iterator[Mention]:
+        """A bare number may be short for a name, as in "the 275" and "a 3", or count something else, as in "bay 4"."""
+        kinds = {each.kind for each in mentions}
+        for each in mentions:
+            before = sentence.folded[: each.start]
+            if each.kind != "amount" or not each.text.isdigit():
+                yield each
+                continue
+            lead = _PIECE_OF_A_NAME.search(before)
+            is_machine = lead and lead["word"] in ("a", "da", "na", "para") and len(each.text) == 1
+            kind = "machine" if is_machine else "article"
+            is_short = lead and kind not in kinds and (is_machine or len(each.text) > 2 or each.text[0] == "0")
+            if names := index.with_number(kind, each.text) if is_short else ():
+                yield replace(each, kind=kind, names=names)
+            elif not (word := re.search(r"\b([a-z]{3,}) $", before)) or lexicon.is_known(word[1]):
+                yield each
+
     def _named(self, sentence: Sentence, name: FoundName, rest: Sentence) -> Mention:
         """`POTE 750` is no `POTE 500` beside an amount, but a name that the plant lacks."""
         number = re.compile(rf"[- ]\d+{WORD_END}").match(rest.folded, name.end)
@@ -277,9 +317,9 @@ class Listener:
 
     def _times(self, sentence: Sentence, at: int) -> Iterator[Mention]:
         text = sentence.folded
-        edge = _EDGE.match(text, at)
-        for end, periods in self._finders["period"](sentence, edge.end()) if edge else ():
-            yield Mention("when", at, end, "", period=periods[0], edge="last" if edge and edge["end"] else "first")
+        part = _PART_OF.match(text, at)
+        for end, periods in self._finders["period"](sentence, part.end()) if part else ():
+            yield Mention("when", at, end, "", period=periods[0], part=(part and part.lastgroup) or "")
         for end, periods in self._finders["period"](sentence, at):
             if len(periods) == 1 or text.startswith("dias ", at) or not periods[0].text.isalpha():
                 yield (

@@ -1,7 +1,7 @@
 """The words that say what a message is about, in English and Portuguese.
 
 A cue is one idea with the words and phrases that express it, between commas and without case, accents or apostrophes.
-A `*` stands for any ending, and a `^` for the start of the message. A word in capitals stands for a mention of that kind, such as `ARTICLE`.
+A `*` stands for any ending, and `^` and `$` for the ends of the message. A word in capitals stands for a mention of that kind, such as `ARTICLE`.
 """
 
 from __future__ import annotations
@@ -22,20 +22,29 @@ CUES = {
     "how_much": "how much, how many, quanto, quanta, quantos, quantas, number of, numero de, total, quantidade, "
     "volume",
     "how_long": "how long, how many days, how many hours, quanto tempo, quantos dias, quantas horas, duracao, "
-    "demora*, duration, hours, horas",
-    "reason": "why, how come, por que, porque, por qual motivo, motivo, reason, explain, explica*, explique",
-    "meaning": "mean, means, meaning, define, definition, stand for, stands for, significa*, quer dizer, definicao",
+    "demora*, duration, hours, horas, how many more days, days left, dias faltam, faltam quantos dias, longest, "
+    "shortest, mais longa, mais curta, mais demorad*",
+    "reason": "why, how come, por que, porque, por qual motivo, motivo, reason, explain, explica*, explique, ^y, "
+    "stopping us, stops us, holding us, holding up, holding back, prevents, preventing, the thinking, we have to, "
+    "causing, impede, impedindo, trava, travando, razao, precisa mesmo",
+    "meaning": "mean, means, meaning, define, definition, stand for, stands for, significa*, quer dizer, definicao, "
+    "e o que mesmo, entendi o que e, sei o que e, difference between, whats the difference, diferenca entre",
     "if": "whatif, suppose, supposing, imagine, assume, assuming, simulate, e se, caso, supondo, suponha, imagina, "
     "simula*, simule, acontece se, custa se, custaria, fica se, muda se, impacto, impact, would it cost, cost to, "
-    "cost us to, ^if, what if, happens if, and if, be if, it if, bad would, what about if, how about if",
+    "cost us to, ^if, what if, happens if, and if, be if, it if, bad would, what about if, how about if, say we, "
+    "lets say, digamos, testa, teste, testar, try out, ^test, what would, how would, would it help, would that, "
+    "worth it, is it worth, would happen, worst case, see what, valeria, vale a pena, compensa, o que aconteceria, "
+    "como ficaria, como fica se, cenario, scenario",
     "can": "can, could, able, possible, feasible, consigo, consegue*, conseguimos, conseguir, posso, podemos, pode, "
-    "podem, poderia*, da para, daria, tem como, possivel, viavel",
+    "podem, poderia*, da para, daria, tem como, possivel, viavel, doable, rola, cabe, encaixa, garant*, guarantee, "
+    "good for, ok to, okay to, chance",
     "not": "not, dont, doesnt, didnt, cant, cannot, wont, isnt, arent, wasnt, hasnt, havent, mustnt, shouldnt, "
     "never, without, nao, nunca, sem, nenhum*, nada de, proib*, avoid, evita*, evite, forbid, ban",
     "except": "except, unless, apart from, other than, exceto, salvo, a nao ser",
     "past": "did, was, were, ran, so far, to date, last run, last made, last time, foi, foram, fez, fizeram, "
     "fizemos, rodou, rodaram, produziu, produziram, produzimos, teve, tivemos, houve, ultima vez, ate agora",
-    "next": "next, upcoming, coming, following, proxim*, seguinte",
+    "next": "next, upcoming, following, proxim*, seguinte",
+    "latest": "last, final, ultima, ultimo",
     "after": "after, afterwards, follows, then, depois, apos, em seguida, na sequencia",
     "ending": "end, ends, ending, finish*, until when, till when, closing, close, final, fim, termina*, ate quando, "
     "fecha*, encerra*",
@@ -45,136 +54,181 @@ CUES = {
     "mais baix*, mais curt*, mais rapid*, menos",
     "send": "send, give, get, share, download, print*, export*, attach, manda*, mande, envia*, envie, passa, baixa*, "
     "imprim*, gera, gerar",
-    "that": "it, its, that, that one, this run, this article, them, ela, ele, dela, dele, nela, nele, essa, esse, "
-    "dessa, desse, disso, isso",
+    "that": "it, that one, this run, this article, them, ela, ele, dela, dele, nela, nele, that run, that job, "
+    "that article, that machine, that line, that product, that order, that change*, essa campanha, essa corrida, "
+    "essa troca, essa maquina, esse produto, esse item, esse artigo, esse pedido, dessa campanha, desse produto, "
+    "desse item, nessa maquina",
     # What it is about
     "run": "run, runs, running, ran, schedul*, planned, lineup, sequence, mounted, job, jobs, doing, campaign*, "
     "start, starts, starting, go on, goes on, roda*, rode, rodou, programa*, planejad*, agenda*, sequencia, "
-    "campanha*, corrida*, montad*, entra, entram, comeca*, cronograma, escala",
+    "campanha*, corrida*, montad*, entra, entram, comeca*, cronograma, escala, dates, datas, rundown, slot, slotted, "
+    "on the machines, em maquina, going on, come off, comes off, next on, begin, begins, sai de maquina, grade",
+    "sequence": "sequence, sequencia, lineup, line up, ordem de producao, cronograma",
     "make": "make, makes, making, made, produce, produces, produced, producing, production, output, pack, packs, "
     "packed, packing, manufactur*, produz*, producao, fabricar, fabrica ARTICLE, fabricad*, fabricando, fabricacao, "
     "faz, fazem, fazer, fazendo, fez, fizeram, fizemos, feito, feita, embal*, empacot*, target, targets, "
-    "good tonnes, tonnes expected, meta, metas, fechou, rendeu, entregou, tirou",
+    "good tonnes, tonnes expected, meta, metas, fechou, rendeu, entregou, tirou, saem, sai quanto, boas, get out of, "
+    "turn out, throughput, fechamos WHEN",
+    "tonnage": "tonnes, tons, tonnage, toneladas, tonelagem, volume",
     "output_word": "production, output, tonnage, producao, target, targets, good tonnes, meta, metas",
     "changeover": "changeover*, change over*, job change*, mould change*, mold change*, next change, any changes on, "
-    "changes over, setup*, switch, switches, switchover*, troca, trocas, trocam, trocar, t1, t2",
-    "change_word": "change, changes, changing, muda, mudar, mudam, mudanca*, vira, virada",
+    "changes over, setup*, switch, switches, switchover*, troca, trocas, trocam, trocar, t1, t2, j c, jc, virada, "
+    "viradas, mudanca de molde, mudanca de fabricacao, mudancas de molde, tool change*, product change*",
+    "change_word": "change, changes, changing, muda, mudar, mudam, mudanca*, vira",
     "colour_word": "colour*, color*, cor, cores",
     "stock": "stock*, inventory, on hand, do we have, have we got, we have, estoque*, saldo*, temos, tem de, ter de, "
-    "tenho, sobra, sobrar, sobram, inventario, left in, ARTICLE left, is left, are left",
-    "stock_word": "stock*, inventory, estoque*, saldo*, inventario",
+    "tenho, sobra, sobrar, sobram, inventario, left in, ARTICLE left, is left, are left, soh, on the floor, in hand, "
+    "theres, we hold, em casa, no chao",
+    "stock_word": "stock*, inventory, estoque*, saldo*, inventario, soh",
     "cover": "cover, coverage, days of stock, days of supply, last us, stock last*, ARTICLE last, cobertura, cobre, "
     "dias de estoque, dura, durar, duram, aguenta*, autonomia",
     "safety": "safety stock, minimum stock, estoque de seguranca, estoque minimo",
     "under": "below, under, abaixo, breach*, dips, fura*",
     "short": "short, shortage*, shortfall*, stockout*, stock out*, run out, runs out, running out, running low, "
     "out of stock, backlog*, backorder*, enough, lost sales, falta*, ruptura*, acaba, acabam, acabar, acabando, "
-    "zera*, sem estoque, suficiente, vendas perdidas, venda perdida, critic*",
+    "zera*, sem estoque, suficiente, vendas perdidas, venda perdida, critic*, run dry, runs dry, run low, runs low, "
+    "out of ARTICLE$, lose any sales, lose sales, losing sales, perde alguma venda, perder venda*, perde venda*, "
+    "descobert*, negativ*, furo, normaliza*, recover, recovers, catch up",
     "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco, "
-    "let WHEN down, customers down, customer down, let down, deixar na mao",
+    "let WHEN down, customers down, customer down, let down, deixar na mao, slip, slips, slipping, furar, furam, "
+    "furando, behind on",
     "on_time": "on time, service level, otif, fill rate, no prazo, em dia, nivel de servico, pontualidade",
     "surplus": "overstock*, over stock*, surplus, excess*, too much, too high, slow mov*, overproduc*, sobrando, "
-    "encalh*, demais, estoque alto, estoque parado, muito estoque",
+    "encalh*, demais, estoque alto, estoque parado, muito estoque, sitting on, long on, pile*, piling, glut, "
+    "too many, parado no estoque, sobra de estoque, giro baixo, excedente*",
     "pull": "pull, pulls, pulling, extraction, utilis*, utiliz*, melt, melting, draw, headroom, extracao, extracoes, "
-    "extrai*, tiragem, puxa*, folga, furnace load*, FURNACE load*, carga do forno, carga do FURNACE",
-    "furnace_word": "furnace*, forno*",
+    "extrai*, tiragem, puxa*, folga, furnace load*, FURNACE load*, carga do forno, carga do FURNACE, tank",
+    "furnace_word": "furnace*, forno*, melter",
     "shake": "variation*, swing*, shake*, shock*, jump*, variac*, oscila*, salto*",
-    "storage": "storage, warehouse*, space, armaze*, deposito*, galpao, espaco, lotar, lotado",
+    "storage": "storage, warehouse*, space, armaze*, deposito*, galpao, espaco, lotar, lotado, shed, room, "
+    "ocupacao do estoque, estocar",
     "cost": "cost, costs, costing, expensive, dearest, costliest, cheapest, spend*, custa*, caro, cara, caras, "
-    "barat*, gast*, custo, custos",
+    "barat*, gast*, custo, custos, bottom line, paying, pay, bill, break that down, break it down, pagando, "
+    "valor do plano, sai o plano",
     "fills": "will, going to, overflow*, fill*, run out, enough, peak, vai, lotar, lota, estour*, encher, enche, "
-    "cabe*, pico",
+    "cabe*, pico, fullest, mais cheio, room for, have room",
     "price": "price*, margin*, revenue*, profit*, preco*, margem, faturamento, lucro*, receita",
-    "holding": "holding, carrying, estocagem, carregamento",
+    "holding": "holding, carrying, estocagem, carregamento, hold inventory, hold stock, holding stock, "
+    "carregar estoque, manter estoque",
     "loss": "lose, loss, losses, lost, perda, perdas, perde, perdemos, perder",
-    "demand": "demand*, sales, forecast*, seller*, selling, sells, vendas, venda, vende, vendid*, previsao de vendas",
+    "demand": "demand*, sales, forecast*, seller*, selling, sells, vendas, venda, vende, vendid*, "
+    "previsao de vendas, on the books, go out, going out, out the door, due, expedir, expedicao, saida, saidas",
     "order_word": "order, orders, ordered, order book, deliveries, shipments, po, pedido*, pediu, pediram, "
     "encomend*, carteira, entregas",
     "customer_word": "customer*, client*",
     "wants": "want, wants, need, needs, asks, asked, asking, quer, querem, precisa*, pedindo, solicit*, fechei, "
-    "fechamos, vendi, vendemos, sold, booked, would take, theyd take",
+    "vendi, vendemos, sold, booked, would take, theyd take, quero, queremos, querendo, would like, pediu, "
+    "fechamos AMOUNT",
     "promise": "promis*, commit, ship, deliver, sell, quote, lead time, fit in, take an order, take on, accept, "
     "earliest, soonest, promet*, entregar, entrega, atender, atende, vender, faturar, embarcar, despachar, encaix*, "
-    "aceitar, fornecer, prazo, can supply, we supply, say yes, confirm*, carregar, fechar o pedido",
+    "aceitar, fornecer, prazo, can supply, we supply, say yes, confirm*, carregar, fechar o pedido, tell them yes, "
+    "a date for, can they have, can he have, que data, pronta entrega",
     "free": "available, availability, uncommitted, unsold, free, spare, atp, disponi*, livre, livres",
     "stop": "down, downtime, stop, stops, stopped, stoppage*, shut*, maintenance, out of service, offline, outage, "
     "parada*, parado*, parar, pararem, parasse, parou, pararam, MACHINE para, manutencao, fora do ar, desliga*, "
     "MACHINE out, MACHINE off, MACHINE fora, FURNACE out, FURNACE off, FURNACE fora, take out MACHINE, lose MACHINE, "
-    "without MACHINE, sem a MACHINE, perder a MACHINE",
-    "broke": "broke*, breakdown*, break, breaks, fail, fails, failed, failure, crashed, tripped, jammed, died, "
-    "quebr*, pane, defeito, travou, pifou, estragou, falhou, falha, deu pau, deu problema",
-    "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*",
+    "without MACHINE, sem a MACHINE, perder a MACHINE, overhaul, out of action, inspection, rebuild, preventiva, "
+    "reforma, revisao, indisponivel, unavailable, no power, loses power, lose power, power cut, blackout, apagao, "
+    "sem energia, MACHINE vai ficar sem, MACHINE ficou sem",
+    "whole_plant": "whole plant, entire plant, the plant, the factory, all machines, all lines, all three, "
+    "every machine, everything, fabrica toda, fabrica inteira, toda a fabrica, a fabrica, todas as maquinas, tudo",
+    "broke": "broke*, breaks, fail, fails, failed, failure, crashed, tripped, jammed, died, quebr*, pane, defeito, "
+    "travou, pifou, estragou, falhou, falha, deu pau, deu problema, breakdowns, a breakdown, MACHINE breakdown, "
+    "breakdown on, MACHINE break, deu ruim, caiu a MACHINE, MACHINE caiu",
+    "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*, "
+    "reckon*, eta, up by, ready by, libera a MACHINE, previsao para, expected back",
     "idle": "idle, idling, idles, ocios*",
     "rate": "rate, rates, speed, per day, a day, capacity, taxa, velocidade, por dia, capacidade, ritmo",
     "efficiency": "efficiency, yield, pack to melt, ptm, eficiencia, rendimento",
     "weight": "weigh, weighs, weight, heavy, peso, pesa",
-    "plan_word": "plan, plans, schedule, plano*, programacao, planejamento, cronograma",
+    "plan_word": "plan, plans, schedule, plano*, programacao, planejamento, cronograma, version, versao, "
+    "planning window, planning horizon",
     "published": "published, current, in force, official, active, latest, using, publicado, atual, vigente, valendo, "
-    "em vigor, oficial",
+    "em vigor, oficial, live, working to, in use, em uso",
     "optimal": "gap, optimal, optimum, best possible, the best, how good, cheaper, otimo, melhor plano, o melhor",
     "changed": "changed, whats new, anything new, any news, updates, updated, different, what happened, mudou, "
     "mudaram, mudanca*, alterou, alterad*, alteracoes, novidade*, de novo desde, aconteceu, mexeu, mexeram, touched, "
     "edited",
-    "compare": "compare*, comparison, difference*, versus, vs, compara*, diferenca*",
+    "compare": "compare*, comparison, difference*, versus, vs, compara*, diferenca*, different from, differ, "
+    "differs, diferente do",
     "progress": "on plan, on track, on schedule, on target, to plan, against plan, against the plan, vs plan, "
-    "behind, ahead of, actuals, vs actual, versus actual, how are we doing, how did we do, how did WHEN go, "
-    "performance, report, summary, kpi*, adherence, dentro do plan*, conforme o plan*, seguindo o plan*, cumpr*, "
-    "batendo, aderencia, realizado, como estamos, como foi, desempenho, relatorio, resumo, indicador*, "
-    "estamos no plano",
+    "behind, ahead of, actuals, vs actual, versus actual, how did we do, how did WHEN go, performance, report, kpi*, "
+    "adherence, dentro do plan*, conforme o plan*, seguindo o plan*, cumpr*, batendo, aderencia, realizado, "
+    "como foi, desempenho, relatorio, indicador*, estamos no plano, our numbers, hit target, hit the target, "
+    "hit our target*, meet the plan, met the plan, batemos, bateu a meta, weekly one, monthly one, planned vs, "
+    "previsto x",
+    "overview": "summary, overview, where we stand, where do we stand, how are we doing, how are things, "
+    "big picture, resumo, panorama, visao geral, como estamos, como esta a fabrica, como estao as coisas, "
+    "situacao geral",
     "trouble": "alert*, warning*, problem*, issue*, risk*, worry, concern*, trouble, watch out, attention, risco*, "
     "aviso*, preocup*, atencao",
     "outside": "operator*, supervisor*, shift leader*, truck*, lorry, driver*, invoice*, temperature*, weather, "
     "defect*, salary, payroll, lunch, operador*, lider, lideres, caminh*, carreta*, motorista*, nota fiscal, "
-    "temperatura*, defeitos, salario*, almoco, transportadora*, cullet, caco, raw material*, materia prima, "
-    "soda ash, barrilha, areia",
+    "temperatura*, defeitos, salario*, almoco, transportadora*, cullet, raw material*, materia prima, soda ash, "
+    "barrilha, areia, gob, temp, rain, raining, which bay, what bay, rota, chuva, chover, endereco, football",
     "workbook": "excel, xlsx, xls, spreadsheet, workbook, planilha",
+    "upload": "upload*, get it to you, send it back, send you, import, subo, subir o arquivo, subir a planilha, "
+    "te mando, te enviar, te envio, importar, importo",
     "data_word": "data, tables, dados, tabelas, cadastro",
     "chart": "chart, graph, gantt, picture, image, plot, grafico, imagem, figura",
-    "pdf": "pdf, print*, pin up, imprim*, impress*, mural",
+    "pdf": "pdf, print*, pin up, imprim*, impress*, mural, notice board, noticeboard, on the wall, WHEN sheet, "
+    "weekly sheet, pendurar, quadro, afixar",
     "pallets": "pallets, paletes, palets",
     "bottles": "bottles, pieces, units, garrafas, pecas, unidades, frascos",
     # What is said to have happened, or is wanted
     "scrap": "scrap*, reject*, wrote off, write off, written off, damaged, breakage, destroyed, culled, threw away, "
-    "refug*, sucat*, descart*, rejeit*, avari*, jogamos fora, reprov*",
+    "refug*, sucat*, descart*, rejeit*, avari*, jogamos fora, reprov*, smashed, broken, crushed, spoil*, binned, "
+    "dumped, derrubou, derrubaram, tombou, tombaram, da baixa, dar baixa, baixa de, caco, perda de",
+    "found": "found, turned up, achamos, achei, encontr*, apareceu, apareceram",
     "block": "blocked, block, on hold, quarantin*, bloque*, quarentena, retid*, retiv*, segreg*",
     "count": "count, counted, recount*, stocktake, actually, really, in fact, contagem, contamos, contei, contad*, "
     "na verdade, real, correto, certo",
     "cancel": "cancel*, called off, withdrew, desist*, is off, pulled out, dropped the order, caiu o pedido, "
-    "nao quer mais, no longer want*",
+    "nao quer mais, no longer want*, pulled the, scratch, kill, drop the ARTICLE order, drop the order, void, "
+    "derruba o pedido, exclui o pedido, tira o pedido",
     "lose": "lose, lost, losing, perde*, perdi*",
     "move": "move, moved, moves, moving, shift, shifted, reschedul*, push*, put, bring, brought, pull ARTICLE, "
     "mover, mova, moveu, muda, mudar, mude, mudou, passa, passar, passe, passou, joga, jogar, jogue, remarc*, "
     "reprogram*, transfer*, empurr*, coloca*, coloque, bota, botar, start ARTICLE, comeca* o ARTICLE, "
-    "comeca* a ARTICLE",
+    "comeca* a ARTICLE, slide*, bump*, to start, to begin, para comecar, desloc*",
     "earlier": "earlier, sooner, forward, advance, antecip*, adiant*, mais cedo, antes, puxa, puxar, puxe",
     "later": "later, postpon*, delay, defer*, push back, push out, pushed, put off, adia, adiar, adie, adiou, "
     "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente",
     "extend": "extend*, lengthen, prolong*, longer, more DAYS, DAYS more, another DAYS, estend*, estic*, alonga*, "
-    "mais DAYS, DAYS a mais",
-    "shorten": "shorten*, shorter, cut, trim, encurt*, corta*, corte, reduz*, reduce, diminu*, DAYS a menos",
-    "swap": "swap*, switch, exchange, invert*, troca, trocar, troque, permut*",
+    "mais DAYS, DAYS a mais, stretch*, DAYS longer, DAYS extra, extra DAYS",
+    "shorten": "shorten*, shorter, cut, trim, encurt*, corta*, corte, reduz*, reduce, diminu*, DAYS a menos, knock*, "
+    "DAYS off, ^end the, ^end ARTICLE, ^finish, ^termina, ^encerra, ^terminar, ^encerrar, DAYS less, DAYS fewer, "
+    "menos DAYS",
+    "swap": "swap*, switch, exchange, invert*, troca, trocar, troque, permut*, flip, trade places, switch round, "
+    "switch around, reverse, other way round",
     "remove": "take ARTICLE off, keep ARTICLE off, ARTICLE off, ARTICLE out of, remove, bar, exclude, tira, tirar, "
-    "tire, retira*, retire, remov*",
-    "keep": "keep, keeps, stay*, hold, lock, fix, pin, force, mantem, manter, mantenha, deixa*, deixe, fixa*, segura*",
+    "tire, retira*, retire, remov*, skip, drop the ARTICLE run, pula, pular",
+    "keep": "keep, keeps, stay*, hold, lock, fix, pin, force, mantem, manter, mantenha, deixa*, deixe, fixa*, "
+    "segura*, leave, ^put, ^coloca, ^coloque, ^bota, ^poe, ^run, ^roda, ^rode",
     "limit": "more than, longer than, at most, max, maximum, cap, limit*, no maximo, mais de, mais que, mais do que, "
     "passar de, capped",
     "mould": "mould*, mold*, tooling, ferramental",
     "arrives": "arriv*, ready, available, back, come, comes, until, chega*, pront*, disponi*, volta*, liberad*",
     "only": "only, so, apenas, somente",
-    "also": "too, also, as well, include, including, up to, through, tambem, inclui*, inclua, planeja, planeje",
+    "also": "too, also, as well, include, including, up to, through, tambem, inclui*, inclua, planeja, planeje, "
+    "stretch, out to",
     "holiday": "holiday, feriado, no crew, sem equipe",
-    "allow": "allow*, permit*, libera*, libere",
+    "allow": "allow*, permit*, libera*, libere, crew in, abrir, open up",
     "weekends": "weekend*, fim de semana, fins de semana, final de semana, finais de semana",
+    "saturdays": "saturdays, sabados",
     "energy": "energy, gas, electricity, power, fuel, energia, eletricidade, combustivel",
     "up": "up, rise*, rose, increas*, grow*, grew, higher, more, jump*, raise, extra, sobe*, subi*, aument*, cresc*, "
-    "mais",
+    "mais, suba, subam, boost*",
     "fall": "down, drop*, fall*, fell, decreas*, lower, less, fewer, reduc*, cut, cai, caem, cair*, caiu, caisse, "
-    "queda, diminu*, reduz*, baixa*, baixou, menos",
+    "queda, diminu*, reduz*, baixa*, baixou, menos, caia, caiam, slump*, shrink*, encolh*",
     "firm": "firm, firme*",
     "solve": "solve, re solve, replan*, re plan, redo, rerun, re run, recalcul*, reoptimi*, optimi*, new plan, "
     "make a plan, better plan, refaz*, refaca, otimiz*, reotimiz*, resolve, novo plano, plano novo, outro plano, "
-    "gera o plano, gerar o plano, gera um plano, faz um plano, faz o plano, roda o plano, rodar o plano, run the plan",
-    "publish": "publish, approve*, publica, publicar, publique, aprova*, aprove",
+    "gera o plano, gerar o plano, gera um plano, faz um plano, faz o plano, roda o plano, rodar o plano, "
+    "run the plan, another go, run the optimi*, run the solver, fresh plan, update the plan, atualiza o plano, "
+    "atualizar o plano, de novo o plano, o plano de novo",
+    "publish": "publish, approve*, publica, publicar, publique, aprova*, aprove, be published, that published, "
+    "it published, anything published",
     "undo": "undo, revert, roll back, take that back, desfaz*, desfaca, reverte*, volta atras",
     "apply": "apply, aplica, aplicar, aplique",
     "wait": "wait, hold on, hold off, not yet, not now, never mind, nevermind, forget it, espera*, espere, aguarda*, "
@@ -183,7 +237,8 @@ CUES = {
     "english": "english, ingles",
     "help": "help, what can you do, what do you do, who are you, what are you, how does this work, how do i, how to, "
     "how do you work, can i ask, ajuda*, ajude, o que voce faz, voce sabe fazer, voce pode fazer, "
-    "voce consegue fazer, quem e voce, como funciona, como faco, como uso, como eu, posso perguntar",
+    "voce consegue fazer, quem e voce, como funciona, como faco, como uso, como eu, posso perguntar, real person, "
+    "a bot, a robot, human, um robo, uma pessoa, how does it work",
 }  # fmt: skip
 
 _SMALL_EN = """
@@ -197,7 +252,15 @@ day days week weeks month months year morning afternoon evening night machine ma
 product products item items sku skus bottle glass ware plant factory works site tonnes tons tonne level levels figure
 figures situation status position overall average expected projected new first last due open full big good high low
 whole entire rest current total planning material warehouse finished goods sure think possible work sheet board covering
-weekend shift
+weekend shift ask asks anyone anybody someone somebody nobody ever never always maybe perhaps probably exactly quickly
+soon far long ago ahead across along against among because although though whose theirs mine im ive id ill weve wed
+youre theyre theyll theyve theyd thats whats hows gimme wanna may might must take takes taking took gave came go goes
+went gone said say says saying told thought hope seems seem looking find use kind sort type bit lot lots few several
+such own either neither three two four five six seven half way point place side number numbers amount amounts detail
+details info information update idea question answer inform advise kindly dear sorry hi hello hey team guys mate btw fyi
+asap pls yeah yep nope oh ah hmm lol nights moment present recent exact approx approximately planner manager boss
+meeting phone called call email getting done better worse bad fine great wrong onto within upon via eod hour ton kg
+pallet container containers
 """
 _SMALL_PT = """
 o a os as um uma uns umas de da do das dos em na no nas nos num numa por pela pelo pelas pelos para com sem sobre ao aos
@@ -210,8 +273,23 @@ fala lista como onde quando qual quais quanto quanta quantos quantas muito pouco
 antes depois dia dias semana semanas mes meses ano manha tarde noite hora vez maquina maquinas linha linhas artigo
 artigos produto produtos item itens garrafa vidro fabrica planta toneladas tonelada nivel situacao posicao geral media
 medio previsto prevista previstos previstas projetado novo nova primeiro primeira ultimo ultima aberto abertos cheio bom
-boa alto baixo inteiro resto atual total acabado acabados ltda sa cia parte porte nome turno folha
+boa alto baixo inteiro resto atual total acabado acabados ltda sa cia parte porte nome turno folha informar informa
+informe informo podia favor aviso avisou avisar falou disse dizer dizem acho acha achar vezes daqui dali ne eh tipo
+assim sempre talvez quase logo cedo madrugada momento atualmente pois porem enquanto qualquer ninguem alguem dois duas
+tres quatro cinco seis sete meio metade tanto tanta grande pequeno pequena melhor errado desculpa desculpe oi ola
+pessoal galera chefe gerente diretoria reuniao comercial pcp telefone ligou pfv pf indo ir vir veio dar deu dando pegar
+pega passo estarao estiver estiverem tiver tivermos houver haver havera teria tenha seja sejam esteja sendo sido estou
+estive deve devo devem devemos deva dentro fora junto mim comigo conosco lhe numeros valor valores informacao
+informacoes detalhe detalhes duvida pergunta resposta jeito forma modo tal quilos palete olha olhar confere conferir
+verifica verificar checa checar consulta consultar nisso daquele daquela aquele aquela
 """
+
+SAME_GOODS = (
+    ("wine", "vinho"), ("jar", "pote"), ("olive oil", "oil", "azeite"), ("beer", "cerveja"), ("juice", "suco"),
+    ("sparkling", "champagne", "espumante"), ("water", "agua"), ("long neck", "longneck", "ln"),
+    ("returnable", "retornavel", "retornaveis", "rt"),
+)  # fmt: skip
+"""Words for the same ware. If a plant's names have one of them, the others find it too."""
 
 _PORTUGUESE_ONLY = frozenset(_SMALL_PT.split()) - frozenset(_SMALL_EN.split()) - {"era", "media", "la", "sim", "ate"}
 _ENGLISH_ONLY = frozenset(_SMALL_EN.split()) - frozenset(_SMALL_PT.split())
@@ -256,8 +334,12 @@ def respelt(word: str) -> str:
     whole, stems = _words()
     if len(word) < _SHORTEST_TYPO or is_known(word):
         return word
-    if near := process.extractOne(word, sorted(whole), scorer=OSA.distance, score_cutoff=1):
-        return str(near[0])
+    near = (each for each, *_ in process.extract(word, sorted(whole), scorer=OSA.distance, score_cutoff=1))
+    # One other letter makes another word too often: "stack" is no "stock".
+    if slip := next(
+        (each for each in near if len(each) != len(word) or sorted(each) == sorted(word) or len(word) > 6), ""
+    ):
+        return str(slip)
     for stem in stems:
         for length in (len(stem), len(stem) - 1, len(stem) + 1) if len(stem) >= _SHORTEST_STEM else ():
             if OSA.distance(stem, word[:length], score_cutoff=1) <= 1:

@@ -15,14 +15,14 @@ from itertools import islice
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from bot.commands.talk.lexicon import is_known
+from bot.commands.talk.lexicon import SAME_GOODS, is_known
 from planning.vocabulary.numbers import find_numbers
 from planning.vocabulary.text import Sentence
 
 _PIECE = re.compile(r"[^\W\d_]+|\d+")
 _BETWEEN_PIECES = re.compile(r"[-_./,'&()\[\] ]{0,3}| de ")
 _INSIDE_A_WORD = re.compile(r"(?<=[^\W_])|(?<=[^\W_][-_./])")
-_SIZE = re.compile(r" ?(?:ml|cc|cl)\b")
+_SIZE = re.compile(r" ?(?:ml|cc|cl)\b|(?<=\d)s\b")
 _INTRODUCED = re.compile(
     r"(?:\b(?:machine|maquina|line|linha|furnace|forno|family|familia|order|pedido|po|n[or]?) |#)$"
 )
@@ -77,9 +77,28 @@ class NameIndex:
             if piece.start() < at or _INSIDE_A_WORD.match(sentence.folded, piece.start()):
                 continue
             rest = zip(pieces[first:], meanings[first:], strict=True)
-            if found := list(self._readings(sentence, islice(rest, _MOST_PIECES))):
+            found = list(self._readings(sentence, islice(rest, _MOST_PIECES)))
+            if found := found or list(self._by_another_word(sentence, piece.start())):
                 at = found[-1].end
                 yield found[-1]
+
+    def with_number(self, kind: str, digits: str) -> tuple[str, ...]:
+        """The names of that kind which have those digits as a piece."""
+        entries = (self._entries[each] for each in sorted(self._with_piece.get(digits.lstrip("0"), ())))
+        return tuple(name for own, name in entries if own == kind)
+
+    def _by_another_word(self, sentence: Sentence, at: int) -> Iterator[FoundName]:
+        """Find `wine` where the plant says VINHO, or `long neck` where it says LN."""
+        for words in SAME_GOODS:
+            if typed := re.compile(rf"(?:{'|'.join(words)})s?\b").match(sentence.folded, at):
+                entries = sorted(entry for word in words for entry in self._with_piece.get(word, ()))
+                goods = [self._entries[each] for each in entries if self._entries[each][0] in ("article", "family")]
+                size = re.compile(r" (?:de )?(\d+)\b").match(sentence.folded, typed.end())
+                if sized := [name for _, name in goods if size and name in self.with_number("article", size[1])]:
+                    yield FoundName("article", at, size.end() if size else at, tuple(sized), is_whole=False)
+                elif goods:
+                    names = tuple(name for kind, name in goods if kind == goods[-1][0])
+                    yield FoundName(goods[-1][0], at, typed.end(), names, is_whole=False)
 
     def _meanings(self, typed: str) -> set[str]:
         """The pieces of names that a typed piece may stand for."""

@@ -71,14 +71,24 @@ def propose(q: Inquiry) -> Message | str | None:
     if choices := statements.by_family(heard, q.state.plant):
         raise CommandError("talk.which_family", words=" ".join(heard.strange_words), choices=choices)
     if wordings and q.has("!question"):
-        read_changes(q.turn, q.state.plant, wordings[0], later=not trial)  # its error says what is missing
+        _say_what_is_missing(q, wordings[0])
     return None
+
+
+def _say_what_is_missing(q: Inquiry, words: str) -> None:
+    """Raise `InputError` if the words are a change but for one part, such as an order's date."""
+    try:
+        read_changes(q.turn, q.state.plant, words, later=True)
+    except InputError as error:
+        if any(each.code == "change_incomplete" and each.details.get("part") == "period" for each in error.problems):
+            raise
 
 
 def _is_edit(q: Inquiry, changes: tuple[scenario.Change, ...]) -> bool:
     """Whether they are a wish for the schedule, which is tried at once. That a mould is late is a fact."""
     caps_a_run = any(each.kind == "article" and each.field == "max_run_days" for each in changes)
-    return caps_a_run or (scenario.edits_schedule(changes) and q.has("!mould"))
+    pins = any(each.kind == "booking" and each.rule == "pin" for each in changes) and q.has("keep")
+    return caps_a_run or pins or (scenario.edits_schedule(changes) and q.has("!mould"))
 
 
 def _offer(q: Inquiry, words: str, changes: tuple[scenario.Change, ...]) -> Message | None:

@@ -30,10 +30,12 @@ def promise(q: Inquiry) -> str:
     """A second amount is the size of a pallet, and a length of time counts from today."""
     heard, named = q.heard, q.named_days()
     amounts = sorted(heard.of("amount"), key=lambda each: each.unit != ("pallet",))
+    if heard.has("!in_pallet"):
+        amounts = [each for each in amounts if each.unit] or amounts
     within = [q.turn.today + each.number * DAY for each in heard.of("days")]
     due = named[1] if named else next(iter(within), None)
     customers = (f"customer {quoted(name)}" for name in heard.names("customer")[:1] or new_customer(heard) if amounts)
-    amount = " of ".join(each.text for each in amounts)
+    amount = " of ".join([*map(heard.written, amounts[:1]), *(each.text for each in amounts[1:])])
     return _joined("promise", q.one_article(), amount, due and f"by {due}", *customers)
 
 
@@ -74,4 +76,5 @@ def compare(q: Inquiry) -> str:
 
 
 def help_on(q: Inquiry) -> str:
-    return _joined("help", next((command for cues, command in _HELP_ON.items() if q.has(cues)), ""))
+    asks_how = not {"how", "como"}.isdisjoint(q.heard.outline.split())
+    return _joined("help", next((command for cues, command in _HELP_ON.items() if q.has(cues) and asks_how), ""))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 
 from bot.commands.talk.inquiry import AskedDays, Inquiry
@@ -24,7 +24,7 @@ def runs(q: Inquiry) -> Message:
         return _runs_of_articles(q)
     days = q.days(gone_too=True)
     everything = [each for each in _spells(q, days) if q.is_about(each.machine)]
-    if not q.has("when|past|plan_word"):
+    if not q.has("when|past|plan_word|sequence"):
         days = AskedDays(q.now, q.now)
     machines = q.machines or q.evaluation.plan.machines
     rows = {name: [e for e in everything if e.machine == name and days.overlaps(e.first, e.last)] for name in machines}
@@ -60,6 +60,16 @@ def _runs_of_articles(q: Inquiry) -> Message:
     )
 
 
+def extreme_run(q: Inquiry) -> Message:
+    """Give the longest or the shortest run."""
+    days = q.days()
+    own = [each for each in _spells(q, days) if each.doing == "working" and q.is_about(each.machine, each.article)]
+    if not (found := [each for each in own if days.overlaps(each.first, each.last)]):
+        return runs(q)
+    chosen = (min if q.has("least") else max)(found, key=lambda each: each.days)
+    return q.reply("runs.extreme_run", spell=chosen, least=q.has("least"))
+
+
 def not_run(q: Inquiry) -> Message:
     """List the articles that have no run on some days."""
     days = q.days(gone_too=True)
@@ -86,12 +96,24 @@ def changeovers(q: Inquiry) -> Message:
     elif q.has("after article !changeover"):
         own = [each for each in own if each.from_article in q.articles]
     found, names = [each for each in own if each.date in days], [*q.heard.names("machine", "furnace"), *q.subject]
+    if found and q.has("most|least where !cost|how_long"):
+        counts = Counter(each.machine for each in found).most_common()
+        return q.reply("runs.changeovers_by_machine", counts=counts[:: -1 if q.has("least") else 1], days=days)
+    if found and q.has("latest !past"):
+        days, found = AskedDays(found[-1].date, found[-1].date), [each for each in found if each.date == found[-1].date]
     if found and q.has("most|least"):
-        by_cost = q.has("cost") or not (q.has("how_long") or "long" in q.heard.outline or "short" in q.heard.outline)
+        by_cost = q.has("cost") or not q.has("how_long")
         chosen = (min if q.has("least") else max)(found, key=_cost if by_cost else _hours)
         return q.reply("runs.extreme_changeover", c=chosen, cost=_cost(chosen), by_cost=by_cost, least=q.has("least"))
     is_plural = any(word in q.heard.outline for word in ("changeovers", "changes", "trocas", "setups"))
-    if found and ((q.has("!when|how_much|past") and (q.has("next|after") or not is_plural)) or len(pair) == 2):
+    if found and (
+        (
+            q.has("!when|past|latest")
+            and (q.has("!how_much") or q.has("next"))
+            and (q.has("next|after") or not is_plural)
+        )
+        or len(pair) == 2
+    ):
         return q.reply("runs.next_changeover", found=found[: 4 if is_plural else 1], cost=_cost(found[0]), names=names)
     return q.reply(
         "runs.changeovers",

@@ -9,15 +9,20 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
-from bot.commands.talk.heard import Heard, Mention
+from bot.commands.talk.fields import field_in
+from bot.commands.talk.heard import Heard
 from planning.names import fold
 from planning.plant import Plant
 from planning.scenario.writing import quoted
 
 _LEADING = re.compile(
-    r"^(?:(?:on|for|from|by|until|till|due(?: on| by)?|n[oa]|para|de|do|em|até|ate) )+", re.IGNORECASE
+    r"^(?:(?:on|for|from|by|until|till|due(?: on| by)?|before|antes d[eoa]|n[oa]|para|de|do|em|até|ate) )+",
+    re.IGNORECASE,
 )
 _JUST_NOW = re.compile("now|agora|this morning|hoje cedo|hoje de manha")
+_INSTEAD_OF = re.compile(
+    r"(?:\b(?:rather than|instead of|em vez d[eoa]|ao inves d[eoa]|e nao)|, (?:not|nao)) (?:on )?$"
+)
 _NAME = r"[A-ZÀ-Ý][\w&-]+(?: [A-ZÀ-Ý][\w&-]+)*"
 _CUSTOMER = re.compile(
     rf"(?P<before>{_NAME})(?= (?:wants?|needs?|ordered|asked|is asking|quer|precisa|pediu|encomendou)\b)"
@@ -33,7 +38,8 @@ class _Unused:
     """Hands out a message's mentions as words, each once."""
 
     def __init__(self, heard: Heard) -> None:
-        self.heard, self.has, self.left = heard, heard.has, list(heard.mentions)
+        self.heard, self.has = heard, heard.has
+        self.left = [each for each in heard.mentions if not _INSTEAD_OF.search(heard.sentence.folded, 0, each.start)]
 
     def maybe(self, *kinds: str, after: str = "", lead: str = "", bare: bool = False) -> str:
         """The first mention of those kinds, if any, with `lead` before it. A `bare` date loses its preposition."""
@@ -66,11 +72,17 @@ class _Unused:
 
     def signed(self) -> str:
         """An amount with the sign that the words give it. After "to" it is a new value."""
-        (mention, *_), amount = self.heard.of("amount") or [None], self.one("amount")
-        before = self.heard.sentence.folded[: mention.start if isinstance(mention, Mention) else 0]
+        mention, amount = next((each for each in self.left if each.kind == "amount"), None), self.one("amount")
+        before = self.heard.sentence.folded[: mention.start if mention else 0]
         if re.search(r"\b(?:to|at|para|a) (?:only |so |apenas )?$", before) or self.has("up fall"):
             return f"to {amount}"
         return amount if amount[0] in "+-" else "+" * self.has("up") + "-" * self.has("fall") + amount
+
+    def for_each_article(self, wording: Callable[[str], str]) -> str:
+        """Word a change for each article, as in "610 t of JAR and 140 t of BEER", where each has one amount."""
+        if len(self.heard.of("article")) != sum(each.kind == "amount" for each in self.left):
+            raise _UnfitError
+        return "; ".join(wording(self.one("article")) for _ in self.heard.of("article"))
 
     def pass_over(self, *kinds: str) -> None:
         self.left = [each for each in self.left if each.kind not in kinds]
@@ -84,7 +96,7 @@ class _Unused:
 
 
 def _stop(m: _Unused) -> str:
-    places = m.every("machine", "furnace")
+    places = m.every("machine", "furnace") if m.has("place") else "all machines"
     back = m.maybe("when", after="back", bare=True) or m.maybe("days", after="back", lead="in")
     hours = m.one("amount") if m.has("in_h|in_min") else ""
     since = m.maybe("when")
@@ -103,7 +115,8 @@ def _efficiency(m: _Unused) -> str:
 
 def _scrap(m: _Unused) -> str:
     m.pass_over("machine", *["when"] * m.has("!if"))
-    return f"stock {m.one('article')} -{m.one('amount')}"
+    sign = "+" if m.has("found") else "-"
+    return m.for_each_article(lambda article: f"stock {article} {sign}{m.one('amount')}")
 
 
 def _blocked(m: _Unused) -> str:
@@ -116,8 +129,7 @@ def _count(m: _Unused) -> str:
     if any(m.heard.dates(each) != (m.heard.horizon.today,) * 2 for each in m.heard.of("when")):
         raise _UnfitError
     m.pass_over("when")
-    m.maybe("amount", after="not")
-    return f"{'safety ' * m.has('safety')}stock {m.one('article')} {m.signed()}"
+    return m.for_each_article(lambda article: f"stock {article} {m.signed()}")
 
 
 def _cancellation(m: _Unused) -> str:
@@ -143,6 +155,21 @@ def _new_order(m: _Unused) -> str:
     return f"{'firm ' * m.has('firm')}order {article} {amount} {m.maybe('when', lead='by', bare=True)} {customer}"
 
 
+def _other_amount(m: _Unused) -> str:
+    """An order that is on record has another amount now."""
+    if not re.search(
+        r"\b(?:to|para|now|agora|now is|is now|agora e) (?:de )?AMOUNT", m.heard.outline.replace("WHEN", "now")
+    ):
+        raise _UnfitError
+    return f"demand {m.one('article')} to {m.one('amount')} {m.one('when')}"
+
+
+def _setting(m: _Unused) -> str:
+    if (field := field_in(m.heard)) is None:
+        raise _UnfitError
+    return f"{field.keyword} {m.maybe('article', 'family')} {m.maybe('days') or m.signed()}"
+
+
 def _demand(m: _Unused) -> str:
     if not m.has("goods") and m.heard.strange_words and re.search(r"\b(?:of|de|d[ao]s?|for)\b", m.heard.outline):
         raise _UnfitError
@@ -151,11 +178,13 @@ def _demand(m: _Unused) -> str:
 
 def _shift(m: _Unused) -> str:
     """Where something goes: by some days, to a day, or from one day to another."""
-    if m.has("days"):
+    if m.has("days when") and re.search(r"\b(?:to|para) (?:\w+ )?WHEN", m.heard.outline):
+        m.pass_over("days")
+    elif m.has("days"):
         if m.has("earlier") == m.has("later"):
             raise _UnfitError
         return f"{m.maybe('when', bare=True)} {m.one('days')} {'earlier' if m.has('earlier') else 'later'}"
-    (mention, *more) = m.heard.of("when") or [None]
+    (mention, *more) = [each for each in m.left if each.kind == "when"] or [None]
     if mention and not more and mention.period and mention.period.first != mention.period.last and mention.period.first:
         m.pass_over("when")
         return "from {} to {}".format(*m.heard.dates(mention))
@@ -177,6 +206,10 @@ def _longer_or_shorter(m: _Unused) -> str:
     return f"{verb} {run} {m.maybe('days', lead=how) or m.one('when', lead='until', bare=True)}"
 
 
+def _swap(m: _Unused) -> str:
+    return f"swap {m.one('article')} and {m.one('article')} {m.maybe('machine', lead='on')}"
+
+
 def _mould_late(m: _Unused) -> str:
     return f"bar {m.one('article')} {m.one('when', lead='before', bare=True)}"
 
@@ -190,6 +223,9 @@ def _horizon(m: _Unused) -> str:
 
 
 def _weekends(m: _Unused) -> str:
+    if m.has("saturdays") or (m.has("allow") and re.search(r"\b(?:sabado|saturday)\W*$", m.heard.sentence.folded)):
+        m.pass_over("when")
+        return "changeover weekdays mon-sat"
     if not m.has("weekends") and not re.search(
         r"\b(?:no|the) (?:fi(?:m|nal) de semana|weekend)", m.heard.sentence.folded
     ):
@@ -200,39 +236,50 @@ def _weekends(m: _Unused) -> str:
 
 WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("order_word|order move|earlier|later !not|cancel|amount", _moved_order),
+    ("order_word up|fall|move|change_word|changed article amount when !not", _other_amount),
+    ("customer_word article when !amount|not|cancel|lose|question", _moved_order),
     ("cancel|lose order_word|order|customer_word|customer !not|place", _cancellation),
     ("cancel article !not|run|place|changeover", _cancellation),
     (
         "article quantity order_word|customer_word|customer|wants !not|cancel|lose|move|stock_word|place|fall",
         _new_order,
     ),
+    ("if article quantity when !stock|place|fall|lose|scrap|demand|make", _new_order),
+    ("amount|days !not|question|changeover", _setting),
+    ("amount|days if !not", _setting),
     ("changeover allow|if !not|cancel|move|earlier|later", _weekends),
-    ("changeover rate in_nothing|in_per allow|if|limit", lambda m: f"changeovers per day {m.one('amount')}"),
+    ("changeover rate in_nothing|in_per allow|if|limit|can", lambda m: f"changeovers per day {m.one('amount')}"),
     ("changeover move|earlier|later !not", lambda m: f"move changeover {m.maybe('machine')} {_shift(m)}"),
     ("changeover not|holiday|cancel !article", lambda m: f"no changeovers {m.maybe('machine')} {m.every('when')}"),
     ("mould arrives|late article when", _mould_late),
     ("limit days article !earlier|later|order_word", lambda m: f"max run {m.one('article')} {m.one('days')}"),
     ("extend|shorten article|machine !not|stop|broke|changeover", _longer_or_shorter),
     ("keep|run days|when article|machine extend !not", _longer_or_shorter),
-    (
-        "swap article !not|when|days",
-        lambda m: f"swap {m.one('article')} and {m.one('article')} {m.maybe('machine', lead='on')}",
-    ),
+    ("swap article !not|when|days", _swap),
     ("remove article machine|when !not", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
     (
         "not article machine|when !past|order_word|customer_word|amount|changeover|stock_word|short|question|mould|limit",
         lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}",
     ),
+    (
+        "keep article machine when|days !not|earlier|later",
+        lambda m: f"pin {m.one('machine')} {m.one('article')} {m.during()}",
+    ),
+    ("remove article run !not|when|machine", lambda m: f"skip the {m.one('article')} run"),
     ("move|earlier|later article|machine !not|stop|broke|mould|stock_word|demand|order_word|changeover", _moved_run),
-    ("keep article machine when|days !not", lambda m: f"pin {m.one('machine')} {m.one('article')} {m.during()}"),
     ("machine in_percent efficiency|run|rate !not|stop|demand", _efficiency),
     ("place stop|broke !not|cancel|move|earlier|later|extend|shorten", _stop),
     ("place not run|make when|days !article|past|back", _stop),
     ("place back !not", _back),
+    ("whole_plant stop when !not|name", _stop),
+    (
+        "machine rate quantity !not|if|pull|in_percent",
+        lambda m: f"rate {m.one('machine')} {m.maybe('article')} {m.one('amount')}",
+    ),
     ("if place when|days !goods|amount|changeover", _stop),
-    ("scrap|lose|broke article quantity !not|order_word|customer_word", _scrap),
+    ("scrap|lose|broke|found article quantity !not|order_word|customer_word", _scrap),
     ("block article quantity !not|allow", _blocked),
-    ("stock|count article quantity !if|make|order_word|demand|wants", _count),
+    ("stock|count article quantity !if|make|order_word|demand|wants|safety|scrap|found", _count),
     ("demand amount !not|cost", _demand),
     (
         "furnace_word|furnace|pull amount !not|stop|cost|least|machine|goods",
@@ -268,7 +315,7 @@ def output_words(heard: Heard) -> str:
     """Return the words for `made`, if the message tells what one machine made."""
     m = _Unused(heard)
     is_report = heard.has("make quantity machine|article") or heard.has("machine when in_t|in_pallet|in_bottle")
-    if not is_report or heard.has("not|if|scrap|up|fall|rate|wants|pull|block"):
+    if not is_report or heard.has("not|if|scrap|up|fall|rate|pull|block|order_word"):
         return ""
     words = f"{m.maybe('machine')} {m.maybe('article')} {m.one('amount')} {m.maybe('when')}"
     return "" if m.left else " ".join(words.split())

@@ -60,6 +60,10 @@ def stock(q: Inquiry) -> Message:
         day = q.days().last if named != (q.now - DAY,) * 2 else None
     elif q.has("ending !cover"):
         day = q.days().last
+    if len(q.articles) == 1 and q.has("most|least !cover"):
+        days, net = q.days(), q.evaluation.net_stock[q.plant.arrays.article_index[q.articles[0]]]
+        closes = {each: tonnes for each, tonnes in zip(q.evaluation.plant.dates, net, strict=True) if each in days}
+        day = (min if q.has("least") else max)(closes, key=closes.__getitem__)
     found = levels(q, day or this_morning(q))
     by_cover = q.has("cover")
     found.sort(

@@ -7,12 +7,12 @@ import re
 from planning.vocabulary.text import Sentence
 
 GREETING = (
-    "good (?:morning|afternoon|evening|day)|morning|hi|hello|hey|hiya|howdy|how are you(?: doing)?|hows it going"
+    "good (?:morning|afternoon|evening|day)|morning|^afternoon|^evening|hi|hello|hey|hiya|howdy|how are you(?: doing)?|hows it going"
     "|bom dia|boa tarde|boa noite|oi+|ola|opa|e ai|eai|salve|tudo (?:bem|bom|certo)|como vai"
 )
 THANKS = (
     "(?:many )?thanks?(?: you)?(?: (?:a lot|so much|very much))?(?: for (?:the|your) help)?|thx|ty|cheers"
-    "|much appreciated|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg|grat[oa])(?: pela ajuda)?|valeu|vlw"
+    "|much appreciated|^ta$|(?:ur|youre|you are) a star|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg|grat[oa])(?: pela ajuda)?|valeu|vlw"
 )
 AGREEMENT = (
     "ok(?:ay)?|got it|understood|noted|great|good|nice|cool|perfect|fine|alright|all right|sounds good|makes sense"
@@ -21,7 +21,7 @@ AGREEMENT = (
 )
 FAREWELL = (
     "(?:good ?)?bye|see you(?: tomorrow| later| on monday)?|good night|have a (?:good|nice) \\w+|thats all"
-    "|tchau|ate (?:amanha|logo|mais)|bom fim de semana|abraco|falou|flw"
+    "|tchau|bom turno|bom descanso|bom trabalho|ate (?:amanha|logo|mais)|bom fim de semana|abraco|falou|flw"
 )
 ADDRESS = "glassplan|bot|there|team|all|everyone|guys|folks|mate|pessoal|galera|gente|time|equipe|a todos|amigo"
 
@@ -29,7 +29,8 @@ _LEAD_IN = re.compile(
     rf"(?:(?:{GREETING})(?: (?:{ADDRESS}))?\b|(?:{THANKS}|{AGREEMENT}|{ADDRESS}|so|well|sorry|olha|entao|desculpa)"
     r" ?[,.!:]"
     r"|(?:ok|please|pls|por favor|por gentileza|fyi|heads up|quick question|just so you know|note that|uma duvida"
-    r"|so para avisar|(?:can|could) you (?:please )?(?:tell|show) me|do you know|i(?: would|'?d) like to know"
+    r"|so para avisar|(?:can|could) you (?:please )?(?:tell|show) me|(?:voce )?poderia me (?:informar|dizer|passar)|"
+    r"do you know|i(?: would|'?d) like to know"
     r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe|pode) me dizer"
     r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber)\b)[-\s,.!:;?]*"
 )
@@ -37,6 +38,7 @@ _TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?
 _EMOJI = re.compile(r"(?<!\w):[a-z_+-][\w+-]*:|[\u2600-\u27bf\ufe0f\U0001f000-\U0001faff]")
 
 _LENGTH = r"(?= (?:more |extra )?(?:days?|dias?|weeks?|semanas?|hours?|horas?)\b)"
+_COUNTED = r"(?= (?:changeovers|job changes|trocas|jogos?|mou?ld sets?|more\W*$))"
 _NUMBER_WORDS = {
     2: "a couple of|couple of", 8: "eight|oito", 9: "nine|nove", 10: "ten|dez", 12: "twelve|doze", 15: "fifteen|quinze",
 }  # fmt: skip
@@ -46,6 +48,13 @@ _WRITTEN_OUT = {
     "vc": "você", "ta": "está", "tao": "estão", "tb|tbm": "também", "prox": "próxima", "maq": "máquina",
     "qtd|qtde": "quantidade",
     "tmrw|tmr|tomorow|tommorow|tommorrow": "tomorrow", "tonight": "today", "nxt": "next", r"wk(?! ?\d)": "week",
+    "stok|stck": "stock", "wat|wht": "what", "wen": "when", "thru": "through", "eh": "é", "to(?= com)": "estou",
+    "from now on|de agora em diante|daqui (?:para|pra) frente|o dia (?:todo|inteiro)|all day|eod|cob": "",
+    "half a million": "500 thousand", "meio milhao": "500 mil", "(?:by )?a quarter": "25%", "(?:by )?a third": "33%",
+    "a week from (?:now|today)": "in 7 days", "(?:the )?next fortnight": "next 2 weeks", "next weeks": "next week",
+    r"(?:(?<=changeovers )|(?<=changes )|(?<=\dt )|(?<=\d t )|(?<=tonnes )|(?<=tons ))a day": "per day",
+    r"(?<=\bd[oe] )(?<!\d de )fi(?:m|nal) de semana": "este fim de semana", r"de(?= \d\d? a \d\d?\W*$)": "de dia",
+    rf"(?:two|duas|dois|(?:a |o |um )?(?:second|segundo)){_COUNTED}": "2", rf"(?:three|tres){_COUNTED}": "3",
     "(?<=semana )q|(?<=mes )q|(?<=[ao] )q(?= vem)": "que", "c/o": "changeover",
     "a gente": "nós", r"dia(?= \d\d?(?:, \d\d?)* e \d\d?\b(?! ?(?:t|h|%|mil|dias?)\b))": "dias",
     "a fortnight": "2 weeks", "(?:at )?month[- ]end": "end of month",
@@ -56,6 +65,7 @@ _WRITTEN_OUT = {
     **{f"(?:{words}){_LENGTH}": str(number) for number, words in _NUMBER_WORDS.items()},
 }  # fmt: skip
 _REWRITES = [(re.compile(rf"(?<![\w-])(?:{short})(?![\w-])"), long) for short, long in _WRITTEN_OUT.items()]
+_MILLIONS = re.compile(r"(?<=\d)m\b")
 _THIS = re.compile(r"\bd(?=es[st][ae] (?:semana|mes)\b)")
 
 
@@ -66,7 +76,7 @@ def without_emoji(text: str) -> str:
 def tidied(text: str) -> Sentence:
     """Return the message without greetings, thanks or emoji around it. Nothing is left of one that has no more."""
     sentence = Sentence.of(without_emoji(text).strip(" *_`\n"))
-    for pattern, long in (*_REWRITES, (_THIS, "de "), (_TAIL, "")):
+    for pattern, long in (*_REWRITES, (_THIS, "de "), (_MILLIONS, " million"), (_TAIL, "")):
         sentence = _substituted(sentence, pattern, long)
     at = 0
     while lead := _LEAD_IN.match(sentence.folded, at):

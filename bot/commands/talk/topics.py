@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from bot.commands.lookup import current_plan
 from bot.commands.talk import figures, referrals, runs, stocks
+from bot.commands.talk.fields import field_in
 from bot.commands.talk.heard import Heard, Mention
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.turn import CommandError
@@ -49,6 +50,8 @@ def _said(macro: str) -> Answering:
 REQUESTS: tuple[tuple[str, Answering], ...] = (
     ("publish not|wait !question", _said("talk.not_published")),
     ("wait !name|question|amount", _said("talk.waiting")),
+    ("upload question|help", _said("talk.uploads")),
+    ("publish if|help", lambda q: q.reply("glossary.term", term="publish")),
     ("help !name|amount|when", referrals.help_on),
     ("publish !question|not|name|amount", _button("publish")),
     ("undo !question|not", _button("undo")),
@@ -70,7 +73,7 @@ REQUESTS: tuple[tuple[str, Answering], ...] = (
         _how_far,
     ),
     (
-        f"changeover when !{_EDIT}|if|not|only|holiday|weekends|amount|cancel|colour_word|shake|pull|article",
+        f"changeover when !{_EDIT}|if|not|only|holiday|weekends|amount|cancel|colour_word|shake|pull|article|reason",
         runs.changeovers,
     ),
 )
@@ -81,12 +84,15 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("price", _said("talk.no_prices")),
     ("order|customer", referrals.orders),
     ("reason goods !colour", referrals.why),
+    ("reason changeover !colour_word|cost", figures.changeover_rules),
     ("compare plan|plan_word|published !progress|make", referrals.compare),
     ("pdf", referrals.week),
     ("workbook|send data_word !plan_word|plan", _command("export")),
     ("chart article", referrals.stock_chart),
     ("workbook|chart", referrals.show),
     ("progress !goods", referrals.report),
+    ("overview when !name|changeover|stock_word|order_word|cost|run", referrals.report),
+    ("overview !name|changeover|stock_word|order_word|cost|run|pull|storage|make", _command("today")),
     ("colour_word !article|stock_word|demand|how_much", runs.colours),
     ("colour_word changeover|change_word", runs.colours),
     ("colour_word article what", runs.colours),
@@ -97,12 +103,16 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("shake", figures.swings),
     ("changeover pull|furnace_word", figures.swings),
     ("changeover", runs.changeovers),
+    ("mould when !goods|stop", runs.changeovers),
+    ("sequence name|when", runs.runs),
+    ("run how_long most|least", runs.extreme_run),
+    ("run how_long goods|place !stock_word|cover", runs.runs),
     ("changed !name", figures.changed),
     ("change_word place|next|goods !stock_word|demand|order_word|pull", runs.changeovers),
     ("change_word !name|stock_word|demand|order_word|pull|can", figures.changed),
     ("safety under|short|what !article|how_much", stocks.under_safety),
     ("safety under|short", stocks.under_safety),
-    ("setting !cost", figures.setting),
+    ("setting !cost|strange", figures.setting),
     ("setting !plan_word|plan|when|how_much", figures.setting),
     ("free|promise goods can|free !order_word|mould|place", referrals.promise),
     ("free goods !mould|place", referrals.promise),
@@ -114,8 +124,8 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("cost goods", _said("talk.no_prices")),
     ("cost|holding !place|optimal|can", figures.cost),
     ("on_time !goods", figures.service),
-    ("storage !goods", stocks.storage),
     ("surplus", stocks.surplus),
+    ("storage !goods", stocks.storage),
     ("cover !run|place", stocks.stock),
     ("short|late|on_time !place", stocks.shortages),
     ("can demand promise|cover|stock", stocks.shortages),
@@ -137,6 +147,7 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("how_long|what_time|where run|make", runs.runs),
     ("how_long|what_time|where goods|place !stock|strange", runs.runs),
     ("how_much|most make|run", runs.output),
+    ("tonnage when|place !stock", runs.output),
     ("output_word !what|plan_word", runs.output),
     ("output_word what !plan_word|run", runs.output),
     ("stock|storage goods", stocks.stock),
@@ -149,7 +160,11 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("plan_word name|when", runs.runs),
     ("when place !strange", runs.runs),
     ("when !name|strange|amount", runs.runs),
+    ("next place|goods !strange", runs.runs),
 )
+
+ON_FEW_CUES = (runs.runs, runs.output, stocks.stock)
+"""The topics that one everyday word is enough for."""
 
 _ABOUT_ARTICLES = (
     stocks.stock,
@@ -168,7 +183,7 @@ _OBJECT = re.compile(
 
 def topic_of(heard: Heard, topics: Iterable[tuple[str, Answering]]) -> Answering | None:
     """Return the first topic that fits. A question with an exception in it fits none, as no answer would heed that."""
-    more = {"setting": figures.field_in(heard) and heard.has("!amount"), "strange": heard.strange_words}
+    more = {"setting": field_in(heard) and heard.has("!amount|days"), "strange": heard.strange_words}
     signs = frozenset(sign for sign, holds in more.items() if holds)
     fitting = (answer for condition, answer in topics if heard.has(condition, signs))
     return None if heard.has("except") else next(fitting, None)
@@ -184,4 +199,6 @@ def require_known_subject(q: Inquiry, answer: Answering) -> None:
             typed = re.compile(rf"\b{word}\b").search(q.heard.sentence.folded)
             mention = Mention("unknown", typed.start(), typed.end(), word) if typed else None
             choices = {name: q.heard.replacing({mention: quoted(name)}) for name in suggest(word, names) if mention}
-            raise CommandError("talk.unknown_name", words=word, choices=choices, names=names)
+            raise CommandError(
+                "talk.unknown_name", words=word, choices=choices, names=names * (answer is not referrals.orders)
+            )
