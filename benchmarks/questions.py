@@ -78,7 +78,8 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=5)
     options, slowest = parser.parse_args(), 0.0
     print(
-        "| plant | machines | articles | answers | median ms | p95 ms | worst ms | the worst |\n|---|--:|--:|--:|--:|--:|--:|---|"
+        "| plant | machines | articles | answers | median ms | p95 ms | worst ms | the worst |\n|---|--:|--:|--:|--:"
+        "|--:|--:|---|"
     )
     for folder in options.folders:
         plant = read_plant(folder)

@@ -111,15 +111,16 @@ def _run_or_understand(turn: Turn, command: Command, word: str, rest: str) -> No
     try:
         _run(turn, command, rest)
     except (CommandError, InputError) as error:
-        is_final = may_be_sentence or fold(word) in _STRICT_WORDS or not _is_unread(error, rest)
+        is_final = may_be_sentence or fold(word) in _STRICT_WORDS or not _is_unread(error, command, rest)
         if is_final or not understand(turn, text, _run_words, guessing=False):
             raise
 
 
-def _is_unread(error: CommandError | InputError, words: str) -> bool:
+def _is_unread(error: CommandError | InputError, command: Command, words: str) -> bool:
     """Whether a command could not read its words. One that read them and refused has the better answer."""
     if isinstance(error, InputError):
-        return is_no_change(error)
+        is_incomplete = any(each.code == "change_incomplete" for each in error.problems)
+        return is_no_change(error) and (command.name == "whatif" or not is_incomplete or is_question(words))
     if error.macro in _NO_SUCH_NUMBER:
         return not re.search(r"^\D{0,8}\d+\W*$", words)
     return error.macro.endswith("usage") or error.macro in _UNREAD

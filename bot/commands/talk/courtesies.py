@@ -71,7 +71,7 @@ def courtesy(turn: Turn, text: str, *, loosely: bool = False) -> bool:
     if _YES_OR_NO.fullmatch(words):
         turn.say("talk.yes_or_no")
     elif (_COURTESIES.fullmatch(words) and (words or tidy.without_emoji(text) != text)) or (
-        loosely and "?" not in text and _OPENS_OR_CLOSES.search(words)
+        loosely and not re.search(r"[?\d]", text) and _OPENS_OR_CLOSES.search(words)
     ):
         kind = next((kind for kind, phrases in _KINDS.items() if re.search(rf"\b(?:{phrases})\b", words)), "")
         turn.say(f"talk.{kind or ('greeting' if words else 'agreement')}", has_plant=bool(turn.store.version()))

@@ -33,8 +33,10 @@ _LEANING = frozenset(("instead", "just", "only", "so", "apenas", "meant", "make"
 _EMPTY_IT = re.compile(r"\b(?:would it|it would|is it (?:possible|ok|true|worth)|it (?:be|take|takes|cost|looks?))\b")
 _DAY_AFTER = re.compile(r"(?:and |e |what about )?(?:the |n?o )?(?:day after|next day|dia seguinte|outro dia)")
 _NO_SUBJECT = (
-    "!stock|changeover|run|make|cost|order_word|stop|broke|pull|furnace_word|storage|demand|short|late|cover|reason|move"
-    "|earlier|later|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back|safety|pdf"
+    "!stock|changeover|run|make|cost|order_word|stop|broke|pull|furnace_word|storage|demand|short|late|cover|reason"
+    "|move"
+    "|earlier|later|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back"
+    "|safety|pdf"
 )
 _DIRECTION = re.compile(
     r"\b(?:up|down|(?:rise|drop|fall|jump|grow|\w+crease)s?|(?:sub|cai|aument|diminu)\w*)(?: by| em)? (?=[-+]\d)"

@@ -47,8 +47,8 @@ _PLAN = re.compile(
 _PARTS = {
     "last_day": "end|close|fim|final|fechamento", "first_day": "start|beginning|inicio|comeco",
     "first_week": "first week|primeira semana", "last_week": "last week|final week|ultima semana",
-    "first_half": "first half|primeira quinzena|primeira metade", "second_half": "second half|segunda quinzena|segunda metade",
-    "rest": "rest|remainder|resto|restante",
+    "first_half": "first half|primeira quinzena|primeira metade",
+    "second_half": "second half|segunda quinzena|segunda metade", "rest": "rest|remainder|resto|restante",
 }  # fmt: skip
 _PART_OF = re.compile(
     r"(?:(?:by|until|ate|at|in|for|during|n[oa]) )?(?:the |[oa] )?"
@@ -304,7 +304,9 @@ class Listener:
             is_short = lead and kind not in kinds and (is_machine or len(each.text) > 2 or each.text[0] == "0")
             if names := index.with_number(kind, each.text) if is_short else ():
                 yield replace(each, kind=kind, names=names)
-            elif not (word := re.search(r"\b([a-z]{3,}) $", before)) or lexicon.is_known(word[1]):
+                continue
+            word = re.search(r"\b([a-z]{3,}) $", before)
+            if not word or lexicon.is_known(word[1]) or any(other.end == each.start - 1 for other in mentions):
                 yield each
 
     def _named(self, sentence: Sentence, name: FoundName, rest: Sentence) -> Mention:

@@ -1,7 +1,8 @@
 """The words that say what a message is about, in English and Portuguese.
 
 A cue is one idea with the words and phrases that express it, between commas and without case, accents or apostrophes.
-A `*` stands for any ending, and `^` and `$` for the ends of the message. A word in capitals stands for a mention of that kind, such as `ARTICLE`.
+A `*` stands for any ending, and `^` and `$` for the ends of the message. A word in capitals stands for a mention
+of that kind, such as `ARTICLE`.
 """
 
 from __future__ import annotations

@@ -249,6 +249,7 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("amount|days if !not", _setting),
     ("changeover allow|if !not|cancel|move|earlier|later", _weekends),
     ("changeover rate in_nothing|in_per allow|if|limit|can", lambda m: f"changeovers per day {m.one('amount')}"),
+    ("changeover amount when limit|only", lambda m: f"at most {m.one('amount')} changeovers {m.one('when')}"),
     ("changeover move|earlier|later !not", lambda m: f"move changeover {m.maybe('machine')} {_shift(m)}"),
     ("changeover not|holiday|cancel !article", lambda m: f"no changeovers {m.maybe('machine')} {m.every('when')}"),
     ("mould arrives|late article when", _mould_late),
@@ -258,7 +259,8 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("swap article !not|when|days", _swap),
     ("remove article machine|when !not", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
     (
-        "not article machine|when !past|order_word|customer_word|amount|changeover|stock_word|short|question|mould|limit",
+        "not article machine|when !past|order_word|customer_word|amount|changeover|stock_word|short|question|mould"
+        "|limit",
         lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}",
     ),
     (

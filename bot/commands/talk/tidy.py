@@ -7,12 +7,14 @@ import re
 from planning.vocabulary.text import Sentence
 
 GREETING = (
-    "good (?:morning|afternoon|evening|day)|morning|^afternoon|^evening|hi|hello|hey|hiya|howdy|how are you(?: doing)?|hows it going"
+    "good (?:morning|afternoon|evening|day)|morning|^afternoon|^evening|hi|hello|hey|hiya|howdy"
+    "|how are you(?: doing)?|hows it going"
     "|bom dia|boa tarde|boa noite|oi+|ola|opa|e ai|eai|salve|tudo (?:bem|bom|certo)|como vai"
 )
 THANKS = (
     "(?:many )?thanks?(?: you)?(?: (?:a lot|so much|very much))?(?: for (?:the|your) help)?|thx|ty|cheers"
-    "|much appreciated|^ta$|(?:ur|youre|you are) a star|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg|grat[oa])(?: pela ajuda)?|valeu|vlw"
+    "|much appreciated|^ta$|(?:ur|youre|you are) a star|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg"
+    "|grat[oa])(?: pela ajuda)?|valeu|vlw"
 )
 AGREEMENT = (
     "ok(?:ay)?|got it|understood|noted|great|good|nice|cool|perfect|fine|alright|all right|sounds good|makes sense"
@@ -31,7 +33,8 @@ _LEAD_IN = re.compile(
     r"|(?:ok|please|pls|por favor|por gentileza|fyi|heads up|quick question|just so you know|note that|uma duvida"
     r"|so para avisar|(?:can|could) you (?:please )?(?:tell|show) me|(?:voce )?poderia me (?:informar|dizer|passar)|"
     r"do you know|i(?: would|'?d) like to know"
-    r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe|pode) me dizer"
+    r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe"
+    r"|pode) me dizer"
     r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber)\b)[-\s,.!:;?]*"
 )
 _TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?=[\s.!?]*$)")
