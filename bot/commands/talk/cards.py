@@ -11,7 +11,11 @@ from planning.scenario.writing import quoted
 
 def card(q: Inquiry) -> Message:
     """Join the answers that are most often wanted of the thing that is named."""
-    parts = [doubt(q)] if q.heard.strange_words or q.has("except|not|amount") else []
+    parts = (
+        [doubt(q)]
+        if q.heard.strange_words or q.has("except|not|amount|days|if|move|keep|order_word|cancel|can")
+        else []
+    )
     if not q.has_plan:
         parts += [stocks.stock(q)] if q.articles and not q.has("when") else []
         return sum([*parts, figures.rates(q)], Message(()))

@@ -58,7 +58,8 @@ _WHAT_IS = re.compile(
 )
 _WHAT_IS_IN_PORTUGUESE = re.compile(r"o que (?:e|sao) (?:[oa]s? )(?P<term>.+)")
 _AROUND_A_TERM = re.compile(
-    r"\b(?:days?|dias?|orders?|pedidos?|cost|custo|of|de|and|e|t1|t2|time|furnace|forno|do|plano?)\b"
+    r"\b(?:days?|dias?|orders?|pedidos?|cost|custo|of|de|and|e|t1|t2|time|furnace|forno|do|plano?|exactly|again|mesmo"
+    r"|exatamente)\b"
 )
 
 

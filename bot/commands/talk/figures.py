@@ -65,9 +65,15 @@ def changeover_rules(q: Inquiry) -> Message:
 def cost(q: Inquiry) -> Message:
     """Give the plan's cost as it was made, with its parts and, once it is running, what is left of it."""
     key = next((key for cues, key in _COST_KEYS.items() if q.has(cues)), "")
-    record, rest = q.asked.record, q.evaluation.firm
+    record, rest, named = q.asked.record, q.evaluation.firm, q.named_days()
     is_rest = bool(q.asked.outlook) and rest.plan.start > record.plan.start
-    return q.reply("figures.cost", record=record, key=key, rest=rest if is_rest else None, is_dated=q.has("when"))
+    return q.reply(
+        "figures.cost",
+        record=record,
+        key=key,
+        rest=rest if is_rest else None,
+        is_dated=bool(named) and (named[0] > q.now or named[1] < record.firm_plan.last),
+    )
 
 
 def service(q: Inquiry) -> Message:

@@ -26,12 +26,17 @@ _JOINING_WORDS = """
 and or but what how about if same thing instead then now ok no sorry i meant mean make it its that is was were are for
 on in at of by to from with the a an only just rather we do try until much many e ou mas que tal se fosse fossem forem
 seja o os as mesmo mesma coisa agora entao nao na nas nos em de da para com por so apenas quanto quantos quantas ao vez
-lugar ate digo night morning afternoon noite manha tarde well too also tambem one more quis dizer isso
+lugar starting comecando partir ate digo night morning afternoon noite manha tarde well too also tambem one more quis dizer isso
 """
 _JOINING = frozenset(_JOINING_WORDS.split())
 _LEANING = frozenset(("instead", "just", "only", "so", "apenas", "meant", "make", "try"))
 _EMPTY_IT = re.compile(r"\b(?:would it|it would|is it (?:possible|ok|true|worth)|it (?:be|take|takes|cost|looks?))\b")
-_DAY_AFTER = re.compile(r"(?:and |e |what about )?(?:the |n?o )?(?:day after|next day|dia seguinte|outro dia)")
+_SHIFTED = re.compile(
+    r"(?:and |e |what about |if |se |for |its |the |n?[oa] )*"
+    r"(?:(?P<day>day after|next day|dia seguinte|outro dia)"
+    r"|(?P<week>week after|following week|semana seguinte|outra semana)"
+    r"|DAYS (?:later|after|depois|mais tarde|(?P<back>earlier|before|antes)))"
+)
 _NO_SUBJECT = (
     "!stock|changeover|run|make|cost|order_word|stop|broke|pull|furnace_word|storage|demand|short|late|cover|reason"
     "|move"
@@ -82,7 +87,7 @@ def is_follow_up(heard: Heard) -> bool:
     """Whether it only mentions things, and brings no subject of its own. A name alone asks for that thing's card."""
     words = [word for word in heard.outline.split() if not word.isupper()]
     others = [word for word in words if word not in _JOINING | _UNITS]
-    if _DAY_AFTER.fullmatch(heard.outline):
+    if _SHIFTED.fullmatch(heard.outline) or _widens(heard):
         return True
     if not (heard.mentions or _UNITS.intersection(words)):
         return False
@@ -101,9 +106,12 @@ def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant
     old = listener.hear(last.words)
     if size := _missing_size(heard, old, plant) if last.command == "promise" else "":
         return f"{last.words} of {size}"
+    if _widens(heard):
+        return old.replacing(dict.fromkeys(old.of(*_GOODS, *_PLACES), ""))
+    if shift := _SHIFTED.fullmatch(heard.outline):
+        days = 1 if shift["day"] else 7 if shift["week"] else heard.mentions[0].number * (-1 if shift["back"] else 1)
+        return _shifted(old, timedelta(days=days))
     swaps: dict[Mention, str] = {}
-    if not heard.mentions and old.of("when") and _DAY_AFTER.fullmatch(heard.outline):
-        swaps[old.of("when")[-1]] = str(old.dates(old.of("when")[-1])[1] + timedelta(days=1))
     added = [f"in {word}" for word in heard.outline.split() if word in _UNITS]
     for new in heard.mentions:
         if len(new.names) > 1:
@@ -132,6 +140,23 @@ def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant
     return " ".join([text.rstrip("?!. "), *added]) + "?" * (
         (old.has("question") or heard.has("question")) and not last.command
     )
+
+
+def _widens(heard: Heard) -> bool:
+    """Whether it asks the same of everything, as "and in total?" does."""
+    return bool(_LEAD.match(heard.outline)) and not heard.mentions and heard.has(f"whole_plant {_NO_SUBJECT}")
+
+
+def _shifted(asked: Heard, by: timedelta) -> str:
+    """The question with its dates moved, or nothing if it has none."""
+    words = {}
+    for each in asked.of("when"):
+        first, last = (day + by for day in asked.dates(each))
+        is_range = each.period and each.period.first and first != last
+        words[each] = (
+            f"from {first}" if each.period and not each.period.last else f"{first}..{last}" if is_range else f"{last}"
+        )
+    return asked.replacing(words) if words else ""
 
 
 def _nearest(names: tuple[str, ...], earlier: list[str]) -> tuple[str, ...]:
@@ -166,7 +191,7 @@ def _missing_size(heard: Heard, old: Heard, plant: Plant) -> str:
 
 def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
     """Return the message with the last question's article or machine, if it leans on that, as "move it" does."""
-    leans = heard.has("that") or _LEAD.match(heard.outline)
+    leans = heard.has("that") or heard.has("after !when") or _LEAD.match(heard.outline)
     is_whole = heard.has("goods|order|customer|plan_word|plan|optimal|publish|wait") or heard.has(
         "place|if|cost|amount|weekends !that"
     )
@@ -186,4 +211,8 @@ def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
         r"\b(?:(?:that|this|essa|esta|esse) (?:run|one|campanha|corrida)|it|el[ae])\b", heard.sentence.folded
     ):
         return text[: that.start()] + name + text[that.end() :]
+    if not (
+        heard.has("that") or heard.has("what|what_time|where|how_much|how_long|reason") or not heard.has(_NO_SUBJECT)
+    ):
+        return ""
     return f"{text.rstrip('?!. ')} {name}" + "?" * heard.has("question")

@@ -46,6 +46,7 @@ _PLAN = re.compile(
 )
 _PARTS = {
     "last_day": "end|close|fim|final|fechamento", "first_day": "start|beginning|inicio|comeco",
+    "middle": "middle|meio|meados",
     "first_week": "first week|primeira semana", "last_week": "last week|final week|ultima semana",
     "first_half": "first half|primeira quinzena|primeira metade",
     "second_half": "second half|segunda quinzena|segunda metade", "rest": "rest|remainder|resto|restante",
@@ -197,6 +198,7 @@ class Heard:
         parts = {
             "first_day": (first, first),
             "last_day": (last, last),
+            "middle": (half, half),
             "first_week": (first, first + week),
             "last_week": (last - week, last),
             "first_half": (first, half),
@@ -323,7 +325,7 @@ class Listener:
         for end, periods in self._finders["period"](sentence, part.end()) if part else ():
             yield Mention("when", at, end, "", period=periods[0], part=(part and part.lastgroup) or "")
         for end, periods in self._finders["period"](sentence, at):
-            if len(periods) == 1 or text.startswith("dias ", at) or not periods[0].text.isalpha():
+            if len(periods) == 1 or not periods[0].text.isalpha() or "," not in text[at:end]:
                 yield (
                     Mention("when", at, end, "", period=periods[0]) if len(periods) == 1 else _listed(at, end, periods)
                 )

@@ -104,6 +104,8 @@ class Inquiry:
     def one_article(self) -> str:
         """Return the only article that is named, in quotes."""
         self.require_clear_names()
+        if self.has("reason short|late") and self.heard.of("article"):
+            return quoted(self.heard.names("article")[-1])  # as in "why is A on while B runs out?"
         if len(self.articles) != 1:
             (mention, *_), heard = self.heard.of("article", "family", "colour"), self.heard
             others = dict.fromkeys(heard.of("article", "family", "colour"), "")

@@ -35,7 +35,7 @@ CUES = {
     "cost us to, ^if, what if, happens if, and if, be if, it if, bad would, what about if, how about if, say we, "
     "lets say, digamos, testa, teste, testar, try out, ^test, what would, how would, would it help, would that, "
     "worth it, is it worth, would happen, worst case, see what, valeria, vale a pena, compensa, o que aconteceria, "
-    "como ficaria, como fica se, cenario, scenario",
+    "como ficaria, como fica se, cenario, scenario, ^would, ajudaria, melhoraria",
     "can": "can, could, able, possible, feasible, consigo, consegue*, conseguimos, conseguir, posso, podemos, pode, "
     "podem, poderia*, da para, daria, tem como, possivel, viavel, doable, rola, cabe, encaixa, garant*, guarantee, "
     "good for, ok to, okay to, chance",
@@ -44,13 +44,14 @@ CUES = {
     "except": "except, unless, apart from, other than, exceto, salvo, a nao ser",
     "past": "did, was, were, ran, so far, to date, last run, last made, last time, foi, foram, fez, fizeram, "
     "fizemos, rodou, rodaram, produziu, produziram, produzimos, teve, tivemos, houve, ultima vez, ate agora",
+    "will": "will, going to, planned, scheduled, vai, vamos, ira, tera, programad*, agendad*",
     "next": "next, upcoming, following, proxim*, seguinte",
     "latest": "last, final, ultima, ultimo",
     "after": "after, afterwards, follows, then, depois, apos, em seguida, na sequencia",
     "ending": "end, ends, ending, finish*, until when, till when, closing, close, final, fim, termina*, ate quando, "
     "fecha*, encerra*",
     "most": "most, highest, largest, biggest, top, peak, peaks, max, maximum, worst, longest, dearest, costliest, "
-    "maior, maiores, pico, maximo, maxima, pior, piores, mais",
+    "maior, maiores, pico, maximo, maxima, pior, piores, mais, ever, alguma vez, algum dia",
     "least": "least, lowest, smallest, shortest, cheapest, minimum, menor, menores, minimo, minima, mais barat*, "
     "mais baix*, mais curt*, mais rapid*, menos",
     "send": "send, give, get, share, download, print*, export*, attach, manda*, mande, envia*, envie, passa, baixa*, "
@@ -89,7 +90,7 @@ CUES = {
     "out of stock, backlog*, backorder*, enough, lost sales, falta*, ruptura*, acaba, acabam, acabar, acabando, "
     "zera*, sem estoque, suficiente, vendas perdidas, venda perdida, critic*, run dry, runs dry, run low, runs low, "
     "out of ARTICLE$, lose any sales, lose sales, losing sales, perde alguma venda, perder venda*, perde venda*, "
-    "descobert*, negativ*, furo, normaliza*, recover, recovers, catch up",
+    "descobert*, negativ*, furo, normaliza*, recover, recovers, catch up, covered, coberto, coberta",
     "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco, "
     "let WHEN down, customers down, customer down, let down, deixar na mao, slip, slips, slipping, furar, furam, "
     "furando, behind on",
@@ -119,12 +120,13 @@ CUES = {
     "customer_word": "customer*, client*",
     "wants": "want, wants, need, needs, asks, asked, asking, quer, querem, precisa*, pedindo, solicit*, fechei, "
     "vendi, vendemos, sold, booked, would take, theyd take, quero, queremos, querendo, would like, pediu, "
-    "fechamos AMOUNT",
+    "fechamos AMOUNT, ^add, ^enter, ^book, anota*, lanca, lancar, inclui, adiciona*, acrescent*",
     "promise": "promis*, commit, ship, deliver, sell, quote, lead time, fit in, take an order, take on, accept, "
     "earliest, soonest, promet*, entregar, entrega, atender, atende, vender, faturar, embarcar, despachar, encaix*, "
     "aceitar, fornecer, prazo, can supply, we supply, say yes, confirm*, carregar, fechar o pedido, tell them yes, "
     "a date for, can they have, can he have, que data, pronta entrega",
-    "free": "available, availability, uncommitted, unsold, free, spare, atp, disponi*, livre, livres",
+    "free": "available, availability, uncommitted, unsold, free, spare, atp, disponi*, livre, livres, spoken for, "
+    "committed, comprometid*, unallocated, sem dono, to sell, para vender",
     "stop": "down, downtime, stop, stops, stopped, stoppage*, shut*, maintenance, out of service, offline, outage, "
     "parada*, parado*, parar, pararem, parasse, parou, pararam, MACHINE para, manutencao, fora do ar, desliga*, "
     "MACHINE out, MACHINE off, MACHINE fora, FURNACE out, FURNACE off, FURNACE fora, take out MACHINE, lose MACHINE, "
@@ -132,10 +134,11 @@ CUES = {
     "reforma, revisao, indisponivel, unavailable, no power, loses power, lose power, power cut, blackout, apagao, "
     "sem energia, MACHINE vai ficar sem, MACHINE ficou sem",
     "whole_plant": "whole plant, entire plant, the plant, the factory, all machines, all lines, all three, "
-    "every machine, everything, fabrica toda, fabrica inteira, toda a fabrica, a fabrica, todas as maquinas, tudo",
+    "every machine, everything, fabrica toda, fabrica inteira, toda a fabrica, a fabrica, todas as maquinas, tudo, "
+    "overall, in total, no total, o total, the total, geral, todas, todos, all of them, the rest",
     "broke": "broke*, breaks, fail, fails, failed, failure, crashed, tripped, jammed, died, quebr*, pane, defeito, "
     "travou, pifou, estragou, falhou, falha, deu pau, deu problema, breakdowns, a breakdown, MACHINE breakdown, "
-    "breakdown on, MACHINE break, deu ruim, caiu a MACHINE, MACHINE caiu",
+    "breakdown on, MACHINE break, deu ruim, caiu a MACHINE, MACHINE caiu, fault, faulty, out until, parada ate",
     "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*, "
     "reckon*, eta, up by, ready by, libera a MACHINE, previsao para, expected back",
     "idle": "idle, idling, idles, ocios*",
@@ -194,7 +197,7 @@ CUES = {
     "comeca* a ARTICLE, slide*, bump*, to start, to begin, para comecar, desloc*",
     "earlier": "earlier, sooner, forward, advance, antecip*, adiant*, mais cedo, antes, puxa, puxar, puxe",
     "later": "later, postpon*, delay, defer*, push back, push out, pushed, put off, adia, adiar, adie, adiou, "
-    "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente",
+    "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente, slipped, slips to, slid",
     "extend": "extend*, lengthen, prolong*, longer, more DAYS, DAYS more, another DAYS, estend*, estic*, alonga*, "
     "mais DAYS, DAYS a mais, stretch*, DAYS longer, DAYS extra, extra DAYS",
     "shorten": "shorten*, shorter, cut, trim, encurt*, corta*, corte, reduz*, reduce, diminu*, DAYS a menos, knock*, "
@@ -211,8 +214,11 @@ CUES = {
     "mould": "mould*, mold*, tooling, ferramental",
     "arrives": "arriv*, ready, available, back, come, comes, until, chega*, pront*, disponi*, volta*, liberad*",
     "only": "only, so, apenas, somente",
+    "instead": "instead, em vez, ao inves, no lugar",
+    "is_now": "is WHEN AMOUNT, WHEN e AMOUNT, WHEN sao AMOUNT, WHEN e de AMOUNT, should be AMOUNT, ficou em AMOUNT, "
+    "ficou AMOUNT",
     "also": "too, also, as well, include, including, up to, through, tambem, inclui*, inclua, planeja, planeje, "
-    "stretch, out to",
+    "stretch, out to, look out to, look ahead to, olhar ate",
     "holiday": "holiday, feriado, no crew, sem equipe",
     "allow": "allow*, permit*, libera*, libere, crew in, abrir, open up",
     "weekends": "weekend*, fim de semana, fins de semana, final de semana, finais de semana",
@@ -233,13 +239,16 @@ CUES = {
     "undo": "undo, revert, roll back, take that back, desfaz*, desfaca, reverte*, volta atras",
     "apply": "apply, aplica, aplicar, aplique",
     "wait": "wait, hold on, hold off, not yet, not now, never mind, nevermind, forget it, espera*, espere, aguarda*, "
-    "aguarde, ainda nao, agora nao, deixa para la, esquece",
+    "aguarde, ainda nao, agora nao, deixa para la, esquece, dont change anything, change nothing, leave it, "
+    "leave as is, as it is, deixa como esta, deixa assim, nao muda nada, nao mexe*, nao mexa, nao altera nada, "
+    "^segura$, ^segura vou, por enquanto nao",
     "portuguese": "portugues*",
     "english": "english, ingles",
-    "help": "help, what can you do, what do you do, who are you, what are you, how does this work, how do i, how to, "
-    "how do you work, can i ask, ajuda*, ajude, o que voce faz, voce sabe fazer, voce pode fazer, "
-    "voce consegue fazer, quem e voce, como funciona, como faco, como uso, como eu, posso perguntar, real person, "
-    "a bot, a robot, human, um robo, uma pessoa, how does it work",
+    "help": "what can you do, what do you do, who are you, what are you, how does this work, how do i, how to, "
+    "how do you work, can i ask, ajude, o que voce faz, voce sabe fazer, voce pode fazer, voce consegue fazer, "
+    "quem e voce, como funciona, como faco, como uso, como eu, posso perguntar, real person, a bot, a robot, human, "
+    "um robo, uma pessoa, how does it work, ^help, need help, you help, some help, ^ajuda, me ajuda*, de ajuda, "
+    "pode ajudar",
 }  # fmt: skip
 
 _SMALL_EN = """
@@ -282,7 +291,7 @@ pessoal galera chefe gerente diretoria reuniao comercial pcp telefone ligou pfv 
 pega passo estarao estiver estiverem tiver tivermos houver haver havera teria tenha seja sejam esteja sendo sido estou
 estive deve devo devem devemos deva dentro fora junto mim comigo conosco lhe numeros valor valores informacao
 informacoes detalhe detalhes duvida pergunta resposta jeito forma modo tal quilos palete olha olhar confere conferir
-verifica verificar checa checar consulta consultar nisso daquele daquela aquele aquela
+verifica verificar checa checar consulta consultar nisso daquele daquela aquele aquela exatamente
 """
 
 SAME_GOODS = (

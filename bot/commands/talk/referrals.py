@@ -36,7 +36,13 @@ def promise(q: Inquiry) -> str:
     due = named[1] if named else next(iter(within), None)
     customers = (f"customer {quoted(name)}" for name in heard.names("customer")[:1] or new_customer(heard) if amounts)
     amount = " of ".join([*map(heard.written, amounts[:1]), *(each.text for each in amounts[1:])])
-    return _joined("promise", q.one_article(), amount, due and f"by {due}", *customers)
+    return _joined(
+        "promise",
+        q.one_article(),
+        amount,
+        due and f"{'by' if q.turn.renderer.language == 'en' else 'até'} {due}",
+        *customers,
+    )
 
 
 def orders(q: Inquiry) -> str:

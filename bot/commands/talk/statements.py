@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 
 from bot.commands.talk.fields import field_in
 from bot.commands.talk.heard import Heard
+from bot.commands.talk.lexicon import cues_in
 from planning.names import fold
 from planning.plant import Plant
 from planning.scenario.writing import quoted
@@ -98,11 +99,21 @@ class _Unused:
 def _stop(m: _Unused) -> str:
     places = m.every("machine", "furnace") if m.has("place") else "all machines"
     back = m.maybe("when", after="back", bare=True) or m.maybe("days", after="back", lead="in")
+    back = back or (m.one("when", bare=True) if _says_only_when_back(m.heard) else "")
     hours = m.one("amount") if m.has("in_h|in_min") else ""
     since = m.maybe("when")
     until = m.maybe("when", lead="until", bare=True)
     verb = "broke" if m.has("broke") and not hours else "down"
     return f"{places} {verb} {hours} {since} {until} {m.maybe('days', lead='for')}" + (f", back {back}" if back else "")
+
+
+def _says_only_when_back(heard: Heard) -> bool:
+    """Whether a stop that is under way is followed by a day to come, as in "M1 is down, the fitters say Monday"."""
+    dated = [each for each in heard.clauses if "WHEN" in each]
+    if len(heard.of("when")) != 1 or heard.has("will|if|days|amount") or "MACHINE" in dated[0]:
+        return False
+    first, last = heard.dates(heard.of("when")[0])
+    return heard.horizon.today < first == last and not {"broke"} & cues_in(dated[0]) and dated[0] != heard.clauses[0]
 
 
 def _back(m: _Unused) -> str:
@@ -158,9 +169,10 @@ def _new_order(m: _Unused) -> str:
 def _other_amount(m: _Unused) -> str:
     """An order that is on record has another amount now."""
     if not re.search(
-        r"\b(?:to|para|now|agora|now is|is now|agora e) (?:de )?AMOUNT", m.heard.outline.replace("WHEN", "now")
+        r"\b(?:to|para|now|now e|now sao|be|ficou|ficou em) (?:de )?AMOUNT", m.heard.outline.replace("WHEN", "now")
     ):
         raise _UnfitError
+    m.left = [each for each in m.left if not _JUST_NOW.fullmatch(fold(each.text))]
     return f"demand {m.one('article')} to {m.one('amount')} {m.one('when')}"
 
 
@@ -206,6 +218,12 @@ def _longer_or_shorter(m: _Unused) -> str:
     return f"{verb} {run} {m.maybe('days', lead=how) or m.one('when', lead='until', bare=True)}"
 
 
+def _total_limit(m: _Unused) -> str:
+    """There is no such rule, and the parser says so."""
+    m.pass_over("when")
+    return f"at most {m.one('amount')} changeovers in total"
+
+
 def _swap(m: _Unused) -> str:
     return f"swap {m.one('article')} and {m.one('article')} {m.maybe('machine', lead='on')}"
 
@@ -237,6 +255,8 @@ def _weekends(m: _Unused) -> str:
 WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("order_word|order move|earlier|later !not|cancel|amount", _moved_order),
     ("order_word up|fall|move|change_word|changed article amount when !not", _other_amount),
+    ("order_word article amount when is_now !not", _other_amount),
+    ("order_word goods in_percent !not", _demand),
     ("customer_word article when !amount|not|cancel|lose|question", _moved_order),
     ("cancel|lose order_word|order|customer_word|customer !not|place", _cancellation),
     ("cancel article !not|run|place|changeover", _cancellation),
@@ -249,7 +269,7 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("amount|days if !not", _setting),
     ("changeover allow|if !not|cancel|move|earlier|later", _weekends),
     ("changeover rate in_nothing|in_per allow|if|limit|can", lambda m: f"changeovers per day {m.one('amount')}"),
-    ("changeover amount when limit|only", lambda m: f"at most {m.one('amount')} changeovers {m.one('when')}"),
+    ("changeover amount when limit|only !rate", _total_limit),
     ("changeover move|earlier|later !not", lambda m: f"move changeover {m.maybe('machine')} {_shift(m)}"),
     ("changeover not|holiday|cancel !article", lambda m: f"no changeovers {m.maybe('machine')} {m.every('when')}"),
     ("mould arrives|late article when", _mould_late),
@@ -269,7 +289,10 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ),
     ("remove article run !not|when|machine", lambda m: f"skip the {m.one('article')} run"),
     ("move|earlier|later article|machine !not|stop|broke|mould|stock_word|demand|order_word|changeover", _moved_run),
-    ("machine in_percent efficiency|run|rate !not|stop|demand", _efficiency),
+    ("machine in_percent efficiency|run|rate|when !not|stop|demand|make|scrap|pull", _efficiency),
+    ("machine in_percent efficiency !not|stop|demand", _efficiency),
+    ("machine lose in_h|in_min !not", _stop),
+    ("can make|run article machine instead !when|days", _moved_run),
     ("place stop|broke !not|cancel|move|earlier|later|extend|shorten", _stop),
     ("place not run|make when|days !article|past|back", _stop),
     ("place back !not", _back),
@@ -288,7 +311,7 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
         lambda m: f"furnace {m.maybe('furnace')} {m.signed()} {m.during()}",
     ),
     ("storage amount !not|cost|goods", lambda m: f"storage {m.signed()}"),
-    ("plan_word|solve when extend|also|solve !not|name", _horizon),
+    ("when extend|also|solve !not|name|changeover|stock_word|make|order_word|cost", _horizon),
     ("energy in_percent up|fall !not", lambda m: f"melt cost {m.signed()}"),
 )
 

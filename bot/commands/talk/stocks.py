@@ -100,6 +100,9 @@ def shortages(q: Inquiry) -> Message:
         found=sorted(found, key=lambda each: (each[0].first, -each[0].peak_t)),
         names=q.subject,
         days=days,
+        late_t=float(np.minimum(np.maximum(-evaluation.net_stock, 0), plant.arrays.demand)[:, inside].sum())
+        if q.has("how_much !goods")
+        else 0,
         soon=[each for each in soon if each.article in (q.articles or [each.article])],
         level=levels(q, this_morning(q))[0] if len(q.articles) == 1 else None,
     )

@@ -22,7 +22,8 @@ AGREEMENT = (
     "|beleza|blz|entendi(?:do)?|certo|otimo|perfeito|show|legal|joia|top|combinado|ta bom|tranquilo|maravilha"
 )
 FAREWELL = (
-    "(?:good ?)?bye|see you(?: tomorrow| later| on monday)?|good night|have a (?:good|nice) \\w+|thats all"
+    "(?:good ?)?bye|see you(?: tomorrow| later| on monday)?|good night|have a (?:good|nice) \\w+|thats (?:all|it)"
+    "(?: for (?:today|now))?|(?:por hoje )?(?:e so|era isso)(?: por hoje)?"
     "|tchau|bom turno|bom descanso|bom trabalho|ate (?:amanha|logo|mais)|bom fim de semana|abraco|falou|flw"
 )
 ADDRESS = "glassplan|bot|there|team|all|everyone|guys|folks|mate|pessoal|galera|gente|time|equipe|a todos|amigo"
@@ -41,7 +42,7 @@ _TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?
 _EMOJI = re.compile(r"(?<!\w):[a-z_+-][\w+-]*:|[\u2600-\u27bf\ufe0f\U0001f000-\U0001faff]")
 
 _LENGTH = r"(?= (?:more |extra )?(?:days?|dias?|weeks?|semanas?|hours?|horas?)\b)"
-_COUNTED = r"(?= (?:changeovers|job changes|trocas|jogos?|mou?ld sets?|more\W*$))"
+_COUNTED = r"(?= (?:changeovers?|job changes?|trocas|jogos?|mou?ld sets?|more\W*$))"
 _NUMBER_WORDS = {
     2: "a couple of|couple of", 8: "eight|oito", 9: "nine|nove", 10: "ten|dez", 12: "twelve|doze", 15: "fifteen|quinze",
 }  # fmt: skip
@@ -53,7 +54,9 @@ _WRITTEN_OUT = {
     "tmrw|tmr|tomorow|tommorow|tommorrow": "tomorrow", "tonight": "today", "nxt": "next", r"wk(?! ?\d)": "week",
     "stok|stck": "stock", "wat|wht": "what", "wen": "when", "thru": "through", "eh": "é", "to(?= com)": "estou",
     "from now on|de agora em diante|daqui (?:para|pra) frente|o dia (?:todo|inteiro)|all day|eod|cob": "",
-    "half a million": "500 thousand", "meio milhao": "500 mil", "(?:by )?a quarter": "25%", "(?:by )?a third": "33%",
+    "doubles?|doubled|dobr(?:a|ar|arem|assem?|ou)": "+100%",
+    "halves|halved|(?:cair?|caem|cairem) pela metade": "-50%",
+    "mid": "middle of", "half a million": "500 thousand", "meio milhao": "500 mil", "(?:by )?a quarter": "25%", "(?:by )?a third": "33%",
     "a week from (?:now|today)": "in 7 days", "(?:the )?next fortnight": "next 2 weeks", "next weeks": "next week",
     r"(?:(?<=changeovers )|(?<=changes )|(?<=\dt )|(?<=\d t )|(?<=tonnes )|(?<=tons ))a day": "per day",
     r"(?<=\bd[oe] )(?<!\d de )fi(?:m|nal) de semana": "este fim de semana", r"de(?= \d\d? a \d\d?\W*$)": "de dia",
@@ -69,6 +72,7 @@ _WRITTEN_OUT = {
 }  # fmt: skip
 _REWRITES = [(re.compile(rf"(?<![\w-])(?:{short})(?![\w-])"), long) for short, long in _WRITTEN_OUT.items()]
 _MILLIONS = re.compile(r"(?<=\d)m\b")
+_MORE_DAYS = re.compile(r"\b(\w+) (?:more|extra) (days?|weeks?)\b")
 _THIS = re.compile(r"\bd(?=es[st][ae] (?:semana|mes)\b)")
 
 
@@ -79,7 +83,13 @@ def without_emoji(text: str) -> str:
 def tidied(text: str) -> Sentence:
     """Return the message without greetings, thanks or emoji around it. Nothing is left of one that has no more."""
     sentence = Sentence.of(without_emoji(text).strip(" *_`\n"))
-    for pattern, long in (*_REWRITES, (_THIS, "de "), (_MILLIONS, " million"), (_TAIL, "")):
+    for pattern, long in (
+        *_REWRITES,
+        (_THIS, "de "),
+        (_MILLIONS, " million"),
+        (_MORE_DAYS, r"another \1 \2"),
+        (_TAIL, ""),
+    ):
         sentence = _substituted(sentence, pattern, long)
     at = 0
     while lead := _LEAD_IN.match(sentence.folded, at):
@@ -91,5 +101,5 @@ def tidied(text: str) -> Sentence:
 def _substituted(sentence: Sentence, pattern: re.Pattern[str], words: str) -> Sentence:
     text = sentence.original
     for found in reversed(list(pattern.finditer(sentence.folded))):
-        text = text[: found.start()] + words + text[found.end() :]
+        text = text[: found.start()] + found.expand(words) + text[found.end() :]
     return sentence if text == sentence.original else Sentence.of(text)

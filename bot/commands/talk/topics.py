@@ -49,7 +49,7 @@ def _said(macro: str) -> Answering:
 
 REQUESTS: tuple[tuple[str, Answering], ...] = (
     ("publish not|wait !question", _said("talk.not_published")),
-    ("wait !name|question|amount", _said("talk.waiting")),
+    ("wait !name|question|amount|changeover", _said("talk.waiting")),
     ("upload question|help", _said("talk.uploads")),
     ("publish if|help", lambda q: q.reply("glossary.term", term="publish")),
     ("help !name|amount|when", referrals.help_on),
@@ -80,7 +80,7 @@ REQUESTS: tuple[tuple[str, Answering], ...] = (
 """What is looked for before a message is tried as a statement."""
 
 QUESTIONS: tuple[tuple[str, Answering], ...] = (
-    ("outside !run|make|changeover|stop|stock_word|order_word", _said("talk.outside")),
+    ("outside question !run|make|changeover|stop|stock_word|order_word", _said("talk.outside")),
     ("price", _said("talk.no_prices")),
     ("order|customer", referrals.orders),
     ("reason goods !colour", referrals.why),
@@ -116,6 +116,9 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("setting !plan_word|plan|when|how_much", figures.setting),
     ("free|promise goods can|free !order_word|mould|place", referrals.promise),
     ("free goods !mould|place", referrals.promise),
+    ("cost late|short !goods", figures.cost),
+    ("surplus", stocks.surplus),
+    ("stock_word most what_time !goods", stocks.storage),
     ("order_word how_much goods !late", stocks.demand),
     ("order_word", referrals.orders),
     ("customer_word late|short", referrals.orders),
@@ -124,7 +127,6 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("cost goods", _said("talk.no_prices")),
     ("cost|holding !place|optimal|can", figures.cost),
     ("on_time !goods", figures.service),
-    ("surplus", stocks.surplus),
     ("storage !goods", stocks.storage),
     ("cover !run|place", stocks.stock),
     ("short|late|on_time !place", stocks.shortages),
@@ -141,6 +143,7 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("furnace_word !run|make|name", figures.pull),
     ("furnace rate|how_much|free !make", figures.pull),
     ("rate|efficiency name !when", figures.rates),
+    ("where make goods machines !when|what_time", figures.rates),
     ("can make|run name !when|what_time", figures.rates),
     ("next|after place !when|goods", runs.changeovers),
     ("after article what", runs.changeovers),
@@ -159,7 +162,7 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("run|make name|when|what|plan_word", runs.runs),
     ("plan_word name|when", runs.runs),
     ("when place !strange", runs.runs),
-    ("when !name|strange|amount", runs.runs),
+    ("when question|brief !name|strange|amount", runs.runs),
     ("next place|goods !strange", runs.runs),
 )
 
@@ -183,7 +186,12 @@ _OBJECT = re.compile(
 
 def topic_of(heard: Heard, topics: Iterable[tuple[str, Answering]]) -> Answering | None:
     """Return the first topic that fits. A question with an exception in it fits none, as no answer would heed that."""
-    more = {"setting": field_in(heard) and heard.has("!amount|days"), "strange": heard.strange_words}
+    more = {
+        "setting": field_in(heard) and heard.has("!amount|days"),
+        "strange": heard.strange_words,
+        "brief": len(heard.outline.split()) < 4,
+        "machines": re.search(r"\b(?:machines|lines|maquinas|linhas)\b", heard.outline),
+    }
     signs = frozenset(sign for sign, holds in more.items() if holds)
     fitting = (answer for condition, answer in topics if heard.has(condition, signs))
     return None if heard.has("except") else next(fitting, None)
