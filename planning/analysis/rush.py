@@ -85,7 +85,7 @@ def rush(
 
     start = plan.followed_by(options.get("start"))
     first = searched(order, start, 0.3, gently=True)
-    day = first[1].plan and _first_day(plant, first[1].plan, order, asked=asked, rolled=rolled)
+    day = _first_day(plant, first[1].plan, order, asked=asked, rolled=rolled) if first[1].plan else None
     if not first[1].plan or day is None or (to_beat and day >= to_beat):
         return Rush()
     order = replace(order, due=day)

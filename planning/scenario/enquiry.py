@@ -167,7 +167,7 @@ def _day(clause: Clause) -> date | None:
 
 def _write(readings: Iterable[TypedEnquiry]) -> str:
     enquiry, amount = next(iter(readings))
-    parts = quoted(enquiry.article), amount and amount.text, enquiry.by and f"by {enquiry.by}"
+    parts = quoted(enquiry.article), amount.text if amount else "", f"by {enquiry.by}" if enquiry.by else ""
     named = enquiry.customer and f"customer {quoted(enquiry.customer)}", enquiry.order and f"#{enquiry.order}"
     return " ".join(filter(None, (*parts, *named)))
 

@@ -72,7 +72,7 @@ def cost(q: Inquiry) -> Message:
         record=record,
         key=key,
         rest=rest if is_rest else None,
-        is_dated=bool(named) and (named[0] > q.now or named[1] < record.firm_plan.last),
+        is_dated=named is not None and (named[0] > q.now or named[1] < record.firm_plan.last),
     )
 
 

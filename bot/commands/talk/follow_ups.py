@@ -26,7 +26,8 @@ _JOINING_WORDS = """
 and or but what how about if same thing instead then now ok no sorry i meant mean make it its that is was were are for
 on in at of by to from with the a an only just rather we do try until much many e ou mas que tal se fosse fossem forem
 seja o os as mesmo mesma coisa agora entao nao na nas nos em de da para com por so apenas quanto quantos quantas ao vez
-lugar starting comecando partir ate digo night morning afternoon noite manha tarde well too also tambem one more quis dizer isso
+lugar starting comecando partir ate digo night morning afternoon noite manha tarde well too also tambem one more
+quis dizer isso
 """
 _JOINING = frozenset(_JOINING_WORDS.split())
 _LEANING = frozenset(("instead", "just", "only", "so", "apenas", "meant", "make", "try"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bot.commands.lookup import current_plan
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.talk.statements import new_customer
 from planning.running.past import DAY
@@ -73,12 +74,11 @@ def report(q: Inquiry) -> str:
 
 
 def compare(q: Inquiry) -> str:
-    numbers = [each.number or each.text for each in q.heard.of("plan", "amount")]
-    if len(numbers) < 2 and q.asked.outlook:
-        numbers = [q.asked.record.number, *(numbers or [q.asked.newer and q.asked.newer.number])]
-    elif len(numbers) == 1 and (published := q.state.publication):
-        numbers.insert(0, published.plan)
-    return _joined("compare", *numbers)
+    numbers = [str(each.number or each.text) for each in q.heard.of("plan", "amount")]
+    if len(numbers) < 2 and (published := q.state.publication):
+        other = current_plan(q.turn)
+        numbers = [str(published.plan), *(numbers or ([str(other.number)] if other else []))]
+    return _joined("compare", *dict.fromkeys(numbers))
 
 
 def help_on(q: Inquiry) -> str:
