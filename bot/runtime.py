@@ -194,8 +194,11 @@ class Runtime:
     def accept(self, request: Request) -> bool:
         return self.accept_all([request]) == 1
 
+    def note_arrival(self) -> None:
+        self._burst.note(1)
+
     def accept_all(self, requests: Sequence[Request]) -> int:
-        self._burst.note(len(requests))
+        self._burst.note(0)  # a burst lasts until the last of it is stored
         with ACCEPT_SECONDS.time():
             stored = inbox.accept(self.database, requests)
         if stored:

@@ -162,6 +162,9 @@ class Backend(Protocol):
     def accept(self, request: Request) -> bool:
         """Store the request durably, which takes milliseconds. Return false if its key was already known."""
 
+    def note_arrival(self) -> None:
+        """Learn that something has come from the chat system, so that a burst is known before any of it is stored."""
+
     def accept_all(self, requests: Sequence[Request]) -> int:
         """Store the requests in one transaction, and return how many of them were new."""
 

@@ -49,6 +49,7 @@ class Receiver:
 
     def receive(self, answer: Answer, **request: Any) -> None:
         """Take the arguments of a `BoltRequest`. `answer` is called with its response, on another thread."""
+        self._backend.note_arrival()
         self._arrived.put((request, answer))
 
     def close(self) -> None:

@@ -27,6 +27,9 @@ class RecordingBackend:
             raise OSError("the disk is full")
         return self.accepted.setdefault(request.key, request) is request
 
+    def note_arrival(self):
+        pass
+
     def accept_all(self, requests):
         return sum(map(self.accept, requests))
 
