@@ -27,7 +27,7 @@ CONVERSATION = {
     "are we going to be short of anything?": 3,
     "can we ship 150 t of ln355-03 by the 12th?": 1,
     "IS3 broke, back on Thursday": 3,
-    "what if IS2 stops for 3 days from Monday?": 3,
+    "what if IS2 stops for 3 days from the 8th?": 4,
 }
 """What is typed, and how many lines of each reply are kept."""
 
