@@ -97,15 +97,18 @@ def _about_the_plant(turn: Turn, text: str, run: RunCommand, *, guessing: bool) 
                 return True
         elif words := follow_ups.with_subject(heard, last, listener):
             heard = listener.hear(words)
-    return _answer(Inquiry(turn, state, _best_reading(heard)), run, guessing=guessing)
+    return _answer(Inquiry(turn, state, listener, _best_reading(heard)), run, guessing=guessing)
 
 
 def _best_reading(heard: Heard) -> Heard:
     """Choose the words to go by. A word is taken for a typo only if the message says nothing as it stands."""
     for each in (heard, heard.respelt):
         alone = each.question_alone
-        if each.has("!if") and not topics.topic_of(each, topics.REQUESTS) and not any(wordings(each)):
-            each = alone if topics.topic_of(alone, topics.QUESTIONS) and alone.has("!if") else each
+        is_one_wish = (
+            each.has("if") or topics.topic_of(each, topics.REQUESTS) or (alone.has("can") and any(wordings(each)))
+        )
+        if not is_one_wish and topics.topic_of(alone, topics.QUESTIONS):
+            return alone
         if topics.topic_of(each, (*topics.REQUESTS, *topics.QUESTIONS)) or any(wordings(each)):
             return each
     return heard
@@ -141,9 +144,7 @@ def _reading(q: Inquiry, *, guessing: bool) -> Message | str | None:
     if not (is_statement or has_stray_number) and (topic := topics.topic_of(q.heard, topics.QUESTIONS)):
         topics.require_known_subject(q, topic)
         answer = topic(q)
-        # "Knock a bit off the JAR run" has the cues of a question, but is more likely a wish that was not understood.
-        is_doubtful = topic in topics.ON_FEW_CUES and q.has("!question name") and q.heard.strange_words
-        return doubt(q) + answer if is_doubtful and isinstance(answer, Message) else answer
+        return doubt(q) + answer if isinstance(answer, Message) and topics.is_doubtful(q.heard, topic) else answer
     if not states_first and (proposal := proposals.propose(q)) is not None:
         return proposal
     if guessing and is_statement and q.has("name|changeover|order_word"):

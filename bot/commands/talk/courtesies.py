@@ -66,13 +66,13 @@ _AROUND_A_TERM = re.compile(
 def courtesy(turn: Turn, text: str, *, loosely: bool = False) -> bool:
     """Answer a message that is only a greeting, thanks or the like, and return whether it was.
 
-    Taken `loosely`, it may have other words too, if it asks nothing.
+    Taken `loosely`, it may have other words too, if it has no figure and asks nothing much.
     """
     words = " ".join(re.findall(r"[^\W_]+", Sentence.of(tidy.without_emoji(text[:200])).folded.replace("'", "")))
     if _YES_OR_NO.fullmatch(words):
         turn.say("talk.yes_or_no")
     elif (_COURTESIES.fullmatch(words) and (words or tidy.without_emoji(text) != text)) or (
-        loosely and not re.search(r"[?\d]", text) and _OPENS_OR_CLOSES.search(words)
+        loosely and not re.search(r"\d|.{30}\?", text) and _OPENS_OR_CLOSES.search(words)
     ):
         kind = next((kind for kind, phrases in _KINDS.items() if re.search(rf"\b(?:{phrases})\b", words)), "")
         turn.say(f"talk.{kind or ('greeting' if words else 'agreement')}", has_plant=bool(turn.store.version()))

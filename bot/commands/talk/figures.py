@@ -94,6 +94,8 @@ def which_plan(q: Inquiry) -> Message:
 def rates(q: Inquiry) -> Message:
     """Say which machines can make which articles, and how fast."""
     found = [each for each in q.state.plant.rates if q.is_about(each.machine, each.article)]
+    if q.has("except"):
+        found = [each for each in q.state.plant.rates if each.article in q.articles]
     if q.has("rate|efficiency !goods") and q.has_plan:
         running = {(each, q.evaluation.plan.article_on(each, q.now)) for each in q.machines}
         found = [each for each in found if (each.machine, each.article) in running] or found

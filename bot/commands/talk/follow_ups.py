@@ -20,7 +20,7 @@ MOST_PEOPLE, MOST_LETTERS = 50, 500
 
 _LEAD = re.compile(
     r"(?:ok |no |nao )?(?:and|e|or|ou|what about|how about|what if|same|que tal|o mesmo|mesma coisa|but|mas|correction"
-    r"|correcao|corrigindo|sorry|desculpa|actually|i meant)\b"
+    r"|correcao|corrigindo|se|if|only|just|so|they could|they can|make it|na verdade|sorry|desculpa|actually|i meant)\b"
 )
 _JOINING_WORDS = """
 and or but what how about if same thing instead then now ok no sorry i meant mean make it its that is was were are for
@@ -36,13 +36,15 @@ _SHIFTED = re.compile(
     r"(?:and |e |what about |if |se |for |its |the |n?[oa] )*"
     r"(?:(?P<day>day after|next day|dia seguinte|outro dia)"
     r"|(?P<week>week after|following week|semana seguinte|outra semana)"
-    r"|DAYS (?:later|after|depois|mais tarde|(?P<back>earlier|before|antes)))"
+    r"|(?P<eve>day before|dia anterior|vespera)"
+    r"|DAYS (?:later|after|depois|mais tarde|(?P<back>earlier|before|antes)))(?: that| disso)?"
 )
 _NO_SUBJECT = (
     "!stock|changeover|run|make|cost|order_word|stop|broke|pull|furnace_word|storage|demand|short|late|cover|reason"
     "|move"
-    "|earlier|later|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back"
+    "|earlier|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back"
     "|safety|pdf"
+    "|published|lose|scrap"
 )
 _DIRECTION = re.compile(
     r"\b(?:up|down|(?:rise|drop|fall|jump|grow|\w+crease)s?|(?:sub|cai|aument|diminu)\w*)(?: by| em)? (?=[-+]\d)"
@@ -93,7 +95,9 @@ def is_follow_up(heard: Heard) -> bool:
     if not (heard.mentions or _UNITS.intersection(words)):
         return False
     if _LEAD.match(heard.outline):
-        is_short = len(heard.mentions) == 1 and len(others) < 4 and len(heard.strange_words) < 2
+        is_short = (
+            len(heard.mentions) == 1 and len(others) < (2 if heard.has("name") else 4) and len(heard.strange_words) < 2
+        )
         return not others or (is_short and heard.has(_NO_SUBJECT) and not field_in(heard))
     leans = _LEANING.intersection(words) or heard.has("!name") or (heard.has("question") and heard.outline.isupper())
     return bool(leans) and not others and (len(heard.mentions) == 1 or heard.has("!name") or bool(words))
@@ -110,8 +114,8 @@ def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant
     if _widens(heard):
         return old.replacing(dict.fromkeys(old.of(*_GOODS, *_PLACES), ""))
     if shift := _SHIFTED.fullmatch(heard.outline):
-        days = 1 if shift["day"] else 7 if shift["week"] else heard.mentions[0].number * (-1 if shift["back"] else 1)
-        return _shifted(old, timedelta(days=days))
+        days = 7 if shift["week"] else heard.mentions[0].number if heard.mentions else 1
+        return _shifted(old, timedelta(days=-days if shift["back"] or shift["eve"] else days))
     swaps: dict[Mention, str] = {}
     added = [f"in {word}" for word in heard.outline.split() if word in _UNITS]
     for new in heard.mentions:
@@ -193,8 +197,10 @@ def _missing_size(heard: Heard, old: Heard, plant: Plant) -> str:
 def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
     """Return the message with the last question's article or machine, if it leans on that, as "move it" does."""
     leans = heard.has("that") or heard.has("after !when") or _LEAD.match(heard.outline)
-    is_whole = heard.has("goods|order|customer|plan_word|plan|optimal|publish|wait") or heard.has(
-        "place|if|cost|amount|weekends !that"
+    is_whole = (
+        heard.has("goods|order|customer|plan_word|plan|optimal|publish|wait")
+        or heard.has("place|if|cost|amount|weekends !that")
+        or heard.has("place stop|broke")
     )
     is_whole |= heard.has("furnace_word|pull|storage|energy") or bool(_EMPTY_IT.search(heard.outline))
     if not leans or is_whole or len(heard.strange_words) > heard.has("that"):

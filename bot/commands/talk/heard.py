@@ -28,7 +28,7 @@ NAME_KINDS = ("article", "machine", "furnace", "family", "colour", "customer", "
 _RECENT_DAYS = 27
 
 _QUESTION = re.compile(
-    r"^(?:(?:and|e|but|mas) )?(?:whats?|which|whens?|where|who|hows?|why|is|are|was|were|does|do(?! not)|did"
+    r"^(?:(?:and|e|but|mas) )?(?:whats?|which|whens?|where|whos?|hows?|why|is|are|was|were|does|do(?! not)|did"
     r"|can|could|will|would|should|has|have|any"
     r"|qual|quais|quando|quant[ao]s?|como|onde|quem|cade|(?:o |em |por |ate )?que|sera"
     r"|ate quando|tem como|da para|consigo|posso)\b"
@@ -39,7 +39,7 @@ _SUPPOSING = re.compile(
 )
 _NO = re.compile(r"\bno (?:more )?(?:changeovers?|job changes?|mou?ld changes?|changes)\b|^no (?:more )?ARTICLE")
 _DENIED = frozenset(("changeover", "publish", "solve", "undo", "run", "make"))
-_THOUSANDS = re.compile(r"\d ?(?:k|mil\w*|thousand)\b", re.IGNORECASE)
+_THOUSANDS = re.compile(r"\d ?(?:k|mil\w*|thousand)\b|\d\d[.,]?\d{3}\b", re.IGNORECASE)
 _BY = re.compile(r"(?:by|until|till|at[eé]) ", re.IGNORECASE)
 _PLAN = re.compile(
     r"(?:(?:plan|plano|what-?if|cenario) ?#?(\d{1,6}))(?![\d/])(?! ?(?:t|days?|dias?|weeks?|semanas?)\b)"
@@ -180,7 +180,7 @@ class Heard:
     @property
     def means_all(self) -> bool:
         """Whether words that fit several articles mean them all, as in "POTE demand +10%", and not one of them."""
-        return self.has("demand !quantity|promise|reason")
+        return self.has("demand !quantity|promise|reason") or (self.has("swap") and len(self.of("article")) == 1)
 
     def dates(self, when: Mention) -> tuple[date, date]:
         """Return the first and last day of a `when`. Raises `InputError` if there is no such day, or it is unclear."""

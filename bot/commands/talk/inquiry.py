@@ -9,7 +9,7 @@ from typing import Any
 
 from bot.commands.ask.subject import AskedPlan, asked_plan
 from bot.commands.lookup import is_outdated
-from bot.commands.talk.heard import NAME_KINDS, Heard
+from bot.commands.talk.heard import NAME_KINDS, Heard, Listener
 from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState
 from bot.history.periods import Era
@@ -43,8 +43,8 @@ class AskedDays:
 class Inquiry:
     """What the functions that answer a question share. It prices the plan only for those that need it."""
 
-    def __init__(self, turn: Turn, state: PlantState, heard: Heard) -> None:
-        self.turn, self.state, self.heard, self.has = turn, state, heard, heard.has
+    def __init__(self, turn: Turn, state: PlantState, listener: Listener, heard: Heard) -> None:
+        self.turn, self.state, self.listener, self.heard, self.has = turn, state, listener, heard, heard.has
         self._covered: AskedDays | None = None
 
     @cached_property

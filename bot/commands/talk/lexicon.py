@@ -27,20 +27,24 @@ CUES = {
     "shortest, mais longa, mais curta, mais demorad*",
     "reason": "why, how come, por que, porque, por qual motivo, motivo, reason, explain, explica*, explique, ^y, "
     "stopping us, stops us, holding us, holding up, holding back, prevents, preventing, the thinking, we have to, "
-    "causing, impede, impedindo, trava, travando, razao, precisa mesmo",
+    "causing, impede, impedindo, trava, travando, razao, precisa mesmo, nao entendi a, nao entendi o, nao entendo, "
+    "dont get, dont understand, the point of, whats stopping, what is stopping, qual o sentido",
     "meaning": "mean, means, meaning, define, definition, stand for, stands for, significa*, quer dizer, definicao, "
-    "e o que mesmo, entendi o que e, sei o que e, difference between, whats the difference, diferenca entre",
+    "e o que mesmo, entendi o que e, sei o que e, difference between, whats the difference, diferenca entre, "
+    "e o que$, never understood, in plain english, plain words, nunca entendi",
     "if": "whatif, suppose, supposing, imagine, assume, assuming, simulate, e se, caso, supondo, suponha, imagina, "
     "simula*, simule, acontece se, custa se, custaria, fica se, muda se, impacto, impact, would it cost, cost to, "
     "cost us to, ^if, what if, happens if, and if, be if, it if, bad would, what about if, how about if, say we, "
     "lets say, digamos, testa, teste, testar, try out, ^test, what would, how would, would it help, would that, "
     "worth it, is it worth, would happen, worst case, see what, valeria, vale a pena, compensa, o que aconteceria, "
-    "como ficaria, como fica se, cenario, scenario, ^would, ajudaria, melhoraria",
+    "como ficaria, como fica se, cenario, scenario, ^would, ajudaria, melhoraria, ^say, how bad, estrago, prejuizo, "
+    "whether a, whether it, ^model, ^se, would we still, buy us, ^without",
     "can": "can, could, able, possible, feasible, consigo, consegue*, conseguimos, conseguir, posso, podemos, pode, "
     "podem, poderia*, da para, daria, tem como, possivel, viavel, doable, rola, cabe, encaixa, garant*, guarantee, "
     "good for, ok to, okay to, chance",
     "not": "not, dont, doesnt, didnt, cant, cannot, wont, isnt, arent, wasnt, hasnt, havent, mustnt, shouldnt, "
     "never, without, nao, nunca, sem, nenhum*, nada de, proib*, avoid, evita*, evite, forbid, ban",
+    "nothing_of": "nada de, ^no ARTICLE, never, nunca, ^sem ARTICLE, avoid, evita*, proib*, ban",
     "except": "except, unless, apart from, other than, exceto, salvo, a nao ser",
     "past": "did, was, were, ran, so far, to date, last run, last made, last time, foi, foram, fez, fizeram, "
     "fizemos, rodou, rodaram, produziu, produziram, produzimos, teve, tivemos, houve, ultima vez, ate agora",
@@ -53,7 +57,7 @@ CUES = {
     "most": "most, highest, largest, biggest, top, peak, peaks, max, maximum, worst, longest, dearest, costliest, "
     "maior, maiores, pico, maximo, maxima, pior, piores, mais, ever, alguma vez, algum dia",
     "least": "least, lowest, smallest, shortest, cheapest, minimum, menor, menores, minimo, minima, mais barat*, "
-    "mais baix*, mais curt*, mais rapid*, menos",
+    "mais baix*, mais curt*, mais rapid*, menos, bottom out, bottoms out, low point",
     "send": "send, give, get, share, download, print*, export*, attach, manda*, mande, envia*, envie, passa, baixa*, "
     "imprim*, gera, gerar",
     "that": "it, that one, this run, this article, them, ela, ele, dela, dele, nela, nele, that run, that job, "
@@ -64,19 +68,20 @@ CUES = {
     "run": "run, runs, running, ran, schedul*, planned, lineup, sequence, mounted, job, jobs, doing, campaign*, "
     "start, starts, starting, go on, goes on, roda*, rode, rodou, programa*, planejad*, agenda*, sequencia, "
     "campanha*, corrida*, montad*, entra, entram, comeca*, cronograma, escala, dates, datas, rundown, slot, slotted, "
-    "on the machines, em maquina, going on, come off, comes off, next on, begin, begins, sai de maquina, grade",
+    "on the machines, em maquina, going on, come off, comes off, next on, begin, begins, sai de maquina, grade, "
+    "comes round, grid",
     "sequence": "sequence, sequencia, lineup, line up, ordem de producao, cronograma",
     "make": "make, makes, making, made, produce, produces, produced, producing, production, output, pack, packs, "
     "packed, packing, manufactur*, produz*, producao, fabricar, fabrica ARTICLE, fabricad*, fabricando, fabricacao, "
     "faz, fazem, fazer, fazendo, fez, fizeram, fizemos, feito, feita, embal*, empacot*, target, targets, "
     "good tonnes, tonnes expected, meta, metas, fechou, rendeu, entregou, tirou, saem, sai quanto, boas, get out of, "
-    "turn out, throughput, fechamos WHEN",
+    "turn out, throughput, fechamos WHEN, rende, rendem, come out of",
     "tonnage": "tonnes, tons, tonnage, toneladas, tonelagem, volume",
     "output_word": "production, output, tonnage, producao, target, targets, good tonnes, meta, metas",
     "changeover": "changeover*, change over*, job change*, mould change*, mold change*, next change, any changes on, "
     "changes over, setup*, switch, switches, switchover*, troca, trocas, trocam, trocar, t1, t2, j c, jc, virada, "
     "viradas, mudanca de molde, mudanca de fabricacao, mudancas de molde, tool change*, product change*",
-    "change_word": "change, changes, changing, muda, mudar, mudam, mudanca*, vira",
+    "change_word": "change, changes, changing, muda, mudar, mudam, mudanca*, vira molde, vira a MACHINE",
     "colour_word": "colour*, color*, cor, cores",
     "stock": "stock*, inventory, on hand, do we have, have we got, we have, estoque*, saldo*, temos, tem de, ter de, "
     "tenho, sobra, sobrar, sobram, inventario, left in, ARTICLE left, is left, are left, soh, on the floor, in hand, "
@@ -90,23 +95,25 @@ CUES = {
     "out of stock, backlog*, backorder*, enough, lost sales, falta*, ruptura*, acaba, acabam, acabar, acabando, "
     "zera*, sem estoque, suficiente, vendas perdidas, venda perdida, critic*, run dry, runs dry, run low, runs low, "
     "out of ARTICLE$, lose any sales, lose sales, losing sales, perde alguma venda, perder venda*, perde venda*, "
-    "descobert*, negativ*, furo, normaliza*, recover, recovers, catch up, covered, coberto, coberta",
+    "descobert*, negativ*, furo, normaliza*, recover, recovers, catch up, covered, coberto, coberta, hit zero, "
+    "hits zero, go to zero, goes negative",
     "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco, "
     "let WHEN down, customers down, customer down, let down, deixar na mao, slip, slips, slipping, furar, furam, "
-    "furando, behind on",
+    "furando, behind on, cliente na mao",
     "on_time": "on time, service level, otif, fill rate, no prazo, em dia, nivel de servico, pontualidade",
     "surplus": "overstock*, over stock*, surplus, excess*, too much, too high, slow mov*, overproduc*, sobrando, "
     "encalh*, demais, estoque alto, estoque parado, muito estoque, sitting on, long on, pile*, piling, glut, "
     "too many, parado no estoque, sobra de estoque, giro baixo, excedente*",
-    "pull": "pull, pulls, pulling, extraction, utilis*, utiliz*, melt, melting, draw, headroom, extracao, extracoes, "
-    "extrai*, tiragem, puxa*, folga, furnace load*, FURNACE load*, carga do forno, carga do FURNACE, tank",
+    "pull": "pull, pulls, pulling, extraction, utilis*, utiliz*, melt, draw, headroom, extracao, extracoes, extrai*, "
+    "tiragem, puxa*, folga, furnace load*, FURNACE load*, carga do forno, carga do FURNACE, tank, tightest on glass, "
+    "tight on glass",
     "furnace_word": "furnace*, forno*, melter",
     "shake": "variation*, swing*, shake*, shock*, jump*, variac*, oscila*, salto*",
     "storage": "storage, warehouse*, space, armaze*, deposito*, galpao, espaco, lotar, lotado, shed, room, "
     "ocupacao do estoque, estocar",
     "cost": "cost, costs, costing, expensive, dearest, costliest, cheapest, spend*, custa*, caro, cara, caras, "
     "barat*, gast*, custo, custos, bottom line, paying, pay, bill, break that down, break it down, pagando, "
-    "valor do plano, sai o plano",
+    "valor do plano, sai o plano, sai por quanto, bolso, budget, orcamento",
     "fills": "will, going to, overflow*, fill*, run out, enough, peak, vai, lotar, lota, estour*, encher, enche, "
     "cabe*, pico, fullest, mais cheio, room for, have room",
     "price": "price*, margin*, revenue*, profit*, preco*, margem, faturamento, lucro*, receita",
@@ -116,17 +123,19 @@ CUES = {
     "demand": "demand*, sales, forecast*, seller*, selling, sells, vendas, venda, vende, vendid*, "
     "previsao de vendas, on the books, go out, going out, out the door, due, expedir, expedicao, saida, saidas",
     "order_word": "order, orders, ordered, order book, deliveries, shipments, po, pedido*, pediu, pediram, "
-    "encomend*, carteira, entregas",
+    "encomend*, carteira, entregas, ARTICLE delivery, delivery of, entrega de, entrega do",
     "customer_word": "customer*, client*",
     "wants": "want, wants, need, needs, asks, asked, asking, quer, querem, precisa*, pedindo, solicit*, fechei, "
     "vendi, vendemos, sold, booked, would take, theyd take, quero, queremos, querendo, would like, pediu, "
-    "fechamos AMOUNT, ^add, ^enter, ^book, anota*, lanca, lancar, inclui, adiciona*, acrescent*",
+    "fechamos AMOUNT, ^add, ^enter, ^book, anota*, lanca, lancar, inclui, adiciona*, acrescent*, acabei de vender, "
+    "closed a deal, won an order, landed an order",
     "promise": "promis*, commit, ship, deliver, sell, quote, lead time, fit in, take an order, take on, accept, "
     "earliest, soonest, promet*, entregar, entrega, atender, atende, vender, faturar, embarcar, despachar, encaix*, "
     "aceitar, fornecer, prazo, can supply, we supply, say yes, confirm*, carregar, fechar o pedido, tell them yes, "
-    "a date for, can they have, can he have, que data, pronta entrega",
+    "a date for, can they have, can he have, que data, pronta entrega, mais cedo possivel, quanto antes, "
+    "as soon as possible",
     "free": "available, availability, uncommitted, unsold, free, spare, atp, disponi*, livre, livres, spoken for, "
-    "committed, comprometid*, unallocated, sem dono, to sell, para vender",
+    "committed, comprometid*, unallocated, sem dono, to sell, para vender, tem dono",
     "stop": "down, downtime, stop, stops, stopped, stoppage*, shut*, maintenance, out of service, offline, outage, "
     "parada*, parado*, parar, pararem, parasse, parou, pararam, MACHINE para, manutencao, fora do ar, desliga*, "
     "MACHINE out, MACHINE off, MACHINE fora, FURNACE out, FURNACE off, FURNACE fora, take out MACHINE, lose MACHINE, "
@@ -140,7 +149,8 @@ CUES = {
     "travou, pifou, estragou, falhou, falha, deu pau, deu problema, breakdowns, a breakdown, MACHINE breakdown, "
     "breakdown on, MACHINE break, deu ruim, caiu a MACHINE, MACHINE caiu, fault, faulty, out until, parada ate",
     "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*, "
-    "reckon*, eta, up by, ready by, libera a MACHINE, previsao para, expected back",
+    "reckon*, eta, up by, ready by, libera a MACHINE, previsao para, expected back, rodando normal, rodando de novo, "
+    "normal de novo, making bottles again, working again, going again, producing again",
     "idle": "idle, idling, idles, ocios*",
     "rate": "rate, rates, speed, per day, a day, capacity, taxa, velocidade, por dia, capacidade, ritmo",
     "efficiency": "efficiency, yield, pack to melt, ptm, eficiencia, rendimento",
@@ -152,7 +162,7 @@ CUES = {
     "optimal": "gap, optimal, optimum, best possible, the best, how good, cheaper, otimo, melhor plano, o melhor",
     "changed": "changed, whats new, anything new, any news, updates, updated, different, what happened, mudou, "
     "mudaram, mudanca*, alterou, alterad*, alteracoes, novidade*, de novo desde, aconteceu, mexeu, mexeram, touched, "
-    "edited",
+    "edited, touch anything, touch the",
     "compare": "compare*, comparison, difference*, versus, vs, compara*, diferenca*, different from, differ, "
     "differs, diferente do",
     "progress": "on plan, on track, on schedule, on target, to plan, against plan, against the plan, vs plan, "
@@ -160,10 +170,10 @@ CUES = {
     "adherence, dentro do plan*, conforme o plan*, seguindo o plan*, cumpr*, batendo, aderencia, realizado, "
     "como foi, desempenho, relatorio, indicador*, estamos no plano, our numbers, hit target, hit the target, "
     "hit our target*, meet the plan, met the plan, batemos, bateu a meta, weekly one, monthly one, planned vs, "
-    "previsto x",
+    "previsto x, kept up, keeping up, keep up with",
     "overview": "summary, overview, where we stand, where do we stand, how are we doing, how are things, "
     "big picture, resumo, panorama, visao geral, como estamos, como esta a fabrica, como estao as coisas, "
-    "situacao geral",
+    "situacao geral, quick picture, me situa",
     "trouble": "alert*, warning*, problem*, issue*, risk*, worry, concern*, trouble, watch out, attention, risco*, "
     "aviso*, preocup*, atencao",
     "outside": "operator*, supervisor*, shift leader*, truck*, lorry, driver*, invoice*, temperature*, weather, "
@@ -174,7 +184,7 @@ CUES = {
     "upload": "upload*, get it to you, send it back, send you, import, subo, subir o arquivo, subir a planilha, "
     "te mando, te enviar, te envio, importar, importo",
     "data_word": "data, tables, dados, tabelas, cadastro",
-    "chart": "chart, graph, gantt, picture, image, plot, grafico, imagem, figura",
+    "chart": "chart, graph, gantt, image, plot, grafico, imagem, figura, a picture of the plan, the picture",
     "pdf": "pdf, print*, pin up, imprim*, impress*, mural, notice board, noticeboard, on the wall, WHEN sheet, "
     "weekly sheet, pendurar, quadro, afixar",
     "pallets": "pallets, paletes, palets",
@@ -182,48 +192,54 @@ CUES = {
     # What is said to have happened, or is wanted
     "scrap": "scrap*, reject*, wrote off, write off, written off, damaged, breakage, destroyed, culled, threw away, "
     "refug*, sucat*, descart*, rejeit*, avari*, jogamos fora, reprov*, smashed, broken, crushed, spoil*, binned, "
-    "dumped, derrubou, derrubaram, tombou, tombaram, da baixa, dar baixa, baixa de, caco, perda de",
+    "dumped, derrubou, derrubaram, tombou, tombaram, da baixa, dar baixa, baixa de, caco, perda de, wrecked, ruined",
     "found": "found, turned up, achamos, achei, encontr*, apareceu, apareceram",
     "block": "blocked, block, on hold, quarantin*, bloque*, quarentena, retid*, retiv*, segreg*",
     "count": "count, counted, recount*, stocktake, actually, really, in fact, contagem, contamos, contei, contad*, "
     "na verdade, real, correto, certo",
     "cancel": "cancel*, called off, withdrew, desist*, is off, pulled out, dropped the order, caiu o pedido, "
     "nao quer mais, no longer want*, pulled the, scratch, kill, drop the ARTICLE order, drop the order, void, "
-    "derruba o pedido, exclui o pedido, tira o pedido",
+    "derruba o pedido, exclui o pedido, tira o pedido, pedido de ARTICLE WHEN cair, pedido cair, ^without the, "
+    "^sem o pedido",
     "lose": "lose, lost, losing, perde*, perdi*",
     "move": "move, moved, moves, moving, shift, shifted, reschedul*, push*, put, bring, brought, pull ARTICLE, "
     "mover, mova, moveu, muda, mudar, mude, mudou, passa, passar, passe, passou, joga, jogar, jogue, remarc*, "
     "reprogram*, transfer*, empurr*, coloca*, coloque, bota, botar, start ARTICLE, comeca* o ARTICLE, "
-    "comeca* a ARTICLE, slide*, bump*, to start, to begin, para comecar, desloc*",
-    "earlier": "earlier, sooner, forward, advance, antecip*, adiant*, mais cedo, antes, puxa, puxar, puxe",
+    "comeca* a ARTICLE, slide*, bump*, to start, to begin, para comecar, desloc*, deixar a virada, deixar a troca, "
+    "deixa a troca, deixar o setup, ficou para",
+    "earlier": "earlier, sooner, forward, advance, antecip*, adiant*, mais cedo, puxa, puxar, puxe, antes$, "
+    "DAYS antes",
     "later": "later, postpon*, delay, defer*, push back, push out, pushed, put off, adia, adiar, adie, adiou, "
-    "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente, slipped, slips to, slid",
+    "adiad*, adiarmos, posterg*, atrasa, atrasar, atrase, empurr*, mais tarde, para frente, slipped, slips to, slid, "
+    "wait until, wait till, esperar ate, esperar para, pode esperar",
     "extend": "extend*, lengthen, prolong*, longer, more DAYS, DAYS more, another DAYS, estend*, estic*, alonga*, "
     "mais DAYS, DAYS a mais, stretch*, DAYS longer, DAYS extra, extra DAYS",
     "shorten": "shorten*, shorter, cut, trim, encurt*, corta*, corte, reduz*, reduce, diminu*, DAYS a menos, knock*, "
     "DAYS off, ^end the, ^end ARTICLE, ^finish, ^termina, ^encerra, ^terminar, ^encerrar, DAYS less, DAYS fewer, "
     "menos DAYS",
     "swap": "swap*, switch, exchange, invert*, troca, trocar, troque, permut*, flip, trade places, switch round, "
-    "switch around, reverse, other way round",
+    "switch around, reverse, other way round, ARTICLE first, ARTICLE primeiro, first ARTICLE, primeiro ARTICLE",
     "remove": "take ARTICLE off, keep ARTICLE off, ARTICLE off, ARTICLE out of, remove, bar, exclude, tira, tirar, "
     "tire, retira*, retire, remov*, skip, drop the ARTICLE run, pula, pular",
     "keep": "keep, keeps, stay*, hold, lock, fix, pin, force, mantem, manter, mantenha, deixa*, deixe, fixa*, "
-    "segura*, leave, ^put, ^coloca, ^coloque, ^bota, ^poe, ^run, ^roda, ^rode",
+    "segura*, leave, ^put, ^coloca, ^coloque, ^bota, ^poe, ^run, ^roda, ^rode, ^slot, ^encaixa, ^fit",
     "limit": "more than, longer than, at most, max, maximum, cap, limit*, no maximo, mais de, mais que, mais do que, "
-    "passar de, capped",
+    "passar de, capped, tops, passa de, go above, go over, exceed*, acima de",
     "mould": "mould*, mold*, tooling, ferramental",
-    "arrives": "arriv*, ready, available, back, come, comes, until, chega*, pront*, disponi*, volta*, liberad*",
+    "arrives": "arriv*, ready, available, back, come, comes, until, chega*, pront*, disponi*, volta*, liberad*, "
+    "retorn*, repair, oficina, recuperacao, conserto, reparo, retifica, in the shop",
     "only": "only, so, apenas, somente",
     "instead": "instead, em vez, ao inves, no lugar",
     "is_now": "is WHEN AMOUNT, WHEN e AMOUNT, WHEN sao AMOUNT, WHEN e de AMOUNT, should be AMOUNT, ficou em AMOUNT, "
     "ficou AMOUNT",
     "also": "too, also, as well, include, including, up to, through, tambem, inclui*, inclua, planeja, planeje, "
     "stretch, out to, look out to, look ahead to, olhar ate",
-    "holiday": "holiday, feriado, no crew, sem equipe",
+    "holiday": "holiday, feriado, no crew, sem equipe, training, treinamento, crew is away, crew is off, crew away, "
+    "ninguem para, ferias, on a course, on leave",
     "allow": "allow*, permit*, libera*, libere, crew in, abrir, open up",
     "weekends": "weekend*, fim de semana, fins de semana, final de semana, finais de semana",
     "saturdays": "saturdays, sabados",
-    "energy": "energy, gas, electricity, power, fuel, energia, eletricidade, combustivel",
+    "energy": "energy, gas, electricity, power, fuel, energia, eletricidade, combustivel, fusao, melting",
     "up": "up, rise*, rose, increas*, grow*, grew, higher, more, jump*, raise, extra, sobe*, subi*, aument*, cresc*, "
     "mais, suba, subam, boost*",
     "fall": "down, drop*, fall*, fell, decreas*, lower, less, fewer, reduc*, cut, cai, caem, cair*, caiu, caisse, "
@@ -233,7 +249,7 @@ CUES = {
     "make a plan, better plan, refaz*, refaca, otimiz*, reotimiz*, resolve, novo plano, plano novo, outro plano, "
     "gera o plano, gerar o plano, gera um plano, faz um plano, faz o plano, roda o plano, rodar o plano, "
     "run the plan, another go, run the optimi*, run the solver, fresh plan, update the plan, atualiza o plano, "
-    "atualizar o plano, de novo o plano, o plano de novo",
+    "atualizar o plano, de novo o plano, o plano de novo, calcula tudo, calcula de novo, calcular de novo",
     "publish": "publish, approve*, publica, publicar, publique, aprova*, aprove, be published, that published, "
     "it published, anything published",
     "undo": "undo, revert, roll back, take that back, desfaz*, desfaca, reverte*, volta atras",
@@ -241,14 +257,14 @@ CUES = {
     "wait": "wait, hold on, hold off, not yet, not now, never mind, nevermind, forget it, espera*, espere, aguarda*, "
     "aguarde, ainda nao, agora nao, deixa para la, esquece, dont change anything, change nothing, leave it, "
     "leave as is, as it is, deixa como esta, deixa assim, nao muda nada, nao mexe*, nao mexa, nao altera nada, "
-    "^segura$, ^segura vou, por enquanto nao",
-    "portuguese": "portugues*",
-    "english": "english, ingles",
+    "^segura$, ^segura vou, por enquanto nao, deixa o publicado, por enquanto deixa",
+    "portuguese": "^portugues*, em portugues, in portuguese, fala* portugues, speak portuguese, to portuguese",
+    "english": "in english$, speak english, ^english, to english, em ingles, fala* ingles",
     "help": "what can you do, what do you do, who are you, what are you, how does this work, how do i, how to, "
     "how do you work, can i ask, ajude, o que voce faz, voce sabe fazer, voce pode fazer, voce consegue fazer, "
-    "quem e voce, como funciona, como faco, como uso, como eu, posso perguntar, real person, a bot, a robot, human, "
-    "um robo, uma pessoa, how does it work, ^help, need help, you help, some help, ^ajuda, me ajuda*, de ajuda, "
-    "pode ajudar",
+    "quem e voce, como funciona, como faco, como uso, posso perguntar, real person, a bot, a robot, human, um robo, "
+    "uma pessoa, how does it work, ^help, need help, you help, some help, ^ajuda, me ajuda*, de ajuda, pode ajudar, "
+    "^como eu",
 }  # fmt: skip
 
 _SMALL_EN = """
@@ -270,7 +286,7 @@ such own either neither three two four five six seven half way point place side 
 details info information update idea question answer inform advise kindly dear sorry hi hello hey team guys mate btw fyi
 asap pls yeah yep nope oh ah hmm lol nights moment present recent exact approx approximately planner manager boss
 meeting phone called call email getting done better worse bad fine great wrong onto within upon via eod hour ton kg
-pallet container containers
+pallet container containers remind wondering curious share floor quick quite
 """
 _SMALL_PT = """
 o a os as um uma uns umas de da do das dos em na no nas nos num numa por pela pelo pelas pelos para com sem sobre ao aos
@@ -291,12 +307,12 @@ pessoal galera chefe gerente diretoria reuniao comercial pcp telefone ligou pfv 
 pega passo estarao estiver estiverem tiver tivermos houver haver havera teria tenha seja sejam esteja sendo sido estou
 estive deve devo devem devemos deva dentro fora junto mim comigo conosco lhe numeros valor valores informacao
 informacoes detalhe detalhes duvida pergunta resposta jeito forma modo tal quilos palete olha olhar confere conferir
-verifica verificar checa checar consulta consultar nisso daquele daquela aquele aquela exatamente
+verifica verificar checa checar consulta consultar nisso daquele daquela aquele aquela exatamente anda andam aquilo vira
 """
 
 SAME_GOODS = (
     ("wine", "vinho"), ("jar", "pote"), ("olive oil", "oil", "azeite"), ("beer", "cerveja"), ("juice", "suco"),
-    ("sparkling", "champagne", "espumante"), ("water", "agua"), ("long neck", "longneck", "ln"),
+    ("sparkling wine", "sparkling", "champagne", "espumante"), ("water", "agua"), ("long neck", "longneck", "ln"),
     ("returnable", "retornavel", "retornaveis", "rt"),
 )  # fmt: skip
 """Words for the same ware. If a plant's names have one of them, the others find it too."""

@@ -78,7 +78,8 @@ class NameIndex:
                 continue
             rest = zip(pieces[first:], meanings[first:], strict=True)
             found = list(self._readings(sentence, islice(rest, _MOST_PIECES)))
-            if found := found or list(self._by_another_word(sentence, piece.start())):
+            is_a_unit = at > 0 and at + 1 == piece.start()  # the "jars" of "POTE 250 jars"
+            if found := found or ([] if is_a_unit else list(self._by_another_word(sentence, piece.start()))):
                 at = found[-1].end
                 yield found[-1]
 

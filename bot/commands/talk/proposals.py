@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 
 from bot.commands.daily.which_unit import ask_unit_of_changes, button_for
+from bot.commands.data.edit_questions import ask_if_open
 from bot.commands.lookup import read_changes
 from bot.commands.talk import statements
 from bot.commands.talk.inquiry import Inquiry
@@ -23,6 +25,7 @@ _NO_CHANGE = (
     "change_unknown_name",
     "change_too_long",
 )
+_JOINT, _MOST_JOINTS = re.compile(r",? (?:and|e) |[;.] "), 4
 _ASKING = re.compile(
     r"(?:(?:and|e|but|mas) )?(?:(?:what|how much|o que|quanto|como|qual)\b.{0,40}?\b)?"
     r"(?:if|se|caso|suppos(?:e|ing)|supondo|suponha|imagin[ae]|simul(?:ate|a|e|ar)|(?:can|could|shall) (?:we|you|i)"
@@ -43,7 +46,7 @@ def propose(q: Inquiry) -> Message | str | None:
         InputError: It is a whole change, but something in it is unclear or wrong, such as its date.
     """
     heard, trial = q.heard, q.has("if")
-    wordings = list(statements.wordings(heard))
+    wordings = [*statements.wordings(heard), *_both_of_two(q)]
     text = heard.spelt_out
     lead = _ASKING.match(Sentence.of(text).folded)
     fault: InputError | None = None
@@ -75,6 +78,16 @@ def propose(q: Inquiry) -> Message | str | None:
     return None
 
 
+def _both_of_two(q: Inquiry) -> Iterator[str]:
+    """Yield the wordings of a message with two facts, as in "M1 is off tomorrow, and we scrapped 8 t of JAR"."""
+    sentence, mentions = q.heard.sentence, q.heard.mentions
+    for joint in list(_JOINT.finditer(sentence.folded))[:_MOST_JOINTS] if len(mentions) > 3 else ():
+        if not any(each.start <= joint.start() < each.end for each in mentions):
+            halves = sentence.original[: joint.start()], sentence.original[joint.end() :]
+            first, second = (next(statements.wordings(q.listener.hear(each)), "") for each in halves)
+            yield from [f"{first}; {second}"] if first and second else []
+
+
 def _say_what_is_missing(q: Inquiry, words: str) -> None:
     """Raise `InputError` if the words are a change but for one part, such as an order's date."""
     try:
@@ -96,7 +109,10 @@ def _offer(q: Inquiry, words: str, changes: tuple[scenario.Change, ...]) -> Mess
     turn, plant = q.turn, q.state.plant
     if ask_unit_of_changes(turn, plant, words, ""):
         return Message(())
-    record = "" if q.has("question") or not turn.is_planner else button_for(turn, plant, words, "set")
+    may_record = q.has("!question") and turn.is_planner
+    if may_record and any(each.kind == "cancellation" for each in changes) and ask_if_open(turn, q.state, changes):
+        return Message(())
+    record = button_for(turn, plant, words, "set") if may_record else ""
     trial = button_for(turn, plant, words, "whatif")
     return q.reply("edits.offer_changes", changes=changes, record=record, trial=trial) if record or trial else None
 

@@ -158,6 +158,13 @@ def _moved_order(m: _Unused) -> str:
     return f"move order {order} {m.maybe('article') if order else m.one('article')} {_shift(m)}"
 
 
+def _order_with_two_dates(m: _Unused) -> str:
+    """As in "the JAR due on the 10th isn't needed until the 19th". An imperative would be about a run."""
+    if len(m.heard.of("when")) != 2 or not re.match(r"(?:the|that|[oa]|aquel[ea]) ARTICLE", m.heard.outline):
+        raise _UnfitError
+    return _moved_order(m)
+
+
 def _new_order(m: _Unused) -> str:
     article, amount = m.one("article"), m.one("amount")
     customer = m.maybe("customer", lead="customer") or "".join(
@@ -184,6 +191,8 @@ def _setting(m: _Unused) -> str:
 
 def _demand(m: _Unused) -> str:
     if not m.has("goods") and m.heard.strange_words and re.search(r"\b(?:of|de|d[ao]s?|for)\b", m.heard.outline):
+        raise _UnfitError
+    if m.has("quantity !up|fall"):
         raise _UnfitError
     return f"demand {m.maybe('article', 'family', 'colour')} {m.signed()} {m.during()}"
 
@@ -225,7 +234,10 @@ def _total_limit(m: _Unused) -> str:
 
 
 def _swap(m: _Unused) -> str:
-    return f"swap {m.one('article')} and {m.one('article')} {m.maybe('machine', lead='on')}"
+    if len(names := m.heard.names("article")) != 2:
+        raise _UnfitError
+    m.pass_over("article")
+    return f"swap {quoted(names[0])} and {quoted(names[1])} {m.maybe('machine', lead='on')}"
 
 
 def _mould_late(m: _Unused) -> str:
@@ -258,13 +270,14 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("order_word article amount when is_now !not", _other_amount),
     ("order_word goods in_percent !not", _demand),
     ("customer_word article when !amount|not|cancel|lose|question", _moved_order),
+    ("article when demand|move !amount|run|machine|question|changeover|if|days", _order_with_two_dates),
     ("cancel|lose order_word|order|customer_word|customer !not|place", _cancellation),
     ("cancel article !not|run|place|changeover", _cancellation),
     (
         "article quantity order_word|customer_word|customer|wants !not|cancel|lose|move|stock_word|place|fall",
         _new_order,
     ),
-    ("if article quantity when !stock|place|fall|lose|scrap|demand|make", _new_order),
+    ("if article quantity when !stock|place|fall|lose|scrap|make", _new_order),
     ("amount|days !not|question|changeover", _setting),
     ("amount|days if !not", _setting),
     ("changeover allow|if !not|cancel|move|earlier|later", _weekends),
@@ -272,14 +285,15 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("changeover amount when limit|only !rate", _total_limit),
     ("changeover move|earlier|later !not", lambda m: f"move changeover {m.maybe('machine')} {_shift(m)}"),
     ("changeover not|holiday|cancel !article", lambda m: f"no changeovers {m.maybe('machine')} {m.every('when')}"),
-    ("mould arrives|late article when", _mould_late),
+    ("mould arrives|late|back article when", _mould_late),
     ("limit days article !earlier|later|order_word", lambda m: f"max run {m.one('article')} {m.one('days')}"),
     ("extend|shorten article|machine !not|stop|broke|changeover", _longer_or_shorter),
     ("keep|run days|when article|machine extend !not", _longer_or_shorter),
     ("swap article !not|when|days", _swap),
     ("remove article machine|when !not", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
     (
-        "not article machine|when !past|order_word|customer_word|amount|changeover|stock_word|short|question|mould"
+        "not article machine|when run|make|wants|nothing_of !reason|past|order_word|customer_word|amount|changeover"
+        "|stock_word|short|question|mould"
         "|limit",
         lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}",
     ),
@@ -289,7 +303,7 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ),
     ("remove article run !not|when|machine", lambda m: f"skip the {m.one('article')} run"),
     ("move|earlier|later article|machine !not|stop|broke|mould|stock_word|demand|order_word|changeover", _moved_run),
-    ("machine in_percent efficiency|run|rate|when !not|stop|demand|make|scrap|pull", _efficiency),
+    ("machine in_percent efficiency|run|rate|when !not|stop|demand|scrap|pull|progress", _efficiency),
     ("machine in_percent efficiency !not|stop|demand", _efficiency),
     ("machine lose in_h|in_min !not", _stop),
     ("can make|run article machine instead !when|days", _moved_run),
@@ -302,13 +316,17 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
         lambda m: f"rate {m.one('machine')} {m.maybe('article')} {m.one('amount')}",
     ),
     ("if place when|days !goods|amount|changeover", _stop),
-    ("scrap|lose|broke|found article quantity !not|order_word|customer_word", _scrap),
+    ("scrap|lose|broke|found article quantity !not|order_word|customer_word|stop", _scrap),
     ("block article quantity !not|allow", _blocked),
     ("stock|count article quantity !if|make|order_word|demand|wants|safety|scrap|found", _count),
     ("demand amount !not|cost", _demand),
     (
         "furnace_word|furnace|pull amount !not|stop|cost|least|machine|goods",
         lambda m: f"furnace {m.maybe('furnace')} {m.signed()} {m.during()}",
+    ),
+    (
+        "furnace_word|furnace amount not limit !machine|goods",
+        lambda m: f"furnace {m.maybe('furnace')} {m.one('amount')} {m.during()}",
     ),
     ("storage amount !not|cost|goods", lambda m: f"storage {m.signed()}"),
     ("when extend|also|solve !not|name|changeover|stock_word|make|order_word|cost", _horizon),
@@ -339,10 +357,19 @@ def wordings(heard: Heard) -> Iterator[str]:
 def output_words(heard: Heard) -> str:
     """Return the words for `made`, if the message tells what one machine made."""
     m = _Unused(heard)
-    is_report = heard.has("make quantity machine|article") or heard.has("machine when in_t|in_pallet|in_bottle")
-    if not is_report or heard.has("not|if|scrap|up|fall|rate|pull|block|order_word"):
+    is_report = heard.has("make quantity machine|article") or (
+        heard.has("machine when in_t|in_pallet|in_bottle !stop|broke|will|lose|stock|count|wants")
+    )
+    if (
+        not is_report
+        or len(m.left) < len(heard.mentions)
+        or heard.has("not|if|scrap|up|fall|rate|pull|block|order_word")
+    ):
         return ""
-    words = f"{m.maybe('machine')} {m.maybe('article')} {m.one('amount')} {m.maybe('when')}"
+    each = [f"{m.maybe('machine')} {m.maybe('article')} {m.one('amount')}" for _ in heard.of("amount")]
+    if len(each) > 1 and len(each) != len(heard.of("machine")):
+        return ""
+    words = f"{'; '.join(each)} {m.maybe('when')}"
     return "" if m.left else " ".join(words.split())
 
 

@@ -57,7 +57,8 @@ def stock(q: Inquiry) -> Message:
     """Give stock and days of cover, this morning or at the close of a day."""
     named, day = q.named_days(), None
     if named and named != (q.now, q.now):
-        day = q.days().last if named != (q.now - DAY,) * 2 else None
+        is_open = any(each.period and not each.period.last for each in q.heard.of("when"))
+        day = None if named == (q.now - DAY,) * 2 else q.days().first if is_open else q.days().last
     elif q.has("ending !cover"):
         day = q.days().last
     if len(q.articles) == 1 and q.has("most|least !cover"):

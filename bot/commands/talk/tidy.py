@@ -36,7 +36,8 @@ _LEAD_IN = re.compile(
     r"do you know|i(?: would|'?d) like to know"
     r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe"
     r"|pode) me dizer"
-    r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber)\b)[-\s,.!:;?]*"
+    r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber(?: se)?|i (?:was wondering|wonder)(?: if"
+    r"| whether)?)\b)[-\s,.!:;?]*"
 )
 _TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?=[\s.!?]*$)")
 _EMOJI = re.compile(r"(?<!\w):[a-z_+-][\w+-]*:|[\u2600-\u27bf\ufe0f\U0001f000-\U0001faff]")
@@ -56,6 +57,7 @@ _WRITTEN_OUT = {
     "from now on|de agora em diante|daqui (?:para|pra) frente|o dia (?:todo|inteiro)|all day|eod|cob": "",
     "doubles?|doubled|dobr(?:a|ar|arem|assem?|ou)": "+100%",
     "halves|halved|(?:cair?|caem|cairem) pela metade": "-50%",
+    "vira o mes": "termina no fim do mês", r"(\d+)-day": r"\1 day", "a (?:full|whole) week": "a week",
     "mid": "middle of", "half a million": "500 thousand", "meio milhao": "500 mil",
     "(?:by )?a quarter": "25%", "(?:by )?a third": "33%",
     "a week from (?:now|today)": "in 7 days", "(?:the )?next fortnight": "next 2 weeks", "next weeks": "next week",
@@ -95,7 +97,7 @@ def tidied(text: str) -> Sentence:
     at = 0
     while lead := _LEAD_IN.match(sentence.folded, at):
         at = lead.end()
-    asks = "?" * bool(re.search(r"know\b(?<!you know)|do you know|saber|tell|dizer", sentence.folded[:at]))
+    asks = "?" * bool(re.search(r"know\b(?<!you know)|do you know|saber|tell|dizer|wonder", sentence.folded[:at]))
     return Sentence.of(sentence.original[at:] + asks if sentence.original[at:] else "")
 
 

@@ -61,15 +61,21 @@ REQUESTS: tuple[tuple[str, Answering], ...] = (
     ("solve not !question", _said("talk.waiting")),
     ("solve !question|name|amount|when|days|send", _command("solve")),
     ("solve can !name|amount|when|days|what", _command("solve")),
-    ("goods quantity promise !if|move|cancel|scrap|past|order_word|customer_word|count|wants|fall", referrals.promise),
+    (
+        "goods quantity promise !if|move|cancel|scrap|past|order_word|customer_word|count|wants|fall|place",
+        referrals.promise,
+    ),
     (
         "goods quantity question !if|place|reason|scrap|count|move|past|cancel|block|safety|fall|up|make",
         referrals.promise,
     ),
     ("goods quantity question can !if|reason|scrap|count|move|cancel|block|safety|fall", referrals.promise),
+    ("goods quantity question demand when !if|fall|past", referrals.promise),
+    ("changeover when question not !can|if|reason", runs.changeovers),
     ("goods quantity wants !when|if|place|stock", referrals.promise),
     (
-        "article earlier|later|extend|shorten !days|when|amount|order_word|late|reason|what|what_time|how_much|limit",
+        "article earlier|later|extend|shorten !days|when|amount|order_word|late|reason|what|what_time|how_much|limit"
+        "|short",
         _how_far,
     ),
     (
@@ -91,7 +97,7 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("chart article", referrals.stock_chart),
     ("workbook|chart", referrals.show),
     ("progress !goods", referrals.report),
-    ("overview when !name|changeover|stock_word|order_word|cost|run", referrals.report),
+    ("overview when !now|name|changeover|stock_word|order_word|cost|run", referrals.report),
     ("overview !name|changeover|stock_word|order_word|cost|run|pull|storage|make", _command("today")),
     ("colour_word !article|stock_word|demand|how_much", runs.colours),
     ("colour_word changeover|change_word", runs.colours),
@@ -166,7 +172,7 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("next place|goods !strange", runs.runs),
 )
 
-ON_FEW_CUES = (runs.runs, runs.output, stocks.stock)
+_ON_FEW_CUES = (runs.runs, runs.output, runs.changeovers, runs.stops, stocks.stock, stocks.demand, figures.setting)
 """The topics that one everyday word is enough for."""
 
 _ABOUT_ARTICLES = (
@@ -189,12 +195,24 @@ def topic_of(heard: Heard, topics: Iterable[tuple[str, Answering]]) -> Answering
     more = {
         "setting": field_in(heard) and heard.has("!amount|days"),
         "strange": heard.strange_words,
-        "brief": len(heard.outline.split()) < 4,
+        "now": re.search(r"\b(?:now|today|agora|hoje)\b", heard.sentence.folded),
+        "brief": len(heard.outline.split()) < 6,
         "machines": re.search(r"\b(?:machines|lines|maquinas|linhas)\b", heard.outline),
     }
     signs = frozenset(sign for sign, holds in more.items() if holds)
     fitting = (answer for condition, answer in topics if heard.has(condition, signs))
-    return None if heard.has("except") else next(fitting, None)
+    topic = next(fitting, None)
+    return None if heard.has("except") and topic is not figures.rates else topic
+
+
+def is_doubtful(heard: Heard, topic: Answering) -> bool:
+    """Whether the message may well be something else that was not understood, as "knock a bit off the JAR run" is."""
+    strange, is_long = len(heard.strange_words), len(heard.outline.split()) > 4
+    wishes = heard.has("swap|move|wait|limit !changeover|what|what_time|where") or heard.has(
+        "keep|later|extend|shorten|days !how_long|cover|what"
+    )
+    tells = heard.has("!question") and ((strange and is_long) or len(heard.of("article")) > 1)
+    return topic in _ON_FEW_CUES and bool(wishes or tells or strange > 2)
 
 
 def require_known_subject(q: Inquiry, answer: Answering) -> None:

@@ -146,7 +146,7 @@ def test_every_term_is_explained():
 
 def test_conditions_name_only_signs_that_exist():
     kinds = {*NAME_KINDS, "when", "days", "amount", "plan", "goods", "place", "name", "quantity"}
-    known = kinds | lexicon.CUES.keys() | {"question", "setting", "strange", "brief", "machines"}
+    known = kinds | lexicon.CUES.keys() | {"question", "setting", "strange", "brief", "now", "machines"}
     conditions = [condition for condition, _ in (*topics.REQUESTS, *topics.QUESTIONS, *statements.WORDINGS)]
     signs = {sign for each in conditions for sign in each.replace("!", "").replace("|", " ").split()}
     assert {sign for sign in signs - known if not sign.startswith("in_")} == set()
