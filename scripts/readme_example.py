@@ -20,12 +20,12 @@ SITE_COMMANDS = "example site\nsolve for 30s\n"
 NOW = "2027-03-01T07:00"
 CONVERSATION = {
     "example": 1,
-    "solve": 4,
+    "solve": 1,
     "publish 1": 1,
-    "what runs on IS2 next Tuesday?": 3,
+    "what runs on IS2 on Friday?": 3,
     "and on the 19th?": 1,
     "are we going to be short of anything?": 3,
-    "can we ship 150 t of ln355-03 by the 12th?": 1,
+    "can we ship 50 t of ln355-03 by the 19th?": 1,
     "IS3 broke, back on Thursday": 3,
     "what if IS2 stops for 3 days from the 8th?": 4,
 }

@@ -4,6 +4,8 @@ from importlib import import_module
 
 from bot import codec
 from bot.answering import work  # noqa: F401 (it loads every command and task)
+from bot.commands.talk.heard import Listener
+from bot.commands.talk.topics import QUESTIONS, topic_of
 from bot.commands.task import TASKS
 from bot.render.charts import ComparisonSketch, schedule_chart
 from bot.render.renderer import LOCALES, get_renderer
@@ -35,5 +37,7 @@ def warm_up() -> None:
     renderer.prepare(*(path.relative_to(TEMPLATES).with_suffix("").as_posix() for path in TEMPLATES.rglob("*.j2")))
     plant = files.read_plant([CONFIG / "example"]).plant
     scenario.parse("furnace 370", plant)
+    heard = Listener(plant, plant.dates[0], "en").hear("what runs on IS1 in the next 3 days, and 20 t of wine?")
+    topic_of(heard.respelt, QUESTIONS)
     week = plant.with_settings(days=7)
     schedule_chart(evaluate(week, running_on(week)), (), renderer, "")

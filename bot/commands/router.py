@@ -57,7 +57,7 @@ def route(turn: Turn) -> None:
     if request.files:
         then = replace(request, files=()) if command and request.source != "overheard" else None
         upload.receive_files(turn, then)
-    elif command and rest and request.source == "typed":
+    elif command and (rest or command.name == "why") and request.source == "typed":
         with _keeping_the_question(turn, command):
             _run_or_understand(turn, command, word, rest)
     elif command:
@@ -113,6 +113,7 @@ def _run_or_understand(turn: Turn, command: Command, word: str, rest: str) -> No
     except (CommandError, InputError) as error:
         is_final = may_be_sentence or fold(word) in _STRICT_WORDS or not _is_unread(error, command, rest)
         if is_final or not understand(turn, text, _run_words, guessing=False):
+            follow_ups.remember_command(turn, command.name, rest)
             raise
 
 
@@ -138,6 +139,7 @@ def _run_words(turn: Turn, text: str) -> None:
     command, word, rest = _read(text)
     if command is None or command.role == "planner" or (command.role == "setting" and rest):
         raise ValueError(f"free text may not run {word!r}")
+    follow_ups.remember_command(turn, command.name, rest)  # even if it refuses
     _run(turn, command, rest)
 
 
@@ -164,14 +166,13 @@ def _run(turn: Turn, command: Command, rest: str) -> None:
         turn.require_planner()
     if command.name in _GO_BY_STORED_DATA:
         asking.remind(turn)
-    if command.name in follow_ups.FOLLOWED_COMMANDS:
-        follow_ups.remember(turn, command.name, rest)
     try:
         command.run(turn, rest)
     except CommandError as error:
         if error.macro in _LACKS_DATA:
             error.data["waiting"] = pending.waiting_uploads(turn)
         raise
+    follow_ups.remember_command(turn, command.name, rest)
 
 
 def _unknown(word: str, *, is_question: bool = False) -> CommandError:

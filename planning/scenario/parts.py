@@ -156,7 +156,7 @@ def keyword_finder(meanings: dict[Any, str]) -> Finder:
         meanings: For each value that the finder can yield, its keywords as regular expressions between bars. A
             space in them also matches `_` and `-`, so that `melt cost` finds `melt_cost`.
     """
-    patterns = [(_keyword(each), meaning) for meaning, words in meanings.items() for each in _alternatives(words)]
+    patterns = [(_keyword(each), meaning) for meaning, words in meanings.items() for each in alternatives(words)]
 
     def find(sentence: Sentence, at: int) -> Iterator[tuple[int, Any]]:
         for pattern, meaning in patterns:
@@ -260,7 +260,7 @@ def _keyword(words: str) -> re.Pattern[str]:
     return re.compile(f"(?:{words.replace(' ', '[ _-]')}){WORD_END}")
 
 
-def _alternatives(words: str) -> list[str]:
+def alternatives(words: str) -> list[str]:
     """Split at the bars outside brackets. Each is matched on its own, so a short one cannot hide a longer one."""
     found: list[str] = []
     for piece in words.split("|"):

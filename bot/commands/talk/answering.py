@@ -107,7 +107,7 @@ def _best_reading(heard: Heard) -> Heard:
         is_one_wish = (
             each.has("if") or topics.topic_of(each, topics.REQUESTS) or (alone.has("can") and any(wordings(each)))
         )
-        if not is_one_wish and topics.topic_of(alone, topics.QUESTIONS):
+        if each.has("question") and not is_one_wish and topics.topic_of(alone, topics.QUESTIONS):
             return alone
         if topics.topic_of(each, (*topics.REQUESTS, *topics.QUESTIONS)) or any(wordings(each)):
             return each

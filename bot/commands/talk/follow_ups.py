@@ -10,6 +10,7 @@ from typing import ClassVar
 from bot.commands.talk.fields import field_in
 from bot.commands.talk.heard import Heard, Listener, Mention
 from bot.commands.turn import Turn
+from planning.names import fold
 from planning.plant import Plant
 from planning.scenario.writing import quoted
 
@@ -80,6 +81,11 @@ def remember(turn: Turn, command: str, words: str) -> None:
     turn.store.put(LastQuestions((*own, *others)[:MOST_PEOPLE]))
 
 
+def remember_command(turn: Turn, command: str, words: str) -> None:
+    if command in FOLLOWED_COMMANDS:
+        remember(turn, command, words)
+
+
 def last_question(turn: Turn) -> LastQuestion | None:
     """Return the sender's last question, if it is of today. By tomorrow, its "tomorrow" would be another day."""
     questions, asker = turn.store.get(LastQuestions).questions, (turn.request.address.user, turn.today)
@@ -142,6 +148,8 @@ def continued(heard: Heard, last: LastQuestion, listener: Listener, plant: Plant
     if not swaps and (heard.has("in_nothing") or (heard.outline.isupper() and heard.has("name"))):
         return ""
     text = _DIRECTION.sub("", old.replacing(swaps))
+    if _UNITS.intersection(heard.outline.split()) and old.has("!amount"):
+        text = " ".join(word for word in text.split() if fold(word).strip("?") not in _UNITS)
     return " ".join([text.rstrip("?!. "), *added]) + "?" * (
         (old.has("question") or heard.has("question")) and not last.command
     )
@@ -196,7 +204,7 @@ def _missing_size(heard: Heard, old: Heard, plant: Plant) -> str:
 
 def with_subject(heard: Heard, last: LastQuestion, listener: Listener) -> str:
     """Return the message with the last question's article or machine, if it leans on that, as "move it" does."""
-    leans = heard.has("that") or heard.has("after !when") or _LEAD.match(heard.outline)
+    leans = heard.has("that") or heard.has("after|reason !when|changeover") or _LEAD.match(heard.outline)
     is_whole = (
         heard.has("goods|order|customer|plan_word|plan|optimal|publish|wait")
         or heard.has("place|if|cost|amount|weekends !that")

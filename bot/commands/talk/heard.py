@@ -312,11 +312,18 @@ class Listener:
                 yield each
 
     def _named(self, sentence: Sentence, name: FoundName, rest: Sentence) -> Mention:
-        """`POTE 750` is no `POTE 500` beside an amount, but a name that the plant lacks."""
+        """`POTE 750` is no `POTE 500` beside an amount, but a name that the plant lacks, as "Bebidas Sul" may be."""
         number = re.compile(rf"[- ]\d+{WORD_END}").match(rest.folded, name.end)
         is_open = name.kind == "article" and not name.is_whole and not any(self._times(rest, name.end + 1))
         if number and is_open and all(end == number.end() for end, _ in find_numbers(rest, name.end + 1)):
             return Mention("unknown", name.start, number.end(), "", name.names)
+        after = re.compile(r" ([a-z]{2,})\b").match(rest.folded, name.end)
+        if name.kind == "customer" and not name.is_whole and after and not lexicon.is_known(after[1]):
+            is_of_the_name = sentence.original[after.start(1)].isupper() or after.end() >= len(
+                rest.folded.rstrip("?. ")
+            )
+            if is_of_the_name and not any(self._times(rest, after.start(1))):
+                return Mention("unknown", name.start, after.end(), "", name.names)
         return Mention(name.kind, name.start, name.end, "", name.names)
 
     def _times(self, sentence: Sentence, at: int) -> Iterator[Mention]:

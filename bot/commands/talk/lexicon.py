@@ -100,6 +100,7 @@ CUES = {
     "late": "late, lateness, delayed, delays, overdue, at risk, in danger, miss, missing, atras*, em risco, "
     "let WHEN down, customers down, customer down, let down, deixar na mao, slip, slips, slipping, furar, furam, "
     "furando, behind on, cliente na mao",
+    "affected": "affected, hurt, hit, warn, afetad*, prejudicad*, avisar",
     "on_time": "on time, service level, otif, fill rate, no prazo, em dia, nivel de servico, pontualidade",
     "surplus": "overstock*, over stock*, surplus, excess*, too much, too high, slow mov*, overproduc*, sobrando, "
     "encalh*, demais, estoque alto, estoque parado, muito estoque, sitting on, long on, pile*, piling, glut, "
@@ -194,6 +195,7 @@ CUES = {
     "refug*, sucat*, descart*, rejeit*, avari*, jogamos fora, reprov*, smashed, broken, crushed, spoil*, binned, "
     "dumped, derrubou, derrubaram, tombou, tombaram, da baixa, dar baixa, baixa de, caco, perda de, wrecked, ruined",
     "found": "found, turned up, achamos, achei, encontr*, apareceu, apareceram",
+    "returned": "returned, sent back, devolv*, devolucao",
     "block": "blocked, block, on hold, quarantin*, bloque*, quarentena, retid*, retiv*, segreg*",
     "count": "count, counted, recount*, stocktake, actually, really, in fact, contagem, contamos, contei, contad*, "
     "na verdade, real, correto, certo",
@@ -201,6 +203,8 @@ CUES = {
     "nao quer mais, no longer want*, pulled the, scratch, kill, drop the ARTICLE order, drop the order, void, "
     "derruba o pedido, exclui o pedido, tira o pedido, pedido de ARTICLE WHEN cair, pedido cair, ^without the, "
     "^sem o pedido",
+    "delivered": "was delivered, were delivered, been delivered, has shipped, was shipped, we shipped, we delivered, "
+    "foi entregue, ja saiu, entregamos, foi faturado",
     "lose": "lose, lost, losing, perde*, perdi*",
     "move": "move, moved, moves, moving, shift, shifted, reschedul*, push*, put, bring, brought, pull ARTICLE, "
     "mover, mova, moveu, muda, mudar, mude, mudou, passa, passar, passe, passou, joga, jogar, jogue, remarc*, "
@@ -244,6 +248,9 @@ CUES = {
     "mais, suba, subam, boost*",
     "fall": "down, drop*, fall*, fell, decreas*, lower, less, fewer, reduc*, cut, cai, caem, cair*, caiu, caisse, "
     "queda, diminu*, reduz*, baixa*, baixou, menos, caia, caiam, slump*, shrink*, encolh*",
+    "less": "missing, short, lost, lose, losing, slower, under, below, behind, off by, faltam, faltando, faltou, "
+    "faltaram, perdeu, perdemos, perdendo, sumiram, sumiu, abaixo, lenta, lento, devagar",
+    "more": "faster, above, over plan, ahead, gained, rapida, rapido, acima, ganhou, sobraram",
     "firm": "firm, firme*",
     "solve": "solve, re solve, replan*, re plan, redo, rerun, re run, recalcul*, reoptimi*, optimi*, new plan, "
     "make a plan, better plan, refaz*, refaca, otimiz*, reotimiz*, resolve, novo plano, plano novo, outro plano, "

@@ -43,13 +43,14 @@ def promise(q: Inquiry) -> str:
         amount,
         due and f"{'by' if q.turn.renderer.language == 'en' else 'até'} {due}",
         *customers,
+        _plan(q),
     )
 
 
 def orders(q: Inquiry) -> str:
     names = q.heard.names("order") or [*q.heard.names("customer"), *q.articles]
-    is_late = q.has("late|short !order")
-    return _joined("orders", *map(quoted, names), is_late and "late", q.has("firm") and "firm", _period(q))
+    is_late = q.has("late|short|affected !order")
+    return _joined("orders", *map(quoted, names), is_late and "late", q.has("firm") and "firm", _period(q), _plan(q))
 
 
 def why(q: Inquiry) -> str:

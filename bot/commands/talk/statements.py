@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from bot.commands.talk.fields import field_in
 from bot.commands.talk.heard import Heard
@@ -24,6 +25,8 @@ _JUST_NOW = re.compile("now|agora|this morning|hoje cedo|hoje de manha")
 _INSTEAD_OF = re.compile(
     r"(?:\b(?:rather than|instead of|em vez d[eoa]|ao inves d[eoa]|e nao)|, (?:not|nao)) (?:on )?$"
 )
+_IS_FINE = re.compile(r"(?:'s| is| esta| segue| continua)? (?:still )?(?:fine|ok|okay|normal|running|rodando|bem)\W*$")
+_LISTED = re.compile(r",? (?:and|e|&) (?:[oa] |the )?|, ?")
 _NAME = r"[A-ZÀ-Ý][\w&-]+(?: [A-ZÀ-Ý][\w&-]+)*"
 _CUSTOMER = re.compile(
     rf"(?P<before>{_NAME})(?= (?:wants?|needs?|ordered|asked|is asking|quer|precisa|pediu|encomendou)\b)"
@@ -40,7 +43,13 @@ class _Unused:
 
     def __init__(self, heard: Heard) -> None:
         self.heard, self.has = heard, heard.has
-        self.left = [each for each in heard.mentions if not _INSTEAD_OF.search(heard.sentence.folded, 0, each.start)]
+        text, has_several = heard.sentence.folded, len(heard.of("machine")) > 1
+        self.left = [
+            each
+            for each in heard.mentions
+            if not _INSTEAD_OF.search(text, 0, each.start)
+            and not (each.kind == "machine" and has_several and _IS_FINE.match(text, each.end))
+        ]
 
     def maybe(self, *kinds: str, after: str = "", lead: str = "", bare: bool = False) -> str:
         """The first mention of those kinds, if any, with `lead` before it. A `bare` date loses its preposition."""
@@ -58,9 +67,13 @@ class _Unused:
         return words
 
     def every(self, *kinds: str) -> str:
+        """The first mention of those kinds, and those that are listed right after it."""
+        own = [each for each in self.left if each.kind in kinds]
         found = [self.one(*kinds)]
-        while more := self.maybe(*kinds):
-            found.append(more)
+        for before, each in pairwise(own):
+            if not _LISTED.fullmatch(self.heard.sentence.folded, before.end, each.start):
+                break
+            found.append(self.one(*kinds))
         return " and ".join(found)
 
     @property
@@ -75,9 +88,14 @@ class _Unused:
         """An amount with the sign that the words give it. After "to" it is a new value."""
         mention, amount = next((each for each in self.left if each.kind == "amount"), None), self.one("amount")
         before = self.heard.sentence.folded[: mention.start if mention else 0]
-        if re.search(r"\b(?:to|at|para|a) (?:only |so |apenas )?$", before) or self.has("up fall"):
+        rises, falls = self.has("up|more"), self.has("fall|less")
+        if amount[0] in "+-":
+            return amount
+        if re.search(r"\b(?:to|at|para|a) (?:only |so |apenas )?$", before):
             return f"to {amount}"
-        return amount if amount[0] in "+-" else "+" * self.has("up") + "-" * self.has("fall") + amount
+        if rises and falls:
+            raise _UnfitError
+        return "+" * rises + "-" * falls + amount
 
     def for_each_article(self, wording: Callable[[str], str]) -> str:
         """Word a change for each article, as in "610 t of JAR and 140 t of BEER", where each has one amount."""
@@ -126,7 +144,7 @@ def _efficiency(m: _Unused) -> str:
 
 def _scrap(m: _Unused) -> str:
     m.pass_over("machine", *["when"] * m.has("!if"))
-    sign = "+" if m.has("found") else "-"
+    sign = "+" if m.has("found|returned") else "-"
     return m.for_each_article(lambda article: f"stock {article} {sign}{m.one('amount')}")
 
 
@@ -137,7 +155,8 @@ def _blocked(m: _Unused) -> str:
 
 
 def _count(m: _Unused) -> str:
-    if any(m.heard.dates(each) != (m.heard.horizon.today,) * 2 for each in m.heard.of("when")):
+    is_of_another_day = any(m.heard.dates(each) != (m.heard.horizon.today,) * 2 for each in m.heard.of("when"))
+    if is_of_another_day or (m.heard.strange_words and m.has("!count")):  # "we have 30 t of JAR to rework" is none
         raise _UnfitError
     m.pass_over("when")
     return m.for_each_article(lambda article: f"stock {article} {m.signed()}")
@@ -149,7 +168,9 @@ def _cancellation(m: _Unused) -> str:
     m.pass_over(*["customer"] * m.has("order"))
     order = m.maybe("order", lead="#")
     article = m.maybe("article") if order else m.one("article")
-    return f"cancel order {order} {article} {m.maybe('amount')} {m.maybe('when')}"
+    return (
+        f"cancel order {order} {article} {m.maybe('amount')} {m.maybe('when')} {m.maybe('customer', lead='customer')}"
+    )
 
 
 def _moved_order(m: _Unused) -> str:
@@ -173,14 +194,17 @@ def _new_order(m: _Unused) -> str:
     return f"{'firm ' * m.has('firm')}order {article} {amount} {m.maybe('when', lead='by', bare=True)} {customer}"
 
 
-def _other_amount(m: _Unused) -> str:
-    """An order that is on record has another amount now."""
-    if not re.search(
-        r"\b(?:to|para|now|now e|now sao|be|ficou|ficou em) (?:de )?AMOUNT", m.heard.outline.replace("WHEN", "now")
-    ):
-        raise _UnfitError
+def _changed_order(m: _Unused) -> str:
+    """An order that is on record has another amount now, or has become firm."""
     m.left = [each for each in m.left if not _JUST_NOW.fullmatch(fold(each.text))]
-    return f"demand {m.one('article')} to {m.one('amount')} {m.one('when')}"
+    m.pass_over(*["customer"] * m.has("order"))
+    which = m.maybe("order", lead="#") or f"{m.one('article')} {m.maybe('when')} {m.maybe('customer', lead='customer')}"
+    if m.has("!amount"):
+        return f"change order {which} {'not ' * m.has('not')}firm"
+    amount = f"to {m.one('amount')}" if m.has("is_now") else m.signed()
+    if amount[0].isdigit():
+        raise _UnfitError
+    return f"change order {which} {amount}"
 
 
 def _setting(m: _Unused) -> str:
@@ -192,7 +216,7 @@ def _setting(m: _Unused) -> str:
 def _demand(m: _Unused) -> str:
     if not m.has("goods") and m.heard.strange_words and re.search(r"\b(?:of|de|d[ao]s?|for)\b", m.heard.outline):
         raise _UnfitError
-    if m.has("quantity !up|fall"):
+    if m.has("quantity !up|fall|more|less"):
         raise _UnfitError
     return f"demand {m.maybe('article', 'family', 'colour')} {m.signed()} {m.during()}"
 
@@ -266,15 +290,18 @@ def _weekends(m: _Unused) -> str:
 
 WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("order_word|order move|earlier|later !not|cancel|amount", _moved_order),
-    ("order_word up|fall|move|change_word|changed article amount when !not", _other_amount),
-    ("order_word article amount when is_now !not", _other_amount),
+    ("order_word|order up|fall|move|change_word|changed|is_now quantity when|order !not|question", _changed_order),
+    ("customer|customer_word|order_word wants fall|less article quantity !not", _changed_order),
+    ("order firm !amount|cancel|question", _changed_order),
+    ("returned article quantity !not", _scrap),
     ("order_word goods in_percent !not", _demand),
     ("customer_word article when !amount|not|cancel|lose|question", _moved_order),
     ("article when demand|move !amount|run|machine|question|changeover|if|days", _order_with_two_dates),
     ("cancel|lose order_word|order|customer_word|customer !not|place", _cancellation),
     ("cancel article !not|run|place|changeover", _cancellation),
     (
-        "article quantity order_word|customer_word|customer|wants !not|cancel|lose|move|stock_word|place|fall",
+        "article quantity order_word|customer_word|customer|wants !not|cancel|lose|move|stock_word|place|fall|less"
+        "|returned|delivered|is_now",
         _new_order,
     ),
     ("if article quantity when !stock|place|fall|lose|scrap|make", _new_order),
@@ -293,8 +320,7 @@ WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
     ("remove article machine|when !not", lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}"),
     (
         "not article machine|when run|make|wants|nothing_of !reason|past|order_word|customer_word|amount|changeover"
-        "|stock_word|short|question|mould"
-        "|limit",
+        "|stock_word|short|question|mould|limit",
         lambda m: f"bar {m.one('article')} {m.maybe('machine')} {m.during()}",
     ),
     (
@@ -363,7 +389,7 @@ def output_words(heard: Heard) -> str:
     if (
         not is_report
         or len(m.left) < len(heard.mentions)
-        or heard.has("not|if|scrap|up|fall|rate|pull|block|order_word")
+        or heard.has("not|if|scrap|up|fall|more|less|rate|pull|block|order_word")
     ):
         return ""
     each = [f"{m.maybe('machine')} {m.maybe('article')} {m.one('amount')}" for _ in heard.of("amount")]

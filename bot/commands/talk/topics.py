@@ -12,7 +12,7 @@ from bot.commands.talk.heard import Heard, Mention
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.turn import CommandError
 from bot.message import Message
-from planning.names import suggest
+from planning.names import fold, suggest
 from planning.scenario.writing import quoted
 
 Answering = Callable[[Inquiry], Message | str]
@@ -51,6 +51,7 @@ REQUESTS: tuple[tuple[str, Answering], ...] = (
     ("publish not|wait !question", _said("talk.not_published")),
     ("wait !name|question|amount|changeover", _said("talk.waiting")),
     ("upload question|help", _said("talk.uploads")),
+    ("delivered order|order_word|goods !question|not|if", _said("talk.deliveries")),
     ("publish if|help", lambda q: q.reply("glossary.term", term="publish")),
     ("help !name|amount|when", referrals.help_on),
     ("publish !question|not|name|amount", _button("publish")),
@@ -72,7 +73,7 @@ REQUESTS: tuple[tuple[str, Answering], ...] = (
     ("goods quantity question can !if|reason|scrap|count|move|cancel|block|safety|fall", referrals.promise),
     ("goods quantity question demand when !if|fall|past", referrals.promise),
     ("changeover when question not !can|if|reason", runs.changeovers),
-    ("goods quantity wants !when|if|place|stock", referrals.promise),
+    ("goods quantity wants !when|if|place|stock|fall|less", referrals.promise),
     (
         "article earlier|later|extend|shorten !days|when|amount|order_word|late|reason|what|what_time|how_much|limit"
         "|short",
@@ -127,7 +128,7 @@ QUESTIONS: tuple[tuple[str, Answering], ...] = (
     ("stock_word most what_time !goods", stocks.storage),
     ("order_word how_much goods !late", stocks.demand),
     ("order_word", referrals.orders),
-    ("customer_word late|short", referrals.orders),
+    ("customer_word late|short|affected", referrals.orders),
     ("promise goods|when !make|demand|cover|stock_word", referrals.orders),
     ("cost goods short|late", referrals.stock_chart),
     ("cost goods", _said("talk.no_prices")),
@@ -220,6 +221,8 @@ def require_known_subject(q: Inquiry, answer: Answering) -> None:
     if answer in _ABOUT_ARTICLES and q.has("!goods|order|customer"):
         strange, words = q.heard.strange_words, q.heard.outline.split()
         objects = [each[1] for each in _OBJECT.finditer(q.heard.outline)] + (words if len(words) <= 2 else [])
+        if answer is referrals.orders:
+            objects += [fold(each) for each in re.findall(r"(?<=[^.?!] )[A-ZÀ-Ý]\w+", q.heard.sentence.original)]
         if word := next((each for each in objects if each in strange), None):
             names = [each.name for each in q.state.plant.articles]
             typed = re.compile(rf"\b{word}\b").search(q.heard.sentence.folded)

@@ -65,6 +65,8 @@ FIRST_LINES = {
     "não publica ainda": "All right. No plan is published until",
     "can we ship 50 t of JAR by Friday?": "Yes: 50 t of JAR",
     "when will order 4711 ship?": "4711: Expected on Sat 6 Mar",
+    "is anything late for Adega Central?": "nothing called “Adega Central”",
+    "does Heineken have any late orders?": "nothing called “heineken”",
     "anything late for Aurora?": "Adega Aurora",
     "why is wine late on Friday?": "job why WINE",
     "refaz o plano": "job replan",
@@ -165,4 +167,5 @@ def test_any_words_get_an_answer_and_a_question_offers_no_change(wednesday):
         reply = wednesday.say(message)
         assert reply.text and "Something went wrong" not in reply, message
         offered = {command.split()[0] for command in reply.buttons.values() if command}
-        assert not (message.endswith("?") and offered & {"set", "made", "undo", "apply", "pin"}), message
+        is_asked = message.endswith("?") and not reply.files  # a plan that is sent has its usual buttons
+        assert not (is_asked and offered & {"set", "made", "undo", "apply", "pin"}), message

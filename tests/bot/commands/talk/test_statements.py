@@ -5,6 +5,12 @@ from tests.running import go_to, start_running, working
 RECORDS = {
     "M2 died on us again, they say back on Friday": 'set "M2" down 2027-03-03..2027-03-04',
     "a M1 vai parar pra manutenção dia 8 por causa do feeder": 'set "M1" down 2027-03-08',
+    "M2 is down until Thursday, M1 is fine": 'set "M2" down 2027-03-03..2027-03-04',
+    "M2 broke down this morning, should be back in 6 hours": 'set "M2" down 6 h/day 2027-03-03',
+    "M1 lost 5% efficiency": 'set efficiency "M1" -5%',
+    "30 t of jar are missing from stock": 'set stock "JAR" -30t',
+    "o cliente devolveu 10 t de jar": 'set stock "JAR" +10t',
+    "M1 is off tomorrow, and we scrapped 8 t of beer": 'set "M1" down 2027-03-04; stock "BEER" -8t',
     "we scrapped 30 t of jar": 'set stock "JAR" -30t',
     "quality blocked 25 t of beer": 'set stock "BEER" -25t; blocked "BEER" +25t',
     "the count shows 95 t of JAR, not 120": 'set stock "JAR" 95t',
@@ -40,8 +46,16 @@ def test_the_button_records_it(wednesday):
 
 
 def test_what_cannot_be_placed_is_not_guessed(wednesday):
-    for message in ("M1 is not down on Friday except 3 hours", "scrapped 30 t of JAR and 20 t of BEER and 5 t"):
-        assert "Record it" not in wednesday.say(message).buttons
+    doubtful = (
+        "M1 is not down on Friday except 3 hours",
+        "scrapped 30 t of JAR and 20 t of BEER and 5 t",
+        "M1 is running 10% slower this week",
+        "M1 was 20 t short yesterday",
+        "a M1 perdeu 20 t ontem",
+        "we have 30 t of JAR waiting for rework",
+        "M1 broke while they were cleaning M2",
+    )
+    assert [message for message in doubtful if "Record it" in wednesday.say(message).buttons] == []
     assert "per day" in wednesday.say("quero no máximo 8 trocas no mês")
     assert list(wednesday.say("can we run WINE later?").buttons) == ["1 day", "3 days", "7 days"]
 
@@ -63,6 +77,7 @@ def test_a_follow_up_changes_one_thing_in_the_last_question(wednesday):
     say("how much JAR do we have?")
     assert "BEER: 190 t" in say("and beer?")
     assert "BEER: M2 today" in say("when does it run?")
+    assert "job why BEER" in say("why?")
     assert "demand all articles +5%" in say("what if demand goes up 5%?")
 
 
