@@ -235,7 +235,8 @@ CUES = {
     "only": "only, so, apenas, somente",
     "instead": "instead, em vez, ao inves, no lugar",
     "is_now": "is WHEN AMOUNT, WHEN e AMOUNT, WHEN sao AMOUNT, WHEN e de AMOUNT, should be AMOUNT, ficou em AMOUNT, "
-    "ficou AMOUNT",
+    "ficou AMOUNT, up to AMOUNT$, increased to AMOUNT, changed to AMOUNT, subiu para AMOUNT, aumentou para AMOUNT, "
+    "passou para AMOUNT, mudou para AMOUNT",
     "also": "too, also, as well, include, including, up to, through, tambem, inclui*, inclua, planeja, planeje, "
     "stretch, out to, look out to, look ahead to, olhar ate",
     "holiday": "holiday, feriado, no crew, sem equipe, training, treinamento, crew is away, crew is off, crew away, "
