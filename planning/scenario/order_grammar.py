@@ -44,10 +44,15 @@ _find_other_word = keyword_finder(
 
 
 class OrderNumber(NamedTuple):
-    """An order's number as it was typed. It `may_be_amount` if it is a plain figure that nothing marks as a number."""
+    """An order's number as it was typed.
+
+    It `may_be_amount` if it is a plain figure that nothing marks as a number. It `is_reentered` if an earlier clause
+    cancels it in the words of `write`, as those of a moved or changed order do.
+    """
 
     text: str
     may_be_amount: bool = False
+    is_reentered: bool = False
 
 
 def order_finders(plant: Plant, finders: Mapping[str, Finder]) -> dict[str, Finder]:
@@ -62,7 +67,8 @@ def order_finders(plant: Plant, finders: Mapping[str, Finder]) -> dict[str, Find
             return
         text = found["quoted"] or found[0].removeprefix(found["mark"] or "")
         if found["mark"]:
-            yield found.end(), OrderNumber(text[:_MOST_CHARACTERS])
+            is_reentered = f'cancel order #"{text}"' in sentence.original[:at]
+            yield found.end(), OrderNumber(text[:_MOST_CHARACTERS], is_reentered=is_reentered)
         elif _BEFORE_A_NUMBER.search(sentence.folded, 0, at) and not is_at(sentence, at, "article"):
             figures = list(find_numbers(sentence, at))
             is_amount = any(len(each.digits) > len(text) or (each.unit and end == found.end()) for end, each in figures)
@@ -139,11 +145,13 @@ def _order(clause: Clause) -> Change:
         first, last = clause.dates()
     if period.first and (first != last or period.last is None):
         raise InputError(Problem("change_one_day", value=period.text))
+    if period.first and clause.parts["amount"].text.lower().startswith(("to ", "para ", "pra ")):
+        raise InputError(Problem("change_order_tonnes", value=clause.parts["amount"].text))  # it changes an order
     number = clause.parts.get("number", OrderNumber(""))
     if number.may_be_amount and not clause.parts["amount"].found.unit:
         raise InputError(Problem("change_number_or_amount", {"other": clause.parts["amount"].text}, value=number.text))
     lines = _lines(clause.plant, number.text) if number.text else []
-    if same := [row for row in lines if row.article == article]:
+    if same := [row for row in lines if row.article == article and not number.is_reentered]:
         raise InputError(Problem("change_order_exists", {"line": same[0]}))
     name, customer = (lines[0].order, lines[0].customer) if lines else (number.text, "")
     customer = clause.parts.get("customer", customer)
@@ -177,11 +185,11 @@ def _cancellation_by_customer(clause: Clause) -> Change:
     return replace(change, may_be_one=not (tonnes or clause.is_dated or _ALL_ORDERS.search(clause.words)))
 
 
-def _orders_to_move(clause: Clause) -> list[Demand]:
+def orders_meant(clause: Clause, form: str) -> list[Demand]:
     """All the lines of a numbered order, or else the one order that fits the words."""
     plant, parts, days = clause.plant, clause.parts, source_days(clause)
     if not parts.keys() & {"number", "article", "whose"}:
-        raise InputError(Problem("change_incomplete", {"form": "move_order", "part": "article"}, value=clause.words))
+        raise InputError(Problem("change_incomplete", {"form": form, "part": "article"}, value=clause.words))
     own = _orders_of_customer(clause) if "whose" in parts else _open_orders(plant)
     if "number" in parts:
         own = [row for row in _known_lines(plant, parts["number"].text) if row in own]
@@ -191,13 +199,13 @@ def _orders_to_move(clause: Clause) -> list[Demand]:
     if not (rows := [row for row in own if not days or days[0] <= row.date <= days[1]]):
         raise InputError(Problem("change_no_order_to_move", {"orders": own}))
     if len({row.order or row.date for row in rows}) > 1 and not _ALL_ORDERS.search(clause.words):
-        raise InputError(Problem("change_which_order", {"orders": rows}))
+        raise InputError(Problem("change_which_order", {"orders": rows, "form": form}))
     return rows
 
 
 def _move_orders(clause: Clause) -> list[Change]:
     """Each line is cancelled, and ordered again with its number, its customer and its firmness."""
-    rows, cancelled, ordered = _orders_to_move(clause), [], []
+    rows, cancelled, ordered = orders_meant(clause, "move_order"), [], []
     for row in rows:
         first, day = new_days(clause, row.date, "move_order")
         if first != day:

@@ -21,6 +21,7 @@ from planning.changes import (
     Booking,
     Cancellation,
     Change,
+    Order,
     Release,
     RunEdit,
     SettingChange,
@@ -40,6 +41,7 @@ from planning.scenario.everyday_grammar import EVERYDAY_FINDERS, EVERYDAY_FORMS
 from planning.scenario.furnace_effects import colours_of
 from planning.scenario.grammar import PLANT_FORMS, find_text
 from planning.scenario.moving import moving_finders
+from planning.scenario.order_edit_grammar import ORDER_EDIT_FORMS, order_edit_finders
 from planning.scenario.order_grammar import ORDER_FORMS, order_finders
 from planning.scenario.parts import CHANGE_FILLERS, FILLERS, Finder, finders_for, keyword_finder, name_finder
 from planning.scenario.run_grammar import RUN_FORMS, run_finders
@@ -51,7 +53,9 @@ from planning.vocabulary.text import Sentence
 
 FORMS = tuple(
     replace(form, fillers=f"{CHANGE_FILLERS}|{form.fillers}".rstrip("|"))
-    for form in (*ORDER_FORMS, *STOP_FORMS, *PLANT_FORMS, *SITE_FORMS, *BAR_FORMS, *RUN_FORMS, *EVERYDAY_FORMS)
+    for form in chain(
+        ORDER_EDIT_FORMS, ORDER_FORMS, STOP_FORMS, PLANT_FORMS, SITE_FORMS, BAR_FORMS, RUN_FORMS, EVERYDAY_FORMS
+    )
 )
 _MOST_CHARACTERS = 3000
 _MOST_CHANGES = 200
@@ -181,13 +185,13 @@ def moves_horizon(change: Change) -> bool:
 
 
 def _bears_on_later_words(change: Change | Problem) -> TypeGuard[Change]:
-    """Say whether later clauses may refer to it: a stop, an order's number, a pallet's size, or what an edit meets."""
+    """Say whether later clauses may refer to it: a stop, an order, a pallet's size, or what an edit meets."""
     match change:
         case Booking("down") | Release("down") | ArticleChange("pieces_per_pallet"):
             return True
         case RunEdit() | WeekdaysChange() | Booking("no_changeover") | Release("no_changeover" | "pin" | "bar"):
             return True
-    return isinstance(change, Cancellation) and bool(change.order)
+    return isinstance(change, Cancellation | Order)
 
 
 @dataclass(frozen=True)
@@ -228,6 +232,7 @@ class ClauseParser(Generic[Meaning]):
         shared = finders_for(plant)
         self.finders = shared | order_finders(plant, shared) | stop_finders(shared["period"]) | {"text": find_text}
         self.finders |= bar_finders(shared) | moving_finders(shared) | run_finders(shared) | EVERYDAY_FINDERS
+        self.finders |= order_edit_finders(self.finders)
         self.find = cache(self._find)
 
     def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:

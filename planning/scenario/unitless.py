@@ -31,8 +31,10 @@ def unitless_amounts(
 
     def watched(form: ClauseForm[Change]) -> ClauseForm[Change]:
         def build(clause: Clause) -> Change | list[Change]:
-            built, amount = form.build(clause), clause.parts.get("amount")
-            if amount and amount.lacks_unit and not isinstance(built, list) and _counts(built, articles):
+            built = form.build(clause)
+            amount = next((each for each in clause.parts.values() if isinstance(each, WrittenAmount)), None)
+            made = built if isinstance(built, list) else [built]
+            if amount and amount.lacks_unit and any(_counts(each, articles) for each in made):
                 found[amount.at] = amount
             return built
 
