@@ -4,7 +4,7 @@ from importlib import import_module
 
 from bot import codec
 from bot.answering import work  # noqa: F401 (it loads every command and task)
-from bot.commands.talk.heard import Listener
+from bot.commands.talk.listener import Listener
 from bot.commands.talk.topics import QUESTIONS, topic_of
 from bot.commands.task import TASKS
 from bot.render.charts import ComparisonSketch, schedule_chart

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from bot.commands.lookup import plant_today
-from bot.commands.talk import courtesies, follow_ups, proposals, topics
+from bot.commands.talk import courtesies, follow_ups, glossary, proposals, topics
 from bot.commands.talk.cards import card, doubt
-from bot.commands.talk.heard import Heard, Listener, outline_of
+from bot.commands.talk.heard import Heard, outline_of
 from bot.commands.talk.inquiry import Inquiry
 from bot.commands.talk.lexicon import cues_in, language_of
+from bot.commands.talk.listener import Listener
 from bot.commands.talk.statements import wordings
 from bot.commands.talk.tidy import tidied
 from bot.commands.turn import CommandError, Turn
@@ -45,7 +46,7 @@ def understand(turn: Turn, text: str, run: RunCommand, *, guessing: bool = True)
     last = follow_ups.last_question(turn)
     # "Até amanhã" is a farewell, unless it says until when a machine is down.
     ends_a_stop = last and text.lower().startswith("at") and {"stop", "broke"} & cues_in(outline_of(tidied(last.words)))
-    understood = (not ends_a_stop and courtesies.courtesy(turn, text)) or courtesies.explanation(turn, text)
+    understood = (not ends_a_stop and courtesies.courtesy(turn, text)) or glossary.explanation(turn, text)
     understood = understood or _about_the_plant(turn, text, run, guessing=guessing)
     understood = understood or courtesies.courtesy(turn, text, loosely=True)
     if understood and not last:

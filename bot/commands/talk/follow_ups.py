@@ -8,7 +8,8 @@ from datetime import date, timedelta
 from typing import ClassVar
 
 from bot.commands.talk.fields import field_in
-from bot.commands.talk.heard import Heard, Listener, Mention
+from bot.commands.talk.heard import Heard, Mention
+from bot.commands.talk.listener import Listener
 from bot.commands.turn import Turn
 from planning.names import fold
 from planning.plant import Plant
@@ -42,10 +43,8 @@ _SHIFTED = re.compile(
 )
 _NO_SUBJECT = (
     "!stock|changeover|run|make|cost|order_word|stop|broke|pull|furnace_word|storage|demand|short|late|cover|reason"
-    "|move"
-    "|earlier|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back"
-    "|safety|pdf"
-    "|published|lose|scrap"
+    "|move|earlier|extend|shorten|swap|remove|cancel|allow|energy|efficiency|mould|what_time|where|promise|back|safety"
+    "|pdf|published|lose|scrap"
 )
 _DIRECTION = re.compile(
     r"\b(?:up|down|(?:rise|drop|fall|jump|grow|\w+crease)s?|(?:sub|cai|aument|diminu)\w*)(?: by| em)? (?=[-+]\d)"

@@ -9,7 +9,8 @@ from typing import Any
 
 from bot.commands.ask.subject import AskedPlan, asked_plan
 from bot.commands.lookup import is_outdated
-from bot.commands.talk.heard import NAME_KINDS, Heard, Listener
+from bot.commands.talk.heard import NAME_KINDS, Heard
+from bot.commands.talk.listener import Listener
 from bot.commands.turn import CommandError, Turn
 from bot.history import PlantState
 from bot.history.periods import Era

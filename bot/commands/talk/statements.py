@@ -8,25 +8,15 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 
 from bot.commands.talk.fields import field_in
 from bot.commands.talk.heard import Heard
 from bot.commands.talk.lexicon import cues_in
+from bot.commands.talk.unused import UnfitError, Unused
 from planning.names import fold
 from planning.plant import Plant
 from planning.scenario.writing import quoted
 
-_LEADING = re.compile(
-    r"^(?:(?:on|for|from|by|until|till|due(?: on| by)?|before|antes d[eoa]|n[oa]|para|de|do|em|até|ate) )+",
-    re.IGNORECASE,
-)
-_JUST_NOW = re.compile("now|agora|this morning|hoje cedo|hoje de manha")
-_INSTEAD_OF = re.compile(
-    r"(?:\b(?:rather than|instead of|em vez d[eoa]|ao inves d[eoa]|e nao)|, (?:not|nao)) (?:on )?$"
-)
-_IS_FINE = re.compile(r"(?:'s| is| esta| segue| continua)? (?:still )?(?:fine|ok|okay|normal|running|rodando|bem)\W*$")
-_LISTED = re.compile(r",? (?:and|e|&) (?:[oa] |the )?|, ?")
 _NAME = r"[A-ZÀ-Ý][\w&-]+(?: [A-ZÀ-Ý][\w&-]+)*"
 _CUSTOMER = re.compile(
     rf"(?P<before>{_NAME})(?= (?:wants?|needs?|ordered|asked|is asking|quer|precisa|pediu|encomendou)\b)"
@@ -34,87 +24,7 @@ _CUSTOMER = re.compile(
 )
 
 
-class _UnfitError(Exception):
-    """The message lacks a mention that a wording needs."""
-
-
-class _Unused:
-    """Hands out a message's mentions as words, each once."""
-
-    def __init__(self, heard: Heard) -> None:
-        self.heard, self.has = heard, heard.has
-        text, has_several = heard.sentence.folded, len(heard.of("machine")) > 1
-        self.left = [
-            each
-            for each in heard.mentions
-            if not _INSTEAD_OF.search(text, 0, each.start)
-            and not (each.kind == "machine" and has_several and _IS_FINE.match(text, each.end))
-        ]
-
-    def maybe(self, *kinds: str, after: str = "", lead: str = "", bare: bool = False) -> str:
-        """The first mention of those kinds, if any, with `lead` before it. A `bare` date loses its preposition."""
-        fitting = [each for kind in kinds for each in (self.heard.after(after, kind) if after else self.heard.of(kind))]
-        mention = min((each for each in fitting if each in self.left), key=lambda each: each.start, default=None)
-        if mention is None:
-            return ""
-        self.left.remove(mention)
-        words = self.heard.written(mention)
-        return f"{lead} {_LEADING.sub('', words) if bare else words}".strip()
-
-    def one(self, *kinds: str, after: str = "", lead: str = "", bare: bool = False) -> str:
-        if not (words := self.maybe(*kinds, after=after, lead=lead, bare=bare)):
-            raise _UnfitError
-        return words
-
-    def every(self, *kinds: str) -> str:
-        """The first mention of those kinds, and those that are listed right after it."""
-        own = [each for each in self.left if each.kind in kinds]
-        found = [self.one(*kinds)]
-        for before, each in pairwise(own):
-            if not _LISTED.fullmatch(self.heard.sentence.folded, before.end, each.start):
-                break
-            found.append(self.one(*kinds))
-        return " and ".join(found)
-
-    @property
-    def are_spent(self) -> bool:
-        """Whether all are used, but for the "now" or "this morning" that only says when the news came."""
-        return all(each.kind == "when" and _JUST_NOW.fullmatch(fold(each.text)) for each in self.left)
-
-    def during(self) -> str:
-        return f"{self.maybe('when')} {self.maybe('days', lead='for')}"
-
-    def signed(self) -> str:
-        """An amount with the sign that the words give it. After "to" it is a new value."""
-        mention, amount = next((each for each in self.left if each.kind == "amount"), None), self.one("amount")
-        before = self.heard.sentence.folded[: mention.start if mention else 0]
-        rises, falls = self.has("up|more"), self.has("fall|less")
-        if amount[0] in "+-":
-            return amount
-        if re.search(r"\b(?:to|at|para|a) (?:only |so |apenas )?$", before):
-            return f"to {amount}"
-        if rises and falls:
-            raise _UnfitError
-        return "+" * rises + "-" * falls + amount
-
-    def for_each_article(self, wording: Callable[[str], str]) -> str:
-        """Word a change for each article, as in "610 t of JAR and 140 t of BEER", where each has one amount."""
-        if len(self.heard.of("article")) != sum(each.kind == "amount" for each in self.left):
-            raise _UnfitError
-        return "; ".join(wording(self.one("article")) for _ in self.heard.of("article"))
-
-    def pass_over(self, *kinds: str) -> None:
-        self.left = [each for each in self.left if each.kind not in kinds]
-
-    def run(self) -> str:
-        """The words that pick a run: its article or machine, and a day of it."""
-        article, machine = self.maybe("article"), self.maybe("machine", lead="on" * self.has("article"))
-        if not (article or machine):
-            raise _UnfitError
-        return f"{article} {machine}"
-
-
-def _stop(m: _Unused) -> str:
+def _stop(m: Unused) -> str:
     places = m.every("machine", "furnace") if m.has("place") else "all machines"
     back = m.maybe("when", after="back", bare=True) or m.maybe("days", after="back", lead="in")
     back = back or (m.one("when", bare=True) if _says_only_when_back(m.heard) else "")
@@ -134,35 +44,35 @@ def _says_only_when_back(heard: Heard) -> bool:
     return heard.horizon.today < first == last and not {"broke"} & cues_in(dated[0]) and dated[0] != heard.clauses[0]
 
 
-def _back(m: _Unused) -> str:
+def _back(m: Unused) -> str:
     return f"{m.every('machine', 'furnace')} back {m.maybe('when', bare=True)} {m.maybe('days', lead='in')}"
 
 
-def _efficiency(m: _Unused) -> str:
+def _efficiency(m: Unused) -> str:
     return f"efficiency {m.one('machine')} {m.signed()} {m.during()}"
 
 
-def _scrap(m: _Unused) -> str:
+def _scrap(m: Unused) -> str:
     m.pass_over("machine", *["when"] * m.has("!if"))
     sign = "+" if m.has("found|returned") else "-"
     return m.for_each_article(lambda article: f"stock {article} {sign}{m.one('amount')}")
 
 
-def _blocked(m: _Unused) -> str:
+def _blocked(m: Unused) -> str:
     article, amount = m.one("article"), m.one("amount")
     m.pass_over("when")
     return f"stock {article} -{amount}; blocked {article} +{amount}"
 
 
-def _count(m: _Unused) -> str:
+def _count(m: Unused) -> str:
     is_of_another_day = any(m.heard.dates(each) != (m.heard.horizon.today,) * 2 for each in m.heard.of("when"))
     if is_of_another_day or (m.heard.strange_words and m.has("!count")):  # "we have 30 t of JAR to rework" is none
-        raise _UnfitError
+        raise UnfitError
     m.pass_over("when")
     return m.for_each_article(lambda article: f"stock {article} {m.signed()}")
 
 
-def _cancellation(m: _Unused) -> str:
+def _cancellation(m: Unused) -> str:
     if m.has("customer !order|article"):
         return f"cancel orders of customer {m.one('customer')} {m.maybe('when')}"
     m.pass_over(*["customer"] * m.has("order"))
@@ -173,20 +83,20 @@ def _cancellation(m: _Unused) -> str:
     )
 
 
-def _moved_order(m: _Unused) -> str:
+def _moved_order(m: Unused) -> str:
     m.pass_over(*["customer"] * m.has("order"))
     order = m.maybe("order", lead="#")
     return f"move order {order} {m.maybe('article') if order else m.one('article')} {_shift(m)}"
 
 
-def _order_with_two_dates(m: _Unused) -> str:
+def _order_with_two_dates(m: Unused) -> str:
     """As in "the JAR due on the 10th isn't needed until the 19th". An imperative would be about a run."""
     if len(m.heard.of("when")) != 2 or not re.match(r"(?:the|that|[oa]|aquel[ea]) ARTICLE", m.heard.outline):
-        raise _UnfitError
+        raise UnfitError
     return _moved_order(m)
 
 
-def _new_order(m: _Unused) -> str:
+def _new_order(m: Unused) -> str:
     article, amount = m.one("article"), m.one("amount")
     customer = m.maybe("customer", lead="customer") or "".join(
         f"customer {quoted(name)}" for name in new_customer(m.heard)
@@ -194,40 +104,40 @@ def _new_order(m: _Unused) -> str:
     return f"{'firm ' * m.has('firm')}order {article} {amount} {m.maybe('when', lead='by', bare=True)} {customer}"
 
 
-def _changed_order(m: _Unused) -> str:
+def _changed_order(m: Unused) -> str:
     """An order that is on record has another amount now, or has become firm."""
-    m.left = [each for each in m.left if not _JUST_NOW.fullmatch(fold(each.text))]
+    m.pass_over_now()
     m.pass_over(*["customer"] * m.has("order"))
     which = m.maybe("order", lead="#") or f"{m.one('article')} {m.maybe('when')} {m.maybe('customer', lead='customer')}"
     if m.has("!amount"):
         return f"change order {which} {'not ' * m.has('not')}firm"
     amount = f"to {m.one('amount')}" if m.has("is_now") else m.signed()
     if amount[0].isdigit():
-        raise _UnfitError
+        raise UnfitError
     return f"change order {which} {amount}"
 
 
-def _setting(m: _Unused) -> str:
+def _setting(m: Unused) -> str:
     if (field := field_in(m.heard)) is None:
-        raise _UnfitError
+        raise UnfitError
     return f"{field.keyword} {m.maybe('article', 'family')} {m.maybe('days') or m.signed()}"
 
 
-def _demand(m: _Unused) -> str:
+def _demand(m: Unused) -> str:
     if not m.has("goods") and m.heard.strange_words and re.search(r"\b(?:of|de|d[ao]s?|for)\b", m.heard.outline):
-        raise _UnfitError
+        raise UnfitError
     if m.has("quantity !up|fall|more|less"):
-        raise _UnfitError
+        raise UnfitError
     return f"demand {m.maybe('article', 'family', 'colour')} {m.signed()} {m.during()}"
 
 
-def _shift(m: _Unused) -> str:
+def _shift(m: Unused) -> str:
     """Where something goes: by some days, to a day, or from one day to another."""
     if m.has("days when") and re.search(r"\b(?:to|para) (?:\w+ )?WHEN", m.heard.outline):
         m.pass_over("days")
     elif m.has("days"):
         if m.has("earlier") == m.has("later"):
-            raise _UnfitError
+            raise UnfitError
         return f"{m.maybe('when', bare=True)} {m.one('days')} {'earlier' if m.has('earlier') else 'later'}"
     (mention, *more) = [each for each in m.left if each.kind == "when"] or [None]
     if mention and not more and mention.period and mention.period.first != mention.period.last and mention.period.first:
@@ -236,7 +146,7 @@ def _shift(m: _Unused) -> str:
     return f"{m.one('when', lead='from', bare=True) if more else ''} {m.one('when', lead='to', bare=True)}"
 
 
-def _moved_run(m: _Unused) -> str:
+def _moved_run(m: Unused) -> str:
     if m.has("article machine !when|days"):
         article, *machines = m.one("article"), m.one("machine"), m.maybe("machine")
         return (
@@ -245,50 +155,50 @@ def _moved_run(m: _Unused) -> str:
     return f"move {m.run()} {_shift(m)}"
 
 
-def _longer_or_shorter(m: _Unused) -> str:
+def _longer_or_shorter(m: Unused) -> str:
     verb, run = "shorten" if m.has("shorten") else "extend", m.run()
     how = "to" if re.search(r"\b(?:to|para) DAYS", m.heard.outline) else "by"
     return f"{verb} {run} {m.maybe('days', lead=how) or m.one('when', lead='until', bare=True)}"
 
 
-def _total_limit(m: _Unused) -> str:
+def _total_limit(m: Unused) -> str:
     """There is no such rule, and the parser says so."""
     m.pass_over("when")
     return f"at most {m.one('amount')} changeovers in total"
 
 
-def _swap(m: _Unused) -> str:
+def _swap(m: Unused) -> str:
     if len(names := m.heard.names("article")) != 2:
-        raise _UnfitError
+        raise UnfitError
     m.pass_over("article")
     return f"swap {quoted(names[0])} and {quoted(names[1])} {m.maybe('machine', lead='on')}"
 
 
-def _mould_late(m: _Unused) -> str:
+def _mould_late(m: Unused) -> str:
     return f"bar {m.one('article')} {m.one('when', lead='before', bare=True)}"
 
 
-def _horizon(m: _Unused) -> str:
+def _horizon(m: Unused) -> str:
     (when,), now = m.heard.of("when")[:1], m.heard.horizon
     m.pass_over("when")
-    if (last := m.heard.dates(when)[1]) <= getattr(now, "firm_last", now.last):
-        raise _UnfitError
+    if (last := m.heard.dates(when)[1]) <= now.firm_last:
+        raise UnfitError
     return f"horizon until {last}"
 
 
-def _weekends(m: _Unused) -> str:
+def _weekends(m: Unused) -> str:
     if m.has("saturdays") or (m.has("allow") and re.search(r"\b(?:sabado|saturday)\W*$", m.heard.sentence.folded)):
         m.pass_over("when")
         return "changeover weekdays mon-sat"
     if not m.has("weekends") and not re.search(
         r"\b(?:no|the) (?:fi(?:m|nal) de semana|weekend)", m.heard.sentence.folded
     ):
-        raise _UnfitError
+        raise UnfitError
     m.pass_over("when")
     return "changeover weekdays mon-sun"
 
 
-WORDINGS: tuple[tuple[str, Callable[[_Unused], str]], ...] = (
+WORDINGS: tuple[tuple[str, Callable[[Unused], str]], ...] = (
     ("order_word|order move|earlier|later !not|cancel|amount", _moved_order),
     ("order_word|order up|fall|move|change_word|changed|is_now quantity when|order !not|question", _changed_order),
     ("customer|customer_word|order_word wants fall|less article quantity !not", _changed_order),
@@ -371,10 +281,10 @@ def wordings(heard: Heard) -> Iterator[str]:
     """Yield the changes that the message may state, the likeliest first."""
     for condition, word in WORDINGS if heard.has("!except") else ():
         if heard.has(condition):
-            mentions = _Unused(heard)
+            mentions = Unused(heard)
             try:
                 words = word(mentions)
-            except _UnfitError:
+            except UnfitError:
                 continue
             if mentions.are_spent:
                 yield " ".join(words.split()).replace(" ,", ",").replace("# ", "#")
@@ -382,7 +292,7 @@ def wordings(heard: Heard) -> Iterator[str]:
 
 def output_words(heard: Heard) -> str:
     """Return the words for `made`, if the message tells what one machine made."""
-    m = _Unused(heard)
+    m = Unused(heard)
     is_report = heard.has("make quantity machine|article") or (
         heard.has("machine when in_t|in_pallet|in_bottle !stop|broke|will|lose|stock|count|wants")
     )
@@ -404,7 +314,7 @@ def by_family(heard: Heard, plant: Plant) -> dict[str, str]:
 
     A family whose name is the group's initials comes first, as LN does for "long neck".
     """
-    m = _Unused(heard)
+    m = Unused(heard)
     if not (heard.has("demand amount !name|not|cost") and heard.strange_words):
         return {}
     change, initials = f"{m.signed()} {m.during()}".strip(), "".join(word[0] for word in heard.strange_words)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from planning.vocabulary.text import Sentence
 
@@ -13,8 +14,8 @@ GREETING = (
 )
 THANKS = (
     "(?:many )?thanks?(?: you)?(?: (?:a lot|so much|very much))?(?: for (?:the|your) help)?|thx|ty|cheers"
-    "|much appreciated|^ta$|(?:ur|youre|you are) a star|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg"
-    "|grat[oa])(?: pela ajuda)?|valeu|vlw"
+    "|much appreciated|^ta$|(?:ur|youre|you are) a star"
+    "|(?:muito )?(?:obrigad[oa]|brigad[oa]|obg|grat[oa])(?: pela ajuda)?|valeu|vlw"
 )
 AGREEMENT = (
     "ok(?:ay)?|got it|understood|noted|great|good|nice|cool|perfect|fine|alright|all right|sounds good|makes sense"
@@ -22,22 +23,23 @@ AGREEMENT = (
     "|beleza|blz|entendi(?:do)?|certo|otimo|perfeito|show|legal|joia|top|combinado|ta bom|tranquilo|maravilha"
 )
 FAREWELL = (
-    "(?:good ?)?bye|see you(?: tomorrow| later| on monday)?|good night|have a (?:good|nice) \\w+|thats (?:all|it)"
-    "(?: for (?:today|now))?|(?:por hoje )?(?:e so|era isso)(?: por hoje)?"
+    r"(?:good ?)?bye|see you(?: tomorrow| later| on monday)?|good night|have a (?:good|nice) \w+"
+    "|thats (?:all|it)(?: for (?:today|now))?|(?:por hoje )?(?:e so|era isso)(?: por hoje)?"
     "|tchau|bom turno|bom descanso|bom trabalho|ate (?:amanha|logo|mais)|bom fim de semana|abraco|falou|flw"
 )
 ADDRESS = "glassplan|bot|there|team|all|everyone|guys|folks|mate|pessoal|galera|gente|time|equipe|a todos|amigo"
 
+_PREAMBLE = (
+    "ok|please|pls|fyi|heads up|quick question|just so you know|note that|tell me|do you know"
+    "|(?:can|could) you (?:please )?(?:tell|show) me|i(?: would|'?d) like to know|i (?:want|need) to know"
+    "|i (?:was wondering|wonder)(?: if| whether)?"
+    "|por favor|por gentileza|uma duvida|so para avisar|(?:voce )?poderia me (?:informar|dizer|passar)"
+    "|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe|pode) me dizer|voce sabe(?! fazer)"
+    "|(?:queria|quero|preciso|gostaria de) saber(?: se)?"
+)
 _LEAD_IN = re.compile(
-    rf"(?:(?:{GREETING})(?: (?:{ADDRESS}))?\b|(?:{THANKS}|{AGREEMENT}|{ADDRESS}|so|well|sorry|olha|entao|desculpa)"
-    r" ?[,.!:]"
-    r"|(?:ok|please|pls|por favor|por gentileza|fyi|heads up|quick question|just so you know|note that|uma duvida"
-    r"|so para avisar|(?:can|could) you (?:please )?(?:tell|show) me|(?:voce )?poderia me (?:informar|dizer|passar)|"
-    r"do you know|i(?: would|'?d) like to know"
-    r"|i (?:want|need) to know|tell me|me (?:diz|diga|fala|informa|passa|passe|mostra|da|ve)|(?:voce )?(?:sabe"
-    r"|pode) me dizer"
-    r"|voce sabe(?! fazer)|(?:queria|quero|preciso|gostaria de) saber(?: se)?|i (?:was wondering|wonder)(?: if"
-    r"| whether)?)\b)[-\s,.!:;?]*"
+    rf"(?:(?:{GREETING})(?: (?:{ADDRESS}))?\b|(?:{_PREAMBLE})\b"
+    rf"|(?:{THANKS}|{AGREEMENT}|{ADDRESS}|so|well|sorry|olha|entao|desculpa) ?[,.!:])[-\s,.!:;?]*"
 )
 _TAIL = re.compile(rf"[\s,.!;]+(?:{THANKS}|please|pls|por favor|por gentileza)(?=[\s.!?]*$)")
 _EMOJI = re.compile(r"(?<!\w):[a-z_+-][\w+-]*:|[\u2600-\u27bf\ufe0f\U0001f000-\U0001faff]")
@@ -59,7 +61,7 @@ _WRITTEN_OUT = {
     "halves|halved|(?:cair?|caem|cairem) pela metade": "-50%",
     "vira o mes": "termina no fim do mês", r"(\d+)-day": r"\1 day", "a (?:full|whole) week": "a week",
     "mid": "middle of", "half a million": "500 thousand", "meio milhao": "500 mil",
-    "(?:by )?a quarter": "25%", "(?:by )?a third": "33%",
+    "(?<!plan )(?<!for )(?:by )?a quarter(?! ahead)": "25%", "(?:by )?a third": "33%",
     "a week from (?:now|today)": "in 7 days", "(?:the )?next fortnight": "next 2 weeks", "next weeks": "next week",
     r"(?:(?<=changeovers )|(?<=changes )|(?<=\dt )|(?<=\d t )|(?<=tonnes )|(?<=tons ))a day": "per day",
     r"(?<=\bd[oe] )(?<!\d de )fi(?:m|nal) de semana": "este fim de semana", r"de(?= \d\d? a \d\d?\W*$)": "de dia",
@@ -83,9 +85,14 @@ def without_emoji(text: str) -> str:
     return _EMOJI.sub(" ", text)
 
 
-def tidied(text: str) -> Sentence:
-    """Return the message without greetings, thanks or emoji around it. Nothing is left of one that has no more."""
+def tidied(text: str, names: Iterable[str] = ()) -> Sentence:
+    """Return the message without greetings, thanks or emoji around it. Nothing is left of one that has no more.
+
+    Each of the `names` stays as it was typed, so that a customer "Bom Dia" or an article "DOUBLE 330" is still found.
+    """
     sentence = Sentence.of(without_emoji(text).strip(" *_`\n"))
+    typed = [name for each in names if (name := Sentence.of(each).folded) and name in sentence.folded]
+    kept = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, typed)) or '(?!)'})(?!\w)")
     for pattern, long in (
         *_REWRITES,
         (_THIS, "de "),
@@ -93,16 +100,17 @@ def tidied(text: str) -> Sentence:
         (_MORE_DAYS, r"another \1 \2"),
         (_TAIL, ""),
     ):
-        sentence = _substituted(sentence, pattern, long)
+        sentence = _substituted(sentence, pattern, long, kept)
     at = 0
-    while lead := _LEAD_IN.match(sentence.folded, at):
+    while not kept.match(sentence.folded, at) and (lead := _LEAD_IN.match(sentence.folded, at)):
         at = lead.end()
     asks = "?" * bool(re.search(r"know\b(?<!you know)|do you know|saber|tell|dizer|wonder", sentence.folded[:at]))
     return Sentence.of(sentence.original[at:] + asks if sentence.original[at:] else "")
 
 
-def _substituted(sentence: Sentence, pattern: re.Pattern[str], words: str) -> Sentence:
+def _substituted(sentence: Sentence, pattern: re.Pattern[str], words: str, kept: re.Pattern[str]) -> Sentence:
     text = sentence.original
     for found in reversed(list(pattern.finditer(sentence.folded))):
-        text = text[: found.start()] + found.expand(words) + text[found.end() :]
+        if not any(name.start() <= found.start() < name.end() for name in kept.finditer(sentence.folded)):
+            text = text[: found.start()] + found.expand(words) + text[found.end() :]
     return sentence if text == sentence.original else Sentence.of(text)

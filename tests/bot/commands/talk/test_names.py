@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from bot.commands.talk.heard import Listener
+from bot.commands.talk.listener import Listener
 from planning.plant import Article, Demand, Machine
 from tests.plants import day
 from tests.running import steady_plant
@@ -90,3 +90,10 @@ def test_other_digits_are_another_name(typed):
 def test_dates(text, first, last):
     heard = LISTENER.hear(text)
     assert [heard.dates(each) for each in heard.of("when")] == [(day(first), day(last))]
+
+
+@pytest.mark.parametrize("name", ["DOUBLE 330", "Pro Line 500", "MID 750", "Bom Dia 200", "JAR 3M"])
+def test_a_name_that_looks_like_a_short_form_or_a_greeting_stays_a_name(name):
+    plant = replace(PLANT, articles=(*PLANT.articles, Article(name)))
+    heard = Listener(plant, day(2), "en").hear(f"{name} runs tmrw?")
+    assert [(each.kind, each.text) for each in heard.mentions] == [("article", name), ("when", "tomorrow")]

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from bot.commands.plan import plans
-from bot.commands.talk import courtesies, lexicon, statements, topics
+from bot.commands.talk import glossary, lexicon, statements, topics
 from bot.commands.talk.heard import NAME_KINDS
 from bot.render.renderer import get_renderer
 from tests.plants import day, plan_of
@@ -143,7 +143,7 @@ def test_portuguese_is_offered_until_a_language_is_chosen(wednesday):
 
 
 def test_every_term_is_explained():
-    assert all(get_renderer().text("glossary.term", term) for term in courtesies.TERMS)
+    assert all(get_renderer().text("glossary.term", term) for term in glossary.TERMS)
 
 
 def test_conditions_name_only_signs_that_exist():
