@@ -139,8 +139,10 @@ def _shift(m: Unused) -> str:
         if m.has("earlier") == m.has("later"):
             raise UnfitError
         return f"{m.maybe('when', bare=True)} {m.one('days')} {'earlier' if m.has('earlier') else 'later'}"
-    (mention, *more) = [each for each in m.left if each.kind == "when"] or [None]
-    if mention and not more and mention.period and mention.period.first != mention.period.last and mention.period.first:
+    if not (dates := [each for each in m.left if each.kind == "when"]):
+        raise UnfitError
+    mention, *more = dates
+    if not more and mention.period and mention.period.first != mention.period.last and mention.period.first:
         m.pass_over("when")
         return "from {} to {}".format(*m.heard.dates(mention))
     return f"{m.one('when', lead='from', bare=True) if more else ''} {m.one('when', lead='to', bare=True)}"
