@@ -14,6 +14,7 @@ from planning.scenario.clause import Clause, ClauseForm
 from planning.scenario.grammar import MAKES, NOT_MAKING, WHEN, release
 from planning.scenario.parts import Finder, keyword_finder
 from planning.scenario.run_edits import DAY, open_day
+from planning.scenario.run_grammar import SOME_DAYS, TAKES_AWAY
 from planning.vocabulary.dates import WrittenPeriod
 from planning.vocabulary.text import Sentence
 
@@ -21,8 +22,8 @@ _BARS = (
     "bar|barred|ban|banned|forbid|barr(?:ar?|e|ad[ao])|proib(?:ir|[ae]|id[ao])|vet(?:ar?|e)"
     f"|{NOT_MAKING}|(?:stop|avoid) (?:running|making|producing)|(?:par(?:ar?|e|armos) de|evit(?:ar?|e)) (?:{MAKES})"
 )
-_REMOVES = "remove|exclude|skip|(?:re)?tir(?:ar?|e|armos|asse)|remov(?:er|a)|exclu(?:ir?|a)|sem|nada de|nenhum"
-_KEEPS = "keeps?|takes?|leaves?|stays?|pull|mant(?:er|em|enha)|deix(?:ar?|e)|fi(?:car?|que)"
+_REMOVES = f"(?:{TAKES_AWAY})(?!{SOME_DAYS})|exclude|skip|exclu(?:ir?|a)|sem|nada de|nenhum"
+_KEEPS = f"keeps?|takes?(?!{SOME_DAYS})|leaves?|stays?|pull|mant(?:er|em|enha)|deix(?:ar?|e)|fi(?:car?|que)"
 _ARRIVES = (
     "arrives?|arriving|comes?(?: in)?|ready|delivered|(?:does not|doesn't|do not|don't|won't|will not) (?:arrive|come)"
     "|(?:not|won't be|isn't|aren't) (?:ready|here|available)|cheg(?:am?|ar|arem|ara|arao)|vem|prontos?"

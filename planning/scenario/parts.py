@@ -39,6 +39,8 @@ CHANGE_FILLERS = (
 _MOST_LISTED_DATES = 31
 _LIST_JOINT = re.compile(r",? (?:and|e|&) |, ?")
 _BARE_DAY = re.compile(rf"[0-3]?\d{WORD_END}")
+_LAST_LISTED_DAY = re.compile(r"(?:(?<=and )|(?<=& ))\d\d?(?= ?[.;!?]*$|;)")
+_MONTH_FIRST = re.compile(r"[a-z]{3,}\.? ?\d\d?$|^\d\d?$", re.IGNORECASE)
 _WHOLE_NUMBER = re.compile(rf"\d{{1,6}}{WORD_END}(?!,\d)")
 _PER = re.compile(r" ?/| (?:per|an?|por|ao) |$", re.IGNORECASE)
 _BEFORE_NUMBER = re.compile(r"(?:(?P<to>to |para |pra |= ?)|(?P<by>by ))?(?:(?P<sign>[-+]) ?)?")
@@ -327,14 +329,24 @@ def _find_periods(
             items.append(period)
         elif bare := _BARE_DAY.match(text, at):
             end = bare.end()
-            items.append(int(bare[0]))
+            items.append(_in_month_before(items, int(bare[0])))
         else:
             return
-        if found or says_days:
+        ends_month_first = isinstance(items[-1], WrittenPeriod) and _LAST_LISTED_DAY.match(text, at)
+        if found or says_days or ends_month_first:
             yield end, _with_months(items)
         if not (joint := _LIST_JOINT.match(text, end)):
             return
         at = joint.end()
+
+
+def _in_month_before(items: list[WrittenPeriod | int], day: int) -> WrittenPeriod | int:
+    """The `13` of `Jan 12 and 13` takes the month that was named before it. Any other bare day stays a number."""
+    before = items[-1] if items else 0
+    if isinstance(before, int) or not (before.first and before.first.month and _MONTH_FIRST.search(before.text)):
+        return day
+    named = WrittenDate(day, before.first.month, before.first.year)
+    return WrittenPeriod(named, named, text=str(day)) if day > before.first.day else day
 
 
 def _narrows(before: WrittenPeriod | int, after: WrittenPeriod) -> bool:

@@ -20,6 +20,10 @@ from planning.scenario.run_edits import DAY, RunEditor, days_of, may_change_over
 from planning.vocabulary.date_phrases import Duration, find_duration
 from planning.vocabulary.text import Sentence
 
+TAKES_AWAY = "remove|(?:re)?tir(?:ar?|e|armos|asse)|remov(?:er|a)"
+SOME_DAYS = r" \w+ (?:days?|weeks?|dias?|semanas?)\b"
+"""After a verb of taking away, a length makes a run shorter, as in `take 2 days off JAR`. It bars nothing."""
+
 _RUN = "runs?|campaigns?|jobs?|batch|lot|production|corridas?|campanhas?|rodadas?|producao|lotes?|fabricacao"
 _FILLERS = f"{_RUN}|this|that|ess[ae]|est[ae]"
 _EXTENDS = (
@@ -267,6 +271,8 @@ _BY = f"{_FILLERS}|by|from"
 _RESIZES = (
     (keyword_finder({1: _EXTENDS}), (), f"{_BY}|more|another|extra|longer|mais|a mais"),
     (keyword_finder({-1: _SHORTENS}), (), _BY),
+    (keyword_finder({-1: f"(?:takes?|{TAKES_AWAY})(?={SOME_DAYS})"}), (), f"{_BY}|off|out"),
+    (keyword_finder({1: f"(?:add|(?:acrescent|adicion){AR})(?={SOME_DAYS})"}), (), f"{_BY}|to"),
     (
         keyword_finder({1: f"increase|aument{AR}", -1: f"cut|reduce|reduz(?:ir|a)?|diminu(?:ir?|a)|cort{AR}"}),
         ("run",),

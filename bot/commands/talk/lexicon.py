@@ -142,13 +142,14 @@ CUES = {
     "MACHINE out, MACHINE off, MACHINE fora, FURNACE out, FURNACE off, FURNACE fora, take out MACHINE, lose MACHINE, "
     "without MACHINE, sem a MACHINE, perder a MACHINE, overhaul, out of action, inspection, rebuild, preventiva, "
     "reforma, revisao, indisponivel, unavailable, no power, loses power, lose power, power cut, blackout, apagao, "
-    "sem energia, MACHINE vai ficar sem, MACHINE ficou sem",
+    "sem energia, MACHINE vai ficar sem, MACHINE ficou sem, is out WHEN, be out WHEN, its out WHEN, still out WHEN",
     "whole_plant": "whole plant, entire plant, the plant, the factory, all machines, all lines, all three, "
     "every machine, everything, fabrica toda, fabrica inteira, toda a fabrica, a fabrica, todas as maquinas, tudo, "
     "overall, in total, no total, o total, the total, geral, todas, todos, all of them, the rest",
     "broke": "broke*, breaks, fail, fails, failed, failure, crashed, tripped, jammed, died, quebr*, pane, defeito, "
     "travou, pifou, estragou, falhou, falha, deu pau, deu problema, breakdowns, a breakdown, MACHINE breakdown, "
-    "breakdown on, MACHINE break, deu ruim, caiu a MACHINE, MACHINE caiu, fault, faulty, out until, parada ate",
+    "breakdown on, MACHINE break, deu ruim, caiu a MACHINE, MACHINE caiu, fault, faulty, out until, parada ate, "
+    "crack*, leak*, burnt out, blew, seized, vazamento, queimou, trincou, rachou",
     "back": "back, up again, running again, fixed, repaired, restart*, resume*, volt*, retorn*, consertad*, religa*, "
     "reckon*, eta, up by, ready by, libera a MACHINE, previsao para, expected back, rodando normal, rodando de novo, "
     "normal de novo, making bottles again, working again, going again, producing again",
@@ -220,7 +221,7 @@ CUES = {
     "mais DAYS, DAYS a mais, stretch*, DAYS longer, DAYS extra, extra DAYS",
     "shorten": "shorten*, shorter, cut, trim, encurt*, corta*, corte, reduz*, reduce, diminu*, DAYS a menos, knock*, "
     "DAYS off, ^end the, ^end ARTICLE, ^finish, ^termina, ^encerra, ^terminar, ^encerrar, DAYS less, DAYS fewer, "
-    "menos DAYS",
+    "menos DAYS, DAYS off the, DAYS off ARTICLE, take DAYS out, take DAYS from, tira DAYS, tirar DAYS, tire DAYS",
     "swap": "swap*, switch, exchange, invert*, troca, trocar, troque, permut*, flip, trade places, switch round, "
     "switch around, reverse, other way round, ARTICLE first, ARTICLE primeiro, first ARTICLE, primeiro ARTICLE",
     "remove": "take ARTICLE off, keep ARTICLE off, ARTICLE off, ARTICLE out of, remove, bar, exclude, tira, tirar, "
@@ -294,7 +295,7 @@ such own either neither three two four five six seven half way point place side 
 details info information update idea question answer inform advise kindly dear sorry hi hello hey team guys mate btw fyi
 asap pls yeah yep nope oh ah hmm lol nights moment present recent exact approx approximately planner manager boss
 meeting phone called call email getting done better worse bad fine great wrong onto within upon via eod hour ton kg
-pallet container containers remind wondering curious share floor quick quite
+pallet container containers remind wondering curious share floor quick quite shipping delivering arriving
 """
 _SMALL_PT = """
 o a os as um uma uns umas de da do das dos em na no nas nos num numa por pela pelo pelas pelos para com sem sobre ao aos

@@ -73,11 +73,14 @@ UNDERSTOOD = {
         "extend the current run on M1 by two days",
         "estende o JAR até sexta",
         "run JAR 2 days longer",
+        "add 2 days to the JAR run",
         "keep JAR running for 2 more days",
     ),
     "pin M2 WINE 03..09; bar M2 WINE 02; bar M2 WINE 10..14": (
         "shorten WINE to 7 days",
         "encurta o WINE em 5 dias",
+        "take 5 days off the WINE run",
+        "tira cinco dias do WINE",
         "end WINE on 9 Mar",
     ),
     "pin M1 POT 04..07; pin M1 BEER 08..11; bar M1 BEER 04..07; bar M1 POT 08..10": (

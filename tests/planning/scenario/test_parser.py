@@ -102,6 +102,7 @@ UNDERSTOOD = {
     "M1 down 12 Jan and M2 down 13 Jan": '"M1" down 2027-01-12; "M2" down 2027-01-13',
     "shut down M2 on Tuesday and Thursday": '"M2" down 2027-01-05; "M2" down 2027-01-07',
     "M2 down 12, 13 and 15 Jan": '"M2" down 2027-01-12; "M2" down 2027-01-13; "M2" down 2027-01-15',
+    "M2 down Jan 12, 13 and 15": '"M2" down 2027-01-12; "M2" down 2027-01-13; "M2" down 2027-01-15',
     "M2 em manutenção dias 12 e 14": '"M2" down 2027-01-12; "M2" down 2027-01-14',
     "M2 down on weekends until 17 Jan": '"M2" down 2027-01-09..2027-01-10; "M2" down 2027-01-16..2027-01-17',
     "M2 parada aos domingos até dia 17": '"M2" down 2027-01-10; "M2" down 2027-01-17',
