@@ -18,7 +18,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 
@@ -54,6 +54,7 @@ FAULTS = (
     {"delay": 2},
 )
 FAULT_EVERY_S, BURST_EVERY_S, COMMAND_EVERY_S = 3, 12, 1
+LONGEST_OVERTIME_S = 120  # the run goes on until all its kills have landed
 LONGEST_DRAIN_S = 120
 
 
@@ -71,18 +72,16 @@ class Ordeal:
         with ThreadPoolExecutor(len(parts)) as threads:
             seeds = (random.Random(f"{self._options.seed} {part.__name__}") for part in parts)
             list(threads.map(lambda part, rng: part(rng), parts, seeds))
-        rng, self._ends = random.Random(self._options.seed), time.monotonic() + 30
-        while self._bot.kills.total() < self._options.kills and self._left:
-            self._slack.ask([(self._pick(rng), rng.choice(self._slack.places))])
-            self._kill_answerer(rng)
 
     def _bursts(self, rng: random.Random) -> None:
         """Send bursts, each once both cores are solving."""
         while self._until(lambda: self._bot.solving() >= SOLVES_AT_ONCE):
             places = rng.choices(self._slack.places, k=self._options.burst)
-            self._slack.ask([(self._pick(rng), place) for place in places], burst=True)
-            self._bursting.set()
-            self._bursting.clear()
+            with self._bot.looking:
+                sent = self._slack.ask([(self._pick(rng), place) for place in places], burst=True)
+                self._bursting.set()
+                self._bursting.clear()
+                wait([sent], timeout=0.5)
             time.sleep(min(rng.uniform(0.5, 1.5) * BURST_EVERY_S, self._left))
 
     def _trickle(self, rng: random.Random) -> None:
@@ -90,10 +89,15 @@ class Ordeal:
             self._slack.ask([(self._pick(rng), rng.choice(self._slack.places))])
 
     def _jobs(self, rng: random.Random) -> None:
-        """Keep a solve waiting for each core, and a diagnosis going while CBC is still to be killed."""
+        """Keep a solve waiting for each core, and a diagnosis going while a kill of CBC is due.
+
+        Only one solve runs then. Beside two, a diagnosis is out of time before it has started CBC.
+        """
         for _ in self._every(1, rng):
-            jobs, requests = self._bot.unfinished()
-            wanted = ["solve"] * (2 * SOLVES_AT_ONCE - jobs["solve"] - requests["solve"])
+            with self._bot.looking:
+                jobs, requests = self._bot.unfinished()
+            solves = 1 if self._is_behind("cbc") else 2 * SOLVES_AT_ONCE
+            wanted = ["solve"] * (solves - jobs["solve"] - requests["solve"])
             if not (jobs["whatif"] or jobs["diagnose"] or requests[INFEASIBLE]) and self._is_behind("cbc"):
                 wanted.append(INFEASIBLE)
             self._slack.ask([(text, rng.choice(self._slack.places)) for text in wanted]).result()
@@ -115,12 +119,9 @@ class Ordeal:
 
     def _kill_answerers(self, rng: random.Random) -> None:
         due = self._options.kills - sum(self._kills.values())
-        while self._until(lambda: self._bot.kills["answering"] + 0.5 < due * self._share_gone):
-            self._kill_answerer(rng)
-
-    def _kill_answerer(self, rng: random.Random) -> None:
-        self._until(lambda: self._bot.kill("answering", rng.random(), busy_first=rng.random() < 0.5))
-        time.sleep(rng.uniform(0.4, 1.2))
+        while self._until(lambda: self._bot.kills["answering"] + 0.5 < due * self._share_gone or self._share_gone == 1):
+            self._until(lambda: self._bot.kill("answering", rng.random(), busy_first=rng.random() < 0.5))
+            time.sleep(rng.uniform(0.4, 1.2))
 
     def _kill_workers(self, rng: random.Random) -> None:
         while self._until(lambda: self._is_behind("worker") and self._bot.solving() >= SOLVES_AT_ONCE):
@@ -129,7 +130,10 @@ class Ordeal:
             time.sleep(3)
 
     def _kill_cbc(self, rng: random.Random) -> None:
-        while self._until(lambda: self._is_behind("cbc") and self._bot.kill("cbc", rng.random())):
+        """Kill CBC whenever it is seen, which is for a second or so in some diagnoses, until it has had its share."""
+        while self._bot.kills["cbc"] < self._kills["cbc"] and self._until(
+            lambda: self._bot.solving("diagnose") > 0 and self._bot.kill("cbc", rng.random())
+        ):
             time.sleep(0.2)
 
     def _pick(self, rng: random.Random) -> str:
@@ -141,17 +145,19 @@ class Ordeal:
 
     @property
     def _left(self) -> float:
-        return max(self._ends - time.monotonic(), 0)
+        overtime = LONGEST_OVERTIME_S if self._bot.kills.total() < self._options.kills else 0
+        return max(self._ends + overtime - time.monotonic(), 0)
 
     @property
     def _share_gone(self) -> float:
-        return 1 - self._left / self._options.seconds
+        return 1 - max(self._ends - time.monotonic(), 0) / self._options.seconds
 
     def _until(self, condition: Callable[[], bool]) -> bool:
         """Wait for the condition, and return false if the time is up first."""
         while self._left:
-            if condition():
-                return True
+            with self._bot.looking:
+                if condition():
+                    return True
             time.sleep(0.1)
         return False
 

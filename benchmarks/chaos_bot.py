@@ -27,7 +27,11 @@ from bot.store.schema import inbox
 from bot.workers import worker
 from tests.fake_slack import free_port
 
+KINDS = ("server", "answering", "worker", "cbc")
 SAMPLE_EVERY_S = 0.5
+STARTED_WITHIN_S = (
+    0.3  # were every answering process killed as it starts, the bot would rightly say that none can start
+)
 SOLVES_AT_ONCE = 2  # with the default three workers
 
 
@@ -44,11 +48,12 @@ class Bot:
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(("GLASSPLAN_", "SLACK_"))}
         own = {"GLASSPLAN_DATA_DIR": str(folder), "GLASSPLAN_METRICS_PORT": str(self._port)}
         self._environment = inherited | slack_environment | own
-        self.kills: Counter[str] = Counter()
+        self.kills = Counter(dict.fromkeys(KINDS, 0))  # all keys at once, because other threads add it up
         self.samples: list[Sample] = []
         self.orphans: list[psutil.Process] = []
-        self._seen: set[psutil.Process] = set()
+        self._seen: dict[psutil.Process, float] = {}  # with the time when each was first seen
         self._killing = threading.Lock()
+        self.looking = threading.Lock()  # held to look at the bot, which would delay the tests' Slack in a burst
         self._database = Database(folder / FILE_NAME)
 
     def __enter__(self) -> Self:
@@ -75,6 +80,8 @@ class Bot:
         """
         with self._killing, suppress(IndexError, psutil.NoSuchProcess):
             found = [process for process in (self._server, *self._descendants()) if _kind(process) == kind]
+            if kind == "answering":
+                found = [process for process in found if time.monotonic() - self._seen[process] > STARTED_WITHIN_S]
             busy = [process for process in found if busy_first and process.status() == psutil.STATUS_RUNNING]
             (busy or found)[int(choice * len(busy or found))].kill()
             self.kills[kind] += 1
@@ -84,9 +91,9 @@ class Bot:
             return True
         return False
 
-    def solving(self) -> int:
-        """Count the jobs that the present server has started and that are still running."""
-        jobs = queue.unfinished(self._database)
+    def solving(self, kind: str = "") -> int:
+        """Count the jobs, of one kind or of any, that the present server has started and that are still running."""
+        jobs = [job for job in queue.unfinished(self._database) if kind in ("", job.ticket.kind)]
         return sum(job.state == "running" and (job.started or 0) > self._started for job in jobs)
 
     def unfinished(self) -> tuple[Counter[str], Counter[str]]:
@@ -139,13 +146,14 @@ class Bot:
 
     def _descendants(self) -> list[psutil.Process]:
         with suppress(psutil.Error):
-            self._seen.update(found := self._server.children(recursive=True))
+            for process in (found := self._server.children(recursive=True)):
+                self._seen.setdefault(process, time.monotonic())
             return found
         return []
 
     def _watch(self, done: threading.Event) -> None:
         while not done.wait(SAMPLE_EVERY_S):
-            with suppress(psutil.Error):
+            with self.looking, suppress(psutil.Error):
                 sizes = sorted((each.memory_info().rss, _kind(each)) for each in (self._server, *self._descendants()))
                 largest = {kind: size / 2**20 for size, kind in sizes}
                 self.samples.append(Sample(largest, psutil.cpu_percent(), self.solving()))

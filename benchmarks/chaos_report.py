@@ -10,7 +10,7 @@ from statistics import fmean
 
 import numpy as np
 
-from benchmarks.chaos_bot import SOLVES_AT_ONCE, Bot
+from benchmarks.chaos_bot import KINDS, SOLVES_AT_ONCE, Bot
 from benchmarks.chaos_slack import DEADLINE_S, BusySlack, Command
 from bot.store.database import FILE_NAME, Database
 from bot.store.plants import PlantStore
@@ -18,7 +18,6 @@ from bot.store.records import PlanRecord
 from tests.fake_slack import Post
 
 ACK_TARGET_MS = 100
-KINDS = ("server", "answering", "worker", "cbc")
 _REFERENCE = re.compile(r"reference\W+([0-9a-f]{8})")
 
 
@@ -33,6 +32,8 @@ def report(slack: BusySlack, bot: Bot, kills: int) -> bool:
     acks = _percentiles([1000 * each.seconds for each in timed])
     burst_acks = _percentiles([1000 * each.seconds for each in timed if each.burst is not None])
     bursts = {each.burst for each in attempts} - {None}
+    begun = {burst: min(each.started for each in attempts if each.burst == burst) for burst in bursts}
+    since_begun = [1000 * (each.started + each.seconds - begun[each.burst]) for each in timed if each.burst in begun]
     plans, versions = _stored(slack, bot)
     waits = [
         float(answers[0].ts) - command.sent
@@ -54,6 +55,7 @@ def report(slack: BusySlack, bot: Bot, kills: int) -> bool:
         "events and commands sent, timed": f"{len(attempts)}, {len(timed)}",
         "acknowledgement p50, p99, worst (ms)": acks,
         "  in bursts alone": burst_acks,
+        "  and from each burst's first write": _percentiles(since_begun),
         "answer without a job p50, p99, worst (s)": _percentiles(waits),
         "calls over Slack's own rate limits": dict(
             Counter(call for call, code, _ in slack.refusals if code == "ratelimited")
@@ -69,7 +71,7 @@ def report(slack: BusySlack, bot: Bot, kills: int) -> bool:
     }
     for name, value in figures.items():
         print(f"{name:<46}{value}")
-    for command in (unanswered + failed)[:10]:
+    for command in (unanswered + failed + given_up)[:10]:
         print("  see", command, [post.words[:200] for post in command.posts(slack)])
     targets = {
         "every request answered": not (unanswered or failed),

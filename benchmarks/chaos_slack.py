@@ -6,11 +6,16 @@ import asyncio
 import json
 import socket
 import time
+from collections import defaultdict
 from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from typing import Any
 from urllib.parse import urlencode, urlsplit
+
+from aiohttp import ClientError, web
 
 from bot.resources import CONFIG
 from tests.fake_slack import FakeSlack, Post
@@ -29,6 +34,7 @@ class Attempt:
     """One sending of a payload. `burst` is the number of the burst that it was part of, if it was."""
 
     acked: bool
+    started: float
     seconds: float
     burst: int | None
 
@@ -47,6 +53,7 @@ class Command:
     user: str
     thread: str
     sent: float = 0
+    response_url: str = ""
     attempts: list[Attempt] = field(default_factory=list, repr=False)
 
     @property
@@ -57,12 +64,12 @@ class Command:
     def word(self) -> str:
         return self.text.split()[0]
 
-    def posts(self, slack: FakeSlack) -> list[Post]:
+    def posts(self, slack: BusySlack) -> list[Post]:
         if self.is_slash:
-            return slack.find(self.text[1:], channel=self.channel)
+            return slack.find(self.text[1:], channel=self.channel) or slack.responses[self.response_url]
         return slack.find(channel=self.channel, thread=self.thread)
 
-    def answers(self, slack: FakeSlack) -> list[Post]:
+    def answers(self, slack: BusySlack) -> list[Post]:
         return [post for post in self.posts(slack) if not post.file and "Cancel" not in post.buttons]
 
 
@@ -74,6 +81,7 @@ class BusySlack(FakeSlack):
         users = [self.add_user(f"U{number:04d}") for number in range(channels)]
         self.places = [(self.add_channel(f"C{user[1:]}", members=[user]), user) for user in users]
         self.commands: list[Command] = []
+        self.responses: dict[str, list[Post]] = defaultdict(list)  # by response URL
         self._numbers, self._bursts = count(FIRST_NUMBER), count()
         self._sending: list[Future[None]] = []
 
@@ -97,27 +105,41 @@ class BusySlack(FakeSlack):
         """Only return what `event` or `command` has built, for `ask` to send."""
         return kind, payload
 
-    async def _by_http(self, kind: str, payload: dict[str, Any], retry: int) -> dict[str, Any] | None:
+    async def _attempt(self, kind: str, payload: dict[str, Any], retry: int, burst: int | None) -> Attempt:
+        """Send a payload, timed from just before it is written. A whole burst is encoded before any is written."""
+        if self.events_url:
+            write = partial(self._post, _http_request(kind, payload))
+        else:
+            envelope = self.new_id("e")
+            write = partial(self.send_frame, envelope, self.frame(envelope, kind, payload, retry))
+        await asyncio.sleep(0)
+        started, answer = time.perf_counter(), None
+        with suppress(OSError, ClientError):  # a time-out is an OSError too
+            async with asyncio.timeout(DEADLINE_S):
+                answer = await write()
+        return Attempt(answer is not None, started, time.perf_counter() - started, burst)
+
+    async def _post(self, request: bytes) -> dict[str, Any] | None:
         """Post on a bare socket. A full client would take more of the bot's two cores than the bot does."""
-        is_event = kind == "events_api"
-        body = json.dumps(payload) if is_event else urlencode(payload)
-        headers = signature(body) | {
-            "Host": "127.0.0.1",
-            "Content-Type": "application/json" if is_event else "application/x-www-form-urlencoded",
-            "Content-Length": len(body),
-            "Connection": "close",
-        }
-        lines = ("POST /slack/events HTTP/1.1", *(f"{name}: {value}" for name, value in headers.items()), "", body)
         with socket.socket() as link:
+            link.connect(("127.0.0.1", urlsplit(self.events_url).port))  # on loopback, the kernel answers at once
             link.setblocking(False)
-            await self._loop.sock_connect(link, ("127.0.0.1", urlsplit(self.events_url).port))
-            await self._loop.sock_sendall(link, "\r\n".join(lines).encode())
+            await self._loop.sock_sendall(link, request)
             return {} if (await self._loop.sock_recv(link, 4096)).startswith(b"HTTP/1.1 200") else None
+
+    async def _respond(self, request: web.Request) -> web.Response:
+        """Note which command a post answers, because an apology does not repeat a slash command's word."""
+        response: web.Response = await super()._respond(request)
+        if response.status == 200:
+            self.responses[f"{self.url}{request.path}"].append(self.posts[-1])
+        return response
 
     def _payloads(self, command: Command) -> list[Payload]:
         """Build what Slack sends for a command. A mention comes as two events."""
         if command.is_slash:
-            return [self.command(command.text[1:], command.channel, command.user)]
+            kind, payload = self.command(command.text[1:], command.channel, command.user)
+            command.response_url = payload["response_url"]
+            return [(kind, payload)]
         text, files = ("", [self._articles(command.number)]) if command.text == "upload" else (command.text, [])
         message = self.message(text, command.channel, command.user, command.thread, files)
         return [self.event(message), self.event(self.mention(message))]
@@ -135,9 +157,20 @@ class BusySlack(FakeSlack):
         """An event is sent again until it is acknowledged, and a slash command is not."""
         command.sent = time.time()
         for retry in range(1 if command.is_slash else MOST_RETRIES):
-            started = time.perf_counter()
-            acked = await self.send(*payload, retry) is not None
-            command.attempts.append(Attempt(acked, time.perf_counter() - started, None if retry else burst))
-            if acked:
+            command.attempts.append(attempt := await self._attempt(*payload, retry, None if retry else burst))
+            if attempt.acked:
                 return
             await asyncio.sleep(RETRY_EVERY_S)
+
+
+def _http_request(kind: str, payload: dict[str, Any]) -> bytes:
+    is_event = kind == "events_api"
+    body = json.dumps(payload) if is_event else urlencode(payload)
+    headers = signature(body) | {
+        "Host": "127.0.0.1",
+        "Content-Type": "application/json" if is_event else "application/x-www-form-urlencoded",
+        "Content-Length": len(body),
+        "Connection": "close",
+    }
+    lines = ("POST /slack/events HTTP/1.1", *(f"{name}: {value}" for name, value in headers.items()), "", body)
+    return "\r\n".join(lines).encode()

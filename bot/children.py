@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from typing import IO
 
 import psutil
@@ -21,7 +22,7 @@ SECRET_SETTINGS = ("slack_bot_token", "slack_app_token", "slack_signing_secret",
 
 
 def start_child(name: str, module: str, *arguments: str, stdin: int = subprocess.PIPE) -> subprocess.Popen[bytes]:
-    """Run a module in a process whose environment has no secrets. What it prints is logged under `name`."""
+    """Run a module at the priority of answering, with no secrets in its environment. What it prints is logged."""
     secrets = {variable(setting) for setting in SECRET_SETTINGS}
     environment = {key: value for key, value in os.environ.items() if key not in secrets}
     child = subprocess.Popen(
@@ -32,6 +33,8 @@ def start_child(name: str, module: str, *arguments: str, stdin: int = subprocess
         stderr=subprocess.PIPE,
         **OWN_PROCESS_GROUP,
     )
+    with suppress(psutil.Error):  # the child itself could do this only after a second of imports
+        lower_priority(psutil.Process(child.pid), ANSWERING_NICENESS)
     threading.Thread(target=_log_output, args=[name, child.pid, child.stderr], name="child-log", daemon=True).start()
     return child
 

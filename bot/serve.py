@@ -39,6 +39,7 @@ def serve(config: Config) -> None:
         _favour_acknowledgements(config)
         _return_large_blocks()
         with listen(config, transport, runtime) as slack, monitoring(runtime, slack.connected):
+            gc.freeze()  # again, for what listening has loaded
             runtime.start()
             log_event("started", database=runtime.database)
             while not stopping.wait(RENEW_LOCK_EVERY_S):

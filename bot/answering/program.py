@@ -23,10 +23,8 @@ from functools import partial
 from queue import SimpleQueue
 from typing import IO, Any, NoReturn, cast
 
-import psutil
-
 from bot.answering.link import attempt, outcome, send
-from bot.children import ANSWERING_NICENESS, lower_priority, private_pipes
+from bot.children import private_pipes
 from bot.logs import log
 
 LONGEST_WARM_UP_S = 300
@@ -116,7 +114,6 @@ def _serve(server: _ServerLink) -> NoReturn:
 def _warm_up(preparation: str) -> None:
     faulthandler.enable()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its threads are of no use here, and would not survive a fork
-    lower_priority(psutil.Process(), ANSWERING_NICENESS)
     limit = _TimeLimit()
     limit.start(LONGEST_WARM_UP_S)
     pkgutil.resolve_name(preparation)()

@@ -75,6 +75,7 @@ class Dispatcher:
 
     def _run(self, conversation: str, item: int) -> None:
         try:
+            self._burst.wait()
             self._handle(item)
         except Exception:
             log_failure(f"an item stays in the {self._name}", conversation=conversation, item=item)

@@ -68,6 +68,7 @@ class InboxHandler:
                 self.burst.wait()
                 inbox.mark_begun(self.database, item.id)
                 taken = answerer.run(work.take_turn, item, self.clock())
+            self.burst.wait()
             self._mark_done(item, taken.changes.commit, taken.for_feed)
         except AnswererLostError:
             return "interrupted"  # it is still the first of its conversation, so it runs again at once

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import re
+from collections.abc import Callable
+from typing import Any
 
-from slack_bolt import Ack, App, BoltResponse
+from slack_bolt import Ack, App, BoltRequest, BoltResponse
 from slack_bolt.authorization import AuthorizeResult
+from slack_sdk.signature import SignatureVerifier
 
 from bot.slack.api import Json, library_log
 from bot.slack.forms import UPLOAD, FieldError, submitted_at, uploaded
@@ -19,10 +23,44 @@ from bot.transport import Backend, Request
 log = logging.getLogger(__name__)
 
 _ANY = re.compile("")
+_MESSAGES = ("message", "app_mention")
+
+Dispatch = Callable[[dict[str, Any]], BoltResponse]
+"""Takes the arguments of a `BoltRequest`, and runs its listener."""
 
 
-def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, views: Views) -> App:
-    """Build the app that turns Slack's events, commands, presses and forms into calls on `backend`."""
+def build_dispatch(signing_secret: str, transport: SlackTransport, backend: Backend, views: Views) -> Dispatch:
+    """Build what turns Slack's events, commands, presses and forms into calls on `backend`.
+
+    Messages go straight to their listener. They are most of any burst, and Bolt's routing costs more than reading them.
+    """
+    listeners = _Listeners(transport, backend, views)
+    app = _build_app(signing_secret, transport, listeners)
+
+    def dispatch(request: dict[str, Any]) -> BoltResponse:
+        body = _trusted_json(request, signing_secret)
+        if body.get("type") != "event_callback" or body["event"]["type"] not in _MESSAGES:
+            return app.dispatch(BoltRequest(**request))
+        try:
+            listeners.message(body, body["event"])
+        except Exception as error:
+            return _failed(error)
+        return BoltResponse(status=200, body="")
+
+    return dispatch
+
+
+def _trusted_json(request: dict[str, Any], signing_secret: str) -> Json:
+    """Return the body if it came over the socket, or is JSON that Slack has signed. Otherwise return an empty one."""
+    body = request["body"]
+    if request.get("mode") == "socket_mode":
+        return dict(body)
+    if body.lstrip().startswith("{") and SignatureVerifier(signing_secret).is_valid_request(body, request["headers"]):
+        return dict(json.loads(body))
+    return {}
+
+
+def _build_app(signing_secret: str, transport: SlackTransport, listeners: _Listeners) -> App:
     app = App(
         name=library_log.name,  # Bolt gives the logger of this name the level of `logger`, so it must not be ours
         logger=library_log,
@@ -32,9 +70,6 @@ def build_app(signing_secret: str, transport: SlackTransport, backend: Backend, 
         process_before_response=True,  # by default, Bolt acknowledges an event before its listener runs
         attaching_conversation_kwargs_enabled=False,
     )
-    listeners = _Listeners(transport, backend, views)
-    app.event("message")(listeners.message)
-    app.event("app_mention")(listeners.message)
     app.event("app_home_opened")(listeners.home)
     app.event("channel_id_changed")(listeners.moved)
     app.event(re.compile("^channel_(un)?shared$"))(listeners.sharing)

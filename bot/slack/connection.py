@@ -9,17 +9,18 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
+from queue import SimpleQueue
 
 from slack_bolt import BoltResponse
 from slack_sdk.socket_mode.builtin import SocketModeClient
-from slack_sdk.socket_mode.client import BaseSocketModeClient
 from slack_sdk.socket_mode.request import SocketModeRequest
 from slack_sdk.socket_mode.response import SocketModeResponse
 
 from bot.settings import Config, SettingsError
 from bot.slack.api import Api, SlackError, TokenError, library_log
-from bot.slack.app import build_app
-from bot.slack.receiver import Receiver
+from bot.slack.app import build_dispatch
+from bot.slack.receiver import Arrival, Receiver
 from bot.slack.transport import SlackTransport
 from bot.slack.views import Views
 from bot.transport import Backend, TryLaterError
@@ -55,10 +56,10 @@ def listen(config: Config, transport: SlackTransport, backend: Backend) -> Itera
         closing(Views(transport, backend)) as views,
         _retrying_in_background("SLACK_BOT_TOKEN", transport.api.identity),
     ):
-        receiver = Receiver(backend, lambda holding: build_app(secret, transport, holding, views))
+        receiver = Receiver(backend, lambda holding: build_dispatch(secret, transport, holding, views))
         token = config.slack_app_token.get_secret_value() if config.slack_app_token else ""
         link = _socket_mode(receiver, transport.api, token) if token else _http(receiver, config)
-        with closing(receiver), link as connection:
+        with link as connection:
             yield connection
 
 
@@ -92,13 +93,40 @@ def _retrying_in_background(setting: str, step: Callable[[], object]) -> Iterato
 
 
 class _SocketClient(SocketModeClient):
-    """The SDK's Socket Mode client, changed to notice a lost connection and to shut down quickly."""
+    """The SDK's Socket Mode client, changed to acknowledge, notice a lost connection and shut down quickly."""
 
-    def __init__(self, api: Api, app_token: str) -> None:
+    def __init__(self, api: Api, app_token: str, receiver: Receiver) -> None:
         # Ping often, because the SDK notices a lost connection only then. Use a large buffer, because the SDK recurses
         # once for each buffer in a burst.
         super().__init__(app_token, library_log, api.client, ping_interval=2, receive_buffer_size=2**16, concurrency=1)
         self.proxy, self._api = api.client.proxy, api
+        self.current_session_runner.interval_seconds = 0.02  # how long a new connection may go unread
+        self._receiver = receiver
+        self._arrived: SimpleQueue[Arrival | None] = SimpleQueue()
+        # The reading thread must not wait for the database, because it also answers Slack's pings.
+        self._receiving = threading.Thread(target=self._keep_receiving, name="slack-receiver", daemon=True)
+        self._receiving.start()
+
+    def enqueue_message(self, message: str) -> None:
+        """Pass a request straight to the receiver. The SDK would hand it through two more threads."""
+        if request := SocketModeRequest.from_dict(json.loads(message) if message.startswith("{") else {}):
+            self._receiver.note_arrival()
+            self._arrived.put(({"mode": "socket_mode", "body": request.payload}, partial(self._acknowledge, request)))
+        else:
+            super().enqueue_message(message)
+
+    def _keep_receiving(self) -> None:
+        while True:
+            batch = [self._arrived.get()]
+            batch += [self._arrived.get() for _ in range(self._arrived.qsize())]
+            self._receiver.answer([each for each in batch if each])
+            if None in batch:
+                return
+
+    def _acknowledge(self, request: SocketModeRequest, response: BoltResponse) -> None:
+        if response.status == 200:
+            payload = json.loads(response.body) if response.body else None
+            self.send_socket_mode_response(SocketModeResponse(request.envelope_id, payload))
 
     def issue_new_wss_url(self) -> str:
         """Ask for a socket URL without sleeping through a rate limit, which would delay a shutdown."""
@@ -107,6 +135,9 @@ class _SocketClient(SocketModeClient):
     def connect(self) -> None:
         self.disconnect()
         super().connect()
+        if self.current_session and (sock := self.current_session.sock):
+            with suppress(OSError):  # otherwise an acknowledgement is held back until TCP has confirmed the last
+                sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def disconnect(self) -> None:
         """Wake the reading thread before closing. Waiting for it can take 3 s, which is Slack's whole deadline."""
@@ -126,6 +157,8 @@ class _SocketClient(SocketModeClient):
         super()._monitor_current_session()  # type: ignore[no-untyped-call]
 
     def close(self) -> None:
+        self._arrived.put(None)
+        self._receiving.join()
         self.closed = True
         self.message_queue.put(None)  # wakes the thread that closing waits for
         super().close()
@@ -133,19 +166,10 @@ class _SocketClient(SocketModeClient):
 
 @contextmanager
 def _socket_mode(receiver: Receiver, api: Api, app_token: str) -> Iterator[Connection]:
-    def dispatch(client: BaseSocketModeClient, request: SocketModeRequest) -> None:
-        def acknowledge(response: BoltResponse) -> None:
-            if response.status == 200:
-                payload = json.loads(response.body) if response.body else None
-                client.send_socket_mode_response(SocketModeResponse(request.envelope_id, payload))
-
-        receiver.receive(acknowledge, mode="socket_mode", body=request.payload)
-
-    with closing(_SocketClient(api, app_token)) as client:
-        client.socket_mode_request_listeners.append(dispatch)
-        with _retrying_in_background("SLACK_APP_TOKEN", client.connect):
-            log.info("Listening to Slack by Socket Mode")
-            yield Connection(client.is_connected)
+    client = _SocketClient(api, app_token, receiver)
+    with closing(client), _retrying_in_background("SLACK_APP_TOKEN", client.connect):
+        log.info("Listening to Slack by Socket Mode")
+        yield Connection(client.is_connected)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from aiohttp import web
 from slack_bolt import BoltResponse
 
 from bot.settings import SettingsError
-from bot.slack.receiver import Receiver
+from bot.slack.receiver import Arrival, Receiver
 
 MOST_BODY_BYTES = 2**21
 LONGEST_READ_S = 30
@@ -31,19 +31,24 @@ def serving(receiver: Receiver, host: str, port: int, path: str) -> Iterator[tup
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise SettingsError(f"PORT: cannot listen on {host}:{port} ({error.strerror})") from None
-    app = web.Application(client_max_size=MOST_BODY_BYTES)
-    app.router.add_post(path, partial(_handle, receiver))
-    runner = web.AppRunner(app, access_log=None, auto_decompress=False, shutdown_timeout=1)
     loop = asyncio.new_event_loop()
     thread = threading.Thread(target=loop.run_forever, name="slack-http", daemon=True)
 
-    async def start() -> None:
+    async def start() -> web.ServerRunner:
+        server = web.Server(
+            _Endpoint(receiver, path).handle,
+            request_factory=partial(web.BaseRequest, loop=loop, client_max_size=MOST_BODY_BYTES),
+            access_log=None,
+            auto_decompress=False,
+        )
+        runner = web.ServerRunner(server, shutdown_timeout=1)
         await runner.setup()
         await web.SockSite(runner, listener, backlog=_BACKLOG).start()
+        return runner
 
     thread.start()
+    runner = asyncio.run_coroutine_threadsafe(start(), loop).result()
     try:
-        asyncio.run_coroutine_threadsafe(start(), loop).result()
         yield thread, listener.getsockname()[1]
     finally:
         asyncio.run_coroutine_threadsafe(runner.cleanup(), loop).result()
@@ -52,18 +57,36 @@ def serving(receiver: Receiver, host: str, port: int, path: str) -> Iterator[tup
         loop.close()
 
 
-async def _handle(receiver: Receiver, request: web.Request) -> web.Response:
-    try:
-        async with asyncio.timeout(LONGEST_READ_S):
-            body = (await request.read()).decode(errors="replace")
-    except OSError:  # the sender has gone, or has stalled
-        return web.Response(status=408)
-    loop = asyncio.get_running_loop()
-    answered: asyncio.Future[BoltResponse] = loop.create_future()
+class _Endpoint:
+    """Answers, as one batch, the requests that were read in one turn of the event loop.
 
-    def answer(response: BoltResponse) -> None:
-        loop.call_soon_threadsafe(answered.set_result, response)
+    The batch is stored on the loop's own thread. Every request has to wait for that anyway, and a second thread would
+    contend for the GIL at each system call.
+    """
 
-    receiver.receive(answer, body=body, query=request.query_string, headers=dict(request.headers))
-    response = await asyncio.shield(answered)
-    return web.Response(status=response.status, body=response.body.encode(), headers=response.first_headers())
+    def __init__(self, receiver: Receiver, path: str) -> None:
+        self._receiver, self._path = receiver, path
+        self._batch: list[Arrival] = []
+
+    async def handle(self, request: web.BaseRequest) -> web.Response:
+        if request.path != self._path:
+            raise web.HTTPNotFound
+        if request.method != "POST":
+            raise web.HTTPMethodNotAllowed(request.method, ["POST"])
+        try:
+            async with asyncio.timeout(None if request.content.is_eof() else LONGEST_READ_S):
+                body = (await request.read()).decode(errors="replace")
+        except OSError:  # the sender has gone, or has stalled
+            return web.Response(status=408)
+        loop = asyncio.get_running_loop()
+        answered: asyncio.Future[BoltResponse] = loop.create_future()
+        if not self._batch:
+            loop.call_soon(self._answer)
+        self._receiver.note_arrival()
+        self._batch.append(({"body": body, "headers": dict(request.headers)}, answered.set_result))
+        response = await answered
+        return web.Response(status=response.status, body=response.body.encode(), headers=response.first_headers())
+
+    def _answer(self) -> None:
+        batch, self._batch = self._batch, []
+        self._receiver.answer(batch)

@@ -1,20 +1,20 @@
-"""Passing Slack's requests to the Bolt app in batches, so that a burst waits for the disk only once."""
+"""Passing Slack's requests to their listeners in batches, so that a burst waits for the disk only once."""
 
 from __future__ import annotations
 
 import logging
-import threading
 from collections.abc import Callable
-from queue import SimpleQueue
 from typing import Any, cast
 
-from slack_bolt import App, BoltRequest, BoltResponse
+from slack_bolt import BoltResponse
 
+from bot.slack.app import Dispatch
 from bot.transport import Backend, Request
 
 log = logging.getLogger(__name__)
 
-Answer = Callable[[BoltResponse], object]
+Arrival = tuple[dict[str, Any], Callable[[BoltResponse], object]]
+"""The arguments of a `BoltRequest`, and the function that gives Slack its response."""
 
 
 class _HeldBackend:
@@ -33,38 +33,20 @@ class _HeldBackend:
 
 
 class Receiver:
-    """Runs the listeners on one thread, stores what they accept, and only then gives Slack their answers.
+    """Runs the listeners, stores what they accept, and only then gives Slack their answers.
 
     Args:
         backend: Where requests are stored.
-        build: Builds the app, whose listeners are to use the backend that it is given.
+        build: Builds the dispatch, whose listeners are to use the backend that it is given.
     """
 
-    def __init__(self, backend: Backend, build: Callable[[Backend], App]) -> None:
+    def __init__(self, backend: Backend, build: Callable[[Backend], Dispatch]) -> None:
         self._backend, self._holding = backend, _HeldBackend(backend)
-        self._app = build(cast(Backend, self._holding))
-        self._arrived: SimpleQueue[tuple[dict[str, Any], Answer] | None] = SimpleQueue()
-        self._thread = threading.Thread(target=self._keep_receiving, name="slack-receiver", daemon=True)
-        self._thread.start()
+        self._run_listener = build(cast(Backend, self._holding))
+        self.note_arrival = backend.note_arrival
 
-    def receive(self, answer: Answer, **request: Any) -> None:
-        """Take the arguments of a `BoltRequest`. `answer` is called with its response, on another thread."""
-        self._backend.note_arrival()
-        self._arrived.put((request, answer))
-
-    def close(self) -> None:
-        self._arrived.put(None)
-        self._thread.join()
-
-    def _keep_receiving(self) -> None:
-        while True:
-            batch = [self._arrived.get()]
-            batch += [self._arrived.get() for _ in range(self._arrived.qsize())]
-            self._answer([each for each in batch if each])
-            if None in batch:
-                return
-
-    def _answer(self, batch: list[tuple[dict[str, Any], Answer]]) -> None:
+    def answer(self, batch: list[Arrival]) -> None:
+        """Deal with requests that have arrived together. Only one thread may call this."""
         self._holding.held = []
         responses = [self._dispatch(request) for request, _ in batch]
         try:
@@ -81,7 +63,7 @@ class Receiver:
 
     def _dispatch(self, request: dict[str, Any]) -> BoltResponse:
         try:
-            return self._app.dispatch(BoltRequest(**request))
+            return self._run_listener(request)
         except Exception as error:  # anyone can post over HTTP, and Bolt parses a body before it checks the signature
             log.warning("A request could not be read (%s)", type(error).__name__)
             return BoltResponse(status=400, body="")

@@ -98,9 +98,8 @@ class _Parent:
 def _serve(preparation: str, folder: str) -> NoReturn:
     faulthandler.enable()
     parent = _Parent(folder)
-    # In two steps, so that running solves do not slow down the start of a replacement worker.
-    lower_priority(psutil.Process(), ANSWERING_NICENESS)
     pkgutil.resolve_name(preparation)()
+    # Only now, so that running solves do not slow down the start of a replacement worker.
     lower_priority(psutil.Process(), SOLVING_NICENESS - ANSWERING_NICENESS)
     tempfile.tempdir = folder  # so that a killed solve leaves no files behind
     parent.tell("warm")

@@ -113,13 +113,20 @@ class Server(Workspace):
             return json.loads(await response.text() or "{}") if response.status == 200 else None
 
     async def _by_socket(self, kind, payload, retry):
+        envelope = self.new_id("e")
+        return await self.send_frame(envelope, self.frame(envelope, kind, payload, retry))
+
+    def frame(self, envelope, kind, payload, retry):
+        frame = {"envelope_id": envelope, "type": kind, "payload": payload, "retry_attempt": retry}
+        return json.dumps(frame | {"accepts_response_payload": kind != "events_api"})
+
+    async def send_frame(self, envelope, frame):
         if not (self.sockets and self.socket_mode):
             return None
-        socket, envelope, answered = self.sockets[-1], self.new_id("e"), self._loop.create_future()
+        socket, answered = self.sockets[-1], self._loop.create_future()
         self._acks[envelope] = (socket, answered)
-        frame = {"envelope_id": envelope, "type": kind, "payload": payload, "retry_attempt": retry}
         try:
-            await socket.send_json(frame | {"accepts_response_payload": kind != "events_api"})
+            await socket.send_str(frame)
             return await answered
         finally:
             del self._acks[envelope]
