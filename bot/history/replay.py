@@ -13,7 +13,7 @@ from bot.store.records import Publication, Version
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.running.past import Past, Published
-from planning.running.revise import Revision, revise
+from planning.running.revise import STEP, Revision, revise
 
 EVENING_HOUR = 15  # an export of open orders from this local hour on lacks what was delivered that day
 BOOKKEEPING = 3  # raise this whenever a replay would give another `Past` than before
@@ -107,6 +107,7 @@ def _revisions(
         earlier = next(complete, None) if first and first.precedes(version) and version.number != resume_at else None
         known = earlier.counted if earlier else {}
         given = frozenset(key for key, at in version.counted.items() if at == version.at or at != known.get(key))
+        given -= {key for key in known if key.startswith(f"{STEP}:")}  # a step is taken once
         at, plant = version.at.astimezone(zone), tree.draft(version).plant()
         overdue = _has_overdue_orders(tree, version, plant, zone)
         uploaded, evening = version.action == "upload", at.hour >= EVENING_HOUR

@@ -129,7 +129,7 @@ def _standing(
     owed: dict[str, deque[Demand]] = {kind: deque() for kind in ("firm", "order", "forecast")}
     stock, unexplained = count.stock_t, 0.0
     for day in (count.on + offset * DAY for offset in range((today - count.on).days)):
-        stock += made[day] - left[day]
+        stock = count.stepped(stock, day) + made[day] - left[day]
         stock, unexplained = max(stock, 0.0), max(-stock, 0.0)
         for row in falls_due.pop(day, ()):
             owed[row.kind].append(row)
@@ -138,6 +138,7 @@ def _standing(
         held = min(stock, needed(known, day))
         stock = held + _serve(owed["forecast"], _serve(owed["order"], stock - held))
 
+    stock = count.stepped(stock, today)
     late = [*(row for queue in owed.values() for row in queue), *falls_due[book.on]]
     leaving = tuple(each.order for each in book.deliveries if each.on >= today > each.order.date)
     if book.exported and book.on > today:  # the day's last export has come, and it is still that day

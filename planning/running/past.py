@@ -26,13 +26,19 @@ class Published:
 class Count:
     """An article's stock and backlog as a planner reported them, for the opening of day `on`.
 
-    `firm_t` is the part of the backlog that was firm orders by then.
+    `firm_t` is the part of the backlog that was firm orders by then. `steps` are the tonnes that have since been added
+    to the stock or taken off it without counting, each at the opening of its day.
     """
 
     on: date
     stock_t: float
     backlog_t: float
     firm_t: float = 0.0
+    steps: tuple[tuple[date, float], ...] = ()
+
+    def stepped(self, stock_t: float, day: date) -> float:
+        """What that day's steps make of `stock_t`."""
+        return max(stock_t + sum(tonnes for on, tonnes in self.steps if on == day), 0.0)
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,9 @@ SOME_ORDERS = "some:orders"
 CLOSING = "closing"
 """There, this says that the stock and backlog that came were counted at the close of the day."""
 
+STEP = "step"
+"""There, `step:VERSION:TONNES:ARTICLE` moves that stock without counting it. The version tells equal steps apart."""
+
 
 @dataclass(frozen=True)
 class Revision:
@@ -93,6 +96,7 @@ def revise(past: Past, old: Plant, revision: Revision) -> Past:
     revised = replace(past, stops=stops, stops_entered=tuple(entered), produced=produced, reconciled=None)
     counted, closing = _by_time_of_day(past, revision, _counted(old, revision, moved), moved)
     revised = _with_counts(replace(revised, closing=closing), old, new, counted, as_of, uploaded=revision.uploaded)
+    revised = _with_steps(revised, revision)
     machines, furnaces = _reports(old, revision, moved)
     if machines or furnaces:
         found = reported(roll(old, past, as_of), old, new, machines, furnaces)
@@ -209,8 +213,21 @@ def _with_counts(
         books[each.name] = recounted(
             book, standing, count, each.name, backlog_uploaded=has_backlog and uploaded, closing=closing
         )
-        counts[each.name] = count
+        later = past.counts[each.name].steps if closing and has_stock and each.name in past.counts else ()
+        counts[each.name] = replace(count, steps=tuple(step for step in later if step[0] >= as_of))
     return replace(past, counts=counts, books=books)
+
+
+def _with_steps(past: Past, revision: Revision) -> Past:
+    """The past with the revision's steps of stock. One that follows this evening's count moves that too."""
+    counts = dict(past.counts)
+    for _, step in sorted(revision.named(STEP)):
+        _, tonnes, name = step.split(":", 2)
+        if count := counts.get(name):
+            days = [max(revision.day, count.on)]
+            days += [revision.day + DAY] if past.closing and ("stock", name) in past.closing.figures else []
+            counts[name] = replace(count, steps=(*count.steps, *((day, float(tonnes)) for day in days)))
+    return replace(past, counts=counts)
 
 
 def _counted(old: Plant, revision: Revision, moved: bool) -> set[tuple[str, str]]:

@@ -23,30 +23,37 @@ from planning import scenario
 from planning.files import Draft
 from planning.plant import Plant
 from planning.problems import InputError
+from planning.running.revise import STEP
 from planning.scenario import ArticleChange, Change
 
 
 def _save(turn: Turn, state: PlantState, changes: tuple[Change, ...], action: str, note: str) -> Version | None:
     """Store the changes as a new data version and return it, or return `None` if they change nothing.
 
-    On a running plant, a change to stock or backlog applies to today's projected figure and is recorded as a count.
-    Every other change applies to the stored data.
+    On a running plant, a change to stock or backlog applies to today's projected figure. It is recorded as a count,
+    unless it only moves the stock by a step. Every other change applies to the stored data.
     """
     stored, today = state.stored, state.plant
     # Only today's plant knows the published plan, so a new start date is tried on it, which refuses it if one binds.
     changed_today = scenario.apply(today, [each for each in changes if each.kind == "start" or _is_count(each)])
+    steps: dict[str, float] = {}
     if today.settings.start_date == stored.settings.start_date:
         changed, counted = scenario.apply(stored, changes), []
     else:
-        scopes = [each.scope for each in changes if isinstance(each, ArticleChange) and _is_count(each)]
+        figures = [each for each in changes if isinstance(each, ArticleChange) and _is_count(each)]
+        scopes = [each.scope for each in figures if each.field != "stock_t" or each.amount.how == "to"]
         counted = [each.name for each in stored.articles if any(scope.covers(each) for scope in scopes)]
         changed = _apply_to_stored(state, [each for each in changes if not _is_count(each)])
         changed = _with_stock_of(changed, changed_today, counted)
+        pairs = zip(today.articles, changed_today.articles, strict=True)
+        moved = {was.name: round(now.stock_t - was.stock_t, 9) for was, now in pairs if was.name not in counted}
+        steps = {name: tonnes for name, tonnes in moved.items() if tonnes}
     if any(each.kind == "setting" and each.field == "lookahead_days" for each in changes):
         turn.store.put(LookaheadChoice(declined=not changed.settings.lookahead_days))
-    if changed == stored and not counted:
+    if changed == stored and not counted and not steps:
         return None
     marks = tuple(f"{figure}:{name}" for name in counted for figure in ("stock", "backlog"))
+    marks += tuple(f"{STEP}:{state.version}:{tonnes}:{name}" for name, tonnes in steps.items())
     return turn.store.add_version(Draft.of(changed), action, " ".join(note.split()), counted=marks)
 
 
@@ -62,7 +69,7 @@ def _apply_to_stored(state: PlantState, changes: list[Change]) -> Plant:
 
 
 def _is_count(change: Change) -> bool:
-    """Whether the change sets stock or backlog, which on a running plant means counting it today."""
+    """Whether the change sets or moves stock or backlog, which on a running plant means today's figure."""
     return isinstance(change, ArticleChange) and change.field in ("stock_t", "backlog_t")
 
 

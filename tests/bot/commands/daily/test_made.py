@@ -203,3 +203,17 @@ def test_orders_and_forecasts_change_on_a_running_plant_as_they_would_in_a_whati
     assert working(chat).arrays.demand.sum() == pytest.approx(before.arrays.demand.sum() + 100)
     assert net(working(chat)) == net(before)
     assert moved(chat, "set cancel order 77")[1] == {"WINE": 500}
+
+
+def test_a_step_of_stock_is_no_count(chat):
+    for _ in range(2):
+        assert moved(chat, "set stock JAR -20t")[1] == {"JAR": -20}
+    assert moved(chat, "made M1 60t yesterday")[1] == {"JAR": -30}
+    assert moved(chat, "set stock JAR +5t")[1] == {"JAR": 5}
+    assert moved(chat, "undo")[1] == {"JAR": -5}
+    today = net(working(chat))["JAR"]
+    go_to(chat, 3)
+    assert net(working(chat))["JAR"] == today + 90 - 80
+    assert "from the count of 1 Mar" in chat.say("stock JAR")
+    chat.say("set stock JAR 70t")
+    assert net(working(chat))["JAR"] == 70
