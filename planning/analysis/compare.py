@@ -6,6 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import date
 
+import numpy as np
+
 from planning.analysis.capacity import has_smaller_furnace, takes_capacity
 from planning.arrays import TOLERANCE_T
 from planning.evaluate import ColourChange, Evaluation, evaluate
@@ -49,13 +51,17 @@ class RunChange:
 
 @dataclass(frozen=True)
 class ShortageChange:
-    """An article's shortage in both plans: the tonnes unserved at the end, and the deepest backlog on any day."""
+    """An article's shortage in both plans: the tonnes unserved at the end, and the deepest backlog on any day.
+
+    The tentative days have a change of their own, with the day of its deepest backlog as `tentative_on`.
+    """
 
     article: str
     lost_before: float
     lost_after: float
     peak_before: float
     peak_after: float
+    tentative_on: date | None = None
 
     @property
     def concerns_lost_sales(self) -> bool:
@@ -142,6 +148,10 @@ class Comparison:
         sides = map(firm_lateness, (self.before, self.after))
         return TonnesChange.by_article(*({each.article: each.peak_t for each in side} for side in sides))
 
+    def moves_until(self, last: date) -> tuple[RunChange, ...]:
+        """The `moves` if both plans ended on that day."""
+        return _moves(self.before, self.after, last)
+
     @property
     def colour_changes(self) -> tuple[tuple[ColourChange, ...], tuple[ColourChange, ...]]:
         """The colour changes that only `before` has, and those that only `after` has, on the days of both."""
@@ -183,7 +193,10 @@ def compare(before: Evaluation, after: Evaluation) -> Comparison:
         last = min(before.plan.last, after.plan.last)
         before, after = _until(before, last), _until(after, last)
     keys = [cost.name for cost in COSTS if cost.name in before.costs or cost.name in after.costs]
-    shortages = sorted(_shortages(before, after), key=lambda each: (not each.concerns_lost_sales, -abs(each.tonnes)))
+    shortages = sorted(
+        _shortages(before, after),
+        key=lambda each: (not each.concerns_lost_sales, each.tentative_on is not None, -abs(each.tonnes)),
+    )
     return Comparison(
         before,
         after,
@@ -215,10 +228,10 @@ def _shared_days(before: Evaluation, after: Evaluation) -> tuple[date, date]:
     return max(before.plan.start, after.plan.start), min(before.plan.last, after.plan.last)
 
 
-def _moves(before: Evaluation, after: Evaluation) -> tuple[RunChange, ...]:
+def _moves(before: Evaluation, after: Evaluation, until: date = date.max) -> tuple[RunChange, ...]:
     """Pair each article's old and new runs, the nearest first, and on the same machine if possible."""
     first, last = _shared_days(before, after)
-    old, new = _runs_within(before, first, last), _runs_within(after, first, last)
+    old, new = (_runs_within(side, first, min(last, until)) for side in (before, after))
     old, new = [run for run in old if run not in new], [run for run in new if run not in old]
     pairs = [(was, now) for was in old for now in new if was.article == now.article]
     moves = []
@@ -244,7 +257,25 @@ def _distance(was: Run, now: Run) -> tuple[bool, int]:
 def _shortages(before: Evaluation, after: Evaluation) -> list[ShortageChange]:
     old, new = ({each.article: (each.lost_t, each.peak_t) for each in side.shortages} for side in (before, after))
     both = ((article, old.get(article, (0.0, 0.0)), new.get(article, (0.0, 0.0))) for article in old | new)
-    return [ShortageChange(article, was[0], now[0], was[1], now[1]) for article, was, now in both]
+    found = [ShortageChange(article, was[0], now[0], was[1], now[1]) for article, was, now in both]
+    if not after.tentative_days or before.plant.dates != after.plant.dates:
+        return found
+    return [part for each in found for part in _by_period(each, before, after)]
+
+
+def _by_period(change: ShortageChange, before: Evaluation, after: Evaluation) -> list[ShortageChange]:
+    """The change on the days to follow and on the tentative days, so that neither hides the other."""
+    dates, firm = after.plant.dates, after.given.settings.days
+    old, new = (
+        side.production.backlog[side.plant.arrays.article_index[change.article]]
+        if change.article in side.plant.arrays.article_index
+        else np.zeros(len(dates))
+        for side in (before, after)
+    )
+    own = ShortageChange(change.article, 0.0, 0.0, float(old[:firm].max()), float(new[:firm].max()))
+    deepest = dates[firm + int(np.maximum(old, new)[firm:].argmax())]
+    later = replace(change, peak_before=float(old[firm:].max()), peak_after=float(new[firm:].max()))
+    return [own, replace(later, tentative_on=dates[-1] if change.concerns_lost_sales else deepest)]
 
 
 def _different_tables(one: Plant, other: Plant) -> tuple[str, ...]:

@@ -63,6 +63,13 @@ def noise_of(study: Study, gains: Sequence[float]) -> Noise:
     return Noise(proven, total, gap=gap)
 
 
+def noise_of_edit(study: Study) -> Noise:
+    """The noise of an edit. Its own days are set by the planner, so luck lies only in later days that differ."""
+    total, held, old, new = study.totals[0], study.held, study.before.result.plan, study.after.result.plan
+    has_luck = held and old and new and new.until(held.last).followed_by(old) != new
+    return Noise(total if has_luck else 0.0, total)
+
+
 def noise_after_refining(study: Study) -> Noise:
     """The noise that is left after a longer search: the tolerance, unless less is proven.
 

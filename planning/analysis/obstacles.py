@@ -69,6 +69,11 @@ class Relief:
         waits = broken.rule in (MinRuns.name, MinCampaigns.name)
         return broken.date + timedelta(days=broken.limit - broken.amount) if waits else None
 
+    def down_since(self, broken: Violation) -> date:
+        """The first day of the stop that the violation lies in, which may be before the horizon."""
+        stops = scenario.stops_of(self.comparison.before.plant, broken.machine)
+        return next((first for first, last in stops if first <= broken.date <= last), broken.date)
+
     def standing_with(self, broken: Violation) -> list[str]:
         """The machines that have the violation's article on them that day, although they are down or idle."""
         after = self.comparison.after

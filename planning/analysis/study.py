@@ -71,11 +71,13 @@ class Study:
     """The two sides of a what-if. Either may be without a plan.
 
     `keeping` is the plan in force as it would run after the change, with the days after its end planned to follow it.
+    `held` is the plan that both sides stay close to, if the what-if is an edit of it.
     """
 
     before: SolvedPlant
     after: SolvedPlant
     keeping: Plan | None = None
+    held: Plan | None = None
 
     @property
     def totals(self) -> tuple[float, float]:
@@ -94,7 +96,7 @@ class Study:
         A plan may be better for reasons that have nothing to do with the change, and both sides must gain from those.
         """
         before, after = self.before, self.after
-        if after.result.plan is None:
+        if after.result.plan is None or self.held:
             return self
         after = after.offered(*plans)
         before = before.offered(*plans, after.result.plan, _with_frozen_days(before, after))

@@ -201,6 +201,26 @@ def solve_steady(plant: Plant, *, seconds: float = 10.0, **options: Unpack[Optio
     return solved, replace(engines.solve(solved, seconds=_time_left(clock), **options), seconds=clock.spent), thawed
 
 
+def nearest(plant: Plant, plan: Plan, *, seconds: float, **options: Unpack[Options]) -> tuple[Plant, Plan | None, int]:
+    """Like `solve_steady`, but the plan changes as few machine-days of `plan` as the search can find.
+
+    Its cost comes second. The plant that is returned has its own prices and commitment, less any thawed days.
+    """
+    commitment = plant.commitment
+    held = Commitment(plan, commitment.frozen_days if commitment else 0)
+    steady = replace(plant.with_settings(replan_cost=cost_ceiling(plant)), commitment=held)
+    found = solve_steady(steady, seconds=seconds, **options)[1].plan
+    if found is None or commitment is None:
+        return plant, found, 0
+    thawed, days = _thaw(plant, commitment, found)
+    return thawed if days else plant, found, days
+
+
+def thawed_days(plant: Plant, plan: Plan) -> int:
+    """The number of frozen days on which `plan` changes something."""
+    return _thaw(plant, plant.commitment, plan)[1] if plant.commitment else 0
+
+
 def carry_on(plant: Plant, plan: Plan, *, seconds: float = 10.0, **options: Unpack[Options]) -> Plan:
     """`plan` with its own days held, and as much of the look-ahead planned after them as keeps the rules."""
     return keep(plant, plan, seconds=seconds, **options).plan or plan

@@ -18,6 +18,7 @@ from bot.store.records import PlanRecord
 from planning import scenario
 from planning.alerts import find_alerts
 from planning.analysis.compare import Comparison, compare
+from planning.analysis.edited import is_edit, other_moves
 from planning.analysis.keeping import KeptPlan, price_keeping
 from planning.analysis.noise import Noise
 from planning.analysis.study import Study
@@ -76,9 +77,10 @@ def comparing(
     headline = renderer.message("whatif.headline", record, comparison, certainty)
     details = headline + _context(renderer, question, answer) + renderer.message("whatif.effect", found, comparison)
     details += renderer.message("whatif.answer", comparison, kept, question, answer.base)
+    others = other_moves(comparison, found.held, question.changes) if found.held else None
     details += renderer.message("whatif.basis", found, answer.base, question)
     remember_details(turn.store, record.number, details)
-    message = headline + renderer.message("whatif.brief", comparison, kept, question, answer.base)
+    message = headline + renderer.message("whatif.brief", comparison, kept, question, answer.base, others)
     message += _cautions(renderer, question, answer)
     message += renderer.message("whatif.small_print", found, comparison, certainty, question, answer.base)
     title = renderer.text("whatif.title", record.number)
@@ -123,7 +125,9 @@ def _actions(renderer: Renderer, question: WhatIfQuestion, record: PlanRecord, *
 
 
 def _kept(question: WhatIfQuestion, answer: Answer) -> KeptPlan | None:
-    """Price the plan that would run if nobody acted."""
+    """Price the plan that would run if nobody acted. After an edit of the schedule that is no choice."""
     found = answer.study
+    if is_edit(question.changes):
+        return None
     plan = found.in_force(question.changed)
     return price_keeping(found.after.plant, plan, found.keeping, answer.record.plan) if plan else None

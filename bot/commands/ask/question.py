@@ -12,10 +12,12 @@ from bot.history.state import Basis
 from bot.message import Message
 from bot.store.records import PlanRecord
 from planning import scenario
+from planning.analysis.edited import is_edit, study_edit
 from planning.analysis.study import Study, best_of, study
 from planning.plan import Plan
 from planning.plant import Plant
 from planning.result import Result
+from planning.running.replan import Options, rules_broken
 from planning.scenario import Change
 
 
@@ -73,6 +75,22 @@ class WhatIfQuestion:
         """The plant with the changes, which were checked when they were asked."""
         return scenario.apply_trusted(self.plant, self.changes)
 
+    @cached_property
+    def edited(self) -> tuple[int, Plan] | None:
+        """The number and the days of the plan that the changes edit, if they are an edit of the schedule.
+
+        That is the published plan, unless it breaks a rule and the current plan was made to mend that.
+        """
+        plant, current = self.plant, self.current
+        if not is_edit(self.changes) or any(map(scenario.moves_horizon, self.changes)):
+            return None
+        own = None
+        if current and current.plan.start <= plant.dates[0] <= current.firm_plan.last:
+            own = None if rules_broken(plant, current.firm_plan) else (current.number, current.firm_plan)
+        if self.published and plant.commitment and not (own and rules_broken(plant, plant.commitment.plan)):
+            return self.published, plant.commitment.plan
+        return own
+
     def knowing(self, best: BestPlans) -> Self:
         """Return this question with what earlier searches have found for its two plants."""
         before, after = best.of(self.base), best.of(self.changed)
@@ -85,13 +103,20 @@ class WhatIfQuestion:
         return replace(self.knowing(best), starts=starts, seed=self.seed + 1)
 
     def search(self, seconds: float, control: Control) -> Study:
+        starts = (self.current.plan, *self.starts) if self.current else self.starts
+        if self.edited:
+            options: Options = {"solver": self.solver, "seed": self.seed, "should_stop": control.should_stop}
+            known = [each.plan for each in (self.best_before, self.best_after) if each and each.plan]
+            plants = self.base, self.changed
+            if found := study_edit(*plants, self.edited[1], [*starts, *known], seconds=seconds, **options):
+                return found
         return study(
             self.base,
             self.changed,
             seconds=seconds,
             known=best_of(self.known if self.base == self.plant else None, self.best_before),
             known_after=self.best_after,
-            starts=(self.current.plan, *self.starts) if self.current else self.starts,
+            starts=starts,
             solver=self.solver,
             seed=self.seed,
             should_stop=control.should_stop,

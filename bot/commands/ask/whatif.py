@@ -21,7 +21,7 @@ from bot.commands.whatif_log import WhatIfLog, log_whatif
 from bot.store.records import plan_kind
 from planning import scenario
 from planning.analysis.compare import Comparison
-from planning.analysis.noise import TOLERANCE, gain_of, noise_after_refining, noise_of
+from planning.analysis.noise import TOLERANCE, gain_of, noise_after_refining, noise_of, noise_of_edit
 from planning.analysis.study import Study
 
 WHATIF_SECONDS = 1.0
@@ -65,7 +65,9 @@ class WhatIfTask(WhatIfQuestion, Task[Study]):
     def _compare(self, turn: Turn, answer: Answer, comparison: Comparison, best: BestPlans) -> None:
         """Post the comparison and, if its difference in cost is uncertain, queue a longer search to update it."""
         config = turn.config
-        if self._is_confirmed(answer.study):
+        if answer.study.held:
+            certainty = Certainty("quick", noise_of_edit(answer.study))
+        elif self._is_confirmed(answer.study):
             certainty = Certainty("refined", noise_after_refining(answer.study))
         else:
             noise = noise_of(answer.study, best.gains_for(machine_days(self.changed)))
@@ -94,6 +96,8 @@ class WhatIfTask(WhatIfQuestion, Task[Study]):
         store, before, current = turn.store, result.before, self.current
         same_data = current and (self.known or current.version == self.version)
         base = current.number if current and same_data and current.plan == before.result.plan else None
+        if result.held and self.edited:
+            base = self.edited[0]
         is_new = before.result.plan is not None and base is None and before.plant.settings == self.plant.settings
         if keep := is_new and current_plan(turn) == current:  # not if a solve has ended meanwhile
             base = store.last_plan_number() + 2  # it is stored right after the what-if's own plan

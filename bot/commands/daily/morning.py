@@ -11,7 +11,7 @@ from datetime import date, timedelta
 
 from bot.commands.command import Command
 from bot.commands.daily.alerts import ReportedAlerts, ReportedOrders, forward_alerts, outlook_of
-from bot.commands.daily.proposal import propose
+from bot.commands.daily.proposal import propose, unpublished_plan
 from bot.commands.daily.schedule import PostSchedule
 from bot.commands.infeasible import report_infeasible
 from bot.commands.lookup import current_plan, is_outdated, numbered_plan, plant_today
@@ -39,7 +39,7 @@ class MorningTask(Task[Replan]):
     """Replans today's plant, and then sends the morning post for `day`.
 
     Attributes:
-        start: The published plan with its tentative days, if it has any, for the search to start from.
+        start: For the search to start from: a newer plan than the published one, or that with its tentative days.
     """
 
     kind = "morning"
@@ -123,6 +123,9 @@ def _begin(turn: Turn, task: type[MorningTask], seconds: float) -> None:
         else:
             record = turn.store.plan(outlook.number)
             start = record.plan if record and record.tentative_days else None
+            current = unpublished_plan(turn, outlook)
+            if current and not rules_broken(outlook.plant, current.plan):
+                start = current.plan
             turn.submit(task(outlook.plant, turn.today, seconds, turn.config.solver, start))
 
 

@@ -7,13 +7,14 @@ from datetime import date
 from typing import Literal
 
 from bot.commands.daily.alerts import AlertSettings
+from bot.commands.lookup import current_plan, is_outdated
 from bot.commands.turn import Turn
 from bot.commands.whatif_log import remember_keeping
 from bot.history import Outlook
 from bot.store.records import PlanRecord
 from planning.plant import Plant
 from planning.result import Result
-from planning.running.replan import TIE, PlanChange, Replan, changes
+from planning.running.replan import TIE, PlanChange, Replan, changes, saving_of, thawed_days
 
 Reason = Literal["repair", "saving", "extension"]
 
@@ -27,7 +28,7 @@ class ReplanComparison:
         replan_cost: The price of the machine-days that change.
         changes: The stretches of days that change.
         thawed: How many frozen machine-days had to be freed.
-        until: With a look-ahead, the last day that `saving` covers.
+        until: The last day that `saving` covers.
         dead_end: That day again, if the replan goes on after it but no way was found for the published plan to.
     """
 
@@ -41,11 +42,16 @@ class ReplanComparison:
 
 @dataclass(frozen=True)
 class Proposal:
-    """A stored replan that the morning post offers for publishing, and the reason for it."""
+    """A stored replan that the morning post offers for publishing, and the reason for it.
+
+    `rival` is the unpublished current plan for the same data, if that is another, and `gain` what this saves on it.
+    """
 
     record: PlanRecord
     reason: Reason
     comparison: ReplanComparison
+    rival: PlanRecord | None = None
+    gain: float = 0.0
 
 
 def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
@@ -54,7 +60,7 @@ def compare_replan(plant: Plant, outcome: Replan) -> ReplanComparison:
     moved = changes(plant.commitment.plan, plan, plant) if plant.commitment and plan else ()
     found = ReplanComparison(outcome.saving, outcome.result.costs.get("replan", 0.0), moved, outcome.thawed)
     kept = outcome.keeping.plan if outcome.keeping else None
-    if plant.settings.lookahead_days and plan and kept:
+    if plan and kept:
         return replace(found, until=min(plan.last, kept.last), dead_end=kept.last if kept.last < plan.last else None)
     return found
 
@@ -64,7 +70,8 @@ def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
     remember_keeping(turn.store, outcome)
     if outcome.result.plan is None:
         return None
-    reason = _reason(turn.store.get(AlertSettings), outlook, outcome)
+    settings = turn.store.get(AlertSettings)
+    reason = _reason(settings, outlook, outcome)
     if reason is None:
         return None
     if reason == "extension" and outcome.keeping and outcome.keeping.plan != outcome.result.plan:
@@ -73,9 +80,35 @@ def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
         if kept.plan and kept.plan.last != outcome.result.plan.last:
             kept = replace(kept, lower_bound=None)  # it was proven for other days
         outcome = replace(outcome, result=kept)
-    return Proposal(
-        _stored(turn, outcome.plant, outcome.result, outlook.version), reason, compare_replan(outlook.plant, outcome)
-    )
+    rival, gain = _rival(turn, outlook), 0.0
+    if rival and outcome.result.plan:
+        gain = saving_of(outlook.plant, rival.plan, outcome.result.plan)
+        # A planner who has a repair already is not offered another for the sake of a small saving.
+        if gain < (_least_saving(settings, rival.total) if reason == "repair" else TIE):
+            own = Replan(
+                turn.store.plant_of(rival), rival.result, thawed_days(outlook.plant, rival.plan), outcome.keeping
+            )
+            found = compare_replan(outlook.plant, own)
+            return Proposal(rival, "saving" if reason == "extension" and found.changes else reason, found)
+    record = _stored(turn, outcome.plant, outcome.result, outlook.version)
+    return Proposal(record, reason, compare_replan(outlook.plant, outcome), rival, gain)
+
+
+def unpublished_plan(turn: Turn, outlook: Outlook) -> PlanRecord | None:
+    """Return the current plan, if it was made for these data since the plan in force was published."""
+    current = current_plan(turn)
+    is_newer = current and current.number > outlook.number and current.at >= outlook.in_force.publication.at
+    return current if current and is_newer and not is_outdated(turn, current) else None
+
+
+def _rival(turn: Turn, outlook: Outlook) -> PlanRecord | None:
+    """Return that plan if it is for today's days too, so that it could be proposed as it is."""
+    current, dates = unpublished_plan(turn, outlook), outlook.plant.dates
+    return current if current and (current.plan.start, current.firm_plan.last) == (dates[0], dates[-1]) else None
+
+
+def _least_saving(settings: AlertSettings, total: float) -> float:
+    return max(settings.saving_share * total if settings.saving is None else settings.saving, TIE)
 
 
 def _reason(settings: AlertSettings, outlook: Outlook, outcome: Replan) -> Reason | None:
@@ -84,7 +117,7 @@ def _reason(settings: AlertSettings, outlook: Outlook, outcome: Replan) -> Reaso
     if outcome.saving is None:
         return "repair"
     keeping = (outcome.result.total or 0.0) + outcome.saving
-    if outcome.saving >= max(settings.saving_share * keeping if settings.saving is None else settings.saving, TIE):
+    if outcome.saving >= _least_saving(settings, keeping):
         return "saving"
     return "extension" if outlook.ending else None
 

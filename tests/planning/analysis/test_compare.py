@@ -7,9 +7,9 @@ from planning.analysis.capacity import takes_capacity
 from planning.analysis.compare import RunChange, compare
 from planning.evaluate import evaluate
 from planning.plan import Run
-from planning.plant import CalendarRule
+from planning.plant import CalendarRule, Demand
 from tests.plants import day, plan_of, small_plant, with_article
-from tests.running import SITE_PLAN, steady_site
+from tests.running import SITE_PLAN, steady_plant, steady_site
 
 STEADY = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER BEER BEER")
 SWITCHED = plan_of(M1="JAR JAR JAR JAR", M2="BEER BEER WINE WINE")
@@ -95,3 +95,13 @@ LIMITED = with_article(SITE, "JAR", mould_sets=2)
 def test_a_site_loses_capacity_in_more_ways(less):
     assert takes_capacity(LIMITED, less)
     assert not takes_capacity(less, LIMITED)
+
+
+def test_a_shortage_in_the_tentative_days_is_dated_and_hides_no_earlier_one():
+    plant = replace(steady_plant(days=5, lookahead_days=5), demand=(Demand(day(1), "WINE", 250),))
+    plant = replace(plant, demand=(*plant.demand, Demand(day(6), "WINE", 350), Demand(day(9), "JAR", 1)))
+    late = plan_of(M1="JAR " * 10, M2="BEER " * 2 + "WINE " * 8)
+    early = plan_of(M1="JAR " * 10, M2="WINE " + "BEER " * 6 + "WINE " * 3)
+    found = compare(evaluate(plant, late), evaluate(plant, early))
+    assert [(each.article, each.peak_before, each.tentative_on) for each in found.eased] == [("WINE", 50, None)]
+    assert [(each.article, each.peak_after, each.tentative_on) for each in found.gained] == [("WINE", 310, day(6))]

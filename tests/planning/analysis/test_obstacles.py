@@ -116,3 +116,9 @@ def test_whenever_a_rule_is_named_no_plan_within_the_rules_does_as_well():
                 assert not any(each[-1] <= left[-1] and each.sum() <= left.sum() for each in owed)
                 claims += 1
     assert claims > 3
+
+
+def test_a_stop_that_is_under_way_is_dated_from_its_first_day():
+    stop = replace(BEER_ON_A_STOPPED_MACHINE.calendar[-1], first=day(-1))
+    _, reply = explained(replace(BEER_ON_A_STOPPED_MACHINE, calendar=(stop,)), "BEER")
+    assert "M2, which can make it, is down from Sun 28 Feb" in reply
