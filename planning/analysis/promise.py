@@ -13,7 +13,7 @@ from datetime import date
 import numpy as np
 
 from planning.arrays import TOLERANCE_T, Bools, Floats
-from planning.demand import forecasts_in, tonnes_of, totals_by_period
+from planning.demand import forecasts_in, totals_by_period
 from planning.plant import Demand
 from planning.running.service import Supply
 
@@ -29,12 +29,14 @@ class Inroads:
         later: Those of them that the closing stock would have covered, wholly or in part.
         forecast_t: The most by which forecast sales fall further behind.
         under_safety: The first day that closes under the safety stock and lower than it would have.
+        waits_until: Its own day, if that is after the plan's end and what is due before would use its stock first.
     """
 
     later_t: float = 0.0
     later: tuple[Demand, ...] = ()
     forecast_t: float = 0.0
     under_safety: date | None = None
+    waits_until: date | None = None
 
 
 @dataclass(frozen=True)
@@ -73,25 +75,24 @@ class Availability:
     def inroads(self, tonnes: float, day: date) -> Inroads:
         """What the order takes from others if it is booked for that day."""
         before, dates = self.supply, self._dates
-        after = replace(before, lines=(*before.lines, Demand(day, before.article.name, tonnes, "firm")))
+        order = Demand(day, before.article.name, tonnes, "firm")
+        after = replace(before, lines=(*before.lines, order), rows=(*before.rows, order))
         if day <= dates[-1]:
             firm, used = (each[dates.index(day)] for each in self._booked(np.full(len(dates), tonnes)))
             after = replace(after, firm=before.firm + firm, forecast=before.forecast - used)
-        else:  # it comes before the later orders, whenever they are due
-            after = replace(before, available=before.available - tonnes * (np.array(dates) == dates[-1]))
-        waiting = [each.line for each in before.expected() if each.after_plan]
-        old, new = (float(np.clip(each.net_stock[-1], 0, tonnes_of(waiting))) for each in (before, after))
-        pairs = [(was, now) for was, now in zip(before.expected(), after.expected(), strict=False) if was.after_plan]
-        lost = [was.line for was, now in pairs if was.expected and not now.expected]
-        uncovered = sorted((was.line for was, _ in pairs if not was.expected), key=lambda line: line.kind != "firm")
-        lost += uncovered[:1] if tonnes_of(each.line for each, _ in pairs if each.expected) < old - TOLERANCE_T else []
+        old, new = before.covered(), after.covered()
+        lost = {n: old[n] - new[n] for n in old if old[n] - new[n] > TOLERANCE_T}
+        waits = new.get(len(before.lines), tonnes) < tonnes - TOLERANCE_T
+        if day > dates[-1]:
+            after = replace(after, available=before.available - tonnes * (np.array(dates) == dates[-1]))
         lower = after.net_stock < np.minimum(before.net_stock, before.article.safety_stock_t) - TOLERANCE_T
         behind = float((after.owed().forecast - before.owed().forecast).max())
         return Inroads(
-            later_t=old - new if old - new > TOLERANCE_T else 0.0,
-            later=tuple(lost) if old - new > TOLERANCE_T else (),
+            later_t=sum(lost.values()),
+            later=tuple(before.lines[n] for n in lost),
             forecast_t=behind if behind > TOLERANCE_T else 0.0,
             under_safety=max(dates[lower.argmax()], day) if before.article.safety_stock_t and lower.any() else None,
+            waits_until=day if waits else None,
         )
 
     @property

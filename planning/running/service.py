@@ -18,7 +18,8 @@ import numpy as np
 from planning.arrays import TOLERANCE_T, Floats
 from planning.demand import by_article, due, forecasts_in, orders_in, tonnes_of
 from planning.evaluate import Evaluation
-from planning.plant import Article, Demand, Plant
+from planning.forecast import estimated_orders, forecast_of
+from planning.plant import MOST_DAYS, Article, Demand, Forecast, Plant
 from planning.rules.production import stock_without_output
 from planning.running.past import DAY
 
@@ -72,6 +73,8 @@ class Supply:
         ordinary: The same for the other orders.
         forecast: The same for what the orders leave of the forecasts.
         forecast_backlog: The overdue part of the first day's `forecast`.
+        rows: The article's part of the demand table.
+        usual: What the plant sells after that table's end, by estimate.
     """
 
     plant: Plant
@@ -82,6 +85,8 @@ class Supply:
     ordinary: Floats
     forecast: Floats
     forecast_backlog: float
+    rows: tuple[Demand, ...]
+    usual: Forecast | None
 
     @property
     def net_stock(self) -> Floats:
@@ -99,15 +104,40 @@ class Supply:
         ordinary = excess - np.minimum(np.minimum.accumulate(excess, axis=-1), 0)
         return Owed(np.maximum(-spare, 0), ordinary, others - ordinary)
 
+    def covered(self) -> dict[int, float]:
+        """By position in `lines`, the tonnes that the closing stock has for each one that is due after the plan.
+
+        No plan holds stock back for them. So it goes to whatever is due first, forecast and estimated sales included.
+        """
+        ends, left = self.plant.dates[-1], float(self.net_stock[-1])
+        found = {n: 0.0 for n, line in enumerate(self.lines) if line.date > ends}
+        if not found or left <= 0:
+            return found
+        claims: list[tuple[Demand, int | None]] = [(self.lines[n], n) for n in found]
+        claims += [(row, None) for row in self._unordered(max(line.date for line, _ in claims))]
+        for row, n in sorted(claims, key=lambda each: (each[0].date, each[1] is None, each[0].kind != "firm")):
+            if n is not None:
+                found[n] = min(max(left, 0.0), row.demand_t)
+            left -= row.demand_t
+        return found
+
+    def _unordered(self, last: date) -> Iterator[Demand]:
+        """The sales up to that day that are in no order, and that the plan does not count."""
+        first, ends = self.plant.dates[0], self.plant.dates[-1]
+        yield from (row for row in forecasts_in(due(self.rows)) if row.date > ends)
+        if self.usual:
+            own = replace(self.usual, articles=tuple(x for x in self.usual.articles if x.article == self.article.name))
+            yield from (row for row in estimated_orders(own, min(last, ends + MOST_DAYS * DAY)) if row.date >= first)
+
     def expected(self) -> list[ExpectedOrder]:
-        """The `lines` with their dates. Those after the plan count on its closing stock alone."""
+        """The `lines` with their dates. One after the plan has a date only if it is `covered` in full."""
         owed, dates = self.owed(), self.plant.dates
         sent = {True: np.cumsum(self.firm) - owed.firm, False: np.cumsum(self.ordinary) - owed.ordinary}
-        ahead, found, left = {True: 0.0, False: 0.0}, {}, float(self.net_stock[-1])
+        ahead, found, covered = {True: 0.0, False: 0.0}, {}, self.covered()
         for n, line in sorted(enumerate(self.lines), key=lambda each: each[1].kind != "firm"):
-            if line.date > dates[-1]:
-                left -= line.demand_t
-                found[n] = ExpectedOrder(line, line.date if left > -TOLERANCE_T else None, after_plan=True)
+            if n in covered:
+                is_covered = covered[n] > line.demand_t - TOLERANCE_T
+                found[n] = ExpectedOrder(line, line.date if is_covered else None, after_plan=True)
                 continue
             is_firm, t = line.kind == "firm", max((line.date - dates[0]).days, 0)
             ahead[is_firm] += line.demand_t
@@ -125,7 +155,7 @@ def supplies(evaluation: Evaluation, *, rolled: bool = False) -> dict[str, Suppl
         evaluation: The plan. Its plant should have no look-ahead, whose estimates would pass for orders.
         rolled: Whether the plant was rolled forward. Backlog of no known order is then a forecast's, if there is one.
     """
-    plant, found = evaluation.plant, {}
+    plant, found, usual = evaluation.plant, {}, forecast_of(evaluation.plant)
     start, days = plant.settings.start_date, plant.settings.days
     available = plant.arrays.stock[:, None] + evaluation.net_stock - stock_without_output(plant)
     demand, overdue, firm = by_article(plant.demand), by_article(plant.overdue), by_article(plant.firm_backlog)
@@ -141,7 +171,8 @@ def supplies(evaluation: Evaluation, *, rolled: bool = False) -> dict[str, Suppl
                 daily[each.kind][t] += each.demand_t
         lines = tuple(sorted(orders_in(rows), key=lambda each: each.date))
         unsold = tonnes_of(forecasts_in(late))
-        found[name] = Supply(plant, article, row, lines, daily["firm"], daily["order"], daily["forecast"], unsold)
+        kinds = daily["firm"], daily["order"], daily["forecast"]
+        found[name] = Supply(plant, article, row, lines, *kinds, unsold, tuple(demand[name]), usual)
     return found
 
 

@@ -47,14 +47,16 @@ from planning.scenario.parts import CHANGE_FILLERS, FILLERS, Finder, finders_for
 from planning.scenario.run_grammar import RUN_FORMS, run_finders
 from planning.scenario.site_grammar import SITE_FORMS
 from planning.scenario.stop_grammar import STOP_FORMS, stop_finders
+from planning.scenario.timed_stop_grammar import TIMED_STOP_FORMS, timed_stop_finders
 from planning.scenario.writing import write
 from planning.vocabulary.periods import Horizon
 from planning.vocabulary.text import Sentence
 
 FORMS = tuple(
     replace(form, fillers=f"{CHANGE_FILLERS}|{form.fillers}".rstrip("|"))
-    for form in chain(
-        ORDER_EDIT_FORMS, ORDER_FORMS, STOP_FORMS, PLANT_FORMS, SITE_FORMS, BAR_FORMS, RUN_FORMS, EVERYDAY_FORMS
+    for form in (
+        *(*ORDER_EDIT_FORMS, *ORDER_FORMS, *STOP_FORMS, *TIMED_STOP_FORMS),
+        *(*PLANT_FORMS, *SITE_FORMS, *BAR_FORMS, *RUN_FORMS, *EVERYDAY_FORMS),
     )
 )
 _MOST_CHARACTERS = 3000
@@ -232,7 +234,7 @@ class ClauseParser(Generic[Meaning]):
         shared = finders_for(plant)
         self.finders = shared | order_finders(plant, shared) | stop_finders(shared["period"]) | {"text": find_text}
         self.finders |= bar_finders(shared) | moving_finders(shared) | run_finders(shared) | EVERYDAY_FINDERS
-        self.finders |= order_edit_finders(self.finders)
+        self.finders |= order_edit_finders(self.finders) | timed_stop_finders(shared["period"])
         self.find = cache(self._find)
 
     def _find(self, finder: Finder | str, at: int) -> tuple[tuple[int, Any], ...]:

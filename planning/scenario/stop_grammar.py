@@ -46,7 +46,7 @@ _BACK = (
     "|volt(?:a|am|ar|arem|ara|ou|aram|assem?)|de volta|retorn(?:a|ar|ou)|consertad[ao]s?"
     "|returns?|restarted|up and running|religad[ao]s?|religou|normalizou|rodando de novo"
 )
-_STOP_FILLERS = (
+STOP_FILLERS = (
     "maintenance|manutencao|(?:para|pra) manutencao|under|still|been|stays?|ainda|continua|ficara|ficou|esteve"
     "|needs?(?: to)?|must|has to|planned|scheduled|preventive|precisa|(?:tem|ter) que|deve|entrar?|preventiva|acabou de"
 )
@@ -72,7 +72,7 @@ _BEFORE_A_RETURN = re.compile(
 _WITHIN = re.compile(r" (?:in|within|em|daqui(?: a)?|dentro de) (?:(?:about|around|umas|cerca de) )?")
 _UNTIL = re.compile(r"\b(?:until|till|through|up to|before|ate|antes)\b")
 
-_find_stop, _find_up, _find_back = (keyword_finder({"down": words}) for words in (_STOPS, _UP, _BACK))
+find_stop, _find_up, _find_back = (keyword_finder({"down": words}) for words in (_STOPS, _UP, _BACK))
 _find_hours_in_words = keyword_finder(_HOURS_IN_WORDS)
 
 Stop = tuple[date, date]
@@ -83,8 +83,7 @@ def stop_finders(find_periods: Finder) -> dict[str, Finder]:
 
     def find_return(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenPeriod]]:
         """Find the `back on Friday` that follows a stop."""
-        start = _BEFORE_A_RETURN.match(sentence.folded, at).end()  # type: ignore[union-attr]
-        for end, _ in _find_back(sentence, start):
+        for end in after_back(sentence, at):
             yield from ((last, found[0]) for last, found in find_periods(sentence, end + 1) if len(found) == 1)
             if sentence.folded.startswith(" em ", end):
                 for last, length in find_duration(sentence, end + len(" em ")):
@@ -92,8 +91,7 @@ def stop_finders(find_periods: Finder) -> dict[str, Finder]:
                     yield last, WrittenPeriod(day, day, text=sentence.original[end + 1 : last])
 
     def find_return_in_hours(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenAmount]]:
-        start = _BEFORE_A_RETURN.match(sentence.folded, at).end()  # type: ignore[union-attr]
-        for end, _ in _find_back(sentence, start):
+        for end in after_back(sentence, at):
             if within := _WITHIN.match(sentence.folded, end):
                 yield from _find_hours(sentence, within.end())
 
@@ -104,6 +102,12 @@ def stop_finders(find_periods: Finder) -> dict[str, Finder]:
         "each_day": keyword_finder({True: "(?:each|every|per) day|daily|(?:por|cada|todo) dia|todos os dias"}),
         "usual": keyword_finder({True: "usual|normal|habitual"}),
     }
+
+
+def after_back(sentence: Sentence, at: int) -> list[int]:
+    """List where words such as "and should be back" end."""
+    start = _BEFORE_A_RETURN.match(sentence.folded, at).end()  # type: ignore[union-attr]
+    return [end for end, _ in _find_back(sentence, start)]
 
 
 def _find_hours(sentence: Sentence, at: int) -> Iterator[tuple[int, WrittenAmount]]:
@@ -152,7 +156,7 @@ def _up(clause: Clause) -> Change:
     return release(clause)
 
 
-def _back(clause: Clause) -> list[Change]:
+def back_again(clause: Clause) -> list[Change]:
     """`back on Saturday` moves the end of the stop that there is. Given a range of days, it only lifts those."""
     clause.require_furnace()
     if (day := _day_of_return(clause)) is None:
@@ -251,15 +255,15 @@ _STOP_PARTS = (*WHEN, "recurring", "return")
 _find_efficiency = field_finder(_EFFICIENCY)
 
 STOP_FORMS: tuple[ClauseForm[Change], ...] = (
-    ClauseForm("down", _find_stop, ("machine",), _STOP_PARTS, _stop, f"{_STOP_FILLERS}|{_NO_END}"),
+    ClauseForm("down", find_stop, ("machine",), _STOP_PARTS, _stop, f"{STOP_FILLERS}|{_NO_END}"),
     ClauseForm("up", _find_up, ("machine",), WHEN, _up),
-    ClauseForm("up", _find_back, ("machine",), WHEN, _back, _BACK_FILLERS),
+    ClauseForm("up", _find_back, ("machine",), WHEN, back_again, _BACK_FILLERS),
     # These count the word "furnace" as a part. Otherwise `furnace F2 down 3 days` would be taken for a capacity.
-    ClauseForm("down", _find_stop, ("furnace_word",), ("furnace", *_STOP_PARTS), _stop),
+    ClauseForm("down", find_stop, ("furnace_word",), ("furnace", *_STOP_PARTS), _stop),
     ClauseForm("up", _find_up, ("furnace_word",), ("furnace", *WHEN), _up),
-    ClauseForm("up", _find_back, ("furnace_word",), ("furnace", *WHEN), _back, _BACK_FILLERS),
-    ClauseForm("hours", _find_stop, ("machine", "hours"), (*WHEN, "recurring", "each_day"), _hours_down, _STOP_FILLERS),
-    ClauseForm("hours", _find_stop, ("machine", "return_in_hours"), ("period",), _back_in_hours, _STOP_FILLERS),
+    ClauseForm("up", _find_back, ("furnace_word",), ("furnace", *WHEN), back_again, _BACK_FILLERS),
+    ClauseForm("hours", find_stop, ("machine", "hours"), (*WHEN, "recurring", "each_day"), _hours_down, STOP_FILLERS),
+    ClauseForm("hours", find_stop, ("machine", "return_in_hours"), ("period",), _back_in_hours, STOP_FILLERS),
     ClauseForm("hours", "return_in_hours", ("machine",), (), _back_in_hours),
     *(
         ClauseForm(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from rapidfuzz.distance import OSA
 
@@ -22,8 +22,10 @@ from planning.vocabulary.text import Sentence
 
 _MOST_CHARACTERS = 200
 _MOST_WORDS_IN_A_NAME = 8
+_MOST_NEAR = 3
 _PUNCTUATION = " \"'*_`,.;:?!()#"
 _WORD = re.compile(r"[^\s,;]+")
+_LIST_JOINT = re.compile(r"[,;&]|\b(?:and|e)\b")
 _UP_TO = re.compile("(?:by|until|ate) ")
 _Found = tuple[int, str, Any]
 """Where some words end, the attribute of `OrderFilter` that they give (if any), and its value."""
@@ -66,28 +68,77 @@ class OrderFilter:
 def read_filter(words: str, plant: Plant, lines: Sequence[Demand], language: str, today: date) -> OrderFilter:
     """Read the words from left to right. A whole name comes first, then a date or keyword, then part of a name.
 
+    Words that stand together are one name unless each is a whole one. So `Bebidas Sul` is not Bebidas União and
+    Vidros Sul.
+
     Raises:
         CommandError: Some words are none of these.
         InputError: A date is unclear.
     """
     sentence, names = Sentence.of(words[:_MOST_CHARACTERS]), _Names(plant, lines)
     horizon = Horizon(plant.dates[0], plant.dates[-1], today, language)
-    readers = (
-        partial(_find_name, names.spelt),
-        partial(_find_days, horizon),
-        _find_flag,
-        partial(_find_name, names.resembling),
-    )
-    found, at = dict[str, Any](), 0
+    sure = (partial(_find_name, names.spelt), partial(_find_days, horizon), _find_flag)
+    found, named, at = dict[str, Any](), list[_Named](), 0
+    before: _Named | None = None
     while rest := sentence.folded[at:].lstrip(_PUNCTUATION):
         at = len(sentence.folded) - len(rest)
-        if not (reading := next(filter(None, (read(sentence, at) for read in readers)), None)):
-            typed = sentence.original[at:].strip(_PUNCTUATION)[:60]
-            near = suggest(typed, [name for part in names.known.values() for name in part])
-            raise CommandError("order_dates.unknown", typed=typed, near=near, named=bool(names.known["customers"]))
-        at, part, value = reading
-        found[part] = tuple(dict.fromkeys((*found.get(part, ()), *value))) if part in names.known else value
-    return OrderFilter(**{part: value for part, value in found.items() if part})
+        whole = next(filter(None, (read(sentence, at) for read in sure)), None)
+        if before and _LIST_JOINT.search(sentence.folded, before.end, at):
+            before = None
+        if not (reading := whole or _find_name(names.resembling, sentence, at)):
+            raise _unknown(sentence, names, before, at, sure)
+        end, part, value = reading
+        if part in names.known:
+            name = _Named(at, end, part, tuple(value), is_whole=bool(whole))
+            if before and _are_one(before, name, sentence):
+                if not (both := tuple(each for each in named.pop().names if each in name.names)):
+                    raise _unknown(sentence, names, before, at, sure)
+                name = name._replace(start=before.start, names=both)
+            named.append(before := name)
+        elif part:
+            found[part], before = value, None
+        at = end
+    for each in named:
+        found[each.part] = tuple(dict.fromkeys((*found.get(each.part, ()), *each.names)))
+    return OrderFilter(**found)
+
+
+class _Named(NamedTuple):
+    """Some words, from `start` to `end`, and the names of that `part` that they spell or resemble."""
+
+    start: int
+    end: int
+    part: str
+    names: tuple[str, ...]
+    is_whole: bool
+
+
+def _are_one(first: _Named, second: _Named, sentence: Sentence) -> bool:
+    """Whether two names in a row must be taken for the words of one. A small word may part those of two kinds."""
+    if first.part == second.part:
+        return not (first.is_whole and second.is_whole) and first.part != "numbers"
+    is_parted = sentence.folded[first.end : second.start].strip(_PUNCTUATION)
+    return not (is_parted or first.is_whole or second.is_whole)
+
+
+def _unknown(
+    sentence: Sentence, names: _Names, before: _Named | None, at: int, sure: Sequence[Callable[..., _Found | None]]
+) -> CommandError:
+    """The error for the words from `at` up to the next date or keyword, and for the name that they go on from."""
+    before = before if before and before.part == "customers" else None
+    start, end = before.start if before else at, at
+    for word in _WORD.finditer(sentence.folded, at):
+        reading = next(filter(None, (read(sentence, word.start()) for read in sure)), None) if end > at else None
+        if reading and reading[1]:
+            break
+        end = end if reading else word.end()
+    typed, known = sentence.original[start:end].strip(_PUNCTUATION)[:60], names.known
+    near = (*suggest(typed, [name for part in known.values() for name in part]), *(before.names if before else ()))
+    retries = {name: f'{sentence.original[:start]}"{name}"{sentence.original[end:]}' for name in near}
+    retries = dict(list(retries.items())[:_MOST_NEAR])
+    return CommandError(
+        "order_dates.unknown", typed=typed, near=tuple(retries), retries=retries, customers=list(known["customers"])
+    )
 
 
 def _find_name(match: Callable[[str], tuple[str, list[str]] | None], sentence: Sentence, at: int) -> _Found | None:

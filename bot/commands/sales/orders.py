@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from datetime import date
 
 from bot.commands.command import Command
-from bot.commands.sales.footing import footing
+from bot.commands.sales.footing import footing, named_footing, split_plan
 from bot.commands.sales.order_filter import read_filter
-from bot.commands.turn import Turn
+from bot.commands.turn import CommandError, Turn
 from planning.running.service import ExpectedOrder, expected_orders
 
 MOST_ROWS = 15
@@ -17,11 +17,15 @@ MOST_ROWS_ASKED = 90
 
 
 def run(turn: Turn, words: str) -> None:
-    """Answer `[CUSTOMER | ORDER NUMBER | ARTICLE ...] [late | on time] [firm] [DATES] [all]`."""
-    basis = footing(turn)
+    """Answer `[CUSTOMER | ORDER NUMBER | ARTICLE ...] [late | on time] [firm] [DATES] [all] [in plan N]`."""
+    narrowing, number = split_plan(words)
+    basis = named_footing(turn, number) if number else footing(turn)
     everything = expected_orders(basis.evaluation, rolled=basis.state.is_running)
     lines = [each.line for each in everything]
-    wanted = read_filter(words, basis.state.plant, lines, turn.renderer.language, turn.today)
+    try:
+        wanted = read_filter(narrowing, basis.plant, lines, turn.renderer.language, turn.today)
+    except CommandError as error:
+        raise CommandError(error.macro, **error.data, plan=number and f"in plan {number}") from error
     chosen = [each for each in everything if wanted.covers(each.line)]
     late = sorted((each for each in chosen if each.is_late), key=_urgency)
     rest = [each for each in chosen if not each.is_late and (each.expected or not wanted.on_time)]
@@ -34,6 +38,7 @@ def run(turn: Turn, words: str) -> None:
         count=_orders(chosen),
         late=late,
         late_count=_orders(late),
+        never_count=_orders(each for each in late if not each.expected),
         unplanned=_orders(unplanned),
         rows=listed[: MOST_ROWS_ASKED if wanted.in_full else MOST_ROWS],
         total=len(listed),

@@ -7,7 +7,7 @@ import re
 from datetime import date
 
 from bot.commands.command import Command
-from bot.commands.sales.footing import Footing, footing
+from bot.commands.sales.footing import Footing, footing, named_footing, split_plan
 from bot.commands.sales.quotes import Quote, keep_quote, orders_like, renderer_for
 from bot.commands.sales.sooner import look_for_sooner
 from bot.commands.turn import CommandError, Turn
@@ -29,16 +29,25 @@ def run(turn: Turn, words: str) -> None:
     if not words.strip(" ?"):
         turn.say("promise.usage")
         return
-    basis = footing(turn)
+    basis, (words, number) = footing(turn), split_plan(words)
+    if number and (named := named_footing(turn, number)).number != basis.number:
+        raise CommandError("promise.other_plan", number=named.number, own=basis.number, words=words)
     words, (enquiry, amount) = _read(turn, basis.state.plant, Sentence.of(words).original)
     if amount is None:
         _say_free(turn, basis, enquiry)
-    elif amount.lacks_unit and turn.renderer.unit.sizes.get(enquiry.article, 1) != 1:
-        unit = turn.renderer.unit.name
+    elif amount.lacks_unit and (unit := _other_unit(turn, basis.state.plant, enquiry)):
         counted, weighed = (with_unit(f"promise {words}", [amount], each) for each in (unit, "t"))
         turn.say("units.which", amounts=[amount.text], unit=unit, counted=counted, weighed=weighed)
     else:
         answer(turn, basis, enquiry)
+
+
+def _other_unit(turn: Turn, plant: Plant, enquiry: Enquiry) -> str:
+    """What a bare amount may count besides tonnes: the conversation's unit or, if no plan could make it, bottles."""
+    if turn.renderer.unit.sizes.get(enquiry.article, 1) != 1:
+        return turn.renderer.unit.name
+    best = {rate.machine: rate.good_t_per_day for rate in sorted(plant.rates, key=lambda rate: rate.good_t_per_day)}
+    return "bottles" if (enquiry.tonnes or 0) > sum(best.values()) * plant.settings.days else ""
 
 
 def answer(turn: Turn, basis: Footing, enquiry: Enquiry, *, again: bool = False) -> None:

@@ -10,7 +10,7 @@ from planning.analysis.promise import Availability, Inroads
 from planning.analysis.rush import Rush, rush
 from planning.demand import due
 from planning.evaluate import evaluate
-from planning.plant import Article, ChangeoverRule, Demand, Machine, Plant, Rate, Settings
+from planning.plant import Article, ChangeoverRule, Demand, Forecast, Machine, Plant, Rate, Settings
 from planning.rules.firm_orders import late_firm
 from planning.running.service import expected_orders, supplies
 from planning.scenario import Order, apply
@@ -127,13 +127,33 @@ def test_a_day_that_has_passed_is_not_promised():
     assert (stock.earliest(50), stock.fits(50, day(1)), stock.earliest(50.01)) == (day(2), False, None)
 
 
-@pytest.mark.parametrize("on", [2, 20])
-def test_stock_that_a_later_order_counts_on_is_named(on):
-    later = Demand(day(9), "A", 30), Demand(day(12), "A", 40, "firm")
-    stock = availability(plant_of(later, stock_t=100), IDLE)
-    assert stock.inroads(30, day(on)) == Inroads()
-    assert stock.inroads(45, day(on)) == Inroads(15, later[:1])
-    assert stock.inroads(100, day(on)) == Inroads(70, later)
+def without_estimates(plant):
+    return replace(plant, forecast=Forecast(day(0), day(30), (1 / 7,) * 7, (), ()))
+
+
+LATER = Demand(day(9), "A", 30), Demand(day(12), "A", 40, "firm")
+
+
+def test_stock_that_a_later_order_counts_on_is_named():
+    stock = availability(without_estimates(plant_of(LATER, stock_t=100)), IDLE)
+    assert stock.inroads(30, day(2)) == Inroads()
+    assert stock.inroads(45, day(2)) == stock.inroads(45, day(10)) == Inroads(15, LATER[1:])
+    assert stock.inroads(100, day(2)) == Inroads(70, LATER)
+    assert stock.inroads(30, day(20)) == Inroads()
+    assert stock.inroads(31, day(20)) == Inroads(waits_until=day(20))
+
+
+@pytest.mark.parametrize("before", [LATER[0], Demand(day(8), "A", 30, "forecast", until=day(10))])
+@pytest.mark.parametrize(("stock", "expected"), [(70, day(12)), (69, None)])
+def test_a_firm_order_after_the_plan_gets_only_what_earlier_demand_leaves(before, stock, expected):
+    plant = without_estimates(plant_of([before, LATER[1]], stock_t=stock))
+    assert expected_orders(evaluate(plant, IDLE))[-1].expected == expected
+
+
+def test_usual_sales_go_on_after_the_tables_end():
+    plant = plant_of([*(Demand(day(t), "A", 10) for t in range(DAYS)), Demand(day(60), "A", 40, "firm")], stock_t=200)
+    assert expected_orders(evaluate(plant, IDLE))[-1].expected is None
+    assert expected_orders(evaluate(without_estimates(plant), IDLE))[-1].expected == day(60)
 
 
 def test_safety_stock_and_a_forecast_may_be_taken_but_are_named():

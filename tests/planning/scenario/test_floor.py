@@ -41,6 +41,18 @@ def with_stops(*stops):
 
 
 UNDERSTOOD = {
+    "M1 parou ontem às 14h e volta sexta": '"M1" down 2027-03-09..2027-03-11; "M1" down 10 h/day 2027-03-08',
+    "M1 down today at 2pm, back Thursday at 6:30": (
+        '"M1" down 2027-03-10; "M1" down 10 h/day 2027-03-09; "M1" down 6.5 h/day 2027-03-11'
+    ),
+    "M1 parada desde ontem às 14h até quarta": '"M1" down 2027-03-09..2027-03-10; "M1" down 10 h/day 2027-03-08',
+    "M1 parou ontem das 14h às 18h": '"M1" down 4 h/day 2027-03-08',
+    "M1 parou ontem às 2 da tarde e voltou às 18h": '"M1" down 4 h/day 2027-03-08',
+    "M1 parou ontem às 22h e volta às 10h": '"M1" down 2 h/day 2027-03-08; "M1" down 10 h/day 2027-03-09',
+    "M1 down tomorrow at 22:00 for 6 hours": '"M1" down 2 h/day 2027-03-10; "M1" down 4 h/day 2027-03-11',
+    "M1 parou ontem e volta quinta às 10h": '"M1" down 2027-03-08..2027-03-10; "M1" down 10 h/day 2027-03-11',
+    "M1 parada até quinta às 10h": '"M1" down 2027-03-09..2027-03-10; "M1" down 10 h/day 2027-03-11',
+    "M1 volta quinta ao meio-dia": '"M1" down 2027-03-09..2027-03-10; "M1" down 12 h/day 2027-03-11',
     "M1 down 6 hours": '"M1" down 6 h/day 2027-03-09',
     "M1 parada por 6h amanhã": '"M1" down 6 h/day 2027-03-10',
     "M1 was down 1h30 on Friday": '"M1" down 1.5 h/day 2027-03-05',
@@ -87,8 +99,8 @@ def test_reports_are_understood_and_survive_writing_storing_and_wording(typed, m
 @pytest.mark.parametrize(
     ("typed", "answer"),
     [
-        ("M1 parada amanhã às 14h", "did not understand"),
-        ("M1 down tomorrow 14:30", "did not understand"),
+        ("M1 parada amanhã às 14h", "When is M1 back?"),
+        ("M1 down tomorrow 14:30", "When is M1 back?"),
         ("M1 down 6 hours next week", "in all, or on each"),
         ("M1 down 30 hours a day", "A day has 24 hours"),
         ("M1 efficiency 95% this week", "only ever lowers output"),
@@ -186,3 +198,10 @@ def test_a_change_of_demand_moves_orders_and_forecasts_on_its_own_days_only(seed
 def test_cancelling_leaves_forecasts_alone():
     plant = replace(PLANT, demand=(*ORDERS, Demand(day(8), "JAR", 500, "forecast", until=day(20))))
     assert apply(plant, read("cancel orders JAR")).demand == plant.demand[1:]
+
+
+def test_times_of_day_replace_the_whole_days_of_a_stop_that_was_recorded():
+    plant = with_stops((8, 14))
+    changed = apply(plant, read("M1 down today at 14:00, back Friday at 6:00", plant))
+    assert stops_of(changed, "M1") == [(day(9), day(10))]
+    assert {(rule.first, rule.hours) for rule in changed.calendar if rule.hours} == {(day(8), 10), (day(11), 6)}

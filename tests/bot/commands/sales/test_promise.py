@@ -30,7 +30,8 @@ def test_the_first_line_is_the_answer(plant):
     assert "150 t can go by 5 Mar" in no and "From published plan 1" in no and "found no replan" in no
     assert "It uses 160 t that orders after the plan's end (10 Mar) count on" in no
     assert plant.say("promise BEER 51 t").text.startswith("No date on this plan")
-    assert plant.say("promise BEER 50 t by 20 Apr").text.startswith("Yes")
+    far = plant.say("promise BEER 50 t by 20 Apr")
+    assert far.text.startswith("Yes") and "For 20 Apr it depends on the next plan" in far
     free = plant.say("promise jar")
     assert first_line(free) == "130 t of JAR can be promised by Wed 3 Mar." and "200" in free
 
@@ -41,6 +42,15 @@ def test_a_missing_figure_is_asked_for_and_may_come_with_the_amount(plant):
     plant.say("units bottles")
     asked = plant.say("promise JAR 160")
     assert "Sat 6 Mar" in plant.press(asked, "In tonnes")
+
+
+@pytest.mark.parametrize("amount", ["250000", "250k", "250 mil"])
+def test_a_bare_amount_that_no_plan_could_make_may_be_bottles(plant, amount):
+    asked = plant.say(f"promise JAR {amount}")
+    assert asked.text.startswith("Is that in bottles or in tonnes")
+    assert "(125 t) of JAR" in plant.press(asked, "In bottles")
+    assert "250,000 t of JAR" in plant.press(asked, "In tonnes")
+    assert "100 t of JAR" in plant.say("promise JAR 100")
 
 
 def test_only_a_planner_books_and_only_once(plant):
