@@ -210,15 +210,14 @@ def nearest(plant: Plant, plan: Plan, *, seconds: float, **options: Unpack[Optio
     held = Commitment(plan, commitment.frozen_days if commitment else 0)
     steady = replace(plant.with_settings(replan_cost=cost_ceiling(plant)), commitment=held)
     found = solve_steady(steady, seconds=seconds, **options)[1].plan
-    if found is None or commitment is None:
-        return plant, found, 0
-    thawed, days = _thaw(plant, commitment, found)
-    return thawed if days else plant, found, days
+    solved, days = thawed_for(plant, found) if found else (plant, 0)
+    return solved, found, days
 
 
-def thawed_days(plant: Plant, plan: Plan) -> int:
-    """The number of frozen days on which `plan` changes something."""
-    return _thaw(plant, plant.commitment, plan)[1] if plant.commitment else 0
+def thawed_for(plant: Plant, plan: Plan) -> tuple[Plant, int]:
+    """The plant without any frozen machine-days that `plan` changes, and the number of days that this affects."""
+    thawed, days = _thaw(plant, plant.commitment, plan.fitted(plant)) if plant.commitment else (plant, 0)
+    return thawed if days else plant, days
 
 
 def carry_on(plant: Plant, plan: Plan, *, seconds: float = 10.0, **options: Unpack[Options]) -> Plan:

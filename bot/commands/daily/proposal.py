@@ -14,7 +14,7 @@ from bot.history import Outlook
 from bot.store.records import PlanRecord
 from planning.plant import Plant
 from planning.result import Result
-from planning.running.replan import TIE, PlanChange, Replan, changes, saving_of, thawed_days
+from planning.running.replan import TIE, PlanChange, Replan, changes, saving_of, thawed_for
 
 Reason = Literal["repair", "saving", "extension"]
 
@@ -85,9 +85,8 @@ def propose(turn: Turn, outlook: Outlook, outcome: Replan) -> Proposal | None:
         gain = saving_of(outlook.plant, rival.plan, outcome.result.plan)
         # A planner who has a repair already is not offered another for the sake of a small saving.
         if gain < (_least_saving(settings, rival.total) if reason == "repair" else TIE):
-            own = Replan(
-                turn.store.plant_of(rival), rival.result, thawed_days(outlook.plant, rival.plan), outcome.keeping
-            )
+            plant, thawed = thawed_for(outlook.plant, rival.plan)
+            own = Replan(plant, rival.result, thawed, outcome.keeping)
             found = compare_replan(outlook.plant, own)
             return Proposal(rival, "saving" if reason == "extension" and found.changes else reason, found)
     record = _stored(turn, outcome.plant, outcome.result, outlook.version)

@@ -23,6 +23,7 @@ from planning import scenario
 from planning.files import Draft
 from planning.plant import Plant
 from planning.problems import InputError
+from planning.running.replan import thawed_for
 from planning.running.revise import STEP
 from planning.scenario import ArticleChange, Change
 
@@ -140,7 +141,8 @@ def _apply(turn: Turn, words: str) -> None:
     mark_applied(store, whatif, before.version)
 
     state, plan = plant_today(turn), None
-    if _same_problem(state.plant, solved_for := store.plant_of(record)):
+    solved_for, thawed = store.plant_of(record), thawed_for(state.plant, record.plan)[0]
+    if _same_problem(state.plant, solved_for) or _same_problem(thawed, solved_for):
         kind = plan_kind(solved_for)
         plan = store.add_plan(solved_for, record.result, version.number, kind, base=record.number)
     message = turn.renderer.message("edits.applied", record, whatif.changes, version, before.plant, turn.zone)

@@ -45,3 +45,16 @@ def test_the_morning_offers_an_applied_edit_or_says_what_its_own_plan_saves(chat
     gain = chat.store.plan(3).total - evaluate(working(chat), chat.store.plan(4).plan).total
     assert gain > 0
     assert f"{gain:,.2f} less than plan 3" in reply
+
+
+def test_an_edit_of_frozen_days_is_applied_as_it_was_shown(chat):
+    chat.say("publish 1 confirm")
+    go_to(chat, 2)
+    assert "could not be kept on 1 frozen day" in chat.say("whatif extend JAR by 1 day")
+    assert "Its schedule is now the current plan" in chat.say("apply")
+    assert changes(PLAN, chat.store.plan(3).plan) == (PlanChange("M1", day(3), day(3), "BEER", "JAR"),)
+
+
+def test_a_saving_names_its_last_day_without_a_lookahead_too(chat):
+    chat.say("publish 1 confirm")
+    assert "The saving counts the days up to 14 Mar" in chat.say("today")
