@@ -32,6 +32,7 @@ BLOATED_MB = 400  # an idle process of this size is replaced, which gives its me
 SPARE_KEPT_S = 60.0  # processes beyond the usual number are ended after this long without any work
 KILL_GRACE_S = 2.0  # a process ends itself when its time is up, and is killed only if that fails
 WATCH_EVERY_S, IDLE_WATCH_EVERY_S = 0.05, 0.5
+MOST_CRASHES = 10  # work that is cut short so often is given up
 MOST_FAILED_STARTS = 3  # after this many in a row, work stops waiting for a process
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 0.5, 60.0
 
@@ -279,8 +280,8 @@ class AnsweringPool:
 def run_to_the_end(
     answering: Answering, lane: Lane, work: Callable[Concatenate[Desk, P], T], *arguments: P.args, **options: P.kwargs
 ) -> T:
-    """Do work that has no inbox item behind it, and try it twice more if its process dies."""
-    for _ in range(2):
+    """Do work that has no inbox item behind it, and try it again if its process dies."""
+    for _ in range(MOST_CRASHES - 1):
         with suppress(AnswererLostError), answering.reserve(lane) as answerer:
             return answerer.run(work, *arguments, **options)
     with answering.reserve(lane) as answerer:

@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError
 
 from bot.answering import work
-from bot.answering.pool import Answering, Lane, OverLimitError, run_to_the_end
+from bot.answering.pool import MOST_CRASHES, Answering, Lane, OverLimitError, run_to_the_end
 from bot.answering.process import AnswererLostError
 from bot.logs import log_event, log_failure
 from bot.messaging.burst import Burst
@@ -27,7 +27,6 @@ from bot.store.database import Database
 from bot.transport import Address, Request, TryLaterError
 
 MOST_POSTPONEMENTS = 15  # about ten minutes of waiting for a chat system that does not answer
-MOST_CRASHES = 10
 
 
 @dataclass(frozen=True)
