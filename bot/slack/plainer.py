@@ -70,12 +70,14 @@ class PlainerForms:
     """Chooses the form of a message, going by how Slack has taken it so far.
 
     After a refusal the next form is tried at once. A server error may have been a success, so it is raised, and it
-    is the retries that get plainer.
+    is the retries that get plainer. A message that was given up in one place gets just two tries in another: its best
+    form, and plain text.
     """
 
     def __init__(self, api: Api) -> None:
         self._api = api
         self._failures: FailedCalls[int] = FailedCalls()
+        self._given_up: FailedCalls[bool] = FailedCalls()
 
     def send(self, place: Hashable, message: Message, attempt: Callable[[Json], T]) -> T:
         """Call `attempt` with each form of the message until one works. `place` tells one sending from another."""
@@ -88,13 +90,16 @@ class PlainerForms:
         except UncertainError as error:
             if not self._is_slack_up():
                 raise
-            self._failures.add(key, failures + 1)
+            least = _FAILURES_BEFORE_GIVING_UP - 1 if self._given_up.get(message) else 0
+            self._failures.add(key, max(failures + 1, least))
             if failures + 1 >= _FAILURES_BEFORE_GIVING_UP:
+                self._given_up.add(message, True)
                 raise KeepsFailingError(str(error)) from None
             raise
         if failures > 1:
             log.warning("Slack failed %d times on a message, which was tried in plainer forms", failures)
         self._failures.forget(key)
+        self._given_up.forget(message)
         return answer
 
     def _is_slack_up(self) -> bool:

@@ -63,11 +63,10 @@ class SlackTransport:
     def send(self, address: Address, message: Message, replacing: Receipt | None = None) -> Receipt:
         """Edit or post the message. If the conversation is closed or shared, send it to the asker alone."""
         editable = replacing and replacing.id and self.access.audience(replacing.conversation) == "allowed"
-        receipt = self._edit(address, message, replacing) if replacing and editable else None
-        if receipt is None:
+        if replacing and editable:
+            receipt = self._replace(address, message, replacing)
+        else:
             receipt = self._post_or_explain(address, message)
-            if replacing and editable and self._progress.get(replacing):
-                self._posts.delete(replacing)  # it would say for ever that the job is running
         if message.is_progress:
             self._progress.add(receipt, True)
         else:
@@ -109,21 +108,33 @@ class SlackTransport:
             self._direct[user] = opened["id"]
         return self._direct[user]
 
-    def _edit(self, address: Address, message: Message, receipt: Receipt) -> Receipt | None:
-        """Put the message in the place of an earlier one. Return `None` if it has to be posted instead."""
-        moved = receipt.conversation != address.conversation
+    def _replace(self, address: Address, message: Message, earlier: Receipt) -> Receipt:
+        """Put the message in the place of an earlier one, or else post it."""
+        receipt = None
         try:
-            return self._posts.update(receipt, self._diverted(address, message) if moved else message)
+            return self._edit(address, message, earlier)
         except (SlackError, KeepsFailingError) as error:
             gone = isinstance(error, SlackError) and error.code.startswith(("message_not_found", *CLOSED))
             log.log(
                 logging.INFO if gone else logging.WARNING,
                 "Cannot edit a message in %s: %s",
-                receipt.conversation,
+                earlier.conversation,
                 error,
             )
-            # The next edit would be refused too, so each step of progress would be a new message.
-            return receipt if message.is_progress and not gone else None
+            if message.is_progress and not gone:
+                return earlier  # the next edit would be refused too, so each step of progress would be a new message
+            if isinstance(error, KeepsFailingError):
+                # The conversation has waited through the edits, so both of the post's tries are made at once.
+                with suppress(UncertainError):
+                    receipt = self._post(address, message)
+        receipt = receipt or self._post_or_explain(address, message)
+        if self._progress.get(earlier):
+            self._posts.delete(earlier)  # it would say for ever that the job is running
+        return receipt
+
+    def _edit(self, address: Address, message: Message, receipt: Receipt) -> Receipt:
+        moved = receipt.conversation != address.conversation
+        return self._posts.update(receipt, self._diverted(address, message) if moved else message)
 
     def _post_or_explain(self, address: Address, message: Message) -> Receipt:
         """Post the message or, if Slack fails on it alone, a notice. An outage fails that too, so it loses nothing."""
@@ -134,7 +145,7 @@ class SlackTransport:
                 raise
             receipt = self._post(address, self.renderer(address.conversation).message("access.keeps_failing"))
             log.error("Slack keeps failing on a message for %s: %s", address.conversation, error)
-        with suppress(TryLaterError):  # an outage may have ended just now
+        with suppress(SlackError, TryLaterError):  # an outage may have ended just now
             if receipt.id:
                 self._edit(address, message, receipt)
         return receipt

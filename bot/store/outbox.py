@@ -13,7 +13,7 @@ from bot.store.database import Database
 from bot.store.schema import outbox, receipts
 from bot.transport import Address, Receipt
 
-STUCK_AFTER_ATTEMPTS = 12  # after about six minutes of failures, later messages may overtake it
+STUCK_AFTER_ATTEMPTS = 12  # after about five minutes of failures, later messages may overtake it
 
 
 @dataclass(frozen=True)

@@ -72,8 +72,19 @@ def test_a_payload_that_always_draws_a_server_error_gets_through_in_a_plainer_fo
 @pytest.mark.parametrize("way", WAYS)
 def test_words_that_slack_fails_on_in_every_form_give_way_to_a_notice(slack, transport, way):
     slack.crashes_on = "PO1"
-    assert tries_to_send(transport, way, 12)
+    assert tries_to_send(transport, way) == 6
     assert ["Slack keeps failing" in post.words for post in slack.posts] == [True]
+
+
+@pytest.mark.parametrize(("failed_posts", "table"), [(0, ["data_table"]), (1, [])])
+def test_an_answer_is_posted_if_it_is_the_edits_that_keep_failing(slack, transport, failed_posts, table):
+    receipt = transport.send(HERE, progress(0))
+    slack.fail("chat.update", status=500, times=99)
+    slack.fail("chat.postMessage", status=500, times=failed_posts)
+    for _ in range(6):
+        with suppress(TryLaterError):
+            transport.send(HERE, PLAN, receipt)
+    assert [("PO1" in post.words, kinds(post)[1:2]) for post in slack.posts] == [(True, table)]
 
 
 @pytest.mark.parametrize(("call", "table"), [("*", ["data_table"]), ("chat.postMessage", [])])
