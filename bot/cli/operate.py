@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -59,6 +60,8 @@ def run_doctor(arguments: Namespace) -> int:
     config = load_config()
     from bot.ops.doctor import examine
 
+    # Each check reports its own fault. Without a handler, Python would print the log of it too.
+    logging.getLogger("bot.slack").addHandler(logging.NullHandler())
     failed = False
     print("ok    Settings")
     for name, passed, detail in examine(config, getattr(arguments, "channel", None)):

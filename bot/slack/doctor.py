@@ -30,7 +30,7 @@ REQUIRED_SCOPES: tuple[str, ...] = (
 )
 # Each optional scope, and what stops working without it.
 OPTIONAL_SCOPES = {
-    "users:read": "names, and telling guests from members",
+    "users:read": "names, and telling guests from members: unless guests are allowed, only listed planners get in",
     "channels:read": "Home for public channels, and following a channel whose id changes",
     "groups:read": "Home for private channels, and following a channel whose id changes",
     "mpim:read": "Home and scheduled posts for group messages",
@@ -143,10 +143,16 @@ def _scopes(config: Config, granted: frozenset[str] | None) -> Check:
     name = "Slack scopes"
     if granted is None:
         return name, True, "not checked: the server does not list them"
-    required = REQUIRED_SCOPES + (() if config.allow_guests else ("users:read",))
+    required = REQUIRED_SCOPES + (
+        () if config.allow_guests or config.planners else ("users:read",)
+    )  # or nobody gets in
     required += () if config.allow_shared_channels else _SHARING_SCOPES
     if missing := [scope for scope in required if scope not in granted]:
-        return name, False, f"missing {', '.join(missing)}: add them and reinstall the app"
+        return name, False, f"missing {', '.join(missing)}: add {_them(missing)} and reinstall the app"
     lacking = [f"{scope} ({use})" for scope, use in OPTIONAL_SCOPES.items() if scope not in granted]
-    advice = "to add them, paste config/slack-manifest.yaml under App Manifest and reinstall the app"
+    advice = f"to add {_them(lacking)}, paste config/slack-manifest.yaml under App Manifest and reinstall the app"
     return name, True, f"working without {'; '.join(lacking)}; {advice}" if lacking else "all granted"
+
+
+def _them(scopes: list[str]) -> str:
+    return "them" if len(scopes) > 1 else "it"

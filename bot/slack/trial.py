@@ -143,16 +143,26 @@ class ChannelTrial:
 
     def _tidy(self) -> str:
         """Delete the files, the messages that shared them, and the post."""
-        replies: list[str] = []
-        for file in self._uploaded:
-            with suppress(SlackError, TryLaterError):
-                for shares in (self._shared(file).get("shares") or {}).values():
-                    replies += (share["ts"] for share in shares.get(self._channel, ()))
+        sharing = [self._messages_with(file) for file in self._uploaded]
+        replies = [ts for found in sharing for ts in found]
         faults = [self._delete("files.delete", file=file) for file in self._uploaded]
         faults += [self._delete("chat.delete", channel=self._channel, ts=ts) for ts in (*replies, *self._posts)]
         if fault := next(filter(None, faults), ""):
             raise _StepError(f"{fault}; delete the test's message and files by hand")
+        if left := sharing.count([]):
+            remain = f"{left} messages that shared them remain" if left > 1 else "1 message that shared one remains"
+            raise _StepError(
+                f"the files are deleted, but {remain} in the thread, to be deleted by hand; "
+                "Slack did not say which, and does so only with the scope files:read"
+            )
         return "the message and the files are deleted" if self._posts else "nothing to delete"
+
+    def _messages_with(self, file: str) -> list[str]:
+        """List the messages that shared an uploaded file, if Slack will say."""
+        with suppress(SlackError, TryLaterError):
+            kinds = (self._shared(file).get("shares") or {}).values()
+            return [share["ts"] for shares in kinds for share in shares.get(self._channel, ())]
+        return []
 
     def _delete(self, method: str, **what: str) -> str:
         """Return why Slack would not delete it, or nothing if it is gone."""

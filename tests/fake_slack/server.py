@@ -195,6 +195,8 @@ class Server(Workspace):
         except Refusal as refusal:
             self.refusals.append((name, refusal.code, refusal.detail))
             answer = {"ok": False, "error": refusal.code, "response_metadata": {"messages": [refusal.detail]}}
+            if refusal.code == "missing_scope":
+                answer = {"ok": False, "error": refusal.code, "needed": refusal.detail}
         return web.json_response(answer, headers={"X-OAuth-Scopes": ",".join(sorted(self.scopes))})
 
     def _over_rate_limit(self, name, args):

@@ -56,6 +56,13 @@ def test_a_missing_scope_fails_only_if_it_is_needed(slack):
     assert failures(slack.config()) == ["missing files:read, users:read: add them and reinstall the app"]
 
 
+def test_users_read_is_needed_only_if_nobody_would_get_in_without_it(slack):
+    slack.scopes.remove("users:read")
+    assert failures(slack.config(3000)) == ["missing users:read: add it and reinstall the app"]
+    _, ok, detail = check_slack(slack.config(3000, planners=("U0ANA",)))[-1]
+    assert ok and "only listed planners get in" in detail
+
+
 def test_the_scopes_that_the_manifest_s_events_need_are_asked_for_and_those_for_sharing_are_required(slack):
     assert all(EVENT_SCOPES[event] <= slack.scopes for event in slack.subscribed & EVENT_SCOPES.keys())
     slack.scopes -= EVENT_SCOPES["channel_shared"]
@@ -143,6 +150,13 @@ def test_the_one_step_that_fails_is_named_with_what_to_do(slack, trial, call, fa
     failed = trial()
     assert list(failed) == [step] and advice in failed[step]
     assert len(slack.posts) == (step == "tidying up")
+
+
+@pytest.mark.slow
+def test_messages_that_cannot_be_found_to_delete_are_said_to_remain(slack, trial):
+    slack.scopes.remove("files:read")
+    assert "3 messages that shared them remain" in trial()["tidying up"]
+    assert (len(slack.posts), slack.files) == (3, {})
 
 
 @pytest.mark.slow
