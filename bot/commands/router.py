@@ -10,13 +10,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 from itertools import chain
 
-from bot.commands import preferences, reports, sales
+from bot.commands import preferences, reports, sales, status
 from bot.commands.ask import compare, whatif, why
 from bot.commands.command import Command
 from bot.commands.daily import alerts, counts, made, morning, orders, publish, schedule
 from bot.commands.data import answers, asking, edits, example, pending, stored, upload
-from bot.commands.plan import plans, solve, status
-from bot.commands.talk import follow_ups
+from bot.commands.plan import plans, solve
+from bot.commands.talk import captions, follow_ups
 from bot.commands.talk.answering import follows_up, offer_portuguese, understand
 from bot.commands.talk.heard import is_question
 from bot.commands.talk.lexicon import is_known
@@ -45,8 +45,8 @@ _CLOSE_TYPO = 0.75
 def route(turn: Turn) -> None:
     """Answer the turn's request.
 
-    A command that comes with files waits until they are stored, so that `solve` solves the new data. Words beside files
-    that are not a command are ignored.
+    A command or a question that comes with files waits until they are stored, so that it goes by the new data. Other
+    words beside files are taken for a caption, and ignored.
 
     Raises:
         CommandError: The command is unknown, not allowed or cannot be carried out.
@@ -55,7 +55,8 @@ def route(turn: Turn) -> None:
     request = turn.request
     command, word, rest = _read(request.text, scheduled=request.source == "schedule")
     if request.files:
-        then = replace(request, files=()) if command and request.source != "overheard" else None
+        asked = request.text if command else _asked_in_caption(request.text)
+        then = replace(request, text=asked, files=()) if asked and request.source != "overheard" else None
         upload.receive_files(turn, then)
     elif command and (rest or command.name == "why") and request.source == "typed":
         with _keeping_the_question(turn, command):
@@ -69,6 +70,14 @@ def route(turn: Turn) -> None:
     else:
         with _keeping_the_question(turn, _ASK):
             _ask(turn, _plain(request.text))
+
+
+def _asked_in_caption(text: str) -> str:
+    """Return what is to be answered of words that came with files and begin with no command, if anything is."""
+    command, _, _ = _read(last := captions.last_clause(_plain(text)))
+    if command and command.name == "solve":
+        return last
+    return text if captions.asks_a_question(_plain(text)) else ""
 
 
 @contextmanager

@@ -52,7 +52,7 @@ class Files:
         """
         file = file if file.url else self._look_up(file)
         name = file.name or file.id
-        too_large = Problem("slack_file_too_large", {"megabytes": most_bytes / 2**20}, file=name)
+        too_large = Problem("slack_file_too_large", {"megabytes": most_bytes / 10**6}, file=name)
         if file.size > most_bytes:
             raise InputError(too_large)
         try:

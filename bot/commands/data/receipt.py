@@ -83,8 +83,10 @@ def notes_on(turn: Turn, upload: PendingUpload, reading: files.Reading) -> tuple
 
 def refuse(turn: Turn, problems: Sequence[Problem], ending: Message) -> None:
     """Reply with the problems for which nothing was stored, and then with `ending`."""
-    problems = _varied(problems)
-    message = turn.renderer.message("upload.refused", problems, _unshown(problems))
+    faults = _faults(problems)
+    codes = {each.code for each in faults}
+    problems = [*_varied(faults), *_varied([each for each in problems if each.code not in codes])]
+    message = turn.renderer.message("upload.refused", problems, len(faults), _unshown(problems))
     turn.post(message + ending, _listed(turn, problems) if _unshown(problems) else [])
 
 
@@ -99,6 +101,13 @@ def from_example(turn: Turn) -> list[str]:
         return []
     now, then = turn.store.draft(), turn.store.draft(example.number)
     return [name for name in untouched if then.table(name) and now.table(name) == then.table(name)]
+
+
+def _faults(problems: Sequence[Problem]) -> list[Problem]:
+    """Return the problems that refuse an upload, without the notes that only help to explain them."""
+    if no_tables := [each for each in problems if each.code == "no_tables"]:
+        return no_tables
+    return [each for each in problems if each.code not in (*_PASSED_OVER, "setting_unknown")] or list(problems)
 
 
 def _skips(note: Problem) -> bool:

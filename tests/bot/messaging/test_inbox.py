@@ -117,6 +117,20 @@ def test_a_request_waits_for_the_chat_system_but_not_for_ever(chat, faults, answ
     assert answer in chat.say("help")
 
 
+def test_a_long_wait_for_the_chat_system_is_told_of_at_once(chat, monkeypatch):
+    waits = [60, 60]
+
+    def admit(request):
+        if waits:
+            raise TryLaterError("busy", waits.pop())
+        return "ana"
+
+    monkeypatch.setattr(inbox.inbox, "put_off", lambda *_: None)
+    chat.admit = admit
+    reply = chat.say("help")
+    assert reply.text.count("I cannot answer yet") == 1 and "history" in reply
+
+
 def test_planners_who_change_one_plant_at_once_lose_no_change(bot, monkeypatch):
     monkeypatch.setattr(work, "route", change)
     bot.runtime.start()

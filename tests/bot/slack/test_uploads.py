@@ -83,3 +83,31 @@ def test_a_feed_goes_only_where_the_bot_can_post(slack, bot):
     assert fed(slack.add_channel("C0SHARED", is_ext_shared=True)) == "refused"
     assert (slack.posts, bot.conversations()) == ([], [])
     assert fed(CHANNEL) == "stored" and slack.find("stored as version 1", channel=CHANNEL)
+
+
+@pytest.mark.parametrize(
+    ("failures", "mention", "replies"),
+    [
+        (2, True, ["stored as version 1"]),
+        (7, True, ["keep trying", "stored as version 1"]),
+        (50, True, ["keep trying", "Not read: demand.csv"]),
+        (50, False, ["keep trying", "Not read: demand.csv"]),
+    ],
+)
+def test_a_failing_download_is_told_of_once_and_ends_in_an_answer(
+    slack, bot, monkeypatch, caplog, failures, mention, replies
+):
+    monkeypatch.setattr("bot.messaging.inbox.backoff", lambda *_: 0.001)
+    slack.fail("download", status=500, times=failures)
+    post_as(slack, {}, mention=mention)
+    bot.drain()
+    assert all(words in post.words for words, post in zip(replies, slack.posts, strict=True))
+    assert slack.calls.count("download") == min(failures + 1, 8)
+    warnings = [record for record in caplog.records if record.levelname == "WARNING"]
+    assert "HTTP 500" in str(warnings[0].fields["cause"])
+
+
+def test_a_file_over_the_limit_is_told_the_manual_s_figure(slack, bot):
+    slack.event(slack.message("", files=[slack.file("big.csv", "x") | {"size": 20_000_001}]))
+    bot.drain()
+    assert slack.find("over the limit of 20 MB")

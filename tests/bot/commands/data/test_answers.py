@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from bot.render.plain import plain_text
 from tests.chat import TWO_QUANTITIES
 from tests.planning.files.uploads import CLEAN, PLANT, clean_files
 from tests.plants import day
@@ -15,6 +16,10 @@ ANOTHER_ORDER = {"newer.csv": "date,article,demand_t\n2027-03-27,BEER,11"}
 
 def demand_t(chat):
     return sum(row.demand_t for row in chat.store.draft().demand)
+
+
+def texts(reply):
+    return [plain_text(message).replace("\xa0", " ") for _, message in reply.posts.values()]
 
 
 def choice(reply, words):
@@ -89,6 +94,18 @@ def test_a_command_sent_with_files_waits_for_them(running):
     assert "I will run `export`" in question and not question.files
     assert "is not in the data yet: new.csv" in running.say("data")
     assert list(running.press(question, "Add").files) == ["glassplan-v2.xlsx"]
+
+
+def test_status_names_an_upload_that_waits(running):
+    running.say(files=TWO_ORDERS)
+    status = running.say("status")
+    assert "is not in the data yet: new.csv" in status and "Nothing is running or waiting" not in status
+
+
+def test_a_question_sent_with_files_is_answered_from_them_and_a_caption_is_not(plant):
+    reply = plant.say("how much JAR do we have?", {"stock.csv": "article,stock_t\nJAR,223"})
+    assert [("version 2" in text, "223 t" in text) for text in texts(reply)][1:] == [(False, True)]
+    assert len(plant.say("here is the stock", {"stock.csv": "article,stock_t\nJAR,224"}).posts) == 1
 
 
 def test_a_command_that_fails_does_not_take_its_upload_back(chat):

@@ -3,6 +3,8 @@ import io
 from dataclasses import replace
 from datetime import timedelta
 
+import pytest
+
 from bot.history import VersionTree
 from planning.files import Draft
 from tests.planning.files.uploads import CLEAN, PLANT, STORED, clean_files, xlsx
@@ -119,6 +121,19 @@ def test_overheard_files_are_answered_only_if_they_hold_plant_data(chat):
     assert not chat.say("lunch?", {"menu.pdf": b"%PDF-1.4", "a.csv": "dish,price\nsoup,5"}, source="overheard").posts
     assert "version 1" in chat.say(files={"d.csv": CLEAN["demand"]}, source="overheard")
     assert "no table that I know" in chat.say(files={"a.csv": "dish,price\nsoup,5"})
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.pdf": b"%PDF-1.4"},
+        {"Ctrl+V": "JAR\t300\nBEER\t200"},
+        {"a.pdf": b"%PDF-1.4", "demand.csv": "date,article,demand_t\n2027-03-11,JAR,much"},
+    ],
+)
+def test_a_file_that_was_passed_over_is_named_but_is_no_second_problem(chat, files):
+    reply = chat.say(files=files)
+    assert "I found 1 problem," in reply and f"{next(iter(files))}: Passed over" in reply
 
 
 def test_only_planners_change_the_data(make_chat):

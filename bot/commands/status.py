@@ -6,6 +6,7 @@ import re
 
 from bot.commands.command import Command
 from bot.commands.daily.schedule import PostSchedule
+from bot.commands.data.pending import waiting_uploads
 from bot.commands.lookup import current_plan, latest_version, plant_today
 from bot.commands.task import TASKS
 from bot.commands.turn import CommandError, Turn
@@ -20,6 +21,7 @@ def _status(turn: Turn, words: str) -> None:
     turn.say(
         "queue.status",
         jobs=[(job, TASKS[job.ticket.kind].waiting) for job in turn.jobs()],
+        uploads=waiting_uploads(turn),
         version=version,
         missing=missing,
         latest=current_plan(turn),
