@@ -82,7 +82,7 @@ def main() -> int:
         "|--:|--:|---|"
     )
     for folder in options.folders:
-        plant = read_plant(folder)
+        plant = read_plant(folder).plant
         timed = [each for one_round in measure(plant, options.rounds) for each in one_round]
         seconds, (worst, text) = [each for each, _ in timed], max(timed)
         figures = (f"{1000 * each:.0f}" for each in (median(seconds), quantiles(seconds, n=20)[-1], worst))
