@@ -100,9 +100,10 @@ class Plan:
 
     def article_on(self, machine: str, day: date) -> str | None:
         """The article that `machine` has on `day`, or `None` if the plan does not cover that machine or day."""
-        if machine not in self.machines or not self.start <= day <= self.last:
+        t = (day - self.start).days
+        if machine not in self.machines or not 0 <= t < len(self.articles[0]):
             return None
-        return self.articles[self.machines.index(machine)][(day - self.start).days]
+        return self.articles[self.machines.index(machine)][t]
 
     def idle_on(self, machine: str, day: date) -> bool:
         """Whether `machine` stands idle on `day`. It does not on a day that the plan does not cover."""

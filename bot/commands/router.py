@@ -31,6 +31,8 @@ _LACKS_DATA = ("general.no_plant", "general.missing_tables")
 _IGNORE_THEIR_WORDS = ("today", "status", "data", "history", "template", "example", "help")
 _STRICT_WORDS = ("set", "definir", "defina", "pin", "unpin", "fixar", "desafixar", "answer", "format", "daily")
 """After these, words that are not understood get the command's own error."""
+_CHANGES_AN_ORDER = re.compile(r"(?:change|alterar) (?:the |o )?(?:order|pedido)\b", re.IGNORECASE)
+"""These words for `set` are part of the change too. Without them, it would add an order."""
 _UNREAD = (
     "queue.nothing_to_cancel",
     "solve.cancel_order",
@@ -166,7 +168,7 @@ def _read(text: str, *, scheduled: bool = False) -> tuple[Command | None, str, s
         parts = words.split(maxsplit=length)
         command = _BY_WORD.get(fold("".join(parts[:length])).replace("-", "").strip("/*_`.,:!?"))
         if command and (scheduled or command.role != "schedule"):
-            return command, parts[0], "".join(parts[length:])
+            return command, parts[0], words if _CHANGES_AN_ORDER.match(words) else "".join(parts[length:])
     return None, "".join(words.split()[:1]), ""
 
 

@@ -11,6 +11,7 @@ from bot.commands.daily.alerts import outlook_of
 from bot.commands.lookup import current_plan, is_outdated, numbered_plan, rival_plans, stored_plant
 from bot.commands.turn import CommandError, Turn
 from bot.history import Outlook
+from bot.history.state import PlantState
 from bot.message import Message
 from bot.store.records import PlanRecord
 from planning import scenario
@@ -66,9 +67,9 @@ class AskedPlan:
     newer: PlanRecord | None = None
 
 
-def published_plan(turn: Turn) -> AskedPlan | None:
+def published_plan(turn: Turn, state: PlantState | None = None) -> AskedPlan | None:
     """Return the published plan, unless there is none, or it is over and a later plan has been made."""
-    current, outlook = current_plan(turn), outlook_of(turn)
+    current, outlook = current_plan(turn), outlook_of(turn, state)
     superseded = outlook and outlook.basis.ran_out and current and current.plan.last >= turn.today
     if outlook and not superseded and (record := turn.store.plan(outlook.number)):
         newer = current if current and current.number > record.number else None
@@ -76,10 +77,13 @@ def published_plan(turn: Turn) -> AskedPlan | None:
     return None
 
 
-def asked_plan(turn: Turn, number: str = "") -> AskedPlan | None:
-    """Return the plan with that number, or else the published one, or else the current one."""
+def asked_plan(turn: Turn, number: str = "", state: PlantState | None = None) -> AskedPlan | None:
+    """Return the plan with that number, or else the published one, or else the current one.
+
+    A caller that has today's `state` passes it, which saves rolling the plant forward again.
+    """
     record = numbered_plan(turn, number) if number else None
-    if (published := published_plan(turn)) and record in (None, published.record):
+    if (published := published_plan(turn, state)) and record in (None, published.record):
         return published
     record = record or current_plan(turn)
     return AskedPlan(record, turn.store.plant_of(record), record.plan) if record else None

@@ -10,6 +10,7 @@ from bot.commands.command import Command
 from bot.commands.lookup import plant_today
 from bot.commands.turn import CommandError, Turn
 from bot.history import Outlook, look_ahead
+from bot.history.state import PlantState
 from bot.message import Message
 from bot.store.plants import PlantStore
 from bot.transport import Address
@@ -89,9 +90,9 @@ def thresholds_of(store: PlantStore) -> Thresholds:
     return Thresholds(settings.pull_t_per_day, settings.shortage_t, settings.storage_share)
 
 
-def outlook_of(turn: Turn) -> Outlook | None:
+def outlook_of(turn: Turn, state: PlantState | None = None) -> Outlook | None:
     """Return what lies ahead under the published plan, or `None` if no published plan fits today's data."""
-    return look_ahead(turn.store, turn.zone, plant_today(turn), thresholds_of(turn.store))
+    return look_ahead(turn.store, turn.zone, state or plant_today(turn), thresholds_of(turn.store))
 
 
 def forward_alerts(turn: Turn, alerts: Message, *, mention: bool = True) -> Message:

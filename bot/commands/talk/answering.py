@@ -48,7 +48,7 @@ def understand(turn: Turn, text: str, run: RunCommand, *, guessing: bool = True)
     ends_a_stop = last and text.lower().startswith("at") and {"stop", "broke"} & cues_in(outline_of(tidied(last.words)))
     understood = (not ends_a_stop and courtesies.courtesy(turn, text)) or glossary.explanation(turn, text)
     understood = understood or _about_the_plant(turn, text, run, guessing=guessing)
-    understood = understood or courtesies.courtesy(turn, text, loosely=True)
+    understood = understood or (guessing and courtesies.courtesy(turn, text, loosely=True))
     if understood and not last:
         offer_portuguese(turn, text)
     return understood
@@ -143,7 +143,10 @@ def _reading(q: Inquiry, *, guessing: bool) -> Message | str | None:
     )
     has_stray_number = q.has("in_nothing !compare|most|least|order_word")
     if not (is_statement or has_stray_number) and (topic := topics.topic_of(q.heard, topics.QUESTIONS)):
-        topics.require_known_subject(q, topic)
+        if error := topics.unknown_subject(q, topic):
+            if guessing:
+                raise error
+            return None
         answer = topic(q)
         return doubt(q) + answer if isinstance(answer, Message) and topics.is_doubtful(q.heard, topic) else answer
     if not states_first and (proposal := proposals.propose(q)) is not None:

@@ -50,7 +50,7 @@ class Inquiry:
 
     @cached_property
     def _asked(self) -> AskedPlan | None:
-        return asked_plan(self.turn, "".join(str(each.number) for each in self.heard.of("plan")[:1]))
+        return asked_plan(self.turn, "".join(str(each.number) for each in self.heard.of("plan")[:1]), self.state)
 
     @property
     def has_plan(self) -> bool:

@@ -114,7 +114,7 @@ def _changed_order(m: Unused) -> str:
     amount = f"to {m.one('amount')}" if m.has("is_now") else m.signed()
     if amount[0].isdigit():
         raise UnfitError
-    return f"change order {which} {amount}"
+    return f"change order {which} {'by ' * (amount[0] in '+-')}{amount}"
 
 
 def _setting(m: Unused) -> str:

@@ -216,8 +216,8 @@ def is_doubtful(heard: Heard, topic: Answering) -> bool:
     return topic in _ON_FEW_CUES and bool(wishes or tells or strange > 2)
 
 
-def require_known_subject(q: Inquiry, answer: Answering) -> None:
-    """Refuse `stock of whisky`, which names nothing that is known, rather than answer for the whole plant."""
+def unknown_subject(q: Inquiry, answer: Answering) -> CommandError | None:
+    """Return the error for `stock of whisky`, which names nothing known and must not be answered for the plant."""
     if answer in _ABOUT_ARTICLES and q.has("!goods|order|customer"):
         strange, words = q.heard.strange_words, q.heard.outline.split()
         objects = [each[1] for each in _OBJECT.finditer(q.heard.outline)] + (words if len(words) <= 2 else [])
@@ -228,6 +228,7 @@ def require_known_subject(q: Inquiry, answer: Answering) -> None:
             typed = re.compile(rf"\b{word}\b").search(q.heard.sentence.folded)
             mention = Mention("unknown", typed.start(), typed.end(), word) if typed else None
             choices = {name: q.heard.replacing({mention: quoted(name)}) for name in suggest(word, names) if mention}
-            raise CommandError(
+            return CommandError(
                 "talk.unknown_name", words=word, choices=choices, names=names * (answer is not referrals.orders)
             )
+    return None

@@ -33,6 +33,14 @@ def test_set_makes_a_signed_version_and_says_what_it_was(chat):
     assert "1,700 t" in chat.say("set")
 
 
+def test_change_order_changes_the_order_and_adds_none(chat):
+    chat.say("set cancel order BEER; order BEER 70 t by 9 Mar")
+    chat.say("change order BEER 9 Mar 50 t")
+    assert beer_demand(chat) == 50
+    chat.say("change order BEER 9 Mar -20 t")
+    assert beer_demand(chat) == 30
+
+
 def test_a_refused_clause_saves_none_of_the_others(chat):
     assert "Did you mean BEER?" in chat.say("set storage 1700; stock BEAR 5")
     assert chat.store.version().number == 1
