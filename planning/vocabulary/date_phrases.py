@@ -28,6 +28,7 @@ from planning.vocabulary.dates import (
     day_without_month,
     read_date,
 )
+from planning.vocabulary.numbers import find_numbers
 from planning.vocabulary.text import WORD_END, Sentence
 from planning.vocabulary.weekdays import WEEKDAY, weekday_number
 
@@ -169,10 +170,14 @@ class _PeriodFinder:
         for end, first in self._dates(lead.end() if lead else at):
             if first.is_certain:
                 yield end, WrittenPeriod(first, first)
-            if joint := self._match(joints, end):
+            if (joint := self._match(joints, end)) and not self._is_minus_sign(joint):
                 for after, last in self._dates(joint.end()):
                     if _is_range(first, joint[0], last):
                         yield after, WrittenPeriod(first, last)
+
+    def _is_minus_sign(self, joint: re.Match[str]) -> bool:
+        """As in `5 Mar -20 t`."""
+        return joint[0] == " -" and any(each.unit for _, each in find_numbers(self._sentence, joint.end()))
 
     def _weeks_and_months(self, at: int) -> Iterator[tuple[int, WrittenPeriod]]:
         for pattern, relative in _RELATIVE_PERIODS.items():
