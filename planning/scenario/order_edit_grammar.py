@@ -133,7 +133,7 @@ def _verb_finder(meanings: dict[int, str]) -> Finder:
 _WHICH = ("number", "article", "whose", "source")
 _find_resize = _verb_finder({0: _CHANGES, 1: _RAISES, -1: _LOWERS})
 _find_mark = _verb_finder({0: f"{_CHANGES}|make|mark|(?:torn|deix|marc){AR}"})
-# `change` is also a name of the command `set`, so these do without a verb. `order JAR +100 t 12 Mar` is a new order.
+# These do without a verb, as in `set order #7 to 50 t`. But `order JAR +100 t 12 Mar` is a new order.
 _find_before_amount = keyword_finder({0: r"(?:order|pedido)(?=[^;]* (?:to |para |pra |[-+] ?)\d)"})
 _find_before_firmness = keyword_finder({0: rf"(?:order|pedido)(?=[^;]* (?:{_FIRM})\W*(?:;|$))"})
 
