@@ -188,7 +188,7 @@ class _Attempts:
 def warm_up() -> None:
     """Compile the search and the bound, or load them from the disk cache, so that no later solve waits for that.
 
-    The first call after installation takes a minute or two, and the first in any later process about a second.
+    The first call after installation takes some minutes, and the first in any later process about a second.
     """
     for for_site in (False, True):
         _loading(for_site).result()
