@@ -82,8 +82,8 @@ def test_stock_charts_an_article_of_any_plan(solved):
 
 def test_without_a_plan_or_an_article_it_says_what_to_do(chat):
     chat.load(small_plant())
+    assert "Name an article" in chat.say("why")  # after a question about one, it would be a follow-up
     assert chat.say("why JAR").buttons == {"Solve": "solve"}
-    assert "Name an article" in chat.say("why")
 
 
 def test_the_article_is_found_in_a_whole_question(solved, monkeypatch):

@@ -34,11 +34,11 @@ def test_set_makes_a_signed_version_and_says_what_it_was(chat):
 
 
 def test_change_order_changes_the_order_and_adds_none(chat):
-    chat.say("set cancel order BEER; order BEER 70 t by 9 Mar")
-    chat.say("change order BEER 9 Mar 50 t")
-    assert beer_demand(chat) == 50
-    chat.say("change order BEER 9 Mar -20 t")
-    assert beer_demand(chat) == 30
+    others = beer_demand(chat) - 180
+    chat.say("change order BEER 4 Mar 50 t")
+    assert beer_demand(chat) == others + 50
+    chat.say("change order BEER 4 Mar -20 t")
+    assert beer_demand(chat) == others + 30
 
 
 def test_a_refused_clause_saves_none_of_the_others(chat):
